@@ -1,0 +1,25 @@
+"""How fishsim tells a user that an input is wrong."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+__all__ = ["InputError", "InputWarning"]
+
+
+class InputError(ValueError):
+    """A file, key or value cannot be used. The message names it and the remedy."""
+
+
+class InputWarning(UserWarning):
+    """An input can be used, but probably does not do what was meant."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest that do."""
+    choices = list(known)
+    nearest = [choice for choice in choices if choice.endswith(f".{name}")]
+    nearest = nearest or get_close_matches(name, choices, n=1, cutoff=0.5)
+    advice = f" Did you mean {' or '.join(map(repr, nearest))}?" if nearest else ""
+    if len(choices) <= 12:
+        advice += f" Choose from: {', '.join(choices)}."
+    return InputError(f"Unknown {kind} {name!r}.{advice}")

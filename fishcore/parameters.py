@@ -1,0 +1,184 @@
+"""Frozen, validated parameters, each with a unit and a provenance.
+
+A model ships a TOML file with one table per parameter:
+
+    [tide.stranding_per_h]
+    about = "Mortality of an animal left dry at low tide"
+    unit = "1/h"
+    value = 0.0005
+    published = "section 5.2.2"
+
+A `*` in the key stands for each name under `values`, and any one of those may be a table that gives
+its own `value` and provenance.
+"""
+
+import json
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from fishcore.errors import InputError, unknown
+from fishcore.readers import read_toml
+
+__all__ = ["Catalogue", "Entry", "Parameters"]
+
+CONFIG_FORMAT = 1
+_PROVENANCES = ("published", "corrected", "borrowed", "assumed")
+
+
+class Parameters(BaseModel):
+    """The base of every group of parameters: frozen, strictly typed and finite."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+    def flat(self) -> dict[str, Any]:
+        """Every value by its dotted key."""
+        return flatten(self.model_dump(exclude_none=True))
+
+
+_P = TypeVar("_P", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A parameter's default and where it comes from."""
+
+    value: Any
+    unit: str
+    about: str
+    provenance: str  # published, corrected, borrowed, assumed or calibrated
+    source: str
+
+
+class Catalogue(Generic[_P]):
+    """A model's defaults and scenarios, from which its parameter objects are made.
+
+    `folder` holds `parameters.toml`, and may hold `calibrated.toml`: a config, as `fishsim calibrate`
+    writes it, whose values replace the defaults.
+    """
+
+    def __init__(
+        self, system: str, schema: type[_P], folder: Path, scenarios: Mapping[str, Mapping[str, Any]]
+    ) -> None:
+        self.system, self.scenarios, self._schema = system, scenarios, schema
+        self.entries = dict(_entries(read_toml(folder / "parameters.toml")))
+        if (fitted := folder / "calibrated.toml").exists():
+            for key, value in self.read_config(fitted).items():
+                start = self.entries[key]
+                source = f"{start.provenance} value {start.value}: {start.source}"
+                self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+
+    def scenario(self, name: str) -> Mapping[str, Any]:
+        """The overrides that make up a named scenario."""
+        if name not in self.scenarios:
+            raise unknown("scenario", name, self.scenarios)
+        return self.scenarios[name]
+
+    def resolve(
+        self, scenario: str = "baseline", overrides: Mapping[str, Any] | None = None, base: _P | None = None
+    ) -> _P:
+        """The defaults (or `base`), then the scenario, then overrides by dotted key."""
+        defaults = {key: entry.value for key, entry in self.entries.items()} if base is None else base.flat()
+        values = {**defaults, **self.scenario(scenario), **self._known(overrides or {})}
+        try:
+            return self._schema.model_validate(_nest(values))
+        except ValidationError as error:
+            first = error.errors()[0]
+            key = ".".join(map(str, first["loc"]))
+            if first["type"] == "value_error":
+                raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
+            problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
+            raise InputError(f"{key} cannot be {_as_toml(first['input'])}: {problem}.") from None
+
+    def read_config(self, path: Path | str) -> dict[str, Any]:
+        """The overrides in a config file."""
+        document = read_toml(path)
+        if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
+            raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. Upgrade fishsim.")
+        if (system := document.pop("system", self.system)) != self.system:
+            raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
+        try:
+            return self._known(document)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def config_text(self, values: Mapping[str, Any]) -> str:
+        """These values as a config file, each with its meaning and unit."""
+        lines = [f"format_version = {CONFIG_FORMAT}", f'system = "{self.system}"']
+        group = None
+        for key, value in values.items():
+            if (head := key.split(".")[0]) != group:
+                lines.append("")
+                group = head
+            lines.append(f"{key} = {_as_toml(value)}  # {self.entries[key].about} [{self.entries[key].unit}]")
+        return "\n".join(lines) + "\n"
+
+    def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        values = flatten(overrides)
+        for key in values:
+            if key not in self.entries:
+                raise unknown("parameter", key, self.entries)
+        return values
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`KEY=VALUE`, with the value read as in a config file."""
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals:
+        raise InputError(f"Write {setting!r} as KEY=VALUE.")
+    switches = {"on": True, "true": True, "off": False, "false": False}
+    if text.lower() in switches:
+        return key, switches[text.lower()]
+    for read in (lambda: tomllib.loads(f"value = {text}")["value"], lambda: float(text)):
+        try:
+            return key, read()
+        except ValueError:
+            continue
+    return key, text
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys, with lists as tuples and NumPy values as Python's."""
+    flat = {}
+    for name, value in nested.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{name}."))
+        else:
+            plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+            flat[f"{prefix}{name}"] = tuple(plain) if isinstance(plain, list) else plain
+    return flat
+
+
+def _nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in flat.items():
+        *groups, name = key.split(".")
+        table = nested
+        for group in groups:
+            table = table.setdefault(group, {})
+        table[name] = value
+    return nested
+
+
+def _as_toml(value: Any) -> str:
+    return json.dumps(value, default=str)
+
+
+def _entries(table: Mapping[str, Any], key: str = "") -> Iterator[tuple[str, Entry]]:
+    if "unit" not in table:
+        for name, inner in table.items():
+            yield from _entries(inner, f"{key}.{name}".lstrip("."))
+        return
+    for member, given in (table.get("values") or {"": table["value"]}).items():
+        own = given if isinstance(given, dict) else {**table, "value": given}
+        (provenance,) = (kind for kind in _PROVENANCES if kind in own)
+        value = flatten(own)["value"]
+        yield (
+            key.replace("*", member),
+            Entry(value, table["unit"], table["about"], provenance, own[provenance]),
+        )

@@ -1,0 +1,194 @@
+"""Dated records, laid on the models' calendar of 365-day years."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fishcore.errors import InputError
+from fishcore.readers._text import read_rows
+
+_MISSING = {"", "na", "n/a", "nan", "null", "-", "ice", "eqp", "***", "-999", "-9999", "-999999"}
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
+_CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
+_LONGEST_YEARS = 300
+
+
+@dataclass(frozen=True)
+class YearSeries:
+    """Values at a fixed step from the start of 1 January, without 29 February.
+
+    A record of a year or more is cut to whole years and repeats: the run starts on its first 1 January,
+    and the months before that follow its end. A shorter record is NaN on the dates that it lacks.
+    """
+
+    values: NDArray[np.float64]
+    steps_per_day: int
+    path: str
+    summary: str  # what was read: the column, unit, period and filled gaps
+
+    def __getitem__(self, step: int) -> float:
+        return float(self.values[step % len(self.values)])
+
+    def require(self, days: int) -> None:
+        """Refuse a run of this many days if the record does not cover it."""
+        lacking = np.flatnonzero(np.isnan(self.values[: days * self.steps_per_day]))
+        if len(lacking):
+            raise InputError(
+                f"{self.path} has no value for day {lacking[0] // self.steps_per_day + 1} of the run, which "
+                "starts on 1 January. Give a whole year's record, or one that covers the days to be run."
+            )
+
+
+def read_series(
+    path: Path | str,
+    names: Sequence[str],
+    *,
+    unit: str,
+    limits: tuple[float, float],
+    steps_per_day: int,
+    longest_gap_days: float,
+    shift_hours: float = 0.0,
+) -> YearSeries:
+    """Read one column against the date.
+
+    The column is the only one beside the date, or the one whose header holds one of `names`. Values
+    within a step are averaged, gaps are interpolated, and a value outside `limits` is an error.
+    """
+    header, table = _dated_rows(path)
+    column = _choose_column(path, header, names)
+    values = _numbers(path, table[column], unit, limits)
+    record = pd.DataFrame({"time": _times(path, table["time"]), "value": values}).dropna().drop_duplicates()
+    if record.empty:
+        raise InputError(f"{path}: the column {header[column]!r} has no values.")
+    if (repeats := record[record["time"].duplicated()]).size:
+        raise InputError(f"{path}, line {repeats.index[0]}: a second, different value for the same time.")
+    first, last = record["time"].min(), record["time"].max()
+    if last.year - first.year > _LONGEST_YEARS:
+        raise InputError(f"{path} runs from {first.year} to {last.year}: over {_LONGEST_YEARS} years.")
+
+    step = pd.Timedelta(days=1) / steps_per_day
+    series = record.set_index("time")["value"].sort_index().shift(freq=pd.Timedelta(hours=shift_hours))
+    regular = series.resample(step).mean()
+    if (record["time"] == record["time"].dt.normalize()).all():  # a daily value holds for its whole day
+        regular = regular.reindex(
+            pd.date_range(regular.index[0], periods=len(regular) + steps_per_day - 1, freq=step)
+        )
+        regular = regular.ffill(limit=steps_per_day - 1) if steps_per_day > 1 else regular
+    regular = regular[(regular.index.month != 2) | (regular.index.day != 29)]
+    if regular.empty:
+        raise InputError(f"{path} holds only 29 February, which the model's calendar lacks.")
+    gaps = _describe_gaps(path, regular, steps_per_day, longest_gap_days)
+    summary = f"{Path(path).name}: {header[column]!r} in {unit}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}"
+    filled = regular.interpolate(limit_direction="both")
+    return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary)
+
+
+def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
+    """The value columns' headers, and the rows by line number with date and clock joined as `time`."""
+    rows = read_rows(path)
+    start = next((line for line, cells in rows.items() if any(map(_DATE.match, cells))), None)
+    if start is None:
+        raise InputError(
+            f"{path} has no dates. Give a date column, such as 2012-11-03 14:00, and a value column."
+        )
+    above = [cells for line, cells in rows.items() if line < start]
+    table = pd.DataFrame.from_dict(
+        {n: cells for n, cells in rows.items() if n >= start}, orient="index"
+    ).fillna("")
+    date = next(k for k, cell in enumerate(rows[start]) if _DATE.match(cell))
+    clock = [k for k, cell in enumerate(rows[start]) if _CLOCK.fullmatch(cell)][:1]
+    titles = dict(enumerate(above[-1])) if above else {}
+    if titles and table.shape[1] > len(titles) + len(clock):
+        line = table.index[table[table.shape[1] - 1] != ""][0]
+        raise InputError(f"{path}, line {line}: more cells than the header has. Is there a stray separator?")
+    header = {k: titles.get(k, f"column {k + 1}") for k in table.columns if k not in (date, *clock)}
+    table["time"] = table[date] + " " + table[clock[0]] if clock else table[date]
+    return header, table
+
+
+def _choose_column(path: Path | str, header: dict[int, str], names: Sequence[str]) -> int:
+    def words(title: str) -> str:
+        return f" {re.sub('[^a-z0-9]+', ' ', title.lower()).strip()} "
+
+    if len(header) == 1:
+        return next(iter(header))
+    for name in names:
+        matches = [k for k, title in header.items() if words(name) in words(title)]
+        if len(matches) == 1:
+            return matches[0]
+        if matches:
+            break
+    found = ", ".join(repr(title) for title in header.values()) or "none"
+    raise InputError(f"{path} needs exactly one column named {names[0]!r}. Beside the date it has: {found}.")
+
+
+def _numbers(path: Path | str, cells: pd.Series, unit: str, limits: tuple[float, float]) -> pd.Series:
+    missing = cells.str.lower().isin(_MISSING)
+    values = pd.to_numeric(cells.mask(missing), errors="coerce")
+    if (wrong := cells[~missing & ~values.between(*limits)]).size:
+        raise InputError(
+            f"{path}, line {wrong.index[0]}: {wrong.iloc[0][:40]!r} is not a number from {limits[0]:g} to "
+            f"{limits[1]:g} {unit}. Check the unit, and leave a missing value blank."
+        )
+    return values
+
+
+def _times(path: Path | str, cells: pd.Series) -> pd.Series:
+    """Parse dates, taking the order of day and month from the whole column. Zone marks are dropped."""
+    cells = cells.str.replace(r"(?<=:\d\d)\s*(Z|UTC|GMT|[+-]\d\d:?\d\d)$", "", regex=True)
+    parts = cells.str.extract(r"^(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})[T ]*(.*)$")
+    numbers = parts[[0, 1, 2]].astype(float)
+    if len(parts[0].iloc[0]) == 4:
+        year, month, day = 0, 1, 2
+    elif (numbers[0] > 12).any() or (numbers[1] > 12).any():
+        year, month, day = (2, 1, 0) if (numbers[0] > 12).any() else (2, 0, 1)
+    else:
+        raise InputError(
+            f"{path}: {cells.iloc[0]!r} could be day first or month first. Write dates as 2012-11-03."
+        )
+    years = numbers[year].mask(numbers[year] < 100, (numbers[year] + 31) % 100 + 1969)
+    dates = pd.to_datetime({"year": years, "month": numbers[month], "day": numbers[day]}, errors="coerce")
+    clocks = {text: _time_of_day(text) for text in parts[3].dropna().unique()}
+    times = dates + pd.to_timedelta(parts[3].map(clocks).astype(float), unit="s")
+    if (wrong := cells[times.isna()]).size:
+        raise InputError(f"{path}, line {wrong.index[0]}: {wrong.iloc[0][:40]!r} is not a date.")
+    return times
+
+
+def _time_of_day(text: str) -> float:
+    """Seconds after midnight, or NaN."""
+    clock = re.fullmatch(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d)(?:\.\d+)?)?\s*([ap]m)?", text.lower() or "0:00")
+    if clock is None or int(clock[1]) > 24:
+        return np.nan
+    hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
+    return 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
+
+
+def _describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, longest_days: float) -> str:
+    edges = np.flatnonzero(np.diff(series.isna().to_numpy(), prepend=False, append=False))
+    starts, days = series.index[edges[::2]], (edges[1::2] - edges[::2]) / steps_per_day
+    for start, length in zip(starts, days, strict=True):
+        if length > longest_days:
+            raise InputError(
+                f"{path} has a gap of {length:.3g} days from {start:%Y-%m-%d}. Fill it, or allow it to be "
+                f"interpolated by raising inputs.longest_gap_days above {longest_days:g}."
+            )
+    listed = ", ".join(
+        f"{start:%Y-%m-%d} ({24 * length:g} h)" for start, length in zip(starts[:8], days, strict=False)
+    )
+    more = f" and {len(days) - 8} more" if len(days) > 8 else ""
+    return f"gaps interpolated: {listed}{more}" if len(days) else "no gaps"
+
+
+def _from_new_year(series: pd.Series, steps_per_day: int) -> NDArray[np.float64]:
+    year = 365 * steps_per_day
+    first = series.index[0]
+    day = first.dayofyear - 1 - (first.is_leap_year and first.month > 2)
+    values = np.full(max(len(series) // year, 1) * year, np.nan)
+    values[: len(series)] = series.to_numpy()[: len(values)]
+    return np.roll(values, -(-(day * steps_per_day + first.hour * steps_per_day // 24) % year))

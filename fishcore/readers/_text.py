@@ -1,0 +1,66 @@
+"""Decode a file and split it into cells, however it was saved."""
+
+import codecs
+import csv
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from fishcore.errors import InputError
+
+_LARGEST_FILE_MB = 200
+
+
+def read_text(path: Path | str) -> str:
+    """A file's text, from UTF-8, marked UTF-16 or Windows-1252."""
+    try:
+        if Path(path).stat().st_size > _LARGEST_FILE_MB * 1e6:
+            raise InputError(f"{path} is over the limit of {_LARGEST_FILE_MB} MB. Cut it to what is needed.")
+        raw = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    marked = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
+        try:
+            text = raw.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return "\n".join(text.splitlines()) + "\n"
+    raise InputError(f"{path} is not a text file. Save it as plain text or CSV, in UTF-8.")
+
+
+def read_toml(path: Path | str) -> dict[str, Any]:
+    """A TOML file's tables."""
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path} is not valid TOML: {error}.") from None
+
+
+def read_rows(path: Path | str) -> dict[int, list[str]]:
+    """Each line's trimmed cells by line number, without comments, empty rows or empty cells at the end.
+
+    The separator is the one that most lines hold. Unless it is the comma, a comma is a decimal point.
+    """
+    numbered = enumerate(read_text(path).splitlines(), start=1)
+    lines = {
+        number: line for number, line in numbered if line.strip(" \t;,") and line.lstrip('" ')[:1] != "#"
+    }
+    if not lines:
+        raise InputError(f"{path} is empty.")
+    separator = next(
+        (mark for mark in "\t;," if 2 * sum(mark in x for x in lines.values()) > len(lines)), None
+    )
+    rows = {}
+    for number, line in lines.items():
+        try:
+            cells = next(csv.reader([line], delimiter=separator)) if separator else line.split()
+        except csv.Error as error:
+            raise InputError(f"{path}, line {number}: {error}.") from None
+        cells = [cell.strip() if separator == "," else cell.strip().replace(",", ".") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows[number] = cells
+    return rows

@@ -1,0 +1,92 @@
+"""Run folders: tidy tables beside a `run.json` that says how they were made."""
+
+import hashlib
+import json
+import os
+import platform
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishcore.errors import InputError
+from fishcore.readers._text import read_text
+
+__all__ = ["Run"]
+
+RUN_FORMAT = 1
+_PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy")
+
+
+@dataclass(frozen=True)
+class Run:
+    """A run's tables by name, and the record that becomes its `run.json`."""
+
+    tables: Mapping[str, pd.DataFrame]
+    record: Mapping[str, Any]
+
+    def save(self, folder: Path | str, *, force: bool = False) -> Path:
+        """Write the run folder. One that holds files already is refused, unless `force` is set."""
+        folder = prepare_folder(folder, force=force)
+        (folder / "run.json").unlink(missing_ok=True)  # written last, it marks the folder as whole
+        for name, table in self.tables.items():
+            write_text(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
+        record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables)}
+        write_text(folder / "run.json", json.dumps(record, indent=2, allow_nan=False) + "\n")
+        return folder
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Run":
+        """Open a run folder."""
+        path = Path(folder) / "run.json"
+        text = read_text(path)
+        try:
+            record = json.loads(text)
+            stored, names = record["format_version"], record["tables"]
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{path} is not the record of a fishsim run.") from None
+        if stored != RUN_FORMAT:
+            raise InputError(f"{path} has format_version {stored!r}, not {RUN_FORMAT}. Upgrade fishsim.")
+        try:
+            tables = {n: pd.read_csv(path.with_name(f"{n}.csv"), float_precision="round_trip") for n in names}
+        except (OSError, ValueError) as error:
+            raise InputError(f"A table in {folder} is missing or damaged: {error}") from None
+        return cls(tables, record)
+
+
+def package_versions() -> dict[str, str]:
+    """The versions on which a result can depend."""
+    return {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
+
+
+def describe_input(path: Path | str, summary: str) -> dict[str, str]:
+    """An input file's entry in `run.json`."""
+    return {"path": str(path), "sha256": hashlib.sha256(Path(path).read_bytes()).hexdigest(), "read": summary}
+
+
+def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
+    """Make a folder for results, having checked that it can be written and that nothing would be lost."""
+    folder = Path(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if not force and any(folder.iterdir()):
+            raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force.")
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+    return folder
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write a file whole or not at all."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+        draft.replace(path)
+    except OSError as error:
+        draft.unlink(missing_ok=True)
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None

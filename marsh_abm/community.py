@@ -1,0 +1,137 @@
+"""The animals' state as columns, the species' traits as arrays, and the day's tallies."""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcore._compiled import Array, Records, records
+from fishcore.population import Population
+from marsh_abm.names import (
+    EARLY_STAGES,
+    FATES,
+    N_POOLS,
+    N_VICTIMS,
+    PAPER_CELL_M2,
+    PELAGIC,
+    PREY,
+    SPECIES,
+    STAGES,
+    VICTIMS,
+)
+from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Species
+
+__all__: list[str] = []
+
+
+class FishColumns(NamedTuple):
+    """Juveniles and adults of all six species, one row per super-individual. Sizes are per animal."""
+
+    id: Array = np.empty(0, np.int64)
+    cell: Array = np.empty(0, np.uint32)
+    worth: Array = np.empty(0)
+    species: Array = np.empty(0, np.uint8)
+    stage: Array = np.empty(0, np.uint8)
+    weight_g: Array = np.empty(0)
+    length_mm: Array = np.empty(0)
+    female: Array = np.empty(0, np.bool_)
+    young_of_year: Array = np.empty(0, np.bool_)
+    spawning_temperature_c: Array = np.empty(0)
+    broods: Array = np.empty(0, np.uint16)  # so far this year
+    brood_progress: Array = np.empty(0)  # the next is due at 1
+    max_ration_g: Array = np.empty(0)  # today's Cmax
+    respiration_j: Array = np.empty(0)  # today's, in well-oxygenated water
+    eaten_g: Array = np.empty(0)  # so far today
+    eaten_j: Array = np.empty(0)
+    respired_j: Array = np.empty(0)
+
+
+class CohortColumns(NamedTuple):
+    """Eggs and larvae, one row per brood or arriving cohort."""
+
+    id: Array = np.empty(0, np.int64)
+    cell: Array = np.empty(0, np.uint32)
+    worth: Array = np.empty(0)
+    species: Array = np.empty(0, np.uint8)
+    stage: Array = np.empty(0, np.uint8)
+    development: Array = np.empty(0)  # the stage ends at 1
+
+
+class Tallies:
+    """What has happened since the last day was recorded, by species."""
+
+    def __init__(self) -> None:
+        species, stages = len(SPECIES), len(STAGES)
+        self.entered = np.zeros(species)
+        self.lost = np.zeros((species, stages, len(FATES)))
+        self.growth_g = np.zeros((species, stages))
+        self.diet_g = np.zeros((species, stages, len(PREY)))  # as the predators gained it
+        self.prey_lost_g = np.zeros(len(PREY))  # as the prey lost it
+        self.eggs = np.zeros(species)
+        self.broods = np.zeros(species)
+        self.spawning_females = np.zeros(species)  # counted at their first brood
+        self.arrivals = np.zeros(species)
+        self.early_deaths = np.zeros((species, len(EARLY_STAGES)))
+
+
+class Community:
+    """Everything alive, with the parameters laid out for the compiled loops."""
+
+    def __init__(self, parameters: MarshParameters, cell_area_m2: float) -> None:
+        self.fish = Population(FishColumns())
+        self.cohorts = Population(CohortColumns())
+        self.tallies = Tallies()
+        self.parameters = parameters
+        species = parameters.species
+        self.traits: Records = records([_traits(code, kind) for code, kind in enumerate(species)])
+        self.assimilation = np.zeros(len(species))  # today's share of food energy that is kept
+        # [species, stage, prey]: 1/K, per gram in a cell
+        self.affinity = (
+            np.array([_affinities(kind, parameters) for kind in species]) * PAPER_CELL_M2 / cell_area_m2
+        )
+        # [species, stage, habitat]
+        self.background_per_h = np.array([_background_per_h(kind) for kind in species])
+        eaten = [*parameters.pools, *(species[victim] for victim in VICTIMS)]
+        self.prey_energy_j_g = np.array([prey.energy_j_g for prey in eaten], float)
+
+    def drop_dead_and_sort(self) -> None:
+        """Keep the living in order of cell, so that neighbours on the map are neighbours in memory."""
+        alive = np.flatnonzero(self.fish.columns.worth > 0)
+        self.fish.keep(alive[np.argsort(self.fish.columns.cell[alive], kind="stable")])
+
+
+def _traits(code: int, species: Species) -> dict[str, object]:
+    return {
+        "guild": np.uint8(code in PELAGIC),
+        "victim": np.uint8(VICTIMS.index(code) if code in VICTIMS else N_VICTIMS),
+        "transient": species.arrival is not None,
+        "length_a": species.length_weight[0],
+        "length_b": species.length_weight[1],
+        "small_below_mm": species.small_juvenile.below_mm if species.small_juvenile else 0.0,
+        "adult_mm": species.adult_length_mm or species.maturity_length_mm,
+        "maturity_mm": species.maturity_length_mm,
+        "desired_young_g": species.desired_weight_g[0],
+        "desired_older_g": species.desired_weight_g[1],
+        "consumption_b": species.consumption.b,
+        "respiration_b": species.respiration.b,
+        "energy_j_g": species.energy_j_g,
+        "gut_hours": species.gut_hours,
+        "largest_prey_ratio": species.largest_prey_ratio or 0.0,
+        "juvenile_growth": species.juvenile_growth_multiplier,
+    }
+
+
+def _affinities(species: Species, parameters: MarshParameters) -> Array:
+    juvenile, adult = species.juvenile, species.adult or species.juvenile
+    as_prey = [parameters.species[victim].as_prey_scale for victim in VICTIMS]
+    rows = []
+    for diet, stage in ((species.small_juvenile or juvenile, juvenile), (juvenile, juvenile), (adult, adult)):
+        constants_g = [diet.half_saturation_g.get(prey, np.inf) for prey in PREY]
+        rows.append(1 / (np.array(constants_g) * np.array([stage.half_saturation_scale] * N_POOLS + as_prey)))
+    return np.array(rows)
+
+
+def _background_per_h(species: Species) -> Array:
+    juvenile, adult = species.juvenile.mortality_per_h, (species.adult or species.juvenile).mortality_per_h
+    treatment = -log(species.juvenile_survival_multiplier) / SURVIVAL_SPAN_H
+    return np.outer([juvenile, juvenile, adult], species.habitat_mortality) + np.c_[[treatment, treatment, 0]]

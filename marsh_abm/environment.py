@@ -1,0 +1,117 @@
+"""The marsh around the animals: its map, clock, temperature, tide, oxygen and prey."""
+
+from collections.abc import Sequence
+from math import cos, sin
+
+import numpy as np
+from scipy import ndimage
+
+from fishcore._compiled import Array
+from fishcore.population import Lattice
+from marsh_abm.inputs import Site
+from marsh_abm.names import DAYS_PER_YEAR, HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
+from marsh_abm.oxygen import metabolic_multiplier, oxygen_by_habitat
+from marsh_abm.parameters import MarshParameters, Temperature
+from marsh_abm.prey import PreyPools
+from marsh_abm.tides import Flooding, GaugedTide, StagedTide
+
+__all__ = ["seasonal_temperature_c"]
+
+_RADIANS_PER_DAY = 0.017
+
+
+def seasonal_temperature_c(day: int, curve: Temperature) -> float:
+    """Figure 5.2: the water temperature on a day of the year."""
+    angle = _RADIANS_PER_DAY * day
+    return curve.mean_c + curve.sine_c * sin(angle) + curve.cosine_c * cos(angle)
+
+
+def reach_in_cells(parameters: MarshParameters, cell_size_m: float) -> Array:
+    """How many cells an animal looks in each direction, as [fast, habitat]."""
+    reach_m = np.outer([1, 2], parameters.movement.reach_m)
+    return np.maximum(np.round(reach_m / cell_size_m), 1).astype(np.uint8)
+
+
+class Environment:
+    """The conditions in the hour that is about to be run. Arrays by cell follow `lattice`.
+
+    Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
+    """
+
+    flooding: Flooding
+    accessible: Array  # [guild, cell]
+    temperature_c: float
+    oxygen_mg_l: Array  # [habitat]
+    metabolism: Array  # [habitat]: Eq. 8
+
+    def __init__(
+        self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator
+    ) -> None:
+        self._parameters, self.site, self.lattice = parameters, site, lattice
+        self.habitat = lattice.flatten(site.habitat, OUTSIDE)
+        self.cell_area_m2 = site.cell_size_m**2
+        self.scale = np.count_nonzero(self.habitat != OUTSIDE) * self.cell_area_m2 / PAPER_AREA_M2
+        self.prey = PreyPools(parameters, self.habitat, self.cell_area_m2)
+        self.nearest_water = np.stack([self._nearest(WATER), self._nearest(OPEN_WATER)])  # [guild, cell]
+        self._not_pond = self.habitat != POND
+        self._cells: dict[Sequence[int], Array] = {}
+
+        self._tide: StagedTide | GaugedTide
+        if site.elevation_m is None:
+            self._tide = StagedTide(self.habitat, parameters.tide.flood_probability, rng)
+        else:
+            offset_m = parameters.gauge.datum_offset_m + parameters.gauge.sea_level_m
+            levels_m = site.series["water_level"].values + offset_m
+            self._tide = GaugedTide(self.habitat, lattice.flatten(site.elevation_m, np.nan), levels_m)
+        self.hours = 0
+        self.require(days=1)
+        self._observe()
+
+    @property
+    def year(self) -> int:
+        return self.hours // (24 * DAYS_PER_YEAR) + 1
+
+    @property
+    def day(self) -> int:
+        return self.hours // 24 % DAYS_PER_YEAR + 1
+
+    @property
+    def hour(self) -> int:
+        return self.hours % 24
+
+    def advance(self) -> None:
+        """Let the prey regrow, and move on to the next hour."""
+        self.prey.regrow(self.day)
+        self.hours += 1
+        self._observe()
+
+    def require(self, days: int) -> None:
+        """Refuse to run this many more days if a user's series would run out."""
+        for series in self.site.series.values():
+            series.require(self.hours // 24 + days)
+
+    def random_cells(self, habitats: Sequence[int], count: int, rng: np.random.Generator) -> Array:
+        """Cells drawn from these habitats, or from open water on a map that has none of them."""
+        if habitats not in self._cells:
+            self._cells[habitats] = np.flatnonzero(np.isin(self.habitat, habitats))
+        cells = self._cells[habitats]
+        return rng.choice(cells, count) if len(cells) else self.random_cells(OPEN_WATER, count, rng)
+
+    def _observe(self) -> None:
+        series, effects = self.site.series, self._parameters.oxygen_effects
+        if "temperature" in series:
+            self.temperature_c = series["temperature"][self.hours // 24]
+        else:
+            self.temperature_c = seasonal_temperature_c(self.day, self._parameters.temperature)
+        self.flooding = self._tide.advance(self.hours)
+        stage, wet = self.flooding.stage, self.flooding.wet
+        self.accessible = np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
+        measured = series["oxygen"][self.hours] if "oxygen" in series else None
+        self.oxygen_mg_l = oxygen_by_habitat(self._parameters.oxygen, self.day, self.hour, stage, measured)
+        curve = *effects.metabolic, effects.metabolic_threshold_mg_l
+        self.metabolism = np.array([metabolic_multiplier(oxygen, *curve) for oxygen in self.oxygen_mg_l])
+
+    def _nearest(self, habitats: Sequence[int]) -> Array:
+        elsewhere = ~np.isin(self.site.habitat, habitats)
+        x, y = ndimage.distance_transform_edt(elsewhere, return_distances=False, return_indices=True)
+        return self.lattice.flatten(self.lattice.cell(x, y), 0).astype(np.uint32)

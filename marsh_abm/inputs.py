@@ -1,0 +1,157 @@
+"""Turn a user's files, or the defaults, into the site on which the marsh runs."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishcore._compiled import Array
+from fishcore.errors import InputError, InputWarning
+from fishcore.readers import Raster, YearSeries, read_raster, read_series
+from fishcore.runs import describe_input
+from marsh_abm import habitat as maps
+from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, VEGETATION
+from marsh_abm.parameters import CATALOGUE, MarshParameters
+
+__all__: list[str] = []
+
+File = Path | str | None
+
+_SERIES: dict[str, dict[str, Any]] = {
+    "water_level": {"names": ("water level", "level", "verified"), "unit": "m", "limits": (-20, 20)},
+    "oxygen": {"names": ("oxygen", "do"), "unit": "mg/l", "limits": (0, 30)},
+    "temperature": {"names": ("temperature", "temp"), "unit": "C", "limits": (-3, 42)},
+}
+_GENERATED_MAP = ("map.width", "map.height", "map.seed", "map.open_water_fraction", "map.pond_fraction")
+_REPLACED_BY = {  # the parameters, by the start of their keys, that a file leaves without effect
+    "habitat": (*_GENERATED_MAP, "gauge.water_flooded_fraction", "gauge.channel_depth_m"),
+    "elevation": _GENERATED_MAP,
+    "water_level": ("tide.flood_probability",),
+    "oxygen": ("oxygen.flood_mean", "oxygen.ebb_mean", "oxygen.amplitude"),
+    "temperature": ("temperature.",),
+}
+
+
+@dataclass(frozen=True)
+class Site:
+    """The map, and any measured series that replace the idealised weather."""
+
+    habitat: Array  # [x, y]
+    cell_size_m: float
+    elevation_m: Array | None  # [x, y]
+    series: dict[str, YearSeries]  # any of water_level, oxygen and temperature
+    files: dict[str, dict[str, str]]  # for run.json
+
+
+def load_site(parameters: MarshParameters, **given: File) -> Site:
+    """Read the files named `habitat`, `elevation`, `water_level`, `oxygen` and `temperature`."""
+    paths = {name: path for name, path in given.items() if path is not None}
+    _refuse_unused(parameters, set(paths))
+    series = {
+        name: read_series(
+            paths[name],
+            **_SERIES[name],
+            steps_per_day=1 if name == "temperature" else 24,
+            longest_gap_days=parameters.inputs.longest_gap_days,
+            shift_hours=parameters.gauge.clock_shift_h if name == "water_level" else 0,
+        )
+        for name in _SERIES
+        if name in paths
+    }
+    words = {"habitat": {name: code for code, name in enumerate(HABITATS, 1)} | {"outside": np.nan}}
+    grids = {
+        name: read_raster(paths[name], words.get(name)) for name in ("habitat", "elevation") if name in paths
+    }
+    cell_size_m = _cell_size(parameters, grids, paths)
+
+    if "habitat" in grids:
+        habitat = _habitat_codes(grids["habitat"], paths["habitat"])
+    if "elevation" in grids:
+        elevation_m = grids["elevation"].values
+        levels_m = series["water_level"].values + parameters.gauge.datum_offset_m
+        if "habitat" in grids:
+            habitat[np.isnan(elevation_m)] = OUTSIDE
+        else:
+            shore_m = np.nanquantile(levels_m, 1 - parameters.gauge.water_flooded_fraction)
+            bed_m = np.nanmedian(levels_m) - parameters.gauge.channel_depth_m
+            habitat = maps.from_elevation(elevation_m, shore_m, bed_m)
+        _check_datum(habitat, elevation_m, levels_m, derived="habitat" not in grids)
+    if not grids:
+        habitat = maps.generate(parameters.map)
+    if not np.isin(habitat, OPEN_WATER).any():
+        raise InputError(
+            f"{paths.get('habitat')} has no channel (1) or creek (2) cell for animals to arrive in."
+        )
+    if parameters.map.marsh_loss > 0:
+        habitat = maps.degrade(habitat, parameters.map.marsh_loss)
+
+    summaries = {name: record.summary for name, record in series.items()}
+    for name, grid in grids.items():
+        width, height = grid.values.shape
+        summaries[name] = (
+            f"{Path(paths[name]).name}: {width} x {height} cells of {cell_size_m:g} m, "
+            f"{np.isnan(grid.values).sum():,} of them outside the marsh"
+        )
+    files = {name: describe_input(path, summaries[name]) for name, path in paths.items()}
+    return Site(
+        habitat, cell_size_m, grids["elevation"].values if "elevation" in grids else None, series, files
+    )
+
+
+def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
+    if ("elevation" in files) != ("water_level" in files):
+        raise InputError(
+            "--elevation and --water-level go together: a cell floods when the water is above it."
+        )
+    for key, value in parameters.flat().items():
+        if value == CATALOGUE.entries[key].value:
+            continue
+        if key.startswith("gauge.") and "elevation" not in files:
+            raise InputError(f"{key} has no effect without --elevation and --water-level.")
+        for name in sorted(files):
+            if key.startswith(_REPLACED_BY[name]):
+                raise InputError(
+                    f"{key} has no effect with --{name.replace('_', '-')}. Leave one of them out."
+                )
+
+
+def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dict[str, Path | str]) -> float:
+    named = " and ".join(str(paths[name]) for name in grids)
+    sizes = {grid.cell_size for grid in grids.values() if grid.cell_size is not None}
+    if len(sizes) > 1 or len({grid.values.shape for grid in grids.values()}) > 1:
+        raise InputError(f"{named} must have the same rows, columns and cell size.")
+    chosen = parameters.map.cell_size_m
+    size = sizes.pop() if sizes else chosen
+    if chosen not in (size, CATALOGUE.entries["map.cell_size_m"].value):
+        raise InputError(f"map.cell_size_m has no effect with {named}, whose cell size is {size:g}.")
+    if not 0.25 <= size <= 100:
+        raise InputError(f"{named}: a cell size of {size:g} is outside 0.25 to 100 m. Is the grid in metres?")
+    return size
+
+
+def _habitat_codes(grid: Raster, path: Path | str) -> Array:
+    wrong = ~np.isnan(grid.values) & ~np.isin(grid.values, np.arange(1, len(HABITATS) + 1))
+    if wrong.any():
+        row, column = np.argwhere(wrong.T[::-1])[0]
+        codes = ", ".join(f"{code} {name}" for code, name in enumerate(HABITATS, 1))
+        raise InputError(
+            f"{path}, row {row + 1}, column {column + 1}: {grid.values.T[::-1][row, column]:g} is not a "
+            f"habitat. The codes are {codes}."
+        )
+    return np.nan_to_num(grid.values - 1, nan=OUTSIDE).astype(np.uint8)
+
+
+def _check_datum(habitat: Array, elevation_m: Array, levels_m: Array, *, derived: bool) -> None:
+    advice = (
+        f"The water runs from {np.nanmin(levels_m):.2f} to {np.nanmax(levels_m):.2f} m and the median ground "
+        f"is at {np.nanmedian(elevation_m):.2f} m. If their datums differ, set gauge.datum_offset_m."
+    )
+    if derived and not np.isin(habitat, OPEN_WATER).any():
+        raise InputError(f"The elevation grid has no open water. {advice}")
+    marsh_m = elevation_m[np.isin(habitat, VEGETATION)]
+    if len(marsh_m) == 0:
+        warnings.warn(f"The whole grid is under water. {advice}", InputWarning, stacklevel=4)
+    elif np.median(marsh_m) >= np.nanmax(levels_m):
+        warnings.warn(f"Most of the marsh never floods. {advice}", InputWarning, stacklevel=4)

@@ -1,0 +1,240 @@
+"""The marsh as a Mesa model: its schedule, and what user code can ask of it."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import mesa
+import numpy as np
+
+from fishcore._compiled import Array
+from fishcore.agents import ColumnModel, Position
+from fishcore.errors import InputError, unknown
+from fishcore.population import Lattice, random_order
+from fishcore.runs import Run, package_versions
+from marsh_abm import development, feeding, growth, mortality, movement, spawning
+from marsh_abm.agents import Cohort, Fish
+from marsh_abm.community import Community
+from marsh_abm.environment import Environment, reach_in_cells
+from marsh_abm.inputs import File, load_site
+from marsh_abm.names import DAYS_PER_YEAR, HABITATS, OUTSIDE, POOLS, SPECIES, TIDES
+from marsh_abm.parameters import CATALOGUE, MarshParameters
+from marsh_abm.recruitment import Recruiter
+from marsh_abm.tables import Recorder
+
+__all__ = ["MarshModel"]
+
+_WEATHER, _ANIMALS = range(2)  # random streams
+_MOST_YEARS = 1000
+
+
+class MarshModel(ColumnModel):
+    """Sable's (2007) community of six species in a tidal marsh. A step is a day, from 1 January.
+
+    Args:
+        parameters: Where to start from, in place of the defaults.
+        scenario: `baseline`, `low-oxygen`, `degraded` or `low-oxygen-degraded`.
+        overrides: Values by dotted key, as `fishsim params marsh` lists them.
+        seed: One seed gives one result, and the same tides in every scenario. `rng` is a synonym.
+        habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
+    """
+
+    def __init__(
+        self,
+        parameters: MarshParameters | None = None,
+        *,
+        scenario: str = "baseline",
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        rng: int | None = None,
+        habitat: File = None,
+        elevation: File = None,
+        water_level: File = None,
+        oxygen: File = None,
+        temperature: File = None,
+    ) -> None:
+        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        grids = {"habitat": habitat, "elevation": elevation}
+        site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
+        width, height = site.habitat.shape
+        super().__init__(
+            Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max())), seed, rng
+        )
+        self._scenario_name = scenario
+        self._dice = self._stream(_ANIMALS)
+        self._environment = Environment(parameters, site, self._lattice, self._stream(_WEATHER))
+        self._community = Community(parameters, self._environment.cell_area_m2)
+        self._recruiter = Recruiter(self._community, self._environment, self._dice)
+        self._recruiter.populate()
+        self._searches = movement.plan_searches(self._community, self._environment, self._dice)
+        self._danger = feeding.no_danger(len(self._environment.habitat))
+        self._mirror(self._community.fish, Fish)
+        self._mirror(self._community.cohorts, Cohort)
+        self._recorder = Recorder(self._community, self._environment)
+        self._recorder.collect(self)
+
+    # The schedule
+
+    def step(self) -> None:
+        """Run to the end of the day."""
+        self.step_hour()
+        while self.hour != 0:
+            self.step_hour()
+
+    def step_hour(self) -> None:
+        """Run one hour."""
+        if self.hour == 0:
+            self._begin_day()
+        self._live_hour(*self._draw_turns())
+        self._recorder.sample_hour()
+        if self.hour == 23:
+            self._end_day()
+        self._environment.advance()
+        self._stale = True
+
+    def _begin_day(self) -> None:
+        community, environment = self._community, self._environment
+        environment.require(days=1)
+        self._step_guests()
+        if self.day == 1 and self.year > 1:
+            self._recruiter.begin_year()
+        spawning.spawn(community, environment, self._dice)
+        spawning.arrive(community, environment, self._dice)
+        self._recruiter.admit()
+        community.drop_dead_and_sort()
+        growth.set_daily_rates(community, environment.temperature_c)
+
+    def _live_hour(self, order: Array, picks: Array) -> None:
+        community, environment = self._community, self._environment
+        movement.move(community, environment, self._danger, self._searches, order, picks)
+        mortality.strand(community, environment)
+        self._danger = feeding.feed(community, environment, order)
+        growth.respire(community, environment)
+        mortality.die_in_background(community, environment)
+        spawning.ripen(community, environment)
+        development.develop(community, environment)
+
+    def _end_day(self) -> None:
+        growth.grow(self._community)
+        mortality.starve_or_leave(self._community)
+        self._recorder.end_day()
+        self._recorder.collect(self)
+
+    def _draw_turns(self) -> tuple[Array, Array]:
+        """The order in which the animals act this hour, and the order in which each searches."""
+        count = len(self._community.fish)
+        return random_order(count, self._dice), self._dice.integers(
+            movement.SEARCH_ORDERS, size=count, dtype=np.uint8
+        )
+
+    # Running and results
+
+    def run(
+        self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
+    ) -> Run:
+        """Run on for some days or years (one year if neither is given), calling `on_day` after each day."""
+        for _ in range(self._days_to_run(days, years)):
+            self.step()
+            if on_day:
+                on_day()
+        return self.results()
+
+    def results(self) -> Run:
+        """The tables so far, and the record of how they were made."""
+        collector = self.datacollector
+        record = {
+            "system": "marsh",
+            "scenario": self._scenario_name,
+            "seed": self.seed,
+            "days": self._environment.hours // 24,
+            "cell_size_m": self._environment.site.cell_size_m,
+            "versions": package_versions(),
+            "inputs": self.inputs,
+            "parameters": self.parameters.flat(),
+        }
+        return Run({name: collector.get_table_dataframe(name) for name in collector.tables}, record)
+
+    def _days_to_run(self, days: int | None, years: int | None) -> int:
+        if days is not None and years is not None:
+            raise InputError("Give days or years, not both.")
+        total = days if days is not None else DAYS_PER_YEAR * (1 if years is None else years)
+        if not (total % 1 == 0 and 1 <= total <= DAYS_PER_YEAR * _MOST_YEARS):
+            raise InputError(f"A run lasts a whole number of days, from 1 day to {_MOST_YEARS:,} years.")
+        self._environment.require(int(total))
+        return int(total)
+
+    @property
+    def datacollector(self) -> mesa.DataCollector:
+        """Holds the run folder's tables, and each species' abundance by step as a model variable."""
+        return self._recorder.collector
+
+    @property
+    def parameters(self) -> MarshParameters:
+        """Every resolved parameter."""
+        return self._community.parameters
+
+    @property
+    def inputs(self) -> dict[str, dict[str, str]]:
+        """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
+        return self._environment.site.files
+
+    # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
+
+    @property
+    def year(self) -> int:
+        """The year, from 1."""
+        return self._environment.year
+
+    @property
+    def day(self) -> int:
+        """The day of the year, from 1 to 365."""
+        return self._environment.day
+
+    @property
+    def hour(self) -> int:
+        """The hour of the day, from 0 to 23."""
+        return self._environment.hour
+
+    @property
+    def tide(self) -> str:
+        """One of `TIDES`."""
+        return TIDES[self._environment.flooding.stage]
+
+    @property
+    def temperature_c(self) -> float:
+        """The water temperature."""
+        return self._environment.temperature_c
+
+    @property
+    def habitat(self) -> Array:
+        """A map of names from `HABITATS`, with `outside` where a user's grid has no data."""
+        return np.take((*HABITATS, "outside"), self._environment.site.habitat)
+
+    @property
+    def flooded(self) -> Array:
+        """A map of the cells that hold water."""
+        return self._lattice.unflatten(self._environment.flooding.wet).copy()
+
+    @property
+    def oxygen_mg_l(self) -> Array:
+        """A map of dissolved oxygen."""
+        return np.append(self._environment.oxygen_mg_l, np.nan)[self._environment.site.habitat]
+
+    def prey_g_per_m2(self, pool: str) -> Array:
+        """A map of one of the five pools in `PREY`."""
+        if pool not in POOLS:
+            raise unknown("prey pool", pool, POOLS)
+        biomass_g = self._environment.prey.biomass_g[:, POOLS.index(pool)]
+        return self._lattice.unflatten(biomass_g / self._environment.cell_area_m2)
+
+    def density_per_m2(self, species: str) -> Array:
+        """A map of one species' juveniles and adults."""
+        if species not in SPECIES:
+            raise unknown("species", species, SPECIES)
+        fish, environment = self._community.fish.columns, self._environment
+        worth = fish.worth * (fish.species == SPECIES.index(species))
+        return self._lattice.unflatten(
+            np.bincount(fish.cell, worth, len(environment.habitat)) / environment.cell_area_m2
+        )
+
+    def _can_hold(self, position: Position) -> bool:
+        return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE

@@ -1,0 +1,178 @@
+"""An hour's movement (Eqs. 4 and 5): each animal takes the best cell within its reach.
+
+Animals choose in turn. Each takes a tentative meal from its new cell, so that later ones see it as poorer.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcore._compiled import Array, Records, compiled
+from fishcore.feeding import availability, intake_per_availability
+from marsh_abm.community import Community, FishColumns
+from marsh_abm.environment import Environment, reach_in_cells
+from marsh_abm.feeding import Danger, pools_at, share_taken
+from marsh_abm.names import N_POOLS, N_VICTIMS
+
+__all__ = ["expected_ration_j", "fitness"]
+
+SEARCH_ORDERS = 256
+
+
+class Searches(NamedTuple):
+    """Neighbourhoods as differences in cell number, each in many random orders."""
+
+    offsets: Array  # [order, place]: the neighbourhoods of every radius, end to end
+    start: Array  # [fast, habitat]: the first place of this animal's neighbourhood
+    stop: Array
+    fast_above_mm: float
+
+
+class _Prospects(NamedTuple):
+    """What an animal knows of the cells around it."""
+
+    habitat: Array  # [cell]
+    accessible: Array  # [guild, cell]
+    pools_g: Array  # [cell, pool], tentatively depleted
+    metabolism: Array  # [habitat]
+    background: Array  # [species, stage, habitat]: survival to the horizon
+    longest_mm: Array  # [victim, cell]
+    escape: Array  # [victim, cell]: survival of predation to the horizon
+    days_left: int
+    feeding_hours: int
+
+
+class _Diets(NamedTuple):
+    affinity: Array  # [species, stage, prey]
+    energy_j_g: Array  # [prey]
+    assimilation: Array  # [species]
+
+
+@compiled
+def expected_ration_j(available: float, available_j: float, gut_over_window: float) -> float:
+    """The energy that a day in this cell would bring, per gram of Cmax.
+
+    Eq. 2 over the feeding window, and at most Cmax. `available` is the sum of B/K, `available_j` the same
+    with each prey weighted by its energy density, and `gut_over_window` the gut's hours over the window's.
+    """
+    return available_j / max(available, (1 + available) * gut_over_window)
+
+
+@compiled
+def fitness(survival: float, size: float) -> float:
+    """Eq. 4: survival to the horizon, times the share of the desired weight reached by then.
+
+    Weight beyond the desired counts for nothing. An animal that would waste away seeks the least loss.
+    """
+    return min(survival * min(size, 1.0), size)
+
+
+def plan_searches(community: Community, environment: Environment, rng: np.random.Generator) -> Searches:
+    """Shuffle each size of neighbourhood. An animal that meets equally good cells takes the first."""
+    reach = reach_in_cells(community.parameters, environment.site.cell_size_m)
+    radii, which = np.unique(reach, return_inverse=True)
+    blocks = []
+    for radius in radii.tolist():
+        steps = np.arange(-radius, radius + 1, dtype=np.int32)
+        square = np.add.outer(steps * environment.lattice.stride, steps).ravel()
+        blocks.append(rng.permuted(np.tile(square, (SEARCH_ORDERS, 1)), axis=1))
+    bounds = np.cumsum([0, *(block.shape[1] for block in blocks)]).astype(np.uint32)
+    return Searches(
+        np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm
+    )
+
+
+def move(
+    community: Community,
+    environment: Environment,
+    danger: Danger,
+    searches: Searches,
+    order: Array,
+    picks: Array,
+) -> None:
+    """Move every animal. `picks` gives the search order that each turn uses."""
+    settings, window = community.parameters.movement, community.parameters.feeding
+    days_left = max(settings.horizon_day - environment.day, 1)
+    prospects = _Prospects(
+        habitat=environment.habitat,
+        accessible=environment.accessible,
+        pools_g=environment.prey.biomass_g.copy(),
+        metabolism=environment.metabolism if settings.avoidance else np.ones_like(environment.metabolism),
+        background=np.exp(-24 * days_left * community.background_per_h),
+        longest_mm=danger.longest_mm,
+        escape=_over_hours(danger.survival, 24 * days_left),
+        days_left=days_left,
+        feeding_hours=window.end_hour - window.start_hour,
+    )
+    diets = _Diets(community.affinity, community.prey_energy_j_g, community.assimilation)
+    _move(community.fish.columns, community.traits, diets, prospects, searches, order, picks)
+
+
+@compiled
+def _over_hours(survival: Array, hours: int) -> Array:
+    result = survival.copy()
+    for victim in range(N_VICTIMS):
+        for cell in range(survival.shape[1]):
+            if survival[victim, cell] < 1:
+                result[victim, cell] = survival[victim, cell] ** float(hours)
+    return result
+
+
+@compiled
+def _move(
+    fish: FishColumns,
+    traits: Records,
+    diets: _Diets,
+    marsh: _Prospects,
+    searches: Searches,
+    order: Array,
+    picks: Array,
+) -> None:
+    pools_g = marsh.pools_g
+    affinities = diets.affinity.reshape(-1, N_POOLS + N_VICTIMS)
+    affinities_j = affinities * diets.energy_j_g
+    candidates = np.empty(searches.offsets.shape[1], np.uint32)
+    for turn in range(len(order)):
+        i = order[turn]
+        here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
+        kind = traits[species]
+
+        fast, found = np.uint8(length_mm > searches.fast_above_mm), np.uint64(0)
+        for place in range(
+            searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]
+        ):
+            candidates[found] = cell = np.uint32(here + searches.offsets[picks[turn], place])
+            found += np.uint64(marsh.accessible[kind.guild, cell])  # counted without a branch, for speed
+        if found == 0:
+            continue
+
+        # Eq. 1 projected to the horizon, as shares of the desired weight.
+        per_g = 1 / (kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g)
+        per_daily_j = marsh.days_left * per_g / kind.energy_j_g
+        size_now = fish.weight_g[i] * per_g
+        gain = per_daily_j * fish.max_ration_g[i] * diets.assimilation[species]
+        cost = per_daily_j * fish.respiration_j[i]
+        diet = species * diets.affinity.shape[1] + stage
+        affinity, affinity_j = pools_at(affinities, diet), pools_at(affinities_j, diet)
+        gut_over_window = kind.gut_hours / marsh.feeding_hours
+
+        best, best_score = here, -np.inf
+        for place in range(found):
+            cell = candidates[place]
+            habitat, food_g = marsh.habitat[cell], pools_at(pools_g, cell)
+            ration_j = expected_ration_j(
+                availability(food_g, affinity), availability(food_g, affinity_j), gut_over_window
+            )
+            size = size_now + gain * ration_j - cost * marsh.metabolism[habitat]
+            escape = max(
+                marsh.escape[kind.victim, cell], 1.0 * (length_mm > marsh.longest_mm[kind.victim, cell])
+            )
+            score = fitness(marsh.background[species, stage, habitat] * escape, size)
+            best = cell if score > best_score else best
+            best_score = max(best_score, score)
+
+        fish.cell[i] = best
+        available = availability(pools_at(pools_g, best), affinity)
+        meal_g = intake_per_availability(fish.max_ration_g[i] / kind.gut_hours, available)
+        for pool in range(N_POOLS):
+            pools_g[best, pool] *= 1 - share_taken(fish.worth[i], meal_g, affinities[diet, pool])

@@ -1,0 +1,305 @@
+"""The shape and valid range of the marsh's parameters. Values, units and sources are in `parameters.toml`."""
+
+from math import exp
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishcore.parameters import Catalogue, Parameters
+from fishcore.readers._grid import MOST_CELLS
+from marsh_abm.names import POOLS, SPECIES
+
+__all__ = ["CATALOGUE", "MarshParameters"]
+
+Number = Annotated[float, Field(ge=-1e7, le=1e7)]
+Positive = Annotated[float, Field(ge=1e-9, le=1e7)]
+NonNegative = Annotated[float, Field(ge=0, le=1e7)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Exponent = Annotated[float, Field(ge=-1, le=1)]
+Multiplier = Annotated[float, Field(ge=0, le=100)]
+Celsius = Annotated[float, Field(ge=-50, le=50)]
+Oxygen = Annotated[float, Field(ge=0, le=30)]
+Reach = Annotated[float, Field(gt=0, le=50)]
+Day = Annotated[int, Field(ge=1, le=365)]
+Hour = Annotated[int, Field(ge=0, le=24)]
+OxygenByHabitat = tuple[Oxygen, Oxygen, Oxygen, Oxygen, Oxygen]
+CellSize = Annotated[float, Field(ge=0.25, le=100)]
+SURVIVAL_SPAN_H = 2400  # the juvenile survival multiplier acts over 100 days
+
+
+def _require(condition: bool, problem: str) -> None:
+    if not condition:
+        raise ValueError(problem)
+
+
+class Map(Parameters):
+    width: Annotated[int, Field(ge=10)]
+    height: Annotated[int, Field(ge=10)]
+    cell_size_m: CellSize
+    seed: Annotated[int, Field(ge=0)]
+    open_water_fraction: Annotated[float, Field(ge=0.02, le=0.8)]
+    pond_fraction: Annotated[float, Field(ge=0, le=0.15)]
+    marsh_loss: Fraction
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        _require(
+            self.width * self.height <= MOST_CELLS, f"width x height is over the limit of {MOST_CELLS:,}"
+        )
+        return self
+
+
+class Temperature(Parameters):
+    mean_c: Celsius
+    sine_c: Celsius
+    cosine_c: Celsius
+
+
+class Tide(Parameters):
+    flood_probability: Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)]
+    stranding_per_h: NonNegative
+
+
+class Gauge(Parameters):
+    datum_offset_m: Number
+    sea_level_m: Annotated[float, Field(ge=-10, le=10)]
+    clock_shift_h: Annotated[int, Field(ge=-24, le=24)]
+    water_flooded_fraction: Fraction
+    channel_depth_m: NonNegative
+
+
+class Inputs(Parameters):
+    longest_gap_days: NonNegative
+
+
+class OxygenCycle(Parameters):
+    first_day: Day
+    last_day: Day
+    flood_mean_mg_l: OxygenByHabitat
+    ebb_mean_mg_l: OxygenByHabitat
+    amplitude_mg_l: OxygenByHabitat
+    stress_mg_l: Oxygen
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        _require(self.first_day <= self.last_day, "first_day must not be after last_day")
+        return self
+
+
+class OxygenEffects(Parameters):
+    metabolic_threshold_mg_l: Oxygen
+    metabolic: tuple[Positive, Exponent]
+    larval_mortality_per_mg_l: Exponent
+    brood_interval_h: tuple[Positive, NonNegative]
+    brood_floor_mg_l: Annotated[float, Field(gt=1, le=30)]
+
+
+class Pool(Parameters):
+    mass_g: Positive
+    density_per_m2: Positive
+    habitat_multiplier: tuple[Positive, Positive, Positive, Positive, Positive]
+    turnover: tuple[Exponent, Exponent, Number, Positive]
+    energy_j_g: Positive
+
+
+class Feeding(Parameters):
+    start_hour: Hour
+    end_hour: Hour
+    prey_floor: Fraction
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        _require(self.start_hour < self.end_hour, "start_hour must be before end_hour")
+        return self
+
+
+class Growth(Parameters):
+    oxygen_j_g: Positive
+    most_daily_loss: Annotated[float, Field(ge=0, le=0.5)]
+    starvation_fraction: Annotated[float, Field(ge=0.01, lt=1)]
+
+
+class Reproduction(Parameters):
+    egg_cost: Fraction
+    largest_brood: Annotated[float, Field(gt=0, lt=1)]
+
+
+class Movement(Parameters):
+    avoidance: bool
+    reach_m: tuple[Reach, Reach, Reach, Reach, Reach]
+    fast_above_mm: Positive
+    horizon_day: Day
+
+
+class Agents(Parameters):
+    worth: Positive
+    daily_limit: Annotated[int, Field(ge=1, le=1_000_000)]
+    least_worth: Positive
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        _require(self.least_worth < self.worth, "least_worth must be below worth")
+        return self
+
+
+class Rate(Parameters):
+    a: Positive
+    b: Exponent
+    dome: tuple[Annotated[float, Field(gt=1, le=20)], Celsius, Celsius]
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        _require(self.dome[1] < self.dome[2], "the dome's best temperature must be below its highest")
+        return self
+
+
+class SmallJuvenile(Parameters):
+    """Has a diet of its own, and is otherwise a juvenile."""
+
+    below_mm: Positive
+    half_saturation_g: dict[str, Positive]
+
+
+class Stage(Parameters):
+    half_saturation_g: dict[str, Positive]
+    half_saturation_scale: Positive
+    mortality_per_h: Fraction
+
+
+class EarlyStage(Parameters):
+    duration: tuple[Positive, Exponent]
+    mortality_per_h: Fraction
+
+
+class Spawning(Parameters):
+    temperature_c: Annotated[tuple[Celsius, ...], Field(min_length=2, max_length=3)]
+    interval_d: Annotated[float, Field(ge=1, le=365)] | None = None  # oxygen sets the shrimp's
+    broods: Annotated[int, Field(ge=0, le=365)]
+    fecundity: tuple[Number, ...]
+    last_day: Day
+    egg_mass_g: Positive
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        given = self.temperature_c
+        _require(
+            list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high"
+        )
+        return self
+
+
+class Arrival(Parameters):
+    days: tuple[Day, Day, Day]
+    cohorts_per_day: tuple[NonNegative, NonNegative, NonNegative]
+    cohort_size: NonNegative
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        _require(self.days[0] < self.days[1] < self.days[2], "days must run first, peak, last")
+        return self
+
+
+class Species(Parameters):
+    initial_number: NonNegative
+    initial_length_mm: tuple[Positive, Positive]
+    metamorphosis_length_mm: Positive
+    metamorphosis_weight_g: Positive
+    maturity_length_mm: Positive
+    adult_length_mm: Positive | None = None  # the length at maturity, if not given
+    length_weight: tuple[Positive, Annotated[float, Field(ge=1, le=5)]]
+    desired_weight_g: tuple[Positive, Positive]
+    consumption: Rate
+    respiration: Rate
+    activity: Positive
+    sda: Fraction
+    egestion: tuple[Fraction, Exponent]
+    excretion: Fraction
+    energy_j_g: Positive
+    gut_hours: Positive
+    largest_prey_ratio: Annotated[float, Field(ge=0, lt=1)] | None = None
+    as_prey_scale: Positive | None = None
+    habitat_mortality: tuple[Multiplier, Multiplier, Multiplier, Multiplier, Multiplier]
+    spawning: Spawning | None = None
+    arrival: Arrival | None = None
+    egg: EarlyStage | None = None
+    yolk_sac: EarlyStage | None = None
+    larva: EarlyStage
+    small_juvenile: SmallJuvenile | None = None
+    juvenile: Stage
+    adult: Stage | None = None
+    fecundity_multiplier: Multiplier
+    juvenile_growth_multiplier: Multiplier
+    juvenile_survival_multiplier: Positive
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        shortest, longest = self.initial_length_mm
+        _require(shortest <= longest, "initial_length_mm must run from low to high")
+        _require(self.sda + self.excretion < 1, "sda and excretion must add up to less than 1")
+        most = exp(min(SURVIVAL_SPAN_H * self.juvenile.mortality_per_h * min(self.habitat_mortality), 100))
+        _require(
+            self.juvenile_survival_multiplier <= most,
+            f"a juvenile_survival_multiplier above {most:.3g} would put survival over 100%",
+        )
+        return self
+
+
+class MarshParameters(Parameters):
+    """Every parameter of the marsh. Make one with `CATALOGUE.resolve`."""
+
+    map: Map
+    temperature: Temperature
+    tide: Tide
+    gauge: Gauge
+    inputs: Inputs
+    oxygen: OxygenCycle
+    oxygen_effects: OxygenEffects
+    prey: dict[str, Pool]
+    feeding: Feeding
+    growth: Growth
+    reproduction: Reproduction
+    movement: Movement
+    agents: Agents
+    grass_shrimp: Species
+    inland_silverside: Species
+    bay_anchovy: Species
+    sheepshead_minnow: Species
+    gulf_killifish: Species
+    blue_crab: Species
+
+    @property
+    def species(self) -> tuple[Species, ...]:
+        """The six species, in the order of `SPECIES`."""
+        return tuple(getattr(self, name) for name in SPECIES)
+
+    @property
+    def pools(self) -> tuple[Pool, ...]:
+        """The five prey pools, in the order of `PREY`."""
+        return tuple(self.prey[name] for name in POOLS)
+
+    @model_validator(mode="after")
+    def _curves_are_whole(self) -> Self:
+        for name, species in zip(SPECIES, self.species, strict=True):
+            terms = 3 if name == "grass_shrimp" else 2
+            whole = species.spawning is None or len(species.spawning.fecundity) == terms
+            _require(whole, f"{name}.spawning.fecundity needs {terms} numbers")
+        return self
+
+
+# The paper's stress is lost with Figure 5.3. This one takes creeks and edges just down to hypoxia
+# (2 mg/l) at dawn on the ebb. The loss of marsh turns the paper's 1:2.42 of water to vegetation into 1.26:1.
+_LOW_OXYGEN = {"oxygen.stress_mg_l": 1.5}
+_DEGRADED = {"map.marsh_loss": 0.3757}
+
+CATALOGUE = Catalogue(
+    "marsh",
+    MarshParameters,
+    Path(__file__).parent,
+    scenarios={
+        "baseline": {},
+        "low-oxygen": _LOW_OXYGEN,
+        "degraded": _DEGRADED,
+        "low-oxygen-degraded": _LOW_OXYGEN | _DEGRADED,
+    },
+)

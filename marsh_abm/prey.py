@@ -1,0 +1,53 @@
+"""Zooplankton and benthos: five logistic pools in each cell (Table 5.2)."""
+
+from math import pi, sin
+
+import numpy as np
+
+from fishcore._compiled import Array, compiled
+from marsh_abm.names import N_POOLS, OUTSIDE
+from marsh_abm.parameters import MarshParameters
+
+__all__ = ["logistic_step", "turnover_per_h"]
+
+
+@compiled
+def turnover_per_h(day: int, a: float, b: float, c: float, d: float) -> float:
+    """Table 5.2c: a pool's logistic rate, a + b sin(2 pi day / d + c), which is never negative."""
+    return max(a + b * sin(2 * pi * day / d + c), 0.0)
+
+
+@compiled
+def logistic_step(biomass_g: float, equilibrium_g: float, rate: float) -> float:
+    """A pool one hour on: B + r B (1 - B / B*)."""
+    return biomass_g + rate * biomass_g * (1 - biomass_g / equilibrium_g)
+
+
+class PreyPools:
+    """`biomass_g[cell, pool]`, which starts at its equilibrium."""
+
+    def __init__(self, parameters: MarshParameters, habitat: Array, cell_area_m2: float) -> None:
+        self._pools = parameters.pools
+        self._floor = parameters.feeding.prey_floor
+        per_m2 = [
+            np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools
+        ]
+        self._habitat = habitat
+        self.equilibrium_g = np.column_stack(per_m2) * cell_area_m2  # [habitat, pool]
+        self.biomass_g = np.vstack([self.equilibrium_g, np.zeros(N_POOLS)])[habitat]
+
+    def regrow(self, day: int) -> None:
+        """One hour's growth, in wet and dry cells alike."""
+        rates = np.array([turnover_per_h(day, *pool.turnover) for pool in self._pools])
+        _regrow(self.biomass_g, self._habitat, self.equilibrium_g, rates, self._floor)
+
+
+@compiled
+def _regrow(biomass_g: Array, habitat: Array, equilibrium_g: Array, rates: Array, floor: float) -> None:
+    for cell in range(len(habitat)):
+        if habitat[cell] != OUTSIDE:
+            for pool in range(N_POOLS):
+                full_g = equilibrium_g[habitat[cell], pool]
+                biomass_g[cell, pool] = max(
+                    logistic_step(biomass_g[cell, pool], full_g, rates[pool]), floor * full_g
+                )

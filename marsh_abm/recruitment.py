@@ -1,0 +1,142 @@
+"""Super-individuals: the first ones, each day's new juveniles, and the turn of the year."""
+
+from math import ceil
+
+import numpy as np
+
+from fishcore._compiled import Array, compiled
+from fishcore.errors import InputError
+from marsh_abm.community import Community, FishColumns
+from marsh_abm.environment import Environment
+from marsh_abm.growth import expected_weight_g, life_stage
+from marsh_abm.names import DAYS_PER_YEAR, METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, WATER
+from marsh_abm.spawning import NURSERIES, draw_spawning_temperatures
+
+__all__ = ["allocate"]
+
+MOST_AGENTS = 5_000_000
+
+
+def allocate(entering: float, worth: float, allowance: float, days_left: int) -> tuple[int, float]:
+    """The daily allocation rule: how many super-individuals to make today, and the allowance from tomorrow.
+
+    Each is worth about `worth`, or more if the allowance is too small for that. What is left of the
+    allowance is spread over the rest of the year.
+    """
+    count = min(ceil(entering / worth), ceil(allowance))
+    return count, allowance + max(allowance - count, 0) / max(days_left, 1)
+
+
+class Recruiter:
+    """Makes super-individuals, and keeps each species' daily allowance of them."""
+
+    def __init__(self, community: Community, environment: Environment, rng: np.random.Generator) -> None:
+        self._community, self._environment, self._rng = community, environment, rng
+        self._settings = community.parameters.agents
+        self._reset_allowances()
+
+    def populate(self) -> None:
+        """Place the animals of the first 1 January in the water, in numbers that scale with the area."""
+        for code, kind in enumerate(self._community.parameters.species):
+            number = kind.initial_number * self._environment.scale
+            if count := self._within_limit(ceil(number / self._settings.worth)):
+                length_mm = self._rng.uniform(*kind.initial_length_mm, count)
+                weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
+                cells = self._environment.random_cells(
+                    OPEN_WATER if code in PELAGIC else WATER, count, self._rng
+                )
+                self._add(code, number, cells, length_mm, weight_g, young=False)
+
+    def admit(self) -> None:
+        """Turn the survivors of the cohorts that have metamorphosed into juveniles."""
+        community, cohorts = self._community, self._community.cohorts.columns
+        ready = cohorts.stage == METAMORPHOSED
+        days_left = DAYS_PER_YEAR - self._environment.day
+        for code, kind in enumerate(community.parameters.species):
+            mine = ready & (cohorts.species == code)
+            number = cohorts.worth[mine].sum()
+            count, self._allowances[code] = allocate(
+                number, self._settings.worth, self._allowances[code], days_left
+            )
+            if self._within_limit(count) == 0:
+                continue
+            if code == SHRIMP:
+                cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
+            else:
+                cells = self._environment.random_cells(NURSERIES[code], count, self._rng)
+            length_mm = np.full(count, kind.metamorphosis_length_mm)
+            self._add(code, number, cells, length_mm, kind.metamorphosis_weight_g, young=True)
+            community.tallies.entered[code] += number
+        community.cohorts.keep(~ready & (cohorts.worth > 0))
+
+    def begin_year(self) -> None:
+        """Age the survivors, ready them to spawn again, and merge the depleted super-individuals."""
+        fish = self._community.fish.columns
+        _merge(
+            fish, np.lexsort((fish.length_mm, fish.female, fish.stage, fish.species)), self._settings.worth
+        )
+        fish.young_of_year[:], fish.broods[:] = False, 0
+        for code, kind in enumerate(self._community.parameters.species):
+            rows = np.flatnonzero(fish.species == code)
+            fish.spawning_temperature_c[rows] = draw_spawning_temperatures(
+                kind.spawning, len(rows), self._rng
+            )
+        self._reset_allowances()
+
+    def _reset_allowances(self) -> None:
+        self._allowances = [self._settings.daily_limit * self._environment.scale] * len(SPECIES)
+
+    def _within_limit(self, count: int) -> int:
+        if len(self._community.fish) + count > MOST_AGENTS:
+            raise InputError(
+                f"The marsh would need more than {MOST_AGENTS:,} super-individuals. Raise agents.worth, "
+                "lower agents.daily_limit, or use a smaller map."
+            )
+        return count
+
+    def _add(
+        self,
+        code: int,
+        number: float,
+        cells: Array,
+        length_mm: Array,
+        weight_g: Array | float,
+        *,
+        young: bool,
+    ) -> None:
+        count, kind = len(cells), self._community.traits[code]
+        spawning = self._community.parameters.species[code].spawning
+        small_below_mm, adult_mm = kind.small_below_mm, kind.adult_mm
+        self._community.fish.add(
+            count,
+            cell=cells,
+            worth=number / count,
+            species=code,
+            stage=[life_stage(length, small_below_mm, adult_mm) for length in length_mm.tolist()],
+            weight_g=weight_g,
+            length_mm=length_mm,
+            female=(np.arange(count) + self._rng.integers(2)) % 2,
+            young_of_year=young,
+            spawning_temperature_c=draw_spawning_temperatures(spawning, count, self._rng),
+        )
+
+
+@compiled
+def _merge(fish: FishColumns, by_length: Array, full_worth: float) -> None:
+    """Join neighbours in length of one species, stage and sex, up to a full worth. Number and biomass keep."""
+    host = -1
+    for i in by_length:
+        alike = host >= 0 and (
+            fish.species[i] == fish.species[host]
+            and fish.stage[i] == fish.stage[host]
+            and fish.female[i] == fish.female[host]
+            and fish.length_mm[i] <= 1.05 * fish.length_mm[host]
+        )
+        if not alike or fish.worth[host] + fish.worth[i] > full_worth:
+            host = i
+        elif fish.worth[i] > 0:
+            share = fish.worth[i] / (fish.worth[host] + fish.worth[i])
+            fish.weight_g[host] += share * (fish.weight_g[i] - fish.weight_g[host])
+            fish.length_mm[host] += share * (fish.length_mm[i] - fish.length_mm[host])
+            fish.worth[host] += fish.worth[i]
+            fish.worth[i] = 0.0

@@ -1,0 +1,130 @@
+"""Where cohorts come from: the residents' broods (Table 5.3) and the transients' arrival."""
+
+from math import ceil, exp, log
+
+import numpy as np
+
+from fishcore._compiled import Array, compiled
+from marsh_abm.community import Community, FishColumns
+from marsh_abm.environment import Environment
+from marsh_abm.names import (
+    ANCHOVY,
+    CRAB,
+    CREEK,
+    EDGE,
+    EGG,
+    HABITATS,
+    KILLIFISH,
+    LARVA,
+    MINNOW,
+    OPEN_WATER,
+    POND,
+    SHRIMP,
+    SILVERSIDE,
+    SPECIES,
+)
+from marsh_abm.oxygen import brood_interval_h
+from marsh_abm.parameters import Spawning
+
+__all__ = ["eggs_per_brood"]
+
+NURSERIES = {  # a shrimp's young stay in their mother's cell
+    SILVERSIDE: (CREEK, EDGE),
+    ANCHOVY: OPEN_WATER,
+    MINNOW: (EDGE, POND),
+    KILLIFISH: (EDGE, POND),
+    CRAB: OPEN_WATER,
+}
+COMPLETE = 1 - 1e-9  # hourly fractions can add up to just under 1
+
+
+@compiled
+def eggs_per_brood(species: int, weight_g: float, curve: Array) -> float:
+    """Table 5.3: a female's eggs in one brood, and none where the curve is negative."""
+    if species == SHRIMP:
+        eggs = curve[0] + curve[1] * weight_g ** curve[2]
+    elif species == SILVERSIDE:
+        eggs = curve[0] * exp(curve[1] * weight_g)
+    else:
+        eggs = curve[0] * log(weight_g) + curve[1]
+    return max(eggs, 0.0)
+
+
+def draw_spawning_temperatures(spawning: Spawning | None, count: int, rng: np.random.Generator) -> Array:
+    """The temperature at which each of these animals will first spawn."""
+    if spawning is None:
+        return np.full(count, np.inf)
+    if len(spawning.temperature_c) == 2:
+        return rng.choice(spawning.temperature_c, count)
+    low, mode, high = spawning.temperature_c
+    return rng.triangular(low, mode, high, count)
+
+
+def ripen(community: Community, environment: Environment) -> None:
+    """Bring each animal an hour nearer to its next brood."""
+    effects = community.parameters.oxygen_effects
+    progress = np.zeros((len(SPECIES), len(HABITATS)))
+    for code, kind in enumerate(community.parameters.species):
+        if kind.spawning and kind.spawning.interval_d:
+            progress[code] = 1 / (24 * kind.spawning.interval_d)
+    curve = *effects.brood_interval_h, effects.brood_floor_mg_l
+    progress[SHRIMP] = [1 / brood_interval_h(oxygen, *curve) for oxygen in environment.oxygen_mg_l]
+    _ripen(community.fish.columns, environment.habitat, progress)
+
+
+def spawn(community: Community, environment: Environment, rng: np.random.Generator) -> None:
+    """Mature residents whose brood is due spawn. Both sexes pay for it, and each female's eggs are a cohort."""
+    fish, tallies, rules = community.fish.columns, community.tallies, community.parameters.reproduction
+    warm_enough = environment.temperature_c >= fish.spawning_temperature_c
+    due = np.where(fish.broods == 0, warm_enough, fish.brood_progress >= COMPLETE) & (fish.worth > 0)
+    for code, kind in enumerate(community.parameters.species):
+        if kind.spawning is None or environment.day > kind.spawning.last_day:
+            continue
+        able = (fish.species == code) & (fish.length_mm >= kind.maturity_length_mm)
+        rows = np.flatnonzero(due & able & (fish.broods < kind.spawning.broods))
+        weight_g, egg_g, first = fish.weight_g[rows], kind.spawning.egg_mass_g, fish.broods[rows] == 0
+        eggs = _clutches(code, weight_g, np.array(kind.spawning.fecundity))
+        eggs = np.minimum(eggs, rules.largest_brood * weight_g / egg_g)
+        fish.weight_g[rows] -= rules.egg_cost * eggs * egg_g
+        fish.brood_progress[rows] = np.where(first, 0, fish.brood_progress[rows] - 1)
+        fish.broods[rows] += 1
+
+        female = fish.female[rows]
+        mothers = rows[female]
+        laid = fish.worth[mothers] * eggs[female] * kind.fecundity_multiplier
+        cells = (
+            fish.cell[mothers]
+            if code == SHRIMP
+            else environment.random_cells(NURSERIES[code], len(laid), rng)
+        )
+        community.cohorts.add(len(laid), species=code, stage=EGG, worth=laid, cell=cells)
+        tallies.eggs[code] += laid.sum()
+        tallies.broods[code] += fish.worth[mothers].sum()
+        tallies.spawning_females[code] += fish.worth[rows[female & first]].sum()
+
+
+def arrive(community: Community, environment: Environment, rng: np.random.Generator) -> None:
+    """The day's cohorts of anchovy larvae and crab megalopae enter the open water."""
+    for code, kind in enumerate(community.parameters.species):
+        if kind.arrival is None:
+            continue
+        schedule = kind.arrival
+        cohorts = environment.scale * np.interp(
+            environment.day, schedule.days, schedule.cohorts_per_day, 0, 0
+        )
+        if count := ceil(cohorts):
+            larvae = cohorts * schedule.cohort_size * kind.fecundity_multiplier
+            cells = environment.random_cells(NURSERIES[code], count, rng)
+            community.cohorts.add(count, species=code, stage=LARVA, worth=larvae / count, cell=cells)
+            community.tallies.arrivals[code] += larvae
+
+
+@compiled
+def _clutches(species: int, weights_g: Array, curve: Array) -> Array:
+    return np.array([eggs_per_brood(species, weight_g, curve) for weight_g in weights_g])
+
+
+@compiled
+def _ripen(fish: FishColumns, habitat: Array, progress: Array) -> None:
+    for i in range(len(fish.id)):
+        fish.brood_progress[i] += progress[fish.species[i], habitat[fish.cell[i]]]

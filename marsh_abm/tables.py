@@ -1,0 +1,284 @@
+"""The marsh's tables, kept in a Mesa DataCollector. `docs/marsh.md` describes every column."""
+
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
+
+import mesa
+import numpy as np
+
+from fishcore._compiled import Array
+from marsh_abm.community import Community, Tallies
+from marsh_abm.environment import Environment
+from marsh_abm.habitat import cells_from_edge
+from marsh_abm.names import (
+    EARLY_STAGES,
+    FATES,
+    HABITATS,
+    HIGH,
+    LARVA,
+    LEFT,
+    OUTSIDE,
+    PREY,
+    RECRUIT_DAY,
+    SPECIES,
+    STAGES,
+    TIDES,
+)
+
+__all__: list[str] = []
+
+_COLUMNS = {
+    "annual": f"year species days start_abundance entered {' '.join(FATES)} end_abundance mean_abundance "
+    "peak_abundance peak_day eggs broods eggs_per_brood spawning_females arrivals october_recruits "
+    "october_recruit_weight_g production_g",
+    "daily": "year day species abundance biomass_g agents",
+    "stages": "year day species stage abundance died starved growth_g",
+    "weather": "year day temperature_c flooded_fraction lowest_oxygen_mg_l",
+    "habitat_density": "year day tide species habitat density_per_m2",
+    "edge_density": "year month species distance_m density_per_m2 high_tides",
+    "lengths": "year month season species length_mm abundance",
+    "diets": "year month species stage prey eaten_g",
+    "prey": "year prey lost_g intake_g",
+    "map": "x y habitat",
+}
+SEASONS = ("winter", "spring", "summer", "autumn")
+_SAMPLING_HOUR, _SAMPLING_DATE = 12, 15
+_N = len(SPECIES)
+
+
+def calendar_date(day: int) -> date:
+    """A day of the model's year, as a date in a year with no 29 February."""
+    return date(2001, 1, 1) + timedelta(days=day - 1)
+
+
+def _sums(shape: tuple[int, ...], keys: tuple[Array, ...], weights: Array | None) -> Array:
+    return np.bincount(np.ravel_multi_index(keys, shape), weights, int(np.prod(shape))).reshape(shape)
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
+
+
+def _abundance(species: int, model: Any) -> float:
+    return float(model._recorder.abundance[species])
+
+
+class Recorder:
+    """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
+
+    def __init__(self, community: Community, environment: Environment) -> None:
+        self._community, self._environment = community, environment
+        self._collector = mesa.DataCollector(
+            model_reporters={name: partial(_abundance, code) for code, name in enumerate(SPECIES)},
+            tables={name: columns.split() for name, columns in _COLUMNS.items()},
+        )
+        self._settled: dict[str, int] = {}  # for a table with provisional rows, how many come before them
+        site = environment.site
+        x, y = np.nonzero(site.habitat != OUTSIDE)
+        self._add("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
+        self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
+        rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
+        self._rings, self._ring_of_cell, self._ring_cells = np.unique(
+            rings, return_inverse=True, return_counts=True
+        )
+        self._flooded_cells, self._lowest_oxygen = 0, np.inf
+        self.abundance = self._count()
+        self._open_year()
+        self._open_month()
+
+    @property
+    def collector(self) -> mesa.DataCollector:
+        """The DataCollector, with the month and year in progress brought up to date."""
+        self._write_month(provisional=True)
+        self._write_year(provisional=True)
+        return self._collector
+
+    def collect(self, model: mesa.Model) -> None:
+        """Record the abundances as model variables, which is what `batch_run` returns."""
+        self._collector.collect(model)
+
+    def sample_hour(self) -> None:
+        """Note the hour's weather, and where the animals are at noon and at high tide."""
+        environment, fish = self._environment, self._community.fish.columns
+        self._flooded_cells += np.count_nonzero(environment.flooding.wet)
+        self._lowest_oxygen = min(
+            self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min()
+        )
+        if environment.flooding.stage == HIGH and environment.hour % 6 == 5:
+            self._by_ring += _sums(
+                self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth
+            )
+            self._high_tides += 1
+        if environment.hour == _SAMPLING_HOUR:
+            numbers = _sums((_N, OUTSIDE), (fish.species, environment.habitat[fish.cell]), fish.worth)
+            density = _ratio(numbers, self._cells_by_habitat * environment.cell_area_m2)
+            species, habitat = np.nonzero(~np.isnan(density))
+            self._add_today(
+                "habitat_density",
+                tide=TIDES[environment.flooding.stage],
+                species=np.take(SPECIES, species),
+                habitat=np.take(HABITATS, habitat),
+                density_per_m2=density[species, habitat],
+            )
+
+    def end_day(self) -> None:
+        """Write the day's rows, and add its tallies to the month and the year."""
+        community, environment = self._community, self._environment
+        fish, today, day = community.fish.columns, community.tallies, environment.day
+        self.abundance = self._count()
+        biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, _N)
+        agents = np.bincount(fish.species[fish.worth > 0], minlength=_N)
+        self._add_today(
+            "daily", species=SPECIES, abundance=self.abundance, biomass_g=biomass_g, agents=agents
+        )
+        self._add_today(
+            "weather",
+            temperature_c=[environment.temperature_c],
+            flooded_fraction=self._flooded_cells / 24 / self._cells_by_habitat.sum(),
+            lowest_oxygen_mg_l=self._lowest_oxygen,
+        )
+        self._flooded_cells, self._lowest_oxygen = 0, np.inf
+        self._write_stages()
+        if calendar_date(day).day == _SAMPLING_DATE:
+            self._write_lengths()
+        if day == RECRUIT_DAY:
+            young = fish.worth * fish.young_of_year
+            self._recruits = np.bincount(fish.species, young, _N)
+            self._recruits_g = np.bincount(fish.species, young * fish.weight_g, _N)
+
+        self._daily_abundance.append(self.abundance)
+        self._diet_g += today.diet_g
+        for name, total in vars(self._totals).items():
+            total += getattr(today, name)
+        community.tallies = Tallies()
+        tomorrow = calendar_date(day + 1)
+        if tomorrow.day == 1:
+            self._write_month(provisional=False)
+            self._open_month(tomorrow.month, self._year + (tomorrow.month == 1))
+            if tomorrow.month == 1:
+                self._write_year(provisional=False)
+                self._open_year(self._year + 1)
+
+    def _count(self) -> Array:
+        fish = self._community.fish.columns
+        return np.bincount(fish.species, fish.worth, _N).astype(float)
+
+    def _open_month(self, month: int = 1, year: int = 1) -> None:
+        self._month = {"year": year, "month": month}
+        self._diet_g = Tallies().diet_g
+        self._by_ring, self._high_tides = np.zeros((_N, len(self._rings))), 0
+
+    def _open_year(self, year: int = 1) -> None:
+        self._year, self._start, self._totals = year, self.abundance, Tallies()
+        self._daily_abundance: list[Array] = []
+        self._recruits = self._recruits_g = np.full(_N, np.nan)
+
+    def _write_stages(self) -> None:
+        community = self._community
+        fish, cohorts, today = community.fish.columns, community.cohorts.columns, community.tallies
+        early = _sums(
+            today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth
+        )
+        later = _sums(today.growth_g.shape, (fish.species, fish.stage), fish.worth)
+        names, none = (*EARLY_STAGES, *STAGES), np.zeros_like(early)
+        species, stage = np.nonzero(
+            [[getattr(kind, name) for name in names] for kind in community.parameters.species]
+        )
+        self._add_today(
+            "stages",
+            species=np.take(SPECIES, species),
+            stage=np.take(names, stage),
+            abundance=np.hstack([early, later])[species, stage],
+            died=np.hstack([today.early_deaths, today.lost[..., :LEFT].sum(axis=-1)])[species, stage],
+            starved=np.hstack([none, today.lost[..., FATES.index("died_starvation")]])[species, stage],
+            growth_g=np.hstack([none, today.growth_g])[species, stage],
+        )
+
+    def _write_lengths(self) -> None:
+        fish = self._community.fish.columns
+        bins = fish.length_mm.astype(int)
+        numbers = _sums((_N, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
+        species, length_mm = np.nonzero(numbers)
+        self._add(
+            "lengths",
+            **self._month,
+            season=SEASONS[self._month["month"] % 12 // 3],
+            species=np.take(SPECIES, species),
+            length_mm=length_mm,
+            abundance=numbers[species, length_mm],
+        )
+
+    def _write_month(self, *, provisional: bool) -> None:
+        species, stage, prey = np.nonzero(self._diet_g)
+        self._add(
+            "diets",
+            provisional,
+            **self._month,
+            species=np.take(SPECIES, species),
+            stage=np.take(STAGES, stage),
+            prey=np.take(PREY, prey),
+            eaten_g=self._diet_g[species, stage, prey],
+        )
+        density = _ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
+        species, ring = np.nonzero(~np.isnan(density) & (self._rings != 0))
+        distance_m = (self._rings - np.sign(self._rings) / 2) * self._environment.site.cell_size_m
+        self._add(
+            "edge_density",
+            provisional,
+            **self._month,
+            species=np.take(SPECIES, species),
+            distance_m=distance_m[ring],
+            density_per_m2=density[species, ring],
+            high_tides=self._high_tides,
+        )
+
+    def _write_year(self, *, provisional: bool) -> None:
+        pending, totals = (
+            self._community.tallies,
+            Tallies(),
+        )  # pending: part of a day, or a user's kills since
+        if not self._daily_abundance and self._year > 1 and not pending.lost.any():
+            return
+        for name, total in vars(totals).items():
+            total += getattr(self._totals, name) + getattr(pending, name)
+        now = self._count()
+        daily = np.array(self._daily_abundance or [now])
+        self._add(
+            "annual",
+            provisional,
+            year=self._year,
+            species=SPECIES,
+            days=len(self._daily_abundance),
+            start_abundance=self._start,
+            entered=totals.entered,
+            **dict(zip(FATES, totals.lost.sum(axis=1).T, strict=True)),
+            end_abundance=now,
+            mean_abundance=daily.mean(axis=0),
+            peak_abundance=daily.max(axis=0),
+            peak_day=daily.argmax(axis=0) + 1,
+            eggs=totals.eggs,
+            broods=totals.broods,
+            eggs_per_brood=_ratio(totals.eggs, totals.broods),
+            spawning_females=totals.spawning_females,
+            arrivals=totals.arrivals,
+            october_recruits=self._recruits,
+            october_recruit_weight_g=_ratio(self._recruits_g, self._recruits),
+            production_g=totals.growth_g.sum(axis=1),
+        )
+        intake_g = totals.diet_g.sum(axis=(0, 1))
+        self._add(
+            "prey", provisional, year=self._year, prey=PREY, lost_g=totals.prey_lost_g, intake_g=intake_g
+        )
+
+    def _add_today(self, name: str, **columns: Any) -> None:
+        self._add(name, False, year=self._environment.year, day=self._environment.day, **columns)
+
+    def _add(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
+        """Append rows, in place of any provisional ones. A scalar stands for a whole column."""
+        table = self._collector.tables[name]
+        settled = self._settled.pop(name, len(next(iter(table.values()))))
+        for column, values in zip(table, np.broadcast_arrays(*(columns[c] for c in table)), strict=True):
+            table[column][settled:] = values.tolist()
+        if provisional:
+            self._settled[name] = settled

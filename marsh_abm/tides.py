@@ -1,0 +1,83 @@
+"""Which cells are under water: by the paper's four tidal stages, or by a gauge and an elevation grid.
+
+In both, channels, creeks and ponds always hold water.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from fishcore._compiled import Array
+from marsh_abm.names import DAYS_PER_YEAR, EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
+
+__all__ = ["next_stage"]
+
+_STAGE_HOURS = 6
+_TIDAL_DAY_HOURS = 25
+
+
+class Flooding(NamedTuple):
+    """The tide in one hour."""
+
+    stage: int
+    wet: Array  # [cell]
+    stranding: Array  # [cell]: an animal that is stuck here is carried to the nearest water
+
+
+def next_stage(stage: int, floods: bool) -> int:
+    """The tidal stage six hours on (section 5.2.1)."""
+    if stage in (RISING, HIGH):
+        return HIGH if floods else FALLING
+    return RISING if floods else LOW
+
+
+class StagedTide:
+    """Edges are wet except at low tide, and the interior only at high tide."""
+
+    def __init__(
+        self, habitat: Array, monthly_probability: tuple[float, ...], rng: np.random.Generator
+    ) -> None:
+        water = np.isin(habitat, WATER)
+        half = water | (habitat == EDGE)
+        wet = {LOW: water, RISING: half, HIGH: habitat != OUTSIDE, FALLING: half}
+        self._floodings = {s: Flooding(s, cells, np.full(len(habitat), s == LOW)) for s, cells in wet.items()}
+        mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
+        self._probability = np.interp(
+            np.arange(DAYS_PER_YEAR), mid_months, monthly_probability, period=DAYS_PER_YEAR
+        )
+        self._rng = rng
+        self._stage = LOW
+
+    def advance(self, hours: int) -> Flooding:
+        """The flooding `hours` into the run. Call it once for each hour in turn."""
+        if hours > 0 and hours % _STAGE_HOURS == 0:
+            floods = self._rng.random() < self._probability[hours // 24 % DAYS_PER_YEAR]
+            self._stage = next_stage(self._stage, floods)
+        return self._floodings[self._stage]
+
+
+class GaugedTide:
+    """Vegetation is wet while the water is above it, and strands animals after six dry hours.
+
+    The stage is high or low in the top or bottom quarter of the tidal day's range, and rising or falling
+    between them.
+    """
+
+    def __init__(self, habitat: Array, elevation_m: Array, levels_m: Array) -> None:
+        ground_m = np.where(habitat == OUTSIDE, np.inf, elevation_m)
+        self._ground_m = np.where(np.isin(habitat, WATER), -np.inf, ground_m)
+        known = np.flatnonzero(~np.isnan(levels_m))
+        self._levels_m = levels = np.interp(np.arange(len(levels_m)), known, levels_m[known])
+        top = ndimage.maximum_filter1d(levels, _TIDAL_DAY_HOURS)
+        bottom = ndimage.minimum_filter1d(levels, _TIDAL_DAY_HOURS)
+        quarter = (top - bottom) / 4
+        kinds = [levels >= top - quarter, levels <= bottom + quarter, np.gradient(levels) > 0]
+        self._stages = np.select(kinds, [HIGH, LOW, RISING], FALLING)
+
+    def advance(self, hours: int) -> Flooding:
+        """The flooding `hours` into the run."""
+        stage = int(self._stages[hours % len(self._stages)])
+        recent_m = self._levels_m.take(range(max(hours - _STAGE_HOURS, 0), hours + 1), mode="wrap")
+        wet = self._ground_m < recent_m[-1]
+        return Flooding(stage, wet, np.where(wet, stage == LOW, self._ground_m >= recent_m.max()))
