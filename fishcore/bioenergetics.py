@@ -16,6 +16,7 @@ __all__ = [
     "dome_curve",
     "egestion_with_indigestible",
     "exponential_curve",
+    "respiration_dome_curve",
     "swimming_activity",
     "waste_fraction",
     "weight_change_g",
@@ -39,10 +40,9 @@ def exponential_curve(temperature_c: float, q: float) -> float:
 
 @compiled
 def dome_curve(temperature_c: float, q10: float, optimum_c: float, maximum_c: float) -> float:
-    """f(T) = V^X exp(X (1 - V)): consumption 2 and respiration 2 (Kitchell et al. 1977).
+    """f(T) = V^X exp(X (1 - V)): consumption 2 (Kitchell et al. 1977).
 
-    It is 1 at the optimum and 0 from the maximum up. An overheated fish therefore stops losing weight,
-    and a model in which heat kills needs a rule of its own for that.
+    It is 1 at the optimum, and 0 from the maximum up.
     """
     if temperature_c >= maximum_c:
         return 0.0
@@ -52,6 +52,15 @@ def dome_curve(temperature_c: float, q10: float, optimum_c: float, maximum_c: fl
     y = log(q10) * (span + 2)
     x = z**2 * (1 + sqrt(1 + 40 / y)) ** 2 / 400
     return v**x * exp(x * (1 - v))
+
+
+@compiled
+def respiration_dome_curve(temperature_c: float, q10: float, optimum_c: float, maximum_c: float) -> float:
+    """f(T) of respiration 2: the same dome, but one millionth from the maximum up.
+
+    An overheated fish therefore all but stops losing weight, and heat must kill by a rule of its own.
+    """
+    return dome_curve(temperature_c, q10, optimum_c, maximum_c) if temperature_c < maximum_c else 1e-6
 
 
 @compiled

@@ -62,11 +62,10 @@ class Catalogue(Generic[_P]):
     writes it, whose values replace the defaults.
     """
 
-    def __init__(
-        self, system: str, schema: type[_P], folder: Path, scenarios: Mapping[str, Mapping[str, Any]]
-    ) -> None:
+    def __init__(self, system: str, schema: type[_P], folder: Path, scenarios: Mapping[str, Mapping[str, Any]]) -> None:
         self.system, self.scenarios, self._schema = system, scenarios, schema
-        self.entries = dict(_entries(read_toml(folder / "parameters.toml")))
+        self.uncalibrated = dict(_entries(read_toml(folder / "parameters.toml")))
+        self.entries = dict(self.uncalibrated)
         if (fitted := folder / "calibrated.toml").exists():
             for key, value in self.read_config(fitted).items():
                 start = self.entries[key]
@@ -120,9 +119,11 @@ class Catalogue(Generic[_P]):
 
     def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         values = flatten(overrides)
-        for key in values:
+        for key, value in values.items():
             if key not in self.entries:
                 raise unknown("parameter", key, self.entries)
+            if value is None:
+                raise InputError(f"{key} cannot be None. Leave it out to keep its default.")
         return values
 
 

@@ -52,7 +52,7 @@ class Run:
         if stored != RUN_FORMAT:
             raise InputError(f"{path} has format_version {stored!r}, not {RUN_FORMAT}. Upgrade fishsim.")
         try:
-            tables = {n: pd.read_csv(path.with_name(f"{n}.csv"), float_precision="round_trip") for n in names}
+            tables = {n: pd.read_csv(path.with_name(f"{n}.csv")) for n in names}
         except (OSError, ValueError) as error:
             raise InputError(f"A table in {folder} is missing or damaged: {error}") from None
         return cls(tables, record)

@@ -86,13 +86,11 @@ class Community:
         self.traits: Records = records([_traits(code, kind) for code, kind in enumerate(species)])
         self.assimilation = np.zeros(len(species))  # today's share of food energy that is kept
         # [species, stage, prey]: 1/K, per gram in a cell
-        self.affinity = (
-            np.array([_affinities(kind, parameters) for kind in species]) * PAPER_CELL_M2 / cell_area_m2
-        )
+        self.affinity = np.array([_affinities(kind, parameters) for kind in species]) * PAPER_CELL_M2 / cell_area_m2
         # [species, stage, habitat]
         self.background_per_h = np.array([_background_per_h(kind) for kind in species])
-        eaten = [*parameters.pools, *(species[victim] for victim in VICTIMS)]
-        self.prey_energy_j_g = np.array([prey.energy_j_g for prey in eaten], float)
+        pools_j_g = [pool.energy_j_g for pool in parameters.pools]
+        self.prey_energy_j_g = np.array(pools_j_g + [species[victim].energy_j_g for victim in VICTIMS])
 
     def drop_dead_and_sort(self) -> None:
         """Keep the living in order of cell, so that neighbours on the map are neighbours in memory."""

@@ -44,13 +44,11 @@ class Environment:
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
 
-    def __init__(
-        self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator) -> None:
         self._parameters, self.site, self.lattice = parameters, site, lattice
         self.habitat = lattice.flatten(site.habitat, OUTSIDE)
         self.cell_area_m2 = site.cell_size_m**2
-        self.scale = np.count_nonzero(self.habitat != OUTSIDE) * self.cell_area_m2 / PAPER_AREA_M2
+        self.scale = int(np.sum(self.habitat != OUTSIDE)) * self.cell_area_m2 / PAPER_AREA_M2
         self.prey = PreyPools(parameters, self.habitat, self.cell_area_m2)
         self.nearest_water = np.stack([self._nearest(WATER), self._nearest(OPEN_WATER)])  # [guild, cell]
         self._not_pond = self.habitat != POND

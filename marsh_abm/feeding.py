@@ -73,9 +73,7 @@ def feed(community: Community, environment: Environment, order: Array) -> Danger
 
 
 @compiled
-def _feed(
-    fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books
-) -> None:
+def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books) -> None:
     first, following = _list_victims(fish, traits, larder, danger.longest_mm)
     pools_g, before_g = larder.pools_g, larder.pools_g.copy()
     affinities = larder.affinity.reshape(-1, N_POOLS + N_VICTIMS)
@@ -111,9 +109,7 @@ def _feed(
             if share * victims_g[victim] == 0:
                 continue
             j = first[victim, cell]
-            while (
-                j != _END
-            ):  # every vulnerable animal runs the same risk, whatever its super-individual's worth
+            while j != _END:  # every vulnerable animal runs the same risk, whatever its super-individual's worth
                 killed = share * fish.worth[j] * (fish.length_mm[j] <= longest_mm)
                 fish.worth[j] -= killed
                 books.lost[fish.species[j], fish.stage[j], PREDATION] += killed
@@ -132,9 +128,7 @@ def _feed(
 
 
 @compiled
-def _list_victims(
-    fish: FishColumns, traits: Records, larder: _Larder, longest_mm: Array
-) -> tuple[Array, Array]:
+def _list_victims(fish: FishColumns, traits: Records, larder: _Larder, longest_mm: Array) -> tuple[Array, Array]:
     """Fill in `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
     for i in range(len(fish.id)):
         species, cell = fish.species[i], fish.cell[i]

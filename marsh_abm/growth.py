@@ -7,6 +7,7 @@ from fishcore.bioenergetics import (
     allometric_rate,
     assimilated_fraction,
     dome_curve,
+    respiration_dome_curve,
     waste_fraction,
     weight_change_g,
 )
@@ -49,7 +50,7 @@ def set_daily_rates(community: Community, temperature_c: float) -> None:
     ration_g, respiration_j = np.empty((2, len(parameters.species)))  # of a 1 g animal
     for code, kind in enumerate(parameters.species):
         ration_g[code] = kind.consumption.a * dome_curve(temperature_c, *kind.consumption.dome)
-        oxygen_g = kind.respiration.a * dome_curve(temperature_c, *kind.respiration.dome) * kind.activity
+        oxygen_g = kind.respiration.a * respiration_dome_curve(temperature_c, *kind.respiration.dome) * kind.activity
         respiration_j[code] = oxygen_g * parameters.growth.oxygen_j_g
         egestion = min(waste_fraction(temperature_c, 0.0, *kind.egestion, 0.0), 1.0)
         community.assimilation[code] = assimilated_fraction(egestion, kind.excretion, kind.sda)
@@ -74,9 +75,7 @@ def _set_daily_rates(fish: FishColumns, traits: Records, ration_g: Array, respir
         kind = traits[species]
         fish.stage[i] = life_stage(fish.length_mm[i], kind.small_below_mm, kind.adult_mm)
         fish.max_ration_g[i] = weight_g * allometric_rate(weight_g, ration_g[species], kind.consumption_b)
-        fish.respiration_j[i] = weight_g * allometric_rate(
-            weight_g, respiration_j[species], kind.respiration_b
-        )
+        fish.respiration_j[i] = weight_g * allometric_rate(weight_g, respiration_j[species], kind.respiration_b)
         fish.eaten_g[i] = fish.eaten_j[i] = fish.respired_j[i] = 0.0
 
 

@@ -61,9 +61,7 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
         if name in paths
     }
     words = {"habitat": {name: code for code, name in enumerate(HABITATS, 1)} | {"outside": np.nan}}
-    grids = {
-        name: read_raster(paths[name], words.get(name)) for name in ("habitat", "elevation") if name in paths
-    }
+    grids = {name: read_raster(path, words.get(name)) for name, path in paths.items() if name not in series}
     cell_size_m = _cell_size(parameters, grids, paths)
 
     if "habitat" in grids:
@@ -81,9 +79,7 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
     if not grids:
         habitat = maps.generate(parameters.map)
     if not np.isin(habitat, OPEN_WATER).any():
-        raise InputError(
-            f"{paths.get('habitat')} has no channel (1) or creek (2) cell for animals to arrive in."
-        )
+        raise InputError(f"{paths.get('habitat')} has no channel (1) or creek (2) cell for animals to arrive in.")
     if parameters.map.marsh_loss > 0:
         habitat = maps.degrade(habitat, parameters.map.marsh_loss)
 
@@ -95,16 +91,12 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
             f"{np.isnan(grid.values).sum():,} of them outside the marsh"
         )
     files = {name: describe_input(path, summaries[name]) for name, path in paths.items()}
-    return Site(
-        habitat, cell_size_m, grids["elevation"].values if "elevation" in grids else None, series, files
-    )
+    return Site(habitat, cell_size_m, grids["elevation"].values if "elevation" in grids else None, series, files)
 
 
 def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
     if ("elevation" in files) != ("water_level" in files):
-        raise InputError(
-            "--elevation and --water-level go together: a cell floods when the water is above it."
-        )
+        raise InputError("--elevation and --water-level go together: a cell floods when the water is above it.")
     for key, value in parameters.flat().items():
         if value == CATALOGUE.entries[key].value:
             continue
@@ -112,9 +104,7 @@ def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
             raise InputError(f"{key} has no effect without --elevation and --water-level.")
         for name in sorted(files):
             if key.startswith(_REPLACED_BY[name]):
-                raise InputError(
-                    f"{key} has no effect with --{name.replace('_', '-')}. Leave one of them out."
-                )
+                raise InputError(f"{key} has no effect with --{name.replace('_', '-')}. Leave one of them out.")
 
 
 def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dict[str, Path | str]) -> float:

@@ -1,6 +1,7 @@
 """The marsh as a Mesa model: its schedule, and what user code can ask of it."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import Any
 
 import mesa
@@ -56,9 +57,7 @@ class MarshModel(ColumnModel):
         grids = {"habitat": habitat, "elevation": elevation}
         site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
         width, height = site.habitat.shape
-        super().__init__(
-            Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max())), seed, rng
-        )
+        super().__init__(Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max())), seed, rng)
         self._scenario_name = scenario
         self._dice = self._stream(_ANIMALS)
         self._environment = Environment(parameters, site, self._lattice, self._stream(_WEATHER))
@@ -122,9 +121,7 @@ class MarshModel(ColumnModel):
     def _draw_turns(self) -> tuple[Array, Array]:
         """The order in which the animals act this hour, and the order in which each searches."""
         count = len(self._community.fish)
-        return random_order(count, self._dice), self._dice.integers(
-            movement.SEARCH_ORDERS, size=count, dtype=np.uint8
-        )
+        return random_order(count, self._dice), self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
 
     # Running and results
 
@@ -204,10 +201,12 @@ class MarshModel(ColumnModel):
         """The water temperature."""
         return self._environment.temperature_c
 
-    @property
+    @cached_property
     def habitat(self) -> Array:
         """A map of names from `HABITATS`, with `outside` where a user's grid has no data."""
-        return np.take((*HABITATS, "outside"), self._environment.site.habitat)
+        names = np.take((*HABITATS, "outside"), self._environment.site.habitat)
+        names.flags.writeable = False
+        return names
 
     @property
     def flooded(self) -> Array:

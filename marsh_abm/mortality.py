@@ -45,9 +45,7 @@ def starve_or_leave(community: Community) -> None:
 
 
 @compiled
-def _strand(
-    fish: FishColumns, traits: Records, stuck: Array, dying: Array, nearest_water: Array, lost: Array
-) -> None:
+def _strand(fish: FishColumns, traits: Records, stuck: Array, dying: Array, nearest_water: Array, lost: Array) -> None:
     for i in range(len(fish.id)):
         cell, guild = fish.cell[i], traits[fish.species[i]].guild
         if stuck[guild, cell]:
@@ -66,9 +64,7 @@ def _die(fish: FishColumns, habitat: Array, dying: Array, lost: Array) -> None:
 
 
 @compiled
-def _starve_or_leave(
-    fish: FishColumns, traits: Records, fraction: float, least_worth: float, lost: Array
-) -> None:
+def _starve_or_leave(fish: FishColumns, traits: Records, fraction: float, least_worth: float, lost: Array) -> None:
     for i in range(len(fish.id)):
         kind = traits[fish.species[i]]
         if is_starving(fish.weight_g[i], fish.length_mm[i], kind.length_a, kind.length_b, fraction):

@@ -77,9 +77,7 @@ def plan_searches(community: Community, environment: Environment, rng: np.random
         square = np.add.outer(steps * environment.lattice.stride, steps).ravel()
         blocks.append(rng.permuted(np.tile(square, (SEARCH_ORDERS, 1)), axis=1))
     bounds = np.cumsum([0, *(block.shape[1] for block in blocks)]).astype(np.uint32)
-    return Searches(
-        np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm
-    )
+    return Searches(np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm)
 
 
 def move(
@@ -137,12 +135,11 @@ def _move(
         here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
         kind = traits[species]
 
-        fast, found = np.uint8(length_mm > searches.fast_above_mm), np.uint64(0)
-        for place in range(
-            searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]
-        ):
-            candidates[found] = cell = np.uint32(here + searches.offsets[picks[turn], place])
-            found += np.uint64(marsh.accessible[kind.guild, cell])  # counted without a branch, for speed
+        fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), picks[turn], kind.guild
+        found = np.uint64(0)
+        for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
+            candidates[found] = cell = np.uint32(here + searches.offsets[pick, place])
+            found += np.uint64(marsh.accessible[guild, cell])  # counted without a branch, for speed
         if found == 0:
             continue
 
@@ -164,9 +161,7 @@ def _move(
                 availability(food_g, affinity), availability(food_g, affinity_j), gut_over_window
             )
             size = size_now + gain * ration_j - cost * marsh.metabolism[habitat]
-            escape = max(
-                marsh.escape[kind.victim, cell], 1.0 * (length_mm > marsh.longest_mm[kind.victim, cell])
-            )
+            escape = max(marsh.escape[kind.victim, cell], 1.0 * (length_mm > marsh.longest_mm[kind.victim, cell]))
             score = fitness(marsh.background[species, stage, habitat] * escape, size)
             best = cell if score > best_score else best
             best_score = max(best_score, score)

@@ -44,9 +44,7 @@ class Map(Parameters):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        _require(
-            self.width * self.height <= MOST_CELLS, f"width x height is over the limit of {MOST_CELLS:,}"
-        )
+        _require(self.width * self.height <= MOST_CELLS, f"width x height is over the limit of {MOST_CELLS:,}")
         return self
 
 
@@ -183,9 +181,7 @@ class Spawning(Parameters):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         given = self.temperature_c
-        _require(
-            list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high"
-        )
+        _require(list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high")
         return self
 
 

@@ -29,9 +29,7 @@ class PreyPools:
     def __init__(self, parameters: MarshParameters, habitat: Array, cell_area_m2: float) -> None:
         self._pools = parameters.pools
         self._floor = parameters.feeding.prey_floor
-        per_m2 = [
-            np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools
-        ]
+        per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools]
         self._habitat = habitat
         self.equilibrium_g = np.column_stack(per_m2) * cell_area_m2  # [habitat, pool]
         self.biomass_g = np.vstack([self.equilibrium_g, np.zeros(N_POOLS)])[habitat]
@@ -48,6 +46,4 @@ def _regrow(biomass_g: Array, habitat: Array, equilibrium_g: Array, rates: Array
         if habitat[cell] != OUTSIDE:
             for pool in range(N_POOLS):
                 full_g = equilibrium_g[habitat[cell], pool]
-                biomass_g[cell, pool] = max(
-                    logistic_step(biomass_g[cell, pool], full_g, rates[pool]), floor * full_g
-                )
+                biomass_g[cell, pool] = max(logistic_step(biomass_g[cell, pool], full_g, rates[pool]), floor * full_g)

@@ -42,9 +42,7 @@ class Recruiter:
             if count := self._within_limit(ceil(number / self._settings.worth)):
                 length_mm = self._rng.uniform(*kind.initial_length_mm, count)
                 weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
-                cells = self._environment.random_cells(
-                    OPEN_WATER if code in PELAGIC else WATER, count, self._rng
-                )
+                cells = self._environment.random_cells(OPEN_WATER if code in PELAGIC else WATER, count, self._rng)
                 self._add(code, number, cells, length_mm, weight_g, young=False)
 
     def admit(self) -> None:
@@ -55,9 +53,7 @@ class Recruiter:
         for code, kind in enumerate(community.parameters.species):
             mine = ready & (cohorts.species == code)
             number = cohorts.worth[mine].sum()
-            count, self._allowances[code] = allocate(
-                number, self._settings.worth, self._allowances[code], days_left
-            )
+            count, self._allowances[code] = allocate(number, self._settings.worth, self._allowances[code], days_left)
             if self._within_limit(count) == 0:
                 continue
             if code == SHRIMP:
@@ -72,15 +68,11 @@ class Recruiter:
     def begin_year(self) -> None:
         """Age the survivors, ready them to spawn again, and merge the depleted super-individuals."""
         fish = self._community.fish.columns
-        _merge(
-            fish, np.lexsort((fish.length_mm, fish.female, fish.stage, fish.species)), self._settings.worth
-        )
+        _merge(fish, np.lexsort((fish.length_mm, fish.female, fish.stage, fish.species)), self._settings.worth)
         fish.young_of_year[:], fish.broods[:] = False, 0
         for code, kind in enumerate(self._community.parameters.species):
             rows = np.flatnonzero(fish.species == code)
-            fish.spawning_temperature_c[rows] = draw_spawning_temperatures(
-                kind.spawning, len(rows), self._rng
-            )
+            fish.spawning_temperature_c[rows] = draw_spawning_temperatures(kind.spawning, len(rows), self._rng)
         self._reset_allowances()
 
     def _reset_allowances(self) -> None:

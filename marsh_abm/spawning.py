@@ -92,11 +92,7 @@ def spawn(community: Community, environment: Environment, rng: np.random.Generat
         female = fish.female[rows]
         mothers = rows[female]
         laid = fish.worth[mothers] * eggs[female] * kind.fecundity_multiplier
-        cells = (
-            fish.cell[mothers]
-            if code == SHRIMP
-            else environment.random_cells(NURSERIES[code], len(laid), rng)
-        )
+        cells = fish.cell[mothers] if code == SHRIMP else environment.random_cells(NURSERIES[code], len(laid), rng)
         community.cohorts.add(len(laid), species=code, stage=EGG, worth=laid, cell=cells)
         tallies.eggs[code] += laid.sum()
         tallies.broods[code] += fish.worth[mothers].sum()
@@ -109,9 +105,7 @@ def arrive(community: Community, environment: Environment, rng: np.random.Genera
         if kind.arrival is None:
             continue
         schedule = kind.arrival
-        cohorts = environment.scale * np.interp(
-            environment.day, schedule.days, schedule.cohorts_per_day, 0, 0
-        )
+        cohorts = environment.scale * np.interp(environment.day, schedule.days, schedule.cohorts_per_day, 0, 0)
         if count := ceil(cohorts):
             larvae = cohorts * schedule.cohort_size * kind.fecundity_multiplier
             cells = environment.random_cells(NURSERIES[code], count, rng)

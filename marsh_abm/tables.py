@@ -79,9 +79,7 @@ class Recorder:
         self._add("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
         self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
-        self._rings, self._ring_of_cell, self._ring_cells = np.unique(
-            rings, return_inverse=True, return_counts=True
-        )
+        self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
         self._flooded_cells, self._lowest_oxygen = 0, np.inf
         self.abundance = self._count()
         self._open_year()
@@ -101,14 +99,10 @@ class Recorder:
     def sample_hour(self) -> None:
         """Note the hour's weather, and where the animals are at noon and at high tide."""
         environment, fish = self._environment, self._community.fish.columns
-        self._flooded_cells += np.count_nonzero(environment.flooding.wet)
-        self._lowest_oxygen = min(
-            self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min()
-        )
+        self._flooded_cells += int(np.count_nonzero(environment.flooding.wet))
+        self._lowest_oxygen = min(self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min())
         if environment.flooding.stage == HIGH and environment.hour % 6 == 5:
-            self._by_ring += _sums(
-                self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth
-            )
+            self._by_ring += _sums(self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth)
             self._high_tides += 1
         if environment.hour == _SAMPLING_HOUR:
             numbers = _sums((_N, OUTSIDE), (fish.species, environment.habitat[fish.cell]), fish.worth)
@@ -129,9 +123,7 @@ class Recorder:
         self.abundance = self._count()
         biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, _N)
         agents = np.bincount(fish.species[fish.worth > 0], minlength=_N)
-        self._add_today(
-            "daily", species=SPECIES, abundance=self.abundance, biomass_g=biomass_g, agents=agents
-        )
+        self._add_today("daily", species=SPECIES, abundance=self.abundance, biomass_g=biomass_g, agents=agents)
         self._add_today(
             "weather",
             temperature_c=[environment.temperature_c],
@@ -177,14 +169,10 @@ class Recorder:
     def _write_stages(self) -> None:
         community = self._community
         fish, cohorts, today = community.fish.columns, community.cohorts.columns, community.tallies
-        early = _sums(
-            today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth
-        )
+        early = _sums(today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth)
         later = _sums(today.growth_g.shape, (fish.species, fish.stage), fish.worth)
         names, none = (*EARLY_STAGES, *STAGES), np.zeros_like(early)
-        species, stage = np.nonzero(
-            [[getattr(kind, name) for name in names] for kind in community.parameters.species]
-        )
+        species, stage = np.nonzero([[getattr(kind, name) for name in names] for kind in community.parameters.species])
         self._add_today(
             "stages",
             species=np.take(SPECIES, species),
@@ -267,9 +255,7 @@ class Recorder:
             production_g=totals.growth_g.sum(axis=1),
         )
         intake_g = totals.diet_g.sum(axis=(0, 1))
-        self._add(
-            "prey", provisional, year=self._year, prey=PREY, lost_g=totals.prey_lost_g, intake_g=intake_g
-        )
+        self._add("prey", provisional, year=self._year, prey=PREY, lost_g=totals.prey_lost_g, intake_g=intake_g)
 
     def _add_today(self, name: str, **columns: Any) -> None:
         self._add(name, False, year=self._environment.year, day=self._environment.day, **columns)

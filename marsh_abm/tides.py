@@ -35,17 +35,13 @@ def next_stage(stage: int, floods: bool) -> int:
 class StagedTide:
     """Edges are wet except at low tide, and the interior only at high tide."""
 
-    def __init__(
-        self, habitat: Array, monthly_probability: tuple[float, ...], rng: np.random.Generator
-    ) -> None:
+    def __init__(self, habitat: Array, monthly_probability: tuple[float, ...], rng: np.random.Generator) -> None:
         water = np.isin(habitat, WATER)
         half = water | (habitat == EDGE)
         wet = {LOW: water, RISING: half, HIGH: habitat != OUTSIDE, FALLING: half}
         self._floodings = {s: Flooding(s, cells, np.full(len(habitat), s == LOW)) for s, cells in wet.items()}
         mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
-        self._probability = np.interp(
-            np.arange(DAYS_PER_YEAR), mid_months, monthly_probability, period=DAYS_PER_YEAR
-        )
+        self._probability = np.interp(np.arange(DAYS_PER_YEAR), mid_months, monthly_probability, period=DAYS_PER_YEAR)
         self._rng = rng
         self._stage = LOW
 

@@ -31,7 +31,8 @@ def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> R
         if words[0].lower() in _KEYS and not rows:
             header[words[0].lower()] = _number(words[-1], {}, f"{path}, line {line}")
         else:
-            rows[line] = [_number(cell, names or {}, f"{path}, line {line}") for cell in cells]
+            place = f"{path}, line {line}"
+            rows[line] = [_number(cell, names or {}, place) for cell in (words if len(cells) == 1 else cells)]
     values = _rectangle(path, rows, header)
     if values.size > MOST_CELLS:
         raise InputError(f"{path} has {values.size:,} cells, over the limit of {MOST_CELLS:,}. Crop it.")
@@ -55,9 +56,7 @@ def _number(cell: str, names: Mapping[str, float], place: str) -> float:
     return value
 
 
-def _rectangle(
-    path: Path | str, rows: dict[int, list[float]], header: dict[str, float]
-) -> NDArray[np.float64]:
+def _rectangle(path: Path | str, rows: dict[int, list[float]], header: dict[str, float]) -> NDArray[np.float64]:
     if not rows:
         raise InputError(f"{path} has a header and no cells.")
     values = np.array([value for row in rows.values() for value in row])

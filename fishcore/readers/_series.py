@@ -75,9 +75,7 @@ def read_series(
     series = record.set_index("time")["value"].sort_index().shift(freq=pd.Timedelta(hours=shift_hours))
     regular = series.resample(step).mean()
     if (record["time"] == record["time"].dt.normalize()).all():  # a daily value holds for its whole day
-        regular = regular.reindex(
-            pd.date_range(regular.index[0], periods=len(regular) + steps_per_day - 1, freq=step)
-        )
+        regular = regular.reindex(pd.date_range(regular.index[0], periods=len(regular) + steps_per_day - 1, freq=step))
         regular = regular.ffill(limit=steps_per_day - 1) if steps_per_day > 1 else regular
     regular = regular[(regular.index.month != 2) | (regular.index.day != 29)]
     if regular.empty:
@@ -93,20 +91,17 @@ def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
     rows = read_rows(path)
     start = next((line for line, cells in rows.items() if any(map(_DATE.match, cells))), None)
     if start is None:
-        raise InputError(
-            f"{path} has no dates. Give a date column, such as 2012-11-03 14:00, and a value column."
-        )
-    above = [cells for line, cells in rows.items() if line < start]
-    table = pd.DataFrame.from_dict(
-        {n: cells for n, cells in rows.items() if n >= start}, orient="index"
-    ).fillna("")
-    date = next(k for k, cell in enumerate(rows[start]) if _DATE.match(cell))
-    clock = [k for k, cell in enumerate(rows[start]) if _CLOCK.fullmatch(cell)][:1]
-    titles = dict(enumerate(above[-1])) if above else {}
-    if titles and table.shape[1] > len(titles) + len(clock):
-        line = table.index[table[table.shape[1] - 1] != ""][0]
-        raise InputError(f"{path}, line {line}: more cells than the header has. Is there a stray separator?")
-    header = {k: titles.get(k, f"column {k + 1}") for k in table.columns if k not in (date, *clock)}
+        raise InputError(f"{path} has no dates. Give a date column, such as 2012-11-03 14:00, and a value column.")
+    titles = next((cells for line, cells in reversed(rows.items()) if line < start), [])
+    body = {line: cells for line, cells in rows.items() if line >= start}
+    date = next(k for k, cell in enumerate(body[start]) if _DATE.match(cell))
+    clock = [k for k, cell in enumerate(body[start]) if _CLOCK.fullmatch(cell)][:1]
+    titles = titles or [f"column {k + 1}" for k in range(max(map(len, body.values())))]
+    for line, cells in body.items():
+        if len(cells) > len(titles):
+            raise InputError(f"{path}, line {line}: more cells than the header has. Is there a stray separator?")
+    table = pd.DataFrame([cells + [""] * (len(titles) - len(cells)) for cells in body.values()], list(body))
+    header = {k: title for k, title in enumerate(titles) if k not in (date, *clock)}
     table["time"] = table[date] + " " + table[clock[0]] if clock else table[date]
     return header, table
 
@@ -148,9 +143,7 @@ def _times(path: Path | str, cells: pd.Series) -> pd.Series:
     elif (numbers[0] > 12).any() or (numbers[1] > 12).any():
         year, month, day = (2, 1, 0) if (numbers[0] > 12).any() else (2, 0, 1)
     else:
-        raise InputError(
-            f"{path}: {cells.iloc[0]!r} could be day first or month first. Write dates as 2012-11-03."
-        )
+        raise InputError(f"{path}: {cells.iloc[0]!r} could be day first or month first. Write dates as 2012-11-03.")
     years = numbers[year].mask(numbers[year] < 100, (numbers[year] + 31) % 100 + 1969)
     dates = pd.to_datetime({"year": years, "month": numbers[month], "day": numbers[day]}, errors="coerce")
     clocks = {text: _time_of_day(text) for text in parts[3].dropna().unique()}
@@ -178,9 +171,7 @@ def _describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, long
                 f"{path} has a gap of {length:.3g} days from {start:%Y-%m-%d}. Fill it, or allow it to be "
                 f"interpolated by raising inputs.longest_gap_days above {longest_days:g}."
             )
-    listed = ", ".join(
-        f"{start:%Y-%m-%d} ({24 * length:g} h)" for start, length in zip(starts[:8], days, strict=False)
-    )
+    listed = ", ".join(f"{start:%Y-%m-%d} ({24 * length:g} h)" for start, length in zip(starts[:8], days, strict=False))
     more = f" and {len(days) - 8} more" if len(days) > 8 else ""
     return f"gaps interpolated: {listed}{more}" if len(days) else "no gaps"
 
@@ -188,7 +179,7 @@ def _describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, long
 def _from_new_year(series: pd.Series, steps_per_day: int) -> NDArray[np.float64]:
     year = 365 * steps_per_day
     first = series.index[0]
-    day = first.dayofyear - 1 - (first.is_leap_year and first.month > 2)
+    day = first.day_of_year - 1 - (first.is_leap_year and first.month > 2)
     values = np.full(max(len(series) // year, 1) * year, np.nan)
     values[: len(series)] = series.to_numpy()[: len(values)]
     return np.roll(values, -(-(day * steps_per_day + first.hour * steps_per_day // 24) % year))

@@ -44,14 +44,10 @@ def read_rows(path: Path | str) -> dict[int, list[str]]:
     The separator is the one that most lines hold. Unless it is the comma, a comma is a decimal point.
     """
     numbered = enumerate(read_text(path).splitlines(), start=1)
-    lines = {
-        number: line for number, line in numbered if line.strip(" \t;,") and line.lstrip('" ')[:1] != "#"
-    }
+    lines = {number: line for number, line in numbered if line.strip(" \t;,") and line.lstrip('" ')[:1] != "#"}
     if not lines:
         raise InputError(f"{path} is empty.")
-    separator = next(
-        (mark for mark in "\t;," if 2 * sum(mark in x for x in lines.values()) > len(lines)), None
-    )
+    separator = next((mark for mark in "\t;," if 2 * sum(mark in x for x in lines.values()) > len(lines)), None)
     rows = {}
     for number, line in lines.items():
         try:

@@ -1,0 +1,43 @@
+"""The `fishsim` command. Models are imported only by the command that needs them, so help is instant."""
+
+import sys
+import warnings
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from apps.cli.fitting import calibrate, validate
+from apps.cli.params import params
+from apps.cli.run import run
+from fishcore import InputError
+
+__all__ = ["main"]
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (run, params, validate, calibrate):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fishsim {version('fishsim')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
+) -> None:
+    """Individual-based fish models. Start with: fishsim run marsh --days 30"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command line. Bad input exits 2 with one message and no traceback."""
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+        try:
+            app(arguments, prog_name="fishsim")
+        except InputError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(2)

@@ -1,0 +1,39 @@
+"""`fishsim params`."""
+
+import json
+import textwrap
+from typing import Annotated
+
+import typer
+
+from apps.cli.common import Scenario, System, load_system
+from fishcore.errors import unknown
+
+__all__: list[str] = []
+
+
+def params(
+    system: System,
+    scenario: Scenario = "baseline",
+    match: Annotated[str, typer.Option(help="Show only the keys that contain this text.")] = "",
+    toml: Annotated[bool, typer.Option("--toml", help="Print a config file to edit and pass to --config.")] = False,
+) -> None:
+    """List a model's parameters, with units and provenance, and its scenarios."""
+    catalogue = load_system(system).CATALOGUE
+    resolved = catalogue.resolve(scenario).flat()
+    values = {key: value for key, value in resolved.items() if match in key}
+    if not values:
+        raise unknown("parameter", match, resolved)
+    if toml:
+        print(catalogue.config_text(values), end="")
+        return
+    for key, value in values.items():
+        entry = catalogue.entries[key]
+        origin = (
+            f"scenario: {scenario}" if key in catalogue.scenario(scenario) else f"{entry.provenance}: {entry.source}"
+        )
+        print(f"{key} = {json.dumps(value)}  [{entry.unit}]")
+        print(textwrap.fill(f"{entry.about} ({origin})", 100, initial_indent="    ", subsequent_indent="    "))
+    print("\nScenarios")
+    for name, changes in catalogue.scenarios.items():
+        print(f"    {name}: {', '.join(f'{key} = {value}' for key, value in changes.items()) or 'the defaults'}")

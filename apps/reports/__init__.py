@@ -1,0 +1,3 @@
+"""Self-contained HTML reports of run folders."""
+
+__all__: list[str] = []

@@ -1,0 +1,124 @@
+"""The marsh's report: what it says, and in which order."""
+
+from collections.abc import Callable
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.reports import marsh_figures as figures
+from apps.reports.marsh_figures import label
+from apps.reports.page import Section, render_page
+from fishcore.runs import Run
+from marsh_abm import CATALOGUE
+
+__all__: list[str] = []
+
+_SUMMARY = {
+    "start_abundance": "Start",
+    "peak_abundance": "Peak",
+    "peak_day": "Peak day",
+    "end_abundance": "End",
+    "eggs": "Eggs",
+    "october_recruits": "October recruits",
+    "october_recruit_weight_g": "Recruit weight (g)",
+}
+_BOOKS = {
+    "start_abundance": "Start",
+    "entered": "Entered",
+    "died_background": "Died: background",
+    "died_stranding": "Stranded",
+    "died_starvation": "Starved",
+    "died_predation": "Eaten",
+    "died_other": "Died: other",
+    "left": "Left",
+    "end_abundance": "End",
+}
+
+
+def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
+    """The last year's headline numbers by species. `attrs["period"]` says which days they cover."""
+    annual = _last_year(run.tables["annual"])
+    table = annual[list(columns)].rename(columns=columns)
+    table.insert(0, "Species", annual["species"].map(label))
+    table.attrs["period"] = f"year {annual['year'].iloc[0]}, days 1 to {annual['days'].iloc[0]}"
+    return table
+
+
+def render_report(run: Run) -> str:
+    """The run as an HTML page, with figures after Sable's (2007) Figures 5.4 to 5.8."""
+    tables, record, summary = run.tables, run.record, summarise(run)
+    edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
+    diets, diet_period = _months(tables["diets"], [8], "August")
+    sections = [
+        Section(
+            "Summary",
+            f"Juveniles and adults in {summary.attrs['period']}. Recruits are the year's young alive on 15 October.",
+            summary,
+        ),
+        Section(
+            "The marsh and its weather",
+            "Habitats, with the daily temperature, the share of the map under water, and the lowest oxygen anywhere.",
+            figures.setting(tables["map"], record["cell_size_m"], tables["weather"]),
+        ),
+        _drawn(
+            "Abundance",
+            "Juveniles and adults at the end of each day (Figure 5.4).",
+            figures.abundance,
+            tables["daily"],
+        ),
+        _drawn(
+            "Density by habitat",
+            "At noon on each day of the last year (Figure 5.5). Density swings as the tide opens and closes the marsh.",
+            figures.habitat_density,
+            _last_year(tables["habitat_density"]),
+        ),
+        _drawn(
+            "Density by distance from the edge",
+            f"At high tides in {edge_period} (Figure 5.6). Negative distances are out in the water.",
+            figures.edge_density,
+            edge,
+        ),
+        _drawn(
+            "Lengths by season",
+            "Sampled on the 15th of each month of the last year (Figure 5.7). For crabs, length is carapace width.",
+            figures.lengths,
+            _last_year(tables["lengths"]),
+        ),
+        _drawn("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
+        Section(
+            "The books",
+            "Start and entered, less the deaths and departures, equal the end.",
+            summarise(run, _BOOKS),
+        ),
+        Section("How this run was made", "run.json holds every parameter.", _provenance(run)),
+    ]
+    subtitle = (
+        f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days. "
+        "Figure numbers are those of the matching figures in Sable (2007)."
+    )
+    return render_page("Tidal marsh", subtitle, sections)
+
+
+def _drawn(heading: str, caption: str, draw: Callable[[pd.DataFrame], Figure], table: pd.DataFrame) -> Section:
+    if table.empty:
+        return Section(heading, f"{caption} This run has no such sample: it was too short, or had no animals.")
+    return Section(heading, caption, draw(table))
+
+
+def _last_year(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["year"] == table["year"].max()]
+
+
+def _months(table: pd.DataFrame, months: list[int], name: str) -> tuple[pd.DataFrame, str]:
+    """The latest rows for the months that the paper shows, or every row of a run that has none of them."""
+    chosen = _last_year(table[table["month"].isin(months)])
+    return (table, "the whole run") if chosen.empty else (chosen, f"{name} of year {chosen['year'].iloc[0]}")
+
+
+def _provenance(run: Run) -> pd.DataFrame:
+    defaults, record = CATALOGUE.resolve().flat(), run.record
+    values = {key: tuple(value) if isinstance(value, list) else value for key, value in record["parameters"].items()}
+    rows = [(key, f"{value} (default {defaults[key]})") for key, value in values.items() if value != defaults[key]]
+    rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
+    rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
+    return pd.DataFrame(rows, columns=["Setting", "Value"])

@@ -1,0 +1,175 @@
+"""Figures of the marsh's tables. Colours are from Okabe and Ito's palette, which is safe for colour blindness."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from marsh_abm import HABITATS, PREY, SPECIES
+
+__all__: list[str] = []
+
+_BLUE, _SKY, _GREEN, _YELLOW, _ORANGE, _RED, _PINK = (
+    "#0072B2",
+    "#56B4E9",
+    "#009E73",
+    "#F0E442",
+    "#E69F00",
+    "#D55E00",
+    "#CC79A7",
+)
+_HABITAT_COLOURS = dict(zip(HABITATS, (_BLUE, _SKY, _GREEN, _ORANGE, "#000000"), strict=True))
+_PREY_COLOURS = dict(zip(PREY, (_SKY, _BLUE, _YELLOW, _ORANGE, _GREEN, _PINK, "#000000"), strict=True))
+_SEASON_STYLES = {
+    "winter": (_BLUE, "-"),
+    "spring": (_GREEN, "--"),
+    "summer": (_RED, "-"),
+    "autumn": ("k", ":"),
+}
+_DENSITY = "Density (animals/m²)"
+
+
+def label(name: str) -> str:
+    """A table's name for something, as words."""
+    return name.replace("_", " ").capitalize()
+
+
+def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> Figure:
+    """The habitat map beside the daily weather."""
+    figure = Figure((11, 5), layout="constrained")
+    left, right = figure.subfigures(1, 2, squeeze=False)[0]
+    axes = left.subplots()
+    codes = np.full((cells["y"].max() + 1, cells["x"].max() + 1), np.nan)
+    codes[cells["y"], cells["x"]] = cells["habitat"].map(HABITATS.index)
+    colours = _HABITAT_COLOURS | {"interior": "#F3DFB0"}  # a tint, for so large an area
+    extent = (0, codes.shape[1] * cell_size_m, 0, codes.shape[0] * cell_size_m)
+    palette = ListedColormap(list(colours.values()))
+    axes.imshow(codes, palette, vmin=-0.5, vmax=4.5, origin="lower", extent=extent, interpolation="nearest")
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+    patches = [Patch(color=colour, label=label(name)) for name, colour in colours.items()]
+    left.legend(handles=patches, loc="outside upper center", ncols=5, frameon=False, columnspacing=1)
+
+    time, time_label = _time(weather)
+    series = {
+        "Temperature (°C)": weather["temperature_c"],
+        "Under water (%)": 100 * weather["flooded_fraction"],
+        "Oxygen low (mg/l)": weather["lowest_oxygen_mg_l"],
+    }
+    for axes, (name, values) in zip(right.subplots(3, sharex=True), series.items(), strict=True):
+        axes.plot(time, values, color=_BLUE, linewidth=0.9, marker=_marker(time))
+        axes.set_ylabel(name)
+    axes.set(xlabel=time_label, ylim=(0, 1.1 * values.max()))
+    right.align_ylabels()
+    return figure
+
+
+def abundance(daily: pd.DataFrame) -> Figure:
+    """Each species' numbers through the run."""
+    figure = Figure((11, 5.2), layout="constrained")
+    for axes, rows in _panels(figure, daily, _time(daily)[1], "Abundance (thousands)"):
+        axes.plot(_time(rows)[0], rows["abundance"] / 1000, color=_BLUE, marker=_marker(rows))
+    return figure
+
+
+def habitat_density(table: pd.DataFrame) -> Figure:
+    """Each species' density in each habitat, by day."""
+    figure = Figure((11, 5.6), layout="constrained")
+    for axes, rows in _panels(figure, table, "Day of year", _DENSITY):
+        for name, one in rows.groupby("habitat"):
+            colour = _HABITAT_COLOURS[name]
+            axes.plot(
+                one["day"],
+                one["density_per_m2"],
+                color=colour,
+                linewidth=0.7,
+                marker=_marker(one),
+                label=label(name),
+            )
+    _legend(figure)
+    return figure
+
+
+def edge_density(table: pd.DataFrame) -> Figure:
+    """Each species' density at high tide, within 20 m of the waterline."""
+    figure = Figure((11, 5.2), layout="constrained")
+    near = table[table["distance_m"].abs() <= max(20, table["distance_m"].abs().min())]
+    for axes, rows in _panels(figure, near, "Distance into the marsh (m)", _DENSITY):
+        sums = rows.assign(total=rows["density_per_m2"] * rows["high_tides"]).groupby("distance_m")
+        density = sums["total"].sum() / sums["high_tides"].sum()
+        width = 0.85 * 2 * np.abs(density.index).min()
+        for name, colour, side in (("Water", _BLUE, density.index < 0), ("Marsh", _GREEN, density.index > 0)):
+            axes.bar(density.index[side], density[side], width, color=colour, label=name)
+    _legend(figure)
+    return figure
+
+
+def lengths(table: pd.DataFrame) -> Figure:
+    """Each species' length distribution in each season."""
+    figure = Figure((11, 5.6), layout="constrained")
+    for axes, rows in _panels(figure, table, "Length (mm)", "Share of animals (%)"):
+        if rows.empty:
+            continue
+        step = max(1, round(rows["length_mm"].max() / 25))
+        edges = np.arange(0, rows["length_mm"].max() + step + 1, step)
+        for season, (colour, line) in _SEASON_STYLES.items():
+            if len(one := rows[rows["season"] == season]):
+                numbers, _ = np.histogram(one["length_mm"], edges, weights=one["abundance"])
+                axes.stairs(100 * numbers / numbers.sum(), edges, color=colour, ls=line, lw=1.4, label=label(season))
+    _legend(figure)
+    return figure
+
+
+def diets(table: pd.DataFrame) -> Figure:
+    """The share of each prey in the diet of each species and stage."""
+    eaten = table.pivot_table("eaten_g", ["species", "stage"], "prey", "sum", fill_value=0)
+    rows = [
+        (s, stage) for s in SPECIES for stage in ("small_juvenile", "juvenile", "adult") if (s, stage) in eaten.index
+    ]
+    shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(rows, columns=PREY, fill_value=0)
+    names = [label(f"{species}, {stage}") for species, stage in rows]
+    figure = Figure((11, 4.6), layout="constrained")
+    axes = figure.subplots()
+    for prey, colour in _PREY_COLOURS.items():
+        axes.barh(
+            names,
+            shares[prey],
+            left=shares.cumsum(axis=1)[prey] - shares[prey],
+            color=colour,
+            label=label(prey),
+        )
+    axes.set(xlabel="Share of diet by weight (%)", xlim=(0, 100))
+    axes.invert_yaxis()
+    figure.legend(loc="outside right center", frameon=False)
+    return figure
+
+
+def _panels(figure: Figure, table: pd.DataFrame, x_label: str, y_label: str) -> Iterator[tuple[Axes, pd.DataFrame]]:
+    """A panel for each species, with its rows. Each starts from zero once it has been drawn."""
+    for species, axes in zip(SPECIES, figure.subplots(2, 3).flat, strict=True):
+        yield axes, table[table["species"] == species]
+        axes.set(title=label(species), ylim=(0, 1.04 * axes.get_ylim()[1]))
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.supxlabel(x_label, fontsize="medium")
+    figure.supylabel(y_label, fontsize="medium")
+
+
+def _legend(figure: Figure) -> None:
+    entries = {name: mark for axes in figure.axes for mark, name in zip(*axes.get_legend_handles_labels(), strict=True)}
+    legend = figure.legend(entries.values(), entries, loc="outside upper center", ncols=5, frameon=False)
+    for line in legend.get_lines():
+        line.set_linewidth(2)
+
+
+def _time(table: pd.DataFrame) -> tuple[pd.Series, str]:
+    if table["year"].max() == 1:
+        return table["day"], "Day of year"
+    return table["year"] - 1 + table["day"] / 365, "Years from the start"
+
+
+def _marker(points: pd.Series | pd.DataFrame) -> str:
+    """Mark the points of a short run, which may have too few for a line."""
+    return "." if len(points) <= 10 else ""

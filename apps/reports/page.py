@@ -1,0 +1,36 @@
+"""Lay figures and tables out as one HTML file that needs no other."""
+
+import base64
+import io
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
+
+from apps.formatting import number
+
+__all__: list[str] = []
+
+
+class Section(NamedTuple):
+    """A heading and a caption, over a figure, a table or neither."""
+
+    heading: str
+    caption: str
+    content: Figure | pd.DataFrame | None = None
+
+
+def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    """The page's HTML, with all text escaped."""
+    templates = Environment(loader=PackageLoader("apps.reports", "."), autoescape=True, undefined=StrictUndefined)
+    templates.filters.update(png=_png, number=number)
+    templates.tests["figure"] = lambda content: isinstance(content, Figure)
+    return templates.get_template("page.html").render(title=title, subtitle=subtitle, sections=sections)
+
+
+def _png(figure: Figure) -> str:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
+    return base64.b64encode(image.getvalue()).decode()

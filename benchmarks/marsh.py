@@ -1,0 +1,68 @@
+"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa] [area]`, or all three."""
+
+import resource
+import sys
+from collections.abc import Callable
+from time import process_time
+
+from benchmarks.twin import disagreement, plain_twin
+from marsh_abm import MarshModel
+
+MIDSUMMER = 200  # 19 July
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = process_time()
+    work()
+    return process_time() - start
+
+
+def agent_hours(model: MarshModel, days: int) -> int:
+    return 24 * int(model.results().tables["daily"].groupby("day")["agents"].sum().tail(days).sum())
+
+
+def year() -> None:
+    """A baseline year's time and peak memory."""
+    model = MarshModel(seed=1)
+    took, hours = seconds(model.run), agent_hours(model, 365)
+    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    print(f"Year: {took:.0f} s for {hours:.2e} agent-hours ({1e9 * took / hours:.0f} ns each), peak {peak_mb:.0f} MB")
+
+
+def mesa() -> None:
+    """The engine against plain Mesa, from the same state, once in each tidal stage of two midsummer days."""
+    engine = MarshModel(seed=1)
+    engine.run(days=MIDSUMMER - 1)
+    engine_s = plain_s = 0.0
+    for _ in range(48):
+        if engine.hour % 6 != 3:
+            engine.step_hour()
+            continue
+        plain, when = plain_twin(engine), f"day {engine.day} {engine.hour:02}:00 {engine.tide:>7} tide"
+        slow, fast = seconds(plain.step), seconds(engine.step_hour)
+        differences = disagreement(engine, plain)
+        print(
+            f"  {when}, {len(plain.agents):,} agents: Mesa {slow:.2f} s, engine {1e3 * fast:.1f} ms; "
+            f"{differences.pop('cells'):.0f} in other cells, values within {max(differences.values()):.0e}"
+        )
+        engine_s, plain_s = engine_s + fast, plain_s + slow
+    print(f"Mesa: the engine is {plain_s / engine_s:.0f} times as fast")
+
+
+def area() -> None:
+    """Time per agent-hour on ten times the area. The two marshes take their days in turn."""
+    models = [MarshModel(seed=1), MarshModel(seed=1, overrides={"map.width": 400, "map.height": 250})]
+    times = [[seconds(model.step) for model in models] for _ in range(MIDSUMMER)]
+    for days in (MIDSUMMER, 10):
+        small, large = (1e9 * sum(t[k] for t in times[-days:]) / agent_hours(m, days) for k, m in enumerate(models))
+        span = f"days {MIDSUMMER - days + 1}-{MIDSUMMER}"
+        print(f"Area, {span}: {small:.0f} ns per agent-hour on 4 ha, {large:.0f} on 40 ha, ratio {large / small:.2f}")
+
+
+if __name__ == "__main__":
+    benchmarks = {"year": year, "mesa": mesa, "area": area}
+    if not set(sys.argv[1:]) <= set(benchmarks):
+        sys.exit(__doc__)
+    MarshModel(seed=1, overrides={"map.width": 20, "map.height": 20}).run(days=70)  # compile every loop first
+    for name in sys.argv[1:] or benchmarks:
+        benchmarks[name]()

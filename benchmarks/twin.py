@@ -1,0 +1,89 @@
+"""Copy a running engine into the plain Mesa model, and compare the two after an hour."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from benchmarks.plain_mesa import VICTIMS, Animal, Cell, PlainMarsh
+from marsh_abm import MarshModel
+from marsh_abm.names import POOLS, SPECIES, STAGES
+
+_COMPARED = ("worth", "eaten_g", "eaten_j", "respired_j", "brood_progress")
+_COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
+
+
+def plain_twin(engine: MarshModel) -> PlainMarsh:
+    """The engine's state and its next hour's random draws, at any hour but the day's first."""
+    parameters, lattice, community = engine.parameters, engine._lattice, engine._community
+    plain = PlainMarsh(parameters, _cells(engine), engine.day, engine.hour, engine.tide)
+    dice_before = engine._dice.bit_generator.state
+    order, picks = engine._draw_turns()
+    engine._dice.bit_generator.state = dice_before
+
+    fish, searches, search = community.fish.columns, engine._searches, _searcher(engine)
+    for row, pick in zip(order.tolist(), picks.tolist(), strict=True):
+        code, stage_name = fish.species[row], STAGES[fish.stage[row]]
+        kind = parameters.species[code]
+        stage = kind.adult if stage_name == "adult" and kind.adult else kind.juvenile
+        constants = {
+            prey: k * (getattr(parameters, prey).as_prey_scale if prey in VICTIMS else stage.half_saturation_scale)
+            for prey, k in getattr(kind, stage_name).half_saturation_g.items()
+        }
+        place = int(fish.length_mm[row] > searches.fast_above_mm), engine._environment.habitat[fish.cell[row]]
+        animal = Animal(
+            plain,
+            row=row,
+            species=SPECIES[code],
+            kind=kind,
+            pelagic=SPECIES[code] in ("inland_silverside", "bay_anchovy"),
+            half_saturation=constants,
+            mortality_per_h=stage.mortality_per_h,
+            assimilation=float(community.assimilation[code]),
+            desired_g=kind.desired_weight_g[0 if fish.young_of_year[row] else 1],
+            search=search(pick, searches.start[place], searches.stop[place]),
+            **{name: float(getattr(fish, name)[row]) for name in _COPIED},
+        )
+        plain.grid.place_agent(animal, lattice.position(int(fish.cell[row])))
+    return plain
+
+
+def disagreement(engine: MarshModel, plain: PlainMarsh) -> dict[str, float]:
+    """The number of animals in different cells, and the largest relative difference in each quantity."""
+    fish, lattice = engine._community.fish.columns, engine._lattice
+    animals = sorted(plain.agents, key=lambda animal: animal.row)
+    pairs = {name: (getattr(fish, name), [getattr(animal, name) for animal in animals]) for name in _COMPARED}
+    pools_g = engine._environment.prey.biomass_g[[lattice.cell(*pos) for pos in plain.cells]]
+    pairs["prey"] = pools_g, [list(cell.prey.values()) for cell in plain.cells.values()]
+    differences = {name: float(np.max(abs(a - b) / np.maximum(abs(a), 1e-12))) for name, (a, b) in pairs.items()}
+    return {"cells": float(np.sum(fish.cell != [lattice.cell(*animal.pos) for animal in animals])), **differences}
+
+
+def _cells(engine: MarshModel) -> dict[tuple[int, int], Cell]:
+    environment, lattice, danger = engine._environment, engine._lattice, engine._danger
+    cells = {}
+    for x, y in np.ndindex(lattice.width, lattice.height):
+        number = lattice.cell(x, y)
+        habitat = int(environment.habitat[number])
+        prey = dict(zip(POOLS, environment.prey.biomass_g[number].tolist(), strict=True))
+        cell = Cell(habitat, float(environment.oxygen_mg_l[habitat]), bool(environment.flooding.wet[number]), prey)
+        for guild, pelagic in enumerate((False, True)):
+            cell.refuge[pelagic] = lattice.position(int(environment.nearest_water[guild, number]))
+            if environment.accessible[guild, number]:
+                cell.open_to.add(pelagic)
+        for victim, species in enumerate(VICTIMS):
+            cell.danger[species] = float(danger.longest_mm[victim, number]), float(danger.survival[victim, number])
+        cells[x, y] = cell
+    return cells
+
+
+def _searcher(engine: MarshModel) -> Callable[..., list[tuple[int, int]]]:
+    """One of the engine's shuffled neighbourhoods, as steps east and north."""
+    lattice = engine._lattice
+
+    @cache
+    def search(pick: int, start: int, stop: int) -> list[tuple[int, int]]:
+        offsets = engine._searches.offsets[pick, start:stop].tolist()
+        return [lattice.position(lattice.cell(0, 0) + offset) for offset in offsets]
+
+    return search

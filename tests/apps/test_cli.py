@@ -1,0 +1,108 @@
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from apps.cli import main
+from apps.reports.marsh import render_report
+from fishcore.runs import Run
+from marsh_abm import CATALOGUE
+from marsh_abm.baseline import BASELINE
+
+TINY = ["--set", "map.width=20", "--set", "map.height=10"]
+
+
+@pytest.fixture
+def fishsim(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_run_writes_a_folder_and_a_second_run_another(fishsim, tmp_path):
+    for number in (1, 2):
+        code, out, err = fishsim("run", "marsh", "--days", 2, "--seed", 3, *TINY)
+        assert code == 0
+        assert f"marsh-baseline-{number}" in out
+    assert "Gulf killifish" in out
+    assert "2/2" in err
+    folder = tmp_path / "runs/marsh-baseline-1"
+    record = json.loads((folder / "run.json").read_text())
+    assert (record["seed"], record["parameters"]["map.width"], record["format_version"]) == (3, 20, 1)
+    assert set(record["parameters"]) == set(CATALOGUE.entries)
+    assert pd.read_csv(folder / "annual.csv")["days"].tolist() == [2] * 6
+    assert render_report(Run.load(folder)) == (folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_starting_config_does_not_undo_the_scenario_and_set_beats_both(fishsim, tmp_path):
+    (tmp_path / "all.toml").write_text(fishsim("params", "marsh", "--toml")[1].replace("worth = 10.0", "worth = 20.0"))
+    fishsim("run", "marsh", "--days", 1, "--config", "all.toml", "--scenario", "low-oxygen", "--out", "a", *TINY)
+    values = Run.load("a").record["parameters"]
+    assert (values["agents.worth"], values["oxygen.stress_mg_l"], values["map.width"]) == (20, 1.5, 20)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run mrash", "Did you mean 'marsh'"),
+        ("run marsh --scenario low_oxygen", "Did you mean 'low-oxygen'"),
+        ("run marsh --set agents.worth", "KEY=VALUE"),
+        ("run marsh --set agents.worth=0", "agents.worth cannot be 0"),
+        ("run marsh --set agents.worth=5 --set agents.worth=6", "two values"),
+        ("run marsh --days 0", "from 1 day"),
+        ("run marsh --habitat nowhere.asc", "Cannot read nowhere.asc"),
+        ("run marsh --out .", "not empty"),
+        ("run marsh --out mine.toml/run", "Cannot write to"),
+        ("run marsh --scenario low-oxygen --config mine.toml", "different values"),
+        ("params marsh --match zzz", "Unknown parameter"),
+        ("validate marsh --set agents.wort=1 --out new", "Did you mean 'agents.worth'"),
+        ("calibrate marsh --targets mine.toml --out new", "mine.toml: Unknown target"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message_and_leaves_nothing(fishsim, tmp_path, arguments, message):
+    (tmp_path / "mine.toml").write_text("oxygen.stress_mg_l = 3")
+    code, out, err = fishsim(*arguments.split())
+    assert (code, out, len(err.splitlines())) == (2, "", 1)
+    assert message in err
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.toml"]
+
+
+def test_params_shows_units_provenance_and_scenarios(fishsim):
+    _, out, _ = fishsim("params", "marsh", "--match", "stranding")
+    for text in ("tide.stranding_per_h = 0.0005", "[1/h]", "published", "low-oxygen-degraded"):
+        assert text in out
+
+
+def test_validate_scores_every_row_and_can_fail(fishsim):
+    coarse = ["--set", "agents.worth=60", "--set", "gulf_killifish.fecundity_multiplier=0.2"]
+    code, out, _ = fishsim("validate", "marsh", "--seeds", 1, "--workers", 2, "--out", "card", *TINY, *coarse)
+    card = pd.read_csv("card/scorecard.csv", index_col="quantity")
+    assert code == 0
+    assert (card["seeds"] == 1).all()
+    assert set(card.loc[card.index.str.match("low-oxygen|degraded|no avoidance"), "kind"]) == {"predicted"}
+    assert card.loc["gulf_killifish.eggs", "verdict"] == "MISS"
+    assert "Miss: gulf_killifish.eggs" in out
+    assert card["verdict"].tail(3).tolist() == ["pass"] * 3  # the books, and the repeated seed
+
+
+def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
+    key, target = "gulf_killifish.adult.half_saturation_scale", "gulf_killifish.eggs_per_brood"
+    monkeypatch.setattr("marsh_abm.calibration.SMALL_MARSH", {"map.width": 20, "map.height": 10, "agents.worth": 60})
+    monkeypatch.setattr("marsh_abm.calibration._KNOBS", {key: {"step": 0.2, "pull": 0}})
+    monkeypatch.setattr("marsh_abm.calibration.BASELINE", {target: BASELINE[target]})
+    (tmp_path / "aims.toml").write_text(f"{target} = 50")
+    fishsim("calibrate", "marsh", "--targets", "aims.toml", "--quick", "--trials", 3, "--workers", 1, "--out", "fit")
+    assert CATALOGUE.read_config("fit/calibrated.toml")[key] < CATALOGUE.entries[key].value
+    assert abs(pd.read_csv("fit/misfits.csv").iloc[0, 1]) < 0.1
+
+
+def test_help_loads_neither_mesa_nor_numba():
+    script = "import sys, apps.cli; assert not {'mesa', 'numba'} & set(sys.modules); apps.cli.main(['--help'])"
+    assert "validate" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout

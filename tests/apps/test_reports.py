@@ -1,0 +1,28 @@
+import re
+
+import pytest
+
+from apps.reports import marsh_figures
+from apps.reports.marsh import render_report
+from fishcore.runs import Run
+
+
+def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
+    page = render_report(year)
+    assert page.count('src="data:image/png') == 6
+    assert not re.search(r'(src|href)="(?!data:)', page)
+
+
+def test_the_figures_show_the_tables(year):
+    daily = year.tables["daily"]
+    (line,) = marsh_figures.abundance(daily).axes[5].lines
+    assert 1000 * line.get_ydata() == pytest.approx(daily.query("species == 'blue_crab'")["abundance"].to_numpy())
+    bars = marsh_figures.diets(year.tables["diets"]).axes[0].containers
+    assert sum(prey.datavalues for prey in bars) == pytest.approx(100)
+
+
+def test_an_empty_marsh_gets_a_report_and_users_text_is_escaped(stocked):
+    run = stocked([[1]], []).run(days=1)
+    page = render_report(Run(run.tables, {**run.record, "inputs": {"habitat": {"read": "<script>.asc"}}}))
+    assert "no such sample" in page
+    assert "<script>" not in page

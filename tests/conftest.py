@@ -1,0 +1,79 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from marsh_abm import SPECIES, MarshModel
+
+settings.register_profile("fishsim", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("fishsim")
+
+TINY = {"map.width": 30, "map.height": 20}
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Reference answers and field data, which are not ours to distribute."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the folder of reference answers and field data beside the checkout")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def tiny():
+    """Make a marsh of 600 cells."""
+
+    def make(overrides=None, seed=1, **options):
+        return MarshModel(seed=seed, overrides=TINY | (overrides or {}), **options)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def year(tiny):
+    """A baseline year on the tiny marsh."""
+    return tiny().run()
+
+
+@pytest.fixture
+def write_grid(tmp_path):
+    """Write rows, north first, as an ESRI ASCII grid."""
+
+    def write(rows, name="grid.asc", cell_size=2):
+        rows = np.asarray(rows)
+        header = f"ncols {rows.shape[1]}\nnrows {rows.shape[0]}\ncellsize {cell_size}\nNODATA_value 999"
+        np.savetxt(tmp_path / name, rows, "%g", header=header, comments="")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def write_series(tmp_path):
+    """Write values at a regular step as a CSV file."""
+
+    def write(values, name="series.csv", start="2013-01-01", step="h", column="value"):
+        times = pd.date_range(start, periods=len(values), freq=step)
+        pd.DataFrame({"date": times, column: values}).to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def stocked(write_grid):
+    """Make a marsh from rows of habitat codes, holding only the given (species, pos, length_mm, worth)."""
+
+    def make(rows, animals, overrides=None, **options):
+        empty = {f"{species}.initial_number": 0 for species in SPECIES}
+        model = MarshModel(seed=1, habitat=write_grid(rows), overrides=empty | (overrides or {}), **options)
+        for species, pos, length_mm, worth in animals:
+            a, b = getattr(model.parameters, species).length_weight
+            cells, lengths = np.array([model._lattice.cell(*pos)]), np.array([float(length_mm)])
+            model._recruiter._add(SPECIES.index(species), worth, cells, lengths, a * length_mm**b, young=False)
+        return model
+
+    return make

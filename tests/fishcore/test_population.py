@@ -1,0 +1,57 @@
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fishcore._compiled import _forget_stale_code
+from fishcore.population import Lattice, Population, random_order
+
+
+class Columns(NamedTuple):
+    id: np.ndarray = np.empty(0, int)
+    cell: np.ndarray = np.empty(0, int)
+    worth: np.ndarray = np.empty(0)
+
+
+def test_ids_follow_their_rows_and_are_never_reused():
+    population = Population(Columns())
+    population.add(3, worth=[10, 20, 30])
+    population.keep(np.array([1, 0]))
+    population.add(1, worth=40)
+    assert population.columns.worth.tolist() == [20, 10, 40]
+    assert [population.row(member) for member in range(4)] == [1, 0, None, 2]
+
+
+@given(st.integers(1, 9), st.integers(1, 9), st.integers(0, 3))
+def test_lattice_numbers_agree_with_its_layers(width, height, margin):
+    lattice, layer = Lattice(width, height, margin), np.arange(width * height).reshape(width, height)
+    x, y = np.indices(layer.shape)
+    assert (lattice.flatten(layer, -1)[lattice.cell(x, y)] == layer).all()
+    assert (lattice.unflatten(lattice.flatten(layer, -1)) == layer).all()
+    assert np.array_equal(lattice.position(lattice.cell(x, y)), (x, y))
+
+
+@given(st.integers(0, 300), st.integers(1, 64))
+def test_random_order_gives_every_row_one_turn(count, block):
+    assert sorted(random_order(count, np.random.default_rng(count), block)) == list(range(count))
+
+
+def test_random_order_favours_no_row_over_another():
+    rng = np.random.default_rng(1)
+    turns = np.array([np.argsort(random_order(7, rng, block=3)) for _ in range(4000)])
+    first = (turns[:, :, None] < turns[:, None, :]).mean(axis=0)
+    assert first[~np.eye(7, dtype=bool)] == pytest.approx(0.5, abs=0.03)
+
+
+def test_editing_any_file_of_a_package_drops_its_compiled_code(tmp_path):
+    forget, cached = _forget_stale_code.__wrapped__, tmp_path / "__pycache__/loop.nbi"
+    (tmp_path / "rule.py").write_text("a = 1")
+    forget(tmp_path)
+    cached.touch()
+    forget(tmp_path)
+    assert cached.exists()
+    (tmp_path / "rule.py").write_text("a = 2")
+    forget(tmp_path)
+    assert not cached.exists()
