@@ -68,6 +68,8 @@ def fit(
             return vector(x, seen[x.tobytes()])
 
         def slopes(x: NDArray[np.float64]) -> NDArray[np.float64]:
+            if len(seen) == trials:  # the search is over, and SciPy wants slopes only to report them
+                return np.zeros((len(seen[x.tobytes()]) + len(x), len(x)))
             points = [x, *(x + np.eye(len(x)))]
             results = run(rough_misfit or misfit, [(values(point),) for point in points])
             here, *beside = map(vector, points, results)
