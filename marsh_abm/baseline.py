@@ -19,20 +19,15 @@ SMALL_MARSH = {"map.width": 50, "map.height": 25}  # an eighth of the area, with
 _PUBLISHED = {  # Sable (2007), in the order of SPECIES
     "share_percent": (68, 5, 5, 9, 9, 5),  # section 5.3.1
     "peak_day": (200, 257, 245, 240, 232, 181),  # Table 5.7
+    "peak_abundance": (450_000, None, None, None, None, None),  # the top of Figure 5.4's axis
     "october_recruit_weight_g": (0.02, 0.20, 0.34, 0.50, 0.85, 0.31),  # Table 5.8
     "eggs_per_brood": (282.1, 480.3, None, 1.82, 40.8, None),  # Table 5.10
     "eggs": (16_238_994, 10_351_889, None, 272_896, 3_065_142, None),  # Table 5.10
     "died_predation": (256_039, None, None, None, None, 329_295),  # Table 5.11
 }
-_FACTORS = {
-    "share_percent": 2,
-    "october_recruit_weight_g": 1.5,
-    "eggs_per_brood": 1.5,
-    "eggs": 2,
-    "died_predation": 2,
-}
+_FACTORS = {"peak_abundance": 1.5, "october_recruit_weight_g": 1.5, "eggs_per_brood": 1.5}  # and 2 for the others
 PEAK_TOLERANCE_D = 45
-_COUNTS = ["end_abundance", "mean_abundance", "eggs", "died_predation", "died_starvation"]
+_COUNTS = ["peak_abundance", "mean_abundance", "eggs", "died_predation", "died_starvation"]
 
 
 def _tolerance(species: str, measure: str, value: float) -> Tolerance:
@@ -40,7 +35,7 @@ def _tolerance(species: str, measure: str, value: float) -> Tolerance:
         return Tolerance.within(value, PEAK_TOLERANCE_D)
     if (species, measure) == ("grass_shrimp", "share_percent"):
         return Tolerance.between(55, 80)
-    return Tolerance.factor(value, _FACTORS[measure])
+    return Tolerance.factor(value, _FACTORS.get(measure, 2))
 
 
 BASELINE = {

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, records
+from fishcore._compiled import Array, Records, compiled, records
 from fishcore.population import Population
 from marsh_abm.names import (
     EARLY_STAGES,
     FATES,
+    JUVENILE,
     N_POOLS,
     N_VICTIMS,
     PAPER_CELL_M2,
@@ -22,6 +23,14 @@ from marsh_abm.names import (
 from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Species
 
 __all__: list[str] = []
+
+N_DIETS = 16  # 13 are in use; a loop over 16 fills the processor's vector registers
+
+
+@compiled
+def diet_of(species: int, stage: int) -> int:
+    """A row of Table 5.5: two for each species, and then one for the small juvenile crab."""
+    return 2 * species + stage - JUVENILE if stage >= JUVENILE else 2 * len(SPECIES)
 
 
 class FishColumns(NamedTuple):
@@ -85,8 +94,10 @@ class Community:
         species = parameters.species
         self.traits: Records = records([_traits(code, kind) for code, kind in enumerate(species)])
         self.assimilation = np.zeros(len(species))  # today's share of food energy that is kept
-        # [species, stage, prey]: 1/K, per gram in a cell
-        self.affinity = np.array([_affinities(kind, parameters) for kind in species]) * PAPER_CELL_M2 / cell_area_m2
+        self.affinity = _affinities(parameters) * PAPER_CELL_M2 / cell_area_m2  # [diet, prey]: 1/K, per g in a cell
+        self.gut_hours = np.ones(N_DIETS)
+        for code, stage in np.ndindex(len(species), len(STAGES)):  # the crab, being last, has the shared row
+            self.gut_hours[diet_of(code, stage)] = species[code].gut_hours
         # [species, stage, habitat]
         self.background_per_h = np.array([_background_per_h(kind) for kind in species])
         pools_j_g = [pool.energy_j_g for pool in parameters.pools]
@@ -119,14 +130,18 @@ def _traits(code: int, species: Species) -> dict[str, object]:
     }
 
 
-def _affinities(species: Species, parameters: MarshParameters) -> Array:
-    juvenile, adult = species.juvenile, species.adult or species.juvenile
+def _affinities(parameters: MarshParameters) -> Array:
     as_prey = [parameters.species[victim].as_prey_scale for victim in VICTIMS]
-    rows = []
-    for diet, stage in ((species.small_juvenile or juvenile, juvenile), (juvenile, juvenile), (adult, adult)):
-        constants_g = [diet.half_saturation_g.get(prey, np.inf) for prey in PREY]
-        rows.append(1 / (np.array(constants_g) * np.array([stage.half_saturation_scale] * N_POOLS + as_prey)))
-    return np.array(rows)
+    affinity = np.zeros((N_DIETS, len(PREY)))
+    for code, kind in enumerate(parameters.species):
+        adult = kind.adult or kind.juvenile
+        diets = (kind.small_juvenile, kind.juvenile), (kind.juvenile, kind.juvenile), (adult, adult)
+        for stage, (diet, scaled_as) in enumerate(diets):
+            if diet:
+                constants_g = np.array([diet.half_saturation_g.get(prey, np.inf) for prey in PREY])
+                scale = np.array([scaled_as.half_saturation_scale] * N_POOLS + as_prey)
+                affinity[diet_of(code, stage)] = 1 / (constants_g * scale)
+    return affinity
 
 
 def _background_per_h(species: Species) -> Array:

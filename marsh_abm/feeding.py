@@ -6,7 +6,7 @@ import numpy as np
 
 from fishcore._compiled import Array, Records, compiled
 from fishcore.feeding import availability, intake_per_availability
-from marsh_abm.community import Community, FishColumns
+from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment
 from marsh_abm.names import N_POOLS, N_VICTIMS, PREDATION
 
@@ -27,7 +27,7 @@ class _Larder(NamedTuple):
 
     wet: Array  # [cell]
     pools_g: Array  # [cell, pool]
-    affinity: Array  # [species, stage, prey]
+    affinity: Array  # [diet, prey]
     energy_j_g: Array  # [prey]
 
 
@@ -76,15 +76,14 @@ def feed(community: Community, environment: Environment, order: Array) -> Danger
 def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books) -> None:
     first, following = _list_victims(fish, traits, larder, danger.longest_mm)
     pools_g, before_g = larder.pools_g, larder.pools_g.copy()
-    affinities = larder.affinity.reshape(-1, N_POOLS + N_VICTIMS)
     victims_g = np.zeros(N_VICTIMS)
     for i in order:
         cell, species, stage, worth = fish.cell[i], fish.species[i], fish.stage[i], fish.worth[i]
         room_g = fish.max_ration_g[i] - fish.eaten_g[i]
         if worth == 0 or room_g <= 0 or not larder.wet[cell]:
             continue
-        diet = species * larder.affinity.shape[1] + stage
-        available = availability(pools_at(pools_g, cell), pools_at(affinities, diet))
+        diet = np.uint8(diet_of(species, stage))
+        available = availability(pools_at(pools_g, cell), pools_at(larder.affinity, diet))
         longest_mm = traits[species].largest_prey_ratio * fish.length_mm[i]
         hunted = N_VICTIMS if longest_mm > 0 else 0
         for victim in range(hunted):
@@ -93,19 +92,19 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
             while j != _END:
                 victims_g[victim] += fish.worth[j] * fish.weight_g[j] * (fish.length_mm[j] <= longest_mm)
                 j = following[j]
-            available += victims_g[victim] * affinities[diet, N_POOLS + victim]
+            available += victims_g[victim] * larder.affinity[diet, N_POOLS + victim]
 
         meal_g = meal_per_availability_g(fish.max_ration_g[i], traits[species].gut_hours, room_g, available)
         total_g = total_j = 0.0
         for pool in range(N_POOLS):
-            taken_g = pools_g[cell, pool] * share_taken(worth, meal_g, affinities[diet, pool])
+            taken_g = pools_g[cell, pool] * share_taken(worth, meal_g, larder.affinity[diet, pool])
             pools_g[cell, pool] -= taken_g
             books.diet_g[species, stage, pool] += taken_g
             total_g += taken_g
             total_j += taken_g * larder.energy_j_g[pool]
         for victim in range(hunted):
             prey = N_POOLS + victim
-            share = share_taken(worth, meal_g, affinities[diet, prey])
+            share = share_taken(worth, meal_g, larder.affinity[diet, prey])
             if share * victims_g[victim] == 0:
                 continue
             j = first[victim, cell]
@@ -134,7 +133,7 @@ def _list_victims(fish: FishColumns, traits: Records, larder: _Larder, longest_m
         species, cell = fish.species[i], fish.cell[i]
         limit_mm = traits[species].largest_prey_ratio * fish.length_mm[i] * (fish.worth[i] > 0)
         for victim in range(N_VICTIMS):
-            hunts = larder.affinity[species, fish.stage[i], N_POOLS + victim] > 0
+            hunts = larder.affinity[diet_of(species, fish.stage[i]), N_POOLS + victim] > 0
             longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
     first = np.full(longest_mm.shape, _END, np.int32)
     following = np.empty(len(fish.id), np.int32)

@@ -64,7 +64,6 @@ class MarshModel(ColumnModel):
         self._community = Community(parameters, self._environment.cell_area_m2)
         self._recruiter = Recruiter(self._community, self._environment, self._dice)
         self._recruiter.populate()
-        self._searches = movement.plan_searches(self._community, self._environment, self._dice)
         self._danger = feeding.no_danger(len(self._environment.habitat))
         self._mirror(self._community.fish, Fish)
         self._mirror(self._community.cohorts, Cohort)
@@ -101,6 +100,7 @@ class MarshModel(ColumnModel):
         self._recruiter.admit()
         community.drop_dead_and_sort()
         growth.set_daily_rates(community, environment.temperature_c)
+        self._searches = movement.plan_searches(community, environment, self._dice)
 
     def _live_hour(self, order: Array, picks: Array) -> None:
         community, environment = self._community, self._environment

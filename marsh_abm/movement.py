@@ -9,14 +9,14 @@ import numpy as np
 
 from fishcore._compiled import Array, Records, compiled
 from fishcore.feeding import availability, intake_per_availability
-from marsh_abm.community import Community, FishColumns
+from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.feeding import Danger, pools_at, share_taken
 from marsh_abm.names import N_POOLS, N_VICTIMS
 
 __all__ = ["expected_ration_j", "fitness"]
 
-SEARCH_ORDERS = 256
+SEARCH_ORDERS = 32
 
 
 class Searches(NamedTuple):
@@ -39,12 +39,13 @@ class _Prospects(NamedTuple):
     longest_mm: Array  # [victim, cell]
     escape: Array  # [victim, cell]: survival of predation to the horizon
     days_left: int
-    feeding_hours: int
 
 
 class _Diets(NamedTuple):
-    affinity: Array  # [species, stage, prey]
-    energy_j_g: Array  # [prey]
+    by_diet: Array  # [diet, prey]: 1/K
+    affinity: Array  # the same, as [pool, diet]
+    affinity_j: Array  # the same, times the pool's energy density
+    gut_over_window: Array  # [diet]
     assimilation: Array  # [species]
 
 
@@ -89,7 +90,7 @@ def move(
     picks: Array,
 ) -> None:
     """Move every animal. `picks` gives the search order that each turn uses."""
-    settings, window = community.parameters.movement, community.parameters.feeding
+    settings = community.parameters.movement
     days_left = max(settings.horizon_day - environment.day, 1)
     prospects = _Prospects(
         habitat=environment.habitat,
@@ -100,10 +101,19 @@ def move(
         longest_mm=danger.longest_mm,
         escape=_over_hours(danger.survival, 24 * days_left),
         days_left=days_left,
-        feeding_hours=window.end_hour - window.start_hour,
     )
-    diets = _Diets(community.affinity, community.prey_energy_j_g, community.assimilation)
-    _move(community.fish.columns, community.traits, diets, prospects, searches, order, picks)
+    _move(community.fish.columns, community.traits, _diets(community), prospects, searches, order, picks)
+
+
+def _diets(community: Community) -> _Diets:
+    affinity, window = np.ascontiguousarray(community.affinity.T[:N_POOLS]), community.parameters.feeding
+    return _Diets(
+        community.affinity,
+        affinity,
+        affinity * community.prey_energy_j_g[:N_POOLS, None],
+        community.gut_hours / (window.end_hour - window.start_hour),
+        community.assimilation,
+    )
 
 
 @compiled
@@ -127,19 +137,34 @@ def _move(
     picks: Array,
 ) -> None:
     pools_g = marsh.pools_g
-    affinities = diets.affinity.reshape(-1, N_POOLS + N_VICTIMS)
-    affinities_j = affinities * diets.energy_j_g
+    by_diet, affinity, affinity_j, gut_over_window, assimilation = diets
+    ration_j = np.empty((len(pools_g), len(gut_over_window)))  # [cell, diet]
+
+    def appraise(cell: int) -> None:
+        """Work out a cell's rations when its food changes, which is far less often than they are read."""
+        food_g = pools_at(pools_g, cell)
+        for diet in range(len(gut_over_window)):
+            available = available_j = 0.0
+            for pool in range(N_POOLS):  # `availability` written out, so that the loop over diets is vectorised
+                available += food_g[pool] * affinity[pool, diet]
+                available_j += food_g[pool] * affinity_j[pool, diet]
+            ration_j[cell, diet] = expected_ration_j(available, available_j, gut_over_window[diet])
+
+    for cell in range(len(pools_g)):
+        if marsh.accessible[0, cell]:
+            appraise(cell)
+
     candidates = np.empty(searches.offsets.shape[1], np.uint32)
     for turn in range(len(order)):
         i = order[turn]
         here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
-        kind = traits[species]
+        kind, diet = traits[species], np.uint8(diet_of(species, stage))
 
         fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), picks[turn], kind.guild
         found = np.uint64(0)
         for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
-            candidates[found] = cell = np.uint32(here + searches.offsets[pick, place])
-            found += np.uint64(marsh.accessible[guild, cell])  # counted without a branch, for speed
+            candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
+            found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
         if found == 0:
             continue
 
@@ -147,27 +172,24 @@ def _move(
         per_g = 1 / (kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g)
         per_daily_j = marsh.days_left * per_g / kind.energy_j_g
         size_now = fish.weight_g[i] * per_g
-        gain = per_daily_j * fish.max_ration_g[i] * diets.assimilation[species]
+        gain = per_daily_j * fish.max_ration_g[i] * assimilation[species]
         cost = per_daily_j * fish.respiration_j[i]
-        diet = species * diets.affinity.shape[1] + stage
-        affinity, affinity_j = pools_at(affinities, diet), pools_at(affinities_j, diet)
-        gut_over_window = kind.gut_hours / marsh.feeding_hours
 
         best, best_score = here, -np.inf
         for place in range(found):
-            cell = candidates[place]
-            habitat, food_g = marsh.habitat[cell], pools_at(pools_g, cell)
-            ration_j = expected_ration_j(
-                availability(food_g, affinity), availability(food_g, affinity_j), gut_over_window
-            )
-            size = size_now + gain * ration_j - cost * marsh.metabolism[habitat]
-            escape = max(marsh.escape[kind.victim, cell], 1.0 * (length_mm > marsh.longest_mm[kind.victim, cell]))
+            near = candidates[place]
+            habitat = marsh.habitat[near]
+            size = size_now + gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
+            too_long_to_eat = length_mm > marsh.longest_mm[kind.victim, near]
+            escape = max(marsh.escape[kind.victim, near], 1.0 * too_long_to_eat)
             score = fitness(marsh.background[species, stage, habitat] * escape, size)
-            best = cell if score > best_score else best
+            best = near if score > best_score else best
             best_score = max(best_score, score)
 
         fish.cell[i] = best
-        available = availability(pools_at(pools_g, best), affinity)
+        worth = fish.worth[i]
+        available = availability(pools_at(pools_g, best), pools_at(by_diet, diet))
         meal_g = intake_per_availability(fish.max_ration_g[i] / kind.gut_hours, available)
         for pool in range(N_POOLS):
-            pools_g[best, pool] *= 1 - share_taken(fish.worth[i], meal_g, affinities[diet, pool])
+            pools_g[best, pool] *= 1 - share_taken(worth, meal_g, by_diet[diet, pool])
+        appraise(best)

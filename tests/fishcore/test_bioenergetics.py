@@ -42,7 +42,9 @@ def test_waste_and_growth_by_hand():
 
 
 def test_every_form_matches_fish_bioenergetics_4(shared):
-    species = pd.read_csv(shared / "reference/fb4_parameters.csv", index_col="Species").select_dtypes("number").fillna(0.0)
+    species = (
+        pd.read_csv(shared / "reference/fb4_parameters.csv", index_col="Species").select_dtypes("number").fillna(0.0)
+    )
     rows = pd.read_csv(shared / "reference/fb4_reference.csv")
     assert len(rows) == 729
     for row in rows.itertuples():
