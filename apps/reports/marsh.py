@@ -49,6 +49,7 @@ def render_report(run: Run) -> str:
     tables, record, summary = run.tables, run.record, summarise(run)
     edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
     diets, diet_period = _months(tables["diets"], [8], "August")
+    noons = _last_year(tables["habitat_density"])
     sections = [
         Section(
             "Summary",
@@ -68,9 +69,15 @@ def render_report(run: Run) -> str:
         ),
         _drawn(
             "Density by habitat",
-            "At noon on each day of the last year (Figure 5.5). Density swings as the tide opens and closes the marsh.",
+            "At noon in the last year (Figure 5.5), as ten-day means once a run passes 60 days.",
             figures.habitat_density,
-            _last_year(tables["habitat_density"]),
+            noons,
+        ),
+        _drawn(
+            "Density by habitat and tide",
+            "The same samples, averaged by tide. Animals move onto the marsh as it floods.",
+            figures.tidal_density,
+            noons,
         ),
         _drawn(
             "Density by distance from the edge",

@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from marsh_abm import HABITATS, PREY, SPECIES
+from marsh_abm import HABITATS, PREY, SPECIES, TIDES
 
 __all__: list[str] = []
 
@@ -76,19 +76,29 @@ def abundance(daily: pd.DataFrame) -> Figure:
 
 
 def habitat_density(table: pd.DataFrame) -> Figure:
-    """Each species' density in each habitat, by day."""
+    """Each species' density in each habitat through the year, as ten-day means if the run is long."""
     figure = Figure((11, 5.6), layout="constrained")
+    span = 10 if table["day"].max() > 60 else 1
     for axes, rows in _panels(figure, table, "Day of year", _DENSITY):
-        for name, one in rows.groupby("habitat"):
-            colour = _HABITAT_COLOURS[name]
-            axes.plot(
-                one["day"],
-                one["density_per_m2"],
-                color=colour,
-                linewidth=0.7,
-                marker=_marker(one),
-                label=label(name),
-            )
+        for name, colour in _HABITAT_COLOURS.items():
+            one = rows[rows["habitat"] == name]
+            means = one.groupby((one["day"] - 1) // span)[["day", "density_per_m2"]].mean()
+            if len(means):
+                axes.plot(means["day"], means["density_per_m2"], color=colour, marker=_marker(means), label=label(name))
+    _legend(figure)
+    return figure
+
+
+def tidal_density(table: pd.DataFrame) -> Figure:
+    """Each species' mean density in each habitat, at each stage of the tide."""
+    figure = Figure((11, 5.6), layout="constrained")
+    tides = [tide for tide in TIDES if (table["tide"] == tide).any()]
+    for axes, rows in _panels(figure, table, "Tide", _DENSITY):
+        means = rows.pivot_table("density_per_m2", "tide", "habitat").reindex(tides)
+        for place, (name, colour) in enumerate(_HABITAT_COLOURS.items(), start=-2):
+            if name in means:
+                axes.bar(np.arange(len(tides)) + 0.16 * place, means[name], 0.16, color=colour, label=label(name))
+        axes.set_xticks(range(len(tides)), [label(tide) for tide in tides])
     _legend(figure)
     return figure
 
@@ -114,7 +124,7 @@ def lengths(table: pd.DataFrame) -> Figure:
         if rows.empty:
             continue
         step = max(1, round(rows["length_mm"].max() / 25))
-        edges = np.arange(0, rows["length_mm"].max() + step + 1, step)
+        edges = np.arange(rows["length_mm"].min(), rows["length_mm"].max() + step + 1, step)
         for season, (colour, line) in _SEASON_STYLES.items():
             if len(one := rows[rows["season"] == season]):
                 numbers, _ = np.histogram(one["length_mm"], edges, weights=one["abundance"])

@@ -9,7 +9,7 @@ from fishcore.runs import Run
 
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
     page = render_report(year)
-    assert page.count('src="data:image/png') == 6
+    assert page.count('src="data:image/png') == 7
     assert not re.search(r'(src|href)="(?!data:)', page)
 
 
