@@ -74,50 +74,55 @@ def feed(community: Community, environment: Environment, order: Array) -> Danger
 
 @compiled
 def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books) -> None:
-    first, following = _list_victims(fish, traits, larder, danger.longest_mm)
-    pools_g, before_g = larder.pools_g, larder.pools_g.copy()
-    victims_g = np.zeros(N_VICTIMS)
+    wet, pools_g, affinity, energy_j_g = larder
+    first, following = _list_victims(fish, traits, affinity, danger.longest_mm)
+    before_g, victims_g = pools_g.copy(), np.zeros(N_VICTIMS)
+
+    def vulnerable_g(victim: int, cell: int, longest_mm: float) -> float:
+        biomass_g, j = 0.0, first[victim, cell]
+        while j != _END:
+            biomass_g += fish.worth[j] * fish.weight_g[j] * (fish.length_mm[j] <= longest_mm)
+            j = following[j]
+        return biomass_g
+
+    def kill(victim: int, cell: int, longest_mm: float, share: float) -> None:
+        """Every vulnerable animal runs the same risk, whatever its super-individual's worth."""
+        danger.survival[victim, cell] *= 1 - share
+        j = first[victim, cell]
+        while j != _END:
+            killed = share * fish.worth[j] * (fish.length_mm[j] <= longest_mm)
+            fish.worth[j] -= killed
+            books.lost[fish.species[j], fish.stage[j], PREDATION] += killed
+            books.prey_lost_g[N_POOLS + victim] += killed * fish.weight_g[j]
+            j = following[j]
+
     for i in order:
         cell, species, stage, worth = fish.cell[i], fish.species[i], fish.stage[i], fish.worth[i]
         room_g = fish.max_ration_g[i] - fish.eaten_g[i]
-        if worth == 0 or room_g <= 0 or not larder.wet[cell]:
+        if worth == 0 or room_g <= 0 or not wet[cell]:
             continue
-        diet = np.uint8(diet_of(species, stage))
-        available = availability(pools_at(pools_g, cell), pools_at(larder.affinity, diet))
-        longest_mm = traits[species].largest_prey_ratio * fish.length_mm[i]
+        diet, longest_mm = np.uint8(diet_of(species, stage)), traits[species].largest_prey_ratio * fish.length_mm[i]
         hunted = N_VICTIMS if longest_mm > 0 else 0
-        for victim in range(hunted):
-            victims_g[victim] = 0.0
-            j = first[victim, cell]
-            while j != _END:
-                victims_g[victim] += fish.worth[j] * fish.weight_g[j] * (fish.length_mm[j] <= longest_mm)
-                j = following[j]
-            available += victims_g[victim] * larder.affinity[diet, N_POOLS + victim]
 
-        meal_g = meal_per_availability_g(fish.max_ration_g[i], traits[species].gut_hours, room_g, available)
-        total_g = total_j = 0.0
-        for pool in range(N_POOLS):
-            taken_g = pools_g[cell, pool] * share_taken(worth, meal_g, larder.affinity[diet, pool])
-            pools_g[cell, pool] -= taken_g
-            books.diet_g[species, stage, pool] += taken_g
-            total_g += taken_g
-            total_j += taken_g * larder.energy_j_g[pool]
+        available = availability(pools_at(pools_g, cell), pools_at(affinity, diet))
         for victim in range(hunted):
-            prey = N_POOLS + victim
-            share = share_taken(worth, meal_g, larder.affinity[diet, prey])
-            if share * victims_g[victim] == 0:
-                continue
-            j = first[victim, cell]
-            while j != _END:  # every vulnerable animal runs the same risk, whatever its super-individual's worth
-                killed = share * fish.worth[j] * (fish.length_mm[j] <= longest_mm)
-                fish.worth[j] -= killed
-                books.lost[fish.species[j], fish.stage[j], PREDATION] += killed
-                books.prey_lost_g[prey] += killed * fish.weight_g[j]
-                j = following[j]
-            danger.survival[victim, cell] *= 1 - share
-            books.diet_g[species, stage, prey] += share * victims_g[victim]
-            total_g += share * victims_g[victim]
-            total_j += share * victims_g[victim] * larder.energy_j_g[prey]
+            victims_g[victim] = vulnerable_g(victim, cell, longest_mm)
+            available += victims_g[victim] * affinity[diet, N_POOLS + victim]
+        meal_g = meal_per_availability_g(fish.max_ration_g[i], traits[species].gut_hours, room_g, available)
+
+        total_g = total_j = 0.0
+        for prey in range(N_POOLS + hunted):
+            share = share_taken(worth, meal_g, affinity[diet, prey])
+            if prey < N_POOLS:
+                taken_g = share * pools_g[cell, prey]
+                pools_g[cell, prey] -= taken_g
+            else:
+                taken_g = share * victims_g[prey - N_POOLS]
+                if taken_g > 0:
+                    kill(prey - N_POOLS, cell, longest_mm, share)
+            books.diet_g[species, stage, prey] += taken_g
+            total_g += taken_g
+            total_j += taken_g * energy_j_g[prey]
         fish.eaten_g[i] += total_g / worth
         fish.eaten_j[i] += total_j / worth
 
@@ -127,13 +132,13 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
 
 
 @compiled
-def _list_victims(fish: FishColumns, traits: Records, larder: _Larder, longest_mm: Array) -> tuple[Array, Array]:
+def _list_victims(fish: FishColumns, traits: Records, affinity: Array, longest_mm: Array) -> tuple[Array, Array]:
     """Fill in `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
     for i in range(len(fish.id)):
         species, cell = fish.species[i], fish.cell[i]
         limit_mm = traits[species].largest_prey_ratio * fish.length_mm[i] * (fish.worth[i] > 0)
         for victim in range(N_VICTIMS):
-            hunts = larder.affinity[diet_of(species, fish.stage[i]), N_POOLS + victim] > 0
+            hunts = affinity[diet_of(species, fish.stage[i]), N_POOLS + victim] > 0
             longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
     first = np.full(longest_mm.shape, _END, np.int32)
     following = np.empty(len(fish.id), np.int32)

@@ -82,6 +82,8 @@ def read_series(
         raise InputError(f"{path} holds only 29 February, which the model's calendar lacks.")
     gaps = _describe_gaps(path, regular, steps_per_day, longest_gap_days)
     summary = f"{Path(path).name}: {header[column]!r} in {unit}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}"
+    if years := len(regular) // (365 * steps_per_day):
+        summary += f"; its first {365 * years:,} days are used, and repeat in a longer run"
     filled = regular.interpolate(limit_direction="both")
     return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary)
 

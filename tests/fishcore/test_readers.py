@@ -74,6 +74,7 @@ def test_a_record_from_mid_year_is_aligned_by_date_without_the_leap_day(write_se
     series = read(write_series(np.arange(400), start="2011-11-01", step="D"), limits=(0, 400))
     first_january, first_march, first_november = series[0], series[59], series[304]
     assert (first_january, first_march, first_november, series[365]) == (61, 121, 0, 61)
+    assert "first 365 days are used" in series.summary
 
 
 def test_a_short_record_serves_only_the_days_that_it_covers(file):
