@@ -65,34 +65,28 @@ class ColumnAgent(mesa.Agent):
     def worth(self, worth: float) -> None:
         if not 0 <= worth < np.inf:
             raise InputError(f"worth must be zero or a positive number, not {worth!r}.")
-        before, position = self.worth, self.pos
+        before = self.worth
         if worth == before:
             return
-        if position is None:
+        if before == 0:
             raise InputError(f"This {type(self).__name__} is dead or gone, and cannot be given a worth.")
-        self.model._sync()
         self._book(worth - before)
-        self._population.columns.worth[self._row] = worth
         if worth == 0:
-            self.model._grid_view.lift(self, position)
+            self.model._grid_view.remove_agent(self)
             self.model._retire(self)
+        self._population.columns.worth[self._row] = worth
 
     @property
     def pos(self) -> Position | None:
-        """The (x, y) of its cell, or None once it is dead or gone. Setting it moves the agent."""
-        if self.worth == 0:
+        """The (x, y) of its cell, or None if it is dead, gone or off the grid. Setting it moves the agent."""
+        if self.worth == 0 or self in self.model._off_grid:
             return None
         return self.model._lattice.position(int(self._population.columns.cell[self._row]))
 
     @pos.setter
     def pos(self, position: Position | None) -> None:
-        if position is None or (before := self.pos) is None:  # Mesa's constructor assigns None
-            return
-        if not self.model._can_hold(position):
-            raise InputError(f"{position} is outside the model's area.")
-        self.model._grid_view.lift(self, before)
-        self._population.columns.cell[self._row] = self.model._lattice.cell(*position)
-        self.model._grid_view.drop(self, position)
+        if position is not None:  # Mesa's constructor assigns None
+            self.model._grid_view.place_agent(self, position)
 
     def kill(self, number: float | None = None) -> float:
         """Kill `number` of the animals, or all of them, and return how many died."""
@@ -134,30 +128,35 @@ class _SyncedGrid(MultiGrid):
     def _grid(self, cells: list[list[list[mesa.Agent]]]) -> None:
         self._cells = cells
 
+    def place_agent(self, agent: mesa.Agent, pos: Position) -> None:
+        if not isinstance(agent, ColumnAgent):
+            super().place_agent(agent, pos)
+            return
+        if agent.worth == 0:
+            raise InputError(f"This {type(agent).__name__} is dead or gone, and cannot be placed.")
+        if not self._model._can_hold(pos):
+            raise InputError(f"{pos} is outside the model's area.")
+        self.remove_agent(agent)
+        del self._model._off_grid[agent]
+        x, y = pos
+        agent._population.columns.cell[agent._row] = self._model._lattice.cell(x, y)
+        self._set_contents(pos, [*self._grid[x][y], agent])
+
     def move_agent(self, agent: mesa.Agent, pos: Position) -> None:
         if isinstance(agent, ColumnAgent):
-            agent.pos = pos
+            self.place_agent(agent, pos)
         else:
             super().move_agent(agent, pos)
 
     def remove_agent(self, agent: mesa.Agent) -> None:
+        if agent.pos is None:
+            return
+        x, y = agent.pos  # a new list, because the caller may be looping over the old one
+        self._set_contents((x, y), [other for other in self._grid[x][y] if other is not agent])
         if isinstance(agent, ColumnAgent):
-            agent.kill()
-        elif agent.pos is not None:
-            super().remove_agent(agent)
-
-    def swap_pos(self, agent_a: mesa.Agent, agent_b: mesa.Agent) -> None:
-        first, second = agent_a.pos, agent_b.pos
-        self.move_agent(agent_a, second)
-        self.move_agent(agent_b, first)
-
-    def lift(self, agent: ColumnAgent, pos: Position) -> None:
-        x, y = pos  # a new list, because the caller may be looping over the old one
-        self._set_contents(pos, [other for other in self._grid[x][y] if other is not agent])
-
-    def drop(self, agent: ColumnAgent, pos: Position) -> None:
-        x, y = pos
-        self._set_contents(pos, [*self._grid[x][y], agent])
+            self._model._off_grid[agent] = None
+        else:
+            agent.pos = None
 
     def _set_contents(self, pos: Position, contents: list[mesa.Agent]) -> None:
         x, y = pos
@@ -193,6 +192,7 @@ class ColumnModel(mesa.Model):
         self._lattice = lattice
         self._mirrors: dict[Population[Any], tuple[type[ColumnAgent], dict[int, ColumnAgent]]] = {}
         self._guests: dict[mesa.Agent, None] = {}
+        self._off_grid: dict[ColumnAgent, None] = {}
         self._grid_view = _SyncedGrid(self)
 
     @property
@@ -246,8 +246,15 @@ class ColumnModel(mesa.Model):
         for agent in self.random.sample(list(self._guests), len(self._guests)):
             if agent in self._guests:
                 agent.step()
+        self._kill_off_grid()
+
+    def _kill_off_grid(self) -> None:
+        """An animal that user code took off the grid, and did not put back before time moves on, is dead."""
+        for agent in list(self._off_grid):
+            agent.kill()
 
     def _retire(self, agent: ColumnAgent) -> None:
+        self._off_grid.pop(agent, None)
         del self._mirrors[agent._population][1][agent._id]
         mesa.Agent.remove(agent)
 

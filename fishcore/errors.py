@@ -17,7 +17,7 @@ class InputWarning(UserWarning):
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that does not exist, with the nearest that do."""
     choices = list(known)
-    nearest = [choice for choice in choices if choice.endswith(f".{name}")]
+    nearest = [choice for choice in choices if choice.endswith(f".{name}") or choice.startswith(f"{name}_")]
     nearest = nearest or get_close_matches(name, choices, n=1, cutoff=0.5)
     advice = f" Did you mean {' or '.join(map(repr, nearest))}?" if nearest else ""
     if len(choices) <= 12:

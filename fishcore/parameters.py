@@ -82,6 +82,10 @@ class Catalogue(Generic[_P]):
         self, scenario: str = "baseline", overrides: Mapping[str, Any] | None = None, base: _P | None = None
     ) -> _P:
         """The defaults (or `base`), then the scenario, then overrides by dotted key."""
+        if not isinstance(base, self._schema | None):
+            raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
+        if not isinstance(overrides, Mapping | None):
+            raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
         defaults = {key: entry.value for key, entry in self.entries.items()} if base is None else base.flat()
         values = {**defaults, **self.scenario(scenario), **self._known(overrides or {})}
         try:
@@ -92,7 +96,10 @@ class Catalogue(Generic[_P]):
             if first["type"] == "value_error":
                 raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
             problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
-            raise InputError(f"{key} cannot be {_as_toml(first['input'])}: {problem}.") from None
+            if (whole := key.rstrip("0123456789").rstrip(".")) in self.entries:
+                problem += f". The default is {_as_toml(self.entries[whole].value)}"
+                key = whole
+            raise InputError(f"{key} cannot be {_as_toml(values.get(key))}: {problem}.") from None
 
     def read_config(self, path: Path | str) -> dict[str, Any]:
         """The overrides in a config file."""
@@ -120,6 +127,8 @@ class Catalogue(Generic[_P]):
     def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         values = flatten(overrides)
         for key, value in values.items():
+            if key in ("seed", "days", "years", "scenario"):
+                raise InputError(f"{key} is not a parameter of the model. Give it as --{key}.")
             if key not in self.entries:
                 raise unknown("parameter", key, self.entries)
             if value is None:

@@ -29,9 +29,17 @@ class Run:
     tables: Mapping[str, pd.DataFrame]
     record: Mapping[str, Any]
 
+    def prepare(self, folder: Path | str, *, force: bool = False) -> Path:
+        """Make a folder ready for `save`. Even `force` will not write over one of the run's own inputs."""
+        outputs = {Path(folder, f"{name}.csv").resolve() for name in self.tables}
+        for file in self.record.get("inputs", {}).values():
+            if Path(file["path"]).resolve() in outputs:
+                raise InputError(f"A table would overwrite the input {file['path']}. Choose another folder.")
+        return prepare_folder(folder, force=force)
+
     def save(self, folder: Path | str, *, force: bool = False) -> Path:
         """Write the run folder. One that holds files already is refused, unless `force` is set."""
-        folder = prepare_folder(folder, force=force)
+        folder = self.prepare(folder, force=force)
         (folder / "run.json").unlink(missing_ok=True)  # written last, it marks the folder as whole
         for name, table in self.tables.items():
             write_text(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
@@ -74,7 +82,7 @@ def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if not force and any(folder.iterdir()):
-            raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force.")
+            raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force (force=True).")
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None

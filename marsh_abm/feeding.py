@@ -51,7 +51,7 @@ def share_taken(worth: float, meal_g: float, affinity: float) -> float:
 
 
 @compiled
-def pools_at(table: Array, row: int) -> tuple[float, float, float, float, float]:
+def pools_at(table: Array, row: int | np.uint8) -> tuple[float, float, float, float, float]:
     """The five pools' entries in a row, as a tuple that a compiled loop can keep in registers."""
     return table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4]
 

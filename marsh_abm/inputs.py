@@ -20,10 +20,26 @@ __all__: list[str] = []
 File = Path | str | None
 
 _SERIES: dict[str, dict[str, Any]] = {
-    "water_level": {"names": ("water level", "level", "verified"), "unit": "m", "limits": (-20, 20)},
-    "oxygen": {"names": ("oxygen", "do"), "unit": "mg/l", "limits": (0, 30)},
-    "temperature": {"names": ("temperature", "temp"), "unit": "C", "limits": (-3, 42)},
+    "water_level": {
+        "names": ("water level", "level", "verified"),
+        "rule_out": ("ft", "feet", "cm", "mm", "temperature", "temp", "oxygen", "salinity"),
+        "unit": "m",
+        "limits": (-20, 20),
+    },
+    "oxygen": {
+        "names": ("oxygen", "do", "odo"),
+        "rule_out": ("percent", "pct", "sat", "saturation", "ml", "umol", "temperature", "temp", "level", "salinity"),
+        "unit": "mg/l",
+        "limits": (0, 30),
+    },
+    "temperature": {
+        "names": ("temperature", "temp", "wtmp"),
+        "rule_out": ("air", "f", "fahrenheit", "oxygen", "do", "level", "salinity"),
+        "unit": "C",
+        "limits": (-3, 42),
+    },
 }
+_MOST_RELIEF_M = 200
 _GENERATED_MAP = ("map.width", "map.height", "map.seed", "map.open_water_fraction", "map.pond_fraction")
 _REPLACED_BY = {  # the parameters, by the start of their keys, that a file leaves without effect
     "habitat": (*_GENERATED_MAP, "gauge.water_flooded_fraction", "gauge.channel_depth_m"),
@@ -67,7 +83,7 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
     if "habitat" in grids:
         habitat = _habitat_codes(grids["habitat"], paths["habitat"])
     if "elevation" in grids:
-        elevation_m = grids["elevation"].values
+        elevation_m = _elevations(grids["elevation"], paths["elevation"])
         levels_m = series["water_level"].values + parameters.gauge.datum_offset_m
         if "habitat" in grids:
             habitat[np.isnan(elevation_m)] = OUTSIDE
@@ -112,6 +128,9 @@ def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dic
     sizes = {grid.cell_size for grid in grids.values() if grid.cell_size is not None}
     if len(sizes) > 1 or len({grid.values.shape for grid in grids.values()}) > 1:
         raise InputError(f"{named} must have the same rows, columns and cell size.")
+    corners = [grid.corner for grid in grids.values() if grid.corner]
+    if corners and not np.allclose(corners[0], corners[-1], rtol=0, atol=0.1):
+        raise InputError(f"{named} cover different places: their corners are {corners[0]} and {corners[-1]}.")
     chosen = parameters.map.cell_size_m
     size = sizes.pop() if sizes else chosen
     if chosen not in (size, CATALOGUE.entries["map.cell_size_m"].value):
@@ -119,6 +138,15 @@ def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dic
     if not 0.25 <= size <= 100:
         raise InputError(f"{named}: a cell size of {size:g} is outside 0.25 to 100 m. Is the grid in metres?")
     return size
+
+
+def _elevations(grid: Raster, path: Path | str) -> Array:
+    if (wild := grid.values[np.abs(grid.values - np.nanmedian(grid.values)) > _MOST_RELIEF_M]).size:
+        raise InputError(
+            f"{path}: {wild[0]:g} is over {_MOST_RELIEF_M} m from the median elevation. If it means no data, "
+            "give it as NODATA_value in the header."
+        )
+    return grid.values
 
 
 def _habitat_codes(grid: Raster, path: Path | str) -> Array:

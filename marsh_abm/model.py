@@ -39,6 +39,8 @@ class MarshModel(ColumnModel):
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
     """
 
+    _users_collector: mesa.DataCollector | None = None
+
     def __init__(
         self,
         parameters: MarshParameters | None = None,
@@ -80,6 +82,7 @@ class MarshModel(ColumnModel):
 
     def step_hour(self) -> None:
         """Run one hour."""
+        self._kill_off_grid()
         if self.hour == 0:
             self._begin_day()
         self._live_hour(*self._draw_turns())
@@ -130,6 +133,8 @@ class MarshModel(ColumnModel):
     ) -> Run:
         """Run on for some days or years (one year if neither is given), calling `on_day` after each day."""
         for _ in range(self._days_to_run(days, years)):
+            if not self.running:
+                break
             self.step()
             if on_day:
                 on_day()
@@ -137,7 +142,7 @@ class MarshModel(ColumnModel):
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
-        collector = self.datacollector
+        collector = self._recorder.collector
         record = {
             "system": "marsh",
             "scenario": self._scenario_name,
@@ -162,7 +167,11 @@ class MarshModel(ColumnModel):
     @property
     def datacollector(self) -> mesa.DataCollector:
         """Holds the run folder's tables, and each species' abundance by step as a model variable."""
-        return self._recorder.collector
+        return self._users_collector or self._recorder.collector
+
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        self._users_collector = collector  # `results` still has the model's own tables
 
     @property
     def parameters(self) -> MarshParameters:
@@ -204,26 +213,24 @@ class MarshModel(ColumnModel):
     @cached_property
     def habitat(self) -> Array:
         """A map of names from `HABITATS`, with `outside` where a user's grid has no data."""
-        names = np.take((*HABITATS, "outside"), self._environment.site.habitat)
-        names.flags.writeable = False
-        return names
+        return _read_only(np.take((*HABITATS, "outside"), self._environment.site.habitat))
 
     @property
     def flooded(self) -> Array:
         """A map of the cells that hold water."""
-        return self._lattice.unflatten(self._environment.flooding.wet).copy()
+        return _read_only(self._lattice.unflatten(self._environment.flooding.wet))
 
     @property
     def oxygen_mg_l(self) -> Array:
         """A map of dissolved oxygen."""
-        return np.append(self._environment.oxygen_mg_l, np.nan)[self._environment.site.habitat]
+        return _read_only(np.append(self._environment.oxygen_mg_l, np.nan)[self._environment.site.habitat])
 
     def prey_g_per_m2(self, pool: str) -> Array:
         """A map of one of the five pools in `PREY`."""
         if pool not in POOLS:
             raise unknown("prey pool", pool, POOLS)
         biomass_g = self._environment.prey.biomass_g[:, POOLS.index(pool)]
-        return self._lattice.unflatten(biomass_g / self._environment.cell_area_m2)
+        return _read_only(self._lattice.unflatten(biomass_g / self._environment.cell_area_m2))
 
     def density_per_m2(self, species: str) -> Array:
         """A map of one species' juveniles and adults."""
@@ -231,9 +238,14 @@ class MarshModel(ColumnModel):
             raise unknown("species", species, SPECIES)
         fish, environment = self._community.fish.columns, self._environment
         worth = fish.worth * (fish.species == SPECIES.index(species))
-        return self._lattice.unflatten(
-            np.bincount(fish.cell, worth, len(environment.habitat)) / environment.cell_area_m2
-        )
+        numbers = np.bincount(fish.cell, worth, len(environment.habitat))
+        return _read_only(self._lattice.unflatten(numbers / environment.cell_area_m2))
 
     def _can_hold(self, position: Position) -> bool:
         return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE
+
+
+def _read_only(layer: Array) -> Array:
+    """A map is a report, so writing to it must fail and not pass unnoticed."""
+    layer.flags.writeable = False
+    return layer

@@ -61,7 +61,7 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 
 def _abundance(species: int, model: Any) -> float:
-    return float(model._recorder.abundance[species])
+    return float(model._recorder._count()[species])
 
 
 class Recorder:
@@ -81,15 +81,14 @@ class Recorder:
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
         self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
         self._flooded_cells, self._lowest_oxygen = 0, np.inf
-        self.abundance = self._count()
+        self._abundance = self._count()
         self._open_year()
         self._open_month()
 
     @property
     def collector(self) -> mesa.DataCollector:
         """The DataCollector, with the month and year in progress brought up to date."""
-        self._write_month(provisional=True)
-        self._write_year(provisional=True)
+        self._write_provisional()
         return self._collector
 
     def collect(self, model: mesa.Model) -> None:
@@ -120,10 +119,10 @@ class Recorder:
         """Write the day's rows, and add its tallies to the month and the year."""
         community, environment = self._community, self._environment
         fish, today, day = community.fish.columns, community.tallies, environment.day
-        self.abundance = self._count()
+        self._abundance = self._count()
         biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, _N)
         agents = np.bincount(fish.species[fish.worth > 0], minlength=_N)
-        self._add_today("daily", species=SPECIES, abundance=self.abundance, biomass_g=biomass_g, agents=agents)
+        self._add_today("daily", species=SPECIES, abundance=self._abundance, biomass_g=biomass_g, agents=agents)
         self._add_today(
             "weather",
             temperature_c=[environment.temperature_c],
@@ -139,7 +138,7 @@ class Recorder:
             self._recruits = np.bincount(fish.species, young, _N)
             self._recruits_g = np.bincount(fish.species, young * fish.weight_g, _N)
 
-        self._daily_abundance.append(self.abundance)
+        self._daily_abundance.append(self._abundance)
         self._diet_g += today.diet_g
         for name, total in vars(self._totals).items():
             total += getattr(today, name)
@@ -151,6 +150,11 @@ class Recorder:
             if tomorrow.month == 1:
                 self._write_year(provisional=False)
                 self._open_year(self._year + 1)
+        self._write_provisional()
+
+    def _write_provisional(self) -> None:
+        self._write_month(provisional=True)
+        self._write_year(provisional=True)
 
     def _count(self) -> Array:
         fish = self._community.fish.columns
@@ -162,7 +166,7 @@ class Recorder:
         self._by_ring, self._high_tides = np.zeros((_N, len(self._rings))), 0
 
     def _open_year(self, year: int = 1) -> None:
-        self._year, self._start, self._totals = year, self.abundance, Tallies()
+        self._year, self._start, self._totals = year, self._abundance, Tallies()
         self._daily_abundance: list[Array] = []
         self._recruits = self._recruits_g = np.full(_N, np.nan)
 

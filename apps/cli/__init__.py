@@ -32,11 +32,20 @@ def _options(
     """Individual-based fish models. Start with: fishsim run marsh --days 30"""
 
 
+def _refuse_repeats(arguments: list[str]) -> None:
+    """Typer would keep an option's last value and drop the others."""
+    options = [argument.split("=")[0] for argument in arguments if argument.startswith("--")]
+    for option in options:
+        if option != "--set" and options.count(option) > 1:
+            raise InputError(f"{option} is given more than once. Keep one.")
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits 2 with one message and no traceback."""
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
         try:
+            _refuse_repeats(sys.argv[1:] if arguments is None else arguments)
             app(arguments, prog_name="fishsim")
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr)

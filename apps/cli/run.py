@@ -41,7 +41,7 @@ def run(
     """Run a model, and write its tables and report."""
     package = load_system(system)
     from apps.reports.marsh import render_report, summarise
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore.runs import write_text
 
     model = package.MarshModel(
         scenario=scenario,
@@ -54,7 +54,7 @@ def run(
         temperature=temperature,
     )
     total_days = model._days_to_run(days, years)
-    folder = prepare_folder(out or _unused_folder(f"{system}-{scenario}"), force=force)
+    folder = model.results().prepare(out or _unused_folder(f"{system}-{scenario}"), force=force)
     for file in model.inputs.values():
         tell(f"Read {file['read']}")
     tell("Starting. The first run after an install compiles the model, which takes a few seconds.")

@@ -20,6 +20,7 @@ class Raster:
 
     values: NDArray[np.float64]
     cell_size: float | None
+    corner: tuple[float, float] | None  # the south-west one
 
 
 def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> Raster:
@@ -42,7 +43,8 @@ def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> R
     size = header.get("cellsize", header.get("dx"))
     if size is not None and not (size > 0 and np.isclose(header.get("dy", size), size)):
         raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
-    return Raster(np.ascontiguousarray(values[::-1].T), size)
+    x, y = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", np.nan) - (size or 0) / 2) for axis in "xy")
+    return Raster(np.ascontiguousarray(values[::-1].T), size, None if np.isnan(x + y) else (x, y))
 
 
 def _number(cell: str, names: Mapping[str, float], place: str) -> float:

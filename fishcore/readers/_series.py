@@ -40,7 +40,7 @@ class YearSeries:
         if len(lacking):
             raise InputError(
                 f"{self.path} has no value for day {lacking[0] // self.steps_per_day + 1} of the run, which "
-                "starts on 1 January. Give a whole year's record, or one that covers the days to be run."
+                f"starts on 1 January. Give a whole year's record, or one that covers the run. Read {self.summary}."
             )
 
 
@@ -53,14 +53,16 @@ def read_series(
     steps_per_day: int,
     longest_gap_days: float,
     shift_hours: float = 0.0,
+    rule_out: Sequence[str] = (),
 ) -> YearSeries:
     """Read one column against the date.
 
-    The column is the only one beside the date, or the one whose header holds one of `names`. Values
-    within a step are averaged, gaps are interpolated, and a value outside `limits` is an error.
+    The column is the only one beside the date, or the one whose header holds one of `names`, and never
+    one whose header holds a word of `rule_out`, which marks another unit or quantity. Values within a step are
+    averaged, gaps are interpolated, and a value outside `limits` is an error.
     """
     header, table = _dated_rows(path)
-    column = _choose_column(path, header, names)
+    column = _choose_column(path, header, names, rule_out, unit)
     values = _numbers(path, table[column], unit, limits)
     record = pd.DataFrame({"time": _times(path, table["time"]), "value": values}).dropna().drop_duplicates()
     if record.empty:
@@ -82,6 +84,8 @@ def read_series(
         raise InputError(f"{path} holds only 29 February, which the model's calendar lacks.")
     gaps = _describe_gaps(path, regular, steps_per_day, longest_gap_days)
     summary = f"{Path(path).name}: {header[column]!r} in {unit}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}"
+    if shift_hours:
+        summary += f"; shifted by {shift_hours:+g} h"
     if years := len(regular) // (365 * steps_per_day):
         summary += f"; its first {365 * years:,} days are used, and repeat in a longer run"
     filled = regular.interpolate(limit_direction="both")
@@ -108,20 +112,26 @@ def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
     return header, table
 
 
-def _choose_column(path: Path | str, header: dict[int, str], names: Sequence[str]) -> int:
-    def words(title: str) -> str:
-        return f" {re.sub('[^a-z0-9]+', ' ', title.lower()).strip()} "
+def _choose_column(
+    path: Path | str, header: dict[int, str], names: Sequence[str], rule_out: Sequence[str], unit: str
+) -> int:
+    def holds(title: str, phrase: str) -> bool:
+        return f" {phrase} " in f" {re.sub('[^a-z0-9]+', ' ', title.lower().replace('%', ' percent '))} "
 
-    if len(header) == 1:
-        return next(iter(header))
+    usable = {k: title for k, title in header.items() if not any(holds(title, word) for word in rule_out)}
+    if len(header) == len(usable) == 1:
+        return next(iter(usable))
     for name in names:
-        matches = [k for k, title in header.items() if words(name) in words(title)]
+        matches = [k for k, title in usable.items() if holds(title, name)]
         if len(matches) == 1:
             return matches[0]
         if matches:
             break
     found = ", ".join(repr(title) for title in header.values()) or "none"
-    raise InputError(f"{path} needs exactly one column named {names[0]!r}. Beside the date it has: {found}.")
+    raise InputError(
+        f"{path} needs exactly one column named {names[0]!r}, in {unit}. The row above the first date has: {found}. "
+        "Convert, rename or remove columns."
+    )
 
 
 def _numbers(path: Path | str, cells: pd.Series, unit: str, limits: tuple[float, float]) -> pd.Series:

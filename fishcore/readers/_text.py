@@ -13,6 +13,8 @@ _LARGEST_FILE_MB = 200
 
 def read_text(path: Path | str) -> str:
     """A file's text, from UTF-8, marked UTF-16 or Windows-1252."""
+    if not isinstance(path, Path | str):
+        raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
     try:
         if Path(path).stat().st_size > _LARGEST_FILE_MB * 1e6:
             raise InputError(f"{path} is over the limit of {_LARGEST_FILE_MB} MB. Cut it to what is needed.")

@@ -56,6 +56,9 @@ def test_a_starting_config_does_not_undo_the_scenario_and_set_beats_both(fishsim
         ("run marsh --set agents.worth", "KEY=VALUE"),
         ("run marsh --set agents.worth=0", "agents.worth cannot be 0"),
         ("run marsh --set agents.worth=5 --set agents.worth=6", "two values"),
+        ("run marsh --scenario degraded --scenario=low-oxygen", "more than once"),
+        ("run marsh --set seed=3", "Give it as --seed"),
+        ("run marsh --set movement.reach_m=4", "The default is [6.0, 4.0"),
         ("run marsh --days 0", "from 1 day"),
         ("run marsh --habitat nowhere.asc", "Cannot read nowhere.asc"),
         ("run marsh --out .", "not empty"),
@@ -72,6 +75,13 @@ def test_bad_input_exits_2_with_one_message_and_leaves_nothing(fishsim, tmp_path
     assert (code, out, len(err.splitlines())) == (2, "", 1)
     assert message in err
     assert [path.name for path in tmp_path.iterdir()] == ["mine.toml"]
+
+
+def test_force_does_not_overwrite_the_runs_own_input(fishsim, tmp_path):
+    (tmp_path / "map.csv").write_text("1,3\n2,4\n")
+    code, _, err = fishsim("run", "marsh", "--habitat", "map.csv", "--days", 1, "--out", ".", "--force")
+    assert (code, (tmp_path / "map.csv").read_text()) == (2, "1,3\n2,4\n")
+    assert "would overwrite the input" in err
 
 
 def test_params_shows_units_provenance_and_scenarios(fishsim):

@@ -106,6 +106,54 @@ def test_a_users_agent_is_stepped_daily_and_can_kill_while_looping_over_a_cell(t
     assert_grid_is_true(model)
 
 
+def test_mesas_ways_of_moving_an_agent_neither_kill_nor_copy_a_fish(tiny):
+    model = tiny()
+    a, b, c, d, *_ = model.agents
+    model.grid.move_to_empty(a)
+    model.grid.remove_agent(b)
+    assert b.pos is None
+    model.grid.place_agent(b, (3, 3))
+    model.grid.place_agent(c, (3, 3))
+    assert (model.grid[a.pos], b.pos, c.pos) == ([a], (3, 3), (3, 3))
+    assert_grid_is_true(model)
+    model.grid.remove_agent(d)
+    model.step_hour()
+    assert [fish.worth > 0 for fish in (a, b, c, d)] == [True, True, True, False]
+    assert model.results().tables["annual"]["died_other"].sum() == 10
+    assert_grid_is_true(model)
+
+
+def test_a_subclass_can_bring_its_own_collector_and_stop_the_run():
+    class Short(MarshModel):
+        def step(self):
+            super().step()
+            self.datacollector.collect(self)
+            self.running = self.day < 3
+
+    model = Short(seed=1, overrides={"map.width": 10, "map.height": 10})
+    model.datacollector = mesa.DataCollector({"day": "day"})
+    assert model.run(days=9).tables["daily"]["day"].max() == 2
+    assert model.datacollector.model_vars["day"] == [2, 3]
+
+
+def test_a_collector_kept_across_steps_is_current(tiny):
+    model = tiny()
+    collector = model.datacollector
+    model.step()
+    model.step()
+    assert collector.tables["annual"]["days"] == [2] * 6
+    model.remove_all_agents()
+    collector.collect(model)
+    assert collector.model_vars["grass_shrimp"][-1] == 0
+
+
+def test_maps_cannot_be_written(tiny):
+    model = tiny()
+    for layer in (model.habitat, model.flooded, model.oxygen_mg_l, model.prey_g_per_m2("small_benthos")):
+        with pytest.raises(ValueError, match="read-only"):
+            layer[0, 0] = 1
+
+
 def test_batch_run_reports_abundance():
     overrides = [{"map.width": 20, "map.height": 10, "blue_crab.initial_number": n} for n in (0, 9000)]
     rows = mesa.batch_run(MarshModel, {"overrides": overrides}, max_steps=2, display_progress=False)

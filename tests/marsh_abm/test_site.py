@@ -109,13 +109,22 @@ def test_measured_temperature_and_oxygen_replace_the_curves(tiny, write_series):
         model.step()
 
 
-def test_inputs_that_cannot_work_are_refused(write_grid, write_series):
+def test_inputs_that_cannot_work_are_refused(write_grid, write_series, tmp_path):
+    def placed(east):
+        (tmp_path / f"{east}.asc").write_text(f"xllcorner {east}\nyllcorner 0\ncellsize 2\n1 3\n")
+        return tmp_path / f"{east}.asc"
+
     grid, levels = write_grid(SLOPE), write_series(TIDE)
     cases = {
         "go together": {"elevation": grid},
         "sea_level_m has no effect without": {"overrides": {"gauge.sea_level_m": 0.2}},
         "mean_c has no effect with --temperature": {"temperature": levels, "overrides": {"temperature.mean_c": 25}},
         "row 2, column 1: 7 is not a habitat": {"habitat": write_grid([[1, 2], [7, 3]], "seven.asc")},
+        "'Level \\(ft\\)'": {"elevation": grid, "water_level": write_series(TIDE, "ft.csv", column="Level (ft)")},
+        "named 'oxygen', in mg/l": {"oxygen": write_series([25], "sat.csv", column="DO (%)")},
+        "NODATA_value": {"elevation": write_grid([[-1, 0, -3.4e38]], "void.asc"), "water_level": levels},
+        "different places": {"habitat": placed(0), "elevation": placed(50), "water_level": levels},
+        "path of a file": {"temperature": 25},
         "no channel": {"habitat": write_grid([[3, 4]], "dry.asc")},
         "same rows": {"habitat": write_grid([[1]], "one.asc"), "elevation": grid, "water_level": levels},
         "no open water.*datum_offset_m": {"elevation": grid, "water_level": write_series(TIDE - 3, "low.csv")},
