@@ -30,7 +30,7 @@ def year() -> None:
 
 
 def mesa() -> None:
-    """The engine against plain Mesa, from the same state, once in each tidal stage of two midsummer days."""
+    """The engine against plain Mesa, from the same state, every sixth hour of two midsummer days."""
     engine = MarshModel(seed=1)
     engine.run(days=MIDSUMMER - 1)
     engine_s = plain_s = 0.0

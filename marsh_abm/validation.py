@@ -1,5 +1,6 @@
 """The marsh's scorecard: the baseline it was fitted to, the treatments it predicts, and checks on itself."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -53,7 +54,21 @@ _PEAK_EDGE_DENSITY = {
     "blue_crab": 3.3,
 }  # Table 5.7
 
-_LIKELY_CAUSES: dict[str, str] = {}
+_LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches; the first match counts
+    "August diet": "The constants for shrimp and crab as prey are fitted to the numbers eaten. Prey that grow as "
+    "slowly as the published recruits then add little weight to a diet.",
+    "(silverside|anchovy).peak_edge": "Edges have half the zooplankton of creeks, and here that outweighs their "
+    "slightly lower mortality.",
+    "peak_edge": "In the long high tides assumed for summer, animals spread evenly over the interior and do not "
+    "stay near the edge.",
+    "low-oxygen: bay_anchovy": "Anchovy live in the channel, where the assumed stress barely takes oxygen below the "
+    "5 mg/l at which it costs energy.",
+    "low-oxygen: blue_crab": "Nine in ten crabs are eaten either way, so weaker predators take them later and not "
+    "in smaller numbers.",
+    "low-oxygen": "The assumed stress is probably milder than the paper's, which is lost with its Figure 5.3.",
+    "no avoidance": "Animals project one hour's oxygen over the rest of the year. Those that weigh it save a little "
+    "respiration, and lose more in food.",
+}
 
 
 def validate(
@@ -85,8 +100,11 @@ def validate(
     replicates = [_replicate({arm: by_job[arm, seed] for arm in arms}) for seed in seeds]
     first = by_job["baseline", seeds[0]].tables
     replicates[0]["tables that differ on repeating a seed"] = sum(not first[n].equals(repeat.tables[n]) for n in first)
-    targets = [replace(target, cause=_LIKELY_CAUSES.get(target.quantity, "")) for target in _targets()]
-    return score(targets, replicates)
+    return score([replace(target, cause=_likely_cause(target.quantity)) for target in _targets()], replicates)
+
+
+def _likely_cause(quantity: str) -> str:
+    return next((cause for pattern, cause in _LIKELY_CAUSES.items() if re.search(pattern, quantity)), "")
 
 
 def _response(treatment: str, quantity: str, treated: float, control: float) -> tuple[str, float]:

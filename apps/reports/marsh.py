@@ -75,7 +75,7 @@ def render_report(run: Run) -> str:
         ),
         _drawn(
             "Density by habitat and tide",
-            "The same samples, averaged by tide. Animals move onto the marsh as it floods.",
+            "The same samples, averaged by the stage of the tide at noon.",
             figures.tidal_density,
             noons,
         ),
