@@ -100,6 +100,7 @@ class MarshModel(ColumnModel):
             self._recruiter.begin_year()
         spawning.spawn(community, environment, self._dice)
         spawning.arrive(community, environment, self._dice)
+        self._recruiter.merge_depleted()
         self._recruiter.admit()
         community.drop_dead_and_sort()
         growth.set_daily_rates(community, environment.temperature_c)

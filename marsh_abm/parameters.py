@@ -133,6 +133,7 @@ class Movement(Parameters):
 class Agents(Parameters):
     worth: Positive
     daily_limit: Annotated[int, Field(ge=1, le=1_000_000)]
+    merge_below: Fraction
     least_worth: Positive
 
     @model_validator(mode="after")

@@ -1,4 +1,4 @@
-"""Super-individuals: the first ones, each day's new juveniles, and the turn of the year."""
+"""Super-individuals: the first ones, each day's new juveniles, merging, and the turn of the year."""
 
 from math import ceil
 
@@ -9,12 +9,13 @@ from fishcore.errors import InputError
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage
-from marsh_abm.names import DAYS_PER_YEAR, METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, WATER
+from marsh_abm.names import DAYS_PER_YEAR, METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, STAGES, WATER
 from marsh_abm.spawning import NURSERIES, draw_spawning_temperatures
 
 __all__ = ["allocate"]
 
 MOST_AGENTS = 5_000_000
+_MERGE_TOLERANCE = 0.02  # of length; weight goes as its cube
 
 
 def allocate(entering: float, worth: float, allowance: float, days_left: int) -> tuple[int, float]:
@@ -65,10 +66,18 @@ class Recruiter:
             community.tallies.entered[code] += number
         community.cohorts.keep(~ready & (cohorts.worth > 0))
 
+    def merge_depleted(self) -> None:
+        """Join super-individuals that have lost much of their worth, so that cost follows the number of animals."""
+        fish, full_worth = self._community.fish.columns, self._settings.worth
+        rows = np.flatnonzero((fish.worth > 0) & (fish.worth < self._settings.merge_below * full_worth))
+        alike = [column[rows] for column in (fish.species, fish.stage, fish.female, fish.young_of_year, fish.broods)]
+        kinds = np.ravel_multi_index(alike, (len(SPECIES), len(STAGES), 2, 2, DAYS_PER_YEAR + 1))
+        order = np.lexsort((fish.length_mm[rows], kinds))
+        _merge(fish, rows[order], kinds[order], full_worth)
+
     def begin_year(self) -> None:
-        """Age the survivors, ready them to spawn again, and merge the depleted super-individuals."""
+        """Age the survivors, and ready them to spawn again."""
         fish = self._community.fish.columns
-        _merge(fish, np.lexsort((fish.length_mm, fish.female, fish.stage, fish.species)), self._settings.worth)
         fish.young_of_year[:], fish.broods[:] = False, 0
         for code, kind in enumerate(self._community.parameters.species):
             rows = np.flatnonzero(fish.species == code)
@@ -114,21 +123,23 @@ class Recruiter:
 
 
 @compiled
-def _merge(fish: FishColumns, by_length: Array, full_worth: float) -> None:
-    """Join neighbours in length of one species, stage and sex, up to a full worth. Number and biomass keep."""
-    host = -1
-    for i in by_length:
-        alike = host >= 0 and (
-            fish.species[i] == fish.species[host]
-            and fish.stage[i] == fish.stage[host]
-            and fish.female[i] == fish.female[host]
-            and fish.length_mm[i] <= 1.05 * fish.length_mm[host]
+def _merge(fish: FishColumns, rows: Array, kinds: Array, full_worth: float) -> None:
+    """Join neighbours in size, up to a full worth. Number and biomass are conserved."""
+    first = 0
+    for place in range(1, len(rows)):
+        host, i = rows[first], rows[place]
+        worth = fish.worth[host] + fish.worth[i]
+        similar = (
+            kinds[place] == kinds[first]
+            and abs(fish.length_mm[i] / fish.length_mm[host] - 1) <= _MERGE_TOLERANCE
+            and abs(fish.weight_g[i] / fish.weight_g[host] - 1) <= 3 * _MERGE_TOLERANCE
         )
-        if not alike or fish.worth[host] + fish.worth[i] > full_worth:
-            host = i
-        elif fish.worth[i] > 0:
-            share = fish.worth[i] / (fish.worth[host] + fish.worth[i])
-            fish.weight_g[host] += share * (fish.weight_g[i] - fish.weight_g[host])
-            fish.length_mm[host] += share * (fish.length_mm[i] - fish.length_mm[host])
-            fish.worth[host] += fish.worth[i]
-            fish.worth[i] = 0.0
+        if not similar or worth > full_worth:
+            first = place
+            continue
+        share = fish.worth[i] / worth
+        fish.weight_g[host] += share * (fish.weight_g[i] - fish.weight_g[host])
+        fish.length_mm[host] += share * (fish.length_mm[i] - fish.length_mm[host])
+        if share > 0.5:
+            fish.cell[host] = fish.cell[i]
+        fish.worth[host], fish.worth[i] = worth, 0.0
