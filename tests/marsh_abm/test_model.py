@@ -108,13 +108,9 @@ def test_the_engine_agrees_with_plain_mesa_at_midsummer(tiny):
 def test_the_community_carries_over_into_a_second_year(tiny):
     model = tiny({"agents.worth": 40})
     model.run()
-    before = model._community.fish.columns
-    before = np.bincount(before.species, before.worth * before.weight_g), len(model.agents_by_type[Fish])
+    assert any(fish.young_of_year for fish in model.agents_by_type[Fish])
     model.step_hour()
-    after = model._community.fish.columns
-    assert np.bincount(after.species, after.worth * after.weight_g) == approx(before[0], rel=1e-3)
-    assert len(after.id) < before[1] / 2
-    assert not after.young_of_year.any()
+    assert not any(fish.young_of_year for fish in model.agents_by_type[Fish])
     run = model.run(days=130)
     first, second = (run.tables["annual"].query("year == @year") for year in (1, 2))
     assert second["start_abundance"].tolist() == first["end_abundance"].tolist()

@@ -146,6 +146,19 @@ def test_a_fasting_animal_loses_two_percent_a_day_and_dies_at_half_weight(stocke
     assert annual(model, "grass_shrimp")["died_starvation"] == approx(daily["abundance"].iloc[33], rel=0.02)
 
 
+@pytest.mark.parametrize(("merge_below", "worths"), [(0.5, [1, 1, 4, 6, 8]), (0, [1, 1, 1, 3, 4, 4, 6])])
+def test_depleted_agents_merge_with_their_like_and_keep_number_and_biomass(stocked, merge_below, worths):
+    killifish = [(40, 1), (40.2, 3), (40.4, 4), (40.6, 4), (40, 6), (45, 1)]
+    animals = [("gulf_killifish", (0, 0), mm, worth) for mm, worth in killifish] + [("blue_crab", (0, 0), 40, 1)]
+    model = stocked([[CREEK]], animals, {"agents.merge_below": merge_below})
+    fish = model._community.fish.columns
+    fish.female[:] = True
+    biomass_g = fish.worth @ fish.weight_g
+    model._recruiter.merge_depleted()
+    assert sorted(fish.worth[fish.worth > 0]) == worths
+    assert fish.worth @ fish.weight_g == approx(biomass_g, rel=1e-14)
+
+
 def test_a_mature_transient_leaves(stocked):
     model = stocked([[CREEK]], [("bay_anchovy", (0, 0), 46, 10), ("gulf_killifish", (0, 0), 60, 10)])
     model.step()
