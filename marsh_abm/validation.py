@@ -86,7 +86,7 @@ def validate(
     """
     if not seeds or CALIBRATION_SEED in seeds:
         raise InputError(f"Validation needs one or more seeds other than {CALIBRATION_SEED}, which calibration uses.")
-    common = {**(SMALL_MARSH if quick else {}), **(overrides or {})}
+    common = {**(SMALL_MARSH if quick else {}), **_changes(overrides)}
     agents = CATALOGUE.resolve(overrides=common).agents
     arms = {name: (name, common) for name in CATALOGUE.scenarios}
     arms["no avoidance"] = ("low-oxygen-degraded", {**common, "movement.avoidance": False})
@@ -101,6 +101,16 @@ def validate(
     first = by_job["baseline", seeds[0]].tables
     replicates[0]["tables that differ on repeating a seed"] = sum(not first[n].equals(repeat.tables[n]) for n in first)
     return score([replace(target, cause=_likely_cause(target.quantity)) for target in _targets()], replicates)
+
+
+def _changes(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
+    """The overrides that differ from the defaults. The rest of a starting config would undo the treatments."""
+    values = CATALOGUE.resolve(overrides=overrides).flat()
+    changes = {key: value for key, value in values.items() if value != CATALOGUE.entries[key].value}
+    treated = {"movement.avoidance"}.union(*CATALOGUE.scenarios.values())
+    if clashes := sorted(treated & changes.keys()):
+        raise InputError(f"{clashes[0]} is one of the scorecard's treatments, so validation sets it. Leave it out.")
+    return changes
 
 
 def _likely_cause(quantity: str) -> str:

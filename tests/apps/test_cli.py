@@ -90,16 +90,25 @@ def test_params_shows_units_provenance_and_scenarios(fishsim):
         assert text in out
 
 
-def test_validate_scores_every_row_and_can_fail(fishsim):
-    coarse = ["--set", "agents.worth=60", "--set", "gulf_killifish.fecundity_multiplier=0.2"]
+def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
+    (tmp_path / "all.toml").write_text(fishsim("params", "marsh", "--toml")[1])
+    coarse = ["--config", "all.toml", "--set", "agents.worth=60", "--set", "gulf_killifish.fecundity_multiplier=0.2"]
     code, out, _ = fishsim("validate", "marsh", "--seeds", 1, "--workers", 2, "--out", "card", *TINY, *coarse)
     card = pd.read_csv("card/scorecard.csv", index_col="quantity")
     assert code == 0
     assert (card["seeds"] == 1).all()
     assert set(card.loc[card.index.str.match("low-oxygen|degraded|no avoidance"), "kind"]) == {"predicted"}
     assert card.loc["gulf_killifish.eggs", "verdict"] == "MISS"
+    for treatment in ("low-oxygen", "degraded"):  # a starting config does not undo them
+        assert abs(card.loc[f"{treatment}: gulf_killifish.october_recruit_weight_g, % change", "mean"]) > 0
     assert "Miss: gulf_killifish.eggs" in out
     assert card["verdict"].tail(3).tolist() == ["pass"] * 3  # the books, and the repeated seed
+
+
+def test_validate_refuses_to_override_a_treatment(fishsim):
+    code, _, err = fishsim("validate", "marsh", "--set", "oxygen.stress_mg_l=3")
+    assert code == 2
+    assert "oxygen.stress_mg_l is one of the scorecard's treatments" in err
 
 
 def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
