@@ -18,6 +18,7 @@ lint: $(VENV)/installed
 
 benchmark: $(VENV)/installed
 	$(BIN)/python -m benchmarks.marsh
+	$(BIN)/python -m benchmarks.matrix
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "fishsim needs Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13")'

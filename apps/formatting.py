@@ -5,8 +5,8 @@ from math import isnan
 __all__: list[str] = []
 
 
-def number(value: float | None) -> str:
-    """A value to about three figures, or a dash where it is undefined."""
+def number(value: float | None, figures: int = 3) -> str:
+    """A value to a few figures, or a dash where it is undefined."""
     if value is None or isnan(value):
         return "-"
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.{figures}g}"

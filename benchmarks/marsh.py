@@ -1,20 +1,12 @@
 """The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa] [area]`, or all three."""
 
-import resource
 import sys
-from collections.abc import Callable
-from time import process_time
 
+from benchmarks.timing import peak_mb, seconds
 from benchmarks.twin import disagreement, plain_twin
 from marsh_abm import MarshModel
 
 MIDSUMMER = 200  # 19 July
-
-
-def seconds(work: Callable[[], object]) -> float:
-    start = process_time()
-    work()
-    return process_time() - start
 
 
 def agent_hours(model: MarshModel, days: int) -> int:
@@ -25,8 +17,7 @@ def year() -> None:
     """A baseline year's time and peak memory."""
     model = MarshModel(seed=1)
     took, hours = seconds(model.run), agent_hours(model, 365)
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    print(f"Year: {took:.0f} s for {hours:.2e} agent-hours ({1e9 * took / hours:.0f} ns each), peak {peak_mb:.0f} MB")
+    print(f"Year: {took:.0f} s for {hours:.2e} agent-hours ({1e9 * took / hours:.0f} ns each), peak {peak_mb():.0f} MB")
 
 
 def mesa() -> None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from numbers import Real
+from typing import Any
 
 __all__ = ["InputError", "InputWarning"]
 
@@ -23,3 +25,17 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     if len(choices) <= 12:
         advice += f" Choose from: {', '.join(choices)}."
     return InputError(f"Unknown {kind} {name!r}.{advice}")
+
+
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    """`value` as an int, or the error that says which values are allowed."""
+    numeric = isinstance(value, Real) and not isinstance(value, bool)
+    if not (numeric and low <= value <= high and value % 1 == 0):
+        raise InputError(f"{name} must be a whole number from {low:,} to {high:,}, not {value!r}.")
+    return int(value)
+
+
+def one_of(kind: str, name: str, known: Iterable[str]) -> None:
+    """Refuse a name that is not among those known."""
+    if name not in (choices := list(known)):
+        raise unknown(kind, str(name), choices)

@@ -72,14 +72,20 @@ class Catalogue(Generic[_P]):
                 source = f"{start.provenance} value {start.value}: {start.source}"
                 self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
 
-    def scenario(self, name: str) -> Mapping[str, Any]:
-        """The overrides that make up a named scenario."""
+    @property
+    def default_scenario(self) -> str:
+        """The first scenario."""
+        return next(iter(self.scenarios))
+
+    def scenario(self, name: str | None) -> Mapping[str, Any]:
+        """The overrides that make up a named scenario, or the default one."""
+        name = self.default_scenario if name is None else name
         if name not in self.scenarios:
             raise unknown("scenario", name, self.scenarios)
         return self.scenarios[name]
 
     def resolve(
-        self, scenario: str = "baseline", overrides: Mapping[str, Any] | None = None, base: _P | None = None
+        self, scenario: str | None = None, overrides: Mapping[str, Any] | None = None, base: _P | None = None
     ) -> _P:
         """The defaults (or `base`), then the scenario, then overrides by dotted key."""
         if not isinstance(base, self._schema | None):

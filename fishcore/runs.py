@@ -19,7 +19,7 @@ from fishcore.readers._text import read_text
 __all__ = ["Run"]
 
 RUN_FORMAT = 1
-_PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy")
+_PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
 
 
 @dataclass(frozen=True)

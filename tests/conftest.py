@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from hypothesis import settings
 
+from apps.cli import main
+from benchmarks.oneida import oneida
 from marsh_abm import SPECIES, MarshModel
 
 settings.register_profile("fishsim", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -77,3 +79,22 @@ def stocked(write_grid):
         return model
 
     return make
+
+
+@pytest.fixture
+def fishsim(capsys, tmp_path, monkeypatch):
+    """Call the command line in an empty folder. Returns the exit code, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Tables of 200 years from a known model of perch and walleye."""
+    return oneida().project(200, noise="all").tables()

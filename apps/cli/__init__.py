@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from apps.cli.fitting import calibrate, validate
+from apps.cli.matrix import matrix
 from apps.cli.params import params
 from apps.cli.run import run
+from apps.cli.series import series
 from fishcore import InputError
 
 __all__ = ["main"]
@@ -17,6 +19,9 @@ __all__ = ["main"]
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run, params, validate, calibrate):
     app.command()(command)
+app.add_typer(matrix, name="matrix")
+app.command()(series)
+_REPEATABLE = ("--set", "--survival", "--covariate", "--species", "--structure", "--form")
 
 
 def _print_version(asked: bool) -> None:
@@ -29,14 +34,14 @@ def _print_version(asked: bool) -> None:
 def _options(
     _: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_print_version)] = False,
 ) -> None:
-    """Individual-based fish models. Start with: fishsim run marsh --days 30"""
+    """Individual-based and matrix models of fish populations. Start with: fishsim run marsh --days 30"""
 
 
 def _refuse_repeats(arguments: list[str]) -> None:
     """Typer would keep an option's last value and drop the others."""
     options = [argument.split("=")[0] for argument in arguments if argument.startswith("--")]
     for option in options:
-        if option != "--set" and options.count(option) > 1:
+        if option not in _REPEATABLE and options.count(option) > 1:
             raise InputError(f"{option} is given more than once. Keep one.")
 
 

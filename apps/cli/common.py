@@ -1,11 +1,13 @@
 """What the commands share: their common options, and how they print."""
 
+import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib import import_module
+from itertools import count
+from math import isfinite
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -14,36 +16,34 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.table import Column, Table
 
+from apps.cli.systems import SYSTEMS
 from apps.formatting import number
-from fishcore.errors import InputError, unknown
+from fishcore.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from fishcore.parameters import Catalogue
 
 __all__: list[str] = []
 
-_PACKAGES = {"marsh": "marsh_abm"}
-
-System = Annotated[str, typer.Argument(help=f"The model: {', '.join(_PACKAGES)}.", metavar="SYSTEM")]
-Scenario = Annotated[str, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
+System = Annotated[str, typer.Argument(help=f"The model: {', '.join(SYSTEMS)}.", metavar="SYSTEM")]
+Scenario = Annotated[str | None, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
 Config = Annotated[Path | None, typer.Option(help="A TOML file of parameters, as `params --toml` writes.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeat for more.")
 ]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite the results in the --out folder.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite earlier results.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. [default: one per core]")]
-Quick = Annotated[bool, typer.Option("--quick", help="Use a marsh an eighth of the size: rougher and faster.")]
-
-
-def load_system(system: str) -> ModuleType:
-    """The package that holds a system's model."""
-    if system not in _PACKAGES:
-        raise unknown("system", system, _PACKAGES)
-    return import_module(_PACKAGES[system])
+Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rougher and faster.")]
+Json = Annotated[bool, typer.Option("--json", help="Print every result as JSON, in full precision.")]
+Report = Annotated[Path | None, typer.Option(help="Also write an HTML page with figures.", metavar="FILE.html")]
+FromYear = Annotated[int | None, typer.Option(help="The first year to use.")]
+ToYear = Annotated[int | None, typer.Option(help="The last year to use.")]
 
 
 def gather_overrides(
-    catalogue: "Catalogue[Any]", config: Path | None, settings: list[str] | None, scenario: str = "baseline"
+    catalogue: "Catalogue[Any]", config: Path | None, settings: list[str] | None, scenario: str | None = None
 ) -> dict[str, Any]:
     """The config, then the scenario, then --set. A starting config therefore cannot undo a scenario."""
     from fishcore.parameters import parse_setting
@@ -80,7 +80,64 @@ def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]
         Column(header, overflow="fold", justify="left" if isinstance(first, str) else "right")
         for header, first in zip(headers, cells[0], strict=True)
     ]
-    table = Table(*columns, title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, padding=0)
+    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, padding=0)
     for row in cells:
         table.add_row(*(cell if isinstance(cell, str) else number(cell) for cell in row))
+    print(title)
     Console(markup=False, highlight=False, emoji=False, width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def print_frame(title: str, table: "pd.DataFrame") -> None:
+    """Print a DataFrame, without its index."""
+    print_table(title, [str(name) for name in table.columns], table.itertuples(index=False))
+
+
+def print_json(results: dict[str, Any]) -> None:
+    """Print strict JSON, in which NaN and infinity are null. So is a list that holds nothing else."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(member) for key, member in value.items()}
+        if hasattr(value, "to_numpy"):
+            return strict(value.to_numpy().tolist())
+        if isinstance(value, list | tuple):
+            members = [strict(member) for member in value]
+            return None if members and all(member is None for member in members) else members
+        return None if isinstance(value, float) and not isfinite(value) else value
+
+    lines = (f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in strict(results).items())
+    print("{\n" + ",\n".join(lines) + "\n}")
+
+
+@contextmanager
+def gathered_warnings() -> Iterator[list[str]]:
+    """Yield a list that ends up holding each distinct warning, and then show them."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield messages
+    messages += dict.fromkeys(str(warning.message) for warning in caught)
+    for message in messages:
+        tell(f"Warning: {message}")
+
+
+def unused_folder(name: str) -> Path:
+    """A new folder's path under `runs`."""
+    return next(folder for k in count(1) if not (folder := Path("runs", f"{name}-{k}")).exists())
+
+
+def check_report(path: Path | None, force: bool) -> None:
+    """Refuse a report that would overwrite a file, or that is not named as a page."""
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"A report is a web page, so name it {path.stem or 'report'}.html.")
+    if path and path.exists() and not force:
+        raise InputError(f"{path} exists. Choose another name, or overwrite with --force.")
+
+
+def write_report(path: Path, page: str) -> None:
+    """Write a page, and say where it is."""
+    from fishcore.runs import prepare_folder, write_text
+
+    prepare_folder(path.parent, force=True)
+    write_text(path, page)
+    tell(f"Report: {path}")

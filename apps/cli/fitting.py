@@ -1,7 +1,7 @@
 """`fishsim validate` and `fishsim calibrate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -13,10 +13,12 @@ from apps.cli.common import (
     System,
     Workers,
     gather_overrides,
-    load_system,
+    print_frame,
     print_table,
     progress_bar,
 )
+from apps.cli.systems import find_system
+from fishcore.errors import InputError
 
 __all__: list[str] = []
 
@@ -25,7 +27,7 @@ _KINDS = {"fitted": "Fitted by calibration", "predicted": "Predicted, and never 
 
 def validate(
     system: System,
-    seeds: Annotated[int, typer.Option(min=1, max=100, help="Use seeds 1 to this number.")] = 3,
+    seeds: Annotated[int | None, typer.Option(min=1, max=100, help="Use seeds 1 to this number.")] = None,
     config: Config = None,
     settings: Settings = None,
     quick: Quick = False,
@@ -33,23 +35,25 @@ def validate(
     out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv.")] = None,
     force: Force = False,
 ) -> None:
-    """Set the published results beside ours. The marsh takes 6 runs per seed, and one more."""
-    package = load_system(system)
+    """Set the published results beside ours. The marsh takes 6 runs for each of 3 seeds, and one more."""
+    known = find_system(system)
+    package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.runs import prepare_folder, write_text
 
     overrides = gather_overrides(package.CATALOGUE, config, settings)
     package.CATALOGUE.resolve(overrides=overrides)
     folder = out and prepare_folder(out, force=force)
     with progress_bar("Runs") as advance:
-        card = package.validate(range(1, seeds + 1), overrides=overrides, quick=quick, workers=workers, on_run=advance)
+        card = package.validate(overrides=overrides, on_run=advance, **options)
 
     columns = ["quantity", "published", "mean", "sd", "tolerance", "verdict", "kind"]
     for kind, rows in card.groupby("kind", sort=False):
-        title = f"{_KINDS[kind]}: {(rows['verdict'] == 'pass').sum()} of {len(rows)} pass"
-        print_table(title, columns, rows[columns].itertuples(index=False))
+        print_frame(f"{_KINDS[kind]}: {(rows['verdict'] == 'pass').sum()} of {len(rows)} pass", rows[columns])
     for row in card[card["verdict"] != "pass"].itertuples():
         print(f"Miss: {row.quantity}. {row.likely_cause or 'No cause is on record.'}")
-    print(f"Seeds 1 to {seeds}" + (", on the quick marsh: a rough guide, and not the validation." if quick else "."))
+    if known.takes("seeds"):
+        caveat = ", on the quick model: a rough guide, and not the validation." if quick else "."
+        print(f"Seeds 1 to {card['seeds'].max()}{caveat}")
     if folder:
         write_text(folder / "scorecard.csv", card.assign(quick=quick).to_csv(index=False))
         print(f"Scorecard: {folder / 'scorecard.csv'}")
@@ -57,26 +61,49 @@ def validate(
 
 def calibrate(
     system: System,
-    out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and misfits.csv.")],
+    out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and a table of how well it fits.")],
     targets: Annotated[Path | None, typer.Option(help="A TOML file of values to replace published ones.")] = None,
-    trials: Annotated[int, typer.Option(min=1, help="The most parameter sets to try.")] = 8,
+    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try. [default: 8]")] = None,
     quick: Quick = False,
     workers: Workers = None,
     force: Force = False,
+    eggs: Annotated[Path | None, typer.Option(help="Shad: lengths in mm, then eggs in thousands.")] = None,
+    age0: Annotated[Path | None, typer.Option(help="Shad: age-0 fish per 1000 m3, then survival in percent.")] = None,
 ) -> None:
-    """Fit the model to its baseline, from the current defaults. A marsh trial takes a few minutes."""
-    package = load_system(system)
+    """Fit a model to its baseline, from the current defaults, or the shad's curves to data."""
+    known = find_system(system)
+    options = known.given(targets=targets, trials=trials, quick=quick, workers=workers, eggs=eggs, age0=age0)
+    (_fit_curves if known.takes("eggs") else _fit_baseline)(known.package, out, force, **options)
+    print(f"Use the result with --config {out / 'calibrated.toml'}")
+
+
+def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = None, **options: Any) -> None:
     from fishcore.runs import prepare_folder, write_text
 
     aims = package.read_targets(targets) if targets else None
-    folder = prepare_folder(out, force=force)
+    prepare_folder(out, force=force)
     with progress_bar("Runs") as advance:
-        fit = package.calibrate(aims, trials=trials, quick=quick, workers=workers, on_run=advance)
-    write_text(folder / "calibrated.toml", package.CATALOGUE.config_text(fit.values))
+        fit = package.calibrate(aims, on_run=advance, **options)
+    write_text(out / "calibrated.toml", package.CATALOGUE.config_text(fit.values))
     lines = [f"{name},{misfit}\n" for name, misfit in fit.misfits.items()]
-    write_text(folder / "misfits.csv", "quantity,misfit_in_tolerances\n" + "".join(lines))
+    write_text(out / "misfits.csv", "quantity,misfit_in_tolerances\n" + "".join(lines))
 
     changes = [(key, package.CATALOGUE.entries[key].value, value) for key, value in fit.values.items()]
     print_table("Parameters", ["key", "before", "after"], changes)
     print_table("Misfits, in tolerances: beyond 1 either way is a miss", ["quantity", "misfit"], fit.misfits.items())
-    print(f"Use the result with --config {folder / 'calibrated.toml'}")
+
+
+def _fit_curves(package: Any, out: Path, force: bool, **files: Path) -> None:
+    import pandas as pd
+
+    from fishcore.runs import prepare_folder, write_text
+
+    if not files:
+        raise InputError("The shad's curves are fitted to data. Give --eggs FILE, --age0 FILE or both.")
+    fitters = {"eggs": package.fit_eggs, "age0": package.fit_age0_survival}
+    table = pd.concat([fitters[name](path) for name, path in files.items()])
+    package.CATALOGUE.resolve(overrides=table["estimate"].to_dict())
+    prepare_folder(out, force=force)
+    write_text(out / "calibrated.toml", package.CATALOGUE.config_text(table["estimate"].to_dict()))
+    write_text(out / "estimates.csv", table.to_csv())
+    print_frame("Parameters", table.reset_index())

@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.common import Scenario, System, load_system
+from apps.cli.common import Scenario, System
+from apps.cli.systems import find_system
 from fishcore.errors import unknown
 
 __all__: list[str] = []
@@ -14,12 +15,12 @@ __all__: list[str] = []
 
 def params(
     system: System,
-    scenario: Scenario = "baseline",
+    scenario: Scenario = None,
     match: Annotated[str, typer.Option(help="Show only the keys that contain this text.")] = "",
     toml: Annotated[bool, typer.Option("--toml", help="Print a config file to edit and pass to --config.")] = False,
 ) -> None:
     """List a model's parameters, with units and provenance, and its scenarios."""
-    catalogue = load_system(system).CATALOGUE
+    catalogue = find_system(system).package.CATALOGUE
     resolved = catalogue.resolve(scenario).flat()
     values = {key: value for key, value in resolved.items() if match in key}
     if not values:

@@ -1,6 +1,5 @@
 """`fishsim run`."""
 
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -13,61 +12,68 @@ from apps.cli.common import (
     Settings,
     System,
     gather_overrides,
-    load_system,
-    print_table,
+    print_frame,
     progress_bar,
     tell,
+    unused_folder,
 )
+from apps.cli.systems import find_system
 
 __all__: list[str] = []
 
 
 def run(
     system: System,
-    scenario: Scenario = "baseline",
+    scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
-    seed: Annotated[int, typer.Option(help="One seed gives one result.")] = 1,
-    days: Annotated[int | None, typer.Option(help="Days to run, from 1 January.")] = None,
-    years: Annotated[int | None, typer.Option(help="Years to run. [default: 1]")] = None,
+    seed: Annotated[int | None, typer.Option(help="One seed gives one result. [default: 1]")] = None,
+    days: Annotated[int | None, typer.Option(help="Days to run.")] = None,
+    years: Annotated[int | None, typer.Option(help="Years to run. [default: marsh 1, shad 100]")] = None,
     out: Annotated[Path | None, typer.Option(help="The run folder. [default: a new one under runs/]")] = None,
     force: Force = False,
-    habitat: Annotated[Path | None, typer.Option(help="A grid: 1 channel 2 creek 3 edge 4 interior 5 pond.")] = None,
-    elevation: Annotated[Path | None, typer.Option(help="An ESRI ASCII grid in metres; needs --water-level.")] = None,
-    water_level: Annotated[Path | None, typer.Option(help="A tide gauge's times and levels, in metres.")] = None,
-    oxygen: Annotated[Path | None, typer.Option(help="Times and dissolved oxygen, in mg/l.")] = None,
     temperature: Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")] = None,
+    habitat: Annotated[Path | None, typer.Option(help="Marsh: 1 channel 2 creek 3 edge 4 interior 5 pond.")] = None,
+    elevation: Annotated[Path | None, typer.Option(help="Marsh: an ESRI ASCII grid in metres.")] = None,
+    water_level: Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels, in metres.")] = None,
+    oxygen: Annotated[Path | None, typer.Option(help="Marsh: times and dissolved oxygen, in mg/l.")] = None,
+    lengths: Annotated[Path | None, typer.Option(help="Shad: year, length_min and count, to start from.")] = None,
 ) -> None:
     """Run a model, and write its tables and report."""
-    package = load_system(system)
-    from apps.reports.marsh import render_report, summarise
-    from fishcore.runs import write_text
-
-    model = package.MarshModel(
-        scenario=scenario,
-        overrides=gather_overrides(package.CATALOGUE, config, settings, scenario),
-        seed=seed,
+    known = find_system(system)
+    known.given(days=days)
+    options = known.given(
+        temperature=temperature,
         habitat=habitat,
         elevation=elevation,
         water_level=water_level,
         oxygen=oxygen,
-        temperature=temperature,
+        lengths=lengths,
     )
-    total_days = model._days_to_run(days, years)
-    folder = model.results().prepare(out or _unused_folder(f"{system}-{scenario}"), force=force)
-    for file in model.inputs.values():
+    if known.takes("seed"):
+        options["seed"] = 1 if seed is None else seed
+    elif seed is not None:
+        tell(f"Warning: {system} has no randomness, so --seed changes nothing.")
+    from fishcore.runs import write_text
+
+    catalogue = known.package.CATALOGUE
+    scenario = catalogue.default_scenario if scenario is None else scenario
+    overrides = gather_overrides(catalogue, config, settings, scenario)
+    model = getattr(known.package, known.model)(scenario=scenario, overrides=overrides, **options)
+    total_days = model._days_to_run(days, years) if known.takes("days") else None
+    results = model.results() if total_days else model.run(years=years)  # a model with no days takes a moment
+    folder = results.prepare(out or unused_folder(f"{system}-{scenario}"), force=force)
+    for file in results.record["inputs"].values():
         tell(f"Read {file['read']}")
-    tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
-    with progress_bar("Days", total_days) as advance:
-        results = model.run(days=total_days, on_day=advance)
+    if total_days:
+        tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
+        with progress_bar("Days", total_days) as advance:
+            results = model.run(days=total_days, on_day=advance)
     results.save(folder, force=force)
-    write_text(folder / "report.html", render_report(results))
+    write_text(folder / "report.html", known.report.render_report(results))
 
-    summary = summarise(results)
-    title = f"{system}, {scenario}, seed {seed}: {summary.attrs['period']}"
-    print_table(title, list(summary.columns), summary.itertuples(index=False))
+    summary, seeded = known.report.summarise(results), f", seed {options['seed']}" if "seed" in options else ""
+    print_frame(f"{system}, {scenario}{seeded}: {summary.attrs['period']}", summary)
+    if remark := summary.attrs.get("remark"):
+        print(remark)
     print(f"Tables: {folder}\nReport: {folder / 'report.html'}")
-
-
-def _unused_folder(name: str) -> Path:
-    return next(folder for number in count(1) if not (folder := Path("runs", f"{name}-{number}")).exists())

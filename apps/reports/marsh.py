@@ -6,8 +6,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.reports import marsh_figures as figures
-from apps.reports.marsh_figures import label
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, provenance, render_page
+from fishcore._palette import label
 from fishcore.runs import Run
 from marsh_abm import CATALOGUE
 
@@ -97,7 +97,7 @@ def render_report(run: Run) -> str:
             "Start and entered, less the deaths and departures, equal the end.",
             summarise(run, _BOOKS),
         ),
-        Section("How this run was made", "run.json holds every parameter.", _provenance(run)),
+        provenance(run, CATALOGUE),
     ]
     subtitle = (
         f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days. "
@@ -120,12 +120,3 @@ def _months(table: pd.DataFrame, months: list[int], name: str) -> tuple[pd.DataF
     """The latest rows for the months that the paper shows, or every row of a run that has none of them."""
     chosen = _last_year(table[table["month"].isin(months)])
     return (table, "the whole run") if chosen.empty else (chosen, f"{name} of year {chosen['year'].iloc[0]}")
-
-
-def _provenance(run: Run) -> pd.DataFrame:
-    defaults, record = CATALOGUE.resolve().flat(), run.record
-    values = {key: tuple(value) if isinstance(value, list) else value for key, value in record["parameters"].items()}
-    rows = [(key, f"{value} (default {defaults[key]})") for key, value in values.items() if value != defaults[key]]
-    rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
-    rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
-    return pd.DataFrame(rows, columns=["Setting", "Value"])

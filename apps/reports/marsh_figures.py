@@ -1,4 +1,4 @@
-"""Figures of the marsh's tables. Colours are from Okabe and Ito's palette, which is safe for colour blindness."""
+"""Figures of the marsh's tables."""
 
 from collections.abc import Iterator
 
@@ -9,33 +9,20 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from fishcore._palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from marsh_abm import HABITATS, PREY, SPECIES, TIDES
 
 __all__: list[str] = []
 
-_BLUE, _SKY, _GREEN, _YELLOW, _ORANGE, _RED, _PINK = (
-    "#0072B2",
-    "#56B4E9",
-    "#009E73",
-    "#F0E442",
-    "#E69F00",
-    "#D55E00",
-    "#CC79A7",
-)
-_HABITAT_COLOURS = dict(zip(HABITATS, (_BLUE, _SKY, _GREEN, _ORANGE, "#000000"), strict=True))
-_PREY_COLOURS = dict(zip(PREY, (_SKY, _BLUE, _YELLOW, _ORANGE, _GREEN, _PINK, "#000000"), strict=True))
+_HABITAT_COLOURS = dict(zip(HABITATS, (BLUE, SKY, GREEN, ORANGE, "#000000"), strict=True))
+_PREY_COLOURS = dict(zip(PREY, (SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=True))
 _SEASON_STYLES = {
-    "winter": (_BLUE, "-"),
-    "spring": (_GREEN, "--"),
-    "summer": (_RED, "-"),
+    "winter": (BLUE, "-"),
+    "spring": (GREEN, "--"),
+    "summer": (RED, "-"),
     "autumn": ("k", ":"),
 }
 _DENSITY = "Density (animals/m²)"
-
-
-def label(name: str) -> str:
-    """A table's name for something, as words."""
-    return name.replace("_", " ").capitalize()
 
 
 def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> Figure:
@@ -60,7 +47,7 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
         "Oxygen low (mg/l)": weather["lowest_oxygen_mg_l"],
     }
     for axes, (name, values) in zip(right.subplots(3, sharex=True), series.items(), strict=True):
-        axes.plot(time, values, color=_BLUE, linewidth=0.9, marker=_marker(time))
+        axes.plot(time, values, color=BLUE, linewidth=0.9, marker=_marker(time))
         axes.set_ylabel(name)
     axes.set(xlabel=time_label, ylim=(0, 1.1 * values.max()))
     right.align_ylabels()
@@ -71,7 +58,7 @@ def abundance(daily: pd.DataFrame) -> Figure:
     """Each species' numbers through the run."""
     figure = Figure((11, 5.2), layout="constrained")
     for axes, rows in _panels(figure, daily, _time(daily)[1], "Abundance (thousands)"):
-        axes.plot(_time(rows)[0], rows["abundance"] / 1000, color=_BLUE, marker=_marker(rows))
+        axes.plot(_time(rows)[0], rows["abundance"] / 1000, color=BLUE, marker=_marker(rows))
     return figure
 
 
@@ -111,7 +98,7 @@ def edge_density(table: pd.DataFrame) -> Figure:
         sums = rows.assign(total=rows["density_per_m2"] * rows["high_tides"]).groupby("distance_m")
         density = sums["total"].sum() / sums["high_tides"].sum()
         width = 0.85 * 2 * np.abs(density.index).min()
-        for name, colour, side in (("Water", _BLUE, density.index < 0), ("Marsh", _GREEN, density.index > 0)):
+        for name, colour, side in (("Water", BLUE, density.index < 0), ("Marsh", GREEN, density.index > 0)):
             axes.bar(density.index[side], density[side], width, color=colour, label=name)
     _legend(figure)
     return figure

@@ -3,13 +3,16 @@
 import base64
 import io
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from apps.formatting import number
+from fishcore._palette import label
+from fishcore.parameters import Catalogue
+from fishcore.runs import Run
 
 __all__: list[str] = []
 
@@ -28,6 +31,17 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     templates.filters.update(png=_png, number=number)
     templates.tests["figure"] = lambda content: isinstance(content, Figure)
     return templates.get_template("page.html").render(title=title, subtitle=subtitle, sections=sections)
+
+
+def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
+    """A report's last section: the parameters that were changed, the files that were read, and the versions."""
+    defaults, record = catalogue.resolve().flat(), run.record
+    values = {key: tuple(value) if isinstance(value, list) else value for key, value in record["parameters"].items()}
+    rows = [(key, f"{value} (default {defaults[key]})") for key, value in values.items() if value != defaults[key]]
+    rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
+    rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
+    table = pd.DataFrame(rows, columns=["Setting", "Value"])
+    return Section("How this run was made", "run.json holds every parameter.", table)
 
 
 def _png(figure: Figure) -> str:

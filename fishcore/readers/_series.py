@@ -10,9 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError
-from fishcore.readers._text import read_rows
+from fishcore.readers._text import MISSING, read_rows
 
-_MISSING = {"", "na", "n/a", "nan", "null", "-", "ice", "eqp", "***", "-999", "-9999", "-999999"}
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
 _LONGEST_YEARS = 300
@@ -135,7 +134,7 @@ def _choose_column(
 
 
 def _numbers(path: Path | str, cells: pd.Series, unit: str, limits: tuple[float, float]) -> pd.Series:
-    missing = cells.str.lower().isin(_MISSING)
+    missing = cells.str.lower().isin(MISSING)
     values = pd.to_numeric(cells.mask(missing), errors="coerce")
     if (wrong := cells[~missing & ~values.between(*limits)]).size:
         raise InputError(

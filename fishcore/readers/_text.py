@@ -9,6 +9,7 @@ from typing import Any
 from fishcore.errors import InputError
 
 _LARGEST_FILE_MB = 200
+MISSING = {"", "na", "n/a", "nan", "null", "-", "ice", "eqp", "***", "-999", "-9999", "-999999"}
 
 
 def read_text(path: Path | str) -> str:
@@ -40,13 +41,15 @@ def read_toml(path: Path | str) -> dict[str, Any]:
         raise InputError(f"{path} is not valid TOML: {error}.") from None
 
 
-def read_rows(path: Path | str) -> dict[int, list[str]]:
-    """Each line's trimmed cells by line number, without comments, empty rows or empty cells at the end.
+def read_rows(path: Path | str, *, keep_blanks: bool = False) -> dict[int, list[str]]:
+    """Each line's trimmed cells by line number, without comments.
 
     The separator is the one that most lines hold. Unless it is the comma, a comma is a decimal point.
+    Empty cells at the end of a row, and rows of nothing else, are dropped unless `keep_blanks` is set.
     """
     numbered = enumerate(read_text(path).splitlines(), start=1)
-    lines = {number: line for number, line in numbered if line.strip(" \t;,") and line.lstrip('" ')[:1] != "#"}
+    padding = " " if keep_blanks else " \t;,"
+    lines = {number: line for number, line in numbered if line.strip(padding) and line.lstrip('" ')[:1] != "#"}
     if not lines:
         raise InputError(f"{path} is empty.")
     separator = next((mark for mark in "\t;," if 2 * sum(mark in x for x in lines.values()) > len(lines)), None)
@@ -57,7 +60,7 @@ def read_rows(path: Path | str) -> dict[int, list[str]]:
         except csv.Error as error:
             raise InputError(f"{path}, line {number}: {error}.") from None
         cells = [cell.strip() if separator == "," else cell.strip().replace(",", ".") for cell in cells]
-        while cells and not cells[-1]:
+        while cells and not cells[-1] and not keep_blanks:
             cells.pop()
         if cells:
             rows[number] = cells

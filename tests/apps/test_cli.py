@@ -5,25 +5,12 @@ import sys
 import pandas as pd
 import pytest
 
-from apps.cli import main
 from apps.reports.marsh import render_report
 from fishcore.runs import Run
 from marsh_abm import CATALOGUE
 from marsh_abm.baseline import BASELINE
 
 TINY = ["--set", "map.width=20", "--set", "map.height=10"]
-
-
-@pytest.fixture
-def fishsim(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
-        return stop.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_run_writes_a_folder_and_a_second_run_another(fishsim, tmp_path):

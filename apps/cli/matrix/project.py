@@ -1,0 +1,56 @@
+"""`fishsim matrix project`."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from apps.cli.common import Force, gathered_warnings, print_frame, tell, unused_folder
+from fishcore.errors import InputError
+
+__all__: list[str] = []
+
+
+def project(
+    model: Annotated[Path, typer.Argument(help="A model from `matrix fit`.", metavar="MODEL.json")],
+    years: Annotated[int, typer.Option(help="Year 1 is the last year of the data.")] = 200,
+    replicates: int = 100,
+    survival: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=FACTOR", help="Multiply a survival, as in walleye.adult=0.9. Repeat for more."),
+    ] = None,
+    noise: Annotated[str, typer.Option(help="Which rates vary at random: related, all or none.")] = "related",
+    seed: Annotated[int, typer.Option(help="One seed gives one result.")] = 1,
+    out: Annotated[Path | None, typer.Option(help="The run folder. [default: a new one under runs/]")] = None,
+    force: Force = False,
+) -> None:
+    """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
+    from apps.reports.fits import render_projection, summarise_projection
+    from fishcore.parameters import parse_setting
+    from fishcore.runs import Run, describe_input, package_versions, write_text
+    from matrix_models import ExtrapolationWarning, load_model
+
+    changes = dict(map(parse_setting, survival or []))
+    if len(changes) < len(survival or []):
+        raise InputError("--survival names one survival twice. Keep one.")
+    loaded = load_model(model)
+    options: dict[str, Any] = {"years": years, "replicates": replicates, "noise": noise, "seed": seed}
+    with gathered_warnings() as messages:
+        result = loaded.project(survival=changes, **options)
+        with warnings.catch_warnings(action="ignore", category=ExtrapolationWarning):
+            baseline = loaded.project(**options) if changes else None
+
+    tables = {"annual": result.annual, "extrapolated": result.extrapolated.reset_index()}
+    tables |= {"bounded": result.bounded.reset_index()} | ({"baseline": baseline.annual} if baseline else {})
+    record = {"system": "matrix", **options, "survival": changes, "warnings": messages, "versions": package_versions()}
+    run = Run(tables, record | {"inputs": {"model": describe_input(model, " ".join(loaded.notes))}})
+    folder = run.save(out or unused_folder(f"{model.stem}-projection"), force=force)
+    write_text(folder / "report.html", render_projection(result, baseline, model.name, run.record))
+
+    if len(result.bounded):
+        worst = f"{result.bounded.index[0]}, for {100 * result.bounded.iloc[0]:.2g}% of its values"
+        tell(f"Rates held within their bounds: {len(result.bounded)}. The most often was {worst}.")
+    summary = summarise_projection(result, baseline)
+    print_frame(f"{model.stem}: {summary.attrs['period']}", summary)
+    print(f"Tables: {folder}\nReport: {folder / 'report.html'}")

@@ -1,0 +1,71 @@
+"""`fishsim series`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli.common import (
+    Force,
+    FromYear,
+    Json,
+    Report,
+    ToYear,
+    check_report,
+    gathered_warnings,
+    print_frame,
+    print_json,
+    tell,
+    write_report,
+)
+from fishcore.errors import InputError
+
+__all__: list[str] = []
+
+
+def series(
+    file: Annotated[Path, typer.Argument(help="A table, such as a run's annual.csv.")],
+    column: Annotated[str, typer.Option(help="The series. With several species, write it as walleye.adults.")],
+    lags: Annotated[int | None, typer.Option(help="[default: 10 log10 of the length]")] = None,
+    other: Annotated[
+        str | None, typer.Option("--with", help="A second column, y, to correlate with x(t + lag).")
+    ] = None,
+    log: Annotated[bool, typer.Option("--log", help="Take logarithms to base 10 first.")] = False,
+    from_year: FromYear = None,
+    to_year: ToYear = None,
+    as_json: Json = False,
+    report: Report = None,
+    force: Force = False,
+) -> None:
+    """Autocorrelation, partial autocorrelation, cross-correlation and the AR(1) model of a time series."""
+    import numpy as np
+
+    from apps.reports import series as pages
+    from matrix_models import acf, autoregression, cross_correlation, fit_ar1, pacf, read_columns
+
+    check_report(report, force)
+    with gathered_warnings() as messages:
+        table = read_columns(file, [column, *filter(None, [other])], (from_year, to_year))
+        if log and (wrong := (table <= 0).any(axis=1)).any():
+            raise InputError(
+                f"--log needs values above zero, and {file} has none in {table.index.name} {wrong.idxmax()}."
+            )
+        table = np.log10(table) if log else table
+        values = table[column].rename(f"log10 of {column}" if log else column)
+        tables = {"acf": acf(values, lags), "pacf": pacf(values, lags)}
+        tables |= {"ccf": cross_correlation(values, table[other], lags)} if other else {}
+        line, coefficients = fit_ar1(values), autoregression(values)
+    read = (
+        f"{file.name}: {values.name}, {len(values):,} values, {table.index.name}s {table.index[0]} to {table.index[-1]}"
+    )
+    tell(f"Read {read}")
+    if as_json:
+        results = {"n": len(values), "band": tables["acf"]["band"].iloc[0], "lags": list(tables["acf"].index)}
+        results |= {name: one[name] for name, one in tables.items()} | {"ar1": asdict(line), "ar_by_aic": coefficients}
+        print_json(results | ({"ccf_lags": list(tables["ccf"].index)} if other else {}) | {"warnings": messages})
+    else:
+        for title, one in pages.tables(tables, line, column, other).items():
+            print_frame(title, one)
+    if report:
+        write_report(report, pages.render_report(values, tables, line, other, read))

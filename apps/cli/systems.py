@@ -1,0 +1,56 @@
+"""The systems that the commands know, and the options that apply to each."""
+
+from importlib import import_module
+from types import ModuleType
+from typing import Any, NamedTuple
+
+from fishcore.errors import InputError, one_of
+
+__all__: list[str] = []
+
+
+class Known(NamedTuple):
+    """Where a system's code is. Nothing is imported until it is asked for."""
+
+    name: str
+    module: str
+    model: str
+    options: str
+
+    @property
+    def package(self) -> ModuleType:
+        """Holds the model, its `CATALOGUE` and `validate`."""
+        return import_module(self.module)
+
+    @property
+    def report(self) -> ModuleType:
+        """Holds `summarise` and `render_report`."""
+        return import_module(f"apps.reports.{self.name}")
+
+    def takes(self, option: str) -> bool:
+        """Whether an option applies."""
+        return option in self.options.split()
+
+    def given(self, **options: Any) -> dict[str, Any]:
+        """The options that the user set. One that does not apply is an error."""
+        chosen = {name: value for name, value in options.items() if value is not None and value is not False}
+        for name in chosen:
+            if not self.takes(name):
+                raise InputError(f"--{name.replace('_', '-')} does not apply to {self.name}. Leave it out.")
+        return chosen
+
+
+_INDIVIDUALS = "seed days seeds quick workers targets trials"
+SYSTEMS = {
+    system.name: system
+    for system in (
+        Known("marsh", "marsh_abm", "MarshModel", f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature"),
+        Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0"),
+    )
+}
+
+
+def find_system(name: str) -> Known:
+    """A system by its name."""
+    one_of("system", name, SYSTEMS)
+    return SYSTEMS[name]

@@ -1,0 +1,81 @@
+"""What is said about one matrix."""
+
+from collections.abc import Mapping, Sequence
+from math import log10
+from typing import Any
+
+import pandas as pd
+
+from apps.formatting import number
+from apps.reports.page import Section, render_page
+from matrix_models import MatrixModel, transient_indices
+
+__all__: list[str] = []
+
+_MOST_SHOWN_STAGES = 20
+_HEADLINES = {
+    "lambda": "Growth rate per step, lambda",
+    "damping_ratio": "Damping ratio",
+    "R0": "Net reproductive rate, R0",
+    "generation_time": "Generation time in steps, log R0 / log lambda",
+    "mean_parent_age": "Mean age of parents, in steps",
+}
+_BY_STAGE = {
+    "stable_stage": "Stable share",
+    "reproductive_value": "Reproductive value",
+    "life_expectancy": "Life expectancy (steps)",
+    "life_expectancy_variance": "Its variance",
+}
+
+
+def analyse(model: MatrixModel) -> dict[str, Any]:
+    """Every result, by its name in the JSON."""
+    names = [
+        *list(_HEADLINES)[1:],
+        *_BY_STAGE,
+        "sensitivity",
+        "elasticity",
+        "irreducible",
+        "primitive",
+        "ergodic",
+        "period",
+    ]
+    results = {"stages": model.stages, "lambda": model.growth_rate} | {name: getattr(model, name) for name in names}
+    definition = "log R0 / log lambda, or at lambda = 1 its limit, the mean age of parents"
+    return results | {"generation_time_definition": definition, "transients": transient_indices(model).to_dict()}
+
+
+def tables(results: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """The main results by title."""
+    rows = [(label, number(results[name], 6)) for name, label in _HEADLINES.items()]
+    rows += [(name.capitalize(), "yes" if results[name] else "no") for name in ("irreducible", "primitive")]
+    rows += [
+        (f"Transients: {name.replace('_', ' ')}", number(value, 4)) for name, value in results["transients"].items()
+    ]
+    stages = pd.DataFrame({label: results[name] for name, label in _BY_STAGE.items()}).dropna(axis=1, how="all")
+    found = {
+        "Summary": pd.DataFrame(rows, columns=["Quantity", "Value"]),
+        "By stage": stages.reset_index(names="Stage"),
+    }
+    for name in ("sensitivity", "elasticity"):
+        if len(results["stages"]) <= _MOST_SHOWN_STAGES and results[name].notna().any(axis=None):
+            found[name.capitalize()] = results[name].reset_index(names="To \\ from", allow_duplicates=True)
+    return found
+
+
+def render_report(model: MatrixModel, results: Mapping[str, Any], name: str, warnings: Sequence[str]) -> str:
+    """The analysis as an HTML page."""
+    from matrix_models import plots
+
+    found, steps = tables(results), int(min(50, 80 / log10(max(model.matrix.sum().max(), 2))))
+    sections = [
+        Section(title, " ".join(warnings) * (title == "Summary"), found[title]) for title in ("Summary", "By stage")
+    ]
+    if len(model.stages) <= _MOST_SHOWN_STAGES:
+        sections.append(Section("Life cycle", "What one individual becomes in one step.", plots.life_cycle(model)))
+    if results["elasticity"].notna().any(axis=None):
+        caption = "The percent change in lambda for a change of one percent in an entry."
+        sections.append(Section("Elasticities", caption, plots.elasticities(model)))
+    numbers = model.project([100] * len(model.stages), steps)
+    sections.append(Section("Projection", "From 100 individuals in each stage.", plots.projection(numbers)))
+    return render_page("Matrix model", name, sections)

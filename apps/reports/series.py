@@ -1,0 +1,61 @@
+"""What is said about a time series."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from apps.reports.page import Section, render_page
+from matrix_models import AR1
+
+__all__: list[str] = []
+
+_LINE = "AR(1): x(t + 1) = intercept + slope x(t)"
+
+
+def tables(
+    correlations: Mapping[str, pd.DataFrame], line: AR1, name: str, other: str | None
+) -> dict[str, pd.DataFrame]:
+    """The results by title. A star marks a correlation outside the band."""
+
+    def starred(*kinds: str) -> pd.DataFrame:
+        columns = {}
+        for kind in kinds:
+            values, band = correlations[kind][kind], correlations[kind]["band"]
+            columns[kind.upper()] = values.map("{:+.3f}".format) + (values.abs() > band).map({True: " *", False: ""})
+        return pd.DataFrame(columns).rename_axis("Lag").reset_index()
+
+    rows = [
+        ("Intercept", line.intercept, line.intercept_se),
+        ("Slope", line.slope, line.slope_se),
+        ("p of the slope", line.slope_p, None),
+        ("R-squared", line.r_squared, None),
+        ("Residual SD", line.residual_sd, None),
+        ("Logistic reading: r = 1 - PACF at lag 1", line.intrinsic_rate, None),
+        ("Logistic reading: K = the mean", line.carrying_capacity, None),
+    ]
+    band = f"* is outside the 95% band, +/- {correlations['acf']['band'].iloc[0]:.3f}"
+    found = {band: starred("acf", "pacf"), _LINE: pd.DataFrame(rows, columns=["Quantity", "Value", "Standard error"])}
+    return found | ({f"{name}(t + lag) with {other}(t)": starred("ccf")} if other else {})
+
+
+def render_report(
+    values: pd.Series, correlations: Mapping[str, pd.DataFrame], line: AR1, other: str | None, read: str
+) -> str:
+    """The series as an HTML page."""
+    from matrix_models import plots
+
+    pair = f" For the cross-correlation, x is {values.name} and y is {other}." if other else ""
+    sections = [
+        Section("The series", "With the forecast from the value before.", plots.ar1(values)),
+        Section(
+            "Correlations",
+            f"A partial autocorrelation shows what a lag adds to the shorter ones.{pair}",
+            plots.correlogram(*correlations.values()),
+        ),
+        Section(
+            _LINE,
+            "Jensen (1999) reads this line as logistic growth near the carrying capacity K, at the rate r.",
+            tables(correlations, line, str(values.name), other)[_LINE],
+        ),
+    ]
+    return render_page("Time series", read, sections)

@@ -1,0 +1,91 @@
+"""The shad's report."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from apps.reports.page import Section, provenance, render_page
+from fishcore._palette import BLUE, ORANGE
+from fishcore.runs import Run
+from matrix_models.shad import CATALOGUE, describe_cycle
+
+__all__: list[str] = []
+
+_CYCLE = {"mean": "Mean abundance", "lowest": "Lowest", "highest": "Highest", "period_y": "Period (years)"}
+_SERIES = {"abundance": "Abundance", "age0_survival": "Age-0 survival", "growth_rate": "Growth rate, N(t+1) / N(t)"}
+
+
+def summarise(run: Run) -> pd.DataFrame:
+    """The cycle, and how far any later sample is from the projection."""
+    years, comparison = run.record["years"], run.tables.get("comparison")
+    table = describe_cycle(run.tables["annual"]["abundance"])[list(_CYCLE)].rename(_CYCLE).to_frame().T
+    table.attrs["period"] = f"years {years // 3 + 1} to {years}"
+    if comparison is not None:
+        shared = comparison[["observed_share", "projected_share"]].min(axis=1).groupby(comparison["sample_year"]).sum()
+        overlaps = [
+            f"The sample of {year} overlaps the projected lengths by {share:.0%}." for year, share in shared.items()
+        ]
+        table.attrs["remark"] = " ".join(overlaps[1:])
+    return table
+
+
+def render_report(run: Run) -> str:
+    """The run as an HTML page."""
+    summary = summarise(run)
+    sections = [
+        Section("Summary", f"Over {summary.attrs['period']}.", summary),
+        Section(
+            "Through time",
+            "Many spawners crowd their young, so that few survive. The last 200 years are shown, at most.",
+            _through_time(run.tables["annual"].tail(200)),
+        ),
+        Section(
+            "Lengths",
+            "Strong year classes grow through the population. The last 30 years.",
+            _lengths(run.tables["lengths"]),
+        ),
+    ]
+    if "comparison" in run.tables:
+        caption = f"The first sample is the start. Shares are within the sampled lengths. {summary.attrs['remark']}"
+        sections.append(Section("Against the samples", caption, _samples(run.tables["comparison"])))
+    subtitle = f"Scenario {run.record['scenario']}, after Bennie, Erickson, Peirce and Sandland."
+    return render_page("Gizzard shad", subtitle, [*sections, provenance(run, CATALOGUE)])
+
+
+def _through_time(annual: pd.DataFrame) -> Figure:
+    figure = Figure((11, 6.5), layout="constrained")
+    for axes, (column, name) in zip(figure.subplots(3, sharex=True), _SERIES.items(), strict=True):
+        axes.plot(annual["year"], annual[column], color=BLUE, marker="o" if len(annual) < 30 else "")
+        axes.set(ylabel=name, ylim=(0, None))
+    axes.axhline(1, color="k", linewidth=0.6)
+    axes.set_xlabel("Year")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    figure.align_ylabels()
+    return figure
+
+
+def _lengths(lengths: pd.DataFrame) -> Figure:
+    grid = lengths.pivot(index="length_mm", columns="year", values="abundance").iloc[:, -30:]
+    figure = Figure((11, 4), layout="constrained")
+    axes = figure.subplots()
+    years = np.r_[grid.columns, grid.columns[-1] + 1] - 0.5
+    width = grid.index[1] - grid.index[0]
+    image = axes.pcolormesh(years, np.r_[grid.index, grid.index[-1] + width] - width / 2, grid / width, cmap="cividis")
+    figure.colorbar(image, label="Fish per mm of length")
+    axes.set(xlabel="Year", ylabel="Length (mm)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure
+
+
+def _samples(comparison: pd.DataFrame) -> Figure:
+    years = comparison.groupby("sample_year")
+    figure = Figure((11, 0.5 + 3 * -(-len(years) // 2)), layout="constrained")
+    for place, (year, rows) in enumerate(years, start=1):
+        axes = figure.add_subplot(-(-len(years) // 2), 2, place)
+        low, width = rows["length_min_mm"], rows["length_max_mm"] - rows["length_min_mm"]
+        axes.bar(low + 0.3 * width, rows["observed_share"], 0.4 * width, color=ORANGE, label="Observed")
+        axes.bar(low + 0.7 * width, rows["projected_share"], 0.4 * width, color=BLUE, label="Model")
+        axes.set(title=str(year), xlabel="Length (mm)", ylabel="Share of fish")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    return figure

@@ -1,0 +1,86 @@
+"""Columns of a user's table as unbroken series in time."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from fishcore.errors import InputError, InputWarning, one_of
+from fishcore.readers._table import (
+    as_table,
+    column_name,
+    numbers,
+    place,
+    require_columns,
+    require_unbroken,
+    whole_numbers,
+    year_column,
+)
+
+__all__ = ["read_columns"]
+
+Years = tuple[int | None, int | None]
+
+
+def read_columns(
+    source: pd.DataFrame | Path | str, names: Sequence[str], years: Years = (None, None), *, gaps: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Some columns of a file or DataFrame, by year, from the first to the last of `years`.
+
+    In a table of several species, write a name as `walleye.eggs`. A table with `year` and `day` is read by day,
+    and one with neither in the order of its rows. Blanks at either end are trimmed. Any other blank is an
+    error, except in the columns named under `gaps`.
+    """
+    table = as_table(source)
+    if (year := year_column(table)) or years != (None, None):
+        table = table[between(whole_numbers(table, year or "year"), years, table.attrs["source"])].drop_duplicates()
+    columns = pd.concat({name: _column(table, name, name in gaps) for name in names}, axis=1).sort_index()
+    whole = columns.drop(columns=list(gaps)).dropna()
+    if whole.empty:
+        raise InputError(f"{table.attrs['source']}: {' and '.join(names)} have no time in common.")
+    if len(whole) < len(columns):
+        span = f"{whole.index.name}s {whole.index[0]} to {whole.index[-1]}"
+        warnings.warn(f"Only {span} have values, so the rest are left out.", InputWarning, stacklevel=2)
+    return columns.loc[whole.index]
+
+
+def between(values: pd.Series, years: Years, source: str) -> pd.Series:
+    """Which values lie from the first to the last of `years`. None leaves that end open."""
+    first, last = (
+        own if given is None else given for own, given in zip(values.agg(["min", "max"]), years, strict=True)
+    )
+    if not (chosen := values.between(first, last)).any():
+        raise InputError(f"{source} has no year from {first} to {last}. It has {values.min()} to {values.max()}.")
+    return chosen
+
+
+def _column(table: pd.DataFrame, name: str, gaps: bool) -> pd.Series:
+    column, subject = column_name(name), table.attrs["source"]
+    if "species" in table:
+        labels = table["species"].astype(str).map(column_name)
+        if "." in column and column not in table:
+            species, column = column.split(".", 1)
+            one_of("species", species, labels.unique())
+            table, subject = table[labels == species], f"{subject}, for {species},"
+        elif labels.nunique() > 1:
+            require_columns(table, column)
+            raise InputError(f"{subject} holds several species. Name one, as in {labels.iloc[0]}.{column}.")
+    values = numbers(table, column, blanks=True)
+    if values.isna().all():
+        raise InputError(f"{subject} has no values in the column {column!r}.")
+    if (year := year_column(table)) is None:
+        times = pd.RangeIndex(1, len(table) + 1, name="row")
+    elif "day" in table:
+        years = whole_numbers(table, year)
+        times = pd.Index(365 * (years - years.min()) + whole_numbers(table, "day"), name="day")
+    else:
+        times = pd.Index(whole_numbers(table, year), name="year")
+    require_unbroken(times, subject, times.name)
+    known = times[values.notna()]
+    if not gaps and (inside := values.isna() & (times > known.min()) & (times < known.max())).any():
+        raise InputError(
+            f"{place(table, inside)}: column {column!r} has no value for {times.name} {times[inside][0]}. "
+            "Fill it in, or use an unbroken stretch."
+        )
+    return values.set_axis(times)

@@ -1,0 +1,56 @@
+"""A fitted model, with the data behind it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import pandas as pd
+
+from matrix_models.density.projection import split_lag
+from matrix_models.density.rate import Rate
+from matrix_models.density.stored import StoredModel
+
+__all__ = ["Fit"]
+
+_M = TypeVar("_M", bound=StoredModel)
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Generic[_M]):
+    """`samples` holds, for each rate, its observed values and those of every candidate predictor."""
+
+    model: _M
+    rates: Mapping[str, Rate]
+    samples: Mapping[str, pd.DataFrame]
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each rate: its equation, its noise and how well it fitted."""
+        rows = {
+            name: {"equation": str(rate), "related": bool(rate.terms), "residuals": rate.residuals, "sd": rate.sd}
+            | (rate.evidence.model_dump(exclude={"standard_errors"}) if rate.evidence else {})
+            for name, rate in self.rates.items()
+        }
+        return pd.DataFrame(rows.values(), pd.Index(rows, name="rate"))
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """A row for each coefficient of each rate, with its standard error."""
+        rows = [
+            (name, term, estimate, rate.evidence.standard_errors[term])
+            for name, rate in self.rates.items()
+            for term, estimate in {"intercept": rate.intercept, **rate.terms}.items()
+            if rate.evidence
+        ]
+        return pd.DataFrame(rows, columns=["rate", "term", "estimate", "standard_error"]).set_index(["rate", "term"])
+
+
+def data_ranges(rates: Mapping[str, Rate], samples: Mapping[str, pd.DataFrame]) -> dict[str, tuple[float, float]]:
+    """The span of each predictor that a rate uses."""
+    ranges: dict[str, tuple[float, float]] = {}
+    for name, rate in rates.items():
+        for term in rate.terms:
+            values, quantity = samples[name][term], split_lag(term)[0]
+            ends = [values.min(), values.max(), *ranges.get(quantity, ())]
+            ranges[quantity] = float(min(ends)), float(max(ends))
+    return ranges

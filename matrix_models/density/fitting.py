@@ -1,0 +1,195 @@
+"""Fit a whole model to annual tables (Sable 2007, Tables 2.3 and 4.2)."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from functools import partial
+from typing import Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, one_of, unknown
+from matrix_models.columns import Years
+from matrix_models.density.fit import Fit, data_ranges
+from matrix_models.density.model import DensityModel
+from matrix_models.density.observations import Observations, Source, read_observations
+from matrix_models.density.population import CONVERSIONS, SIZES, Species
+from matrix_models.density.projection import split_lag
+from matrix_models.density.rate import Form, Rate
+from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors, fit_rate
+
+__all__ = ["fit_model"]
+
+Structure = Literal["age", "stage", "daily"]
+Override = Literal["override", "rule", "always", "never"]
+RECRUITMENT_FORMS: tuple[Form, ...] = ("ricker", "beverton_holt")
+_TOTALS = ("eggs", "yearlings", "yearlings(t-1)", "adults", "adult_biomass_g")
+_DAILY_BINS = 25
+
+
+def fit_model(
+    source: Source | Observations,
+    species: Sequence[str] | str | None = None,
+    structure: Structure = "age",
+    *,
+    years: Years = (None, None),
+    forms: Sequence[Form] = ("linear",),
+    yoy_forms: Sequence[Form] = RECRUITMENT_FORMS,
+    yoy_density: Override = "override",
+    candidates: Mapping[str, Sequence[str]] | None = None,
+    residuals: Errors = "auto",
+    alpha: float = ALPHA,
+    minimum_r_squared: float = MINIMUM_R_SQUARED,
+) -> Fit[DensityModel]:
+    """Fit every rate of some species (by default all), with those species' numbers as candidate predictors.
+
+    `structure` is that of the first year: one `age` class, or `stage`s whose rates are set each year, or stages
+    whose survival is set `daily` by their own numbers. `candidates` replaces the usual predictors for the rates that
+    match a pattern, as in `{"*.age1.survival": ["walleye.adults(t-2)"]}`. `fit_rate` explains the selection.
+
+    `yoy_density` says when first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it
+    falls significantly with them (the paper's `override`), `always` or `never`.
+    """
+    if isinstance(source, Observations) and years != (None, None):
+        raise InputError("These observations are already read. Give the years to read_observations.")
+    seen = source if isinstance(source, Observations) else read_observations(source, years)
+    names = list(dict.fromkeys([species] if isinstance(species, str) else species or seen.ages))
+    one_of("structure", structure, get_args(Structure))
+    one_of("choice for yoy_density", yoy_density, get_args(Override))
+    for name in names:
+        one_of("species", name, seen.ages)
+        if structure not in seen.structures(name):
+            table = "young" if not seen.stages[name] else "stages"
+            raise InputError(f"The structure {structure!r} needs rows for {name} in the table `{table}` ({table}.csv).")
+
+    fit = partial(fit_rate, residuals=residuals, alpha=alpha, minimum_r_squared=minimum_r_squared)
+    wanted = {rate: usual for name in names for rate, usual in _candidates(seen, name, names, structure, yoy_density)}
+    for pattern, chosen in (candidates or {}).items():
+        if not (matches := [rate for rate in wanted if fnmatchcase(rate, pattern)]):
+            raise unknown("rate", pattern, wanted)
+        wanted |= dict.fromkeys(matches, [chosen] if isinstance(chosen, str) else list(chosen))
+
+    rates, samples, notes = {}, {}, list(seen.notes)
+    for name, predictors in wanted.items():
+        sample = samples[name] = _sample(seen, name, predictors)
+        response, offered, eggs = sample[name], sample[predictors], f"{name.split('.')[0]}.eggs"
+        first, quantity = eggs if eggs in offered and ".age" not in name else None, name.rpartition(".")[2]
+        if quantity in CONVERSIONS:
+            form: Form = "logistic" if quantity == "fraction_mature" else "linear"
+            rates[name] = fit(response, offered, forms=[form], residuals="normal")
+        elif quantity != "yoy_survival" or not first:
+            signed = (response <= 0).any() and residuals == "lognormal"
+            rates[name] = fit(response, offered, forms=forms, first=first, residuals="normal" if signed else residuals)
+        else:
+            keep = [eggs] if yoy_density == "always" else []
+            rates[name] = fit(response, offered, forms=yoy_forms, first=eggs, keep=keep)
+            if yoy_density == "override" and not rates[name].terms:
+                weak = fit(response, offered[[eggs]], forms=yoy_forms, minimum_r_squared=0)
+                if falls_with(weak, eggs):
+                    rates[name] = weak
+                    notes.append(f"{name} falls with eggs, and is kept although its R-squared is below the rule.")
+    for name, terms in _terms_of_most_ages(rates):
+        if set(terms) <= set(wanted[name]):
+            errors = rates[name].residuals
+            rates[name] = fit(
+                samples[name][name], samples[name][wanted[name]], forms=forms, residuals=errors, prefer=terms
+            )
+
+    ranges = data_ranges(rates, samples)
+    for stage, days in seen.daily.items():
+        if f"{stage}.abundance" in ranges:  # its curve was fitted to the means of bins
+            ranges[f"{stage}.abundance"] = 0, days[f"{stage}.abundance"].max()
+    start = {name: _last_year(seen, name, structure) for name in names}
+    return Fit(DensityModel(species=start, rates=rates, ranges=ranges, notes=tuple(notes)), rates, samples)
+
+
+def falls_with(rate: Rate, predictor: str) -> bool:
+    """Whether a rate is lower where a predictor is higher."""
+    return rate.terms.get(predictor, 0) * (-1 if rate.form == "beverton_holt" else 1) < 0
+
+
+def _terms_of_most_ages(rates: Mapping[str, Rate]) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Adult rates whose terms differ from those commonest for the same rate at other ages, with those terms.
+
+    The papers keep one form across ages. It also settles the choice between predictors that move together.
+    """
+    families: dict[str, dict[str, tuple[str, ...]]] = defaultdict(dict)
+    for name, rate in rates.items():
+        if rate.terms and ".age1." not in name and name.rpartition(".")[2] not in CONVERSIONS:
+            families[re.sub(r"\.age\d+\.", ".", name)][name] = tuple(rate.terms)
+    for family in families.values():
+        ((usual, count),) = Counter(family.values()).most_common(1)
+        yield from ((name, usual) for name, terms in family.items() if terms != usual and count > 1)
+
+
+def _candidates(
+    seen: Observations, name: str, species: Sequence[str], structure: Structure, yoy_density: Override
+) -> Iterator[tuple[str, list[str]]]:
+    """Each rate of a species, and its usual candidates."""
+
+    def observed(quantity: str) -> bool:
+        return quantity in seen.values and bool(seen.values[quantity].notna().any())
+
+    totals = [
+        f"{other}.{total}" for other in species for total in _TOTALS if observed(split_lag(f"{other}.{total}")[0])
+    ]
+    young = [] if yoy_density == "never" else totals
+    if structure == "age":
+        yield f"{name}.yoy_survival", young
+    for stage in (f"{name}.{stage}" for stage in seen.stages[name] if structure != "age"):
+        if structure == "daily" and young and stage in seen.daily:
+            yield f"{stage}.daily_survival", [f"{stage}.abundance"]
+        else:
+            yield f"{stage}.mortality_per_d", young if structure == "stage" else []
+        yield f"{stage}.duration_d", young if structure == "stage" else []
+    yield from ((rate, totals) for size in SIZES if observed(rate := f"{name}.yoy_{size}"))
+
+    for number in range(1, seen.ages[name] + 1):
+        age = f"{name}.age{number}"
+        older = [total for total in totals if total != f"{name}.eggs"] + [f"{age}.abundance"]
+        if number < seen.ages[name]:
+            yield f"{age}.survival", totals if number == 1 else older
+            growth = [rate for increment in SIZES.values() if observed(rate := f"{age}.{increment}")]
+            yield from ((rate, totals if number == 1 else older) for rate in growth)
+        if observed(f"{age}.fecundity") and (seen.values[f"{age}.fecundity"] > 0).any():
+            weights = [
+                size for size in (f"{age}.spawner_weight_g", f"{age}.weight_g", f"{age}.length_mm") if observed(size)
+            ]
+            sizes = [size for size in weights if "spawner" not in size]
+            if observed(f"{age}.fraction_mature"):
+                yield f"{age}.fraction_mature", sizes[-1:]
+            if observed(f"{age}.spawner_weight_g"):
+                yield f"{age}.spawner_weight_g", sizes[:1]
+            yield f"{age}.fecundity", weights[:1]
+
+
+def _sample(seen: Observations, rate: str, predictors: Sequence[str]) -> pd.DataFrame:
+    """A rate beside its candidates, in the years when it was observed. Days are averaged in bins of abundance."""
+    if rate.endswith(".daily_survival"):
+        days = seen.daily[stage := rate.rpartition(".")[0]].sort_values(f"{stage}.abundance")
+        for name in predictors:
+            one_of(f"predictor for {rate}", name, [f"{stage}.abundance"])
+        return days.groupby(np.arange(len(days)) * _DAILY_BINS // len(days)).mean()
+    columns = {rate: seen.values[rate]}
+    for name in predictors:
+        quantity, lag = split_lag(name)
+        one_of(f"predictor for {rate}", quantity, seen.values.columns.drop(rate))
+        columns[name] = seen.values[quantity].shift(lag)
+    sample = pd.DataFrame(columns).dropna(subset=rate)
+    if sample.empty:
+        raise InputError(f"The tables give no value of {rate} in any year, so it cannot be fitted.")
+    return sample
+
+
+def _last_year(seen: Observations, name: str, structure: Structure) -> Species:
+    """A species as it was last seen. An age with no fish has its mean size."""
+    last = seen.values.iloc[-1].fillna(seen.values.mean())
+    state = {
+        quantity: tuple(last[f"{name}.age{age}.{quantity}"] for age in range(1, seen.ages[name] + 1))
+        for quantity in ("abundance", *SIZES)
+        if f"{name}.age1.{quantity}" in last
+    }
+    stages = () if structure == "age" else seen.stages[name]
+    return Species(**state, female_share=seen.female_share[name], stages=stages)

@@ -1,0 +1,171 @@
+"""Age-structured species whose rates depend on each other's numbers (Sable 2007, chapters 2 and 4)."""
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self, get_args
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from fishcore.errors import one_of
+from matrix_models._arrays import Array
+from matrix_models.density.changes import Changes, multipliers
+from matrix_models.density.first_year import Stragglers, survive_stages
+from matrix_models.density.population import CONVERSIONS, SIZES, Species, check_rates
+from matrix_models.density.projection import Ledger, Noise, Projection
+from matrix_models.density.rate import Rate
+from matrix_models.density.stored import StoredModel
+
+__all__ = ["DensityModel"]
+
+
+class DensityModel(StoredModel):
+    """Any number of species, and their rates by name. `fit_model` makes one from tables.
+
+    >>> model = DensityModel(
+    ...     species={"perch": Species(abundance=[100, 50])},
+    ...     rates={
+    ...         "perch.yoy_survival": Rate(form="beverton_holt", intercept=50, terms={"perch.eggs": 0.005}),
+    ...         "perch.age1.survival": Rate(intercept=0.5),
+    ...         "perch.age2.fecundity": Rate(intercept=400),
+    ...     },
+    ... )
+    >>> model.project(years=3).annual["yearlings"].tolist()
+    [100.0, 100.0, 100.0]
+    """
+
+    kind: Literal["age_structured"] = "age_structured"
+    species: Annotated[dict[str, Species], Field(min_length=1)]
+    rates: dict[str, Rate]
+
+    @model_validator(mode="after")
+    def _rates_fit_the_species(self) -> Self:
+        check_rates(self.species, self.rates)
+        return self
+
+    def with_rates(self, rates: Mapping[str, Rate]) -> "DensityModel":
+        """A copy with these rates added or replaced."""
+        return DensityModel(species=self.species, rates=self.rates | dict(rates), ranges=self.ranges, notes=self.notes)
+
+    def project(
+        self,
+        years: int = 200,
+        replicates: int = 1,
+        *,
+        survival: Changes | None = None,
+        noise: Noise = "related",
+        stragglers: Stragglers = "finish",
+        seed: int = 1,
+    ) -> Projection:
+        """Run every replicate at once. Year 1 is the model's start, and each year begins with spawning.
+
+        `survival` multiplies survivals after density dependence, as in `{"perch.adult": 0.9}`: one number, or one for
+        each year. Its keys are `egg`, a stage, `yoy`, `yearling`, `adult` (age 2 and over), `age4` or `age4+`. As in
+        the papers, `egg` thins the eggs before any rate responds to them. One seed gives the same deviates with and
+        without a change.
+
+        `noise` is for the rates that are `related` to something, as in the papers, for `all` rates or for `none`.
+        `stragglers` are fish still in a first-year stage on its last day, which `finish` their stages or `drop` out.
+        """
+        one_of("choice for stragglers", stragglers, get_args(Stragglers))
+        width = len(self.rates) + sum(3 * len(kind.ages) + 10 for kind in self.species.values())
+        ledger = Ledger(self.ranges, years, replicates, seed, noise, width)
+        factors = multipliers(survival, self.species, ledger.years)
+        stocks = [_Stock(name, kind, self.rates, ledger, factors) for name, kind in self.species.items()]
+        for _ in ledger:
+            for stock in stocks:
+                stock.count()
+            for stock in stocks:
+                stock.spawn()
+            for stock in stocks:
+                stock.survive(stragglers)
+                stock.grow()
+        for stock in stocks:
+            stock.restore_eggs()
+        return ledger.close()
+
+
+class _Stock:
+    """One species in every replicate. Its arrays are ages by replicates."""
+
+    def __init__(
+        self, name: str, kind: Species, rates: Mapping[str, Rate], ledger: Ledger, factors: Mapping[str, Array]
+    ) -> None:
+        self.name, self.kind, self.rates, self.ledger, self.factors = name, kind, rates, ledger, factors
+        self.ages = [f"{name}.age{age}" for age in kind.ages]
+        self.state = {
+            quantity: np.tile(np.array(getattr(kind, quantity))[:, None], ledger.replicates)
+            for quantity in ("abundance", *kind.sizes)
+        }
+        self.spawned: list[Array] = []
+
+    def count(self) -> None:
+        numbers, ledger = self.state["abundance"], self.ledger
+        ledger.require_finite(self.name, numbers)
+        for quantity, by_age in self.state.items():
+            for age, values in zip(self.ages, by_age, strict=True):
+                ledger[f"{age}.{quantity}"] = values
+        ledger[f"{self.name}.yearlings"], ledger[f"{self.name}.age2_recruits"] = numbers[:2]
+        ledger[f"{self.name}.adults"] = numbers[1:].sum(axis=0)
+        if "weight_g" in self.state:
+            ledger[f"{self.name}.adult_biomass_g"] = (numbers * self.state["weight_g"])[1:].sum(axis=0)
+
+    def spawn(self) -> None:
+        """An age with no fecundity is immature, and one with no fraction mature is wholly mature."""
+        ledger = self.ledger
+        spawners, eggs = np.zeros((2, ledger.replicates))
+        for age, numbers in zip(self.ages, self.state["abundance"], strict=True):
+            for conversion in CONVERSIONS:
+                if (name := f"{age}.{conversion}") in self.rates:
+                    high = 1 if conversion == "fraction_mature" else 1e12
+                    ledger[name] = ledger.draw(name, self.rates[name], 0, high, noisy=False)
+            if f"{age}.fraction_mature" not in self.rates:
+                ledger[f"{age}.fraction_mature"] = f"{age}.fecundity" in self.rates
+            if f"{age}.fecundity" in self.rates:
+                females = self.kind.female_share * numbers * ledger[f"{age}.fraction_mature"]
+                spawners += females
+                eggs += females * ledger[f"{age}.fecundity"]
+        self.spawned.append(eggs)
+        ledger[f"{self.name}.spawners"], ledger[f"{self.name}.eggs"] = spawners, eggs * self._factor(f"{self.name}.egg")
+
+    def survive(self, stragglers: Stragglers) -> None:
+        ledger, numbers, eggs = self.ledger, self.state["abundance"], self.ledger[f"{self.name}.eggs"]
+        name = f"{self.name}.yoy_survival"
+        if self.kind.stages:
+            stages = [f"{self.name}.{stage}" for stage in self.kind.stages]
+            factors = [1 if stage == f"{self.name}.egg" else self._factor(stage) for stage in stages]
+            share = survive_stages(ledger, self.rates, stages, eggs, factors, stragglers)
+        else:
+            share = ledger.draw(name, self.rates[name], 0, 1)
+        ledger[name] = self._imposed(f"{self.name}.yoy", share)
+        for k, age in reversed(list(enumerate(self.ages[:-1]))):
+            ledger[f"{age}.survival"] = self._imposed(
+                age, ledger.draw(f"{age}.survival", self.rates[f"{age}.survival"], 0, 1)
+            )
+            numbers[k + 1] = numbers[k] * ledger[f"{age}.survival"]
+        numbers[0] = eggs * ledger[name]
+        ledger[f"{self.name}.yearling_survival"] = ledger[f"{self.ages[0]}.survival"]
+
+    def grow(self) -> None:
+        """Fish may lose weight but not length. An age with no increment before it keeps its starting size."""
+        for size in self.kind.sizes:
+            sizes = self.state[size]
+            for k, age in reversed(list(enumerate(self.ages[:-1]))):
+                if (name := f"{age}.{SIZES[size]}") in self.rates:
+                    least = -sizes[k] if size == "weight_g" else 0
+                    sizes[k + 1] = sizes[k] + self.ledger.draw(name, self.rates[name], least, 1e12)
+            if (name := f"{self.name}.yoy_{size}") in self.rates:
+                sizes[0] = self.ledger.draw(name, self.rates[name], 0, 1e12)
+
+    def restore_eggs(self) -> None:
+        """Rates have seen the eggs left after any imposed change. The tables show those, and the eggs laid."""
+        values, name = self.ledger.values, f"{self.name}.eggs"
+        self.ledger.watch(name, values[name])
+        values[f"{self.name}.effective_eggs"], values[name] = values[name], np.array(self.spawned)
+
+    def _factor(self, target: str) -> float:
+        return self.factors[target][self.ledger.year] if target in self.factors else 1
+
+    def _imposed(self, target: str, survival: Array) -> Array:
+        if target not in self.factors:
+            return survival
+        return self.ledger.bound(f"{target} (imposed change)", survival * self._factor(target), 0, 1)

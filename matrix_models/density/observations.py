@@ -1,0 +1,251 @@
+"""A run's or a survey's tables, as yearly series under the names that a model uses."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError
+from fishcore.readers._table import (
+    as_table,
+    column_name,
+    numbers,
+    place,
+    require_columns,
+    require_unbroken,
+    whole_numbers,
+)
+from fishcore.runs import Run
+from matrix_models.columns import Years, between
+from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES
+
+__all__ = ["Observations", "read_observations"]
+
+Source: TypeAlias = Run | Mapping[str, pd.DataFrame] | pd.DataFrame | Path | str
+FEWEST_YEARS = 4
+_TABLES = ("ages", "annual", "young", "stages")
+_BY_AGE = {"abundance": np.inf, "survival": 1, "fraction_mature": 1} | dict.fromkeys((*SIZES, *CONVERSIONS[1:]), np.inf)
+
+
+@dataclass
+class Observations:
+    """`values` has a row for each year. `daily` holds each first-year stage's daily abundance and survival."""
+
+    values: pd.DataFrame
+    ages: dict[str, int] = field(default_factory=dict)  # each species' oldest
+    stages: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    female_share: dict[str, float] = field(default_factory=dict)
+    daily: dict[str, pd.DataFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def structures(self, species: str) -> list[str]:
+        """The structures of the first year that the tables allow for a species."""
+        stages = self.stages[species]
+        return ["age", *["stage"] * bool(stages), *["daily"] * any(f"{species}.{s}" in self.daily for s in stages)]
+
+
+def read_observations(source: Source, years: Years = (None, None)) -> Observations:
+    """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last."""
+    tables, spin_up = _tables(source)
+    ages = _keyed(tables["ages"], "age")
+    subject, last = ages.attrs["source"], ages["year"].max()
+    skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
+    years = (spin_up + 1 if skip else years[0], years[1])
+    span = ages["year"][between(ages["year"], years, subject)]
+    index = pd.RangeIndex(span.min(), span.max() + 1, name="year")
+    if len(index) < FEWEST_YEARS:
+        raise InputError(f"{subject} gives {len(index)} years. A fit needs {FEWEST_YEARS} or more.")
+    seen = Observations(
+        pd.DataFrame(index=index), notes=[f"Read {Path(subject).name}, years {index[0]} to {index[-1]}."]
+    )
+    if skip:
+        seen.notes.append(f"The first {spin_up} years are left out, as the run was still settling.")
+    if (ages["age"] == 0).any():
+        seen.notes.append("Rows for age 0 are not used: first-year survival runs from eggs to age 1.")
+
+    keys = {"annual": (), "young": ("stage",), "stages": ("day", "stage")}
+    others = {name: _keyed(tables[name], *key) for name, key in keys.items() if name in tables}
+    columns: dict[str, pd.Series] = {}
+    for name, rows in ages[(ages["age"] > 0) & (ages["year"] >= index[0])].groupby("species", sort=False):
+        own = {kind: table[(table["species"] == name) & table["year"].isin(index)] for kind, table in others.items()}
+        by_age = _by_age(rows, name, index)
+        series = _cohorts(by_age, seen.notes, name) | _spawning(by_age, own.get("annual"), seen, name)
+        series |= _young(own.get("young"), seen, name)
+        _daily(own.get("stages"), seen, name)
+        seen.ages[name] = by_age["abundance"].shape[1]
+        columns |= {f"{name}.{quantity}": values for quantity, values in series.items()}
+    if not columns:
+        raise InputError(f"{subject} has no fish of age 1 or more.")
+    seen.values = pd.DataFrame(columns).reindex(index)
+    return seen
+
+
+def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
+    """The tables by name, and how many years the run says that it took to settle."""
+    if isinstance(source, Path | str) and Path(source, "run.json").is_file():
+        run = Run.load(source)
+        for name, table in run.tables.items():
+            table.index, table.attrs["source"] = (table.index + 2).rename("line"), str(Path(source, f"{name}.csv"))
+        source = run
+    given: Mapping[str, pd.DataFrame | Path | str]
+    if isinstance(source, Run):
+        given = source.tables
+    elif isinstance(source, Path | str) and Path(source).is_dir():
+        given = {name: path for name in _TABLES if (path := Path(source, f"{name}.csv")).exists()}
+    else:
+        given = source if isinstance(source, Mapping) else {"ages": source}
+    if "ages" not in given:
+        raise InputError(
+            "An age-structured fit needs the table `ages` (ages.csv), and there is none. For a stock and recruit fit, "
+            "give one table and name its columns. For a marsh run, use marsh_stage_table."
+        )
+    tables = {name: as_table(given[name], name) for name in _TABLES if name in given}
+    return tables, source.record.get("spin_up_years", 0) if isinstance(source, Run) else 0
+
+
+def _keyed(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
+    """The table with clean keys, and one row for each."""
+    require_columns(table, "year", *keys)
+    table = table.assign(species=table.get("species", "fish"))
+    for key in ("year", "species", *keys):
+        if key in ("species", "stage"):
+            names = {text: column_name(str(text)) for text in table[key].dropna().unique()}
+            table[key] = table[key].map(names).fillna("")
+            if (blank := table[key] == "").any():
+                raise InputError(f"{place(table, blank)}: column {key!r} has no value. Fill it in.")
+        else:
+            table[key] = whole_numbers(table, key)
+    table = table.drop_duplicates()
+    if (repeats := table.duplicated(["year", "species", *keys])).any():
+        row = table[repeats].iloc[0]
+        what = ", ".join(f"{key} {row[key]}" for key in ("year", *keys))
+        raise InputError(f"{place(table, repeats)}: a second, different row for {what}. Keep one.")
+    return table
+
+
+def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
+    if len(lacking := years.difference(rows["year"])):
+        raise InputError(
+            f"{rows.attrs['source']} has no row for {what} in year {lacking[0]}. Add it, or fit other years."
+        )
+
+
+def _by_age(rows: pd.DataFrame, name: str, years: pd.Index) -> dict[str, pd.DataFrame]:
+    """Each quantity as a table of years by ages. It runs a year past the last, if it can, to see who survived."""
+    subject, oldest = rows.attrs["source"], rows["age"].max()
+    require_columns(rows, "abundance", "fecundity")
+    if rows["age"].min() > 1 or not 2 <= oldest <= MOST_AGES:
+        raise InputError(
+            f"{subject} has {name} of ages {rows['age'].min()} to {oldest}. Ages must start at 1, and end from 2 to "
+            f"{MOST_AGES}. For fish first counted later, fit stock and recruits."
+        )
+    _require_years(rows, years, name)
+    require_unbroken(pd.Index(rows["age"].unique()), f"{subject}, for {name},", "age")
+    for age, one_age in rows.groupby("age"):
+        _require_years(one_age, years, f"{name} of age {age}")
+    rows = rows[rows["year"] <= years[-1] + 1]
+    index = pd.MultiIndex.from_frame(rows[["year", "age"]])
+    by_age = {
+        quantity: numbers(rows, quantity, 0, high, blanks=quantity != "abundance").set_axis(index).unstack()
+        for quantity, high in _BY_AGE.items()
+        if quantity in rows
+    }
+    present = by_age["abundance"] > 0
+    by_age |= {quantity: table.where(present) for quantity, table in by_age.items() if quantity != "abundance"}
+    living = int(present.loc[years].any().cumprod().sum())
+    if living < 2:
+        raise InputError(f"{subject} has no {name} of age {living + 1} in any year, so there is nothing to fit.")
+    by_age = {quantity: table.loc[:, :living] for quantity, table in by_age.items()}
+    for size in SIZES.keys() & by_age.keys():
+        if (unknown := by_age[size].loc[years].isna().all()).any():
+            raise InputError(
+                f"{subject} has no {size} for {name} of age {unknown.idxmax()}. Add it, or drop the column."
+            )
+    return by_age
+
+
+def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) -> dict[str, pd.Series]:
+    """Numbers and sizes by age, and the survival and growth that take each cohort to its next year."""
+
+    def next_year(table: pd.DataFrame) -> pd.DataFrame:
+        return table.shift(-1).shift(-1, axis=1)
+
+    abundance, tables = by_age["abundance"], dict(by_age)
+    if "survival" in by_age and (by_age["survival"].iloc[:, -1] > 0).any():
+        notes.append(f"The oldest {name} have some survival in the table, but die after their year in the model.")
+    tables.setdefault("survival", next_year(abundance) / abundance.where(abundance > 0))
+    series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": abundance.loc[:, 2:].sum(axis=1)}
+    for size in SIZES:
+        if size in by_age:
+            tables[SIZES[size]], series[f"yoy_{size}"] = (
+                next_year(by_age[size]) - by_age[size],
+                by_age[size][1].shift(-1),
+            )
+    if "weight_g" in by_age:
+        series["adult_biomass_g"] = (abundance * _filled(by_age["weight_g"])).loc[:, 2:].sum(axis=1)
+    return series | {f"age{age}.{quantity}": table[age] for quantity, table in tables.items() for age in table}
+
+
+def _spawning(
+    by_age: Mapping[str, pd.DataFrame], annual: pd.DataFrame | None, seen: Observations, name: str
+) -> dict[str, pd.Series]:
+    """Spawners, eggs and first-year survival: from the annual table if it has them, and otherwise from the ages."""
+    fecundity = _filled(by_age["fecundity"]).fillna(0)
+    if not fecundity.any(axis=None):
+        raise InputError(f"{name} has no fecundity above zero at any age. Give eggs per mature female.")
+    share = _filled(by_age["fraction_mature"]).fillna(0) if "fraction_mature" in by_age else fecundity > 0
+    mature = by_age["abundance"] * share
+    given = {}
+    if annual is not None:
+        _require_years(annual, seen.values.index, name)
+        limits = {"spawners": np.inf, "eggs": np.inf, "effective_eggs": np.inf, "yoy_survival": 1}
+        for column in limits.keys() & set(annual):
+            given[column] = (
+                numbers(annual, column, 0, limits[column], blanks=True).set_axis(annual["year"]).sort_index()
+            )
+    if "spawners" in given and (counted := given["spawners"].dropna()).any() and mature.any(axis=None):
+        seen.female_share[name] = min(float(counted.sum() / mature.loc[counted.index].sum(axis=None)), 1)
+    else:
+        seen.female_share[name] = 0.5
+        seen.notes.append(f"Half of mature {name} are taken to be female.")
+    females = seen.female_share[name] * mature
+    eggs = given.get("effective_eggs", given.get("eggs", (females * fecundity).sum(axis=1)))
+    survival = given.get("yoy_survival", by_age["abundance"][1].shift(-1) / eggs.where(eggs > 0))
+    if (survival > 1).any():
+        raise InputError(f"{name} has more yearlings in year {survival.idxmax() + 1} than eggs the year before.")
+    return {"spawners": given.get("spawners", females.sum(axis=1)), "eggs": eggs, "yoy_survival": survival}
+
+
+def _young(rows: pd.DataFrame | None, seen: Observations, name: str) -> dict[str, pd.Series]:
+    """The duration and mean daily mortality of each stage of the first year, in the order that the table has them."""
+    seen.stages[name], series = () if rows is None else tuple(rows["stage"].unique()), {}
+    for stage, one in [] if rows is None else rows.groupby("stage", sort=False):
+        _require_years(one, seen.values.index, f"{name} at the {stage} stage")
+        survival = numbers(one, "survival", 0, 1, blanks=True).set_axis(one["year"])
+        duration = numbers(one, "duration_d", 0, 366, blanks=True).set_axis(one["year"])
+        series[f"{stage}.duration_d"] = duration = duration.where(duration > 0)
+        series[f"{stage}.mortality_per_d"] = -np.log(survival.where(survival > 0)) / duration
+        if failures := int((survival == 0).sum()):
+            seen.notes.append(
+                f"{failures} years in which no {name} survived the {stage} stage are left out of its fit."
+            )
+    return series
+
+
+def _daily(rows: pd.DataFrame | None, seen: Observations, name: str) -> None:
+    """Each day's starting number in a stage, and the share of it that survived the day."""
+    for stage, one in [] if rows is None else rows.groupby("stage", sort=False):
+        if stage in seen.stages[name]:
+            alive, died = numbers(one, "abundance", 0), numbers(one, "died", 0)
+            start = (alive + died)[alive > 0]
+            if len(start):
+                columns = {"abundance": start, "daily_survival": alive[alive > 0] / start}
+                seen.daily[f"{name}.{stage}"] = pd.DataFrame(columns).add_prefix(f"{name}.{stage}.")
+
+
+def _filled(table: pd.DataFrame) -> pd.DataFrame:
+    """A gap takes its age's mean."""
+    return table.fillna(table.mean())

@@ -1,0 +1,100 @@
+"""What a density-dependent model is made of: species, and rates by name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishcore.errors import InputError, one_of
+from matrix_models.density.projection import split_lag
+from matrix_models.density.rate import Rate
+from matrix_models.density.stored import Amount, Stored
+
+__all__ = ["Species"]
+
+MOST_AGES = 200
+SIZES = {"length_mm": "length_increment_mm", "weight_g": "weight_increment_g"}
+CONVERSIONS = ("fraction_mature", "spawner_weight_g", "fecundity")  # of size, in the order that they are worked out
+_NAME = re.compile(r"(?!age\d+$)\w+")
+
+
+class Species(Stored):
+    """A species at the start of a projection, by age from 1. The oldest age dies at the end of its year.
+
+    `stages` divides the first year of life. Without any, it is one step from egg to yearling.
+    """
+
+    abundance: Annotated[tuple[Amount, ...], Field(min_length=2, max_length=MOST_AGES)]
+    length_mm: tuple[Amount, ...] = ()
+    weight_g: tuple[Amount, ...] = ()
+    female_share: Annotated[float, Field(gt=0, le=1)] = 0.5
+    stages: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _sizes_match(self) -> Self:
+        for size in self.sizes:
+            if len(getattr(self, size)) != len(self.abundance):
+                raise InputError(f"{size} needs one value for each of the {len(self.abundance)} ages")
+        return self
+
+    @property
+    def ages(self) -> range:
+        """The ages, from 1."""
+        return range(1, len(self.abundance) + 1)
+
+    @property
+    def sizes(self) -> list[str]:
+        """Those of `length_mm` and `weight_g` that are given."""
+        return [size for size in SIZES if getattr(self, size)]
+
+
+def check_rates(species: Mapping[str, Species], rates: Mapping[str, Rate]) -> None:
+    """Refuse a rate that is missing or unknown, or a predictor that is not known by the time that it is needed."""
+    for name, kind in species.items():
+        for word in (name, *kind.stages):
+            if not _NAME.fullmatch(word) or kind.stages.count(word) > 1 or word in ("yoy", "yearling", "adult"):
+                raise InputError(f"{word!r} cannot name a species or a stage. Use a word of its own, like yellow_perch")
+    census = [quantity for name, kind in species.items() for quantity in _census(name, kind)]
+    spawning = [f"{name}.{total}" for name in species for total in ("spawners", "eggs")]
+    choices = [choice for name, kind in species.items() for choice in _choices(name, kind)]
+    for name in rates:
+        one_of("rate", name, [option for options, _ in choices for option in options])
+    for options, needed in choices:
+        if not needed <= sum(option in rates for option in options) <= 1:
+            raise InputError(f"The model needs one rate named {' or '.join(options)}")
+    for name, rate in rates.items():
+        group, _, quantity = name.rpartition(".")
+        weight = f"{group}.spawner_weight_g"
+        known = census + (
+            [weight] * (quantity == "fecundity" and weight in rates) if quantity in CONVERSIONS else spawning
+        )
+        if quantity == "fraction_mature" and f"{group}.fecundity" not in rates:
+            raise InputError(f"{name} needs a rate named {group}.fecundity")
+        for term in rate.terms:
+            if not (quantity == "daily_survival" and term == f"{group}.abundance"):
+                one_of(f"predictor for {name}", split_lag(term)[0], known)
+    for name, kind in species.items():
+        if not any(f"{name}.age{age}.fecundity" in rates for age in kind.ages):
+            raise InputError(f"{name} never breeds. Give it a rate such as {name}.age{kind.ages[-1]}.fecundity")
+
+
+def _census(name: str, kind: Species) -> Iterator[str]:
+    totals = ["yearlings", "age2_recruits", "adults", *["adult_biomass_g"] * bool(kind.weight_g)]
+    yield from (f"{name}.{total}" for total in totals)
+    yield from (f"{name}.age{age}.{quantity}" for age in kind.ages for quantity in ("abundance", *kind.sizes))
+
+
+def _choices(name: str, kind: Species) -> Iterator[tuple[list[str], bool]]:
+    """Each set of alternative names for a rate, and whether a model must have one of them."""
+    if not kind.stages:
+        yield [f"{name}.yoy_survival"], True
+    for stage in kind.stages:
+        yield [f"{name}.{stage}.mortality_per_d", f"{name}.{stage}.daily_survival"], True
+        yield [f"{name}.{stage}.duration_d"], True
+    yield from (([f"{name}.yoy_{size}"], False) for size in kind.sizes)
+    for age in kind.ages:
+        yield from (([f"{name}.age{age}.{conversion}"], False) for conversion in CONVERSIONS)
+        if age < kind.ages[-1]:
+            yield [f"{name}.age{age}.survival"], True
+            yield from (([f"{name}.age{age}.{SIZES[size]}"], False) for size in kind.sizes)

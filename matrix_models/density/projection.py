@@ -1,0 +1,192 @@
+"""The bookkeeping of a projection, and its result."""
+
+import re
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, one_of, whole_number
+from matrix_models._arrays import LARGEST, Array, generator
+from matrix_models.density.rate import Rate
+from matrix_models.errors import ExtrapolationWarning
+
+__all__ = ["Projection"]
+
+Noise = Literal["related", "all", "none"]
+MOST_YEARS, _MOST_VALUES = 10_000, 100_000_000
+_LAGGED = re.compile(r"(.+)\(t-([1-9]\d?)\)")
+
+
+def split_lag(name: str) -> tuple[str, int]:
+    """`walleye.eggs(t-2)` is `walleye.eggs`, two years back."""
+    return (match[1], int(match[2])) if (match := _LAGGED.fullmatch(name)) else (name, 0)
+
+
+@dataclass(frozen=True, repr=False)
+class Projection:
+    """Replicates of a projection. `values` holds every quantity by name, as an array of years by replicates.
+
+    `bounded` gives, for each rate that was ever out of its range, the share of its values that were bounded.
+    `extrapolated` sets each predictor's range here against its range in the data, with the share outside.
+    """
+
+    values: Mapping[str, Array]
+    bounded: pd.Series
+    extrapolated: pd.DataFrame
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """A row for each replicate, year and species."""
+        return self._table(r"(?:(?P<species>[^.]+)\.)?(?P<column>[^.]+)")
+
+    @cached_property
+    def ages(self) -> pd.DataFrame:
+        """A row for each replicate, year, species and age."""
+        return self._table(r"(?P<species>[^.]+)\.age(?P<age>\d+)\.(?P<column>.+)")
+
+    @cached_property
+    def young(self) -> pd.DataFrame:
+        """A row for each replicate, year, species and stage of the first year."""
+        return self._table(r"(?P<species>[^.]+)\.(?!age\d+\.)(?P<stage>[^.]+)\.(?P<column>.+)")
+
+    def tables(self, replicate: int = 1) -> dict[str, pd.DataFrame]:
+        """One replicate's tables, in the form that `fit_model` takes."""
+        column = whole_number("replicate", replicate, 1, next(iter(self.values.values())).shape[1]) - 1
+        one = Projection(
+            {name: values[:, [column]] for name, values in self.values.items()}, self.bounded, self.extrapolated
+        )
+        tables = {"annual": one.annual, "ages": one.ages, "young": one.young}
+        return {name: table.drop(columns="replicate") for name, table in tables.items() if len(table)}
+
+    def _table(self, pattern: str) -> pd.DataFrame:
+        groups: dict[tuple[tuple[str, Any], ...], dict[str, Array]] = defaultdict(dict)
+        for name, values in self.values.items():
+            if match := re.fullmatch(pattern, name):
+                keys = {key: int(text) if key == "age" else text for key, text in match.groupdict().items() if text}
+                column = str(keys.pop("column"))
+                groups[tuple(keys.items())][column] = values.T.ravel()
+        if not groups:
+            return pd.DataFrame()
+        years, replicates = values.shape
+        replicate, year = np.divmod(np.arange(years * replicates), years)
+        parts = [
+            pd.DataFrame({"replicate": replicate + 1, "year": year + 1, **dict(k), **v}) for k, v in groups.items()
+        ]
+        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+
+class Ledger:
+    """What is known so far in each replicate. It draws rates, bounds them, and watches the predictors' ranges."""
+
+    def __init__(
+        self,
+        ranges: Mapping[str, tuple[float, float]],
+        years: int,
+        replicates: int,
+        seed: int,
+        noise: Noise,
+        width: int,
+    ) -> None:
+        """`width` is about how many quantities each year will record."""
+        one_of("noise", noise, get_args(Noise))
+        self.years = whole_number("years", years, 1, MOST_YEARS)
+        most = min(_MOST_VALUES // (self.years * width), 100_000)
+        self.replicates = whole_number(f"With {self.years:,} years of this model, replicates", replicates, 1, most)
+        self.year, self.dice, self._noise, self._ranges = 0, generator(seed), noise, ranges
+        self.values: dict[str, Array] = {}
+        self.passing: dict[str, Any] = {}  # values that are not recorded by year
+        self._drawn: Counter[str] = Counter()
+        self._bounded: Counter[str] = Counter()
+        self._seen: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
+
+    def __iter__(self) -> Iterator[int]:
+        """Step through the years, from 0."""
+        for year in range(self.years):
+            self.year = year
+            yield year
+
+    def __setitem__(self, name: str, values: Any) -> None:
+        if name not in self.values:
+            self.values[name] = np.full((self.years, self.replicates), np.nan)
+        self.values[name][self.year] = values
+
+    def __getitem__(self, name: str) -> Array:
+        """A quantity this year, or in an earlier one. Years before the first are taken to be like the first."""
+        if name in self.values:
+            return self.values[name][self.year]
+        if name in self.passing:
+            return self.passing[name]
+        name, lag = split_lag(name)
+        return self.values[name][max(self.year - lag, 0)]
+
+    def draw(self, name: str, rate: Rate, low: Any = 0, high: float = LARGEST, *, noisy: bool = True) -> Array:
+        """A rate in each replicate, within its bounds. The deviates do not depend on the populations."""
+        predictors = {term: self[term] for term in rate.terms}
+        if noisy and rate.sd and (self._noise == "all" or (self._noise == "related" and rate.terms)):
+            values = rate.draw(predictors, self.dice.standard_normal(self.replicates))
+        else:
+            values = rate.mean(predictors) + np.zeros(self.replicates)
+        return self.bound(name, values, low, high)
+
+    def bound(self, name: str, values: Array, low: Any, high: float) -> Array:
+        """Values held within their bounds, counting those that were not."""
+        held = np.minimum(np.maximum(values, low), high)
+        self._drawn[name] += self.replicates
+        self._bounded[name] += int(np.count_nonzero(np.abs(held - values) > 1e-12))
+        return held
+
+    def require_finite(self, name: str, values: Array) -> None:
+        """Stop a population that has exploded."""
+        if not values.max() < 1e50:
+            raise InputError(
+                f"{name} passes 1e50 in year {self.year + 1}: nothing in this model limits its growth. "
+                "Project fewer years, or fit density dependence."
+            )
+
+    def watch(self, name: str, values: Array) -> None:
+        """Note where a predictor has been."""
+        if name in self._ranges and values.size:
+            low, high = self._ranges[name]
+            slack = 1e-9 * max(abs(low), abs(high))
+            outside = (values < low - slack) | (values > high + slack)
+            self._seen[name].append((values.min(), values.max(), outside.mean()))
+
+    def close(self) -> Projection:
+        """The result, with a warning if it has strayed from the data by more than chance would."""
+        for name, values in self.values.items():
+            values.flags.writeable = False
+            if name not in self._seen:
+                self.watch(name, values)
+        rows = {
+            name: (*self._ranges[name], min(lows), max(highs), np.mean(shares))
+            for name, (lows, highs, shares) in ((name, zip(*seen, strict=True)) for name, seen in self._seen.items())
+        }
+        columns = ["data_low", "data_high", "low", "high", "share_outside"]
+        table = pd.DataFrame(rows.values(), pd.Index(rows, name="predictor"), columns, dtype=float)
+        table = table.sort_values("share_outside", ascending=False, kind="stable")
+        _warn_of_extrapolation(table)
+        shares = {name: count / self._drawn[name] for name, count in self._bounded.items() if count}
+        bounded = pd.Series(shares, name="share_bounded", dtype=float).rename_axis("rate")
+        return Projection(self.values, bounded.sort_values(ascending=False), table)
+
+
+def _warn_of_extrapolation(table: pd.DataFrame) -> None:
+    beyond = np.maximum(table["data_low"] - table["low"], table["high"] - table["data_high"])
+    strays = table[(table["share_outside"] > 0.05) | (beyond > table["data_high"] - table["data_low"])]
+    if len(strays):
+        cases = [
+            f"{row.Index} is outside {row.data_low:.4g} to {row.data_high:.4g} for {100 * row.share_outside:.3g}% "
+            "of the time"
+            for row in strays.head(3).itertuples()
+        ]
+        more = f"; and {len(strays) - 3} more" if len(strays) > 3 else ""
+        message = (
+            f"The projection leaves the range of the data, where its curves are guesses: {'; '.join(cases)}{more}."
+        )
+        warnings.warn(message, ExtrapolationWarning, stacklevel=4)

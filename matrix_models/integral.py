@@ -1,0 +1,104 @@
+"""Integral projection models, solved by the midpoint rule (Ellner, Childs and Rees 2016)."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, one_of, whole_number
+from fishcore.readers._matrix import MOST_STAGES
+from matrix_models._arrays import LARGEST, Array, by_stage, number
+from matrix_models.errors import warn
+from matrix_models.model import MOST_STEPS, MatrixModel
+
+__all__ = ["IntegralModel"]
+
+
+class IntegralModel:
+    """A population classified by a continuous size z, with the kernel s(z) G(z', z) + b(z) C(z', z).
+
+    `survival` s and `fecundity` b are functions of size. `growth` G and `offspring` C are probability densities
+    of the new size z' given z. All four take arrays. The sizes from `lower` to `upper` are cut into `mesh` bins.
+
+    A density that reaches past those limits would lose individuals, as if they had died. `eviction="rescale"`
+    scales each density to sum to 1 on the mesh, and `"ignore"` leaves the loss. `evicted` shows its size.
+    """
+
+    def __init__(
+        self,
+        survival: Callable[[Array], Any],
+        growth: Callable[[Array, Array], Any],
+        fecundity: Callable[[Array], Any],
+        offspring: Callable[[Array, Array], Any],
+        *,
+        lower: float,
+        upper: float,
+        mesh: int = 100,
+        eviction: Literal["rescale", "ignore"] = "rescale",
+    ) -> None:
+        one_of("eviction", eviction, ("rescale", "ignore"))
+        if number(lower, "lower", -LARGEST) >= number(upper, "upper", -LARGEST):
+            raise InputError(f"The lower size, {lower:g}, must be less than the upper, {upper:g}.")
+        self._edges = np.linspace(lower, upper, whole_number("mesh", mesh, 2, MOST_STAGES) + 1)
+        z, width = self.sizes, self._edges[1] - self._edges[0]
+        surviving, births = self._checked("survival", survival(z), 1, 1), self._checked("fecundity", fecundity(z), 1)
+        grown = width * self._checked("growth", growth(z[:, None], z), 2)
+        born = width * self._checked("offspring", offspring(z[:, None], z), 2)
+        self._evicted = {"growth": 1 - grown.sum(axis=0), "offspring": 1 - born.sum(axis=0)}
+        for name, chances, used in (("growth", grown, surviving > 0), ("offspring", born, births > 0)):
+            kept = chances.sum(axis=0)
+            if (kept[used] == 0).any():
+                size = z[used & (kept == 0)][0]
+                raise InputError(f"From size {size:g}, {name} misses the mesh. Widen the limits, or use a finer mesh.")
+            if (kept[used] > 1.05).any():
+                warn(f"The {name} density sums to {kept[used].max():.3g} on this mesh. Use a finer one.")
+            if eviction == "rescale":
+                chances /= np.where(kept > 0, kept, 1)
+        self._survival, self._fertility = grown * surviving, born * births
+
+    @property
+    def edges(self) -> Array:
+        """The limits of the bins."""
+        return self._edges.copy()
+
+    @property
+    def sizes(self) -> Array:
+        """The midpoints of the bins."""
+        return (self._edges[:-1] + self._edges[1:]) / 2
+
+    @property
+    def evicted(self) -> pd.DataFrame:
+        """By size, the share of `growth` and of `offspring` that the mesh misses, before any correction."""
+        return pd.DataFrame(self._evicted, pd.Index(self.sizes, name="size"))
+
+    @cached_property
+    def matrix(self) -> MatrixModel:
+        """The kernel as a matrix model, with its bins as stages."""
+        return MatrixModel(self._survival, self._fertility, [f"{size:.10g}" for size in self.sizes])
+
+    def project(
+        self, start: Any, steps: int = 50, offspring_survival: Callable[[Array], float] | None = None
+    ) -> pd.DataFrame:
+        """Numbers in each bin at steps 0 to `steps`, from the numbers in `start`.
+
+        `offspring_survival` adds density dependence: given the numbers in each bin, it returns a multiplier of births.
+        """
+        numbers = [by_stage(np.asarray(start), self.matrix.stages, "start")]
+        for step in range(whole_number("steps", steps, 0, MOST_STEPS)):
+            share = number(offspring_survival(numbers[-1]), "offspring_survival") if offspring_survival else 1
+            numbers.append(self._survival @ numbers[-1] + share * (self._fertility @ numbers[-1]))
+            if numbers[-1].max() > LARGEST:
+                raise InputError(f"The population passes {LARGEST:g} at step {step + 1}: nothing limits its growth.")
+        return pd.DataFrame(numbers, pd.RangeIndex(len(numbers), name="step"), pd.Index(self.sizes, name="size"))
+
+    def _checked(self, name: str, values: Any, dimensions: int, high: float = LARGEST) -> Array:
+        try:
+            array = np.broadcast_to(np.asarray(values, dtype=float), (len(self.sizes),) * dimensions)
+        except ValueError:
+            raise InputError(f"{name} must return one number for each size that it is given.") from None
+        if (wrong := np.argwhere(~((array >= 0) & (array <= high)))).size:
+            value, size = array[tuple(wrong[0])], self.sizes[wrong[0][-1]]
+            raise InputError(f"{name} is {value:g} at size {size:g}. It must be from 0 to {high:g}.")
+        return array

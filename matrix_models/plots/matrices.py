@@ -1,0 +1,86 @@
+"""Figures of one matrix."""
+
+import textwrap
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from fishcore._palette import BLUE, RED
+from fishcore.errors import InputError
+from matrix_models.model import MatrixModel
+from matrix_models.plots._layout import plain
+
+__all__ = ["elasticities", "life_cycle"]
+
+MOST_DRAWN_STAGES = 20
+_RADIUS = 0.17
+
+
+def life_cycle(model: MatrixModel) -> Figure:
+    """The stages in a row, with an arrow for each entry that is not zero. Arrows back run above the row."""
+    count = len(model.stages)
+    if count > MOST_DRAWN_STAGES:
+        raise InputError(f"A life cycle of {count} stages is too many to draw. The limit is {MOST_DRAWN_STAGES}.")
+    figure = Figure(layout="constrained")
+    axes = figure.add_subplot(aspect="equal")
+    kinds = {"Survival": (model.survival, BLUE, "-"), "Fertility": (model.fertility, RED, "--")}
+    kinds = kinds if model.survival is not None else {"Transition": (model.matrix, BLUE, "-")}
+    size, turn = 9 if count <= 10 else 7, np.linspace(0, 1, 60)
+    for layer, (matrix, colour, style) in enumerate(kinds.values()):
+        entries = np.asarray(matrix)
+        for target, origin in zip(*np.nonzero(entries), strict=True):
+            x, y = _arrow(origin, target, layer, turn)
+            axes.plot(x[:-1], y[:-1], style, color=colour, linewidth=1.2)
+            head = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+            axes.annotate("", (x[-1], y[-1]), (x[-3], y[-3]), arrowprops=head)
+            value, box = entries[target, origin], {"facecolor": "white", "edgecolor": "none", "pad": 0.8}
+            text = f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+            axes.text(x[len(x) // 2], y[len(y) // 2], text, ha="center", va="center", fontsize=size, bbox=box)
+    for place in range(count):
+        axes.add_patch(Circle((place, 0), _RADIUS, facecolor="#EEEEEE", edgecolor="k", zorder=3))
+        axes.text(place, 0, str(place + 1), ha="center", va="center", zorder=4, fontsize=size + 1)
+    names = [
+        plain(textwrap.fill(stage.replace("_", " "), 16 if count <= 8 else 10, max_lines=3)) for stage in model.stages
+    ]
+    axes.set_xticks(range(count), names, fontsize=size + 1)
+    axes.set(yticks=[], xlim=(-0.6, count - 0.4), frame_on=False)
+    axes.tick_params(length=0)
+    axes.margins(y=0.08)
+    width = min(max(1.7 * count, 5), 11 + count / 5)
+    figure.set_size_inches(width, width * np.ptp(axes.get_ylim()) / (count + 0.2) + 1)
+    keys = [axes.plot([], [], style, color=colour, label=name)[0] for name, (_, colour, style) in kinds.items()]
+    figure.legend(handles=keys, loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def elasticities(model: MatrixModel) -> Figure:
+    """A map of the elasticities, laid out as the matrix is. Entries that are zero are left blank."""
+    values, count = np.where(model.matrix > 0, model.elasticity, np.nan), len(model.stages)
+    top = np.nan_to_num(values).max() or 1
+    figure = Figure((8, 6.5), layout="constrained")
+    axes = figure.subplots()
+    figure.colorbar(axes.imshow(values, "cividis_r", vmin=0, vmax=top), label="Elasticity of the growth rate")
+    marked = range(0, count, -(-count // 20))
+    names = [plain(textwrap.shorten(model.stages[k].replace("_", " "), 30)) for k in marked]
+    axes.set_xticks(marked, names, rotation=40, ha="right", rotation_mode="anchor")
+    axes.set_yticks(marked, names)
+    axes.set(xlabel="From stage", ylabel="To stage")
+    for (row, column), value in np.ndenumerate(values if count <= 12 else np.empty((0, 0))):
+        if not np.isnan(value):
+            colour = "white" if value > 0.45 * top else "black"
+            axes.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour, fontsize=min(11, 90 / count))
+    return figure
+
+
+def _arrow(origin: int, target: int, layer: int, turn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The path from one stage's rim to another's. Each layer bends further, so that U and F never overlap."""
+    if origin == target:
+        reach, angle = 0.13 + 0.07 * layer, 2 * np.pi * turn
+        x, y = origin + reach * np.sin(angle), -0.11 - reach + reach * np.cos(angle)
+    else:
+        span = target - origin
+        bend = 0 if (span, layer) == (1, 0) else 0.12 + 0.17 * abs(span) + 0.085 * layer + 0.3 * (span > 0)
+        x, y = origin + span * (1 - np.cos(np.pi * turn)) / 2, -np.sign(span) * bend * np.sin(np.pi * turn)
+    outside = (np.hypot(x - origin, y) > _RADIUS) & (np.hypot(x - target, y) > _RADIUS)
+    return x[outside], y[outside]

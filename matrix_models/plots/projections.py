@@ -1,0 +1,73 @@
+"""Figures of populations through time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from fishcore._palette import BLUE, CYCLE, RED
+from fishcore.errors import one_of
+from matrix_models.density.projection import Projection
+from matrix_models.plots._layout import panels, plain, words
+
+__all__ = ["projection"]
+
+_USUAL = ("spawners", "yearlings", "age2_recruits", "stock", "recruits")
+
+
+def projection(
+    result: Projection | pd.DataFrame, baseline: Projection | None = None, quantities: Sequence[str] | None = None
+) -> Figure:
+    """A matrix's numbers by stage, or the median and middle 90% of a stochastic projection beside its `baseline`."""
+    if isinstance(result, pd.DataFrame):
+        return _by_stage(result)
+    groups = dict.fromkeys(name.rpartition(".")[0] for name in result.values)
+    usual = [f"{group}.{quantity}".lstrip(".") for group in groups for quantity in _USUAL]
+    names = quantities or [name for name in usual if name in result.values]
+    figure, grid = panels(len(names))
+    runs = (
+        {"": (result, BLUE, "-")}
+        if baseline is None
+        else {"Baseline: ": (baseline, BLUE, "-"), "Changed: ": (result, RED, "--")}
+    )
+    for axes, name in zip(grid, names, strict=True):
+        for prefix, (run, colour, style) in runs.items():
+            one_of("quantity", name, run.values)
+            low, median, high = np.quantile(run.values[name], [0.05, 0.5, 0.95], axis=1)
+            years, replicates = np.arange(1, len(median) + 1), run.values[name].shape[1]
+            label = f"{prefix}median of {replicates:,}" if replicates > 1 else f"{prefix}one run"
+            axes.plot(years, median, style, color=colour, label=label.capitalize(), marker="o" * (len(years) == 1))
+            if replicates > 1:
+                axes.fill_between(
+                    years, low, high, color=colour, alpha=0.2, lw=0, label=f"{prefix}middle 90%".capitalize()
+                )
+        axes.set(xlabel="Year", ylabel=words(name), ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def _by_stage(numbers: pd.DataFrame) -> Figure:
+    figure, (left, right) = panels(2, height=4)
+    totals = numbers.sum(axis=1)
+    left.plot(totals, color="k")
+    left.set(xlabel="Step", ylabel="Total number", yscale="log" if totals.min() > 0 else "linear")
+    styles = ("-", "--", ":")
+    shares = numbers.div(totals.where(totals > 0), axis=0)
+    if len(numbers.columns) <= len(CYCLE) * len(styles):
+        for k, (stage, values) in enumerate(shares.items()):
+            right.plot(
+                values, styles[k // len(CYCLE)], color=CYCLE[k % len(CYCLE)], label=plain(str(stage).replace("_", " "))
+            )
+        right.set(xlabel="Step", ylabel="Share of the population", ylim=(0, None))
+        figure.legend(title="Stage", loc="outside right upper", frameon=False, fontsize=9)
+    else:
+        numeric = pd.api.types.is_numeric_dtype(shares.columns)
+        image = right.pcolormesh(
+            shares.index, shares.columns if numeric else range(1, shares.shape[1] + 1), shares.T, cmap="cividis"
+        )
+        right.set(xlabel="Step", ylabel="Size" if numeric else "Stage")
+        figure.colorbar(image, label="Share of the population")
+    return figure

@@ -1,0 +1,146 @@
+"""Gizzard shad by length, with density-dependent survival of the young (Bennie, Erickson, Peirce and Sandland)."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, whole_number
+from fishcore.runs import Run, describe_input, package_versions
+from matrix_models._arrays import Array
+from matrix_models.integral import IntegralModel
+from matrix_models.shad.curves import age0_survival, eggs_per_female, next_length_mm, survival
+from matrix_models.shad.parameters import CATALOGUE, ShadParameters
+from matrix_models.shad.samples import read_samples, rebin
+
+__all__ = ["ShadModel"]
+
+_MOST_YEARS = 10_000
+
+
+class ShadModel:
+    """The integral projection n' = (s G + F) n. It has no randomness.
+
+    `lengths` is a table of `year`, `length_min` and `count`. The run then starts from the first year's counts, and
+    is compared with each later year's. Those counts are taken as the whole population, so they set its density.
+
+    >>> ShadModel().run(years=2).tables["annual"]["abundance"].round().tolist()
+    [10000.0, 7088.0]
+    """
+
+    def __init__(
+        self,
+        scenario: str = "draft",
+        overrides: Mapping[str, Any] | None = None,
+        *,
+        lengths: pd.DataFrame | Path | str | None = None,
+    ) -> None:
+        self._scenario, self._parameters = scenario, CATALOGUE.resolve(scenario, overrides)
+        p = self._parameters
+        self._kernel = IntegralModel(
+            survival=lambda z: survival(z, **dict(p.survival)),
+            growth=lambda new, z: _normal(
+                new, next_length_mm(z, p.growth.asymptote_mm, p.growth.rate_per_y), p.growth.sd_mm
+            ),
+            fecundity=lambda z: p.eggs.spawning * self._viable_eggs(z) * p.age0.survival,
+            offspring=lambda new, _: _normal(new, p.recruits.mean_mm, p.recruits.sd_mm),
+            lower=p.mesh.lower_mm,
+            upper=p.mesh.upper_mm,
+            mesh=p.mesh.points,
+        )
+        self._density_per_fish = (
+            1e-3 * self._viable_eggs(self._kernel.sizes) * (p.eggs.spawning if p.age0.spawners_only else 1)
+        )
+        self._samples, self._inputs = None if lengths is None else read_samples(lengths), {}
+        self._start = self._starting_numbers()
+        if self._samples and isinstance(lengths, Path | str):
+            counts, edges = self._samples
+            fish = ", ".join(f"{total:,.0f} fish in {year}" for year, total in counts.sum(axis=1).items())
+            summary = (
+                f"{Path(lengths).name}: {fish}, from {edges[0]:g} to {edges[-1]:g} mm; year 1 is {counts.index[0]}"
+            )
+            self._inputs = {"lengths": describe_input(lengths, summary)}
+        if self._samples and any(
+            p.flat()[key] != value
+            for key, value in CATALOGUE.resolve(scenario).flat().items()
+            if key.startswith("start.")
+        ):
+            raise InputError("The lengths give the starting population, so start.* would do nothing. Drop one of them.")
+
+    @property
+    def parameters(self) -> ShadParameters:
+        """Every resolved parameter."""
+        return self._parameters
+
+    @property
+    def inputs(self) -> dict[str, dict[str, str]]:
+        """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
+        return self._inputs
+
+    @property
+    def kernel(self) -> IntegralModel:
+        """The model at zero density. `kernel.matrix.growth_rate` is how fast a sparse population grows."""
+        return self._kernel
+
+    def run(self, *, years: int | None = None) -> Run:
+        """Run from the start: for 100 years, or through the last of the samples. Year 1 is the start."""
+        sampled = self._samples[0].index if self._samples else []
+        span = sampled[-1] - sampled[0] + 1 if len(sampled) > 1 else None
+        years = whole_number("years", (span or 100) if years is None else years, span or 1, _MOST_YEARS)
+        at_zero, decay = self._parameters.age0.survival, self._parameters.age0.decay
+        numbers = self._kernel.project(
+            self._start, years, lambda n: age0_survival(self._density_per_fish @ n, 1, decay)
+        )
+        totals, numbers = numbers.sum(axis=1), numbers.to_numpy()[:-1]
+        year, sizes, density = np.arange(1, years + 1), self._kernel.sizes, numbers @ self._density_per_fish
+        annual = {
+            "year": year,
+            "abundance": totals[:-1],
+            "age0_survival": age0_survival(density, at_zero, decay),
+            "growth_rate": (totals.shift(-1) / totals.where(totals > 0))[:-1],
+            "age0_density_per_1000_m3": density,
+            "mean_length_mm": numbers @ sizes / totals.where(totals > 0)[:-1],
+        }
+        lengths = {"year": year.repeat(len(sizes)), "length_mm": np.tile(sizes, years), "abundance": numbers.ravel()}
+        tables = {"annual": pd.DataFrame(annual).reset_index(drop=True), "lengths": pd.DataFrame(lengths)}
+        if self._samples:
+            tables["comparison"] = self._comparison(numbers, *self._samples)
+        record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
+        return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
+
+    def _viable_eggs(self, length_mm: Array) -> Array:
+        eggs = self._parameters.eggs
+        return eggs.viable * eggs_per_female(length_mm, eggs.most, eggs.inflection_mm, eggs.slope)
+
+    def _starting_numbers(self) -> Array:
+        start, mesh = self._parameters.start, self._kernel.edges
+        if self._samples:
+            counts, edges = self._samples
+            numbers = rebin(counts.iloc[0].to_numpy(), edges, mesh)
+            if not np.isclose(numbers.sum(), counts.iloc[0].sum()):
+                raise InputError(f"Some sampled fish are outside {mesh[0]:g} to {mesh[-1]:g} mm. Widen the mesh.")
+            return numbers
+        shares = _normal(self._kernel.sizes, start.mean_mm, start.sd_mm)
+        if not shares.any():
+            raise InputError("The starting lengths miss the mesh. Change start.mean_mm or start.sd_mm.")
+        return start.abundance * shares / shares.sum()
+
+    def _comparison(self, numbers: Array, counts: pd.DataFrame, edges: Array) -> pd.DataFrame:
+        """The observed and projected shares of the fish within the sampled range of lengths."""
+        parts = []
+        for sampled, observed in counts.iterrows():
+            year = sampled - counts.index[0] + 1
+            projected = rebin(numbers[year - 1], self._kernel.edges, edges)
+            columns = {"year": year, "sample_year": sampled, "length_min_mm": edges[:-1], "length_max_mm": edges[1:]}
+            shares = {
+                "observed_share": observed / observed.sum(),
+                "projected_share": projected / (projected.sum() or np.nan),
+            }
+            parts.append(pd.DataFrame(columns | shares))
+        return pd.concat(parts, ignore_index=True)
+
+
+def _normal(x: Any, mean: Any, sd: float) -> Array:
+    return np.exp(-(((x - mean) / sd) ** 2) / 2) / (sd * np.sqrt(2 * np.pi))

@@ -1,0 +1,101 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fishcore import InputError
+from fishcore.readers import read_matrix, read_table
+
+CLEAN = [[0, 2, 5], [0.5, 0, 0], [0, 0.25, 0]]
+WORDS, NUMBERS = ["egg", "young", "adult"], ["1", "2", "3"]
+
+
+@pytest.fixture(scope="module")
+def file(tmp_path_factory):
+    def write(text):
+        (path := tmp_path_factory.getbasetemp() / "table.csv").write_text(text)
+        return path
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("0,2,5\n0.5,0,0\n0,0.25,0", NUMBERS),
+        (",2,5\n0.5,,\n,0.25,", NUMBERS),
+        ("0 2 5\n1/2 0 0\n0 1/4 0", NUMBERS),
+        ("# note\nMy matrix\n\n0;2;5\n0,5;0;0;;\n0;0,25;0\n;;\n", NUMBERS),
+        ("My matrix,,\n0,2,5\n0.5,0,0\n0,0.25,0", NUMBERS),
+        ("egg,young,adult\n0,2,5\n0.5,0,0\n0,0.25,0", WORDS),
+        ("Title\n,egg,young,adult\negg,,2,5\nyoung,0.5,,\nadult,,0.25,", WORDS),
+        ("Perch, 2020\nstage,egg,young,adult\nadult,0,0.25,0\negg,0,2,5\nyoung,0.5,0,0", WORDS),
+        ("egg\tyoung\tadult\negg\t0\t2\t5\nyoung\t0.5\t0\t0\nadult\t0\t0.25\t0", WORDS),
+        ("egg,0,2,5\nyoung,0.5,0,0\nadult,0,0.25,0", WORDS),
+        ('"","egg","young","adult"\n"1",0,2,5\n"2",0.5,0,0\n"3",0,0.25,0', WORDS),
+        (",0,1,2\n0,0,2,5\n1,0.5,0,0\n2,0,0.25,0", ["0", "1", "2"]),
+        ("age,1,2,3+\n1,0,2,5\n2,0.5,0,0\n3+,0,0.25,0", ["1", "2", "3+"]),
+        ("1,2,3+\n0,2,5\n0.5,0,0\n0,0.25,0", ["1", "2", "3+"]),
+    ],
+)
+def test_a_matrix_reads_the_same_however_it_is_laid_out(file, text, names):
+    matrix = read_matrix(file(text))
+    assert (matrix.to_numpy().tolist(), list(matrix.columns)) == (CLEAN, names)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        (",2\n,", [[0, 2], [0, 0]]),
+        (",\n0.25,0.5", [[0, 0], [0.25, 0.5]]),
+        ("a,,\nb,0.25,0.5", [[0, 0], [0.25, 0.5]]),
+        ("a,b\n,\n0.25,0.5", [[0, 0], [0.25, 0.5]]),
+        (",a,b\na,,\nb,0.25,0.5", [[0, 0], [0.25, 0.5]]),
+        ("a,b\n,2\n,", [[0, 2], [0, 0]]),
+        (",1\n1,0.5", [[0, 1], [1, 0.5]]),
+        ("1.1", [[1.1]]),
+    ],
+)
+def test_a_row_of_blanks_can_be_a_row_of_zeros(file, text, values):
+    assert read_matrix(file(text)).to_numpy().tolist() == values
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0,2\n0.4,-0.01", r"line 2 \(row 2, column 2\): -0.01 is negative"),
+        ("0,2\n0.4,abc", r"row 2, column 2\): 'abc' is not a number"),
+        ("0,abc\n0.4,0", r"row 1, column 2\): 'abc'"),
+        ("abc,2\n0.4,0", r"row 1, column 1\): 'abc'"),
+        ("0,2\nNA,0", r"row 2, column 1\): 'NA'"),
+        ("0,inf\n1,0", "'inf' is not a number"),
+        ("0,2,5\n0.5,0\n0,0.25,0", "line 2: row 2 has 2 cells, where others have 3"),
+        ("0,2,5\n0.5,0,0,7\n0,0.25,0", "row 2 has 4 cells"),
+        ("0,2,5\n0.5,0,0", "2 rows and 3 columns"),
+        ("0,1,2\n0.5,0,0\n0,0.2,0\n0,0,0.1", "4 rows and 3 columns"),
+        ("a,b,c\n0,2,5\n0.5,0,0", "2 rows and 3 columns"),
+        ("a,a\n0,2\n0.5,0", "a name of its own"),
+    ],
+)
+def test_a_faulty_matrix_is_refused_by_its_cell_or_row(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read_matrix(file(text))
+
+
+def test_a_table_has_clean_names_numbers_and_line_numbers(file):
+    table = read_table(file("Survey of 1990\n\n Year ;Length (mm);Site\n1990;1,5;a\n# lost\n1991;NA\n"))
+    assert table.fillna(-1).to_dict("index") == {
+        4: {"year": 1990, "length_mm": 1.5, "site": "a"},
+        6: {"year": 1991, "length_mm": -1, "site": ""},
+    }
+
+
+@given(st.lists(st.lists(st.sampled_from(["", "0", "1", "2", "0.5", "a", "b", '"', "-1"]), max_size=4), max_size=5))
+def test_any_file_gives_a_square_matrix_or_our_error(file, rows):
+    path = file("\n".join(map(",".join, rows)))
+    with contextlib.suppress(InputError):
+        matrix = read_matrix(path)
+        assert matrix.shape[0] == matrix.shape[1] > 0
+    with contextlib.suppress(InputError):
+        assert read_table(path).columns.is_unique
