@@ -17,10 +17,10 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Annotated, Any, Generic, Self, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from fishcore.errors import InputError, unknown
 from fishcore.readers import read_toml
@@ -29,6 +29,15 @@ __all__ = ["Catalogue", "Entry", "Parameters"]
 
 CONFIG_FORMAT = 1
 _PROVENANCES = ("published", "corrected", "borrowed", "assumed")
+
+Number = Annotated[float, Field(ge=-1e7, le=1e7)]
+Positive = Annotated[float, Field(ge=1e-9, le=1e7)]
+NonNegative = Annotated[float, Field(ge=0, le=1e7)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Exponent = Annotated[float, Field(ge=-1, le=1)]
+Multiplier = Annotated[float, Field(ge=0, le=100)]
+Celsius = Annotated[float, Field(ge=-50, le=50)]
+Day = Annotated[int, Field(ge=1, le=365)]
 
 
 class Parameters(BaseModel):
@@ -39,6 +48,25 @@ class Parameters(BaseModel):
     def flat(self) -> dict[str, Any]:
         """Every value by its dotted key."""
         return flatten(self.model_dump(exclude_none=True))
+
+
+def require(condition: bool, problem: str) -> None:
+    """Refuse, from within a validator, values that do not go together."""
+    if not condition:
+        raise ValueError(problem)
+
+
+class Wisconsin(Parameters):
+    """a W^b f(T), where f is a dome with a Q10, a best temperature and a highest one."""
+
+    a: Positive
+    b: Exponent
+    dome: tuple[Annotated[float, Field(gt=1, le=20)], Celsius, Celsius]
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        require(self.dome[1] < self.dome[2], "the dome's best temperature must be below its highest")
+        return self
 
 
 _P = TypeVar("_P", bound=Parameters)
@@ -106,6 +134,16 @@ class Catalogue(Generic[_P]):
                 problem += f". The default is {_as_toml(self.entries[whole].value)}"
                 key = whole
             raise InputError(f"{key} cannot be {_as_toml(values.get(key))}: {problem}.") from None
+
+    def changes(self, parameters: _P) -> dict[str, Any]:
+        """The values that differ from the defaults."""
+        return {key: value for key, value in parameters.flat().items() if value != self.entries[key].value}
+
+    def refuse_unused(self, parameters: _P, prefixes: tuple[str, ...], reason: str) -> None:
+        """Refuse a change to a parameter that this run would ignore."""
+        for key in self.changes(parameters):
+            if key.startswith(prefixes):
+                raise InputError(f"{key} has no effect {reason}. Leave it out.")
 
     def read_config(self, path: Path | str) -> dict[str, Any]:
         """The overrides in a config file."""

@@ -30,6 +30,11 @@ class Tolerance:
         return cls(value - difference, value + difference, f"+/- {difference:g}")
 
     @classmethod
+    def percent(cls, value: float, percent: float) -> "Tolerance":
+        """Within this percentage of a positive `value`."""
+        return cls(value * (1 - percent / 100), value * (1 + percent / 100), f"{percent:g}%")
+
+    @classmethod
     def between(cls, low: float, high: float) -> "Tolerance":
         """From `low` to `high`."""
         return cls(low, high, f"{low:g} or more" if high == np.inf else f"{low:g} to {high:g}")

@@ -10,6 +10,7 @@ import numpy as np
 from fishcore._compiled import Array
 from fishcore.errors import InputError, InputWarning
 from fishcore.readers import Raster, YearSeries, read_raster, read_series
+from fishcore.readers._series import WATER_TEMPERATURE
 from fishcore.runs import describe_input
 from marsh_abm import habitat as maps
 from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, VEGETATION
@@ -32,12 +33,7 @@ _SERIES: dict[str, dict[str, Any]] = {
         "unit": "mg/l",
         "limits": (0, 30),
     },
-    "temperature": {
-        "names": ("temperature", "temp", "wtmp"),
-        "rule_out": ("air", "f", "fahrenheit", "oxygen", "do", "level", "salinity"),
-        "unit": "C",
-        "limits": (-3, 42),
-    },
+    "temperature": WATER_TEMPERATURE,
 }
 _MOST_RELIEF_M = 200
 _GENERATED_MAP = ("map.width", "map.height", "map.seed", "map.open_water_fraction", "map.pond_fraction")
@@ -113,14 +109,10 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
 def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
     if ("elevation" in files) != ("water_level" in files):
         raise InputError("--elevation and --water-level go together: a cell floods when the water is above it.")
-    for key, value in parameters.flat().items():
-        if value == CATALOGUE.entries[key].value:
-            continue
-        if key.startswith("gauge.") and "elevation" not in files:
-            raise InputError(f"{key} has no effect without --elevation and --water-level.")
-        for name in sorted(files):
-            if key.startswith(_REPLACED_BY[name]):
-                raise InputError(f"{key} has no effect with --{name.replace('_', '-')}. Leave one of them out.")
+    if "elevation" not in files:
+        CATALOGUE.refuse_unused(parameters, ("gauge.",), "without --elevation and --water-level")
+    for name in sorted(files):
+        CATALOGUE.refuse_unused(parameters, _REPLACED_BY[name], f"with --{name.replace('_', '-')}")
 
 
 def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dict[str, Path | str]) -> float:

@@ -1,23 +1,22 @@
 """The marsh as a Mesa model: its schedule, and what user code can ask of it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import mesa
 import numpy as np
 
 from fishcore._compiled import Array
-from fishcore.agents import ColumnModel, Position
-from fishcore.errors import InputError, unknown
+from fishcore.agents import Position
+from fishcore.daily import DailyModel
+from fishcore.errors import unknown
 from fishcore.population import Lattice, random_order
-from fishcore.runs import Run, package_versions
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
 from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.inputs import File, load_site
-from marsh_abm.names import DAYS_PER_YEAR, HABITATS, OUTSIDE, POOLS, SPECIES, TIDES
+from marsh_abm.names import HABITATS, OUTSIDE, POOLS, SPECIES, TIDES
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 from marsh_abm.recruitment import Recruiter
 from marsh_abm.tables import Recorder
@@ -25,11 +24,12 @@ from marsh_abm.tables import Recorder
 __all__ = ["MarshModel"]
 
 _WEATHER, _ANIMALS = range(2)  # random streams
-_MOST_YEARS = 1000
 
 
-class MarshModel(ColumnModel):
+class MarshModel(DailyModel[MarshParameters]):
     """Sable's (2007) community of six species in a tidal marsh. A step is a day, from 1 January.
+
+    `run()` lasts one year unless told otherwise.
 
     Args:
         parameters: Where to start from, in place of the defaults.
@@ -39,7 +39,8 @@ class MarshModel(ColumnModel):
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
     """
 
-    _users_collector: mesa.DataCollector | None = None
+    _system, _usual_years = "marsh", 1
+    _recorder: Recorder
 
     def __init__(
         self,
@@ -60,7 +61,7 @@ class MarshModel(ColumnModel):
         site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
         width, height = site.habitat.shape
         super().__init__(Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max())), seed, rng)
-        self._scenario_name = scenario
+        self._scenario_name, self._parameters, self._inputs = scenario, parameters, site.files
         self._dice = self._stream(_ANIMALS)
         self._environment = Environment(parameters, site, self._lattice, self._stream(_WEATHER))
         self._community = Community(parameters, self._environment.cell_area_m2)
@@ -127,62 +128,11 @@ class MarshModel(ColumnModel):
         count = len(self._community.fish)
         return random_order(count, self._dice), self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
 
-    # Running and results
+    def _require(self, days: int) -> None:
+        self._environment.require(days)
 
-    def run(
-        self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
-    ) -> Run:
-        """Run on for some days or years (one year if neither is given), calling `on_day` after each day."""
-        for _ in range(self._days_to_run(days, years)):
-            if not self.running:
-                break
-            self.step()
-            if on_day:
-                on_day()
-        return self.results()
-
-    def results(self) -> Run:
-        """The tables so far, and the record of how they were made."""
-        collector = self._recorder.collector
-        record = {
-            "system": "marsh",
-            "scenario": self._scenario_name,
-            "seed": self.seed,
-            "days": self._environment.hours // 24,
-            "cell_size_m": self._environment.site.cell_size_m,
-            "versions": package_versions(),
-            "inputs": self.inputs,
-            "parameters": self.parameters.flat(),
-        }
-        return Run({name: collector.get_table_dataframe(name) for name in collector.tables}, record)
-
-    def _days_to_run(self, days: int | None, years: int | None) -> int:
-        if days is not None and years is not None:
-            raise InputError("Give days or years, not both.")
-        total = days if days is not None else DAYS_PER_YEAR * (1 if years is None else years)
-        if not (total % 1 == 0 and 1 <= total <= DAYS_PER_YEAR * _MOST_YEARS):
-            raise InputError(f"A run lasts a whole number of days, from 1 day to {_MOST_YEARS:,} years.")
-        self._environment.require(int(total))
-        return int(total)
-
-    @property
-    def datacollector(self) -> mesa.DataCollector:
-        """Holds the run folder's tables, and each species' abundance by step as a model variable."""
-        return self._users_collector or self._recorder.collector
-
-    @datacollector.setter
-    def datacollector(self, collector: mesa.DataCollector) -> None:
-        self._users_collector = collector  # `results` still has the model's own tables
-
-    @property
-    def parameters(self) -> MarshParameters:
-        """Every resolved parameter."""
-        return self._community.parameters
-
-    @property
-    def inputs(self) -> dict[str, dict[str, str]]:
-        """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
-        return self._environment.site.files
+    def _describe(self) -> dict[str, Any]:
+        return {"days": self._environment.hours // 24, "cell_size_m": self._environment.site.cell_size_m}
 
     # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
 

@@ -6,31 +6,31 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishcore.parameters import Catalogue, Parameters
+from fishcore.parameters import (
+    Catalogue,
+    Celsius,
+    Day,
+    Exponent,
+    Fraction,
+    Multiplier,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    Wisconsin,
+    require,
+)
 from fishcore.readers._grid import MOST_CELLS
 from marsh_abm.names import POOLS, SPECIES
 
 __all__ = ["CATALOGUE", "MarshParameters"]
 
-Number = Annotated[float, Field(ge=-1e7, le=1e7)]
-Positive = Annotated[float, Field(ge=1e-9, le=1e7)]
-NonNegative = Annotated[float, Field(ge=0, le=1e7)]
-Fraction = Annotated[float, Field(ge=0, le=1)]
-Exponent = Annotated[float, Field(ge=-1, le=1)]
-Multiplier = Annotated[float, Field(ge=0, le=100)]
-Celsius = Annotated[float, Field(ge=-50, le=50)]
 Oxygen = Annotated[float, Field(ge=0, le=30)]
 Reach = Annotated[float, Field(gt=0, le=50)]
-Day = Annotated[int, Field(ge=1, le=365)]
 Hour = Annotated[int, Field(ge=0, le=24)]
 OxygenByHabitat = tuple[Oxygen, Oxygen, Oxygen, Oxygen, Oxygen]
 CellSize = Annotated[float, Field(ge=0.25, le=100)]
 SURVIVAL_SPAN_H = 2400  # the juvenile survival multiplier acts over 100 days
-
-
-def _require(condition: bool, problem: str) -> None:
-    if not condition:
-        raise ValueError(problem)
 
 
 class Map(Parameters):
@@ -44,7 +44,7 @@ class Map(Parameters):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        _require(self.width * self.height <= MOST_CELLS, f"width x height is over the limit of {MOST_CELLS:,}")
+        require(self.width * self.height <= MOST_CELLS, f"width x height is over the limit of {MOST_CELLS:,}")
         return self
 
 
@@ -81,7 +81,7 @@ class OxygenCycle(Parameters):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        _require(self.first_day <= self.last_day, "first_day must not be after last_day")
+        require(self.first_day <= self.last_day, "first_day must not be after last_day")
         return self
 
 
@@ -108,7 +108,7 @@ class Feeding(Parameters):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        _require(self.start_hour < self.end_hour, "start_hour must be before end_hour")
+        require(self.start_hour < self.end_hour, "start_hour must be before end_hour")
         return self
 
 
@@ -138,18 +138,7 @@ class Agents(Parameters):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        _require(self.least_worth < self.worth, "least_worth must be below worth")
-        return self
-
-
-class Rate(Parameters):
-    a: Positive
-    b: Exponent
-    dome: tuple[Annotated[float, Field(gt=1, le=20)], Celsius, Celsius]
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        _require(self.dome[1] < self.dome[2], "the dome's best temperature must be below its highest")
+        require(self.least_worth < self.worth, "least_worth must be below worth")
         return self
 
 
@@ -182,7 +171,7 @@ class Spawning(Parameters):
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         given = self.temperature_c
-        _require(list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high")
+        require(list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high")
         return self
 
 
@@ -193,7 +182,7 @@ class Arrival(Parameters):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        _require(self.days[0] < self.days[1] < self.days[2], "days must run first, peak, last")
+        require(self.days[0] < self.days[1] < self.days[2], "days must run first, peak, last")
         return self
 
 
@@ -206,8 +195,8 @@ class Species(Parameters):
     adult_length_mm: Positive | None = None  # the length at maturity, if not given
     length_weight: tuple[Positive, Annotated[float, Field(ge=1, le=5)]]
     desired_weight_g: tuple[Positive, Positive]
-    consumption: Rate
-    respiration: Rate
+    consumption: Wisconsin
+    respiration: Wisconsin
     activity: Positive
     sda: Fraction
     egestion: tuple[Fraction, Exponent]
@@ -232,10 +221,10 @@ class Species(Parameters):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         shortest, longest = self.initial_length_mm
-        _require(shortest <= longest, "initial_length_mm must run from low to high")
-        _require(self.sda + self.excretion < 1, "sda and excretion must add up to less than 1")
+        require(shortest <= longest, "initial_length_mm must run from low to high")
+        require(self.sda + self.excretion < 1, "sda and excretion must add up to less than 1")
         most = exp(min(SURVIVAL_SPAN_H * self.juvenile.mortality_per_h * min(self.habitat_mortality), 100))
-        _require(
+        require(
             self.juvenile_survival_multiplier <= most,
             f"a juvenile_survival_multiplier above {most:.3g} would put survival over 100%",
         )
@@ -280,7 +269,7 @@ class MarshParameters(Parameters):
         for name, species in zip(SPECIES, self.species, strict=True):
             terms = 3 if name == "grass_shrimp" else 2
             whole = species.spawning is None or len(species.spawning.fecundity) == terms
-            _require(whole, f"{name}.spawning.fecundity needs {terms} numbers")
+            require(whole, f"{name}.spawning.fecundity needs {terms} numbers")
         return self
 
 

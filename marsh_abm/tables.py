@@ -4,10 +4,10 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
-import mesa
 import numpy as np
 
 from fishcore._compiled import Array
+from fishcore.tables import Tables, ratio, sums
 from marsh_abm.community import Community, Tallies
 from marsh_abm.environment import Environment
 from marsh_abm.habitat import cells_from_edge
@@ -52,28 +52,16 @@ def calendar_date(day: int) -> date:
     return date(2001, 1, 1) + timedelta(days=day - 1)
 
 
-def _sums(shape: tuple[int, ...], keys: tuple[Array, ...], weights: Array | None) -> Array:
-    return np.bincount(np.ravel_multi_index(keys, shape), weights, int(np.prod(shape))).reshape(shape)
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
-
-
 def _abundance(species: int, model: Any) -> float:
     return float(model._recorder._count()[species])
 
 
-class Recorder:
+class Recorder(Tables):
     """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
 
     def __init__(self, community: Community, environment: Environment) -> None:
+        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
         self._community, self._environment = community, environment
-        self._collector = mesa.DataCollector(
-            model_reporters={name: partial(_abundance, code) for code, name in enumerate(SPECIES)},
-            tables={name: columns.split() for name, columns in _COLUMNS.items()},
-        )
-        self._settled: dict[str, int] = {}  # for a table with provisional rows, how many come before them
         site = environment.site
         x, y = np.nonzero(site.habitat != OUTSIDE)
         self._add("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
@@ -85,27 +73,17 @@ class Recorder:
         self._open_year()
         self._open_month()
 
-    @property
-    def collector(self) -> mesa.DataCollector:
-        """The DataCollector, with the month and year in progress brought up to date."""
-        self._write_provisional()
-        return self._collector
-
-    def collect(self, model: mesa.Model) -> None:
-        """Record the abundances as model variables, which is what `batch_run` returns."""
-        self._collector.collect(model)
-
     def sample_hour(self) -> None:
         """Note the hour's weather, and where the animals are at noon and at high tide."""
         environment, fish = self._environment, self._community.fish.columns
         self._flooded_cells += int(np.count_nonzero(environment.flooding.wet))
         self._lowest_oxygen = min(self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min())
         if environment.flooding.stage == HIGH and environment.hour % 6 == 5:
-            self._by_ring += _sums(self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth)
+            self._by_ring += sums(self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth)
             self._high_tides += 1
         if environment.hour == _SAMPLING_HOUR:
-            numbers = _sums((_N, OUTSIDE), (fish.species, environment.habitat[fish.cell]), fish.worth)
-            density = _ratio(numbers, self._cells_by_habitat * environment.cell_area_m2)
+            numbers = sums((_N, OUTSIDE), (fish.species, environment.habitat[fish.cell]), fish.worth)
+            density = ratio(numbers, self._cells_by_habitat * environment.cell_area_m2)
             species, habitat = np.nonzero(~np.isnan(density))
             self._add_today(
                 "habitat_density",
@@ -173,8 +151,8 @@ class Recorder:
     def _write_stages(self) -> None:
         community = self._community
         fish, cohorts, today = community.fish.columns, community.cohorts.columns, community.tallies
-        early = _sums(today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth)
-        later = _sums(today.growth_g.shape, (fish.species, fish.stage), fish.worth)
+        early = sums(today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth)
+        later = sums(today.growth_g.shape, (fish.species, fish.stage), fish.worth)
         names, none = (*EARLY_STAGES, *STAGES), np.zeros_like(early)
         species, stage = np.nonzero([[getattr(kind, name) for name in names] for kind in community.parameters.species])
         self._add_today(
@@ -190,7 +168,7 @@ class Recorder:
     def _write_lengths(self) -> None:
         fish = self._community.fish.columns
         bins = fish.length_mm.astype(int)
-        numbers = _sums((_N, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
+        numbers = sums((_N, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
         species, length_mm = np.nonzero(numbers)
         self._add(
             "lengths",
@@ -212,7 +190,7 @@ class Recorder:
             prey=np.take(PREY, prey),
             eaten_g=self._diet_g[species, stage, prey],
         )
-        density = _ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
+        density = ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
         species, ring = np.nonzero(~np.isnan(density) & (self._rings != 0))
         distance_m = (self._rings - np.sign(self._rings) / 2) * self._environment.site.cell_size_m
         self._add(
@@ -251,11 +229,11 @@ class Recorder:
             peak_day=daily.argmax(axis=0) + 1,
             eggs=totals.eggs,
             broods=totals.broods,
-            eggs_per_brood=_ratio(totals.eggs, totals.broods),
+            eggs_per_brood=ratio(totals.eggs, totals.broods),
             spawning_females=totals.spawning_females,
             arrivals=totals.arrivals,
             october_recruits=self._recruits,
-            october_recruit_weight_g=_ratio(self._recruits_g, self._recruits),
+            october_recruit_weight_g=ratio(self._recruits_g, self._recruits),
             production_g=totals.growth_g.sum(axis=1),
         )
         intake_g = totals.diet_g.sum(axis=(0, 1))
@@ -263,12 +241,3 @@ class Recorder:
 
     def _add_today(self, name: str, **columns: Any) -> None:
         self._add(name, False, year=self._environment.year, day=self._environment.day, **columns)
-
-    def _add(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
-        """Append rows, in place of any provisional ones. A scalar stands for a whole column."""
-        table = self._collector.tables[name]
-        settled = self._settled.pop(name, len(next(iter(table.values()))))
-        for column, values in zip(table, np.broadcast_arrays(*(columns[c] for c in table)), strict=True):
-            table[column][settled:] = values.tolist()
-        if provisional:
-            self._settled[name] = settled

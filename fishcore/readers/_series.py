@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,12 @@ from fishcore.readers._text import MISSING, read_rows
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
 _LONGEST_YEARS = 300
+WATER_TEMPERATURE: dict[str, Any] = {
+    "names": ("temperature", "temp", "wtmp"),
+    "rule_out": ("air", "f", "fahrenheit", "oxygen", "do", "level", "salinity"),
+    "unit": "C",
+    "limits": (-3, 42),
+}
 
 
 @dataclass(frozen=True)
@@ -33,14 +41,22 @@ class YearSeries:
     def __getitem__(self, step: int) -> float:
         return float(self.values[step % len(self.values)])
 
-    def require(self, days: int) -> None:
-        """Refuse a run of this many days if the record does not cover it."""
-        lacking = np.flatnonzero(np.isnan(self.values[: days * self.steps_per_day]))
-        if len(lacking):
-            raise InputError(
-                f"{self.path} has no value for day {lacking[0] // self.steps_per_day + 1} of the run, which "
-                f"starts on 1 January. Give a whole year's record, or one that covers the run. Read {self.summary}."
-            )
+    def require(self, days: int, first_day: int = 1) -> None:
+        """Refuse a run of this many days, from this day of the year, if the record does not cover it."""
+        if len(self._lacking):
+            ahead = (
+                (self._lacking - (first_day - 1) * self.steps_per_day) % len(self.values)
+            ).min() // self.steps_per_day
+            if ahead < days:
+                start = pd.Timestamp(2001, 1, 1) + pd.Timedelta(days=first_day - 1)
+                raise InputError(
+                    f"{self.path} has no value for day {ahead + 1} of the run, which starts on {start.day} {start:%B}. "
+                    f"Give a whole year's record, or one that covers the run. Read {self.summary}."
+                )
+
+    @cached_property
+    def _lacking(self) -> NDArray[np.intp]:
+        return np.flatnonzero(np.isnan(self.values))
 
 
 def read_series(

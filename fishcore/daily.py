@@ -1,0 +1,91 @@
+"""What the individual-based models share: a step is a day, and a run gives tables."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Generic, TypeVar
+
+import mesa
+
+from fishcore.agents import ColumnModel
+from fishcore.errors import InputError
+from fishcore.parameters import Parameters
+from fishcore.runs import Run, package_versions
+from fishcore.tables import Tables
+
+__all__: list[str] = []
+
+DAYS_PER_YEAR, MOST_YEARS = 365, 1000
+_P = TypeVar("_P", bound=Parameters)
+
+
+class DailyModel(ColumnModel, Generic[_P]):
+    """A subclass sets the attributes below, and gives `step` and an environment."""
+
+    _system: ClassVar[str]
+    _usual_years: ClassVar[int]
+    _scenario_name: str
+    _parameters: _P
+    _inputs: dict[str, dict[str, str]]
+    _recorder: Tables
+    _users_collector: mesa.DataCollector | None = None
+
+    def run(
+        self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
+    ) -> Run:
+        """Run on for some days or years, or else for the model's usual span, calling `on_day` after each day."""
+        for _ in range(self._days_to_run(days, years)):
+            if not self.running:
+                break
+            self.step()
+            if on_day:
+                on_day()
+        return self.results()
+
+    def results(self) -> Run:
+        """The tables so far, and the record of how they were made."""
+        collector = self._recorder.collector
+        record = {
+            "system": self._system,
+            "scenario": self._scenario_name,
+            "seed": self.seed,
+            **self._describe(),
+            "versions": package_versions(),
+            "inputs": self.inputs,
+            "parameters": self.parameters.flat(),
+        }
+        return Run({name: collector.get_table_dataframe(name) for name in collector.tables}, record)
+
+    @property
+    def datacollector(self) -> mesa.DataCollector:
+        """Holds the run folder's tables, and each species' abundance by step as a model variable."""
+        return self._users_collector or self._recorder.collector
+
+    @datacollector.setter
+    def datacollector(self, collector: mesa.DataCollector) -> None:
+        self._users_collector = collector  # `results` still has the model's own tables
+
+    @property
+    def parameters(self) -> _P:
+        """Every resolved parameter."""
+        return self._parameters
+
+    @property
+    def inputs(self) -> dict[str, dict[str, str]]:
+        """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
+        return self._inputs
+
+    def _days_to_run(self, days: int | None, years: int | None) -> int:
+        if days is not None and years is not None:
+            raise InputError("Give days or years, not both.")
+        total = days if days is not None else DAYS_PER_YEAR * (self._usual_years if years is None else years)
+        if not (total % 1 == 0 and 1 <= total <= DAYS_PER_YEAR * MOST_YEARS):
+            raise InputError(f"A run lasts a whole number of days, from 1 day to {MOST_YEARS:,} years.")
+        self._require(int(total))
+        return int(total)
+
+    def _require(self, days: int) -> None:
+        """Refuse to run on for this many days if the user's files do not cover them."""
+        raise NotImplementedError
+
+    def _describe(self) -> Mapping[str, Any]:
+        """The model's own entries in `run.json`, with `days` among them."""
+        raise NotImplementedError
