@@ -24,7 +24,12 @@ Years = tuple[int | None, int | None]
 
 
 def read_columns(
-    source: pd.DataFrame | Path | str, names: Sequence[str], years: Years = (None, None), *, gaps: Sequence[str] = ()
+    source: pd.DataFrame | Path | str,
+    names: Sequence[str],
+    years: Years = (None, None),
+    *,
+    gaps: Sequence[str] = (),
+    replicate: int | None = None,
 ) -> pd.DataFrame:
     """Some columns of a file or DataFrame, by year, from the first to the last of `years`.
 
@@ -32,7 +37,13 @@ def read_columns(
     and one with neither in the order of its rows. Blanks at either end are trimmed. Any other blank is an
     error, except in the columns named under `gaps`.
     """
-    table = as_table(source)
+    table = _with_years(as_table(source), names)
+    if replicate is not None:
+        table = table[
+            between(whole_numbers(table, "replicate"), (replicate, replicate), table.attrs["source"], "replicate")
+        ]
+    elif "replicate" in table and table["replicate"].nunique() > 1:
+        raise InputError(f"{table.attrs['source']} holds several replicates. Choose one with --replicate (replicate=).")
     if (year := year_column(table)) or years != (None, None):
         table = table[between(whole_numbers(table, year or "year"), years, table.attrs["source"])].drop_duplicates()
     columns = pd.concat({name: _column(table, name, name in gaps) for name in names}, axis=1).sort_index()
@@ -45,14 +56,40 @@ def read_columns(
     return columns.loc[whole.index]
 
 
-def between(values: pd.Series, years: Years, source: str) -> pd.Series:
+def between(values: pd.Series, years: Years, source: str, unit: str = "year") -> pd.Series:
     """Which values lie from the first to the last of `years`. None leaves that end open."""
     first, last = (
-        own if given is None else given for own, given in zip(values.agg(["min", "max"]), years, strict=True)
+        own if given is None else given for own, given in zip(values.agg(["min", "max"]), ends(years), strict=True)
     )
     if not (chosen := values.between(first, last)).any():
-        raise InputError(f"{source} has no year from {first} to {last}. It has {values.min()} to {values.max()}.")
+        raise InputError(f"{source} has no {unit} from {first} to {last}. It has {values.min()} to {values.max()}.")
     return chosen
+
+
+def ends(years: Years | range) -> Years:
+    """The first and last year, from a pair or a range."""
+    if isinstance(years, range) and years.step == 1:
+        return years.start, years.stop - 1
+    if not isinstance(years, tuple | list) or len(years) != 2:
+        raise InputError(f"years must be the first and the last, as in (1990, 2010), not {years!r}.")
+    return years[0], years[1]
+
+
+def _with_years(table: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
+    """A table with no column named for years may still have one that holds them."""
+    for name in (
+        [] if year_column(table) else table.select_dtypes("number").columns.difference([*map(column_name, wanted)])
+    ):
+        values = table[name]
+        if (
+            values.between(1700, 2200).all()
+            and not (values % 1).any()
+            and values.is_unique
+            and values.max() - values.min() < 2 * len(values)
+        ):
+            warnings.warn(f"The column {name!r} is taken to hold the years.", InputWarning, stacklevel=3)
+            return table.rename(columns={name: "year"})
+    return table
 
 
 def _column(table: pd.DataFrame, name: str, gaps: bool) -> pd.Series:

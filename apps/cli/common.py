@@ -33,7 +33,7 @@ Config = Annotated[Path | None, typer.Option(help="A TOML file of parameters, as
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeat for more.")
 ]
-Force = Annotated[bool, typer.Option("--force", help="Overwrite earlier results.")]
+Force = Annotated[bool, typer.Option("--force", help="Overwrite files of the same name.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. [default: one per core]")]
 Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rougher and faster.")]
 Json = Annotated[bool, typer.Option("--json", help="Print every result as JSON, in full precision.")]

@@ -34,6 +34,7 @@ def series(
     log: Annotated[bool, typer.Option("--log", help="Take logarithms to base 10 first.")] = False,
     from_year: FromYear = None,
     to_year: ToYear = None,
+    replicate: Annotated[int | None, typer.Option(help="Which one, in a table of several.")] = None,
     as_json: Json = False,
     report: Report = None,
     force: Force = False,
@@ -46,7 +47,7 @@ def series(
 
     check_report(report, force)
     with gathered_warnings() as messages:
-        table = read_columns(file, [column, *filter(None, [other])], (from_year, to_year))
+        table = read_columns(file, [column, *filter(None, [other])], (from_year, to_year), replicate=replicate)
         if log and (wrong := (table <= 0).any(axis=1)).any():
             raise InputError(
                 f"--log needs values above zero, and {file} has none in {table.index.name} {wrong.idxmax()}."

@@ -125,4 +125,4 @@ def _usual_form(rate: Rate) -> str:
     intercept, slope = rate.intercept, rate.terms["stock"]
     if rate.form == "ricker":
         return f"R = {number(np.exp(intercept), 4)} S exp({slope:.4g} S)"
-    return f"R = {number(1 / intercept, 4)} S / (1 + {slope / intercept:.4g} S)"
+    return f"R = {number(1 / intercept, 4)} S / (1 {'-' if slope < 0 else '+'} {abs(slope) / intercept:.4g} S)"

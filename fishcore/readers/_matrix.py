@@ -1,6 +1,6 @@
 """Square matrices, with or without the names of their stages."""
 
-from itertools import takewhile
+from itertools import chain, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -21,13 +21,15 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     rows = read_rows(path, keep_blanks=True)
     if sum(map(any, rows.values())) > MOST_STAGES + 1:
         raise InputError(f"{path} has more rows than the limit of {MOST_STAGES:,} stages.")
-    header, rows = _split_header(rows)
+    header, rows = _split_header(_without_footnotes(rows))
     row_names = _take_row_names(rows, header)
     rows = _square(path, rows)
     values = [
         [_entry(cell, f"{path}, line {line} (row {i}, column {j})") for j, cell in enumerate(cells, start=1)]
         for i, (line, cells) in enumerate(rows.items(), start=1)
     ]
+    if row_names and len(row_names) != len(rows):
+        raise InputError(f"{path} names {len(row_names)} rows, but has {len(rows)} rows of numbers.")
     column_names = _column_names(path, header, len(rows), bool(row_names))
     if row_names and column_names and sorted(row_names) == sorted(column_names):
         values, row_names = [values[row_names.index(name)] for name in column_names], []
@@ -36,6 +38,13 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     if len(set(names)) < len(rows):
         raise InputError(f"{path} must give each stage a name of its own, not: {', '.join(names)}.")
     return pd.DataFrame(values, names, names)
+
+
+def _without_footnotes(rows: _Rows) -> _Rows:
+    """Drop lone cells of text from the end. A named row of zeros has its separators, and so is longer."""
+    while len(rows) > 2 and len(last := rows[max(rows)]) == 1 and _is_word(last[0]):
+        del rows[max(rows)]
+    return rows
 
 
 def _split_header(rows: _Rows) -> tuple[list[str] | None, _Rows]:
@@ -57,8 +66,8 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
     corner, labels = cells[0], [cell for cell in cells[1:] if cell]
     words = sum(map(_is_word, labels))
     if labels and labels == [row[0] for row in below] and not _is_number(corner):  # the same names down and across
-        counting = len(labels) > 1 and all(np.diff([_value(cell) for cell in labels]) == 1)
-        return bool(corner or words or counting)
+        rising = len(labels) > 1 and all(np.diff([_value(cell) for cell in labels]) > 0)  # such as ages or lengths
+        return bool(corner or words or rising)
     one_per_row = len(cells) == len(below)
     return words > 0 and (one_per_row or (words == len(labels) and not _is_number(corner)))
 
@@ -67,7 +76,7 @@ def _take_row_names(rows: _Rows, header: list[str] | None) -> list[str]:
     """Remove the first column if it holds names, and return them."""
     filled = [cells for cells in rows.values() if any(cells)]
     names = [cells[0] for cells in filled]
-    words = all(map(_is_word, names))
+    words = all(_is_word(name) and not name.endswith("%") for name in names)
     spare = header is not None and all(names) and all(len(cells) == len(filled) + 1 for cells in filled)
     if not (words or (spare and header and (not header[0] or len(header) == len(filled) or header[1:] == names))):
         return []
@@ -84,7 +93,7 @@ def _square(path: Path | str, rows: _Rows) -> _Rows:
     filled = {line: cells for line, cells in rows.items() if any(cells)}
     if rows and all(len(cells) == len(rows) for cells in rows.values()):
         return rows
-    if not filled:
+    if not filled or not any(map(_is_number, chain(*filled.values()))):
         raise InputError(f"{path} holds no numbers.")
     order = len(filled)
     if all(len(cells) >= order and not any(cells[order:]) for cells in filled.values()):
@@ -113,7 +122,8 @@ def _column_names(path: Path | str, header: list[str] | None, order: int, has_co
 def _entry(cell: str, place: str) -> float:
     value = _value(cell or "0")
     if not np.isfinite(value):
-        raise InputError(f"{place}: {cell[:40]!r} is not a number. Write a zero as 0, or leave it blank.")
+        remedy = "Write a percentage as a fraction" if cell.endswith("%") else "Write a zero as 0, or leave it blank"
+        raise InputError(f"{place}: {cell[:40]!r} is not a number. {remedy}.")
     if value < 0:
         raise InputError(f"{place}: {cell} is negative. Survival and fertility cannot be.")
     return value

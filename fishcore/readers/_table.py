@@ -9,7 +9,7 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.readers._text import MISSING, read_rows
 
-_YEAR_NAMES = ("year", "yr", "years", "yrclass", "year_class", "yearclass", "brood_year")
+_YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
@@ -26,6 +26,8 @@ def read_table(path: Path | str) -> pd.DataFrame:
     header = max(reversed(above), key=len)
     if len(header) > 1 and all(len(cells) == 1 for cells in body.values()):  # one column, with a name of several words
         header = [" ".join(above[-1])]
+    if all(cells[0] == str(row) and len(cells) == len(header) + 1 for row, cells in enumerate(body.values(), start=1)):
+        header = ["", *header]  # R numbers the rows, and gives that column no header
     names = [column_name(title) or f"column_{k}" for k, title in enumerate(header, start=1)]
     if repeated := [name for name in names if names.count(name) > 1]:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")

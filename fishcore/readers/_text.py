@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -56,12 +57,30 @@ def read_rows(path: Path | str, *, keep_blanks: bool = False) -> dict[int, list[
     rows = {}
     for number, line in lines.items():
         try:
-            cells = next(csv.reader([line], delimiter=separator)) if separator else line.split()
+            cells = next(csv.reader([line], delimiter=separator)) if separator else _words(line)
         except csv.Error as error:
             raise InputError(f"{path}, line {number}: {error}.") from None
-        cells = [cell.strip() if separator == "," else cell.strip().replace(",", ".") for cell in cells]
+        cells = [cell.strip() for cell in cells]
         while cells and not cells[-1] and not keep_blanks:
             cells.pop()
         if cells:
             rows[number] = cells
-    return rows
+    return rows if separator == "," else _with_decimal_points(path, rows, decimal_usual=separator == ";")
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
+
+
+def _with_decimal_points(path: Path | str, rows: dict[int, list[str]], decimal_usual: bool) -> dict[int, list[str]]:
+    """Read commas as decimal points, unless every one could be marking thousands."""
+    cells = [(line, cell) for line, row in rows.items() for cell in row]
+    commas = [(line, cell) for line, cell in cells if "," in cell and re.fullmatch(r"[-+]?[\d,.]+", cell)]
+    thousands = commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", cell) for _, cell in commas)
+    if thousands and (not decimal_usual or any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for _, cell in cells)):
+        line, cell = commas[0]
+        raise InputError(
+            f"{path}, line {line}: the comma in {cell} could mark thousands or decimals. "
+            "Write numbers with a decimal point and no commas."
+        )
+    return {line: [cell.replace(",", ".") for cell in row] for line, row in rows.items()}

@@ -66,6 +66,10 @@ def fit_model(
 
     fit = partial(fit_rate, residuals=residuals, alpha=alpha, minimum_r_squared=minimum_r_squared)
     wanted = {rate: usual for name in names for rate, usual in _candidates(seen, name, names, structure, yoy_density)}
+    if not isinstance(candidates, Mapping | None):
+        raise InputError(
+            f"candidates maps a pattern of rates to their predictors, as in {{'*.survival': {candidates}}}."
+        )
     for pattern, chosen in (candidates or {}).items():
         if not (matches := [rate for rate in wanted if fnmatchcase(rate, pattern)]):
             raise unknown("rate", pattern, wanted)
@@ -97,6 +101,7 @@ def fit_model(
                 samples[name][name], samples[name][wanted[name]], forms=forms, residuals=errors, prefer=terms
             )
 
+    notes += [note for name in names for note in _doubts(name, rates)]
     ranges = data_ranges(rates, samples)
     for stage, days in seen.daily.items():
         if f"{stage}.abundance" in ranges:  # its curve was fitted to the means of bins
@@ -108,6 +113,15 @@ def fit_model(
 def falls_with(rate: Rate, predictor: str) -> bool:
     """Whether a rate is lower where a predictor is higher."""
     return rate.terms.get(predictor, 0) * (-1 if rate.form == "beverton_holt" else 1) < 0
+
+
+def _doubts(name: str, rates: Mapping[str, Rate]) -> Iterator[str]:
+    own = {key: rate for key, rate in rates.items() if key.startswith(f"{name}.")}
+    if not any(rate.terms for key, rate in own.items() if key.rpartition(".")[2] not in CONVERSIONS):
+        yield f"No rate of {name} depends on density, so its projections grow or decline without limit."
+    young = own.get(f"{name}.yoy_survival")
+    if young and f"{name}.eggs" in young.terms and not falls_with(young, f"{name}.eggs"):
+        yield f"First-year survival of {name} rises with its eggs, so projections may run away."
 
 
 def _terms_of_most_ages(rates: Mapping[str, Rate]) -> Iterator[tuple[str, tuple[str, ...]]]:

@@ -19,7 +19,7 @@ from fishcore.readers._table import (
     whole_numbers,
 )
 from fishcore.runs import Run
-from matrix_models.columns import Years, between
+from matrix_models.columns import Years, between, ends
 from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES
 
 __all__ = ["Observations", "read_observations"]
@@ -49,7 +49,8 @@ class Observations:
 
 def read_observations(source: Source, years: Years = (None, None)) -> Observations:
     """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last."""
-    tables, spin_up = _tables(source)
+    (tables, spin_up), years = _tables(source), ends(years)
+    require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
     ages = _keyed(tables["ages"], "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
@@ -136,7 +137,6 @@ def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
 def _by_age(rows: pd.DataFrame, name: str, years: pd.Index) -> dict[str, pd.DataFrame]:
     """Each quantity as a table of years by ages. It runs a year past the last, if it can, to see who survived."""
     subject, oldest = rows.attrs["source"], rows["age"].max()
-    require_columns(rows, "abundance", "fecundity")
     if rows["age"].min() > 1 or not 2 <= oldest <= MOST_AGES:
         raise InputError(
             f"{subject} has {name} of ages {rows['age'].min()} to {oldest}. Ages must start at 1, and end from 2 to "
@@ -177,6 +177,8 @@ def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) ->
     if "survival" in by_age and (by_age["survival"].iloc[:, -1] > 0).any():
         notes.append(f"The oldest {name} have some survival in the table, but die after their year in the model.")
     tables.setdefault("survival", next_year(abundance) / abundance.where(abundance > 0))
+    if gains := int((tables["survival"] > 1 + 1e-9).sum(axis=None)):
+        notes.append(f"A year class of {name} grows in number {gains} times, so its survivals include counting error.")
     series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": abundance.loc[:, 2:].sum(axis=1)}
     for size in SIZES:
         if size in by_age:
@@ -196,6 +198,7 @@ def _spawning(
     fecundity = _filled(by_age["fecundity"]).fillna(0)
     if not fecundity.any(axis=None):
         raise InputError(f"{name} has no fecundity above zero at any age. Give eggs per mature female.")
+    _check_blanks(by_age, seen.notes, name)
     share = _filled(by_age["fraction_mature"]).fillna(0) if "fraction_mature" in by_age else fecundity > 0
     mature = by_age["abundance"] * share
     given = {}
@@ -217,6 +220,20 @@ def _spawning(
     if (survival > 1).any():
         raise InputError(f"{name} has more yearlings in year {survival.idxmax() + 1} than eggs the year before.")
     return {"spawners": given.get("spawners", females.sum(axis=1)), "eggs": eggs, "yoy_survival": survival}
+
+
+def _check_blanks(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) -> None:
+    """A blank fecundity means immature only before the first age that breeds, or where no fish is mature."""
+    breeding = (by_age["fecundity"] > 0).any().cummax()
+    expected = (by_age["abundance"] > 0) & (by_age["fraction_mature"] != 0 if "fraction_mature" in by_age else True)
+    for quantity in [quantity for quantity in ("fecundity", "fraction_mature", *SIZES) if quantity in by_age]:
+        blank = by_age[quantity].isna() & (by_age["abundance"] > 0 if quantity in SIZES else expected & breeding)
+        if (unknown := blank.any() & by_age[quantity].isna().all()).any():
+            raise InputError(f"{name} of age {unknown.idxmax()} have no {quantity} in any year. Give it, or write 0.")
+        if count := int(blank.sum(axis=None)):
+            notes.append(
+                f"{count} blanks in the {quantity} of {name} are left out of its fit, and take their age's mean."
+            )
 
 
 def _young(rows: pd.DataFrame | None, seen: Observations, name: str) -> dict[str, pd.Series]:

@@ -135,6 +135,12 @@ def fit_stock_recruit(
         )
     if "stock" not in rate.terms:
         notes.append("The model has no density dependence, so its projections grow or decline without limit.")
+    elif not falls_with(rate, "stock"):
+        notes.append(
+            "Recruits per stock rise with the stock, against the curve's premise, so projections may run away."
+        )
+    if residuals == "auto" and not response.all():
+        notes.append(f"Residuals are normal, because {table.index.name} {response.idxmin()} has no recruits.")
 
     longest = min(len(table) - 4, _LONGEST_DELAY)
     if delay is None:
@@ -149,6 +155,10 @@ def fit_stock_recruit(
         "next_stock": _renewal(table, delay),
     }
     rates = {"recruits_per_stock": rate, "next_stock": _fit_next_stock(samples["next_stock"])}
+    if (evidence := rates["next_stock"].evidence) and evidence.r_squared < MINIMUM_R_SQUARED:
+        notes.append(
+            f"Next year's stock is poorly explained (R-squared {evidence.r_squared:.2f}), so doubt projections."
+        )
     model = StockRecruitModel(
         recruits_per_stock=rate,
         next_stock=rates["next_stock"],

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore._palette import BLUE, GREY, RED
+from fishcore.errors import InputError
 from matrix_models.plots._layout import panels, words
 from matrix_models.series import fit_ar1
 
@@ -18,6 +19,8 @@ _NAMES = {"acf": "Autocorrelation", "pacf": "Partial autocorrelation", "ccf": "C
 
 def correlogram(table: pd.DataFrame, *others: pd.DataFrame) -> Figure:
     """A panel for each result of `acf`, `pacf` or `cross_correlation`."""
+    if not all(isinstance(one, pd.DataFrame) and "band" in one for one in (table, *others)):
+        raise InputError("correlogram draws the result of acf, pacf or cross_correlation, and not the series itself.")
     figure, grid = panels(1 + len(others), height=3.4)
     for axes, one in zip(grid, (table, *others), strict=True):
         name, band = one.columns[0], one["band"].iloc[0]

@@ -69,7 +69,7 @@ def residuals(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
 
 def stock_recruit(fit: Fit[Any]) -> Figure:
     """Recruits against stock, with the fitted curve at the means of any covariates."""
-    if "recruits_per_stock" not in fit.rates:
+    if "recruits_per_stock" not in getattr(fit, "rates", {}):
         raise InputError("This figure needs a fit from fit_stock_recruit.")
     rate, sample = fit.rates["recruits_per_stock"], fit.samples["recruits_per_stock"]
     stock = np.linspace(0, 1.05 * sample["stock"].max(), 200)[1:]
@@ -87,6 +87,9 @@ def stock_recruit(fit: Fit[Any]) -> Figure:
 
 
 def _chosen(fit: Fit[Any], names: Sequence[str] | None) -> list[str]:
+    if not isinstance(fit, Fit):
+        raise InputError("This figure needs the result of a fit, which holds the data. A saved model does not.")
+    names = [names] if isinstance(names, str) else names
     for name in names or []:
         one_of("rate", name, fit.rates)
     middle = {f"{name}.age{(len(kind.ages) + 1) // 2}" for name, kind in getattr(fit.model, "species", {}).items()}

@@ -9,6 +9,7 @@ from matplotlib.patches import Circle
 from fishcore._palette import BLUE, RED
 from fishcore.errors import InputError
 from matrix_models.model import MatrixModel
+from matrix_models.perturbation import as_model
 from matrix_models.plots._layout import plain
 
 __all__ = ["elasticities", "life_cycle"]
@@ -19,6 +20,7 @@ _RADIUS = 0.17
 
 def life_cycle(model: MatrixModel) -> Figure:
     """The stages in a row, with an arrow for each entry that is not zero. Arrows back run above the row."""
+    model = as_model(model)
     count = len(model.stages)
     if count > MOST_DRAWN_STAGES:
         raise InputError(f"A life cycle of {count} stages is too many to draw. The limit is {MOST_DRAWN_STAGES}.")
@@ -56,6 +58,7 @@ def life_cycle(model: MatrixModel) -> Figure:
 
 def elasticities(model: MatrixModel) -> Figure:
     """A map of the elasticities, laid out as the matrix is. Entries that are zero are left blank."""
+    model = as_model(model)
     values, count = np.where(model.matrix > 0, model.elasticity, np.nan), len(model.stages)
     top = np.nan_to_num(values).max() or 1
     figure = Figure((8, 6.5), layout="constrained")

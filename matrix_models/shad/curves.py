@@ -64,6 +64,10 @@ def _two_columns(source: pd.DataFrame | Path | str, meaning: str, *limits: tuple
     table = as_table(source)
     if len(table.columns) != 2:
         raise InputError(f"{table.attrs['source']} must have two columns: {meaning}.")
+    if any(word in table.columns[0] for word in ("egg", "fecund", "surv")) and any(
+        word in table.columns[1] for word in ("length", "dens")
+    ):
+        raise InputError(f"The columns of {table.attrs['source']} seem to be swapped. Give {meaning}.")
     x, y = (numbers(table, name, *span).to_numpy() for name, span in zip(table, limits, strict=True))
     if len(set(x)) < 4 or not y.any():
         raise InputError(f"{table.attrs['source']} needs 4 or more different rows, not all zero: {meaning}.")

@@ -10,6 +10,7 @@ import pandas as pd
 from fishcore.errors import InputError, whole_number
 from fishcore.runs import Run, describe_input, package_versions
 from matrix_models._arrays import Array
+from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel
 from matrix_models.shad.curves import age0_survival, eggs_per_female, next_length_mm, survival
 from matrix_models.shad.parameters import CATALOGUE, ShadParameters
@@ -93,6 +94,8 @@ class ShadModel:
         numbers = self._kernel.project(
             self._start, years, lambda n: age0_survival(self._density_per_fish @ n, 1, decay)
         )
+        if (evicted := numbers.sum() @ self._kernel.evicted["growth"].abs() / (numbers.sum(axis=None) or 1)) > 0.01:
+            warn(f"The mesh misses {evicted:.0%} of the fish's growth, which distorts the result. Widen or refine it.")
         totals, numbers = numbers.sum(axis=1), numbers.to_numpy()[:-1]
         year, sizes, density = np.arange(1, years + 1), self._kernel.sizes, numbers @ self._density_per_fish
         annual = {

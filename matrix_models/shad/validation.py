@@ -24,7 +24,7 @@ def describe_cycle(abundance: Any) -> pd.Series:
     """
     settled = np.asarray(abundance, dtype=float)[len(abundance) // 3 :]
     rises = np.flatnonzero((settled[:-1] < settled.mean()) & (settled[1:] >= settled.mean()))
-    cycles = len(rises) > 1 and np.ptp(settled) > 1e-6 * settled.mean()
+    cycles = len(rises) > 1 and np.ptp(settled) > 1e-3 * settled.mean()
     period = np.diff(rises).mean() if cycles else np.nan
     return pd.Series({"period_y": period, "mean": settled.mean(), "lowest": settled.min(), "highest": settled.max()})
 

@@ -1,7 +1,7 @@
 import contextlib
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fishcore import InputError
@@ -34,6 +34,9 @@ def file(tmp_path_factory):
         ("egg\tyoung\tadult\negg\t0\t2\t5\nyoung\t0.5\t0\t0\nadult\t0\t0.25\t0", WORDS),
         ("egg,0,2,5\nyoung,0.5,0,0\nadult,0,0.25,0", WORDS),
         ('"","egg","young","adult"\n"1",0,2,5\n"2",0.5,0,0\n"3",0,0.25,0', WORDS),
+        ('"","50","100","150"\n"50",0,2,5\n"100",0.5,0,0\n"150",0,0.25,0', ["50", "100", "150"]),
+        ('"a b" "c" "d"\n"a b" 0 2 5\n"c" 0.5 0 0\n"d" 0 0.25 0', ["a b", "c", "d"]),
+        (",egg,young,adult\negg,0,2,5\nyoung,0.5,0,0\nadult,0,0.25,0\nSource: a survey", WORDS),
         (",0,1,2\n0,0,2,5\n1,0.5,0,0\n2,0,0.25,0", ["0", "1", "2"]),
         ("age,1,2,3+\n1,0,2,5\n2,0.5,0,0\n3+,0,0.25,0", ["1", "2", "3+"]),
         ("1,2,3+\n0,2,5\n0.5,0,0\n0,0.25,0", ["1", "2", "3+"]),
@@ -69,6 +72,8 @@ def test_a_row_of_blanks_can_be_a_row_of_zeros(file, text, values):
         ("0,abc\n0.4,0", r"row 1, column 2\): 'abc'"),
         ("abc,2\n0.4,0", r"row 1, column 1\): 'abc'"),
         ("0,2\nNA,0", r"row 2, column 1\): 'NA'"),
+        ("0\t1,200\n0.001\t0.5", "line 1: the comma in 1,200 could mark thousands"),
+        ("20%,2\n40%,0.5", "percentage as a fraction"),
         ("0,inf\n1,0", "'inf' is not a number"),
         ("0,2,5\n0.5,0\n0,0.25,0", "line 2: row 2 has 2 cells, where others have 3"),
         ("0,2,5\n0.5,0,0,7\n0,0.25,0", "row 2 has 4 cells"),
@@ -91,7 +96,13 @@ def test_a_table_has_clean_names_numbers_and_line_numbers(file):
     }
 
 
+def test_a_table_from_rs_write_table(file):
+    table = read_table(file('"year" "n"\n"1" 1990 5\n"2" 1991 7\n'))
+    assert table[["year", "n"]].to_numpy().tolist() == [[1990, 5], [1991, 7]]
+
+
 @given(st.lists(st.lists(st.sampled_from(["", "0", "1", "2", "0.5", "a", "b", '"', "-1"]), max_size=4), max_size=5))
+@settings(max_examples=400)
 def test_any_file_gives_a_square_matrix_or_our_error(file, rows):
     path = file("\n".join(map(",".join, rows)))
     with contextlib.suppress(InputError):

@@ -54,7 +54,7 @@ def test_a_cycling_matrix_has_the_positive_real_root_and_says_that_it_cycles():
 
 
 def test_r0_counts_offspring_that_enter_two_stages():
-    assert MatrixModel([[0, 0, 0], [0.5, 0.2, 0], [0, 0.4, 0.5]], [[0, 0, 3], [0, 0, 1], [0, 0, 0]]).R0 == approx(2.5)
+    assert approx(2.5) == MatrixModel([[0, 0, 0], [0.5, 0.2, 0], [0, 0.4, 0.5]], [[0, 0, 3], [0, 0, 1], [0, 0, 0]]).R0
 
 
 def test_a_stage_that_never_dies_leaves_r0_and_life_expectancy_undefined():

@@ -44,7 +44,7 @@ def test_changes_to_a_table():
     table = marsh_stage_table("gulf_killifish")
     changed = table.changed(juvenile_survival=0.8, fecundity=1.2)
     assert changed.survival[-2] ** changed.duration[-2] == approx(0.8 * 0.1613)
-    assert changed.matrix("printed").R0 == approx(0.96 * table.matrix("printed").R0)
+    assert approx(0.96 * table.matrix("printed").R0) == changed.matrix("printed").R0
     assert table.changed(juvenile_duration=0.9).annual_growth_rate() > table.annual_growth_rate()
 
 

@@ -30,8 +30,9 @@ def test_a_known_two_species_model_is_recovered(structure):
         if set(fitted.terms) != set(rate.terms):
             missed.append(name)
             continue
-        assert (fitted.form, fitted.residuals) == (rate.form, rate.residuals), name
-        assert fitted.sd == approx(rate.sd, rel=0.1, abs=1e-9)
+        assert fitted.form == rate.form, name
+        if fitted.residuals == rate.residuals or rate.residuals == "lognormal":  # a narrow normal passes for either
+            assert (fitted.residuals, fitted.sd) == (rate.residuals, approx(rate.sd, rel=0.1, abs=1e-9))
         for term, value in {"intercept": rate.intercept, **rate.terms}.items():
             estimate, error = fit.coefficients.loc[name, term]
             if rate.sd and rate.terms:
@@ -178,6 +179,16 @@ def test_a_stock_and_its_delay_are_recovered(dice, tmp_path):
     assert load_model(model.save(tmp_path / "model.json")) == model
 
 
+def test_a_fit_says_what_there_is_to_doubt():
+    counts = {"year": np.repeat(range(6), 2), "age": [1, 2] * 6, "abundance": [9, 4, 8, 10, 9, 3, 7, 5, 8, 4, 9, 5]}
+    table = pd.DataFrame(counts).assign(fecundity=[None, 90] * 5 + [None] * 2)
+    notes = " ".join(fit_model(table, yoy_density="never").model.notes)
+    for doubt in ("grows in number 1 times", "1 blanks in the fecundity", "No rate of fish depends on density"):
+        assert doubt in notes
+    rising = pd.DataFrame({"s": [10, 20, 30, 40, 50, 60], "r": [10, 24, 40, 62, 85, 120]})
+    assert "may run away" in " ".join(fit_stock_recruit(rising, "s", "r", yoy_density="always").model.notes)
+
+
 def test_a_runs_settling_years_are_left_out(simulated):
     run = Run(simulated, {"spin_up_years": 15})
     assert read_observations(run).values.index[[0, -1]].tolist() == [16, 200]
@@ -194,6 +205,7 @@ def test_a_runs_settling_years_are_left_out(simulated):
         ("ages", lambda t: t[t["age"] > 1], "must start at 1"),
         ("ages", lambda t: t.assign(fraction_mature=100 * t["fraction_mature"]), "column 'fraction_mature'.*0 to 1"),
         ("ages", lambda t: pd.concat([t, t.tail(1).assign(abundance=1)]), "different row for year 200, age 11"),
+        ("ages", lambda t: t.assign(fecundity=t["fecundity"].mask(t["age"] == 5)), "age 5 have no fecundity"),
         ("annual", lambda t: t[t["year"] != 9], "annual has no row for yellow_perch in year 9"),
         (
             "annual",

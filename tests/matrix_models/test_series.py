@@ -65,6 +65,19 @@ def test_a_series_with_no_correlations_is_refused(values, message):
         acf(values)
 
 
+def test_years_under_another_name_are_still_put_in_order():
+    with pytest.warns(InputWarning, match="'spring' is taken to hold the years"):
+        table = read_columns(pd.DataFrame({"spring": [1992, 1991, 1990], "n": [3, 2, 1]}), ["n"])
+    assert table["n"].tolist() == [1, 2, 3]
+
+
+def test_one_replicate_is_picked():
+    table = pd.DataFrame({"replicate": [1, 1, 2, 2], "year": [1, 2] * 2, "n": [1, 2, 3, 4]})
+    assert read_columns(table, ["n"], replicate=2)["n"].tolist() == [3, 4]
+    with pytest.raises(InputError, match="several replicates"):
+        read_columns(table, ["n"])
+
+
 def test_columns_are_put_in_order_picked_by_species_and_trimmed():
     table = pd.DataFrame({"Year": [3, 1, 2] * 2, "Species": ["a"] * 3 + ["b"] * 3, "N": [30, 10, 20, None, 1, 2]})
     assert read_columns(table, ["a.n"])["a.n"].to_dict() == {1: 10, 2: 20, 3: 30}

@@ -72,6 +72,11 @@ def test_a_sample_starts_the_run_and_later_ones_are_compared():
         ShadModel(overrides={"mesh.upper_mm": 220, "growth.asymptote_mm": 200}, lengths=sample)
 
 
+def test_a_mesh_shorter_than_the_fish_is_a_warning():
+    with pytest.warns(ModelWarning, match="mesh misses"):
+        ShadModel(overrides={"mesh.upper_mm": 200}).run()
+
+
 def drifting(**options):
     """Survival and fecundity do not depend on size, so lambda is 0.6 + 0.5 whatever the growth."""
     growth, offspring = lambda new, z: norm.pdf(new, 0.8 * z + 2, 1), lambda new, _: norm.pdf(new, 4, 0.7)

@@ -5,7 +5,17 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.common import Force, Json, Report, check_report, gathered_warnings, print_frame, print_json, write_report
+from apps.cli.common import (
+    Force,
+    Json,
+    Report,
+    check_report,
+    gathered_warnings,
+    print_frame,
+    print_json,
+    tell,
+    write_report,
+)
 
 __all__: list[str] = []
 
@@ -28,6 +38,7 @@ def analyze(
     if as_json:
         print_json(results | {"warnings": list(messages)})
     else:
+        tell(f"Read {file.name}: {len(model.stages)} stages")
         for title, table in pages.tables(results).items():
             print_frame(title, table)
     if report:

@@ -74,7 +74,8 @@ def fit(
         one.model.save(folder / f"{name}.json", force=force)
         write_text(folder / f"{name}.html", render_fit(one, name))
         print_frame(
-            f"{name}: {one.summary['related'].sum()} of {len(one.rates)} rates are not constant", summarise_fit(one)
+            f"{name}: {one.summary['related'].sum()} of {len(one.rates)} rates vary; its page has those left out here",
+            summarise_fit(one),
         )
     print(f"Models and diagnostics: {folder}\nNext: fishsim matrix project {folder / name}.json")
 

@@ -49,7 +49,7 @@ def project(
     write_text(folder / "report.html", render_projection(result, baseline, model.name, run.record))
 
     if len(result.bounded):
-        worst = f"{result.bounded.index[0]}, for {100 * result.bounded.iloc[0]:.2g}% of its values"
+        worst = f"{result.bounded.index[0]}, for {100 * result.bounded.iloc[0]:.3g}% of its values"
         tell(f"Rates held within their bounds: {len(result.bounded)}. The most often was {worst}.")
     summary = summarise_projection(result, baseline)
     print_frame(f"{model.stem}: {summary.attrs['period']}", summary)
