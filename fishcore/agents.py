@@ -172,6 +172,16 @@ class _SyncedGrid(MultiGrid):
         self._empties_built = False
 
 
+def choose_seed(seed: int | None, rng: int | None) -> int:
+    """The seed that was given under either name, or a new one."""
+    if seed is not None and rng is not None:
+        raise InputError("Give seed or rng, not both: they mean the same.")
+    given = rng if seed is None else seed
+    if given is not None and (not isinstance(given, Integral) or given < 0):
+        raise InputError(f"The seed must be a whole number, zero or more, not {given!r}.")
+    return secrets.randbelow(2**31) if given is None else int(given)
+
+
 class ColumnModel(mesa.Model):
     """A Mesa model whose own agents live in columns, and which also steps a user's ordinary agents.
 
@@ -182,12 +192,7 @@ class ColumnModel(mesa.Model):
     _stale = False
 
     def __init__(self, lattice: Lattice, seed: int | None = None, rng: int | None = None) -> None:
-        if seed is not None and rng is not None:
-            raise InputError("Give seed or rng, not both: they mean the same.")
-        given = rng if seed is None else seed
-        if given is not None and (not isinstance(given, Integral) or given < 0):
-            raise InputError(f"The seed must be a whole number, zero or more, not {given!r}.")
-        self.seed = secrets.randbelow(2**31) if given is None else int(given)
+        self.seed = choose_seed(seed, rng)
         super().__init__(rng=self.seed)
         self._lattice = lattice
         self._mirrors: dict[Population[Any], tuple[type[ColumnAgent], dict[int, ColumnAgent]]] = {}

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from math import isfinite, log
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from fishcore._workers import worker_pool
+from fishcore.errors import InputError, one_of
+from fishcore.parameters import Catalogue, flatten
+from fishcore.readers import read_toml
+from fishcore.scorecard import Target
 
 __all__ = ["Fit", "Knob", "fit"]
 
+CALIBRATION_SEED = 101
+_WORST_MISFIT = 20.0  # for a quantity that is zero or undefined, as when a species has died out
 Misfit = Callable[[Mapping[str, float]], Mapping[str, float]]
 
 
@@ -78,3 +87,48 @@ def fit(
         bounds = (np.log(prior / start) + np.log([[0.01], [100.0]])) / steps
         best = least_squares(residuals, np.zeros(len(knobs)), slopes, bounds, "dogbox", max_nfev=trials, ftol=1e-3).x
     return Fit(values(best), dict(seen[best.tobytes()]))
+
+
+def knobs(catalogue: Catalogue[Any], settings: Mapping[str, Mapping[str, float]]) -> list[Knob]:
+    """Knobs that start from the current defaults, and are pulled toward the uncalibrated ones."""
+    return [
+        Knob(key, catalogue.entries[key].value, catalogue.uncalibrated[key].value, **own)
+        for key, own in settings.items()
+    ]
+
+
+def log_misfits(
+    measured: Mapping[str, float], targets: Mapping[str, Target], aims: Mapping[str, float]
+) -> dict[str, float]:
+    """Each target's error on the log scale, in units of its tolerance. `aims` replaces published values."""
+    misfits = {}
+    for name, target in targets.items():
+        aim, half_width = aims.get(name, target.published or 0), log(target.tolerance.high / target.tolerance.low) / 2
+        misfits[name] = (
+            max(log(measured[name] / aim) / half_width, -_WORST_MISFIT) if measured[name] > 0 else -_WORST_MISFIT
+        )
+    return misfits
+
+
+def check_targets(aims: Mapping[str, Any], known: Mapping[str, Target]) -> dict[str, float]:
+    """A user's targets, each of which must be known and positive."""
+    for name, value in aims.items():
+        one_of("target", name, known)
+        if isinstance(value, bool) or not (isinstance(value, int | float) and isfinite(value) and value > 0):
+            raise InputError(f"The target {name} must be a positive number, not {value!r}.")
+    return dict(aims)
+
+
+def read_target_file(path: Path | str, known: Mapping[str, Target]) -> dict[str, float]:
+    """A user's targets, from a TOML file."""
+    document = read_toml(path)
+    try:
+        return check_targets(flatten(document), known)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def check_seeds(seeds: Sequence[int]) -> None:
+    """Refuse to validate on no seeds, or on the one that calibration has seen."""
+    if not seeds or CALIBRATION_SEED in seeds:
+        raise InputError(f"Validation needs one or more seeds other than {CALIBRATION_SEED}, which calibration uses.")

@@ -139,6 +139,13 @@ class Catalogue(Generic[_P]):
         """The values that differ from the defaults."""
         return {key: value for key, value in parameters.flat().items() if value != self.entries[key].value}
 
+    def untreated(self, overrides: Mapping[str, Any] | None, *treatments: str) -> dict[str, Any]:
+        """The overrides that differ from the defaults, for a scorecard. One that would undo a treatment is refused."""
+        changes = self.changes(self.resolve(overrides=overrides))
+        if clashes := sorted(set(treatments).union(*self.scenarios.values()) & changes.keys()):
+            raise InputError(f"{clashes[0]} is one of the scorecard's treatments, so validation sets it. Leave it out.")
+        return changes
+
     def refuse_unused(self, parameters: _P, prefixes: tuple[str, ...], reason: str) -> None:
         """Refuse a change to a parameter that this run would ignore."""
         for key in self.changes(parameters):

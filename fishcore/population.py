@@ -55,6 +55,11 @@ class Population(Generic[ColumnsT]):
         self._next_id = 0
         self._rows: dict[int, int] | None = None
 
+    @classmethod
+    def of(cls, columns: type[ColumnsT], **dtypes: Any) -> "Population[ColumnsT]":
+        """An empty population. A column holds floats unless `dtypes` says otherwise."""
+        return cls(columns._make(np.zeros(0, dtypes.get(name, float)) for name in columns._fields))
+
     def __len__(self) -> int:
         return len(self.columns.id)
 

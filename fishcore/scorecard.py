@@ -1,7 +1,8 @@
 """Scorecards: published values beside ours, with a verdict on each."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -35,6 +36,11 @@ class Tolerance:
         return cls(value * (1 - percent / 100), value * (1 + percent / 100), f"{percent:g}%")
 
     @classmethod
+    def sign(cls, value: float) -> "Tolerance":
+        """On the same side of zero as `value`."""
+        return cls(1e-300, np.inf, "positive") if value > 0 else cls(-np.inf, -1e-300, "negative")
+
+    @classmethod
     def between(cls, low: float, high: float) -> "Tolerance":
         """From `low` to `high`."""
         return cls(low, high, f"{low:g} or more" if high == np.inf else f"{low:g} to {high:g}")
@@ -53,6 +59,15 @@ class Target:
     tolerance: Tolerance
     kind: Literal["fitted", "predicted", "check"]
     cause: str = ""
+
+
+def with_causes(targets: Iterable[Target], causes: Mapping[str, str]) -> list[Target]:
+    """The targets, each with the cause under the first pattern that its quantity matches."""
+    found = (
+        (target, (cause for pattern, cause in causes.items() if re.search(pattern, target.quantity)))
+        for target in targets
+    )
+    return [replace(target, cause=next(matches, target.cause)) for target, matches in found]
 
 
 def score(targets: Iterable[Target], replicates: Sequence[Mapping[str, float]]) -> pd.DataFrame:

@@ -2,21 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
-from math import isfinite, log
 from pathlib import Path
-from typing import Any
 
-from fishcore.calibration import Fit, Knob, fit
-from fishcore.errors import InputError, unknown
-from fishcore.parameters import flatten
-from fishcore.readers import read_toml
+from fishcore.calibration import CALIBRATION_SEED, Fit, check_targets, fit, knobs, log_misfits, read_target_file
 from marsh_abm.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.parameters import CATALOGUE
 
 __all__ = ["calibrate", "read_targets"]
-
-CALIBRATION_SEED = 101
-_WORST_MISFIT = 20.0  # for a quantity that is zero or undefined, as when a species has died out
 
 _FOOD, _DEATH = {"step": 0.08, "pull": 0.1}, {"step": 0.15, "pull": 0.4}
 _KNOBS = {
@@ -56,41 +48,28 @@ def calibrate(
     Each trial is a full marsh, or an eighth of one if `quick`. Slopes always come from the eighth.
     `targets` replaces published values, by the names on the scorecard.
     """
-    aims = {name: target.published or 0.0 for name, target in BASELINE.items()} | _checked(targets or {})
-    knobs = [
-        Knob(key, CATALOGUE.entries[key].value, CATALOGUE.uncalibrated[key].value, **settings)
-        for key, settings in _KNOBS.items()
-    ]
+    aims = check_targets(targets or {}, BASELINE)
     small, full = partial(_misfit, aims, SMALL_MARSH), partial(_misfit, aims, {})
-    return fit(small if quick else full, knobs, rough_misfit=small, trials=trials, workers=workers, on_run=on_run)
+    return fit(
+        small if quick else full,
+        knobs(CATALOGUE, _KNOBS),
+        rough_misfit=small,
+        trials=trials,
+        workers=workers,
+        on_run=on_run,
+    )
 
 
 def read_targets(path: Path | str) -> dict[str, float]:
     """A TOML file of lines such as `gulf_killifish.october_recruit_weight_g = 0.7`."""
-    document = read_toml(path)
-    try:
-        return _checked(flatten(document))
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _checked(targets: Mapping[str, Any]) -> dict[str, float]:
-    for name, value in targets.items():
-        if name not in BASELINE:
-            raise unknown("target", name, BASELINE)
-        if isinstance(value, bool) or not (isinstance(value, int | float) and isfinite(value) and value > 0):
-            raise InputError(f"The target {name} must be a positive number, not {value!r}.")
-    return dict(targets)
+    return read_target_file(path, BASELINE)
 
 
 def _misfit(aims: Mapping[str, float], size: Mapping[str, int], values: Mapping[str, float]) -> dict[str, float]:
     measured = measure(run_paper_year("baseline", {**size, **values}, CALIBRATION_SEED))
-    misfits = {}
-    for name, aim in aims.items():
-        if name.endswith(".peak_day"):
-            misfits[name] = (measured[name.replace("peak", "smooth_peak")] - aim) / PEAK_TOLERANCE_D
-        else:
-            tolerance = BASELINE[name].tolerance
-            half_width = log(tolerance.high / tolerance.low) / 2
-            misfits[name] = log(measured[name] / aim) / half_width if measured[name] > 0 else -_WORST_MISFIT
-    return misfits
+    peaks = {
+        name: (measured[name.replace("peak", "smooth_peak")] - aims.get(name, target.published or 0)) / PEAK_TOLERANCE_D
+        for name, target in BASELINE.items()
+        if name.endswith(".peak_day")
+    }
+    return log_misfits(measured, {name: target for name, target in BASELINE.items() if name not in peaks}, aims) | peaks

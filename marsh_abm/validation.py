@@ -1,19 +1,16 @@
 """The marsh's scorecard: the baseline it was fitted to, the treatments it predicts, and checks on itself."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore._workers import worker_pool
-from fishcore.errors import InputError
+from fishcore.calibration import check_seeds
 from fishcore.runs import Run
-from fishcore.scorecard import Target, Tolerance, score
+from fishcore.scorecard import Target, Tolerance, score, with_causes
 from marsh_abm.baseline import BASELINE, SMALL_MARSH, measure, run_paper_year
-from marsh_abm.calibration import CALIBRATION_SEED
 from marsh_abm.names import FATES, SPECIES
 from marsh_abm.parameters import CATALOGUE
 
@@ -84,9 +81,8 @@ def validate(
     `quick` uses a marsh an eighth of the size, with counts scaled up. `on_run` is called after each run
     with the total number of runs.
     """
-    if not seeds or CALIBRATION_SEED in seeds:
-        raise InputError(f"Validation needs one or more seeds other than {CALIBRATION_SEED}, which calibration uses.")
-    common = {**(SMALL_MARSH if quick else {}), **_changes(overrides)}
+    check_seeds(seeds)
+    common = {**(SMALL_MARSH if quick else {}), **CATALOGUE.untreated(overrides, "movement.avoidance")}
     agents = CATALOGUE.resolve(overrides=common).agents
     arms = {name: (name, common) for name in CATALOGUE.scenarios}
     arms["no avoidance"] = ("low-oxygen-degraded", {**common, "movement.avoidance": False})
@@ -100,21 +96,7 @@ def validate(
     replicates = [_replicate({arm: by_job[arm, seed] for arm in arms}) for seed in seeds]
     first = by_job["baseline", seeds[0]].tables
     replicates[0]["tables that differ on repeating a seed"] = sum(not first[n].equals(repeat.tables[n]) for n in first)
-    return score([replace(target, cause=_likely_cause(target.quantity)) for target in _targets()], replicates)
-
-
-def _changes(overrides: Mapping[str, Any] | None) -> dict[str, Any]:
-    """The overrides that differ from the defaults. The rest of a starting config would undo the treatments."""
-    values = CATALOGUE.resolve(overrides=overrides).flat()
-    changes = {key: value for key, value in values.items() if value != CATALOGUE.entries[key].value}
-    treated = {"movement.avoidance"}.union(*CATALOGUE.scenarios.values())
-    if clashes := sorted(treated & changes.keys()):
-        raise InputError(f"{clashes[0]} is one of the scorecard's treatments, so validation sets it. Leave it out.")
-    return changes
-
-
-def _likely_cause(quantity: str) -> str:
-    return next((cause for pattern, cause in _LIKELY_CAUSES.items() if re.search(pattern, quantity)), "")
+    return score(with_causes(_targets(), _LIKELY_CAUSES), replicates)
 
 
 def _response(treatment: str, quantity: str, treated: float, control: float) -> tuple[str, float]:

@@ -35,7 +35,7 @@ def validate(
     out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv.")] = None,
     force: Force = False,
 ) -> None:
-    """Set the published results beside ours. The marsh takes 6 runs for each of 3 seeds, and one more."""
+    """Set the published results beside ours. The marsh and the lake take several minutes."""
     known = find_system(system)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.runs import prepare_folder, write_text
@@ -72,6 +72,8 @@ def calibrate(
 ) -> None:
     """Fit a model to its baseline, from the current defaults, or the shad's curves to data."""
     known = find_system(system)
+    if not (known.takes("targets") or known.takes("eggs")):
+        raise InputError(f"{system} has nothing to calibrate: its parameters are the published ones.")
     options = known.given(targets=targets, trials=trials, quick=quick, workers=workers, eggs=eggs, age0=age0)
     (_fit_curves if known.takes("eggs") else _fit_baseline)(known.package, out, force, **options)
     print(f"Use the result with --config {out / 'calibrated.toml'}")

@@ -29,7 +29,9 @@ def run(
     settings: Settings = None,
     seed: Annotated[int | None, typer.Option(help="One seed gives one result. [default: 1]")] = None,
     days: Annotated[int | None, typer.Option(help="Days to run.")] = None,
-    years: Annotated[int | None, typer.Option(help="Years to run. [default: marsh 1, shad 100]")] = None,
+    years: Annotated[
+        int | None, typer.Option(help="Years to run. [default: marsh 1, lake 200, walleye 500, shad 100]")
+    ] = None,
     out: Annotated[Path | None, typer.Option(help="The run folder. [default: a new one under runs/]")] = None,
     force: Force = False,
     temperature: Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")] = None,

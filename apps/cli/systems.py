@@ -45,6 +45,8 @@ SYSTEMS = {
     system.name: system
     for system in (
         Known("marsh", "marsh_abm", "MarshModel", f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature"),
+        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature"),
+        Known("walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers"),
         Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0"),
     )
 }

@@ -9,6 +9,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from apps.reports.drawing import legend
 from fishcore._palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from marsh_abm import HABITATS, PREY, SPECIES, TIDES
 
@@ -72,7 +73,7 @@ def habitat_density(table: pd.DataFrame) -> Figure:
             means = one.groupby((one["day"] - 1) // span)[["day", "density_per_m2"]].mean()
             if len(means):
                 axes.plot(means["day"], means["density_per_m2"], color=colour, marker=_marker(means), label=label(name))
-    _legend(figure)
+    legend(figure, columns=5)
     return figure
 
 
@@ -86,7 +87,7 @@ def tidal_density(table: pd.DataFrame) -> Figure:
             if name in means:
                 axes.bar(np.arange(len(tides)) + 0.16 * place, means[name], 0.16, color=colour, label=label(name))
         axes.set_xticks(range(len(tides)), [label(tide) for tide in tides])
-    _legend(figure)
+    legend(figure, columns=5)
     return figure
 
 
@@ -100,7 +101,7 @@ def edge_density(table: pd.DataFrame) -> Figure:
         width = 0.85 * 2 * np.abs(density.index).min()
         for name, colour, side in (("Water", BLUE, density.index < 0), ("Marsh", GREEN, density.index > 0)):
             axes.bar(density.index[side], density[side], width, color=colour, label=name)
-    _legend(figure)
+    legend(figure, columns=5)
     return figure
 
 
@@ -116,7 +117,7 @@ def lengths(table: pd.DataFrame) -> Figure:
             if len(one := rows[rows["season"] == season]):
                 numbers, _ = np.histogram(one["length_mm"], edges, weights=one["abundance"])
                 axes.stairs(100 * numbers / numbers.sum(), edges, color=colour, ls=line, lw=1.4, label=label(season))
-    _legend(figure)
+    legend(figure, columns=5)
     return figure
 
 
@@ -152,13 +153,6 @@ def _panels(figure: Figure, table: pd.DataFrame, x_label: str, y_label: str) -> 
         axes.spines[["top", "right"]].set_visible(False)
     figure.supxlabel(x_label, fontsize="medium")
     figure.supylabel(y_label, fontsize="medium")
-
-
-def _legend(figure: Figure) -> None:
-    entries = {name: mark for axes in figure.axes for mark, name in zip(*axes.get_legend_handles_labels(), strict=True)}
-    legend = figure.legend(entries.values(), entries, loc="outside upper center", ncols=5, frameon=False)
-    for line in legend.get_lines():
-        line.set_linewidth(2)
 
 
 def _time(table: pd.DataFrame) -> tuple[pd.Series, str]:

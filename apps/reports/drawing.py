@@ -1,0 +1,31 @@
+"""Parts of figures that several reports use."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+__all__: list[str] = []
+
+
+def band(axes: Axes, table: pd.DataFrame, x: str, y: str, colour: str, name: str | None = None) -> None:
+    """The mean of `y` at each `x`, with the middle 80% of its values shaded."""
+    groups = table.groupby(x)[y]
+    axes.fill_between(groups.mean().index, groups.quantile(0.1), groups.quantile(0.9), color=colour, alpha=0.25, lw=0)
+    axes.plot(groups.mean(), color=colour, label=name, marker="o" if groups.ngroups < 15 else "", markersize=3)
+
+
+def month_axis(axes: Axes, first_calendar_day: int = 1) -> None:
+    """Label an axis of days 1 to 365 with the first of every second month."""
+    starts = pd.date_range("2001-01-01", periods=6, freq="2MS")
+    axes.set_xticks((starts.day_of_year - first_calendar_day) % 365 + 1, starts.strftime("1 %b"))
+    axes.set(xlim=(1, 365), xlabel="Date")
+
+
+def legend(figure: Figure, columns: int = 7) -> None:
+    """One legend above the figure, with each label once."""
+    entries = {
+        name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    key = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns, frameon=False)
+    for line in key.get_lines():
+        line.set_linewidth(2)

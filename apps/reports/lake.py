@@ -1,0 +1,100 @@
+"""The lake's report: what it says, and in which order."""
+
+import pandas as pd
+
+from apps.reports import lake_figures as figures
+from apps.reports.page import Section, provenance, render_page
+from fishcore._palette import label
+from fishcore.runs import Run
+from lake_abm import CATALOGUE
+
+__all__: list[str] = []
+
+_SUMMARY = {
+    "spawners": "Female spawners",
+    "eggs": "Eggs",
+    "yearlings": "Yearlings",
+    "age2_recruits": "Age-2 recruits",
+    "adults": "Adults",
+    "yoy_survival": "First-year survival",
+    "yearling_survival": "Yearling survival",
+    "harvest_g": "Harvest (g)",
+}
+_YOUNG = {
+    "entered": "Entered",
+    "survival": "Survival",
+    "duration_d": "Days",
+    "mortality_per_d": "Mortality per day",
+    "starved": "Starved",
+}
+_BOOKS = {
+    "start_abundance": "Start",
+    "entered": "First-feeding larvae",
+    "died_background": "Died: background",
+    "died_starvation": "Starved",
+    "died_predation": "Eaten",
+    "died_fishing": "Caught",
+    "died_old_age": "Old age",
+    "died_other": "Died: other",
+    "end_abundance": "End",
+}
+
+
+def summarise(run: Run) -> pd.DataFrame:
+    """Each species' means. `attrs["period"]` says over which years."""
+    annual = _settled(run, "annual")
+    table = _means(annual, ["species"], _SUMMARY)
+    table.attrs["period"] = f"means of years {annual['year'].min()} to {annual['year'].max()}"
+    last = annual[annual["year"] == annual["year"].max()]
+    gone = last.loc[last["end_abundance"] < 1, "species"].map(label)
+    table.attrs["remark"] = " ".join(f"{name} died out: less than one fish is left." for name in gone)
+    return table
+
+
+def render_report(run: Run) -> str:
+    """The run as an HTML page."""
+    summary, record = summarise(run), run.record
+    annual, ages, young, stages, environment, diets = (
+        _settled(run, name) for name in ("annual", "ages", "young", "stages", "environment", "diets")
+    )
+    sections = [
+        Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
+        Section("Through the years", "Every year of the run.", figures.through_time(run.tables["annual"])),
+        Section("The first year of life", "Means by stage.", _means(young, ["species", "stage"], _YOUNG)),
+        Section(
+            "Young through the year", "Numbers in each stage, as the mean for each day.", figures.young_by_day(stages)
+        ),
+        Section(
+            "Density dependence and predation",
+            "Each point is a year. No curve is built in: these patterns come from feeding.",
+            figures.relationships(annual, young),
+        ),
+        Section(
+            "Size, growth and fecundity by age", "Means, with the middle 80% of years shaded.", figures.by_age(ages)
+        ),
+        Section(
+            "The water and its prey",
+            "The mean for each day, with the middle 80% of years shaded.",
+            figures.seasons(environment),
+        ),
+        Section("Diets", "By weight.", figures.diets(diets) if len(diets) else None),
+        Section(
+            "The books",
+            "Start and first-feeding larvae, less the deaths, equal the end. Means for a year.",
+            _means(annual, ["species"], _BOOKS),
+        ),
+        provenance(run, CATALOGUE),
+    ]
+    subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
+    return render_page("Oneida Lake", f"{subtitle} A reconstruction of the model in Sable (2007).", sections)
+
+
+def _settled(run: Run, name: str) -> pd.DataFrame:
+    """A table without the years in which the lake was settling, if it ran for as long again, or a last part-year."""
+    table, whole, spin_up = run.tables[name], max(run.record["days"] // 365, 1), run.record["spin_up_years"]
+    return table[table["year"].between(spin_up + 1 if whole >= 2 * spin_up else 1, whole)]
+
+
+def _means(table: pd.DataFrame, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:
+    means = table.groupby([table[key].map(label) for key in keys], sort=False)[list(columns)].mean()
+    return means.rename(columns=columns).rename_axis([label(key) for key in keys]).reset_index()

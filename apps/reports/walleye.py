@@ -1,0 +1,62 @@
+"""The report of Jensen's walleye cohorts."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.reports.page import Section, provenance, render_page
+from fishcore._palette import BLUE
+from fishcore.runs import Run
+from lake_abm.cohorts import CATALOGUE
+from matrix_models import pacf, plots
+
+__all__: list[str] = []
+
+_SUMMARY = {"yield_kg": "Yield (kg)", "recruits": "Recruits", "biomass_kg": "Adult biomass (kg)", "eggs": "Eggs"}
+
+
+def summarise(run: Run) -> pd.DataFrame:
+    """Means after the population has settled, and the yield's lags."""
+    annual, partials, age = _settled(run), _partials(run), run.record["parameters"]["life.maturity_age"]
+    table = annual[list(_SUMMARY)].mean().rename(_SUMMARY).to_frame().T
+    if partials is not None:
+        table = table.assign(**{f"Yield PACF at lag {lag}": partials["pacf"].get(lag) for lag in (1, age)})
+    table.attrs["period"] = f"means of years {annual['year'].min()} to {annual['year'].max()}"
+    return table
+
+
+def render_report(run: Run) -> str:
+    """The run as an HTML page, after Jensen's Figures 2 to 5."""
+    summary, partials, record = summarise(run), _partials(run), run.record
+    lags = "Jensen (1999) found the lag at the age of maturity to be negative only where larvae survive well."
+    sections = [
+        Section("Summary", f"The {summary.attrs['period']}. Recruits are fish at the age of maturity.", summary),
+        Section("Through the years", "The same years.", _through_time(_settled(run))),
+        Section("Lags in the yield", "This run is too short or too steady to show any.")
+        if partials is None
+        else Section(
+            "Lags in the yield",
+            f"{lags} Here that age is {record['parameters']['life.maturity_age']}.",
+            plots.correlogram(partials),
+        ),
+        provenance(run, CATALOGUE),
+    ]
+    return render_page("Walleye cohorts", f"Scenario {record['scenario']}, seed {record['seed']}.", sections)
+
+
+def _settled(run: Run) -> pd.DataFrame:
+    annual, spin_up = run.tables["annual"], run.record["spin_up_years"]
+    return annual[spin_up:] if len(annual) >= 2 * spin_up else annual
+
+
+def _partials(run: Run) -> pd.DataFrame | None:
+    yields = _settled(run)["yield_kg"]
+    return pacf(yields, 15) if len(yields) >= 30 and yields.std() > 1e-9 * max(yields.mean(), 1) else None
+
+
+def _through_time(annual: pd.DataFrame) -> Figure:
+    figure = Figure((11, 5), layout="constrained")
+    for axes, column in zip(figure.subplots(2, sharex=True), ("yield_kg", "recruits"), strict=True):
+        axes.plot(annual["year"], annual[column], color=BLUE, linewidth=1, marker="o" if len(annual) < 15 else "")
+        axes.set(ylabel=_SUMMARY[column], ylim=(0, 1.08 * annual[column].max() or 1))
+    axes.set_xlabel("Year")
+    return figure

@@ -1,0 +1,120 @@
+"""Jensen's (1999) walleye population, as a Mesa model of year classes."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import mesa
+import numpy as np
+
+from fishcore.agents import choose_seed
+from fishcore.errors import InputError, whole_number
+from fishcore.runs import Run, package_versions
+from lake_abm.cohorts.agents import YearClass, food_mg_m3
+from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
+
+__all__ = ["WalleyeCohortModel"]
+
+SPIN_UP_YEARS, _MOST_YEARS = 50, 10_000
+_STAGES = ("larva", "yoy", "juvenile", "adult")
+_ANNUAL = ["yield_kg", "recruits", "biomass_kg", "eggs", "patchiness", *(f"{stage}_food_mg_m3" for stage in _STAGES)]
+
+
+def _latest(column: str, model: "WalleyeCohortModel") -> float:
+    return model._latest[column]
+
+
+class WalleyeCohortModel(mesa.Model):
+    """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
+
+    `scenario` is one of Table II's `case1` to `case4`. The other arguments are those of `LakeModel`. Your own
+    agents are stepped at the start of each year.
+    """
+
+    def __init__(
+        self,
+        parameters: CohortParameters | None = None,
+        *,
+        scenario: str = "case1",
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        rng: int | None = None,
+    ) -> None:
+        self._parameters, self._scenario_name = CATALOGUE.resolve(scenario, overrides, parameters), scenario
+        self.seed = choose_seed(seed, rng)
+        super().__init__(rng=self.seed)
+        self._weather = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0,)))
+        self._years, self._latest = 0, dict.fromkeys(_ANNUAL, np.nan)
+        tables = {"annual": ["year", *_ANNUAL], "ages": ["year", "age", "abundance", "weight_g", "fecundity"]}
+        reporters = {column: partial(_latest, column) for column in _ANNUAL[:4]}
+        self.datacollector = self._collector = mesa.DataCollector(model_reporters=reporters, tables=tables)
+        for age in range(1, self._parameters.life.oldest_age + 1):
+            YearClass(self, age, self._parameters.start.yearlings / 2 ** (age - 1), 100.0 * age**1.3)
+        self._collector.collect(self)
+
+    def step(self) -> None:
+        """Run one year."""
+        self.agents.select(lambda agent: not isinstance(agent, YearClass)).shuffle_do("step")
+        p, classes = self._parameters, [agent for agent in self.agents if isinstance(agent, YearClass)]
+        juveniles, adults = ([one for one in classes if one.mature == grown] for grown in (False, True))
+        self._years += 1
+        self._count(classes)
+
+        eggs = sum(one.spawn() for one in adults)
+        patchiness = max(self._weather.normal(p.mortality.patchiness, p.mortality.patchiness_sd), 0.0)
+        young = YearClass(self, 0, eggs * p.life.egg_survival, p.life.egg_g)
+        foods = {"larva": self._rear(young, p.larva, patchiness), "yoy": self._rear(young, p.yoy, 1)}
+        caught_g = 0.0
+        for stage, group in (("juvenile", juveniles), ("adult", adults)):
+            for _ in range(p.older.steps):
+                foods[stage] = food_mg_m3(getattr(p, stage), sum(one.number for one in group))
+                caught_g += sum(one.live(1 / p.older.steps, foods[stage]) for one in group)
+
+        for one in (young, *classes):
+            one.age += 1
+            if one.age > p.life.oldest_age:
+                one.remove()
+        self._latest |= {"yield_kg": caught_g / 1000, "eggs": eggs, "patchiness": patchiness}
+        self._latest |= {f"{stage}_food_mg_m3": food for stage, food in foods.items()}
+        self._collector.add_table_row("annual", {"year": self._years, **self._latest})
+        self._collector.collect(self)
+
+    def run(self, *, years: int | None = None) -> Run:
+        """Run on for some years: the paper's 500, unless told otherwise."""
+        for _ in range(whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)):
+            if not self.running:
+                break
+            self.step()
+        return self.results()
+
+    def results(self) -> Run:
+        """The tables so far, and the record of how they were made."""
+        record = {"system": "walleye", "scenario": self._scenario_name, "seed": self.seed, "years": self._years}
+        record |= {"spin_up_years": SPIN_UP_YEARS, "versions": package_versions(), "inputs": {}}
+        tables = {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
+        return Run(tables, record | {"parameters": self._parameters.flat()})
+
+    @property
+    def parameters(self) -> CohortParameters:
+        """Every resolved parameter."""
+        return self._parameters
+
+    def _rear(self, young: YearClass, stage: YoungStage, patchiness: float) -> float:
+        """Take the year's young through a stage. Returns the food at its start."""
+        first = food_mg_m3(stage, young.number)
+        for _ in range(stage.steps):
+            young.live(stage.duration_y / stage.steps, food_mg_m3(stage, young.number), patchiness)
+        return first
+
+    def _count(self, classes: list[YearClass]) -> None:
+        life = self._parameters.life
+        for one in sorted(classes, key=lambda one: one.age):
+            if not (0 <= one.number < 1e50 and 0 < one.weight_g < 1e50):
+                raise InputError(
+                    f"In year {self._years}, age {one.age} has {one.number:g} fish of {one.weight_g:g} g. "
+                    "Nothing limits the population, or an agent has set an impossible value."
+                )
+            row = {"year": self._years, "age": one.age, "abundance": one.number, "weight_g": one.weight_g}
+            self._collector.add_table_row("ages", row | {"fecundity": life.eggs_per_g * one.weight_g * one.mature})
+        self._latest["recruits"] = sum(one.number for one in classes if one.age == life.maturity_age)
+        self._latest["biomass_kg"] = sum(one.number * one.weight_g for one in classes if one.mature) / 1000

@@ -1,0 +1,87 @@
+"""The cohort model's scorecard: the lags in its yield, and Table II of Jensen (1999)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcore._workers import worker_pool
+from fishcore.errors import InputError
+from fishcore.scorecard import Target, Tolerance, score
+from lake_abm.cohorts.agents import natural_mortality_per_y
+from lake_abm.cohorts.model import SPIN_UP_YEARS, WalleyeCohortModel
+from lake_abm.cohorts.parameters import CATALOGUE
+
+__all__ = ["validate"]
+
+_SIGNS = (-1, 1, -1, 1)  # of the PACF at the age of maturity
+_TABLE_II = {
+    "recruits": (883, 228, 967, 100),
+    "biomass_kg": (2513, 918, 1236, 336),
+    "eggs": (7.71e7, 3.09e7, 5.08e7, 1.18e7),
+    "growth_coefficient_per_y": (0.21, 0.29, 0.15, 0.30),
+    "asymptotic_weight_g": (6189, 5648, 7774, 5787),
+    "inflection_age_y": (5.30, 3.78, 7.33, 3.69),
+    "adult_mortality_per_y": (0.43, 0.43, 0.37, 0.39),
+    "larva_food_mg_m3": (161, 184, 174, 194),
+    "yoy_food_mg_m3": (422, 936, 387, 978),
+    "juvenile_food_mg_m3": (415, 889, 224, 938),
+    "adult_food_mg_m3": (874, 968, 938, 991),
+}
+_CAUSE = "Table II is one year of one run, and the paper does not say how many steps its first year has."
+
+
+def validate(
+    seeds: Sequence[int] = range(1, 21),
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    on_run: Callable[[int], object] | None = None,
+) -> pd.DataFrame:
+    """Run each of the four cases for 500 years, and return the scorecard. Nothing in this model is fitted."""
+    if not seeds:
+        raise InputError("Validation needs one or more seeds.")
+    changes = CATALOGUE.untreated(overrides)
+    jobs = [(case, changes, seed) for case in CATALOGUE.scenarios for seed in seeds]
+    with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:
+        replicates = run(_measure, jobs)
+    targets = []
+    for k, case in enumerate(CATALOGUE.scenarios):
+        targets.append(
+            Target(f"{case}: yield PACF at the age of maturity", None, Tolerance.sign(_SIGNS[k]), "predicted")
+        )
+        targets.append(Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "predicted"))
+        targets += [
+            Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "predicted", _CAUSE)
+            for name, row in _TABLE_II.items()
+        ]
+    return score(targets, replicates)
+
+
+def _measure(case: str, overrides: Mapping[str, Any], seed: int) -> dict[str, float]:
+    from statsmodels.tsa.stattools import pacf  # slow to import, and no run needs it
+
+    model = WalleyeCohortModel(scenario=case, overrides=overrides, seed=seed)
+    annual, ages = (table[table["year"] > SPIN_UP_YEARS] for table in model.run().tables.values())
+    p, results = model.parameters, annual.mean().to_dict()
+    varies = annual["yield_kg"].std() > 1e-12
+    partials = (
+        pacf(annual["yield_kg"], p.life.maturity_age, "ywm") if varies else np.full(p.life.maturity_age + 1, np.nan)
+    )
+    results |= {"yield PACF at the age of maturity": partials[-1], "yield PACF at lag 1": partials[1]}
+    adults = ages[ages["age"] >= p.life.maturity_age]
+    deaths = adults["abundance"] * natural_mortality_per_y(adults["weight_g"], p.mortality)
+    results["adult_mortality_per_y"] = deaths.sum() / (adults["abundance"].sum() or np.nan)
+    return {f"{case}: {name}": value for name, value in (results | _von_bertalanffy(ages)).items()}
+
+
+def _von_bertalanffy(ages: pd.DataFrame) -> dict[str, float]:
+    """W = Winf (1 - exp(-K (age - t0)))^3 through the mean weights, by Walford's line. It turns at t0 + ln 3 / K."""
+    sizes = np.cbrt(ages.groupby("age")["weight_g"].mean().to_numpy())
+    slope, intercept = np.polyfit(sizes[:-1], sizes[1:], 1)
+    if not 0 < slope < 1:
+        return dict.fromkeys(("growth_coefficient_per_y", "asymptotic_weight_g", "inflection_age_y"), np.nan)
+    rate, asymptote = -np.log(slope), intercept / (1 - slope)
+    inflection = 1 + np.log(3 * max(1 - sizes[0] / asymptote, 1e-9)) / rate
+    return {"growth_coefficient_per_y": rate, "asymptotic_weight_g": asymptote**3, "inflection_age_y": inflection}

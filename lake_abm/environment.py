@@ -1,0 +1,91 @@
+"""The calendar, the water's temperature, and the three pools of prey."""
+
+from math import cos, exp, pi
+from pathlib import Path
+
+import numpy as np
+
+from fishcore._compiled import Array, Records, compiled, records
+from fishcore.daily import DAYS_PER_YEAR
+from fishcore.readers import YearSeries
+from fishcore.readers._series import WATER_TEMPERATURE, read_series
+from fishcore.runs import describe_input
+from lake_abm.names import FIRST_CALENDAR_DAY, POOLS
+from lake_abm.parameters import CATALOGUE, LakeParameters
+
+__all__ = ["logistic_growth", "seasonal_temperature_c"]
+
+
+def seasonal_temperature_c(calendar_day: int, mean_c: float, amplitude_c: float, warmest_day: int) -> float:
+    """The seasonal cosine, before noise and the winter floor."""
+    return mean_c + amplitude_c * cos(2 * pi * (calendar_day - warmest_day) / DAYS_PER_YEAR)
+
+
+@compiled
+def logistic_growth(biomass: float, capacity: float, rate_per_d: float) -> float:
+    """The biomass after a day of logistic growth, solved exactly so that it cannot overshoot."""
+    return capacity / (1 + (capacity / biomass - 1) * exp(-rate_per_d))
+
+
+class Environment:
+    """`today` counts the days of the year from 0, and `biomass_g` holds the pools."""
+
+    def __init__(self, parameters: LakeParameters, dice: np.random.Generator, temperature: Path | str | None) -> None:
+        self.days = self.today = 0
+        self._weather, self._dice, self._q10 = parameters.temperature, dice, parameters.prey.q10
+        self._series: YearSeries | None = None
+        self.files = {}
+        if temperature is not None:
+            CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
+            gap = parameters.inputs.longest_gap_days
+            self._series = read_series(temperature, **WATER_TEMPERATURE, steps_per_day=1, longest_gap_days=gap)
+            self.files["temperature"] = describe_input(temperature, self._series.summary)
+        else:
+            CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --temperature")
+        volume_m3, pools = parameters.box.area_m2 * parameters.box.depth_m, [getattr(parameters.prey, p) for p in POOLS]
+        rows = [{"capacity_g": pool.capacity_g_m3 * volume_m3, "growth_per_d": pool.growth_per_d} for pool in pools]
+        self._pools = np.asarray(records(rows))
+        self.biomass_g = self._pools["capacity_g"].copy()
+        self.refuge_g = parameters.prey.refuge * self.biomass_g
+        self._departure_c = dice.normal(0, self._weather.noise_sd_c)
+        self._set_temperature()
+
+    @property
+    def year(self) -> int:
+        """The year, from 1."""
+        return self.days // DAYS_PER_YEAR + 1
+
+    def require(self, days: int) -> None:
+        """Refuse to run on for this many days if a user's temperatures do not cover them."""
+        if self._series:
+            self._series.require(self.days + days, first_day=FIRST_CALENDAR_DAY)
+
+    def regrow(self, grown_g: Array) -> None:
+        """A day's growth of the pools, which is added to `grown_g`."""
+        _regrow(self.biomass_g, self._pools, self._q10 ** ((self.temperature_c - 20) / 10), grown_g)
+
+    def advance(self) -> None:
+        """Move on to the next day."""
+        self.days += 1
+        self.today = self.days % DAYS_PER_YEAR
+        keeps = self._weather.persistence
+        self._departure_c = keeps * self._departure_c + self._dice.normal(
+            0, self._weather.noise_sd_c * (1 - keeps**2) ** 0.5
+        )
+        self._set_temperature()
+
+    def _set_temperature(self) -> None:
+        weather, day = self._weather, self.days + FIRST_CALENDAR_DAY
+        if self._series:
+            self.temperature_c = self._series[day - 1]
+        else:
+            usual = seasonal_temperature_c(day, weather.mean_c, weather.amplitude_c, weather.warmest_day)
+            self.temperature_c = max(usual + self._departure_c, weather.winter_c)
+
+
+@compiled
+def _regrow(biomass_g: Array, pools: Records, warmth: float, grown_g: Array) -> None:
+    for k in range(len(biomass_g)):
+        after = logistic_growth(biomass_g[k], pools[k].capacity_g, warmth * pools[k].growth_per_d)
+        grown_g[k] += after - biomass_g[k]
+        biomass_g[k] = after

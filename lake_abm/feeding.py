@@ -1,0 +1,146 @@
+"""Meals from seven kinds of prey, four of which are the model's own fish. What is eaten is what dies."""
+
+from math import exp, expm1, log
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcore._compiled import Array, Records, compiled
+from fishcore.bioenergetics import allometric_rate, dome_curve
+from fishcore.feeding import intake_per_availability
+from lake_abm.community import Books, FishColumns, kill
+from lake_abm.names import FISH_PREY, JUVENILE, POOLS, PREDATION, PREY, YEARLING
+
+__all__ = ["efficiency", "vulnerability"]
+
+_POOLS, _KINDS, _PREY = len(POOLS), len(FISH_PREY), len(PREY)
+_BINS, _SHORTEST_MM, _BIN_RATIO = 64, 18.0, 1.065  # fish of one bin of length count as alike, to 1 m
+
+
+class Larder(NamedTuple):
+    """What there is to eat, apart from the fish."""
+
+    biomass_g: Array  # [pool]
+    refuge_g: Array  # [pool]
+    energy_j_g: Array  # [prey]
+    affinity: Array  # [species, stage, prey]: 1/K, per g in the whole box
+    vulnerable: Array  # [prey's bin, predator's bin]
+
+
+class Meals(NamedTuple):
+    """What each fish ate today."""
+
+    energy_j: Array
+    ration: Array  # as a share of its maximum
+
+
+def vulnerability(length_ratio: Array, all_below: float, none_above: float) -> Array:
+    """The share of prey that a predator can take, by the prey's length over its own."""
+    return np.clip((none_above - length_ratio) / (none_above - all_below), 0, 1)
+
+
+@compiled
+def efficiency(skill: float, skill_sd: float, length_mm: float, doubling_mm: float) -> float:
+    """What divides a fish's half-saturation constants: more for a skilled one, and less as an adult grows."""
+    return exp(skill * skill_sd - log(2) * (length_mm - 200) / doubling_mm)
+
+
+def vulnerability_by_bin(all_below: float, none_above: float) -> Array:
+    """`vulnerability` for each pair of bins, with the prey's first."""
+    bins = np.arange(_BINS)
+    return vulnerability(_BIN_RATIO ** (bins[:, None] - bins), all_below, none_above)
+
+
+@compiled
+def feed(fish: FishColumns, traits: Records, larder: Larder, temperature_c: float, books: Books, day: int) -> Meals:
+    """All fish feed at once, by the type II response. Prey that would be eaten twice is shared out.
+
+    A demand for the share x of some prey takes 1 - exp(-x) of it, so that no prey can go below zero.
+    """
+    count = len(fish.id)
+    bins, kinds, young_g = _sort_prey(fish)
+    pools_g = np.maximum(larder.biomass_g - larder.refuge_g, 0)
+    on_offer = _within_reach(pools_g, young_g, larder.vulnerable)
+    appetites = np.empty(traits.shape)
+    for species, stage in np.ndindex(traits.shape):
+        own = traits[species, stage]
+        appetites[species, stage] = dome_curve(temperature_c, own.cq, own.cto, own.ctm)
+
+    most_g, efforts, demand = np.zeros(count), np.zeros(count), np.zeros((_BINS, _PREY))
+    for i in range(count):
+        species, stage, weight_g = fish.species[i], fish.stage[i], fish.weight_g[i]
+        own, affinity = traits[species, stage], larder.affinity
+        skill, available = efficiency(fish.skill[i], own.skill_sd, fish.length_mm[i], own.doubling_mm), 0.0
+        for prey in range(_PREY):
+            available += on_offer[bins[i], prey] * affinity[species, stage, prey]
+        most_g[i] = weight_g * allometric_rate(weight_g, own.ca, own.cb) * appetites[species, stage]
+        efforts[i] = skill * intake_per_availability(most_g[i], skill * available)
+        for prey in range(_PREY):
+            demand[bins[i], prey] += fish.worth[i] * efforts[i] * affinity[species, stage, prey]
+
+    pool_risk: Array = demand[:, :_POOLS].sum(axis=0)
+    young_risk = np.zeros((_KINDS, _BINS))
+    for kind, size in np.ndindex(_KINDS, _BINS):
+        if young_g[kind, size] > 0:
+            for predator in range(size, _BINS):
+                young_risk[kind, size] += larder.vulnerable[size, predator] * demand[predator, _POOLS + kind]
+            young_g[kind, size] *= _share_met(float(young_risk[kind, size]))
+    for pool in range(_POOLS):
+        lost_g = -pools_g[pool] * expm1(-pool_risk[pool])
+        larder.biomass_g[pool] -= lost_g
+        books.prey_lost_g[pool] += lost_g
+        pools_g[pool] *= _share_met(pool_risk[pool])
+
+    meals = _serve(fish, bins, efforts, most_g, _within_reach(pools_g, young_g, larder.vulnerable), larder, books)
+    for i in range(count):
+        if kinds[i] >= 0:
+            share = -expm1(-young_risk[kinds[i], bins[i]])
+            books.prey_lost_g[_POOLS + kinds[i]] += share * fish.worth[i] * fish.weight_g[i]
+            kill(fish, i, share, PREDATION, books, day)
+    return meals
+
+
+@compiled
+def _sort_prey(fish: FishColumns) -> tuple[Array, Array, Array]:
+    """Each fish's bin of length and its place in `FISH_PREY` or -1, and the biomass of each by bin."""
+    bins, kinds, young_g = np.zeros_like(fish.id), np.full_like(fish.id, -1), np.zeros((_KINDS, _BINS))
+    for i in range(len(bins)):
+        bins[i] = min(max(int(log(fish.length_mm[i] / _SHORTEST_MM) / log(_BIN_RATIO)), 0), _BINS - 1)
+        if JUVENILE <= fish.stage[i] <= YEARLING:
+            kinds[i] = 2 * fish.species[i] + fish.stage[i] - JUVENILE
+            young_g[kinds[i], bins[i]] += fish.worth[i] * fish.weight_g[i]
+    return bins, kinds, young_g
+
+
+@compiled
+def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
+    """The biomass of each prey that a predator in each bin can take."""
+    reach = np.zeros((_BINS, _PREY))
+    reach[:, :_POOLS] = pools_g
+    for kind, size in np.ndindex(young_g.shape):
+        if young_g[kind, size] > 0:
+            for predator in range(size, _BINS):
+                reach[predator, _POOLS + kind] += vulnerable[size, predator] * young_g[kind, size]
+    return reach
+
+
+@compiled
+def _share_met(demand: float) -> float:
+    return -expm1(-demand) / demand if demand > 0 else 1.0
+
+
+@compiled
+def _serve(
+    fish: FishColumns, bins: Array, efforts: Array, most_g: Array, reach: Array, larder: Larder, books: Books
+) -> Meals:
+    meals = Meals(np.zeros(len(bins)), np.zeros(len(bins)))
+    affinity, energy_j_g, diet_g = larder.affinity, larder.energy_j_g, books.diet_g
+    for i in range(len(bins)):
+        species, stage, meal_g, meal_j = fish.species[i], fish.stage[i], 0.0, 0.0
+        for prey in range(_PREY):
+            eaten_g = efforts[i] * affinity[species, stage, prey] * reach[bins[i], prey]
+            diet_g[species, stage, prey] += fish.worth[i] * eaten_g
+            meal_g += eaten_g
+            meal_j += eaten_g * energy_j_g[prey]
+        meals.energy_j[i], meals.ration[i] = meal_j, meal_g / most_g[i] if meal_g > 0 else 0.0
+    return meals

@@ -1,0 +1,125 @@
+"""The lake as a Mesa model: its schedule, and what user code can ask of it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fishcore.daily import DAYS_PER_YEAR, DailyModel
+from fishcore.errors import one_of
+from fishcore.population import Lattice
+from lake_abm import feeding, growth, mortality, recruitment, spawning
+from lake_abm.agents import Cohort, Fish
+from lake_abm.community import Community
+from lake_abm.environment import Environment
+from lake_abm.names import FORAGE_FISH, POOLS, SPIN_UP_YEARS
+from lake_abm.parameters import CATALOGUE, LakeParameters
+from lake_abm.tables import Recorder
+
+__all__ = ["LakeModel"]
+
+_WEATHER, _FISH = range(2)  # random streams
+
+
+class LakeModel(DailyModel[LakeParameters]):
+    """Oneida Lake's walleye and yellow perch, after Sable (2007). A step is a day, and a year starts on 10 April.
+
+    `run()` lasts 200 years unless told otherwise. The lake is well mixed, so its grid has one cell.
+
+    Args:
+        parameters: Where to start from, in place of the defaults.
+        scenario: `baseline`, or one of the changes in survival that `fishsim params lake` lists.
+        overrides: Values by dotted key.
+        seed: One seed gives one result, and the same weather in every scenario. `rng` is a synonym.
+        temperature: A user's file of dates and water temperatures.
+    """
+
+    _system, _usual_years = "lake", 200
+    _recorder: Recorder
+
+    def __init__(
+        self,
+        parameters: LakeParameters | None = None,
+        *,
+        scenario: str = "baseline",
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        rng: int | None = None,
+        temperature: Path | str | None = None,
+    ) -> None:
+        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        super().__init__(Lattice(1, 1), seed, rng)
+        self._environment = environment = Environment(parameters, self._stream(_WEATHER), temperature)
+        self._scenario_name, self._parameters, self._inputs = scenario, parameters, environment.files
+        self._community = community = Community(parameters)
+        self._dice = self._stream(_FISH)
+        vulnerable = feeding.vulnerability_by_bin(*parameters.prey.length_ratio)
+        self._larder = feeding.Larder(
+            environment.biomass_g, environment.refuge_g, community.prey_energy_j_g, community.affinity, vulnerable
+        )
+        self._early_traits = spawning.early_traits(parameters)
+        self._fishery = mortality.Fishery.of(parameters, community.volume_m3)
+        recruitment.populate(community, self._dice)
+        self._mirror(community.fish, Fish)
+        self._mirror(community.cohorts, Cohort)
+        self._recorder = Recorder(community, environment)
+        self._recorder.collect(self)
+
+    def step(self) -> None:
+        """Run one day."""
+        community, environment = self._community, self._environment
+        self._require(1)
+        self._step_guests()
+        day, temperature_c, traits, books = (
+            environment.today,
+            environment.temperature_c,
+            community.traits,
+            community.books,
+        )
+        if day == 0:
+            self._recorder.take_census(spawning.ripen(community, self._dice))
+
+        fish = community.fish.columns
+        meals = feeding.feed(fish, traits, self._larder, temperature_c, books, day)
+        mortality.die(fish, traits, self._fishery, environment.biomass_g[FORAGE_FISH], books, day)
+        growth.grow(fish, traits, meals, temperature_c, books, day)
+        if community.cohorts and spawning.develop(
+            community.cohorts.columns, self._early_traits, temperature_c, books, day
+        ):
+            recruitment.first_feeding(community, self._dice)
+        environment.regrow(books.prey_grown_g)
+
+        self._recorder.end_day()
+        if day == DAYS_PER_YEAR - 1:
+            recruitment.birthday(community, self._dice)
+            self._recorder.end_year()
+        environment.advance()
+        self._recorder.collect(self)
+        self._stale = True
+
+    # The day that comes next
+
+    @property
+    def year(self) -> int:
+        """The year, from 1."""
+        return self._environment.year
+
+    @property
+    def day(self) -> int:
+        """The day of the model's year, from 1 on 10 April to 365."""
+        return self._environment.today + 1
+
+    @property
+    def temperature_c(self) -> float:
+        """The water temperature."""
+        return self._environment.temperature_c
+
+    def prey_g_per_m3(self, pool: str) -> float:
+        """The density of `zooplankton`, `benthos` or `forage_fish`."""
+        one_of("prey pool", pool, POOLS)
+        return float(self._environment.biomass_g[POOLS.index(pool)] / self._community.volume_m3)
+
+    def _require(self, days: int) -> None:
+        self._environment.require(days)
+
+    def _describe(self) -> dict[str, Any]:
+        return {"days": self._environment.days, "spin_up_years": SPIN_UP_YEARS}

@@ -1,0 +1,64 @@
+"""Death by starvation, by fishing, and at a fixed rate. Predation is part of feeding."""
+
+from math import expm1, log
+from typing import NamedTuple
+
+from fishcore._compiled import Records, compiled
+from fishcore.daily import DAYS_PER_YEAR
+from lake_abm.community import Books, FishColumns, kill
+from lake_abm.names import BACKGROUND, FISHING, JUVENILE, STARVATION, YEARLING
+from lake_abm.parameters import LakeParameters
+
+__all__ = ["fishing_mortality_per_y", "starving_share"]
+
+_FATAL_SHORTFALL = 0.3
+
+
+class Fishery(NamedTuple):
+    """The walleye fishery, with its forage in grams for the whole box."""
+
+    most_per_y: float
+    halving_forage_g: float
+    relief_per_y: float
+
+    @classmethod
+    def of(cls, parameters: LakeParameters, volume_m3: float) -> "Fishery":
+        """The fishery that these parameters describe."""
+        fishing = parameters.fishing
+        return cls(fishing.most_per_y, fishing.halving_forage_g_m3 * volume_m3, log(fishing.survival_multiplier))
+
+
+@compiled
+def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: float) -> float:
+    """Well-fed walleye take fewer lures: F = most / (1 + forage / halving)."""
+    return most_per_y / (1 + forage / halving_forage)
+
+
+@compiled
+def starving_share(condition: float, starves_below: float) -> float:
+    """The share that starve in a day, by weight over due weight: none at the limit, and all at 0.3 below it."""
+    return min(max(starves_below - condition, 0.0) / _FATAL_SHORTFALL, 1.0) ** 2
+
+
+@compiled
+def die(fish: FishColumns, traits: Records, fishery: Fishery, forage_fish_g: float, books: Books, day: int) -> None:
+    """A day's deaths. Fishing and the fixed rate compete, and share their dead in proportion."""
+    forage_g = forage_fish_g
+    for i in range(len(fish.id)):
+        if JUVENILE <= fish.stage[i] <= YEARLING:
+            forage_g += fish.worth[i] * fish.weight_g[i]
+    fishing_per_y = fishing_mortality_per_y(forage_g, fishery.most_per_y, fishery.halving_forage_g)
+    fishing_per_d = max(fishing_per_y - fishery.relief_per_y, 0.0) / DAYS_PER_YEAR
+
+    for i in range(len(fish.id)):
+        own = traits[fish.species[i], fish.stage[i]]
+        starving = starving_share(fish.weight_g[i] / fish.due_weight_g[i], own.starves_below)
+        if starving > 0:
+            kill(fish, i, starving, STARVATION, books, day)
+        fished = fishing_per_d if fish.age[i] >= own.fished_from_age else 0.0
+        total = own.mortality_per_d + fished
+        if total > 0:
+            dying = -expm1(-total)
+            caught = dying * fished / total
+            kill(fish, i, caught, FISHING, books, day)
+            kill(fish, i, (dying - caught) / (1 - caught), BACKGROUND, books, day)

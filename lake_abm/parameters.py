@@ -1,0 +1,200 @@
+"""The shape and valid range of the lake's parameters. Values, units and sources are in `parameters.toml`."""
+
+from pathlib import Path
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from fishcore.parameters import (
+    Catalogue,
+    Celsius,
+    Day,
+    Exponent,
+    Fraction,
+    Multiplier,
+    NonNegative,
+    Number,
+    Parameters,
+    Positive,
+    Wisconsin,
+    require,
+)
+
+__all__ = ["CATALOGUE", "LakeParameters"]
+
+Rate = Annotated[float, Field(ge=0, le=10)]
+LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]
+Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
+
+
+class Box(Parameters):
+    area_m2: Annotated[float, Field(ge=1, le=1e12)]
+    depth_m: Annotated[float, Field(ge=0.1, le=1000)]
+
+
+class Temperature(Parameters):
+    mean_c: Celsius
+    amplitude_c: Annotated[float, Field(ge=0, le=30)]
+    warmest_day: Day
+    winter_c: Annotated[float, Field(ge=0, le=30)]
+    noise_sd_c: Annotated[float, Field(ge=0, le=10)]
+    persistence: Annotated[float, Field(ge=0, lt=1)]
+
+
+class Inputs(Parameters):
+    longest_gap_days: NonNegative
+
+
+class Agents(Parameters):
+    larvae: Annotated[int, Field(ge=10, le=100_000)]
+    per_age: Annotated[int, Field(ge=2, le=10_000)]
+
+
+class Pool(Parameters):
+    capacity_g_m3: Positive
+    growth_per_d: Annotated[float, Field(gt=0, le=5)]
+    energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
+
+
+class Prey(Parameters):
+    zooplankton: Pool
+    benthos: Pool
+    forage_fish: Pool
+    q10: Annotated[float, Field(ge=1, le=5)]
+    refuge: Annotated[float, Field(ge=0.001, lt=1)]
+    length_ratio: tuple[Fraction, Fraction]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        require(self.length_ratio[0] < self.length_ratio[1], "length_ratio must rise")
+        return self
+
+
+class Fishing(Parameters):
+    first_age: Annotated[int, Field(ge=2, le=50)]
+    most_per_y: Rate
+    halving_forage_g_m3: Positive
+    survival_multiplier: Annotated[float, Field(ge=0.01, le=100)]
+
+
+class Spawning(Parameters):
+    maturity: tuple[Number, Number, Positive, Positive]
+    fecundity: tuple[Annotated[float, Field(ge=0, le=1e5)], Number]
+    temperature_c: Annotated[float, Field(ge=0, le=40)]
+    temperature_sd_c: Annotated[float, Field(ge=0, le=10)]
+
+
+class Egg(Parameters):
+    duration: tuple[Number, Number, Number, Number, Positive]
+    mortality_per_d: Rate
+    survival_multiplier: Multiplier
+
+
+class YolkSac(Parameters):
+    duration: tuple[Annotated[float, Field(ge=1, le=100)], Celsius, Annotated[float, Field(ge=1, le=5)]]
+    mortality_per_d: Rate
+
+
+class HalfSaturation(Parameters):
+    """A prey type that is left out is not eaten."""
+
+    zooplankton: Positive | None = None
+    benthos: Positive | None = None
+    forage_fish: Positive | None = None
+    juveniles: Positive | None = None
+    yearlings: Positive | None = None
+
+
+class Feeder(Parameters):
+    consumption: Wisconsin
+    respiration: Wisconsin
+    activity: Annotated[float, Field(ge=0, le=20)]
+    sda: Annotated[float, Field(ge=0, le=0.5)]
+    egestion: Waste
+    excretion: Waste
+    energy_j_g: Annotated[float, Field(ge=1000, le=30_000)]
+    half_saturation_g_m3: HalfSaturation
+    half_saturation_scale: Positive
+    skill_sd: Annotated[float, Field(ge=0, le=2)]
+    starves_below: Fraction
+
+
+class Young(Feeder):
+    survival_multiplier: Fraction
+
+
+class Larva(Young):
+    length_mm: tuple[Annotated[float, Field(ge=2, le=19)], Annotated[float, Field(ge=0, le=0.5)]]
+    length_weight: LengthWeight
+    mortality_per_d: Rate
+    least_growth_per_d: Fraction
+
+
+class Edible(Young):
+    as_prey_scale: Positive
+
+
+class Adult(Feeder):
+    survival_per_y: Annotated[float, Field(ge=0.001, le=1)]
+    survival_multiplier: Annotated[float, Field(ge=0.01, le=100)]
+    half_saturation_doubling_mm: Annotated[float, Field(ge=10, le=1e7)]
+
+
+class Species(Parameters):
+    initial_number: tuple[Annotated[float, Field(ge=0, le=1e12)], ...]
+    initial_weight_g: tuple[Annotated[float, Field(ge=0.1, le=1e5)], ...]
+    metamorphosis_mm: Annotated[float, Field(ge=10, le=100)]
+    length_weight: LengthWeight
+    spawning: Spawning
+    egg: Egg
+    yolk_sac: YolkSac
+    larva: Larva
+    juvenile: Edible
+    yearling: Edible
+    adult: Adult
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        ages = len(self.initial_number)
+        require(2 <= ages <= 50, "initial_number needs a value for each of 2 to 50 ages")
+        require(len(self.initial_weight_g) == ages, f"initial_weight_g needs {ages} values, as initial_number has")
+        survival = self.adult.survival_per_y * self.adult.survival_multiplier
+        require(survival <= 1, f"adult.survival_multiplier makes natural survival {survival:.3g}, which is over 1")
+        require(self.larva.length_mm[0] < self.metamorphosis_mm, "larvae must start shorter than metamorphosis_mm")
+        return self
+
+    @property
+    def oldest(self) -> int:
+        """The last age that a fish lives through."""
+        return len(self.initial_number)
+
+
+class LakeParameters(Parameters):
+    """Every parameter of the lake."""
+
+    box: Box
+    temperature: Temperature
+    inputs: Inputs
+    agents: Agents
+    prey: Prey
+    fishing: Fishing
+    yellow_perch: Species
+    walleye: Species
+
+    @property
+    def species(self) -> tuple[Species, Species]:
+        """The two species, in the order of `SPECIES`."""
+        return self.yellow_perch, self.walleye
+
+
+_SCENARIOS = {  # the changes of Sable (2007, chapters 2 to 4)
+    "baseline": {},
+    "perch-eggs-down": {"yellow_perch.egg.survival_multiplier": 0.5},
+    "perch-eggs-up": {"yellow_perch.egg.survival_multiplier": 1.23},
+    "perch-adults-down": {"yellow_perch.adult.survival_multiplier": 0.9},
+    "perch-adults-up": {"yellow_perch.adult.survival_multiplier": 1.07},
+    "walleye-adults-down": {"walleye.adult.survival_multiplier": 0.9},
+    "walleye-fishing-down": {"fishing.survival_multiplier": 1.13},
+}
+
+CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS)

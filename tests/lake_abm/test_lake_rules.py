@@ -1,0 +1,130 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from fishcore import bioenergetics as b
+from lake_abm import CATALOGUE, LakeModel
+from lake_abm.environment import logistic_growth, seasonal_temperature_c
+from lake_abm.feeding import Meals, feed, vulnerability
+from lake_abm.growth import grow
+from lake_abm.mortality import fishing_mortality_per_y, starving_share
+from lake_abm.names import ADULT, JUVENILE, PERCH, WALLEYE, YEARLING
+from lake_abm.recruitment import regroup
+from lake_abm.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
+
+P = CATALOGUE.resolve()
+EMPTY = {"yellow_perch.initial_number": [0.0] * 9, "walleye.initial_number": [0.0] * 11}
+
+
+def lake_of(*fish, **overrides):
+    """A lake that holds only these (species, stage, worth, weight_g, length_mm)."""
+    model = LakeModel(seed=1, overrides=EMPTY | overrides)
+    for species, stage, worth, weight_g, length_mm in fish:
+        sizes = {"weight_g": weight_g, "due_weight_g": weight_g, "length_mm": length_mm}
+        model._community.fish.add(1, species=species, stage=stage, age=max(stage - 3, 0), worth=worth, **sizes)
+    return model
+
+
+def test_table_4_1_gives_table_3s_maturity_and_fecundity():
+    perch, walleye = P.yellow_perch.spawning, P.walleye.spawning
+    assert fraction_mature(np.array([189.7, 202.3, 214.1]), *perch.maturity) == approx([0.298, 0.615, 0.839], abs=0.003)
+    assert fraction_mature(np.array([200, 352.8, 700]), *walleye.maturity) == approx([0, 0.4472, 1])
+    assert fecundity(np.array([10, 120.4]), *perch.fecundity) == approx([0, 18_375.2])
+
+
+def test_eggs_take_the_published_time_at_spring_temperatures_and_never_less_than_a_day():
+    assert egg_duration_d(10.9, *P.yellow_perch.egg.duration) == approx(21.3, abs=0.2)
+    assert egg_duration_d(8.93, *P.walleye.egg.duration) == approx(20.2, abs=0.05)
+    assert egg_duration_d(27.0, *P.walleye.egg.duration) == 1
+    assert np.isfinite(egg_duration_d(-1.0, *P.yellow_perch.egg.duration))
+    assert yolk_sac_duration_d(22.0, 8.0, 12.0, 2.0) == approx(4)
+
+
+def test_small_rules_by_hand():
+    assert logistic_growth(25.0, 100.0, np.log(3)) == approx(50)
+    assert vulnerability(np.array([0.1, 0.39, 0.5]), 0.32, 0.46) == approx([1, 0.5, 0])
+    assert [fishing_mortality_per_y(forage, 0.6, 2.0) for forage in (0.0, 2.0)] == approx([0.6, 0.3])
+    assert [starving_share(condition, 0.9) for condition in (1.0, 0.75, 0.1)] == approx([0, 0.25, 1])
+
+
+def test_the_seasonal_curve_fits_oneidas_samples(shared):
+    samples, t = pd.read_csv(shared / "data/lake/oneida_temperature.csv"), P.temperature
+    curve = [
+        max(seasonal_temperature_c(day, t.mean_c, t.amplitude_c, t.warmest_day), t.winter_c)
+        for day in samples["day_of_year"]
+    ]
+    errors = samples["temp_c"] - curve
+    assert (errors.mean(), errors.std()) == approx((0, t.noise_sd_c), abs=0.03)
+
+
+@given(st.lists(st.tuples(st.floats(1e-9, 1e6), st.floats(0.1, 500)), min_size=1, max_size=20), st.integers(1, 30))
+def test_regrouping_keeps_biomass_and_invents_no_size(fish, count):
+    worths, weights = np.array(fish).T
+    groups = regroup(worths, weights, count)
+    assert groups.mean() == approx(worths @ weights / worths.sum())
+    assert weights.min() * (1 - 1e-9) <= groups.min() <= groups.max() <= weights.max() * (1 + 1e-9)
+
+
+def test_the_lakes_own_growth_matches_fish_bioenergetics_4(shared):
+    def daily(name, days):
+        table = pd.read_csv(shared / "data/fb4" / name)
+        return np.array([np.interp(days, table["day"], table[column]) for column in table.columns[1:]]).T
+
+    runs = pd.read_csv(shared / "reference/fb4_growth_runs.csv").query("species.str.contains('perch|Walleye')")
+    assert len(runs) == 8
+    for run in runs.itertuples():
+        community = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200))._community
+        fish, days, eaten_g = community.fish.columns, np.arange(run.first_day, run.last_day + 1), 0
+        own = community.traits[fish.species[0], ADULT]
+        energies = (daily(run.diet, days) * daily(run.prey_energy, days)).sum(axis=1)
+        for (temperature_c,), energy_j_g in zip(daily("Temperature.csv", days), energies, strict=True):
+            most_g = fish.weight_g[0] * b.allometric_rate(fish.weight_g[0], own["ca"], own["cb"])
+            meal_g = run.p * most_g * b.dome_curve(temperature_c, own["cq"], own["cto"], own["ctm"])
+            grow(
+                fish,
+                community.traits,
+                Meals(np.array([meal_g * energy_j_g]), np.array([run.p])),
+                temperature_c,
+                community.books,
+                0,
+            )
+            eaten_g += meal_g
+        assert (fish.weight_g[0], eaten_g) == approx((run.W_final_g, run.consumption_g), rel=1e-6), run.run
+
+
+def test_a_fasting_fish_loses_what_it_respires_and_keeps_its_length():
+    community = lake_of((PERCH, ADULT, 1, 100, 180))._community
+    fish = community.fish.columns
+    grow(fish, community.traits, Meals(np.zeros(1), np.zeros(1)), 28.0, community.books, 0)
+    assert (fish.weight_g[0], fish.length_mm[0]) == approx((100 - 0.0108 * 100**0.8 * 13_560 / 4186, 180))
+
+
+def test_a_walleyes_meal_by_hand():
+    constants = {
+        f"walleye.adult.half_saturation_g_m3.{prey}": k for prey, k in (("benthos", 9.0), ("forage_fish", 0.5))
+    }
+    settings = {
+        "walleye.adult.half_saturation_scale": 0.98,
+        "prey.benthos.capacity_g_m3": 9.0,
+        "prey.forage_fish.capacity_g_m3": 1.0,
+    }
+    model = lake_of((WALLEYE, ADULT, 1e-6, 100, 200), **constants, **settings)  # B/K is 1 and 2, outside the refuge
+    community, most_g = model._community, 0.25 * 100**0.73
+    meals = feed(community.fish.columns, community.traits, model._larder, 22.0, community.books, 0)
+    assert (meals.ration[0], meals.energy_j[0]) == approx((0.75, most_g * (3000 + 2 * 4186) / 4))
+
+
+@pytest.mark.parametrize("walleye", [1, 1e9])
+def test_only_small_young_fish_are_eaten_and_what_dies_is_what_is_eaten(walleye):
+    prey = [(PERCH, JUVENILE, 100, 2, 50), (PERCH, YEARLING, 100, 99, 200), (PERCH, ADULT, 1e-9, 2, 50)]
+    model = lake_of((WALLEYE, ADULT, walleye, 900, 400), *prey)
+    community = model._community
+    fish = community.fish.columns
+    feed(fish, community.traits, model._larder, 20.0, community.books, 0)
+    assert fish.worth[2:].tolist() == [100, 1e-9]
+    assert 0 <= fish.worth[1] < 100
+    assert community.books.diet_g[:, :, 3].sum() == approx(2 * (100 - fish.worth[1]))
+    assert min(model.prey_g_per_m3(pool) for pool in ("benthos", "forage_fish")) > 0
