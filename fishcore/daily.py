@@ -32,7 +32,7 @@ class DailyModel(ColumnModel, Generic[_P]):
         self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
     ) -> Run:
         """Run on for some days or years, or else for the model's usual span, calling `on_day` after each day."""
-        for _ in range(self._days_to_run(days, years)):
+        for _ in range(self._checked_span(days, years)):
             if not self.running:
                 break
             self.step()
@@ -73,7 +73,7 @@ class DailyModel(ColumnModel, Generic[_P]):
         """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
         return self._inputs
 
-    def _days_to_run(self, days: int | None, years: int | None) -> int:
+    def _checked_span(self, days: int | None = None, years: int | None = None) -> int:
         if days is not None and years is not None:
             raise InputError("Give days or years, not both.")
         total = days if days is not None else DAYS_PER_YEAR * (self._usual_years if years is None else years)
@@ -84,7 +84,6 @@ class DailyModel(ColumnModel, Generic[_P]):
 
     def _require(self, days: int) -> None:
         """Refuse to run on for this many days if the user's files do not cover them."""
-        raise NotImplementedError
 
     def _describe(self) -> Mapping[str, Any]:
         """The model's own entries in `run.json`, with `days` among them."""

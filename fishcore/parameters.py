@@ -38,6 +38,7 @@ Exponent = Annotated[float, Field(ge=-1, le=1)]
 Multiplier = Annotated[float, Field(ge=0, le=100)]
 Celsius = Annotated[float, Field(ge=-50, le=50)]
 Day = Annotated[int, Field(ge=1, le=365)]
+Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
 
 
 class Parameters(BaseModel):
@@ -67,6 +68,17 @@ class Wisconsin(Parameters):
     def _in_order(self) -> Self:
         require(self.dome[1] < self.dome[2], "the dome's best temperature must be below its highest")
         return self
+
+
+class Seasons(Parameters):
+    """Water temperature through the year."""
+
+    mean_c: Celsius
+    amplitude_c: Annotated[float, Field(ge=0, le=30)]
+    warmest_day: Day
+    winter_c: Annotated[float, Field(ge=0, le=30)]
+    noise_sd_c: Annotated[float, Field(ge=0, le=10)]
+    persistence: Annotated[float, Field(ge=0, lt=1)]
 
 
 _P = TypeVar("_P", bound=Parameters)

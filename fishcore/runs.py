@@ -5,8 +5,9 @@ import json
 import os
 import platform
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ __all__ = ["Run"]
 
 RUN_FORMAT = 1
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
+_version = cache(version)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Run:
 
 def package_versions() -> dict[str, str]:
     """The versions on which a result can depend."""
-    return {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}}
+    return {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}}
 
 
 def describe_input(path: Path | str, summary: str) -> dict[str, str]:
@@ -89,11 +91,12 @@ def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
     return folder
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write a file whole or not at all."""
+def write_text(path: Path, text: str | Iterable[str]) -> None:
+    """Write a file, which may come in pieces, whole or not at all."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        draft.write_text(text, encoding="utf-8", newline="\n")
+        with draft.open("w", encoding="utf-8", newline="\n") as file:
+            file.writelines([text] if isinstance(text, str) else text)
         draft.replace(path)
     except OSError as error:
         draft.unlink(missing_ok=True)

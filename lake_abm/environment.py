@@ -1,6 +1,6 @@
 """The calendar, the water's temperature, and the three pools of prey."""
 
-from math import cos, exp, pi
+from math import exp
 from pathlib import Path
 
 import numpy as np
@@ -10,15 +10,11 @@ from fishcore.daily import DAYS_PER_YEAR
 from fishcore.readers import YearSeries
 from fishcore.readers._series import WATER_TEMPERATURE, read_series
 from fishcore.runs import describe_input
+from fishcore.weather import departures, seasonal_temperature_c
 from lake_abm.names import FIRST_CALENDAR_DAY, POOLS
 from lake_abm.parameters import CATALOGUE, LakeParameters
 
-__all__ = ["logistic_growth", "seasonal_temperature_c"]
-
-
-def seasonal_temperature_c(calendar_day: int, mean_c: float, amplitude_c: float, warmest_day: int) -> float:
-    """The seasonal cosine, before noise and the winter floor."""
-    return mean_c + amplitude_c * cos(2 * pi * (calendar_day - warmest_day) / DAYS_PER_YEAR)
+__all__ = ["logistic_growth"]
 
 
 @compiled
@@ -47,7 +43,7 @@ class Environment:
         self._pools = np.asarray(records(rows))
         self.biomass_g = self._pools["capacity_g"].copy()
         self.refuge_g = parameters.prey.refuge * self.biomass_g
-        self._departure_c = dice.normal(0, self._weather.noise_sd_c)
+        self._departure_c: float | None = None
         self._set_temperature()
 
     @property
@@ -68,19 +64,19 @@ class Environment:
         """Move on to the next day."""
         self.days += 1
         self.today = self.days % DAYS_PER_YEAR
-        keeps = self._weather.persistence
-        self._departure_c = keeps * self._departure_c + self._dice.normal(
-            0, self._weather.noise_sd_c * (1 - keeps**2) ** 0.5
-        )
         self._set_temperature()
 
     def _set_temperature(self) -> None:
-        weather, day = self._weather, self.days + FIRST_CALENDAR_DAY
         if self._series:
-            self.temperature_c = self._series[day - 1]
-        else:
-            usual = seasonal_temperature_c(day, weather.mean_c, weather.amplitude_c, weather.warmest_day)
-            self.temperature_c = max(usual + self._departure_c, weather.winter_c)
+            self.temperature_c = self._series[self.days + FIRST_CALENDAR_DAY - 1]
+            return
+        if self.today == 0:
+            noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, self._dice, self._departure_c)
+            self._year_c = seasonal_temperature_c(
+                FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR), self._weather, noise_c
+            ).tolist()
+            self._departure_c = noise_c[-1]
+        self.temperature_c = self._year_c[self.today]
 
 
 @compiled

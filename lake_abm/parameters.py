@@ -8,14 +8,14 @@ from pydantic import Field, model_validator
 from fishcore.parameters import (
     Catalogue,
     Celsius,
-    Day,
-    Exponent,
     Fraction,
     Multiplier,
     NonNegative,
     Number,
     Parameters,
     Positive,
+    Seasons,
+    Waste,
     Wisconsin,
     require,
 )
@@ -24,21 +24,11 @@ __all__ = ["CATALOGUE", "LakeParameters"]
 
 Rate = Annotated[float, Field(ge=0, le=10)]
 LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]
-Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
 
 
 class Box(Parameters):
     area_m2: Annotated[float, Field(ge=1, le=1e12)]
     depth_m: Annotated[float, Field(ge=0.1, le=1000)]
-
-
-class Temperature(Parameters):
-    mean_c: Celsius
-    amplitude_c: Annotated[float, Field(ge=0, le=30)]
-    warmest_day: Day
-    winter_c: Annotated[float, Field(ge=0, le=30)]
-    noise_sd_c: Annotated[float, Field(ge=0, le=10)]
-    persistence: Annotated[float, Field(ge=0, lt=1)]
 
 
 class Inputs(Parameters):
@@ -173,7 +163,7 @@ class LakeParameters(Parameters):
     """Every parameter of the lake."""
 
     box: Box
-    temperature: Temperature
+    temperature: Seasons
     inputs: Inputs
     agents: Agents
     prey: Prey

@@ -1,8 +1,12 @@
 """Parts of figures that several reports use."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from fishcore._palette import label
 
 __all__: list[str] = []
 
@@ -19,6 +23,18 @@ def month_axis(axes: Axes, first_calendar_day: int = 1) -> None:
     starts = pd.date_range("2001-01-01", periods=6, freq="2MS")
     axes.set_xticks((starts.day_of_year - first_calendar_day) % 365 + 1, starts.strftime("1 %b"))
     axes.set(xlim=(1, 365), xlabel="Date")
+
+
+def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
+    """A bar for each row, divided among the columns in percent."""
+    figure = Figure((11, 1.4 + 0.32 * len(table)), layout="constrained")
+    axes, percents = figure.subplots(), (100 * table.div(table.sum(axis=1), axis=0)).fillna(0)
+    for (column, values), colour in zip(percents.items(), colours, strict=True):
+        axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, color=colour, label=label(column))
+    axes.set(xlabel=name, xlim=(0, 100))
+    axes.invert_yaxis()
+    legend(figure, columns=4 if len(colours) > 6 else 6)
+    return figure
 
 
 def legend(figure: Figure, columns: int = 7) -> None:

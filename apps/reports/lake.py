@@ -3,7 +3,7 @@
 import pandas as pd
 
 from apps.reports import lake_figures as figures
-from apps.reports.page import Section, provenance, render_page
+from apps.reports.page import Section, provenance, render_page, settled
 from fishcore._palette import label
 from fishcore.runs import Run
 from lake_abm import CATALOGUE
@@ -42,7 +42,7 @@ _BOOKS = {
 
 def summarise(run: Run) -> pd.DataFrame:
     """Each species' means. `attrs["period"]` says over which years."""
-    annual = _settled(run, "annual")
+    annual = settled(run, "annual")
     table = _means(annual, ["species"], _SUMMARY)
     table.attrs["period"] = f"means of years {annual['year'].min()} to {annual['year'].max()}"
     last = annual[annual["year"] == annual["year"].max()]
@@ -55,7 +55,7 @@ def render_report(run: Run) -> str:
     """The run as an HTML page."""
     summary, record = summarise(run), run.record
     annual, ages, young, stages, environment, diets = (
-        _settled(run, name) for name in ("annual", "ages", "young", "stages", "environment", "diets")
+        settled(run, name) for name in ("annual", "ages", "young", "stages", "environment", "diets")
     )
     sections = [
         Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
@@ -87,12 +87,6 @@ def render_report(run: Run) -> str:
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
     return render_page("Oneida Lake", f"{subtitle} A reconstruction of the model in Sable (2007).", sections)
-
-
-def _settled(run: Run, name: str) -> pd.DataFrame:
-    """A table without the years in which the lake was settling, if it ran for as long again, or a last part-year."""
-    table, whole, spin_up = run.tables[name], max(run.record["days"] // 365, 1), run.record["spin_up_years"]
-    return table[table["year"].between(spin_up + 1 if whole >= 2 * spin_up else 1, whole)]
 
 
 def _means(table: pd.DataFrame, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:

@@ -1,11 +1,10 @@
 """Figures of the lake's tables."""
 
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from apps.reports.drawing import band, legend, month_axis
+from apps.reports.drawing import band, legend, month_axis, shares
 from fishcore._palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from lake_abm import PREY, SPECIES
 
@@ -110,14 +109,6 @@ def diets(table: pd.DataFrame) -> Figure:
     eaten = (
         table.groupby([eaters, "prey"], sort=False)["eaten_g"].sum().unstack(sort=False).reindex(columns=PREY).fillna(0)
     )
-    shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(eaters.unique())
-    figure = Figure((11, 3.8), layout="constrained")
-    axes: Axes = figure.subplots()
-    for prey, colour in zip(PREY, (SKY, GREEN, BLUE, YELLOW, ORANGE, PINK, "#000000"), strict=True):
-        axes.barh(
-            shares.index, shares[prey], left=shares.cumsum(axis=1)[prey] - shares[prey], color=colour, label=label(prey)
-        )
-    axes.set(xlabel="Share of food (%)", xlim=(0, 100))
-    axes.invert_yaxis()
-    legend(figure, columns=4)
-    return figure
+    return shares(
+        eaten.reindex(eaters.unique()), (SKY, GREEN, BLUE, YELLOW, ORANGE, PINK, "#000000"), "Share of food (%)"
+    )

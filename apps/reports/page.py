@@ -44,6 +44,12 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
     return Section("How this run was made", "run.json holds every parameter.", table)
 
 
+def settled(run: Run, name: str) -> pd.DataFrame:
+    """A table without the years in which the model was settling, if it ran for as long again, or a last part-year."""
+    table, whole, spin_up = run.tables[name], max(run.record["days"] // 365, 1), run.record["spin_up_years"]
+    return table[table["year"].between(spin_up + 1 if whole >= 2 * spin_up else 1, whole)]
+
+
 def _png(figure: Figure) -> str:
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=120, metadata={"Software": None})

@@ -81,7 +81,7 @@ class WalleyeCohortModel(mesa.Model):
 
     def run(self, *, years: int | None = None) -> Run:
         """Run on for some years: the paper's 500, unless told otherwise."""
-        for _ in range(whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)):
+        for _ in range(self._checked_span(years)):
             if not self.running:
                 break
             self.step()
@@ -98,6 +98,9 @@ class WalleyeCohortModel(mesa.Model):
     def parameters(self) -> CohortParameters:
         """Every resolved parameter."""
         return self._parameters
+
+    def _checked_span(self, years: int | None = None) -> int:
+        return whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)
 
     def _rear(self, young: YearClass, stage: YoungStage, patchiness: float) -> float:
         """Take the year's young through a stage. Returns the food at its start."""

@@ -15,8 +15,8 @@ from lake_abm.cohorts.parameters import CATALOGUE
 
 __all__ = ["validate"]
 
-_SIGNS = (-1, 1, -1, 1)  # of the PACF at the age of maturity
-_TABLE_II = {
+SIGNS = (-1, 1, -1, 1)  # of the PACF at the age of maturity
+TABLE_II = {
     "recruits": (883, 228, 967, 100),
     "biomass_kg": (2513, 918, 1236, 336),
     "eggs": (7.71e7, 3.09e7, 5.08e7, 1.18e7),
@@ -49,12 +49,12 @@ def validate(
     targets = []
     for k, case in enumerate(CATALOGUE.scenarios):
         targets.append(
-            Target(f"{case}: yield PACF at the age of maturity", None, Tolerance.sign(_SIGNS[k]), "predicted")
+            Target(f"{case}: yield PACF at the age of maturity", None, Tolerance.sign(SIGNS[k]), "predicted")
         )
         targets.append(Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "predicted"))
         targets += [
             Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "predicted", _CAUSE)
-            for name, row in _TABLE_II.items()
+            for name, row in TABLE_II.items()
         ]
     return score(targets, replicates)
 

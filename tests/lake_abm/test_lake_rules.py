@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import bioenergetics as b
+from fishcore.weather import seasonal_temperature_c
 from lake_abm import CATALOGUE, LakeModel
-from lake_abm.environment import logistic_growth, seasonal_temperature_c
+from lake_abm.environment import logistic_growth
 from lake_abm.feeding import Meals, feed, vulnerability
 from lake_abm.growth import grow
 from lake_abm.mortality import fishing_mortality_per_y, starving_share
@@ -52,11 +53,7 @@ def test_small_rules_by_hand():
 
 def test_the_seasonal_curve_fits_oneidas_samples(shared):
     samples, t = pd.read_csv(shared / "data/lake/oneida_temperature.csv"), P.temperature
-    curve = [
-        max(seasonal_temperature_c(day, t.mean_c, t.amplitude_c, t.warmest_day), t.winter_c)
-        for day in samples["day_of_year"]
-    ]
-    errors = samples["temp_c"] - curve
+    errors = samples["temp_c"] - seasonal_temperature_c(samples["day_of_year"], t)
     assert (errors.mean(), errors.std()) == approx((0, t.noise_sd_c), abs=0.03)
 
 
@@ -76,7 +73,8 @@ def test_the_lakes_own_growth_matches_fish_bioenergetics_4(shared):
     runs = pd.read_csv(shared / "reference/fb4_growth_runs.csv").query("species.str.contains('perch|Walleye')")
     assert len(runs) == 8
     for run in runs.itertuples():
-        community = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200))._community
+        energy = {f"{species}.adult.energy_j_g": 4500.0 for species in ("yellow_perch", "walleye")}  # from Pred_E.csv
+        community = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200), **energy)._community
         fish, days, eaten_g = community.fish.columns, np.arange(run.first_day, run.last_day + 1), 0
         own = community.traits[fish.species[0], ADULT]
         energies = (daily(run.diet, days) * daily(run.prey_energy, days)).sum(axis=1)
