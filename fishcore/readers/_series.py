@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from fishcore.errors import InputError
 from fishcore.readers._text import MISSING, read_rows
+from fishcore.readers._usgs import CUBIC_FOOT_M3, WIDTH_CODE, is_usgs, usgs_column
 
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
@@ -22,6 +23,14 @@ WATER_TEMPERATURE: dict[str, Any] = {
     "rule_out": ("air", "f", "fahrenheit", "oxygen", "do", "level", "salinity"),
     "unit": "C",
     "limits": (-3, 42),
+    "usgs_code": "00010",
+}
+FLOW: dict[str, Any] = {
+    "names": ("flow", "discharge", "streamflow", "q", "cfs", "cms"),
+    "rule_out": ("temperature", "temp", "height", "stage", "level", "l s", "mgd", "ml", "kcfs"),
+    "unit": "m3/s",
+    "limits": (1e-6, 1e6),
+    "usgs_code": "00060",
 }
 
 
@@ -37,6 +46,7 @@ class YearSeries:
     steps_per_day: int
     path: str
     summary: str  # what was read: the column, unit, period and filled gaps
+    first_year: int = 1  # that of the 1 January on which `values` start
 
     def __getitem__(self, step: int) -> float:
         return float(self.values[step % len(self.values)])
@@ -69,16 +79,29 @@ def read_series(
     longest_gap_days: float,
     shift_hours: float = 0.0,
     rule_out: Sequence[str] = (),
+    usgs_code: str | None = None,
 ) -> YearSeries:
     """Read one column against the date.
 
     The column is the only one beside the date, or the one whose header holds one of `names`, and never
     one whose header holds a word of `rule_out`, which marks another unit or quantity. Values within a step are
-    averaged, gaps are interpolated, and a value outside `limits` is an error.
+    averaged, gaps are interpolated, and a value outside `limits` is an error. In a USGS file the column is the
+    one with `usgs_code`. Flow in cubic feet per second, by that code or by its header, is converted.
     """
     header, table = _dated_rows(path)
-    column = _choose_column(path, header, names, rule_out, unit)
-    values = _numbers(path, table[column], unit, limits)
+    if gauged := bool(usgs_code and is_usgs(header)):
+        empty = {k for k in header if table[k].str.lower().isin(MISSING).all()}
+        column, remark = usgs_column(path, header, str(usgs_code), names[0], empty)
+        sites = [site for k, title in header.items() if title == "site_no" for site in table[k].unique()]
+        if len(sites) > 1:
+            raise InputError(f"{path} holds more than one gauge: {', '.join(sites[:3])}. Keep one.")
+    else:
+        column, remark = _choose_column(path, header, names, rule_out, unit), ""
+    if unit == "m3/s" and (gauged or re.search(r"cfs|ft\W?[3³]|cubic.f", header[column].lower())):
+        values = CUBIC_FOOT_M3 * _numbers(path, table[column], "ft3/s", limits)
+        unit = f"ft3/s, converted to {unit}"
+    else:
+        values = _numbers(path, table[column], unit, limits)
     record = pd.DataFrame({"time": _times(path, table["time"]), "value": values}).dropna().drop_duplicates()
     if record.empty:
         raise InputError(f"{path}: the column {header[column]!r} has no values.")
@@ -98,13 +121,14 @@ def read_series(
     if regular.empty:
         raise InputError(f"{path} holds only 29 February, which the model's calendar lacks.")
     gaps = _describe_gaps(path, regular, steps_per_day, longest_gap_days)
-    summary = f"{Path(path).name}: {header[column]!r} in {unit}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}"
+    summary = f"{Path(path).name}: {header[column]!r} in {unit}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}{remark}"
     if shift_hours:
         summary += f"; shifted by {shift_hours:+g} h"
     if years := len(regular) // (365 * steps_per_day):
-        summary += f"; its first {365 * years:,} days are used, and repeat in a longer run"
+        summary += f"; its first {365 * years:,} days are used, as whole years"
     filled = regular.interpolate(limit_direction="both")
-    return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary)
+    first_year = filled.index[0].year + (filled.index[0].day_of_year > 1)
+    return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary, first_year)
 
 
 def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
@@ -113,7 +137,8 @@ def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
     start = next((line for line, cells in rows.items() if any(map(_DATE.match, cells))), None)
     if start is None:
         raise InputError(f"{path} has no dates. Give a date column, such as 2012-11-03 14:00, and a value column.")
-    titles = next((cells for line, cells in reversed(rows.items()) if line < start), [])
+    above = (cells for line, cells in reversed(rows.items()) if line < start)
+    titles = next((cells for cells in above if not all(map(WIDTH_CODE.fullmatch, cells)) or len(cells) < 3), [])
     body = {line: cells for line, cells in rows.items() if line >= start}
     date = next(k for k, cell in enumerate(body[start]) if _DATE.match(cell))
     clock = [k for k, cell in enumerate(body[start]) if _CLOCK.fullmatch(cell)][:1]
@@ -153,9 +178,12 @@ def _numbers(path: Path | str, cells: pd.Series, unit: str, limits: tuple[float,
     missing = cells.str.lower().isin(MISSING)
     values = pd.to_numeric(cells.mask(missing), errors="coerce")
     if (wrong := cells[~missing & ~values.between(*limits)]).size:
+        others = f", and nor are {len(wrong) - 1:,} more up to line {wrong.index[-1]}" if len(wrong) > 1 else ""
+        hint = "If they are in Fahrenheit, convert them" if unit == "C" and values.min() >= 30 else "Check the unit"
+        hint = "For a dry day give a small flow" if unit.endswith("3/s") and values[wrong.index[0]] <= 0 else hint
         raise InputError(
             f"{path}, line {wrong.index[0]}: {wrong.iloc[0][:40]!r} is not a number from {limits[0]:g} to "
-            f"{limits[1]:g} {unit}. Check the unit, and leave a missing value blank."
+            f"{limits[1]:g} {unit}{others}. {hint}, and leave a missing value blank."
         )
     return values
 

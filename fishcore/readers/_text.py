@@ -10,7 +10,25 @@ from typing import Any
 from fishcore.errors import InputError
 
 _LARGEST_FILE_MB = 200
-MISSING = {"", "na", "n/a", "nan", "null", "-", "ice", "eqp", "***", "-999", "-9999", "-999999"}
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "nan",
+    "null",
+    "-",
+    "ice",
+    "eqp",
+    "ssn",
+    "bkw",
+    "dis",
+    "mnt",
+    "rat",
+    "***",
+    "-999",
+    "-9999",
+    "-999999",
+}
 
 
 def read_text(path: Path | str) -> str:

@@ -1,0 +1,87 @@
+"""The fish and redds as columns, and the year's books."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fishcore._compiled import Array, compiled
+from fishcore.daily import DAYS_PER_YEAR
+from fishcore.population import Population
+from river_abm.names import AGES, CELLS, FATES, REDD_FATES, STAGES
+from river_abm.parameters import RiverParameters
+
+__all__: list[str] = []
+
+
+class FishColumns(NamedTuple):
+    """Super-individuals. A worth is a whole number of fish, unless user code has set it otherwise."""
+
+    id: Array
+    cell: Array
+    stage: Array
+    age: Array
+    losing_days: Array
+    smolt_day: Array  # 0 until it has one
+    worth: Array
+    weight_g: Array
+    length_mm: Array
+    holding: Array  # the share of its fish that hold a station
+    skill: Array  # its own multipliers: of capture,
+    appetite: Array  # of maximum consumption,
+    metabolism: Array  # and of respiration
+
+
+class ReddColumns(NamedTuple):
+    """Each female's eggs, and then her alevins."""
+
+    id: Array
+    cell: Array
+    worth: Array
+    development: Array
+
+
+class Books(NamedTuple):
+    """One year's accounts."""
+
+    lost: Array  # [day, age, fate]
+    lost_by_stage: Array  # [stage, fate]
+    lost_g: Array  # [age, fate]
+    growth_g: Array  # [age]
+    entered: Array  # fish and grams: new fry, and fish that a user adds
+    emerged: Array  # [cell]
+    laid: Array  # [cell]: viable eggs, and any that a user adds
+    redds: Array  # [cell]
+    eggs_lost: Array  # [redd fate]
+
+    @classmethod
+    def empty(cls) -> "Books":
+        """Books with nothing in them."""
+        fates = len(FATES)
+        shapes: list[Any] = [(DAYS_PER_YEAR, AGES, fates), (len(STAGES), fates), (AGES, fates), AGES, 2, *[CELLS] * 3]
+        return cls(*map(np.zeros, [*shapes, len(REDD_FATES)]))
+
+
+class Community:
+    """The river's fish, redds and books."""
+
+    def __init__(self, parameters: RiverParameters) -> None:
+        self.parameters, self.books = parameters, Books.empty()
+        self.fish = Population.of(FishColumns, **dict.fromkeys(FishColumns._fields[:6], np.int64))
+        self.redds = Population.of(ReddColumns, id=np.int64, cell=np.int64)
+
+
+@compiled
+def lose(fish: FishColumns, i: int, number: float, fate: int, books: Books, day: int) -> None:
+    """Take some of a super-individual's fish out of the river, and book them."""
+    gone = min(number, fish.worth[i])
+    fish.worth[i] -= gone
+    book_loss(fish, i, gone, fate, books, day)
+
+
+@compiled
+def book_loss(fish: FishColumns, i: int, gone: float, fate: int, books: Books, day: int) -> None:
+    """Enter a loss in the books."""
+    age = min(fish.age[i], AGES - 1)
+    books.lost[day, age, fate] += gone
+    books.lost_by_stage[fish.stage[i], fate] += gone
+    books.lost_g[age, fate] += gone * fish.weight_g[i]

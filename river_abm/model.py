@@ -1,0 +1,124 @@
+"""The river as a Mesa model: its schedule, and what user code can ask of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from fishcore.daily import DAYS_PER_YEAR, DailyModel
+from fishcore.population import Lattice
+from fishcore.runs import Run
+from river_abm import feeding, growth, mortality, movement, recruitment, spawning
+from river_abm.agents import Fish, Redd
+from river_abm.community import Community
+from river_abm.environment import Environment, File
+from river_abm.explanations import explain
+from river_abm.names import CELLS, SPIN_UP_YEARS
+from river_abm.parameters import CATALOGUE, RiverParameters
+from river_abm.tables import Recorder
+
+__all__ = ["RiverModel"]
+
+_WEATHER, _FISH = range(2)  # random streams
+
+
+class RiverModel(DailyModel[RiverParameters]):
+    """Bolduc's (2006) Manistee steelhead, from redd to smolt. A step is a day, from 1 January.
+
+    `run()` lasts ten years unless told otherwise. The grid is 100 x 1, and x runs downstream.
+
+    Args:
+        parameters: Where to start from, in place of the defaults.
+        scenario: `baseline`, or one of the treatments that `fishsim params river` lists.
+        overrides: Values by dotted key.
+        seed: One seed gives one result, and the same weather and cells in every scenario. `rng` is a synonym.
+        flow, temperature: A user's files of daily values, from the USGS or as plain tables.
+    """
+
+    _system, _usual_years = "river", 10
+    _recorder: Recorder
+
+    def __init__(
+        self,
+        parameters: RiverParameters | None = None,
+        *,
+        scenario: str = "baseline",
+        overrides: Mapping[str, Any] | None = None,
+        seed: int | None = None,
+        rng: int | None = None,
+        flow: File = None,
+        temperature: File = None,
+    ) -> None:
+        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        super().__init__(Lattice(CELLS, 1), seed, rng)
+        self._environment = Environment(parameters, self._stream(_WEATHER), flow, temperature)
+        self._scenario_name, self._parameters, self._inputs = scenario, parameters, self._environment.files
+        self._community, self._dice = Community(parameters), self._stream(_FISH)
+        self._spawners = spawning.Spawners(self._community, self._dice)
+        self._mirror(self._community.fish, Fish)
+        self._mirror(self._community.redds, Redd)
+        self._recorder = Recorder(self._community, self._environment)
+        self._recorder.collect(self)
+
+    def step(self) -> None:
+        """Run one day."""
+        community, environment, p, dice = self._community, self._environment, self._parameters, self._dice
+        self._step_guests()
+        self._spawners.spawn(environment)
+        spawning.incubate(community, environment, dice)
+        recruitment.split(community)
+        recruitment.rank(community)
+
+        fish, stations = community.fish.columns, feeding.lay_stations(p, environment)
+        traits, dangers = growth.daily_traits(p, self.temperature_c), mortality.dangers(p, self.day, self.temperature_c)
+        feeding.assign(fish, stations)
+        movement.move(fish, stations, traits, dangers, dice.random(len(fish.id)) < 0.5, p.life.losing_days)
+        feeding.assign(fish, stations)
+        growth.grow(fish, stations, traits, community.books)
+        mortality.die(fish, dangers, dice.random((2, len(fish.id))), community.books, environment.today)
+        recruitment.smolt(community, self.day, dice)
+
+        self._recorder.end_day()
+        if self.day == DAYS_PER_YEAR:
+            recruitment.new_year(community)
+            self._recorder.end_year()
+        environment.advance()
+        self._recorder.collect(self)
+        self._stale = True
+
+    def results(self) -> Run:
+        """The tables so far, and the record of how they were made. Its `notes` say why any year class failed."""
+        run = super().results()
+        return Run(run.tables, {**run.record, "notes": explain(run.tables, self._parameters)})
+
+    # The day that comes next
+
+    @property
+    def year(self) -> int:
+        """The year, from 1."""
+        return self._environment.year
+
+    @property
+    def day(self) -> int:
+        """The day of the year, from 1 to 365."""
+        return self._environment.today + 1
+
+    @property
+    def temperature_c(self) -> float:
+        """The water temperature."""
+        return self._environment.temperature_c
+
+    @property
+    def flow_m3_s(self) -> float:
+        """The discharge."""
+        return float(self._environment.cells.flow_m3_s)
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """Each cell's length, width, depth, velocity and gravel at that flow, by x."""
+        cells = self._environment.cells
+        return pd.DataFrame(cells._asdict()).drop(columns="flow_m3_s").assign(velocity_m_s=cells.velocity_m_s)
+
+    def _describe(self) -> dict[str, Any]:
+        flows = "measured" if "flow" in self._inputs else "synthetic"
+        return {"days": self._environment.days, "spin_up_years": SPIN_UP_YEARS, "flows": flows}

@@ -1,0 +1,212 @@
+"""The shape and valid range of the river's parameters. Values, units and sources are in `parameters.toml`."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fishcore.parameters import (
+    Catalogue,
+    Celsius,
+    Day,
+    Exponent,
+    Fraction,
+    Multiplier,
+    NonNegative,
+    Parameters,
+    Positive,
+    Seasons,
+    Waste,
+    Wisconsin,
+    require,
+)
+
+__all__ = ["CATALOGUE", "RiverParameters"]
+
+Spread = Annotated[float, Field(ge=0, le=0.5)]
+Metres = Annotated[float, Field(ge=0.01, le=10_000)]
+Millimetres = Annotated[float, Field(ge=5, le=2000)]
+Rate = Annotated[float, Field(ge=0, le=10)]
+Predation = tuple[Rate, Annotated[float, Field(ge=0, le=1000)], Annotated[float, Field(ge=-5, le=0)]]
+Hump = tuple[
+    NonNegative, NonNegative, Day, Annotated[float, Field(ge=1, le=365)], Day, Annotated[float, Field(ge=1, le=365)]
+]
+
+
+class Channel(Parameters):
+    cell_length_m: Metres
+    length_cv: Spread
+    width_m: tuple[Metres, Metres]
+    depth_m: tuple[Metres, Metres]
+    depth_cv: Spread
+    flow_exponents: tuple[Fraction, Annotated[float, Field(ge=0.05, le=1)]]
+    river_exponents: tuple[Fraction, Fraction]
+    gravel: tuple[Fraction, Exponent, Spread]
+    latitude: Annotated[float, Field(ge=-66, le=66)]
+
+
+class Flow(Parameters):
+    multiplier: Annotated[float, Field(ge=0.01, le=100)]
+    years: Literal["all", "low", "high"]
+
+
+class Summer(Parameters):
+    change_c: Annotated[float, Field(ge=-20, le=20)]
+
+
+class Drift(Parameters):
+    hump: Hump
+    noise_cv: Spread
+    energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
+
+
+class Inputs(Parameters):
+    longest_gap_days: NonNegative
+
+
+class Agents(Parameters):
+    per_age: Annotated[int, Field(ge=10, le=500_000)]
+
+
+class Spawning(Parameters):
+    females: Annotated[int, Field(ge=0, le=1_000_000)]
+    days: tuple[Day, Day]
+    temperature_c: tuple[Celsius, Celsius]
+    least_depth_m: NonNegative
+    most_velocity_m_s: NonNegative
+    gravel: tuple[Fraction, Fraction]
+    length_mm: tuple[Millimetres, Annotated[float, Field(ge=0, le=200)]]
+    fecundity: tuple[Rate, Annotated[float, Field(ge=0, le=4)]]
+    viable: Fraction
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        for name in ("days", "temperature_c", "gravel"):
+            require(getattr(self, name)[0] <= getattr(self, name)[1], f"{name} must run from low to high")
+        return self
+
+
+class Heat(Parameters):
+    heat_c: tuple[Celsius, Celsius]
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        require(self.heat_c[0] + 0.1 <= self.heat_c[1], "heat_c must rise")
+        return self
+
+
+class Redd(Heat):
+    development: tuple[Fraction, Fraction]
+    hatching: Fraction
+    predation_per_d: Rate
+    scour: tuple[Positive, Rate]
+    siltation: tuple[Positive, Rate]
+
+
+class Mortality(Heat):
+    heat_from_c: Celsius
+    heat_length: tuple[Millimetres, Annotated[float, Field(ge=0, le=5)]]
+    starves_below: Annotated[float, Field(ge=0.05, le=1)]
+    summer_days: tuple[Day, Day]
+    young: Predation
+    young_multiplier: Multiplier
+    autumn_parr: Predation
+    winter_yearling: Predation
+    summer_yearling: Predation
+
+
+class Feeding(Parameters):
+    reach: tuple[NonNegative, Rate]
+    yearling_season: Hump
+
+
+class Floaters(Parameters):
+    food_share: Fraction
+    halving_crowd: Positive
+    risk: Multiplier
+
+
+class Variation(Parameters):
+    capture_cv: Spread
+    consumption_cv: Spread
+    respiration_cv: Spread
+
+
+class Life(Parameters):
+    length_weight: tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]
+    emergence_mm: Millimetres
+    parr_mm: Millimetres
+    losing_days: Annotated[int, Field(ge=1, le=365)]
+
+
+class Smolting(Parameters):
+    days: tuple[Day, Day]
+    length_mm: tuple[Millimetres, Millimetres, Millimetres]
+    wait_d: NonNegative
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        require(self.days[0] <= self.days[1], "days must run from first to last")
+        return self
+
+
+class Consumption(Parameters):
+    a: Annotated[float, Field(gt=0, le=5)]
+    b: Annotated[float, Field(ge=-1, le=-0.05)]
+    temperatures_c: tuple[Celsius, Celsius, Celsius, Celsius]
+    ends: tuple[Annotated[float, Field(ge=0.001, le=0.97)], Annotated[float, Field(ge=0.001, le=0.97)]]
+
+    @model_validator(mode="after")
+    def _limbs(self) -> Self:
+        cq, cto, ctm, ctl = self.temperatures_c
+        require(cq + 1 <= cto and ctm + 1 <= ctl, "temperatures_c needs CQ below CTO, and CTM below CTL, by 1 or more")
+        return self
+
+
+class Stage(Parameters):
+    stations_per_m2: NonNegative
+    margin_m: Metres
+    velocity_share: Fraction
+    capture_scale: Multiplier
+    consumption: Consumption
+    respiration: Wisconsin
+    activity: Annotated[float, Field(ge=0, le=20)]
+    sda: Spread
+    egestion: Waste
+    excretion: Waste
+    energy_j_g: Annotated[float, Field(ge=1000, le=30_000)]
+
+
+class RiverParameters(Parameters):
+    """Every parameter of the river."""
+
+    channel: Channel
+    flow: Flow
+    temperature: Seasons
+    summer: Summer
+    drift: Drift
+    inputs: Inputs
+    agents: Agents
+    spawning: Spawning
+    redd: Redd
+    life: Life
+    feeding: Feeding
+    floaters: Floaters
+    variation: Variation
+    mortality: Mortality
+    smolting: Smolting
+    fry: Stage
+    parr: Stage
+    yearling: Stage
+
+
+_SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
+    "baseline": {},
+    **{f"spawners-{count}": {"spawning.females": count} for count in (750, 1500, 6000, 12000)},
+    **{f"{kind}-flow-years": {"flow.years": kind} for kind in ("low", "high")},
+    **{f"flow-x{factor}": {"flow.multiplier": factor} for factor in (0.5, 0.75, 1.25, 1.5)},
+    **{f"cooler-{change}": {"summer.change_c": -float(change)} for change in (10, 5, 2)},
+    **{f"warmer-{change}": {"summer.change_c": float(change)} for change in (2, 5, 10)},
+}
+
+CATALOGUE = Catalogue("river", RiverParameters, Path(__file__).parent, _SCENARIOS)

@@ -1,0 +1,60 @@
+import pytest
+from pytest import approx
+
+from fishcore import InputError
+from fishcore.readers._series import FLOW, WATER_TEMPERATURE, read_series
+
+HEAD = "agency_cd site_no datetime 01_00010_00001 01_00010_00001_cd "
+HEAD += "01_00010_00003 01_00010_00003_cd 02_00060_00003 02_00060_00003_cd"
+ROWS = [
+    "USGS 0123 2013-01-01 9 A 4 A 100 A",
+    "USGS 0123 2013-01-02 9 A 5 A Ice A",
+    "USGS 0123 2013-01-03 9 A 6 A 300 P",
+]
+WIDTHS = "5s 15s 20d 14n 10s 14n 10s 14n 10s"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def call(lines, kind=FLOW, gap=3):
+        (tmp_path / "gauge.txt").write_text("\n".join(lines).replace(" ", "\t"))
+        return read_series(tmp_path / "gauge.txt", **kind, steps_per_day=1, longest_gap_days=gap)
+
+    return call
+
+
+@pytest.mark.parametrize("top", [[HEAD], ["# Data provided for site 0123", HEAD, WIDTHS]])
+def test_flow_is_converted_ice_is_a_gap_and_temperature_is_the_mean(read, top):
+    flow = read(top + ROWS)
+    assert flow.values[:3] == approx([2.831685, 5.663369, 8.495054])
+    assert "2013-01-02 (24 h)" in flow.summary
+    assert read(top + ROWS, WATER_TEMPERATURE).values[:3].tolist() == [4, 5, 6]
+
+
+@pytest.mark.parametrize(("header", "factor"), [("flow", 1), ("Discharge_(cfs)", 0.3048**3), ("Q_ft3/s", 0.3048**3)])
+def test_a_plain_table_is_in_cubic_metres_unless_its_header_says_feet(read, header, factor):
+    assert read([f"date {header}", "2013-01-01 10", "2013-01-02 20"]).values[:2] == approx([10 * factor, 20 * factor])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ([HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS], "more than one series of flow"),
+        ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "no values of mean flow.*'02_00060_00003' is empty"),
+        ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one gauge"),
+        ([HEAD, *ROWS, "USGS 0123 2013-01-04 9 A 6 A 0 P"], "line 5: '0'.*dry day"),
+    ],
+)
+def test_a_file_that_is_ambiguous_or_impossible_is_refused(read, lines, message):
+    with pytest.raises(InputError, match=message):
+        read(lines)
+
+
+def test_real_files_with_ragged_rows_and_ice(shared):
+    def flows(name, gap):
+        return read_series(shared / "data/river" / name, **FLOW, steps_per_day=1, longest_gap_days=gap)
+
+    assert flows("usgs_dv_03290500_flow_ragged.rdb", 3)[181] == approx(171 * 0.3048**3)
+    with pytest.raises(InputError, match=r"gap of .* days from 200\d-.*longest_gap_days"):
+        flows("usgs_dv_13010065_flow_ice.rdb", 3)
+    assert flows("usgs_dv_13010065_flow_ice.rdb", 30).values.min() > 5
