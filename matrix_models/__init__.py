@@ -6,7 +6,7 @@ from matrix_models.density.fit import Fit
 from matrix_models.density.fitting import fit_model
 from matrix_models.density.loading import load_model
 from matrix_models.density.model import DensityModel
-from matrix_models.density.observations import Observations, read_observations
+from matrix_models.density.observations import Observations, pool_observations, read_observations
 from matrix_models.density.population import Species
 from matrix_models.density.projection import Projection
 from matrix_models.density.rate import Rate
@@ -49,6 +49,7 @@ __all__ = [
     "ltre_variance",
     "marsh_stage_table",
     "pacf",
+    "pool_observations",
     "promotion_probability",
     "quasi_extinction",
     "read_columns",

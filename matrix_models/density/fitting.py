@@ -25,7 +25,7 @@ __all__ = ["fit_model"]
 Structure = Literal["age", "stage", "daily"]
 Override = Literal["override", "rule", "always", "never"]
 RECRUITMENT_FORMS: tuple[Form, ...] = ("ricker", "beverton_holt")
-_TOTALS = ("eggs", "yearlings", "yearlings(t-1)", "adults", "adult_biomass_g")
+_YOUNG, _ADULTS = ("eggs", "yearlings", "yearlings(t-1)"), ("adults", "adult_biomass_g")
 _DAILY_BINS = 25
 
 
@@ -39,6 +39,7 @@ def fit_model(
     yoy_forms: Sequence[Form] = RECRUITMENT_FORMS,
     yoy_density: Override = "override",
     candidates: Mapping[str, Sequence[str]] | None = None,
+    allee: bool = False,
     residuals: Errors = "auto",
     alpha: float = ALPHA,
     minimum_r_squared: float = MINIMUM_R_SQUARED,
@@ -51,6 +52,9 @@ def fit_model(
 
     `yoy_density` says when first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it
     falls significantly with them (the paper's `override`), `always` or `never`.
+
+    A species' own numbers may only harm its survival and growth, unless `allee` is set. A seeming benefit is most
+    often a good year that raised both, and in a projection it makes the population collapse or explode.
     """
     if isinstance(source, Observations) and years != (None, None):
         raise InputError("These observations are already read. Give the years to read_observations.")
@@ -79,26 +83,39 @@ def fit_model(
     for name, predictors in wanted.items():
         sample = samples[name] = _sample(seen, name, predictors)
         response, offered, eggs = sample[name], sample[predictors], f"{name.split('.')[0]}.eggs"
+        signs = {} if allee else _harmful(name, predictors)
         first, quantity = eggs if eggs in offered and ".age" not in name else None, name.rpartition(".")[2]
         if quantity in CONVERSIONS:
             form: Form = "logistic" if quantity == "fraction_mature" else "linear"
             rates[name] = fit(response, offered, forms=[form], residuals="normal")
         elif quantity != "yoy_survival" or not first:
             signed = (response <= 0).any() and residuals == "lognormal"
-            rates[name] = fit(response, offered, forms=forms, first=first, residuals="normal" if signed else residuals)
+            rates[name] = fit(
+                response, offered, forms=forms, first=first, signs=signs, residuals="normal" if signed else residuals
+            )
         else:
             keep = [eggs] if yoy_density == "always" else []
-            rates[name] = fit(response, offered, forms=yoy_forms, first=eggs, keep=keep)
+            rates[name] = fit(response, offered, forms=yoy_forms, first=eggs, keep=keep, signs=signs)
             if yoy_density == "override" and not rates[name].terms:
                 weak = fit(response, offered[[eggs]], forms=yoy_forms, minimum_r_squared=0)
                 if falls_with(weak, eggs):
                     rates[name] = weak
                     notes.append(f"{name} falls with eggs, and is kept although its R-squared is below the rule.")
+    for name in [name for name, rate in rates.items() if name.endswith(".daily_survival") and not rate.terms]:
+        del rates[name], samples[name]  # the year's mean rate is better measured, having no part-days in it
+        steady = name.replace(".daily_survival", ".mortality_per_d")
+        samples[steady] = _sample(seen, steady, [])
+        rates[steady] = fit(samples[steady][steady], samples[steady][[]])
     for name, terms in _terms_of_most_ages(rates):
         if set(terms) <= set(wanted[name]):
             errors = rates[name].residuals
             rates[name] = fit(
-                samples[name][name], samples[name][wanted[name]], forms=forms, residuals=errors, prefer=terms
+                samples[name][name],
+                samples[name][wanted[name]],
+                forms=forms,
+                residuals=errors,
+                prefer=terms,
+                signs={} if allee else _harmful(name, wanted[name]),
             )
 
     notes += [note for name in names for note in _doubts(name, rates)]
@@ -113,6 +130,20 @@ def fit_model(
 def falls_with(rate: Rate, predictor: str) -> bool:
     """Whether a rate is lower where a predictor is higher."""
     return rate.terms.get(predictor, 0) * (-1 if rate.form == "beverton_holt" else 1) < 0
+
+
+def _harmful(rate: str, predictors: Sequence[str]) -> dict[str, int]:
+    """The direction in which a species' own numbers may move a rate.
+
+    Eggs may move a stage's mortality either way: in the papers, more eggs mean that fewer larvae and more juveniles live.
+    """
+    species, quantity = rate.split(".")[0], rate.rpartition(".")[2]
+    own = [
+        name for name in predictors if name.startswith(f"{species}.") and quantity not in (*CONVERSIONS, "duration_d")
+    ]
+    if quantity == "mortality_per_d":
+        return {name: 1 for name in own if name != f"{species}.eggs"}
+    return dict.fromkeys(own, -1)
 
 
 def _doubts(name: str, rates: Mapping[str, Rate]) -> Iterator[str]:
@@ -146,9 +177,11 @@ def _candidates(
     def observed(quantity: str) -> bool:
         return quantity in seen.values and bool(seen.values[quantity].notna().any())
 
-    totals = [
-        f"{other}.{total}" for other in species for total in _TOTALS if observed(split_lag(f"{other}.{total}")[0])
-    ]
+    def columns(names: Sequence[str], totals: Sequence[str]) -> list[str]:
+        return [f"{own}.{total}" for own in names for total in totals if observed(split_lag(f"{own}.{total}")[0])]
+
+    totals = columns(species, _YOUNG) + columns(_predators(seen, name, species), _ADULTS)
+    crowded = list(dict.fromkeys(totals + columns([name], _ADULTS)))
     young = [] if yoy_density == "never" else totals
     if structure == "age":
         yield f"{name}.yoy_survival", young
@@ -162,11 +195,11 @@ def _candidates(
 
     for number in range(1, seen.ages[name] + 1):
         age = f"{name}.age{number}"
-        older = [total for total in totals if total != f"{name}.eggs"] + [f"{age}.abundance"]
+        older = [total for total in crowded if total != f"{name}.eggs"] + [f"{age}.abundance"]
         if number < seen.ages[name]:
-            yield f"{age}.survival", totals if number == 1 else older
+            yield f"{age}.survival", crowded if number == 1 else older
             growth = [rate for increment in SIZES.values() if observed(rate := f"{age}.{increment}")]
-            yield from ((rate, totals if number == 1 else older) for rate in growth)
+            yield from ((rate, crowded if number == 1 else older) for rate in growth)
         if observed(f"{age}.fecundity") and (seen.values[f"{age}.fecundity"] > 0).any():
             weights = [
                 size for size in (f"{age}.spawner_weight_g", f"{age}.weight_g", f"{age}.length_mm") if observed(size)
@@ -177,6 +210,17 @@ def _candidates(
             if observed(f"{age}.spawner_weight_g"):
                 yield f"{age}.spawner_weight_g", sizes[:1]
             yield f"{age}.fecundity", weights[:1]
+
+
+def _predators(seen: Observations, name: str, species: Sequence[str]) -> list[str]:
+    """The species whose adults may prey on this one: any that are heavier, or itself if it is the heaviest of several.
+
+    This gives Table 4.2 for perch and walleye, and Table 2.3 for one species. Without weights, any may.
+    """
+    if len(species) == 1 or not all(f"{own}.adult_biomass_g" in seen.values for own in species):
+        return list(species) if len(species) > 1 else []
+    weights = {own: seen.values[f"{own}.adult_biomass_g"].sum() / seen.values[f"{own}.adults"].sum() for own in species}
+    return [own for own in species if weights[own] > weights[name]] or [name]
 
 
 def _sample(seen: Observations, rate: str, predictors: Sequence[str]) -> pd.DataFrame:

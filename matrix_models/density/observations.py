@@ -1,7 +1,7 @@
 """A run's or a survey's tables, as yearly series under the names that a model uses."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -20,9 +20,10 @@ from fishcore.readers._table import (
 )
 from fishcore.runs import Run
 from matrix_models.columns import Years, between, ends
-from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES
+from matrix_models.density.changes import multipliers
+from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species
 
-__all__ = ["Observations", "read_observations"]
+__all__ = ["Observations", "pool_observations", "read_observations"]
 
 Source: TypeAlias = Run | Mapping[str, pd.DataFrame] | pd.DataFrame | Path | str
 FEWEST_YEARS = 4
@@ -47,8 +48,14 @@ class Observations:
         return ["age", *["stage"] * bool(stages), *["daily"] * any(f"{species}.{s}" in self.daily for s in stages)]
 
 
-def read_observations(source: Source, years: Years = (None, None)) -> Observations:
-    """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last."""
+def read_observations(
+    source: Source, years: Years = (None, None), imposed: Mapping[str, float] | None = None
+) -> Observations:
+    """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last.
+
+    `imposed` names the changes in survival under which the tables were made, as `project` takes them. They are divided
+    out, so that the fit sees the rates as they were before the change. For `egg`, the tables need `effective_eggs`.
+    """
     (tables, spin_up), years = _tables(source), ends(years)
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
     ages = _keyed(tables["ages"], "age")
@@ -81,7 +88,33 @@ def read_observations(source: Source, years: Years = (None, None)) -> Observatio
     if not columns:
         raise InputError(f"{subject} has no fish of age 1 or more.")
     seen.values = pd.DataFrame(columns).reindex(index)
+    _divide_out(seen, imposed or {})
     return seen
+
+
+def pool_observations(sources: Sequence[Observations]) -> Observations:
+    """Several runs of one community, to fit as one. A model of them starts from the last year of the first."""
+    if not sources or any((other.ages, other.stages) != (sources[0].ages, sources[0].stages) for other in sources):
+        raise InputError("Give one or more sets of observations, all with the same species, ages and stages.")
+    gap = pd.DataFrame(index=range(100))  # longer than any lag, so that none reaches from one run into another
+    values = pd.concat([part for own in reversed(sources) for part in (gap, own.values)], ignore_index=True)
+    daily = {stage: pd.concat([own.daily.get(stage) for own in sources]) for stage in sources[0].daily}
+    notes = list(dict.fromkeys(note for own in sources for note in own.notes))
+    return replace(sources[0], values=values.rename_axis("year"), daily=daily, notes=notes)
+
+
+def _divide_out(seen: Observations, imposed: Mapping[str, float]) -> None:
+    species = {name: Species(abundance=(0,) * oldest, stages=seen.stages[name]) for name, oldest in seen.ages.items()}
+    for target, (factor,) in multipliers(imposed, species, 1).items():
+        name, _, part = target.rpartition(".")
+        if factor == 0:
+            raise InputError(f"With {target} multiplied by 0, nothing is left of its survival to fit.")
+        if part.startswith("age"):
+            seen.values[f"{target}.survival"] /= factor
+        elif part != "egg":
+            seen.values[f"{name}.yoy_survival"] /= factor
+            if part != "yoy":
+                seen.values[f"{target}.mortality_per_d"] += np.log(factor) / seen.values[f"{target}.duration_d"]
 
 
 def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
@@ -180,6 +213,7 @@ def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) ->
     if gains := int((tables["survival"] > 1 + 1e-9).sum(axis=None)):
         notes.append(f"A year class of {name} grows in number {gains} times, so its survivals include counting error.")
     series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": abundance.loc[:, 2:].sum(axis=1)}
+    series["yearling_survival"] = tables["survival"][1]
     for size in SIZES:
         if size in by_age:
             tables[SIZES[size]], series[f"yoy_{size}"] = (

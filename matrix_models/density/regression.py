@@ -1,9 +1,9 @@
 """Fit one rate, choosing its predictors stepwise (Sable 2007, sections 2.2.4 and 4.2.3)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal, cast, get_args
+from typing import Literal, NamedTuple, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,7 @@ def fit_rate(
     first: str | None = None,
     keep: Sequence[str] = (),
     prefer: Sequence[str] = (),
+    signs: Mapping[str, int] | None = None,
 ) -> Rate:
     """The curve that the data support, or else a constant at their mean.
 
@@ -40,7 +41,8 @@ def fit_rate(
     The candidate named `first` is a hypothesis made beforehand: it is tried before the others, at `alpha` itself.
     Those under `keep` are in from the start and always stay. A curve with none of those is dropped if its
     R-squared is below `minimum_r_squared`. Of several `forms`, the lowest BIC wins. The terms under `prefer`
-    replace those of a curve unless the evidence against them is strong: a BIC more than 6 higher.
+    replace those of a curve unless the evidence against them is strong: a BIC more than 6 higher. A
+    candidate in `signs` is a term only if the rate rises with it (1) or falls (-1), as given.
 
     `auto` residuals are normal, unless they fail the Shapiro-Wilk test and lognormal ones are more likely.
     Rows are matched by index, and a row with a missing value is left out.
@@ -59,14 +61,20 @@ def fit_rate(
     if residuals == "lognormal" and (response <= 0).any():
         raise InputError(f"{response.name} is not above zero at {response.idxmin()}, so use normal residuals.")
 
+    rules = _Rules(alpha, first, tuple(keep), signs or {})
+
     def best(errors: Residuals) -> _Estimate:
-        searches = [_stepwise(response, candidates, form, errors, alpha, first, tuple(keep)) for form in forms]
+        searches = [_stepwise(response, candidates, form, errors, rules) for form in forms]
         form, terms, _ = min(searches, key=lambda search: search[2])
         estimate = _estimate(response, candidates[list(terms)], form, errors)
         if terms and prefer:
             rival = _estimate(response, candidates[list(prefer)], form, errors)
             worse = rival.bic / len(rival.errors) - estimate.bic / len(estimate.errors)  # a lagged term costs a row
-            estimate = rival if rival.freedom > 1 and worse * len(rival.errors) <= 6 else estimate
+            estimate = (
+                rival
+                if rival.freedom > 1 and not rival.contrary(rules.signs) and worse * len(rival.errors) <= 6
+                else estimate
+            )
         weak = not terms or (estimate.r_squared < minimum and not keep)
         return _estimate(response, candidates[[]], "linear", errors) if weak else estimate
 
@@ -74,6 +82,13 @@ def fit_rate(
     if residuals == "auto" and (estimate.normality_p or 1) <= 0.05 and (response > 0).all():
         estimate = min(estimate, best("lognormal"), key=lambda rival: rival.bic / len(rival.errors))
     return estimate.rate()
+
+
+class _Rules(NamedTuple):
+    alpha: float
+    first: str | None
+    keep: tuple[str, ...]
+    signs: Mapping[str, int]
 
 
 @dataclass(frozen=True)
@@ -110,6 +125,11 @@ class _Estimate:
         noisy = len(self.errors) > 3 and _varies(self.errors + np.abs(self.observed).max())
         return float(shapiro(self.errors[:5000] / self.errors.std()).pvalue) if noisy else None
 
+    def contrary(self, signs: Mapping[str, int]) -> list[str]:
+        """The terms that move the rate against their sign."""
+        effects = self.coefficients[1:] * (-1 if self.form == "beverton_holt" else 1)
+        return [term for term, effect in zip(self.terms, effects, strict=True) if effect * signs.get(term, 0) < 0]
+
     def rate(self) -> Rate:
         exact = not self.freedom or not _varies(self.errors + np.abs(self.observed).max())
         sd = 0.0 if exact else np.sqrt(self.squares / self.freedom)
@@ -138,11 +158,10 @@ def _stepwise(
     candidates: pd.DataFrame,
     form: Form,
     residuals: Residuals,
-    alpha: float,
-    first: str | None,
-    keep: tuple[str, ...],
+    rules: _Rules,
 ) -> tuple[Form, tuple[str, ...], float]:
     """The form, the terms chosen for it, and their BIC. Every comparison is on the same rows."""
+    alpha, first, keep, signs = rules
     usable = [name for name, values in candidates.items() if _varies(values.dropna().to_numpy())]
     rows = candidates[usable].dropna()
     if keep and (len(rows) < len(keep) + 2 or not set(keep) <= set(usable)):
@@ -158,6 +177,8 @@ def _stepwise(
     def surprise(name: str, others: frozenset[str]) -> float:
         """The F test's p for adding a term, over its threshold."""
         without, within = estimate(others), estimate(others | {name})
+        if name in within.contrary(signs):
+            return np.inf
         f = max(without.squares / within.squares - 1, 0) * within.freedom
         return fdtrc(1, within.freedom, f) / max(alpha if name == first else alpha / len(usable), TINY)
 
@@ -168,6 +189,7 @@ def _stepwise(
     while terms not in seen:
         seen.add(terms)
         outside = [name for name in usable if name not in terms and len(rows) > len(terms) + 3]
+        outside = [name for name in outside if name not in estimate(terms | {name}).contrary(signs)]
         entering = min(outside, key=lambda name: estimate(terms | {name}).squares, default=None)
         if entering and surprise(entering, terms) < 1:
             terms |= {entering}

@@ -87,9 +87,7 @@ class ShadModel:
 
     def run(self, *, years: int | None = None) -> Run:
         """Run from the start: for 100 years, or through the last of the samples. Year 1 is the start."""
-        sampled = self._samples[0].index if self._samples else []
-        span = sampled[-1] - sampled[0] + 1 if len(sampled) > 1 else None
-        years = whole_number("years", (span or 100) if years is None else years, span or 1, _MOST_YEARS)
+        years = self._checked_span(years)
         at_zero, decay = self._parameters.age0.survival, self._parameters.age0.decay
         numbers = self._kernel.project(
             self._start, years, lambda n: age0_survival(self._density_per_fish @ n, 1, decay)
@@ -112,6 +110,11 @@ class ShadModel:
             tables["comparison"] = self._comparison(numbers, *self._samples)
         record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
         return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
+
+    def _checked_span(self, years: int | None = None) -> int:
+        sampled = self._samples[0].index if self._samples else []
+        span = sampled[-1] - sampled[0] + 1 if len(sampled) > 1 else None
+        return whole_number("years", (span or 100) if years is None else years, span or 1, _MOST_YEARS)
 
     def _viable_eggs(self, length_mm: Array) -> Array:
         eggs = self._parameters.eggs

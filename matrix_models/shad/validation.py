@@ -11,7 +11,7 @@ from matrix_models.shad.model import ShadModel
 
 __all__ = ["describe_cycle", "validate"]
 
-_AUTHORS = {
+AUTHORS = {
     "draft": {"period_y": 8.52, "mean": 5782, "lowest": 2048, "highest": 12417},
     "final": {"period_y": 8.71, "mean": 15521, "lowest": 3768, "highest": 33525},
 }
@@ -34,12 +34,12 @@ def validate(
 ) -> pd.DataFrame:
     """A scorecard of 3,000 years of each scenario. A row passes within 0.1% of the authors' value."""
     targets, measured = [], {}
-    for scenario, values in _AUTHORS.items():
+    for scenario, values in AUTHORS.items():
         cycle = describe_cycle(ShadModel(scenario, overrides).run(years=3000).tables["annual"]["abundance"])
         for name, value in values.items():
             quantity = f"{scenario}: " + ("period (years)" if name == "period_y" else f"{name} abundance")
             targets.append(Target(quantity, value, Tolerance.factor(value, 1.001), "predicted"))
             measured[quantity] = cycle[name]
         if on_run:
-            on_run(len(_AUTHORS))
+            on_run(len(AUTHORS))
     return score(targets, [measured])

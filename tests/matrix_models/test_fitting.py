@@ -8,7 +8,7 @@ from scipy.stats import linregress
 from benchmarks.oneida import oneida
 from fishcore import InputError
 from fishcore.runs import Run
-from matrix_models import Rate, fit_model, fit_rate, fit_stock_recruit, load_model, read_observations
+from matrix_models import Rate, fit_model, fit_rate, fit_stock_recruit, load_model, pool_observations, read_observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarning")
 
@@ -179,6 +179,18 @@ def test_a_stock_and_its_delay_are_recovered(dice, tmp_path):
     assert load_model(model.save(tmp_path / "model.json")) == model
 
 
+def test_a_hidden_good_year_is_not_taken_for_an_allee_effect(simulated):
+    ages, eggs = simulated["ages"].copy(), simulated["annual"].query("species == 'yellow_perch'")["eggs"]
+    ages.loc[(ages["species"] == "yellow_perch") & (ages["age"] == 1), "survival"] = 7e-9 * eggs.to_numpy()
+    seen, name = read_observations(simulated | {"ages": ages}), "yellow_perch.age1.survival"
+    usual, allowed = (
+        fit_model(seen, "yellow_perch", candidates={"*_increment_*": []}, allee=allee).rates[name]
+        for allee in (False, True)
+    )
+    assert all(coefficient < 0 for coefficient in usual.terms.values())
+    assert allowed.terms == approx({"yellow_perch.eggs": 7e-9})
+
+
 def test_a_fit_says_what_there_is_to_doubt():
     counts = {"year": np.repeat(range(6), 2), "age": [1, 2] * 6, "abundance": [9, 4, 8, 10, 9, 3, 7, 5, 8, 4, 9, 5]}
     table = pd.DataFrame(counts).assign(fecundity=[None, 90] * 5 + [None] * 2)
@@ -217,3 +229,29 @@ def test_a_runs_settling_years_are_left_out(simulated):
 def test_a_faulty_table_is_refused_by_its_column_or_year(simulated, table, spoil, message):
     with pytest.raises(InputError, match=message):
         fit_model(simulated | {table: spoil(simulated[table])})
+
+
+@pytest.mark.parametrize("structure", ["age", "stage"])
+def test_runs_under_imposed_changes_are_pooled_and_give_the_rates_from_before_them(structure):
+    truth = oneida(structure)
+    imposed = [
+        {},
+        {
+            "yellow_perch.adult": 0.9,
+            "yellow_perch.egg": 0.5,
+            f"walleye.{'yoy' if structure == 'age' else 'juvenile'}": 0.7,
+        },
+    ]
+    sources = [
+        read_observations(truth.project(40, survival=changes, noise="none").tables(), imposed=changes)
+        for changes in imposed
+    ]
+    pooled = pool_observations(sources)
+    name = "walleye.yoy_survival" if structure == "age" else "walleye.juvenile.mortality_per_d"
+    rates = fit_model(pooled, structure=structure, candidates={"*age*": [], name: list(truth.rates[name].terms)}).rates
+    assert (rates["yellow_perch.age4.survival"].intercept, rates["yellow_perch.age4.survival"].sd) == approx(
+        (0.7007, 0)
+    )
+    assert rates[name].terms == approx(truth.rates[name].terms, abs=1e-15, rel=1e-6)
+    assert rates[name].intercept == approx(truth.rates[name].intercept, rel=1e-6)
+    assert pooled.values.iloc[-1].equals(sources[0].values.iloc[-1])

@@ -35,6 +35,9 @@ def fit(
     yoy_density: Annotated[
         str, typer.Option(help="When first-year survival depends on density: override, rule, always or never.")
     ] = "override",
+    allee: Annotated[
+        bool, typer.Option("--allee", help="Let a species' own numbers raise its survival and growth.")
+    ] = False,
     residuals: Annotated[str, typer.Option(help="normal, lognormal, or auto to choose for each rate.")] = "auto",
     alpha: Annotated[float, typer.Option(help="The chance of giving a rate a term that is not real.")] = 0.01,
     from_year: FromYear = None,
@@ -51,16 +54,18 @@ def fit(
     forms: Any = [name.lower().replace("-", "_") for name in form or ("ricker", "beverton_holt")]
     fits: dict[str, Fit[Any]]
     if stock or recruits or covariate or delay is not None:
-        if not (stock and recruits) or species or structure:
+        if not (stock and recruits) or species or structure or allee:
             raise InputError(
-                "A stock and recruit fit needs both --stock and --recruits, and neither --species nor --structure. "
+                "A stock and recruit fit needs both --stock and --recruits, and no --species, --structure or --allee. "
                 "In a table of several species, name a column as walleye.eggs."
             )
         table = source / "annual.csv" if source.is_dir() else source
         options |= {"delay": delay, "years": (from_year, to_year), "forms": forms}
         fits = {"stock-recruit": fit_stock_recruit(table, stock, recruits, covariate or (), **options)}
     else:
-        fits = _fit_ages(source, species, structure, (from_year, to_year), options | {"yoy_forms": forms})
+        fits = _fit_ages(
+            source, species, structure, (from_year, to_year), options | {"yoy_forms": forms, "allee": allee}
+        )
 
     folder = prepare_folder(out or unused_folder("fit"), force=force)
     shared = [

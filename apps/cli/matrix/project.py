@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, gathered_warnings, print_frame, tell, unused_folder
-from fishcore.errors import InputError
+from apps.cli.common import Force, gathered_warnings, parse_changes, print_frame, tell, unused_folder
 
 __all__: list[str] = []
 
@@ -27,13 +26,10 @@ def project(
 ) -> None:
     """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
     from apps.reports.fits import render_projection, summarise_projection
-    from fishcore.parameters import parse_setting
     from fishcore.runs import Run, describe_input, package_versions, write_text
     from matrix_models import ExtrapolationWarning, load_model
 
-    changes = dict(map(parse_setting, survival or []))
-    if len(changes) < len(survival or []):
-        raise InputError("--survival names one survival twice. Keep one.")
+    changes = parse_changes(survival)
     loaded = load_model(model)
     options: dict[str, Any] = {"years": years, "replicates": replicates, "noise": noise, "seed": seed}
     with gathered_warnings() as messages:
