@@ -8,7 +8,7 @@ demo: $(VENV)/installed  ## Run a marsh year, and print a summary and the report
 	$(BIN)/fishsim run marsh
 
 test: $(VENV)/installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .
@@ -18,7 +18,9 @@ lint: $(VENV)/installed
 
 benchmark: $(VENV)/installed
 	$(BIN)/python -m benchmarks.marsh
+	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
+	$(BIN)/python -m benchmarks.sweep
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "fishsim needs Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13")'

@@ -12,16 +12,19 @@ from apps.cli.matrix import matrix
 from apps.cli.params import params
 from apps.cli.run import run
 from apps.cli.series import series
+from apps.cli.study import EPILOG, study
+from apps.cli.sweep import sensitivity, sweep
 from fishcore import InputError
 
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, params, validate, calibrate):
+for command in (run, params, validate, calibrate, sweep, sensitivity):
     app.command()(command)
+app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
 app.command()(series)
-_REPEATABLE = ("--set", "--survival", "--covariate", "--species", "--structure", "--form")
+_REPEATABLE = ("--set", "--vary", "--survival", "--covariate", "--species", "--structure", "--form")
 
 
 def _print_version(asked: bool) -> None:

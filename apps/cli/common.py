@@ -36,6 +36,9 @@ Settings = Annotated[
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files of the same name.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. [default: one per core]")]
 Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rougher and faster.")]
+Days = Annotated[int | None, typer.Option(help="Days to run.")]
+Years = Annotated[int | None, typer.Option(help="[default: marsh 1, lake 200, river 10, walleye 500, shad 100]")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
 Json = Annotated[bool, typer.Option("--json", help="Print every result as JSON, in full precision.")]
 Report = Annotated[Path | None, typer.Option(help="Also write an HTML page with figures.", metavar="FILE.html")]
 FromYear = Annotated[int | None, typer.Option(help="The first year to use.")]
@@ -59,6 +62,16 @@ def gather_overrides(
     return overrides | changes
 
 
+def parse_changes(settings: list[str] | None) -> dict[str, Any]:
+    """The KEY=FACTOR of each --survival."""
+    from fishcore.parameters import parse_setting
+
+    changes = dict(map(parse_setting, settings or []))
+    if len(changes) < len(settings or []):
+        raise InputError("--survival names one survival twice. Keep one.")
+    return changes
+
+
 def tell(message: str) -> None:
     """Say something on standard error."""
     print(message, file=sys.stderr)
@@ -68,9 +81,18 @@ def tell(message: str) -> None:
 def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
     """Yield `advance(total=None)`, which moves a bar on standard error by one."""
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True)) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda total=None: bar.update(task, advance=1, total=total)
+    bar = Progress(*columns, console=Console(stderr=True))
+    task = bar.add_task(label, total=total)
+
+    def advance(total: int | None = None) -> None:
+        bar.start()  # not before, so that bad input gets its one message and no bar
+        bar.update(task, advance=1, total=total)
+
+    try:
+        yield advance
+    finally:
+        if bar.live.is_started:
+            bar.stop()
 
 
 def print_table(title: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

@@ -35,7 +35,7 @@ def validate(
     out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv.")] = None,
     force: Force = False,
 ) -> None:
-    """Set the published results beside ours. The marsh and the lake take several minutes."""
+    """Set the published results beside ours. The individual-based models take several minutes."""
     known = find_system(system)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.runs import prepare_folder, write_text

@@ -5,12 +5,15 @@ from typing import Annotated
 
 import typer
 
+from apps.cli import files
 from apps.cli.common import (
     Config,
+    Days,
     Force,
     Scenario,
     Settings,
     System,
+    Years,
     gather_overrides,
     print_frame,
     progress_bar,
@@ -28,30 +31,22 @@ def run(
     config: Config = None,
     settings: Settings = None,
     seed: Annotated[int | None, typer.Option(help="One seed gives one result. [default: 1]")] = None,
-    days: Annotated[int | None, typer.Option(help="Days to run.")] = None,
-    years: Annotated[
-        int | None, typer.Option(help="Years to run. [default: marsh 1, lake 200, walleye 500, shad 100]")
-    ] = None,
+    days: Days = None,
+    years: Years = None,
     out: Annotated[Path | None, typer.Option(help="The run folder. [default: a new one under runs/]")] = None,
     force: Force = False,
-    temperature: Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")] = None,
-    habitat: Annotated[Path | None, typer.Option(help="Marsh: 1 channel 2 creek 3 edge 4 interior 5 pond.")] = None,
-    elevation: Annotated[Path | None, typer.Option(help="Marsh: an ESRI ASCII grid in metres.")] = None,
-    water_level: Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels, in metres.")] = None,
-    oxygen: Annotated[Path | None, typer.Option(help="Marsh: times and dissolved oxygen, in mg/l.")] = None,
-    lengths: Annotated[Path | None, typer.Option(help="Shad: year, length_min and count, to start from.")] = None,
+    temperature: files.Temperature = None,
+    flow: files.Flow = None,
+    habitat: files.Habitat = None,
+    elevation: files.Elevation = None,
+    water_level: files.WaterLevel = None,
+    oxygen: files.Oxygen = None,
+    lengths: files.Lengths = None,
 ) -> None:
     """Run a model, and write its tables and report."""
-    known = find_system(system)
+    arguments, known = locals(), find_system(system)
     known.given(days=days)
-    options = known.given(
-        temperature=temperature,
-        habitat=habitat,
-        elevation=elevation,
-        water_level=water_level,
-        oxygen=oxygen,
-        lengths=lengths,
-    )
+    options = known.given(**{name: arguments[name] for name in files.NAMES})
     if known.takes("seed"):
         options["seed"] = 1 if seed is None else seed
     elif seed is not None:
@@ -61,8 +56,8 @@ def run(
     catalogue = known.package.CATALOGUE
     scenario = catalogue.default_scenario if scenario is None else scenario
     overrides = gather_overrides(catalogue, config, settings, scenario)
-    model = getattr(known.package, known.model)(scenario=scenario, overrides=overrides, **options)
-    total_days = model._days_to_run(days, years) if known.takes("days") else None
+    model = known.model_class(scenario=scenario, overrides=overrides, **options)
+    total_days = model._checked_span(days, years) if known.takes("days") else None
     results = model.results() if total_days else model.run(years=years)  # a model with no days takes a moment
     folder = results.prepare(out or unused_folder(f"{system}-{scenario}"), force=force)
     for file in results.record["inputs"].values():

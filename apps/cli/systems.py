@@ -16,11 +16,17 @@ class Known(NamedTuple):
     module: str
     model: str
     options: str
+    outputs: str  # its main columns, the first being the default of a sensitivity analysis
 
     @property
     def package(self) -> ModuleType:
         """Holds the model, its `CATALOGUE` and `validate`."""
         return import_module(self.module)
+
+    @property
+    def model_class(self) -> Any:
+        """The model."""
+        return getattr(self.package, self.model)
 
     @property
     def report(self) -> ModuleType:
@@ -44,10 +50,17 @@ _INDIVIDUALS = "seed days seeds quick workers targets trials"
 SYSTEMS = {
     system.name: system
     for system in (
-        Known("marsh", "marsh_abm", "MarshModel", f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature"),
-        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature"),
-        Known("walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers"),
-        Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0"),
+        Known(
+            "marsh",
+            "marsh_abm",
+            "MarshModel",
+            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature",
+            "grass_shrimp.production_g gulf_killifish.production_g",
+        ),
+        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "yellow_perch.spawners walleye.spawners"),
+        Known("river", "river_abm", "RiverModel", f"{_INDIVIDUALS} flow temperature", "smolts smolt_weight_g"),
+        Known("walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers", "yield_kg biomass_kg"),
+        Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0", "abundance"),
     )
 }
 

@@ -1,0 +1,18 @@
+"""The options that give a model a user's files."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+__all__: list[str] = []
+
+NAMES = ("temperature", "flow", "habitat", "elevation", "water_level", "oxygen", "lengths")
+
+Temperature = Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")]
+Flow = Annotated[Path | None, typer.Option(help="River: a USGS file, or dates and flows in m3/s.")]
+Habitat = Annotated[Path | None, typer.Option(help="Marsh: a grid of 1 channel 2 creek 3 edge 4 interior 5 pond.")]
+Elevation = Annotated[Path | None, typer.Option(help="Marsh: an ESRI ASCII grid in metres; needs --water-level.")]
+WaterLevel = Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels, in metres.")]
+Oxygen = Annotated[Path | None, typer.Option(help="Marsh: times and dissolved oxygen, in mg/l.")]
+Lengths = Annotated[Path | None, typer.Option(help="Shad: year, length_min and count, to start from.")]

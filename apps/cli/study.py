@@ -1,0 +1,82 @@
+"""`fishsim study`."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from apps.cli.common import Force, Scheduler, Workers, parse_changes, print_frame, progress_bar, tell
+from apps.studies import STUDIES
+from fishcore.errors import InputError, one_of
+
+__all__: list[str] = []
+
+_QUICK = "QUICK VERSION: small models and few replicates, to try the command. Its conclusions are not evidence."
+EPILOG = "\b\n" + "\n".join(f"{name:<16} {about}" for name, about in STUDIES.items())
+
+
+def study(
+    name: Annotated[str, typer.Argument(help="One of those listed below.")],
+    out: Annotated[Path, typer.Option(help="A folder for the tables and report. Give it again to go on after a stop.")],
+    quick: Annotated[bool, typer.Option("--quick", help="A small version, labelled as such.")] = False,
+    replicates: Annotated[
+        int | None, typer.Option(min=1, max=1000, help="[default: 3; walleye-lags 20; quick 2]")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The first replicate's seed.")] = 1,
+    survival: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=FACTOR", help="For compare, as in walleye.adult=0.8. Repeat for more."),
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(min=0, help="For compare: the error to accept, in points. [default: 10]")
+    ] = None,
+    runs: Annotated[
+        Path | None, typer.Option(help="A folder of runs for studies to share. [default: runs in --out]")
+    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    force: Force = False,
+) -> None:
+    """Repeat a paper's experiment, or compare a matrix with its individual-based model under a change of your own."""
+    one_of("study", name, STUDIES)
+    options: dict[str, Any] = {}
+    if name == "compare":
+        if not survival:
+            raise InputError("Name a change to compare, as in --survival yellow_perch.adult=0.8.")
+        options = {"survival": parse_changes(survival), "tolerance": 10.0 if tolerance is None else tolerance}
+    elif survival or tolerance is not None:
+        raise InputError(f"--survival and --tolerance apply to compare, and not to {name}. Leave them out.")
+    from apps.studies.lab import Lab
+    from fishcore.runs import Run, package_versions, prepare_folder, write_text
+    from fishcore.sweeps.executors import check_executor
+    from fishcore.sweeps.store import Store
+
+    check_executor(workers, scheduler)
+    unfinished = out.is_dir() and {path.name for path in out.iterdir()} <= {"runs"}
+    if runs or out.exists():
+        prepare_folder(out, force=force or unfinished)
+    if quick:
+        tell(_QUICK)
+    with progress_bar("Runs") as advance:
+        lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance)
+        outcome = import_module(f"apps.studies.{name.replace('-', '_')}").conduct(lab, **options)
+
+    count = int(max((table["replicate"].max() for table in outcome.tables.values() if "replicate" in table), default=0))
+    caveat = f"{_QUICK} " * quick + f"Brackets and bars are 95% intervals over {count} replicates." * (count > 1)
+    tables = {
+        **({"findings": outcome.verdicts.rename(columns=str.lower)} if outcome.findings else {}),
+        **outcome.tables,
+    }
+    record = {"system": "study", "study": name, "quick": quick, "replicates": count, "seed": seed, **options}
+    page = outcome.render(caveat)
+    Run(tables, record | {"answer": outcome.answer, "versions": package_versions()}).save(out, force=True)
+    write_text(out / "report.html", page)
+    if outcome.findings:
+        held = sum(bool(finding.holds) for finding in outcome.findings)
+        print_frame(
+            f"{outcome.title}{' (quick)' * quick}: {held} of {len(outcome.findings)} findings hold", outcome.verdicts
+        )
+    else:
+        print(f"{'(Quick version) ' * quick}{outcome.answer}")
+    print(f"Tables: {out}\nReport: {out / 'report.html'}")

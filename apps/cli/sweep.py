@@ -1,0 +1,204 @@
+"""`fishsim sweep` and `fishsim sensitivity`."""
+
+import json
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from apps.cli import files
+from apps.cli.common import (
+    Config,
+    Days,
+    Force,
+    Scenario,
+    Scheduler,
+    Settings,
+    System,
+    Workers,
+    Years,
+    gather_overrides,
+    print_frame,
+    progress_bar,
+    tell,
+)
+from apps.cli.systems import Known, find_system
+from fishcore.errors import InputError, one_of
+
+__all__: list[str] = []
+
+_Out = Annotated[Path, typer.Option(help="A folder in which each run is saved. Give it again to go on after a stop.")]
+_Replicates = Annotated[int, typer.Option(help="Runs of each treatment, all treatments on the same seeds.")]
+_Seed = Annotated[int, typer.Option(help="The first replicate's seed.")]
+_MOST_SUMMARISED, _MOST_REMARKS = 40, 8
+
+
+def sweep(
+    system: System,
+    out: _Out,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="A parameter, or scenario. Repeat to cross them.")
+    ] = None,
+    replicates: _Replicates = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    scenario: Scenario = None,
+    config: Config = None,
+    settings: Settings = None,
+    seed: _Seed = 1,
+    days: Days = None,
+    years: Years = None,
+    force: Force = False,
+    temperature: files.Temperature = None,
+    flow: files.Flow = None,
+    habitat: files.Habitat = None,
+    elevation: files.Elevation = None,
+    water_level: files.WaterLevel = None,
+    oxygen: files.Oxygen = None,
+    lengths: files.Lengths = None,
+) -> None:
+    """Run every combination of some parameters' values, and join their annual tables. Exits 1 if any run failed."""
+    arguments, known = locals(), find_system(system)
+    from fishcore.sweeps.experiment import Experiment
+    from fishcore.sweeps.grid import cross, write_annual
+
+    levels = _parse(vary)
+    experiment = Experiment.of(
+        known.model_class, cross(levels, replicates), replicates, seed, _shared(known, arguments, levels)
+    )
+    with progress_bar("Runs") as advance:
+        store, failures = experiment.run(out, workers, scheduler, force, advance)
+    write_annual(experiment, store, out)
+    _pass_on_remarks(experiment, store)
+    if len(experiment.treatments) <= _MOST_SUMMARISED and len(failures) < len(experiment):
+        print_frame("Means over the replicates and their settled years", _summary(known, experiment, store))
+    print(f"Table of {len(experiment) - len(failures):,} runs: {out / 'annual.csv'}")
+    if len(failures):
+        tell(f"{len(failures):,} runs failed, and the same command will try them again. See {out / 'failures.csv'}.")
+        tell(f"The first: {failures['error'][0]}")
+        raise typer.Exit(1)
+
+
+def sensitivity(
+    system: System,
+    out: _Out,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=LOW,HIGH", help="A parameter's range, or KEY alone for 10% either way.")
+    ],
+    output: Annotated[
+        str | None,
+        typer.Option(help="A column of annual.csv, as in walleye.spawners. [default: the system's main one]"),
+    ] = None,
+    method: Annotated[str, typer.Option(help="morris to screen, or sobol to share out the variance.")] = "morris",
+    samples: Annotated[
+        int | None, typer.Option(help="Runs are this times the parameters, plus 1 or 2. [default: 10 or 64]")
+    ] = None,
+    replicates: _Replicates = 1,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    scenario: Scenario = None,
+    config: Config = None,
+    settings: Settings = None,
+    seed: _Seed = 1,
+    days: Days = None,
+    years: Years = None,
+    force: Force = False,
+    temperature: files.Temperature = None,
+    flow: files.Flow = None,
+    habitat: files.Habitat = None,
+    elevation: files.Elevation = None,
+    water_level: files.WaterLevel = None,
+    oxygen: files.Oxygen = None,
+    lengths: files.Lengths = None,
+) -> None:
+    """Rank parameters by their effect on one output, with Morris or Sobol indices."""
+    arguments, known = locals(), find_system(system)
+    from apps.reports.sensitivity import render_report
+    from fishcore import sweeps
+    from fishcore.runs import write_text
+
+    current = known.package.CATALOGUE.resolve(
+        scenario, gather_overrides(known.package.CATALOGUE, config, None, scenario)
+    ).flat()
+    ranges: dict[str, Any] = _parse([_as_range(setting, current) for setting in vary])
+    passed = ("method", "samples", "replicates", "seed", "out", "force", "workers", "scheduler")
+    options = {name: arguments[name] for name in passed} | _shared(known, arguments, ranges)
+    output = output or known.outputs.split()[0]
+    with progress_bar("Runs") as advance:
+        indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
+    write_text(out / "report.html", render_report(indices, ranges, system, output))
+    print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
+    print(f"Tables: {out}\nReport: {out / 'report.html'}")
+
+
+def _parse(settings: list[str] | None) -> dict[str, list[Any]]:
+    """Each KEY=A,B,C. A value may itself be a list, in brackets."""
+    from fishcore.parameters import parse_setting
+
+    levels = {}
+    for setting in settings or []:
+        key, equals, values = (part.strip() for part in setting.partition("="))
+        parts = re.split(r",(?![^\[]*\])", values)
+        if not (equals and all(map(str.strip, parts))):
+            raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
+        if key in levels:
+            raise InputError(f"--vary names {key} twice. Give all its values at once.")
+        levels[key] = [parse_setting(f"{key}={part}")[1] for part in parts]
+    return levels
+
+
+def _as_range(setting: str, current: dict[str, Any]) -> str:
+    if "=" in setting:
+        return setting.replace(":", ",")
+    one_of("parameter", setting, current)
+    if type(value := current[setting]) not in (int, float) or value == 0:
+        raise InputError(f"{setting} is {value}, which cannot be changed by 10%. If it is a number, give KEY=LOW,HIGH.")
+    return "{}={},{}".format(setting, *sorted((0.9 * value, 1.1 * value)))
+
+
+def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> dict[str, Any]:
+    """What every run shares. A config's values give way to those that are varied."""
+    catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
+    configured = {}
+    for name in varied.get("scenario", [scenario]):
+        configured = gather_overrides(catalogue, arguments["config"], None, name)
+    scenarios = {key for name in varied.get("scenario", []) for key in catalogue.scenario(name)}
+    overrides = {key: value for key, value in configured.items() if key not in varied and key not in scenarios}
+    overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
+    given = known.given(days=arguments["days"], **{name: arguments[name] for name in files.NAMES})
+    return {"scenario": scenario, "overrides": overrides, "years": arguments["years"], **given}
+
+
+def _pass_on_remarks(experiment: Any, store: Any) -> None:
+    """Say what the runs read, and the first few things that they warned of."""
+    remarks: dict[str, None] = {}
+    for _, job in experiment:
+        if store.has(job) and len(remarks) < _MOST_REMARKS:
+            record = json.loads((store.path(job) / "run.json").read_text(encoding="utf-8"))
+            read = [f"Read {file['read']}" for file in record["inputs"].values()]
+            remarks |= dict.fromkeys(
+                [*read, *(f"A run says: {said}" for said in record["warnings"] + record.get("notes", []))]
+            )
+    for remark in remarks:
+        tell(remark)
+
+
+def _summary(known: Known, experiment: Any, store: Any) -> Any:
+    from dataclasses import replace
+
+    import pandas as pd
+
+    from fishcore.sweeps.sensitivity import outcome
+
+    rows = []
+    for treatment, job in experiment.treatments:
+        done = [own for seed in experiment.seeds if store.has(own := replace(job, seed=seed))]
+        values = pd.DataFrame(
+            ({name: outcome(run, name) for name in known.outputs.split()} for run in map(store.load, done)),
+            columns=known.outputs.split(),
+        )
+        rows.append(
+            {**{key: str(value) for key, value in treatment.items()}, "runs": len(done), **values.astype(float).mean()}
+        )
+    return pd.DataFrame(rows)

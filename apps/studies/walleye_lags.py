@@ -1,0 +1,113 @@
+"""Jensen (1999): the lags that life history leaves in a fishery's yield."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.reports.drawing import legend
+from apps.reports.page import Section
+from apps.studies import figures
+from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.statistics import intervals, measures, side_by_side, with_published
+from fishcore._palette import GREY, ORANGE
+from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
+from lake_abm.cohorts.model import SPIN_UP_YEARS
+from lake_abm.cohorts.validation import SIGNS, TABLE_II
+from matrix_models import pacf
+
+__all__: list[str] = []
+
+_MODEL, _LAGS, _YEARS, _STATES = "Cohorts", range(1, 11), 500, ("recruits", "biomass_kg", "eggs", "yoy_food_mg_m3")
+_PUBLISHED = {(case, name): TABLE_II[name][k] for k, case in enumerate(CATALOGUE.scenarios) for name in _STATES}
+_AGES = {case: CATALOGUE.resolve(case).life.maturity_age for case in CATALOGUE.scenarios}
+
+
+def conduct(lab: Lab) -> Outcome:
+    """Run the four cases, and take the partial autocorrelations of years 51 to 500."""
+    runs = lab.runs(WalleyeCohortModel, CATALOGUE.scenarios, {"*": ("annual",)}, lab.seeds(20), years=_YEARS)
+    settled = {
+        (_MODEL, case, k): run.tables["annual"][SPIN_UP_YEARS:]
+        for case, own in runs.items()
+        for k, run in enumerate(own, start=1)
+    }
+    lagged = measures(
+        {
+            key: pacf(annual["yield_kg"], _LAGS[-1])["pacf"].add_prefix("lag ").to_dict()
+            for key, annual in settled.items()
+        }
+    )
+    partials, states = (
+        intervals(lagged),
+        intervals(measures({key: annual[list(_STATES)].mean().to_dict() for key, annual in settled.items()})),
+    )
+    band = 1.96 / np.sqrt(_YEARS - SPIN_UP_YEARS)
+
+    first = partials.query("quantity == 'lag 1'")["mean"]
+    findings = [
+        Finding(
+            "Every case has a large positive partial autocorrelation at lag 1 (over 0.5).",
+            f"From {first.min():.2f} to {first.max():.2f}.",
+            bool((first > 0.5).all()),
+        )
+    ]
+    significant = 0
+    for (case, age), sign in zip(_AGES.items(), SIGNS, strict=True):
+        own = lagged.query(f"treatment == '{case}' and quantity == 'lag {age}'")["value"]
+        significant += sign * own.mean() > band
+        claim = f"In {case}, lag {age}, the age of maturity, is {'positive' if sign > 0 else 'negative'}."
+        findings.append(
+            Finding(
+                claim,
+                f"{own.mean():+.2f}, with that sign in {(sign * own > 0).sum()} of {len(own)} runs.",
+                sign * own.mean() > 0,
+            )
+        )
+    findings.append(
+        Finding(
+            "That lag is significant in all four cases.",
+            f"The mean is outside the band of {band:.2f} in {significant}.",
+            significant == 4,
+        )
+    )
+    food = states.query("quantity == 'yoy_food_mg_m3'")["mean"].to_numpy()
+    findings.append(
+        Finding(
+            "High larval survival leaves the young of the year less food.",
+            "By case: " + ", ".join(f"{value:.0f}" for value in food) + " mg/m3.",
+            food[::2].max() < food[1::2].min(),
+        )
+    )
+    sections = [
+        Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", _draw(partials, band)),
+        Section(
+            "Beside Table II",
+            "Ours are means over the years. The paper's are one year of one run.",
+            side_by_side(states, _PUBLISHED),
+        ),
+    ]
+    tables = {
+        "pacf": partials.reset_index(),
+        "states": with_published(states, _PUBLISHED, _MODEL),
+        "replicates": lagged,
+    }
+    return Outcome("Lags in walleye yield", "Nothing in this model is calibrated.", findings, tables, sections)
+
+
+def _draw(partials: pd.DataFrame, band: float) -> Figure:
+    figure = Figure((11, 5.8), layout="constrained")
+    for axes, (case, rows) in zip(
+        figure.subplots(2, 2, sharey=True, squeeze=False).flat, partials.groupby("treatment", sort=False), strict=True
+    ):
+        axes.axhspan(-band, band, color=GREY, alpha=0.2, lw=0, label="95% band for one run of white noise")
+        axes.axvline(_AGES[case], color=ORANGE, linestyle="--", label="Age of maturity")
+        axes.axhline(0, color="k", linewidth=0.6)
+        figures.points(axes, _LAGS, rows, 1, "Mean over runs")
+        survival = "high" if CATALOGUE.resolve(case).mortality.patchiness < 6 else "low"
+        axes.set(
+            title=f"{case}: {survival} larval survival",
+            xlabel="Lag (years)",
+            ylabel="Partial autocorrelation",
+            xticks=_LAGS,
+        )
+    legend(figure)
+    return figure

@@ -1,0 +1,138 @@
+"""Treatments by replicates, in a folder that remembers which experiment it holds."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishcore.errors import InputError, whole_number
+from fishcore.parameters import flatten
+from fishcore.readers._text import read_text
+from fishcore.runs import package_versions, prepare_folder, write_text
+from fishcore.sweeps.executors import check_executor
+from fishcore.sweeps.jobs import Job, is_random
+from fishcore.sweeps.store import Store
+
+__all__: list[str] = []
+
+SWEEP_FORMAT, MOST_RUNS = 1, 100_000
+Progress = Callable[[int], object] | None
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Every treatment on every seed. Making one checks them all, so nothing impossible is met halfway."""
+
+    treatments: Sequence[tuple[Mapping[str, Any], Job]]
+    seeds: range
+
+    @classmethod
+    def of(
+        cls,
+        model: type,
+        treatments: Sequence[Mapping[str, Any]],
+        replicates: int,
+        seed: int,
+        settings: Mapping[str, Any],
+    ) -> "Experiment":
+        """A treatment gives values by dotted key, or a `scenario`. `settings` are what all the runs share."""
+        replicates, seed = whole_number("replicates", replicates, 1, MOST_RUNS), whole_number("seed", seed, 0, 2**62)
+        check_size(len(treatments) * replicates)
+        if replicates > 1 and not is_random(model):
+            raise InputError(f"{model.__name__} has no randomness, so its replicates would be the same. Use one.")
+        options = {name: value for name, value in settings.items() if value is not None}
+        span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
+        options = {
+            name: Path(value).absolute() if isinstance(value, Path) else value for name, value in options.items()
+        }
+        shared, jobs = flatten(options.pop("overrides", {})), []
+        for treatment in treatments:
+            values = dict(treatment)
+            if clash := next((key for key in values if key in shared or key in options), None):
+                raise InputError(f"{clash} is both varied and set. Drop one.")
+            scenario = {"scenario": values.pop("scenario")} if "scenario" in values else {}
+            jobs.append((treatment, Job(model, options | scenario | {"overrides": shared | values}, span).checked()))
+        return cls(jobs, range(seed, seed + replicates))
+
+    def __len__(self) -> int:
+        return len(self.treatments) * len(self.seeds)
+
+    def __iter__(self) -> Iterator[tuple[dict[str, Any], Job]]:
+        """Each run's labels, and its job."""
+        for treatment, job in self.treatments:
+            labels = {
+                key: json.dumps(value) if isinstance(value, list | tuple) else value for key, value in treatment.items()
+            }
+            for replicate, seed in enumerate(self.seeds, start=1):
+                yield {**labels, "replicate": replicate, "seed": seed}, replace(job, seed=seed)
+
+    def run(
+        self, folder: Path, workers: int | None, scheduler: str | None, force: bool, on_run: Progress
+    ) -> tuple[Store, pd.DataFrame]:
+        """Do what the folder lacks. Returns its store, and a row for each run that failed."""
+        check_executor(workers, scheduler)
+        self._claim(folder, force)
+        store = Store(folder / "runs", workers, scheduler)
+        errors = store.fill((job for _, job in self), on_run and (lambda: on_run(len(self))))
+        columns = [*next(iter(self))[0], "error"]
+        failures = pd.DataFrame(
+            [labels | {"error": errors[job.name]} for labels, job in self if job.name in errors], columns=columns
+        )
+        write_text(folder / "failures.csv", failures.to_csv(index=False, lineterminator="\n"))
+        return store, failures
+
+    def _claim(self, folder: Path, force: bool) -> None:
+        """Take up an empty folder, or one that holds this same experiment."""
+        digest, path = hashlib.sha256(), folder / "sweep.json"
+        for labels, job in self:
+            digest.update(json.dumps([labels, job.name]).encode())
+        first = self.treatments[0][1]
+        record = {
+            "format_version": SWEEP_FORMAT,
+            "experiment": digest.hexdigest(),
+            "model": f"{first.model.__module__}.{first.model.__qualname__}",
+            "runs": len(self),
+            "seeds": [self.seeds[0], self.seeds[-1]],
+            "varied": list(self.treatments[0][0]),
+            "first_run": {**first.options, **first.span},
+            "versions": package_versions(),
+        }
+        if path.is_file() and not force:
+            try:
+                stored = json.loads(read_text(path))
+                version, experiment = stored["format_version"], stored["experiment"]
+            except (ValueError, KeyError, TypeError):
+                raise InputError(f"{path} is not the record of a sweep.") from None
+            if version != SWEEP_FORMAT:
+                raise InputError(f"{path} has format_version {version!r}, not {SWEEP_FORMAT}. Upgrade fishsim.")
+            if experiment != record["experiment"]:
+                raise InputError(
+                    f"{folder} holds a different sweep. Choose another folder, or replace its tables with --force "
+                    "(force=True), which reuses the runs that the two have in common."
+                )
+        else:
+            leftovers = folder.is_dir() and all(file.match(".sweep.json.*.part") for file in folder.iterdir())
+            prepare_folder(folder, force=force or leftovers)
+            write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+
+
+def check_size(runs: int) -> None:
+    """Refuse an experiment that is empty or too large."""
+    if not 0 < runs <= MOST_RUNS:
+        raise InputError(f"That is {runs:,} runs. A sweep can have from 1 to {MOST_RUNS:,}.")
+
+
+@contextmanager
+def folder_or_scratch(out: Path | str | None) -> Iterator[Path]:
+    """The folder that was given, or one that lasts as long as it is needed."""
+    if out is not None:
+        yield Path(out)
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch)

@@ -1,0 +1,91 @@
+"""One run of a model, checked before it starts and named by everything that decides its result."""
+
+import gc
+import hashlib
+import inspect
+import json
+import sys
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from time import perf_counter
+from typing import Any
+
+from fishcore.errors import InputError
+from fishcore.runs import Run
+
+__all__: list[str] = []
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model's class, and the arguments of its constructor and of its `run`. `tables` are the ones to keep."""
+
+    model: type
+    options: Mapping[str, Any]  # the scenario, overrides and files
+    span: Mapping[str, int] = field(default_factory=dict)  # days or years
+    tables: tuple[str, ...] = ("annual",)
+    seed: int | None = None
+    fingerprint: str = ""
+
+    @property
+    def name(self) -> str:
+        """The name of its folder. Two jobs share one only if they would give the same tables."""
+        return f"{self.fingerprint}-{self.seed or 0}"
+
+    def checked(self) -> "Job":
+        """The job with its fingerprint. Building the model refuses whatever a run would refuse at its start."""
+        model = self._build()
+        span = model._checked_span(**self.span) if hasattr(model, "_checked_span") else dict(self.span)
+        files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
+        settings = model.parameters.flat() if hasattr(model, "parameters") else self.options
+        identity = [
+            version("fishsim"),
+            self.model.__module__,
+            self.model.__qualname__,
+            settings,
+            files,
+            span,
+            self.tables,
+        ]
+        _release(model)
+        return replace(self, fingerprint=hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16])
+
+    def _build(self) -> Any:
+        accepted = inspect.signature(self.model).parameters
+        open_ended = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
+        for name in self.options:
+            if name not in accepted and not open_ended:
+                raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
+        for name in self.span:
+            if name not in inspect.signature(self.model.run).parameters:  # type: ignore[attr-defined]
+                raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
+        return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
+
+
+def is_random(model: type) -> bool:
+    """Whether a model takes a seed."""
+    return "seed" in inspect.signature(model).parameters
+
+
+def perform(job: Job) -> Run | str:
+    """Do a run, and return the tables that are wanted, or else what went wrong."""
+    start = perf_counter()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            run = (model := job._build()).run(**job.span)
+        _release(model)
+        del model
+        if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection
+            gc.collect()
+        record = {**run.record, "warnings": list(dict.fromkeys(str(warning.message) for warning in caught))}
+        return Run({name: run.tables[name] for name in job.tables}, record)
+    except Exception as error:  # whatever it is, the other runs go on
+        return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _release(model: Any) -> None:
+    """Mesa 3.3 keeps every model that has had an agent."""
+    getattr(getattr(sys.modules.get("mesa"), "Agent", None), "_ids", {}).pop(model, None)
