@@ -45,7 +45,8 @@ class Run:
         (folder / "run.json").unlink(missing_ok=True)  # written last, it marks the folder as whole
         for name, table in self.tables.items():
             write_text(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
-        record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables)}
+        sizes = {name: (folder / f"{name}.csv").stat().st_size for name in self.tables}
+        record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables), "table_bytes": sizes}
         write_text(folder / "run.json", json.dumps(record, indent=2, allow_nan=False) + "\n")
         return folder
 

@@ -68,7 +68,8 @@ class Environment:
 
     def _set_temperature(self) -> None:
         if self._series:
-            self.temperature_c = self._series[self.days + FIRST_CALENDAR_DAY - 1]
+            earlier = 1 < self._series.first_day <= FIRST_CALENDAR_DAY  # its first April comes before its first January
+            self.temperature_c = self._series[self.days + FIRST_CALENDAR_DAY - 1 - DAYS_PER_YEAR * earlier]
             return
         if self.today == 0:
             noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, self._dice, self._departure_c)

@@ -62,8 +62,8 @@ _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches; the fir
     "years later": "Here perch follow walleye by two years, as prey would, and walleye do not follow perch. The "
     "paper's words have it the other way round.",
     "perch-eggs-down": "Larvae that have more zooplankton make up for more of the lost eggs than they do in the paper.",
-    "perch-(eggs|adults)-up|walleye-fishing-down": "The two species are coupled more tightly than in the paper. Crowded "
-    "perch larvae slow the walleye's larvae, and the perch's yearling survival is very sensitive to walleye.",
+    "perch-(eggs|adults)-up|walleye-fishing-down": "The two species are coupled more tightly than in the paper. "
+    "Crowded perch larvae slow the walleye's larvae, and yearling perch are very sensitive to walleye.",
 }
 
 

@@ -72,7 +72,10 @@ def sweep(
     write_annual(experiment, store, out)
     _pass_on_remarks(experiment, store)
     if len(experiment.treatments) <= _MOST_SUMMARISED and len(failures) < len(experiment):
-        print_frame("Means over the replicates and their settled years", _summary(known, experiment, store))
+        print_frame(
+            "Means over the replicates, without any settling years if the runs last twice as long",
+            _summary(known, experiment, store),
+        )
     print(f"Table of {len(experiment) - len(failures):,} runs: {out / 'annual.csv'}")
     if len(failures):
         tell(f"{len(failures):,} runs failed, and the same command will try them again. See {out / 'failures.csv'}.")
@@ -154,18 +157,21 @@ def _as_range(setting: str, current: dict[str, Any]) -> str:
     one_of("parameter", setting, current)
     if type(value := current[setting]) not in (int, float) or value == 0:
         raise InputError(f"{setting} is {value}, which cannot be changed by 10%. If it is a number, give KEY=LOW,HIGH.")
-    return "{}={},{}".format(setting, *sorted((0.9 * value, 1.1 * value)))
+    step = max(round(abs(value) / 10), 1) if isinstance(value, int) else abs(value) / 10
+    return f"{setting}={value - step},{value + step}"
 
 
 def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> dict[str, Any]:
     """What every run shares. A config's values give way to those that are varied."""
     catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
-    configured = {}
-    for name in varied.get("scenario", [scenario]):
-        configured = gather_overrides(catalogue, arguments["config"], None, name)
-    scenarios = {key for name in varied.get("scenario", []) for key in catalogue.scenario(name)}
-    overrides = {key: value for key, value in configured.items() if key not in varied and key not in scenarios}
+    configured = gather_overrides(catalogue, arguments["config"], None, scenario)
+    overrides = {
+        key: value for key, value in configured.items() if key not in varied and value != catalogue.entries[key].value
+    }
     overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
+    for name in varied.get("scenario", []):
+        if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
+            raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
     given = known.given(days=arguments["days"], **{name: arguments[name] for name in files.NAMES})
     return {"scenario": scenario, "overrides": overrides, "years": arguments["years"], **given}
 

@@ -28,6 +28,7 @@ def smolts(table: pd.DataFrame) -> Figure:
         left.bar(rows["year"], rows["smolts"], bottom=below, color=colour, label=name)
         right.plot(rows["year"], rows["weight_g"], "o-", color=colour, markersize=4)
         below += rows["smolts"].to_numpy()
+    left.set_ylim(0, 1.08 * table.groupby("year")["smolts"].sum().max() or 1)
     for axes, name in ((left, "Smolts"), (right, "Mean weight (g)")):
         axes.set(
             xlabel="Year", ylabel=name, ylim=(0, max(axes.get_ylim()[1], 1)), xlim=(0.4, table["year"].max() + 0.6)

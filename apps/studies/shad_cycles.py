@@ -19,8 +19,8 @@ _MESHES, _USUAL, _SHOWN_YEARS = (25, 35, 50, 100, 200, 400), 50, 40
 
 def conduct(lab: Lab) -> Outcome:
     """Run both scenarios on meshes from coarse to fine."""
-    if lab.replicates:
-        raise InputError("The shad model has no randomness, so it takes no --replicates.")
+    if lab.replicates or lab.seed != 1:
+        raise InputError("The shad model has no randomness, so it takes no --replicates or --seed.")
     arms = {
         f"{name} {mesh}": {**own, "mesh.points": mesh} for name, own in CATALOGUE.scenarios.items() for mesh in _MESHES
     }

@@ -18,6 +18,22 @@ from fishcore.readers._usgs import CUBIC_FOOT_M3, WIDTH_CODE, is_usgs, usgs_colu
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d)?")
 _LONGEST_YEARS = 300
+_OTHER_FLOW_UNITS = (
+    "l s",
+    "lps",
+    "litres",
+    "liters",
+    "ml",
+    "gpm",
+    "mgd",
+    "kcfs",
+    "acre",
+    "m3 h",
+    "m3 d",
+    "m3 day",
+    "mm",
+)
+_OTHER_QUANTITIES = ("airtemp", "discharge", "flow", "depth", "rain", "rainfall", "precipitation")
 WATER_TEMPERATURE: dict[str, Any] = {
     "names": ("temperature", "temp", "wtmp"),
     "rule_out": ("air", "f", "fahrenheit", "oxygen", "do", "level", "salinity"),
@@ -27,7 +43,7 @@ WATER_TEMPERATURE: dict[str, Any] = {
 }
 FLOW: dict[str, Any] = {
     "names": ("flow", "discharge", "streamflow", "q", "cfs", "cms"),
-    "rule_out": ("temperature", "temp", "height", "stage", "level", "l s", "mgd", "ml", "kcfs"),
+    "rule_out": ("temperature", "temp", "height", "stage", "level", "c", *_OTHER_FLOW_UNITS),
     "unit": "m3/s",
     "limits": (1e-6, 1e6),
     "usgs_code": "00060",
@@ -47,6 +63,7 @@ class YearSeries:
     path: str
     summary: str  # what was read: the column, unit, period and filled gaps
     first_year: int = 1  # that of the 1 January on which `values` start
+    first_day: int = 1  # the day of the year on which the record starts
 
     def __getitem__(self, step: int) -> float:
         return float(self.values[step % len(self.values)])
@@ -97,7 +114,7 @@ def read_series(
             raise InputError(f"{path} holds more than one gauge: {', '.join(sites[:3])}. Keep one.")
     else:
         column, remark = _choose_column(path, header, names, rule_out, unit), ""
-    if unit == "m3/s" and (gauged or re.search(r"cfs|ft\W?[3³]|cubic.f", header[column].lower())):
+    if unit == "m3/s" and (gauged or re.search(r"cfs|cusec|ft\W?[3³]|cubic.f", header[column].lower())):
         values = CUBIC_FOOT_M3 * _numbers(path, table[column], "ft3/s", limits)
         unit = f"ft3/s, converted to {unit}"
     else:
@@ -127,8 +144,10 @@ def read_series(
     if years := len(regular) // (365 * steps_per_day):
         summary += f"; its first {365 * years:,} days are used, as whole years"
     filled = regular.interpolate(limit_direction="both")
-    first_year = filled.index[0].year + (filled.index[0].day_of_year > 1)
-    return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary, first_year)
+    start = filled.index[0]
+    first_day = start.day_of_year - (start.is_leap_year and start.month > 2)
+    first_year = start.year + (first_day > 1)
+    return YearSeries(_from_new_year(filled, steps_per_day), steps_per_day, str(path), summary, first_year, first_day)
 
 
 def _dated_rows(path: Path | str) -> tuple[dict[int, str], pd.DataFrame]:
@@ -159,11 +178,14 @@ def _choose_column(
         return f" {phrase} " in f" {re.sub('[^a-z0-9]+', ' ', title.lower().replace('%', ' percent '))} "
 
     usable = {k: title for k, title in header.items() if not any(holds(title, word) for word in rule_out)}
-    if len(header) == len(usable) == 1:
+    if len(header) == len(usable) == 1 and not any(
+        holds(" ".join(usable.values()), word) for word in _OTHER_QUANTITIES
+    ):
         return next(iter(usable))
     for name in names:
         matches = [k for k, title in usable.items() if holds(title, name)]
-        if len(matches) == 1:
+        extreme = len(usable) > 1 and any(holds(usable[k], word) for k in matches for word in ("max", "min"))
+        if len(matches) == 1 and not extreme:
             return matches[0]
         if matches:
             break
@@ -222,9 +244,10 @@ def _describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, long
     starts, days = series.index[edges[::2]], (edges[1::2] - edges[::2]) / steps_per_day
     for start, length in zip(starts, days, strict=True):
         if length > longest_days:
+            century = "A year of two digits is read as 1969 to 2068, so write all four. " * bool(length > 10_000)
             raise InputError(
-                f"{path} has a gap of {length:.3g} days from {start:%Y-%m-%d}. Fill it, or allow it to be "
-                f"interpolated by raising inputs.longest_gap_days above {longest_days:g}."
+                f"{path} has a gap of {round(length, 2):,g} days from {start:%Y-%m-%d}. {century}"
+                f"Fill it, or have it interpolated by raising inputs.longest_gap_days above {longest_days:g}."
             )
     listed = ", ".join(f"{start:%Y-%m-%d} ({24 * length:g} h)" for start, length in zip(starts[:8], days, strict=False))
     more = f" and {len(days) - 8} more" if len(days) > 8 else ""

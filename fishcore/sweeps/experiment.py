@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishcore.errors import InputError, whole_number
+from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.parameters import flatten
 from fishcore.readers._text import read_text
 from fishcore.runs import package_versions, prepare_folder, write_text
@@ -22,6 +23,7 @@ from fishcore.sweeps.store import Store
 __all__: list[str] = []
 
 SWEEP_FORMAT, MOST_RUNS = 1, 100_000
+_RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "report.html")
 Progress = Callable[[int], object] | None
 
 
@@ -46,6 +48,10 @@ class Experiment:
         check_size(len(treatments) * replicates)
         if replicates > 1 and not is_random(model):
             raise InputError(f"{model.__name__} has no randomness, so its replicates would be the same. Use one.")
+        if seed > 1 and not is_random(model):
+            warnings.warn(
+                f"{model.__name__} has no randomness, so the seed changes nothing.", InputWarning, stacklevel=3
+            )
         options = {name: value for name, value in settings.items() if value is not None}
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
         options = {
@@ -103,6 +109,12 @@ class Experiment:
             "first_run": {**first.options, **first.span},
             "versions": package_versions(),
         }
+        results = {(folder / name).resolve() for name in _RESULTS}
+        for file in first.options.values():
+            if isinstance(file, Path | str) and Path(file).resolve() in results:
+                raise InputError(f"A table would overwrite the input {file}. Choose another folder.")
+        if (folder / "run.json").exists():
+            raise InputError(f"{folder} holds a run or a study. Choose another folder.")
         if path.is_file() and not force:
             try:
                 stored = json.loads(read_text(path))
@@ -119,6 +131,8 @@ class Experiment:
         else:
             leftovers = folder.is_dir() and all(file.match(".sweep.json.*.part") for file in folder.iterdir())
             prepare_folder(folder, force=force or leftovers)
+            for stale in results if path.is_file() else ():
+                stale.unlink(missing_ok=True)
             write_text(path, json.dumps(record, indent=2, default=str) + "\n")
 
 

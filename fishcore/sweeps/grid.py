@@ -64,7 +64,11 @@ def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, 
     for key, values in vary.items():
         if isinstance(values, str | Mapping) or not np.iterable(values):
             raise InputError(f"Give {key} a list of values to vary over, not {values!r}.")
-        levels[key] = [flatten({key: value})[key] for value in values]
+        levels[key] = [flatten({key: value}).get(key) for value in values]
+        if None in levels[key]:
+            raise InputError(
+                f"Each value of {key} must be a number, a word or a list. Name a parameter by its dotted key."
+            )
         if len(set(map(repr, levels[key]))) < len(levels[key]):
             raise InputError(f"{key} is given the same value twice. To repeat a run, use replicates.")
     check_size(prod(map(len, levels.values())) * (replicates if isinstance(replicates, int) and replicates > 0 else 1))

@@ -49,6 +49,10 @@ class Job:
             span,
             self.tables,
         ]
+        if own := {
+            name: value for name, value in self.options.items() if name not in ("scenario", "overrides", *files)
+        }:
+            identity.append(own)  # the further arguments of a user's subclass
         _release(model)
         return replace(self, fingerprint=hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16])
 
@@ -65,8 +69,12 @@ class Job:
 
 
 def is_random(model: type) -> bool:
-    """Whether a model takes a seed."""
-    return "seed" in inspect.signature(model).parameters
+    """Whether a model takes a seed, itself or by passing its keywords on to its base."""
+    for base in model.__mro__[:-1]:
+        accepted = inspect.signature(base).parameters
+        if "seed" in accepted or all(one.kind is not one.VAR_KEYWORD for one in accepted.values()):
+            return "seed" in accepted
+    return False
 
 
 def perform(job: Job) -> Run | str:

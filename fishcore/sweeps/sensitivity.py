@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from inspect import signature
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
 
@@ -89,6 +90,8 @@ def outcome(run: Run, output: str) -> float:
             raise InputError(f"Say whose {column} is meant, as in {names[0]}.{column}.")
         one_of("species", species, names)
         annual = annual[annual["species"] == species]
+    if "days" in annual and annual["year"].nunique() > 1:
+        annual = annual[annual["days"] == annual["days"].max()]  # a last part-year would drag the totals down
     spin_up = run.record.get("spin_up_years", 0)
     return float(annual.loc[annual["year"] > spin_up * (annual["year"].max() >= 2 * spin_up), column].mean())
 
@@ -99,11 +102,11 @@ def _check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settin
     defaults = base.parameters.flat() if hasattr(base, "parameters") else {}
     whole = {key for key in ranges if type(defaults.get(key)) is int}
     for key, ends in ranges.items():
-        numeric = (
-            isinstance(ends, tuple | list) and len(ends) == 2 and all(isinstance(end, int | float) for end in ends)
-        )
+        numeric = isinstance(ends, tuple | list) and len(ends) == 2 and all(isinstance(end, Real) for end in ends)
         if not (numeric and -np.inf < ends[0] < ends[1] < np.inf):
             raise InputError(f"The range of {key} must be a low number and then a high one, not {ends!r}.")
+        if key in whole and round(ends[0]) == round(ends[1]):
+            raise InputError(f"{key} is a whole number, and its range holds only {round(ends[0])}. Widen it.")
         Experiment.of(model, [{key: round(end) if key in whole else end} for end in ends], 1, 0, settings)
     return whole
 

@@ -1,5 +1,6 @@
 """A folder of finished runs, from which an interrupted experiment goes on."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,8 +25,13 @@ class Store:
         return self.folder / job.name
 
     def has(self, job: Job) -> bool:
-        """Whether a job has been done."""
-        return (self.path(job) / "run.json").is_file()
+        """Whether a job has been done, and its files are still whole."""
+        try:
+            record = json.loads((self.path(job) / "run.json").read_bytes())
+            sizes = {name: (self.path(job) / f"{name}.csv").stat().st_size for name in record["tables"]}
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+        return record.get("table_bytes", sizes) == sizes
 
     def load(self, job: Job) -> Run:
         """A finished job's run."""

@@ -135,7 +135,7 @@ def falls_with(rate: Rate, predictor: str) -> bool:
 def _harmful(rate: str, predictors: Sequence[str]) -> dict[str, int]:
     """The direction in which a species' own numbers may move a rate.
 
-    Eggs may move a stage's mortality either way: in the papers, more eggs mean that fewer larvae and more juveniles live.
+    Eggs may move a stage's mortality either way: in the papers, they harm larvae and help juveniles.
     """
     species, quantity = rate.split(".")[0], rate.rpartition(".")[2]
     own = [

@@ -15,8 +15,11 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
+from fishcore.runs import Run
 from fishcore.sweeps import sensitivity, sweep
+from fishcore.sweeps.sensitivity import outcome
 from lake_abm import WalleyeCohortModel
+from matrix_models.shad import ShadModel
 
 SWEEP = [
     "sweep",
@@ -100,6 +103,35 @@ def test_a_different_sweep_needs_force_and_then_reuses_its_runs(toy, tmp_path):
     assert before == {path: path.stat().st_mtime_ns for path in before}
 
 
+def test_a_damaged_run_is_done_again_and_an_input_is_never_overwritten(toy, tmp_path):
+    whole = sweep(toy, {"a": [1, 2]}, workers=1, out=tmp_path)
+    first, second = tmp_path.glob("runs/*")
+    (first / "annual.csv").write_text("year\n")
+    (second / "run.json").write_text("")
+    assert sweep(toy, {"a": [1, 2]}, workers=1, out=tmp_path).equals(whole)
+    (tmp_path / "annual.csv").write_text("year,length_min,count\n1,60,5\n1,90,5\n")
+    with pytest.raises(InputError, match="would overwrite the input"):
+        sweep(ShadModel, {}, lengths=tmp_path / "annual.csv", out=tmp_path, force=True)
+
+
+def test_a_subclass_is_seeded_and_its_own_arguments_tell_its_runs_apart(tmp_path):
+    class Thinned(WalleyeCohortModel):
+        def __init__(self, keep, **options):
+            super().__init__(**options)
+            self.agents.do(lambda one: setattr(one, "number", keep * one.number))
+
+    whole, half = (sweep(Thinned, {}, keep=keep, years=1, workers=1, out=tmp_path, force=True) for keep in (1, 0.5))
+    assert half["eggs"].tolist() == approx((whole["eggs"] / 2).tolist())
+    assert half["patchiness"].equals(whole["patchiness"])
+
+
+def test_a_part_year_is_left_out_of_an_output():
+    assert (
+        outcome(Run({"annual": pd.DataFrame({"year": [1, 2], "days": [365, 5], "smolts": [80, 0]})}, {}), "smolts")
+        == 80
+    )
+
+
 def test_finished_models_and_their_tables_are_not_kept():
     def kept():
         gc.collect()
@@ -133,6 +165,8 @@ def test_lists_and_files_reach_the_model(fishsim, write_series):
         ("sweep lake --vary agents.per_age=10,20 --set agents.per_age=5", "both varied and set"),
         ("sweep lake --vary agents.per_age=10,10", "same value twice"),
         ("sweep lake --vary agents.per_age", "KEY=A,B,C"),
+        ("sweep walleye --vary scenario=case1,case2 --set mortality.patchiness=6", "what the scenario 'case2' changes"),
+        ("sensitivity walleye --vary life.maturity_age=3.6,4.4", "holds only 4"),
         ("sweep lake --years 0", "from 1 day"),
         ("sweep lake --flow x.csv", "--flow does not apply to lake"),
         ("sweep lake --vary agents.per_age=10,20 --replicates 100000", "from 1 to 100,000"),

@@ -41,6 +41,9 @@ def test_a_plain_table_is_in_cubic_metres_unless_its_header_says_feet(read, head
     [
         ([HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS], "more than one series of flow"),
         ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "no values of mean flow.*'02_00060_00003' is empty"),
+        (["date flow_(m3/day)", "2013-01-01 5"], "exactly one column named 'flow'"),
+        (["date rainfall", "2013-01-01 5"], "exactly one column named 'flow'"),
+        (["date flow_max mean", "2013-01-01 5 4"], "exactly one column named 'flow'"),
         ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one gauge"),
         ([HEAD, *ROWS, "USGS 0123 2013-01-04 9 A 6 A 0 P"], "line 5: '0'.*dry day"),
     ],

@@ -172,6 +172,8 @@ def test_a_temperature_file_is_read_from_10_april(write_series):
     ]
     with pytest.raises(InputError, match="day 22 of the run, which starts on 10 April"):
         model.run(days=30)
+    years = write_series([5.0] * 365 + [9.0] * 365, "years.csv", start="2013-04-10", step="D")
+    assert LakeModel(temperature=years).temperature_c == 5
     with pytest.raises(InputError, match="no effect with --temperature"):
         LakeModel(overrides={"temperature.mean_c": 12.0}, temperature=file)
 
