@@ -61,14 +61,15 @@ def fit_rate(
     if residuals == "lognormal" and (response <= 0).any():
         raise InputError(f"{response.name} is not above zero at {response.idxmin()}, so use normal residuals.")
 
+    y, columns = response.to_numpy(), _columns(candidates)
     rules = _Rules(alpha, first, tuple(keep), signs or {})
 
     def best(errors: Residuals) -> _Estimate:
         searches = [_stepwise(response, candidates, form, errors, rules) for form in forms]
         form, terms, _ = min(searches, key=lambda search: search[2])
-        estimate = _estimate(response, candidates[list(terms)], form, errors)
+        estimate = _estimate(y, columns, terms, form, errors)
         if terms and prefer:
-            rival = _estimate(response, candidates[list(prefer)], form, errors)
+            rival = _estimate(y, columns, prefer, form, errors)
             worse = rival.bic / len(rival.errors) - estimate.bic / len(estimate.errors)  # a lagged term costs a row
             estimate = (
                 rival
@@ -76,7 +77,7 @@ def fit_rate(
                 else estimate
             )
         weak = not terms or (estimate.r_squared < minimum and not keep)
-        return _estimate(response, candidates[[]], "linear", errors) if weak else estimate
+        return _estimate(y, columns, (), "linear", errors) if weak else estimate
 
     estimate = best("lognormal" if residuals == "lognormal" else "normal")
     if residuals == "auto" and (estimate.normality_p or 1) <= 0.05 and (response > 0).all():
@@ -166,13 +167,13 @@ def _stepwise(
     rows = candidates[usable].dropna()
     if keep and (len(rows) < len(keep) + 2 or not set(keep) <= set(usable)):
         raise InputError(f"To fit {response.name}, {' and '.join(keep)} must vary, over {len(keep) + 2} or more rows.")
-    observed = response.loc[rows.index]
-    if not keep and not _varies(observed.to_numpy()):
+    observed, columns = response.loc[rows.index].to_numpy(), _columns(rows)
+    if not keep and not _varies(observed):
         return form, (), 0.0
 
     @cache
     def estimate(terms: frozenset[str]) -> _Estimate:
-        return _estimate(observed, rows[[name for name in usable if name in terms]], form, residuals)
+        return _estimate(observed, columns, [name for name in usable if name in terms], form, residuals)
 
     def surprise(name: str, others: frozenset[str]) -> float:
         """The F test's p for adding a term, over its threshold."""
@@ -199,16 +200,23 @@ def _stepwise(
     return form, estimate(terms).terms, estimate(terms).bic
 
 
-def _estimate(response: pd.Series, predictors: pd.DataFrame, form: Form, residuals: Residuals) -> _Estimate:
+def _columns(table: pd.DataFrame) -> dict[str, Array]:
+    """Arrays, which a search picks from far faster than from a DataFrame."""
+    return {name: values.to_numpy() for name, values in table.items()}
+
+
+def _estimate(
+    response: Array, columns: Mapping[str, Array], terms: Sequence[str], form: Form, residuals: Residuals
+) -> _Estimate:
     """Least squares: on the rate for normal residuals, and on its logarithm for lognormal ones."""
-    x = np.c_[np.ones(len(response)), scaled(form, predictors.to_numpy())]
+    x = np.column_stack([np.ones(len(response)), *(scaled(form, columns[name]) for name in terms)])
     whole = ~np.isnan(x).any(axis=1)
-    x, y, logged = x[whole], response.to_numpy()[whole], residuals == "lognormal"
+    x, y, logged = x[whole], response[whole], residuals == "lognormal"
     observed, units = np.log(y) if logged else y, np.maximum(np.abs(x).mean(axis=0), TINY)
 
     if (form, logged) in (("linear", False), ("ricker", True), ("power", True)):
         coefficients = OLS(observed, x / units).fit().params / units
-        return _Estimate(form, residuals, tuple(predictors), coefficients, x, observed, observed - x @ coefficients)
+        return _Estimate(form, residuals, tuple(terms), coefficients, x, observed, observed - x @ coefficients)
 
     level = max(np.exp(observed.mean()) if logged else y.mean(), TINY)
     flat = {"linear": level, "beverton_holt": 1 / level, "logistic": logit(np.clip(level, 1e-6, 1 - 1e-6))}
@@ -237,7 +245,7 @@ def _estimate(response: pd.Series, predictors: pd.DataFrame, form: Form, residua
     )
     coefficients = solution.x / units
     errors = observed - fitted(coefficients)
-    return _Estimate(form, residuals, tuple(predictors), coefficients, slopes(coefficients), observed, errors)
+    return _Estimate(form, residuals, tuple(terms), coefficients, slopes(coefficients), observed, errors)
 
 
 def _varies(values: Array) -> bool:
