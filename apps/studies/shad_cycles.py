@@ -19,7 +19,7 @@ _MESHES, _USUAL, _SHOWN_YEARS = (25, 35, 50, 100, 200, 400), 50, 40
 
 def conduct(lab: Lab) -> Outcome:
     """Run both scenarios on meshes from coarse to fine."""
-    if lab.replicates or lab.seed != 1:
+    if (lab.replicates or 1) > 1 or lab.seed != 1:
         raise InputError("The shad model has no randomness, so it takes no --replicates or --seed.")
     arms = {
         f"{name} {mesh}": {**own, "mesh.points": mesh} for name, own in CATALOGUE.scenarios.items() for mesh in _MESHES
@@ -68,7 +68,7 @@ def conduct(lab: Lab) -> Outcome:
             steady["highest"] - steady["lowest"] < 1e-3,
         ),
         Finding(
-            "Young fish dominate the peaks, so fish are shorter then.",
+            "Lengths differ between high and low density (we test for shorter fish at the peak).",
             "Mean length at the peak and the trough: "
             + "; ".join(f"{name} {means['peak', name]:.0f} and {means['trough', name]:.0f} mm" for name in shown)
             + ".",

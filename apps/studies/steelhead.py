@@ -65,7 +65,7 @@ def _draw(means: pd.DataFrame) -> Figure:
             known = {
                 level: _PUBLISHED[name, quantity] for name, level in levels.items() if (name, quantity) in _PUBLISHED
             }
-            axes.plot(list(known), list(known.values()), "x", color=RED, label="Published", clip_on=False)
+            axes.plot(list(known), list(known.values()), "x", color=RED, label="Published", clip_on=not known)
             axes.set_ylabel(up * (key == next(iter(_AXES))))
         axes.set_xlabel(across)
     for axes in grid[:, 0]:
