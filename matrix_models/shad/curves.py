@@ -1,5 +1,6 @@
 """The shad's vital rates, by the draft's equation numbers, and their fitting to data."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +75,7 @@ def _two_columns(source: pd.DataFrame | Path | str, meaning: str, *limits: tuple
     return x, y
 
 
-def _fit(errors: Any, start: dict[str, float], low: Any, high: Any) -> pd.DataFrame:
+def _fit(errors: Any, start: Mapping[str, float], low: Any, high: Any) -> pd.DataFrame:
     """Each parameter's `estimate` and `standard_error`, by its key."""
     guess = np.array(list(start.values()))
     fit = least_squares(errors, guess, "3-point", (low, high), x_scale=np.abs(guess), ftol=1e-14, xtol=1e-14)
