@@ -56,7 +56,7 @@ class Environment:
 
         self._tide: StagedTide | GaugedTide
         if site.elevation_m is None:
-            self._tide = StagedTide(self.habitat, parameters.tide.flood_probability, rng)
+            self._tide = StagedTide(self.habitat, parameters.tide, rng)
         else:
             offset_m = parameters.gauge.datum_offset_m + parameters.gauge.sea_level_m
             levels_m = site.series["water_level"].values + offset_m

@@ -40,7 +40,7 @@ _GENERATED_MAP = ("map.width", "map.height", "map.seed", "map.open_water_fractio
 _REPLACED_BY = {  # the parameters, by the start of their keys, that a file leaves without effect
     "habitat": (*_GENERATED_MAP, "gauge.water_flooded_fraction", "gauge.channel_depth_m"),
     "elevation": _GENERATED_MAP,
-    "water_level": ("tide.flood_probability",),
+    "water_level": ("tide.flood_probability", "tide.sea_level_m", "tide.level_sd_m"),
     "oxygen": ("oxygen.flood_mean", "oxygen.ebb_mean", "oxygen.amplitude"),
     "temperature": ("temperature.",),
 }

@@ -5,18 +5,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fishcore._compiled import Array
 from fishcore.agents import Position
 from fishcore.daily import DailyModel
-from fishcore.errors import unknown
+from fishcore.errors import InputError, unknown
 from fishcore.population import Lattice, random_order
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
 from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.inputs import File, load_site
-from marsh_abm.names import HABITATS, OUTSIDE, POOLS, SPECIES, TIDES
+from marsh_abm.names import HABITATS, OUTSIDE, POOLS, SPECIES, STAGES, TIDES
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 from marsh_abm.recruitment import Recruiter
 from marsh_abm.tables import Recorder
@@ -132,7 +133,7 @@ class MarshModel(DailyModel[MarshParameters]):
         self._environment.require(days)
 
     def _describe(self) -> dict[str, Any]:
-        return {"days": self._environment.hours // 24, "cell_size_m": self._environment.site.cell_size_m}
+        return {"days": self._environment.hours // 24, "cell_size_m": self.cell_size_m}
 
     # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
 
@@ -160,6 +161,11 @@ class MarshModel(DailyModel[MarshParameters]):
     def temperature_c(self) -> float:
         """The water temperature."""
         return self._environment.temperature_c
+
+    @property
+    def cell_size_m(self) -> float:
+        """The side of a cell."""
+        return self._environment.site.cell_size_m
 
     @cached_property
     def habitat(self) -> Array:
@@ -191,6 +197,15 @@ class MarshModel(DailyModel[MarshParameters]):
         worth = fish.worth * (fish.species == SPECIES.index(species))
         numbers = np.bincount(fish.cell, worth, len(environment.habitat))
         return _read_only(self._lattice.unflatten(numbers / environment.cell_area_m2))
+
+    def animals_at(self, position: Position) -> pd.DataFrame:
+        """The juveniles and adults in a cell, with a row for each super-individual. It is quicker than `grid`."""
+        if self._grid_view.out_of_bounds(position):
+            raise InputError(f"{position} is outside the model's area.")
+        fish = self._community.fish.columns
+        here = (fish.cell == self._lattice.cell(*position)) & (fish.worth > 0)
+        names = {"species": np.take(SPECIES, fish.species[here]), "stage": np.take(STAGES, fish.stage[here])}
+        return pd.DataFrame(names | {name: getattr(fish, name)[here] for name in ("worth", "length_mm", "weight_g")})
 
     def _can_hold(self, position: Position) -> bool:
         return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE

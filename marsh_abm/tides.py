@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
+from scipy.special import ndtr, ndtri
 
 from fishcore._compiled import Array
 from marsh_abm.names import DAYS_PER_YEAR, EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
+from marsh_abm.parameters import Tide
 
 __all__ = ["next_stage"]
 
@@ -32,16 +34,22 @@ def next_stage(stage: int, floods: bool) -> int:
     return RISING if floods else LOW
 
 
+def flood_probability(usual: Array, sea_level_m: float, level_sd_m: float) -> Array:
+    """The chance that a normally distributed water level is above the marsh, once its mean has risen."""
+    return ndtr(ndtri(usual) + sea_level_m / level_sd_m) if sea_level_m else usual
+
+
 class StagedTide:
     """Edges are wet except at low tide, and the interior only at high tide."""
 
-    def __init__(self, habitat: Array, monthly_probability: tuple[float, ...], rng: np.random.Generator) -> None:
+    def __init__(self, habitat: Array, tide: Tide, rng: np.random.Generator) -> None:
         water = np.isin(habitat, WATER)
         half = water | (habitat == EDGE)
         wet = {LOW: water, RISING: half, HIGH: habitat != OUTSIDE, FALLING: half}
         self._floodings = {s: Flooding(s, cells, np.full(len(habitat), s == LOW)) for s, cells in wet.items()}
         mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
-        self._probability = np.interp(np.arange(DAYS_PER_YEAR), mid_months, monthly_probability, period=DAYS_PER_YEAR)
+        daily = np.interp(np.arange(DAYS_PER_YEAR), mid_months, tide.flood_probability, period=DAYS_PER_YEAR)
+        self._probability = flood_probability(daily, tide.sea_level_m, tide.level_sd_m)
         self._rng = rng
         self._stage = LOW
 

@@ -8,6 +8,7 @@ import pandas as pd
 from fishcore.daily import DAYS_PER_YEAR, DailyModel
 from fishcore.population import Lattice
 from fishcore.runs import Run
+from fishcore.tables import sums
 from river_abm import feeding, growth, mortality, movement, recruitment, spawning
 from river_abm.agents import Fish, Redd
 from river_abm.community import Community
@@ -20,6 +21,7 @@ from river_abm.tables import Recorder
 __all__ = ["RiverModel"]
 
 _WEATHER, _FISH = range(2)  # random streams
+_AGES = 4
 
 
 class RiverModel(DailyModel[RiverParameters]):
@@ -118,6 +120,13 @@ class RiverModel(DailyModel[RiverParameters]):
         """Each cell's length, width, depth, velocity and gravel at that flow, by x."""
         cells = self._environment.cells
         return pd.DataFrame(cells._asdict()).drop(columns="flow_m3_s").assign(velocity_m_s=cells.velocity_m_s)
+
+    @property
+    def fish_by_cell(self) -> pd.DataFrame:
+        """The numbers of fish, with a row for each x and a column for each age. The last age includes older fish."""
+        fish = self._community.fish.columns
+        x, _ = self._lattice.position(fish.cell)
+        return pd.DataFrame(sums((CELLS, _AGES), (x, fish.age.clip(max=_AGES - 1)), fish.worth))
 
     def _describe(self) -> dict[str, Any]:
         flows = "measured" if "flow" in self._inputs else "synthetic"
