@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo app test lint benchmark
 
 demo: $(VENV)/installed  ## Run a marsh year, and print a summary and the report's path
 	$(BIN)/fishsim run marsh
+
+app: $(VENV)/app-installed  ## Open the browser app
+	$(BIN)/fishsim app
 
 test: $(VENV)/installed
 	$(BIN)/python -m pytest -n auto --dist loadfile
@@ -16,14 +19,20 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/installed
+benchmark: $(VENV)/app-installed
 	$(BIN)/python -m benchmarks.marsh
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m pip install --quiet altair  # Mesa's drawing imports it
+	$(BIN)/python -m benchmarks.frame
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "fishsim needs Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+$(VENV)/app-installed: $(VENV)/installed
+	$(BIN)/python -m pip install --quiet --editable ".[app]"
 	touch $@

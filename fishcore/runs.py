@@ -94,10 +94,15 @@ def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
 
 def write_text(path: Path, text: str | Iterable[str]) -> None:
     """Write a file, which may come in pieces, whole or not at all."""
+    write_bytes(path, (piece.encode() for piece in ([text] if isinstance(text, str) else text)))
+
+
+def write_bytes(path: Path, data: bytes | Iterable[bytes]) -> None:
+    """As `write_text`, for a file that is not text."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        with draft.open("w", encoding="utf-8", newline="\n") as file:
-            file.writelines([text] if isinstance(text, str) else text)
+        with draft.open("wb") as file:
+            file.writelines([data] if isinstance(data, bytes) else data)
         draft.replace(path)
     except OSError as error:
         draft.unlink(missing_ok=True)

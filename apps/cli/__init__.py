@@ -14,6 +14,7 @@ from apps.cli.run import run
 from apps.cli.series import series
 from apps.cli.study import EPILOG, study
 from apps.cli.sweep import sensitivity, sweep
+from apps.cli.web import serve
 from fishcore import InputError
 
 __all__ = ["main"]
@@ -24,6 +25,7 @@ for command in (run, params, validate, calibrate, sweep, sensitivity):
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
 app.command()(series)
+app.command("app")(serve)
 _REPEATABLE = ("--set", "--vary", "--survival", "--covariate", "--species", "--structure", "--form")
 
 

@@ -148,12 +148,17 @@ def unused_folder(name: str) -> Path:
     return next(folder for k in count(1) if not (folder := Path("runs", f"{name}-{k}")).exists())
 
 
-def check_report(path: Path | None, force: bool) -> None:
-    """Refuse a report that would overwrite a file, or that is not named as a page."""
-    if path and path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"A report is a web page, so name it {path.stem or 'report'}.html.")
+def check_new_file(path: Path | None, force: bool, kind: str, *suffixes: str) -> None:
+    """Refuse an output that would overwrite a file, or whose name does not end as it should."""
+    if path and path.suffix.lower() not in suffixes:
+        raise InputError(f"A {kind} is a {suffixes[0]} file, so name it {path.stem or kind}{suffixes[0]}.")
     if path and path.exists() and not force:
         raise InputError(f"{path} exists. Choose another name, or overwrite with --force.")
+
+
+def check_report(path: Path | None, force: bool) -> None:
+    """Refuse a report that would overwrite a file, or that is not named as a page."""
+    check_new_file(path, force, "report", ".html", ".htm")
 
 
 def write_report(path: Path, page: str) -> None:

@@ -54,7 +54,7 @@ SYSTEMS = {
             "marsh",
             "marsh_abm",
             "MarshModel",
-            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature",
+            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature animate",
             "grass_shrimp.production_g gulf_killifish.production_g",
         ),
         Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "yellow_perch.spawners walleye.spawners"),

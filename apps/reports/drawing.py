@@ -1,6 +1,7 @@
 """Parts of figures that several reports use."""
 
 from collections.abc import Sequence
+from io import BytesIO
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -45,3 +46,10 @@ def legend(figure: Figure, columns: int = 7) -> None:
     key = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns, frameon=False)
     for line in key.get_lines():
         line.set_linewidth(2)
+
+
+def png(figure: Figure, dpi: int = 130) -> bytes:
+    """A figure as an image, compressed lightly for speed."""
+    image = BytesIO()
+    figure.savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    return image.getvalue()

@@ -15,7 +15,7 @@ from marsh_abm import HABITATS, PREY, SPECIES, TIDES
 
 __all__: list[str] = []
 
-_HABITAT_COLOURS = dict(zip(HABITATS, (BLUE, SKY, GREEN, ORANGE, "#000000"), strict=True))
+HABITAT_COLOURS = dict(zip(HABITATS, (BLUE, SKY, GREEN, ORANGE, "#000000"), strict=True))
 _PREY_COLOURS = dict(zip(PREY, (SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=True))
 _SEASON_STYLES = {
     "winter": (BLUE, "-"),
@@ -33,7 +33,7 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
     axes = left.subplots()
     codes = np.full((cells["y"].max() + 1, cells["x"].max() + 1), np.nan)
     codes[cells["y"], cells["x"]] = cells["habitat"].map(HABITATS.index)
-    colours = _HABITAT_COLOURS | {"interior": "#F3DFB0"}  # a tint, for so large an area
+    colours = HABITAT_COLOURS | {"interior": "#F3DFB0"}  # a tint, for so large an area
     extent = (0, codes.shape[1] * cell_size_m, 0, codes.shape[0] * cell_size_m)
     palette = ListedColormap(list(colours.values()))
     axes.imshow(codes, palette, vmin=-0.5, vmax=4.5, origin="lower", extent=extent, interpolation="nearest")
@@ -68,7 +68,7 @@ def habitat_density(table: pd.DataFrame) -> Figure:
     figure = Figure((11, 5.6), layout="constrained")
     span = 10 if table["day"].max() > 60 else 1
     for axes, rows in _panels(figure, table, "Day of year", _DENSITY):
-        for name, colour in _HABITAT_COLOURS.items():
+        for name, colour in HABITAT_COLOURS.items():
             one = rows[rows["habitat"] == name]
             means = one.groupby((one["day"] - 1) // span)[["day", "density_per_m2"]].mean()
             if len(means):
@@ -83,7 +83,7 @@ def tidal_density(table: pd.DataFrame) -> Figure:
     tides = [tide for tide in TIDES if (table["tide"] == tide).any()]
     for axes, rows in _panels(figure, table, "Tide", _DENSITY):
         means = rows.pivot_table("density_per_m2", "tide", "habitat").reindex(tides)
-        for place, (name, colour) in enumerate(_HABITAT_COLOURS.items(), start=-2):
+        for place, (name, colour) in enumerate(HABITAT_COLOURS.items(), start=-2):
             if name in means:
                 axes.bar(np.arange(len(tides)) + 0.16 * place, means[name], 0.16, color=colour, label=label(name))
         axes.set_xticks(range(len(tides)), [label(tide) for tide in tides])

@@ -9,7 +9,7 @@ from fishcore._palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW,
 
 __all__: list[str] = []
 
-_AGES = {0: ("Age 0", GREEN), 1: ("Age 1", BLUE), 2: ("Age 2", ORANGE), 3: ("Age 3 or more", PINK)}
+AGES = {0: ("Age 0", GREEN), 1: ("Age 1", BLUE), 2: ("Age 2", ORANGE), 3: ("Age 3 or more", PINK)}
 _CAUSES = {"predation": BLUE, "heat": RED, "starvation": YELLOW, "scour": SKY, "siltation": ORANGE, "other": GREY}
 _WATER = {
     "flow_m3_s": "Flow (m³/s)",
@@ -24,7 +24,7 @@ def smolts(table: pd.DataFrame) -> Figure:
     figure = Figure((11, 3.8), layout="constrained")
     (left, right), below = figure.subplots(1, 2), 0
     for age, rows in table.groupby("age"):
-        name, colour = _AGES[age]
+        name, colour = AGES[age]
         left.bar(rows["year"], rows["smolts"], bottom=below, color=colour, label=name)
         right.plot(rows["year"], rows["weight_g"], "o-", color=colour, markersize=4)
         below += rows["smolts"].to_numpy()
@@ -43,7 +43,7 @@ def through_the_year(by_age: pd.DataFrame) -> Figure:
     figure = Figure((11, 4.2), layout="constrained")
     left, right = figure.subplots(1, 2)
     living = by_age[by_age["abundance"] > 0]
-    for age, (name, colour) in _AGES.items():
+    for age, (name, colour) in AGES.items():
         band(left, living[living["age"] == age], "day", "length_mm", colour, name)
         band(right, living[living["age"] == age], "day", "density_per_m2", colour)
     left.set(ylabel="Length (mm)", ylim=(0, max(left.get_ylim()[1], 1)))

@@ -49,7 +49,7 @@ def conduct(lab: Lab) -> Outcome:
     )
     means, summary = intervals(table), responses(table)
     paper = measures({("Published", arm, 1): {name: _PUBLISHED[arm, name] for name in _TABLES} for arm in runs})
-    both = pd.concat([responses(paper), summary])
+    both = pd.concat([summary, responses(paper)])
     sections = [
         Section(heading, caption, figures.responses(source, [f"{species}.{column}" for species in SPECIES]))
         for heading, caption, source, column in (

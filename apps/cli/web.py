@@ -1,0 +1,51 @@
+"""`fishsim app`."""
+
+import os
+import socket
+import threading
+import warnings
+import webbrowser
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from apps.cli.common import tell
+from fishcore.errors import InputError
+
+__all__: list[str] = []
+
+_LOOPBACK = "127.0.0.1"
+_SETTINGS = {
+    "SOLARA_APP": "apps.web.site",
+    "SOLARA_MODE": "production",
+    "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "False",
+    "SOLARA_ASSETS_PROXY": "True",  # serve the installed copies of the scripts
+    "SOLARA_THEME_SHOW_BANNER": "False",
+    "SOLARA_THEME_VARIANT": "light",
+    "SOLARA_KERNEL_CULL_TIMEOUT": "15s",  # a closing tab does not always manage to say so
+}
+
+
+def serve(
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8765,
+    host: Annotated[str, typer.Option(help="The address to listen on. The app has no password.")] = _LOOPBACK,
+    browser: Annotated[bool, typer.Option(help="Open the app in your browser.")] = True,
+) -> None:
+    """Explore the models in a browser. It needs no network."""
+    if not (find_spec("solara") and find_spec("ipyvuetify")):
+        raise InputError('The app needs its extra. In your clone, run `make app`, or `pip install ".[app]"`.')
+    try:
+        listener = socket.create_server((host, port))
+    except OSError as error:
+        raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port or --host.") from None
+    os.environ.update(_SETTINGS)
+    warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for sites that embed Solara
+    import uvicorn
+    from solara.server.starlette import app
+
+    address = f"http://{host}:{port}"
+    tell(f"fishsim is at {address}. Stop it with Ctrl-C.")
+    if browser:
+        threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])

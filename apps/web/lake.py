@@ -1,0 +1,91 @@
+"""One tab's lake, with the matrix model that is fitted to its baseline."""
+
+from collections.abc import Generator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.reports.drawing import legend
+from apps.studies.lake import matrix_changes
+from apps.web.worker import STARTING, Steps, View, picture
+from fishcore._palette import BLUE, GREY, RED, label
+from fishcore.runs import Run
+from lake_abm import SPECIES, LakeModel
+from lake_abm.names import SPIN_UP_YEARS
+from matrix_models import DensityModel, Projection, fit_model
+
+__all__: list[str] = []
+
+YEARS, _REPLICATES, _YEARS_PER_FRAME = 60, 200, 10
+
+
+class Lake:
+    """Keeps the baseline and its matrix model, which every change is set against."""
+
+    def __init__(self) -> None:
+        self.run: Run | None = None
+        self._fitted: tuple[Run, DensityModel] | None = None
+
+    def show(self, changes: Mapping[str, float]) -> Steps:
+        """Run the lake with these multipliers of survival, and project the matrix under the same."""
+        if self._fitted is None:
+            yield {"busy": STARTING}
+            baseline = yield from _run({}, None)
+            yield {"busy": "Fitting a matrix model to the baseline."}
+            self._fitted = baseline, fit_model(baseline).model
+        baseline, matrix = self._fitted
+        changes = {key: factor for key, factor in changes.items() if factor != 1}
+        self.run = (yield from _run(changes, baseline)) if changes else baseline
+        projection = matrix.project(YEARS, _REPLICATES, survival=matrix_changes(changes))
+        figure = picture(_spawners, self.run, baseline if changes else None, projection)
+        yield {"figure": figure, "means": _means(self.run, baseline, projection)}
+
+
+def _run(changes: Mapping[str, float], baseline: Run | None) -> Generator[View | None, None, Run]:
+    model = LakeModel(overrides=changes, seed=1)
+    draw = partial(picture, _spawners, baseline=baseline, projection=None)
+    for year in range(1, YEARS + 1):
+        for _ in range(365):
+            model.step()
+        if year % _YEARS_PER_FRAME == 1:
+            yield {"busy": f"Running year {year} of {YEARS}.", "figure": draw(model.results()), "means": None}
+        yield None
+    return model.results()
+
+
+def _series(run: Run, species: str) -> pd.Series:
+    annual = run.tables["annual"]
+    return annual[annual["species"] == species].set_index("year")["spawners"]
+
+
+def _spawners(run: Run, baseline: Run | None, projection: Projection | None) -> Figure:
+    figure = Figure((11, 5.4), layout="constrained")
+    for axes, species in zip(figure.subplots(2, sharex=True), SPECIES, strict=True):
+        axes.axvspan(1, SPIN_UP_YEARS, color="#F0F0F0", label="Settling")
+        if baseline:
+            axes.plot(_series(baseline, species), ":", color=GREY, label="Baseline lake")
+        if projection:
+            low, middle, high = np.quantile(projection.values[f"{species}.spawners"], (0.1, 0.5, 0.9), axis=1)
+            years = np.arange(1, YEARS + 1)
+            axes.fill_between(years, low, high, color=BLUE, alpha=0.2, lw=0)
+            axes.plot(years, middle, "--", color=BLUE, label="Matrix: median and middle 80%")
+        axes.plot(_series(run, species), color=RED, label="Your lake")
+        axes.set(ylabel=f"{label(species)}\n(female spawners)", xlim=(1, YEARS), ylim=(0, None))
+    axes.set_xlabel("Year")
+    figure.align_ylabels()
+    legend(figure)
+    return figure
+
+
+def _means(run: Run, baseline: Run, projection: Projection) -> pd.DataFrame:
+    rows = [
+        (
+            label(species),
+            *(f"{_series(one, species).iloc[SPIN_UP_YEARS:].mean():,.1f}" for one in (baseline, run)),
+            f"{projection.values[f'{species}.spawners'][SPIN_UP_YEARS:].mean():,.1f}",
+        )
+        for species in SPECIES
+    ]
+    return pd.DataFrame(rows, columns=["", "Baseline", "Your lake", "Matrix"])

@@ -1,0 +1,94 @@
+"""One tab's river: the run that its sliders ask for, and the smolts of every run that it has tried."""
+
+from collections.abc import Generator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.reports.drawing import legend
+from apps.reports.river_figures import AGES
+from apps.web.worker import STARTING, Steps, View, picture
+from fishcore._palette import BLUE, RED
+from fishcore.runs import Run
+from river_abm import RiverModel
+
+__all__: list[str] = []
+
+YEARS, _CENSUS_DAY = 4, 244  # by the fourth year, smolts of every age have appeared
+_AXES = {
+    "flow.multiplier": "Flow (times the usual)",
+    "summer.change_c": "Change in summer (°C)",
+    "spawning.females": "Female spawners",
+}
+Settings = Mapping[str, float]
+
+
+class River:
+    """Remembers the last year's smolts for each setting that has been run."""
+
+    def __init__(self, limits: Mapping[str, tuple[float, float]]) -> None:
+        self._limits = limits
+        self.run: Run | None = None
+        self._smolts: dict[tuple[float, ...], float] = {}
+
+    def show(self, settings: Settings) -> Steps:
+        """Run the river, and show where its fish are."""
+        yield {"busy": "Running." if self._smolts else STARTING}
+        self.run, fish = yield from self._run(settings)
+        yield {
+            "reach": picture(_reach, fish),
+            "curves": picture(self._curves, settings),
+            "notes": " ".join(self.run.record["notes"]),
+            "settings": settings,
+        }
+
+    def trace(self, settings: Settings, values: Mapping[str, Sequence[float]]) -> Steps:
+        """Vary each setting in turn, with the others held."""
+        for key, tried in values.items():
+            for value in tried:
+                if _key(other := {**settings, key: value}) not in self._smolts:
+                    yield {"busy": f"Trying {_AXES[key][0].lower()}{_AXES[key][1:]} = {value:,g}."}
+                    yield from self._run(other)
+                    yield {"curves": picture(self._curves, settings)}
+
+    def _run(self, settings: Settings) -> Generator[View | None, None, tuple[Run, pd.DataFrame]]:
+        model = RiverModel(overrides=settings, seed=1)
+        while model.year <= YEARS:
+            if model.day == _CENSUS_DAY:
+                fish = model.fish_by_cell
+            model.step()
+            yield None
+        run = model.results()
+        self._smolts[_key(settings)] = run.tables["annual"]["smolts"].iloc[YEARS - 1]
+        return run, fish
+
+    def _curves(self, settings: Settings) -> Figure:
+        figure = Figure((11, 3.1), layout="constrained")
+        tried, now = np.array([(*key, smolts) for key, smolts in sorted(self._smolts.items())]), _key(settings)
+        for place, (axes, name) in enumerate(zip(figure.subplots(1, 3, sharey=True), _AXES.values(), strict=True)):
+            alike = tried[np.delete(tried[:, :-1] == now, place, axis=1).all(axis=1)]
+            axes.plot(alike[:, place], alike[:, -1], "o-", color=BLUE, label="Runs that differ in this alone")
+            axes.plot(now[place], self._smolts[now], "D", color=RED, markersize=9, label="Your river", clip_on=False)
+            axes.set(xlabel=name, xlim=self._limits[list(_AXES)[place]])
+        figure.axes[0].set(ylabel=f"Smolts in year {YEARS}", ylim=(0, max(1.15 * axes.get_ylim()[1], 1)))
+        legend(figure)
+        return figure
+
+
+def _key(settings: Settings) -> tuple[float, ...]:
+    return tuple(settings[key] for key in _AXES)
+
+
+def _reach(fish: pd.DataFrame) -> Figure:
+    figure = Figure((11, 3.1), layout="constrained")
+    young, older = figure.subplots(2, sharex=True)
+    for age, (name, colour) in AGES.items():
+        below = fish.loc[:, 1 : age - 1].sum(axis=1)
+        (older if age else young).bar(fish.index + 1, fish[age], bottom=below, color=colour, label=name)
+    young.set(ylabel="Young fish", ylim=(0, max(1.1 * fish[0].max(), 1)))
+    older.set(ylabel="Older fish", ylim=(0, max(1.1 * fish.loc[:, 1:].sum(axis=1).max(), 1)), xlim=(0, len(fish) + 1))
+    older.set_xlabel(f"Cell, from upstream to downstream, on 1 September of year {YEARS}")
+    figure.align_ylabels()
+    legend(figure)
+    return figure

@@ -1,0 +1,51 @@
+"""The river's page."""
+
+import solara
+
+from apps.web.download import archive
+from apps.web.river import River
+from apps.web.widgets import Dial, Dials, Download, Picture, Status, use_worker
+from river_abm import CATALOGUE
+
+__all__: list[str] = []
+
+DIALS = {
+    "flow.multiplier": Dial(
+        "Flow", "\N{MULTIPLICATION SIGN} usual", 0.25, 2, 0.25, "More or less water through the dam, every day."
+    ),
+    "summer.change_c": Dial("Summer warming", "°C", -6, 6, 0.5, "A dam's bottom water is cooler."),
+    "spawning.females": Dial(
+        "Spawners", "females", 0, 12000, 250, "The adults that come up from the lake each spring."
+    ),
+}
+LIMITS = {key: (dial.low, dial.high) for key, dial in DIALS.items()}
+_TRACED = {"flow.multiplier": (0.5, 1.5), "summer.change_c": (-2, 2, 4), "spawning.females": (750, 6000)}
+_ABOUT = (
+    "Young steelhead compete for feeding stations below a dam on the Manistee River (Bolduc 2006), until they leave as "
+    "smolts. Which matters most: flow, temperature or spawners? Each run adds a point to the curves."
+)
+
+
+@solara.component
+def RiverPage() -> None:
+    """Each change runs the river afresh."""
+    submit, view = use_worker()
+    river = solara.use_memo(lambda: River(LIMITS), [])
+    settings, set_settings = solara.use_state({key: CATALOGUE.entries[key].value for key in DIALS})
+    solara.use_effect(lambda: submit(lambda: river.show(settings)), [settings])
+    ready = view.get("settings") == settings and not view.get("busy")
+
+    def trace() -> None:
+        submit(lambda: river.trace(settings, _TRACED))
+
+    with solara.Div(classes=["page"]):
+        with solara.Div(classes=["controls"]):
+            solara.Text(_ABOUT, classes=["about"])
+            Dials(DIALS, settings, set_settings)
+            solara.Button("Trace the curves", on_click=trace, disabled=not ready, color="primary", small=True)
+            Download(lambda: archive(river.run, CATALOGUE), "river", ready)
+            solara.Text(view.get("notes", ""), classes=["about"])
+        with solara.Div(classes=["results"]):
+            Status(view)
+            Picture(view.get("reach"), "Fish along the reach", "43vh")
+            Picture(view.get("curves"), "Smolts against flow, temperature and spawners", "43vh")

@@ -1,0 +1,15 @@
+<template>
+  <label class="help">{{ label }} <input type="file" @change="chosen" /></label>
+</template>
+
+<script>
+module.exports = {
+  methods: {
+    async chosen(event) {
+      const [file] = event.target.files;
+      if (file) this.read(Array.from(new Uint8Array(await file.slice(0, this.most).arrayBuffer())));
+      event.target.value = "";
+    },
+  },
+};
+</script>

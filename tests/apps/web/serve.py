@@ -1,0 +1,19 @@
+"""`fishsim app`, which also answers each line on standard input with the number of marshes in its memory."""
+
+import gc
+import sys
+import threading
+
+from apps.cli import main
+from marsh_abm import MarshModel
+
+
+def answer():
+    for _ in sys.stdin:
+        gc.collect()
+        print(sum(type(thing) is MarshModel for thing in gc.get_objects()), flush=True)
+
+
+if __name__ == "__main__":
+    threading.Thread(target=answer, daemon=True).start()
+    main(["app", "--no-browser", "--port", sys.argv[1]])
