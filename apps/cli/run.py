@@ -76,7 +76,9 @@ def run(
                 from apps.reports.marsh_clip import film
 
                 clip = film(model, total_days, advance)
-            results = model.results() if animate else model.run(days=total_days, on_day=advance)
+                results = model.results()
+            else:
+                results = model.run(days=total_days, on_day=advance)
     results.save(folder, force=force)
     write_text(folder / "report.html", known.report.render_report(results))
     if animate:
