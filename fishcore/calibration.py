@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import isfinite, log
 from pathlib import Path
 from typing import Any
@@ -89,12 +90,44 @@ def fit(
     return Fit(values(best), dict(seen[best.tobytes()]))
 
 
-def knobs(catalogue: Catalogue[Any], settings: Mapping[str, Mapping[str, float]]) -> list[Knob]:
-    """Knobs that start from the current defaults, and are pulled toward the uncalibrated ones."""
-    return [
-        Knob(key, catalogue.entries[key].value, catalogue.uncalibrated[key].value, **own)
-        for key, own in settings.items()
-    ]
+@dataclass
+class Calibration:
+    """How one model is fitted. `misfit(aims, size, values)` runs its baseline at the `rough` or the `full` size."""
+
+    catalogue: Catalogue[Any]
+    knobs: Mapping[str, Mapping[str, float]]  # each one's step and pull
+    targets: Mapping[str, Target]
+    misfit: Callable[[Mapping[str, float], Any, Mapping[str, float]], Mapping[str, float]]
+    rough: Any
+    full: Any
+
+    def calibrate(
+        self,
+        targets: Mapping[str, float] | None = None,
+        *,
+        trials: int = 8,
+        quick: bool = False,
+        workers: int | None = None,
+        on_run: Callable[[], object] | None = None,
+    ) -> Fit:
+        """Improve on the current defaults, using baseline runs alone.
+
+        Slopes come from a smaller or shorter model, and so do the trials if `quick`. `targets` replaces published
+        values, by the names on the scorecard.
+        """
+        aims = check_targets(targets or {}, self.targets)
+        rough, full = (partial(self.misfit, aims, size) for size in (self.rough, self.full))
+        current, prior = self.catalogue.entries, self.catalogue.uncalibrated
+        knobs = [Knob(key, current[key].value, prior[key].value, **own) for key, own in self.knobs.items()]
+        return fit(rough if quick else full, knobs, rough_misfit=rough, trials=trials, workers=workers, on_run=on_run)
+
+    def read_targets(self, path: Path | str) -> dict[str, float]:
+        """A TOML file of lines such as `walleye.spawners = 40`."""
+        document = read_toml(path)
+        try:
+            return check_targets(flatten(document), self.targets)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
 
 def log_misfits(
@@ -117,15 +150,6 @@ def check_targets(aims: Mapping[str, Any], known: Mapping[str, Target]) -> dict[
         if isinstance(value, bool) or not (isinstance(value, int | float) and isfinite(value) and value > 0):
             raise InputError(f"The target {name} must be a positive number, not {value!r}.")
     return dict(aims)
-
-
-def read_target_file(path: Path | str, known: Mapping[str, Target]) -> dict[str, float]:
-    """A user's targets, from a TOML file."""
-    document = read_toml(path)
-    try:
-        return check_targets(flatten(document), known)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
 
 
 def check_seeds(seeds: Sequence[int]) -> None:

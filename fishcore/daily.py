@@ -5,15 +5,17 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import mesa
 
+from fishcore._calendar import DAYS_PER_YEAR, Calendar
 from fishcore.agents import ColumnModel
 from fishcore.errors import InputError
 from fishcore.parameters import Parameters
+from fishcore.population import Lattice
 from fishcore.runs import Run, package_versions
 from fishcore.tables import Tables
 
 __all__: list[str] = []
 
-DAYS_PER_YEAR, MOST_YEARS = 365, 1000
+MOST_YEARS = 2000
 _P = TypeVar("_P", bound=Parameters)
 
 
@@ -22,11 +24,15 @@ class DailyModel(ColumnModel, Generic[_P]):
 
     _system: ClassVar[str]
     _usual_years: ClassVar[int]
-    _scenario_name: str
-    _parameters: _P
+    _environment: Calendar
     _inputs: dict[str, dict[str, str]]
     _recorder: Tables
     _users_collector: mesa.DataCollector | None = None
+
+    def __init__(self, lattice: Lattice, parameters: _P, scenario: str, seed: int | None, rng: int | None) -> None:
+        super().__init__(lattice, seed, rng)
+        self._parameters, self._scenario_name = parameters, scenario
+        self._weather_dice, self._dice = self._stream(0), self._stream(1)  # so that scenarios share their weather
 
     def run(
         self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
@@ -47,12 +53,28 @@ class DailyModel(ColumnModel, Generic[_P]):
             "system": self._system,
             "scenario": self._scenario_name,
             "seed": self.seed,
+            "days": self._environment.days,
             **self._describe(),
             "versions": package_versions(),
             "inputs": self.inputs,
             "parameters": self.parameters.flat(),
         }
         return Run({name: collector.get_table_dataframe(name) for name in collector.tables}, record)
+
+    @property
+    def year(self) -> int:
+        """The year of the day that comes next, from 1."""
+        return self._environment.year
+
+    @property
+    def day(self) -> int:
+        """The day that comes next, from 1 to 365."""
+        return self._environment.day
+
+    @property
+    def temperature_c(self) -> float:
+        """The water temperature on that day."""
+        return self._environment.temperature_c
 
     @property
     def datacollector(self) -> mesa.DataCollector:
@@ -79,12 +101,9 @@ class DailyModel(ColumnModel, Generic[_P]):
         total = days if days is not None else DAYS_PER_YEAR * (self._usual_years if years is None else years)
         if not (total % 1 == 0 and 1 <= total <= DAYS_PER_YEAR * MOST_YEARS):
             raise InputError(f"A run lasts a whole number of days, from 1 day to {MOST_YEARS:,} years.")
-        self._require(int(total))
+        self._environment.require(int(total))
         return int(total)
 
-    def _require(self, days: int) -> None:
-        """Refuse to run on for this many days if the user's files do not cover them."""
-
     def _describe(self) -> Mapping[str, Any]:
-        """The model's own entries in `run.json`, with `days` among them."""
+        """The model's own entries in `run.json`."""
         raise NotImplementedError

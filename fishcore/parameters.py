@@ -36,9 +36,11 @@ NonNegative = Annotated[float, Field(ge=0, le=1e7)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Exponent = Annotated[float, Field(ge=-1, le=1)]
 Multiplier = Annotated[float, Field(ge=0, le=100)]
+Rate = Annotated[float, Field(ge=0, le=10)]
 Celsius = Annotated[float, Field(ge=-50, le=50)]
 Day = Annotated[int, Field(ge=1, le=365)]
 Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
+LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]  # L = a W^b
 
 
 class Parameters(BaseModel):
@@ -79,6 +81,12 @@ class Seasons(Parameters):
     winter_c: Annotated[float, Field(ge=0, le=30)]
     noise_sd_c: Annotated[float, Field(ge=0, le=10)]
     persistence: Annotated[float, Field(ge=0, lt=1)]
+
+
+class Inputs(Parameters):
+    """How a user's series are read."""
+
+    longest_gap_days: NonNegative
 
 
 _P = TypeVar("_P", bound=Parameters)

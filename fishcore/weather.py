@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.parameters import Seasons
 
 __all__ = ["departures", "seasonal_temperature_c"]

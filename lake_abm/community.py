@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, Records, compiled, records
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.population import Population
 from lake_abm.names import ADULT, FATES, JUVENILE, LARVA, POOLS, PREY, SPECIES, STAGES, WALLEYE, YEARLING
 from lake_abm.parameters import LakeParameters, Species

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR, Calendar
 from fishcore._compiled import Array, Records, compiled, records
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.readers import YearSeries
 from fishcore.readers._series import WATER_TEMPERATURE, read_series
 from fishcore.runs import describe_input
@@ -23,11 +23,10 @@ def logistic_growth(biomass: float, capacity: float, rate_per_d: float) -> float
     return capacity / (1 + (capacity / biomass - 1) * exp(-rate_per_d))
 
 
-class Environment:
-    """`today` counts the days of the year from 0, and `biomass_g` holds the pools."""
+class Environment(Calendar):
+    """A year starts on 10 April. `biomass_g` holds the pools."""
 
     def __init__(self, parameters: LakeParameters, dice: np.random.Generator, temperature: Path | str | None) -> None:
-        self.days = self.today = 0
         self._weather, self._dice, self._q10 = parameters.temperature, dice, parameters.prey.q10
         self._series: YearSeries | None = None
         self.files = {}
@@ -46,13 +45,7 @@ class Environment:
         self._departure_c: float | None = None
         self._set_temperature()
 
-    @property
-    def year(self) -> int:
-        """The year, from 1."""
-        return self.days // DAYS_PER_YEAR + 1
-
     def require(self, days: int) -> None:
-        """Refuse to run on for this many days if a user's temperatures do not cover them."""
         if self._series:
             self._series.require(self.days + days, first_day=FIRST_CALENDAR_DAY)
 
@@ -63,7 +56,6 @@ class Environment:
     def advance(self) -> None:
         """Move on to the next day."""
         self.days += 1
-        self.today = self.days % DAYS_PER_YEAR
         self._set_temperature()
 
     def _set_temperature(self) -> None:

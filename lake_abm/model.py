@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fishcore.daily import DAYS_PER_YEAR, DailyModel
+from fishcore._calendar import DAYS_PER_YEAR
+from fishcore.daily import DailyModel
 from fishcore.errors import one_of
 from fishcore.population import Lattice
 from lake_abm import feeding, growth, mortality, recruitment, spawning
@@ -16,8 +17,6 @@ from lake_abm.parameters import CATALOGUE, LakeParameters
 from lake_abm.tables import Recorder
 
 __all__ = ["LakeModel"]
-
-_WEATHER, _FISH = range(2)  # random streams
 
 
 class LakeModel(DailyModel[LakeParameters]):
@@ -34,6 +33,7 @@ class LakeModel(DailyModel[LakeParameters]):
     """
 
     _system, _usual_years = "lake", 200
+    _environment: Environment
     _recorder: Recorder
 
     def __init__(
@@ -47,11 +47,10 @@ class LakeModel(DailyModel[LakeParameters]):
         temperature: Path | str | None = None,
     ) -> None:
         parameters = CATALOGUE.resolve(scenario, overrides, parameters)
-        super().__init__(Lattice(1, 1), seed, rng)
-        self._environment = environment = Environment(parameters, self._stream(_WEATHER), temperature)
-        self._scenario_name, self._parameters, self._inputs = scenario, parameters, environment.files
+        super().__init__(Lattice(1, 1), parameters, scenario, seed, rng)
+        self._environment = environment = Environment(parameters, self._weather_dice, temperature)
         self._community = community = Community(parameters)
-        self._dice = self._stream(_FISH)
+        self._inputs = environment.files
         vulnerable = feeding.vulnerability_by_bin(*parameters.prey.length_ratio)
         self._larder = feeding.Larder(
             environment.biomass_g, environment.refuge_g, community.prey_energy_j_g, community.affinity, vulnerable
@@ -67,14 +66,10 @@ class LakeModel(DailyModel[LakeParameters]):
     def step(self) -> None:
         """Run one day."""
         community, environment = self._community, self._environment
-        self._require(1)
+        environment.require(days=1)
         self._step_guests()
-        day, temperature_c, traits, books = (
-            environment.today,
-            environment.temperature_c,
-            community.traits,
-            community.books,
-        )
+        day, temperature_c = environment.today, environment.temperature_c
+        traits, books = community.traits, community.books
         if day == 0:
             self._recorder.take_census(spawning.ripen(community, self._dice))
 
@@ -96,30 +91,10 @@ class LakeModel(DailyModel[LakeParameters]):
         self._recorder.collect(self)
         self._stale = True
 
-    # The day that comes next
-
-    @property
-    def year(self) -> int:
-        """The year, from 1."""
-        return self._environment.year
-
-    @property
-    def day(self) -> int:
-        """The day of the model's year, from 1 on 10 April to 365."""
-        return self._environment.today + 1
-
-    @property
-    def temperature_c(self) -> float:
-        """The water temperature."""
-        return self._environment.temperature_c
-
     def prey_g_per_m3(self, pool: str) -> float:
         """The density of `zooplankton`, `benthos` or `forage_fish`."""
         one_of("prey pool", pool, POOLS)
         return float(self._environment.biomass_g[POOLS.index(pool)] / self._community.volume_m3)
 
-    def _require(self, days: int) -> None:
-        self._environment.require(days)
-
     def _describe(self) -> dict[str, Any]:
-        return {"days": self._environment.days, "spin_up_years": SPIN_UP_YEARS}
+        return {"spin_up_years": SPIN_UP_YEARS}

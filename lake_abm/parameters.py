@@ -9,11 +9,13 @@ from fishcore.parameters import (
     Catalogue,
     Celsius,
     Fraction,
+    Inputs,
+    LengthWeight,
     Multiplier,
-    NonNegative,
     Number,
     Parameters,
     Positive,
+    Rate,
     Seasons,
     Waste,
     Wisconsin,
@@ -22,17 +24,10 @@ from fishcore.parameters import (
 
 __all__ = ["CATALOGUE", "LakeParameters"]
 
-Rate = Annotated[float, Field(ge=0, le=10)]
-LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]
-
 
 class Box(Parameters):
     area_m2: Annotated[float, Field(ge=1, le=1e12)]
     depth_m: Annotated[float, Field(ge=0.1, le=1000)]
-
-
-class Inputs(Parameters):
-    longest_gap_days: NonNegative
 
 
 class Agents(Parameters):

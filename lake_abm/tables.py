@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.tables import Tables, ratio, sums
 from lake_abm.community import Books, CohortColumns, Community, FishColumns
 from lake_abm.environment import Environment

@@ -1,10 +1,8 @@
 """Fit the marsh to its published baseline, through the parameters that the paper itself calibrated."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from pathlib import Path
+from collections.abc import Mapping
 
-from fishcore.calibration import CALIBRATION_SEED, Fit, check_targets, fit, knobs, log_misfits, read_target_file
+from fishcore.calibration import CALIBRATION_SEED, Calibration, log_misfits
 from marsh_abm.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.parameters import CATALOGUE
 
@@ -35,36 +33,6 @@ _KNOBS = {
 }
 
 
-def calibrate(
-    targets: Mapping[str, float] | None = None,
-    *,
-    trials: int = 8,
-    quick: bool = False,
-    workers: int | None = None,
-    on_run: Callable[[], object] | None = None,
-) -> Fit:
-    """Improve on the current defaults, using baseline runs alone.
-
-    Each trial is a full marsh, or an eighth of one if `quick`. Slopes always come from the eighth.
-    `targets` replaces published values, by the names on the scorecard.
-    """
-    aims = check_targets(targets or {}, BASELINE)
-    small, full = partial(_misfit, aims, SMALL_MARSH), partial(_misfit, aims, {})
-    return fit(
-        small if quick else full,
-        knobs(CATALOGUE, _KNOBS),
-        rough_misfit=small,
-        trials=trials,
-        workers=workers,
-        on_run=on_run,
-    )
-
-
-def read_targets(path: Path | str) -> dict[str, float]:
-    """A TOML file of lines such as `gulf_killifish.october_recruit_weight_g = 0.7`."""
-    return read_target_file(path, BASELINE)
-
-
 def _misfit(aims: Mapping[str, float], size: Mapping[str, int], values: Mapping[str, float]) -> dict[str, float]:
     measured = measure(run_paper_year("baseline", {**size, **values}, CALIBRATION_SEED))
     peaks = {
@@ -73,3 +41,7 @@ def _misfit(aims: Mapping[str, float], size: Mapping[str, int], values: Mapping[
         if name.endswith(".peak_day")
     }
     return log_misfits(measured, {name: target for name, target in BASELINE.items() if name not in peaks}, aims) | peaks
+
+
+_CALIBRATION = Calibration(CATALOGUE, _KNOBS, BASELINE, _misfit, rough=SMALL_MARSH, full={})
+calibrate, read_targets = _CALIBRATION.calibrate, _CALIBRATION.read_targets

@@ -6,10 +6,11 @@ from math import cos, sin
 import numpy as np
 from scipy import ndimage
 
+from fishcore._calendar import Calendar
 from fishcore._compiled import Array
 from fishcore.population import Lattice
 from marsh_abm.inputs import Site
-from marsh_abm.names import DAYS_PER_YEAR, HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
+from marsh_abm.names import HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
 from marsh_abm.oxygen import metabolic_multiplier, oxygen_by_habitat
 from marsh_abm.parameters import MarshParameters, Temperature
 from marsh_abm.prey import PreyPools
@@ -32,7 +33,7 @@ def reach_in_cells(parameters: MarshParameters, cell_size_m: float) -> Array:
     return np.maximum(np.round(reach_m / cell_size_m), 1).astype(np.uint8)
 
 
-class Environment:
+class Environment(Calendar):
     """The conditions in the hour that is about to be run. Arrays by cell follow `lattice`.
 
     Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
@@ -40,7 +41,6 @@ class Environment:
 
     flooding: Flooding
     accessible: Array  # [guild, cell]
-    temperature_c: float
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
 
@@ -66,14 +66,6 @@ class Environment:
         self._observe()
 
     @property
-    def year(self) -> int:
-        return self.hours // (24 * DAYS_PER_YEAR) + 1
-
-    @property
-    def day(self) -> int:
-        return self.hours // 24 % DAYS_PER_YEAR + 1
-
-    @property
     def hour(self) -> int:
         return self.hours % 24
 
@@ -81,12 +73,12 @@ class Environment:
         """Let the prey regrow, and move on to the next hour."""
         self.prey.regrow(self.day)
         self.hours += 1
+        self.days = self.hours // 24
         self._observe()
 
     def require(self, days: int) -> None:
-        """Refuse to run this many more days if a user's series would run out."""
         for series in self.site.series.values():
-            series.require(self.hours // 24 + days)
+            series.require(self.days + days)
 
     def random_cells(self, habitats: Sequence[int], count: int, rng: np.random.Generator) -> Array:
         """Cells drawn from these habitats, or from open water on a map that has none of them."""
@@ -98,7 +90,7 @@ class Environment:
     def _observe(self) -> None:
         series, effects = self.site.series, self._parameters.oxygen_effects
         if "temperature" in series:
-            self.temperature_c = series["temperature"][self.hours // 24]
+            self.temperature_c = series["temperature"][self.days]
         else:
             self.temperature_c = seasonal_temperature_c(self.day, self._parameters.temperature)
         self.flooding = self._tide.advance(self.hours)

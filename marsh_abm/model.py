@@ -24,8 +24,6 @@ from marsh_abm.tables import Recorder
 
 __all__ = ["MarshModel"]
 
-_WEATHER, _ANIMALS = range(2)  # random streams
-
 
 class MarshModel(DailyModel[MarshParameters]):
     """Sable's (2007) community of six species in a tidal marsh. A step is a day, from 1 January.
@@ -41,6 +39,7 @@ class MarshModel(DailyModel[MarshParameters]):
     """
 
     _system, _usual_years = "marsh", 1
+    _environment: Environment
     _recorder: Recorder
 
     def __init__(
@@ -61,10 +60,9 @@ class MarshModel(DailyModel[MarshParameters]):
         grids = {"habitat": habitat, "elevation": elevation}
         site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
         width, height = site.habitat.shape
-        super().__init__(Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max())), seed, rng)
-        self._scenario_name, self._parameters, self._inputs = scenario, parameters, site.files
-        self._dice = self._stream(_ANIMALS)
-        self._environment = Environment(parameters, site, self._lattice, self._stream(_WEATHER))
+        lattice = Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max()))
+        super().__init__(lattice, parameters, scenario, seed, rng)
+        self._environment, self._inputs = Environment(parameters, site, lattice, self._weather_dice), site.files
         self._community = Community(parameters, self._environment.cell_area_m2)
         self._recruiter = Recruiter(self._community, self._environment, self._dice)
         self._recruiter.populate()
@@ -129,23 +127,10 @@ class MarshModel(DailyModel[MarshParameters]):
         count = len(self._community.fish)
         return random_order(count, self._dice), self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
 
-    def _require(self, days: int) -> None:
-        self._environment.require(days)
-
     def _describe(self) -> dict[str, Any]:
-        return {"days": self._environment.hours // 24, "cell_size_m": self.cell_size_m}
+        return {"cell_size_m": self.cell_size_m}
 
     # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
-
-    @property
-    def year(self) -> int:
-        """The year, from 1."""
-        return self._environment.year
-
-    @property
-    def day(self) -> int:
-        """The day of the year, from 1 to 365."""
-        return self._environment.day
 
     @property
     def hour(self) -> int:
@@ -156,11 +141,6 @@ class MarshModel(DailyModel[MarshParameters]):
     def tide(self) -> str:
         """One of `TIDES`."""
         return TIDES[self._environment.flooding.stage]
-
-    @property
-    def temperature_c(self) -> float:
-        """The water temperature."""
-        return self._environment.temperature_c
 
     @property
     def cell_size_m(self) -> float:

@@ -35,7 +35,6 @@ SMALL_JUVENILE, JUVENILE, ADULT = range(3)
 FATES = ("died_background", "died_stranding", "died_starvation", "died_predation", "died_other", "left")
 BACKGROUND, STRANDING, STARVATION, PREDATION, OTHER, LEFT = range(6)
 
-DAYS_PER_YEAR = 365
 RECRUIT_DAY = 288  # 15 October
 PAPER_AREA_M2 = 40_000.0
 PAPER_CELL_M2 = 4.0

@@ -12,6 +12,7 @@ from fishcore.parameters import (
     Day,
     Exponent,
     Fraction,
+    Inputs,
     Multiplier,
     NonNegative,
     Number,
@@ -67,10 +68,6 @@ class Gauge(Parameters):
     clock_shift_h: Annotated[int, Field(ge=-24, le=24)]
     water_flooded_fraction: Fraction
     channel_depth_m: NonNegative
-
-
-class Inputs(Parameters):
-    longest_gap_days: NonNegative
 
 
 class OxygenCycle(Parameters):

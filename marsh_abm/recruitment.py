@@ -4,12 +4,13 @@ from math import ceil
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
 from fishcore.errors import InputError
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage
-from marsh_abm.names import DAYS_PER_YEAR, METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, STAGES, WATER
+from marsh_abm.names import METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, STAGES, WATER
 from marsh_abm.spawning import NURSERIES, draw_spawning_temperatures
 
 __all__ = ["allocate"]

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import ndtr, ndtri
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
-from marsh_abm.names import DAYS_PER_YEAR, EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
+from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
 from marsh_abm.parameters import Tide
 
 __all__ = ["next_stage"]

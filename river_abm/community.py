@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.population import Population
 from river_abm.names import AGES, CELLS, FATES, REDD_FATES, STAGES
 from river_abm.parameters import RiverParameters

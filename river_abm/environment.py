@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from fishcore._calendar import DAYS_PER_YEAR, Calendar
 from fishcore._compiled import Array
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.weather import departures, seasonal_temperature_c
 from river_abm.channel import draw_cells
 from river_abm.parameters import CATALOGUE, RiverParameters
@@ -39,8 +39,8 @@ class Weather(NamedTuple):
     daylight_h: Array
 
 
-class Environment:
-    """`today` counts the days of the year from 0, and `cells` are at today's flow."""
+class Environment(Calendar):
+    """`weather` is the year's, and `cells` are at today's flow."""
 
     def __init__(self, parameters: RiverParameters, dice: np.random.Generator, flow: File, temperature: File) -> None:
         self._parameters, self._dice, gap = parameters, dice, parameters.inputs.longest_gap_days
@@ -53,19 +53,12 @@ class Environment:
         self._temperatures = {} if temperature is None else read_record("temperature", temperature, gap, self.files)
         self._eligible = eligible_years(self._flows, parameters.flow.years)
         self._mean_flow_m3_s = float(np.mean(list(self._flows.values())))
-        self.days = self.today = 0
         self._draw_year()
         self._set_day()
-
-    @property
-    def year(self) -> int:
-        """The year, from 1."""
-        return self.days // DAYS_PER_YEAR + 1
 
     def advance(self) -> None:
         """Move on to the next day."""
         self.days += 1
-        self.today = self.days % DAYS_PER_YEAR
         if self.today == 0:
             self._draw_year()
         self._set_day()

@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from fishcore.daily import DAYS_PER_YEAR, DailyModel
+from fishcore._calendar import DAYS_PER_YEAR
+from fishcore.daily import DailyModel
 from fishcore.population import Lattice
 from fishcore.runs import Run
 from fishcore.tables import sums
@@ -20,7 +21,6 @@ from river_abm.tables import Recorder
 
 __all__ = ["RiverModel"]
 
-_WEATHER, _FISH = range(2)  # random streams
 _AGES = 4
 
 
@@ -38,6 +38,7 @@ class RiverModel(DailyModel[RiverParameters]):
     """
 
     _system, _usual_years = "river", 10
+    _environment: Environment
     _recorder: Recorder
 
     def __init__(
@@ -52,10 +53,9 @@ class RiverModel(DailyModel[RiverParameters]):
         temperature: File = None,
     ) -> None:
         parameters = CATALOGUE.resolve(scenario, overrides, parameters)
-        super().__init__(Lattice(CELLS, 1), seed, rng)
-        self._environment = Environment(parameters, self._stream(_WEATHER), flow, temperature)
-        self._scenario_name, self._parameters, self._inputs = scenario, parameters, self._environment.files
-        self._community, self._dice = Community(parameters), self._stream(_FISH)
+        super().__init__(Lattice(CELLS, 1), parameters, scenario, seed, rng)
+        self._environment = Environment(parameters, self._weather_dice, flow, temperature)
+        self._community, self._inputs = Community(parameters), self._environment.files
         self._spawners = spawning.Spawners(self._community, self._dice)
         self._mirror(self._community.fish, Fish)
         self._mirror(self._community.redds, Redd)
@@ -96,21 +96,6 @@ class RiverModel(DailyModel[RiverParameters]):
     # The day that comes next
 
     @property
-    def year(self) -> int:
-        """The year, from 1."""
-        return self._environment.year
-
-    @property
-    def day(self) -> int:
-        """The day of the year, from 1 to 365."""
-        return self._environment.today + 1
-
-    @property
-    def temperature_c(self) -> float:
-        """The water temperature."""
-        return self._environment.temperature_c
-
-    @property
     def flow_m3_s(self) -> float:
         """The discharge."""
         return float(self._environment.cells.flow_m3_s)
@@ -130,4 +115,4 @@ class RiverModel(DailyModel[RiverParameters]):
 
     def _describe(self) -> dict[str, Any]:
         flows = "measured" if "flow" in self._inputs else "synthetic"
-        return {"days": self._environment.days, "spin_up_years": SPIN_UP_YEARS, "flows": flows}
+        return {"spin_up_years": SPIN_UP_YEARS, "flows": flows}

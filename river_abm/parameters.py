@@ -11,10 +11,13 @@ from fishcore.parameters import (
     Day,
     Exponent,
     Fraction,
+    Inputs,
+    LengthWeight,
     Multiplier,
     NonNegative,
     Parameters,
     Positive,
+    Rate,
     Seasons,
     Waste,
     Wisconsin,
@@ -26,7 +29,6 @@ __all__ = ["CATALOGUE", "RiverParameters"]
 Spread = Annotated[float, Field(ge=0, le=0.5)]
 Metres = Annotated[float, Field(ge=0.01, le=10_000)]
 Millimetres = Annotated[float, Field(ge=5, le=2000)]
-Rate = Annotated[float, Field(ge=0, le=10)]
 Predation = tuple[Rate, Annotated[float, Field(ge=0, le=1000)], Annotated[float, Field(ge=-5, le=0)]]
 Hump = tuple[
     NonNegative, NonNegative, Day, Annotated[float, Field(ge=1, le=365)], Day, Annotated[float, Field(ge=1, le=365)]
@@ -58,10 +60,6 @@ class Drift(Parameters):
     hump: Hump
     noise_cv: Spread
     energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
-
-
-class Inputs(Parameters):
-    longest_gap_days: NonNegative
 
 
 class Agents(Parameters):
@@ -133,7 +131,7 @@ class Variation(Parameters):
 
 
 class Life(Parameters):
-    length_weight: tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]
+    length_weight: LengthWeight
     emergence_mm: Millimetres
     parr_mm: Millimetres
     losing_days: Annotated[int, Field(ge=1, le=365)]

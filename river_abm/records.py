@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.errors import InputError
 from fishcore.readers._series import FLOW, WATER_TEMPERATURE, read_series
 from fishcore.runs import describe_input

@@ -45,7 +45,7 @@ class Spawners:
 
     def spawn(self, environment: Environment) -> None:
         """Dig today's redds, in suitable cells in proportion to their areas."""
-        rules, dice, cells, day = self._rules, self._dice, environment.cells, environment.today + 1
+        rules, dice, cells, day = self._rules, self._dice, environment.cells, environment.day
         (first, last), (coldest, warmest) = rules.days, rules.temperature_c
         if day == first:
             self._ready_days = first + (last - first) * dice.beta(3, 3, rules.females)

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
-from fishcore.daily import DAYS_PER_YEAR
 from fishcore.tables import Tables, ratio
 from river_abm.community import Books, Community, FishColumns
 from river_abm.environment import Environment

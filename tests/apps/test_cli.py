@@ -100,8 +100,9 @@ def test_validate_refuses_to_override_a_treatment(fishsim):
 
 def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
     key, target = "gulf_killifish.adult.half_saturation_scale", "gulf_killifish.eggs_per_brood"
-    monkeypatch.setattr("marsh_abm.calibration.SMALL_MARSH", {"map.width": 20, "map.height": 10, "agents.worth": 60})
-    monkeypatch.setattr("marsh_abm.calibration._KNOBS", {key: {"step": 0.2, "pull": 0}})
+    small = {"map.width": 20, "map.height": 10, "agents.worth": 60}
+    monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.rough", small)
+    monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.knobs", {key: {"step": 0.2, "pull": 0}})
     monkeypatch.setattr("marsh_abm.calibration.BASELINE", {target: BASELINE[target]})
     (tmp_path / "aims.toml").write_text(f"{target} = 50")
     fishsim("calibrate", "marsh", "--targets", "aims.toml", "--quick", "--trials", 3, "--workers", 1, "--out", "fit")

@@ -217,9 +217,9 @@ def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
 def test_calibration_moves_toward_a_users_target(monkeypatch):
     name = "walleye.age5.survival"
     for setting, value in (
-        ("_ROUGH_YEARS", 4),
+        ("_CALIBRATION.rough", 4),
         ("_AIMS", {name: BASELINE[name]}),
-        ("_KNOBS", {"fishing.most_per_y": {"pull": 0}}),
+        ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0}}),
     ):
         monkeypatch.setattr(f"lake_abm.calibration.{setting}", value)
     fit = calibrate({name: 0.6}, trials=4, quick=True, workers=1)

@@ -165,6 +165,6 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
         return measure(model(overrides=values).run(days=365 + 151))
 
     monkeypatch.setattr("river_abm.calibration.measure_run", short)
-    monkeypatch.setattr("river_abm.calibration._KNOBS", {key: {"step": 0.1, "pull": 0}})
+    monkeypatch.setattr("river_abm.calibration._CALIBRATION.knobs", {key: {"step": 0.1, "pull": 0}})
     fit = calibrate({"smolts": 100, "age1_percent": 100, "smolt_weight_g": 30}, trials=2, quick=True, workers=1)
     assert fit.values[key] > CATALOGUE.entries[key].value

@@ -1,0 +1,30 @@
+"""The models' calendar of 365-day years."""
+
+__all__: list[str] = []
+
+DAYS_PER_YEAR = 365
+
+
+class Calendar:
+    """The base of a model's environment. `days` have been run, and the rest describe the day that comes next."""
+
+    days = 0
+    temperature_c: float
+
+    @property
+    def year(self) -> int:
+        """The year, from 1."""
+        return self.days // DAYS_PER_YEAR + 1
+
+    @property
+    def day(self) -> int:
+        """The day of the year, from 1."""
+        return self.days % DAYS_PER_YEAR + 1
+
+    @property
+    def today(self) -> int:
+        """The day of the year from 0, which is its place in a year's arrays."""
+        return self.days % DAYS_PER_YEAR
+
+    def require(self, days: int) -> None:
+        """Refuse to run on for this many days if a user's series do not cover them."""
