@@ -1,11 +1,13 @@
 """The models' calendar of 365-day years."""
 
+from fishcore._state import Stateful
+
 __all__: list[str] = []
 
 DAYS_PER_YEAR = 365
 
 
-class Calendar:
+class Calendar(Stateful):
     """The base of a model's environment. `days` have been run, and the rest describe the day that comes next."""
 
     days = 0

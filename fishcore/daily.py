@@ -1,13 +1,17 @@
 """What the individual-based models share: a step is a day, and a run gives tables."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 import mesa
 
 from fishcore._calendar import DAYS_PER_YEAR, Calendar
+from fishcore._checkpoints import Checkpoint
+from fishcore._compiled import Array, compiled
+from fishcore._state import Stateful
 from fishcore.agents import ColumnModel
-from fishcore.errors import InputError
+from fishcore.errors import ExplosionError, InputError, whole_number
 from fishcore.parameters import Parameters
 from fishcore.population import Lattice
 from fishcore.runs import Run, package_versions
@@ -16,18 +20,21 @@ from fishcore.tables import Tables
 __all__: list[str] = []
 
 MOST_YEARS = 2000
+_MOST_WORTH, _MOST_WEIGHT_G, _MOST_LENGTH_MM = 1e20, 1e7, 1e4
 _P = TypeVar("_P", bound=Parameters)
 
 
-class DailyModel(ColumnModel, Generic[_P]):
+class DailyModel(ColumnModel, Stateful, Generic[_P]):
     """A subclass sets the attributes below, and gives `step` and an environment."""
 
     _system: ClassVar[str]
     _usual_years: ClassVar[int]
     _environment: Calendar
     _inputs: dict[str, dict[str, str]]
+    _community: Any  # has `fish`, a population
     _recorder: Tables
     _users_collector: mesa.DataCollector | None = None
+    _changing: ClassVar[tuple[str, ...]] = ("_weather_dice", "_dice", "_environment", "_community", "_recorder")
 
     def __init__(self, lattice: Lattice, parameters: _P, scenario: str, seed: int | None, rng: int | None) -> None:
         super().__init__(lattice, seed, rng)
@@ -35,16 +42,34 @@ class DailyModel(ColumnModel, Generic[_P]):
         self._weather_dice, self._dice = self._stream(0), self._stream(1)  # so that scenarios share their weather
 
     def run(
-        self, *, days: int | None = None, years: int | None = None, on_day: Callable[[], object] | None = None
+        self,
+        *,
+        days: int | None = None,
+        years: int | None = None,
+        on_day: Callable[[], object] | None = None,
+        out: Path | str | None = None,
+        force: bool = False,
     ) -> Run:
-        """Run on for some days or years, or else for the model's usual span, calling `on_day` after each day."""
-        for _ in range(self._checked_span(days, years)):
-            if not self.running:
-                break
-            self.step()
-            if on_day:
-                on_day()
-        return self.results()
+        """Run on for some days or years, or else for the model's usual span, calling `on_day` after each day.
+
+        With `out`, the run is saved in that folder, with checkpoints on the way from which `resume` goes on.
+        """
+        days = self._checked_span(days, years)
+        if out is None:
+            return self._run_on(days, on_day)
+        self._require_plain()
+        start = self.results()
+        plan = {**start.record, "days": self._environment.days + days, "on_day": on_day is not None}
+        return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self), on_day)
+
+    @classmethod
+    def resume(cls, folder: Path | str) -> Run:
+        """Finish and save the interrupted run in a folder. The result is that of a run that was never stopped."""
+        checkpoint = Checkpoint.open(folder)
+        checkpoint.recipe.require_system(cls._system)
+        model = checkpoint.model(cls)
+        model._require_plain()
+        return model._finish(checkpoint, None)
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
@@ -104,6 +129,60 @@ class DailyModel(ColumnModel, Generic[_P]):
         self._environment.require(int(total))
         return int(total)
 
+    def _stop_if_exploded(self) -> None:
+        """Call this after the day's growth, before numbers or sizes are used to lay out a table."""
+        fish = self._community.fish.columns
+        if (row := _first_impossible(fish.worth, fish.weight_g, fish.length_mm)) >= 0:
+            raise ExplosionError(
+                f"The population exploded on day {self.day} of year {self.year}: one agent stands for "
+                f"{fish.worth[row]:.3g} animals of {fish.weight_g[row]:.3g} g and {fish.length_mm[row]:.3g} mm. "
+                "Check the parameters that you changed, and above all those of feeding, growth and fecundity."
+            )
+
+    def _days_left(self, checkpoint: Checkpoint) -> int:
+        """How far the model is from the end of a checkpoint's run."""
+        planned = whole_number("days", checkpoint.recipe.days, self._environment.days, 2 * MOST_YEARS * DAYS_PER_YEAR)
+        return planned - self._environment.days
+
+    def _run_on(self, days: int, on_day: Callable[[], object] | None) -> Run:
+        for _ in range(days):
+            if not self.running:
+                break
+            self.step()
+            if on_day:
+                on_day()
+        return self.results()
+
+    def _finish(self, checkpoint: Checkpoint, on_day: Callable[[], object] | None) -> Run:
+        def after_day() -> None:
+            if on_day:
+                on_day()
+            self._require_plain()
+            checkpoint.save_if_due(self)
+
+        run = self._run_on(self._days_left(checkpoint), after_day)
+        run.save(checkpoint.folder, force=True)
+        checkpoint.remove()
+        return run
+
+    def _require_plain(self) -> None:
+        """Refuse to checkpoint what arrays cannot hold, since a resumed run would silently go on without it."""
+        if self._guests or self._users_collector or "_system" not in vars(type(self)) or getattr(self, "hour", 0):
+            raise InputError(
+                "A checkpoint cannot hold your own agents, collector or subclass, or part of a day. "
+                "Leave out `out`, and save the result with its `save`."
+            )
+        self._kill_off_grid()
+
     def _describe(self) -> Mapping[str, Any]:
         """The model's own entries in `run.json`."""
         raise NotImplementedError
+
+
+@compiled
+def _first_impossible(worth: Array, weight_g: Array, length_mm: Array) -> int:
+    """The first row whose number or size is beyond any fish's, or is not a number. Otherwise -1."""
+    for i in range(len(worth)):
+        if not (worth[i] <= _MOST_WORTH and weight_g[i] <= _MOST_WEIGHT_G and length_mm[i] <= _MOST_LENGTH_MM):
+            return i
+    return -1

@@ -12,6 +12,14 @@ class InputError(ValueError):
     """A file, key or value cannot be used. The message names it and the remedy."""
 
 
+class WriteError(InputError):
+    """A result cannot be written, as when the disk is full."""
+
+
+class ExplosionError(InputError):
+    """A population has outgrown what can be simulated."""
+
+
 class InputWarning(UserWarning):
     """An input can be used, but probably does not do what was meant."""
 

@@ -37,6 +37,10 @@ Fraction = Annotated[float, Field(ge=0, le=1)]
 Exponent = Annotated[float, Field(ge=-1, le=1)]
 Multiplier = Annotated[float, Field(ge=0, le=100)]
 Rate = Annotated[float, Field(ge=0, le=10)]
+Factor = Annotated[float, Field(ge=1e-9, le=100)]
+Length = Annotated[float, Field(ge=1e-9, le=5000)]  # mm
+Weight = Annotated[float, Field(ge=1e-9, le=1e5)]  # g
+Energy = Annotated[float, Field(ge=1e-9, le=40_000)]  # J/g; no food has more than pure fat
 Celsius = Annotated[float, Field(ge=-50, le=50)]
 Day = Annotated[int, Field(ge=1, le=365)]
 Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
@@ -62,7 +66,7 @@ def require(condition: bool, problem: str) -> None:
 class Wisconsin(Parameters):
     """a W^b f(T), where f is a dome with a Q10, a best temperature and a highest one."""
 
-    a: Positive
+    a: Factor
     b: Exponent
     dome: tuple[Annotated[float, Field(gt=1, le=20)], Celsius, Celsius]
 

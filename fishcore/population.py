@@ -1,14 +1,18 @@
 """A population as NumPy columns, one row per super-individual or cohort."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from fishcore._compiled import Array, compiled
+from fishcore._state import Stateful
+from fishcore.errors import ExplosionError
 
 __all__ = ["Lattice", "Population"]
 
+MOST_AGENTS = 5_000_000
 ColumnsT = TypeVar("ColumnsT", bound=Any)
 
 
@@ -43,12 +47,14 @@ class Lattice:
         return values.reshape(-1, self.stride)[margin : margin + self.width, margin : margin + self.height]
 
 
-class Population(Generic[ColumnsT]):
+class Population(Stateful, Generic[ColumnsT]):
     """Owns a named tuple of equally long arrays, which compiled loops take as one argument.
 
     The tuple has at least `id`, `cell` and `worth`. A row whose worth is 0 is dead, and stays until
     `keep` drops it. Rows move, but an id is for life.
     """
+
+    _changing = ("columns", "_next_id")
 
     def __init__(self, empty: ColumnsT) -> None:
         self.columns = empty
@@ -67,6 +73,7 @@ class Population(Generic[ColumnsT]):
         """Append rows. A value is a scalar or an array, and a column left out is filled with zeros."""
         if count == 0:
             return
+        self.require_room(count)
         new = self.columns._make(np.zeros(count, column.dtype) for column in self.columns)
         new.id[:] = np.arange(self._next_id, self._next_id + count)
         for name, value in values.items():
@@ -74,6 +81,15 @@ class Population(Generic[ColumnsT]):
         self.columns = self.columns._make(map(np.concatenate, zip(self.columns, new, strict=True)))
         self._next_id += count
         self._rows = None
+
+    def require_room(self, count: int) -> None:
+        """Refuse to grow by this many rows if that would pass the limit."""
+        if len(self) + count > MOST_AGENTS:
+            raise ExplosionError(
+                f"The model would need {len(self) + count:,} agents, which is over the limit of {MOST_AGENTS:,}. "
+                "Let each agent stand for more animals (see `fishsim params SYSTEM --match agents`), or have fewer "
+                "animals."
+            )
 
     def keep(self, rows: Array) -> None:
         """Keep only these rows: a mask, or row numbers in their new order."""
@@ -85,6 +101,19 @@ class Population(Generic[ColumnsT]):
         if self._rows is None:
             self._rows = dict(zip(self.columns.id.tolist(), range(len(self)), strict=True))
         return self._rows.get(member_id)
+
+    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+        dtypes = [column.dtype for column in self.columns]
+        self.keep(np.zeros(len(self), bool))
+        super()._restore(prefix, state)
+        if [(column.dtype, column.shape) for column in self.columns] != [(dtype, (len(self),)) for dtype in dtypes]:
+            raise ValueError(f"{prefix}columns are of the wrong lengths or types")
+
+    def _require_codes(self, **allowed: Any) -> None:
+        """Refuse restored columns by which compiled code would read outside an array."""
+        for name, codes in allowed.items():
+            if not np.isin(getattr(self.columns, name), codes).all():
+                raise ValueError(f"an animal has an impossible {name}")
 
 
 def random_order(count: int, rng: np.random.Generator, block: int = 2048) -> Array:

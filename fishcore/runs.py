@@ -2,10 +2,9 @@
 
 import hashlib
 import json
-import os
 import platform
-import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -14,12 +13,13 @@ from typing import Any
 
 import pandas as pd
 
+from fishcore._writing import CHECKPOINT, prepare_folder, read_written_table, write_table, write_text
 from fishcore.errors import InputError
 from fishcore.readers._text import read_text
 
 __all__ = ["Run"]
 
-RUN_FORMAT = 1
+RUN_FORMAT, RUN_RECORD = 1, "the record of a fishsim run"
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
 _version = cache(version)
 
@@ -44,7 +44,7 @@ class Run:
         folder = self.prepare(folder, force=force)
         (folder / "run.json").unlink(missing_ok=True)  # written last, it marks the folder as whole
         for name, table in self.tables.items():
-            write_text(folder / f"{name}.csv", table.to_csv(index=False, lineterminator="\n"))
+            write_table(folder / f"{name}.csv", table)
         sizes = {name: (folder / f"{name}.csv").stat().st_size for name in self.tables}
         record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables), "table_bytes": sizes}
         write_text(folder / "run.json", json.dumps(record, indent=2, allow_nan=False) + "\n")
@@ -54,17 +54,12 @@ class Run:
     def load(cls, folder: Path | str) -> "Run":
         """Open a run folder."""
         path = Path(folder) / "run.json"
-        text = read_text(path)
+        if not path.exists() and path.with_name(CHECKPOINT).exists():
+            raise InputError(f"The run in {folder} is not finished. Finish it with `fishsim resume {folder}`.")
+        record = read_record(path, RUN_FORMAT, RUN_RECORD)
         try:
-            record = json.loads(text)
-            stored, names = record["format_version"], record["tables"]
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{path} is not the record of a fishsim run.") from None
-        if stored != RUN_FORMAT:
-            raise InputError(f"{path} has format_version {stored!r}, not {RUN_FORMAT}. Upgrade fishsim.")
-        try:
-            tables = {n: pd.read_csv(path.with_name(f"{n}.csv")) for n in names}
-        except (OSError, ValueError) as error:
+            tables = {name: read_written_table(path.with_name(f"{name}.csv")) for name in record["tables"]}
+        except (OSError, ValueError, KeyError, TypeError) as error:
             raise InputError(f"A table in {folder} is missing or damaged: {error}") from None
         return cls(tables, record)
 
@@ -74,36 +69,28 @@ def package_versions() -> dict[str, str]:
     return {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}}
 
 
+def read_record(path: Path, known_format: int, kind: str) -> dict[str, Any]:
+    """A JSON file that fishsim wrote, in a format that this version knows."""
+    text = read_text(path)
+    try:
+        record = json.loads(text)
+        stored = record["format_version"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path} is not {kind}, or is damaged.") from None
+    if stored != known_format:
+        raise InputError(f"{path} has format_version {stored!r}, not {known_format}. Upgrade fishsim.")
+    return record
+
+
 def describe_input(path: Path | str, summary: str) -> dict[str, str]:
-    """An input file's entry in `run.json`."""
-    return {"path": str(path), "sha256": hashlib.sha256(Path(path).read_bytes()).hexdigest(), "read": summary}
+    """An input file's entry in `run.json`. A pipe cannot be read twice, so it has the checksum of nothing."""
+    return {"path": str(path), "sha256": checksum(Path(path)) or hashlib.sha256().hexdigest(), "read": summary}
 
 
-def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
-    """Make a folder for results, having checked that it can be written and that nothing would be lost."""
-    folder = Path(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if not force and any(folder.iterdir()):
-            raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force (force=True).")
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
-    return folder
-
-
-def write_text(path: Path, text: str | Iterable[str]) -> None:
-    """Write a file, which may come in pieces, whole or not at all."""
-    write_bytes(path, (piece.encode() for piece in ([text] if isinstance(text, str) else text)))
-
-
-def write_bytes(path: Path, data: bytes | Iterable[bytes]) -> None:
-    """As `write_text`, for a file that is not text."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with draft.open("wb") as file:
-            file.writelines([data] if isinstance(data, bytes) else data)
-        draft.replace(path)
-    except OSError as error:
-        draft.unlink(missing_ok=True)
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+def checksum(path: Path) -> str | None:
+    """A file's SHA-256, if it is an ordinary one that can be read."""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+    return None

@@ -5,13 +5,15 @@ from typing import Any
 
 import mesa
 import numpy as np
+import pandas as pd
 
 from fishcore._compiled import Array
+from fishcore._state import State, Stateful
 
 __all__: list[str] = []
 
 
-class Tables:
+class Tables(Stateful):
     """Adds many rows at once. The totals of a period in progress are provisional rows, which the next replace."""
 
     def __init__(self, columns: Mapping[str, str], reporters: Mapping[str, Callable[[Any], float]]) -> None:
@@ -31,6 +33,29 @@ class Tables:
 
     def _write_provisional(self) -> None:
         raise NotImplementedError
+
+    def _capture(self, prefix: str) -> State:
+        """The settled rows, with each column of words as codes and a list of the words."""
+        state = super()._capture(prefix)
+        for name, table in self._collector.tables.items():
+            for column, cells in table.items():
+                key, settled = f"tables.{name}.{column}", cells[: self._settled.get(name)]
+                if settled and isinstance(settled[0], str):
+                    state[key], words = pd.factorize(np.array(settled, object))
+                    state[f"{key}.words"] = words.tolist()
+                else:
+                    state[key] = np.array(settled)
+        return state
+
+    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+        super()._restore(prefix, state)
+        self._settled.clear()
+        for name, table in self._collector.tables.items():
+            for column in table:
+                cells, words = state[key := f"tables.{name}.{column}"], state.get(f"{key}.words")
+                table[column] = (np.array(words, object)[cells] if words else cells).tolist()
+            if len(set(map(len, table.values()))) > 1:
+                raise ValueError(f"the columns of the table {name} differ in length")
 
     def _add(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
         """Append rows, in place of any provisional ones. Columns are broadcast together, and read in row order."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, Records, compiled, records
+from fishcore._state import Stateful
 from fishcore.population import Population
 from lake_abm.names import ADULT, FATES, JUVENILE, LARVA, POOLS, PREY, SPECIES, STAGES, WALLEYE, YEARLING
 from lake_abm.parameters import LakeParameters, Species
@@ -67,8 +68,10 @@ class Books(NamedTuple):
         return cls(*map(np.zeros, [*shapes, (n, stages, len(PREY)), len(PREY), len(POOLS)]))
 
 
-class Community:
+class Community(Stateful):
     """Both species. `traits[species, stage]` is a record of parameters, and `affinity[species, stage]` of 1/K."""
+
+    _changing = ("fish", "cohorts", "books")
 
     def __init__(self, parameters: LakeParameters) -> None:
         self.parameters, self.volume_m3 = parameters, parameters.box.area_m2 * parameters.box.depth_m

@@ -26,6 +26,8 @@ def logistic_growth(biomass: float, capacity: float, rate_per_d: float) -> float
 class Environment(Calendar):
     """A year starts on 10 April. `biomass_g` holds the pools."""
 
+    _changing = ("days", "biomass_g", "_year_c", "_departure_c", "temperature_c")
+
     def __init__(self, parameters: LakeParameters, dice: np.random.Generator, temperature: Path | str | None) -> None:
         self._weather, self._dice, self._q10 = parameters.temperature, dice, parameters.prey.q10
         self._series: YearSeries | None = None
@@ -42,7 +44,8 @@ class Environment(Calendar):
         self._pools = np.asarray(records(rows))
         self.biomass_g = self._pools["capacity_g"].copy()
         self.refuge_g = parameters.prey.refuge * self.biomass_g
-        self._departure_c: float | None = None
+        self._year_c: list[float] = []
+        self._departure_c = 0.0
         self._set_temperature()
 
     def require(self, days: int) -> None:
@@ -64,10 +67,10 @@ class Environment(Calendar):
             self.temperature_c = self._series[self.days + FIRST_CALENDAR_DAY - 1 - DAYS_PER_YEAR * earlier]
             return
         if self.today == 0:
-            noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, self._dice, self._departure_c)
-            self._year_c = seasonal_temperature_c(
-                FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR), self._weather, noise_c
-            ).tolist()
+            yesterday_c = self._departure_c if self.days else None
+            noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, self._dice, yesterday_c)
+            calendar_days = FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR)
+            self._year_c = seasonal_temperature_c(calendar_days, self._weather, noise_c).tolist()
             self._departure_c = noise_c[-1]
         self.temperature_c = self._year_c[self.today]
 

@@ -12,7 +12,7 @@ from lake_abm import feeding, growth, mortality, recruitment, spawning
 from lake_abm.agents import Cohort, Fish
 from lake_abm.community import Community
 from lake_abm.environment import Environment
-from lake_abm.names import FORAGE_FISH, POOLS, SPIN_UP_YEARS
+from lake_abm.names import FORAGE_FISH, LARVA, POOLS, SPECIES, SPIN_UP_YEARS, STAGES, UNLAID
 from lake_abm.parameters import CATALOGUE, LakeParameters
 from lake_abm.tables import Recorder
 
@@ -34,6 +34,7 @@ class LakeModel(DailyModel[LakeParameters]):
 
     _system, _usual_years = "lake", 200
     _environment: Environment
+    _community: Community
     _recorder: Recorder
 
     def __init__(
@@ -83,6 +84,7 @@ class LakeModel(DailyModel[LakeParameters]):
             recruitment.first_feeding(community, self._dice)
         environment.regrow(books.prey_grown_g)
 
+        self._stop_if_exploded()
         self._recorder.end_day()
         if day == DAYS_PER_YEAR - 1:
             recruitment.birthday(community, self._dice)
@@ -95,6 +97,11 @@ class LakeModel(DailyModel[LakeParameters]):
         """The density of `zooplankton`, `benthos` or `forage_fish`."""
         one_of("prey pool", pool, POOLS)
         return float(self._environment.biomass_g[POOLS.index(pool)] / self._community.volume_m3)
+
+    def _catch_up(self) -> None:
+        self._larder = self._larder._replace(biomass_g=self._environment.biomass_g)
+        self._community.fish._require_codes(species=range(len(SPECIES)), stage=range(LARVA, len(STAGES)))
+        self._community.cohorts._require_codes(species=range(len(SPECIES)), stage=range(UNLAID, LARVA))
 
     def _describe(self) -> dict[str, Any]:
         return {"spin_up_years": SPIN_UP_YEARS}

@@ -25,6 +25,9 @@ from fishcore.parameters import (
 __all__ = ["CATALOGUE", "LakeParameters"]
 
 
+Share = Annotated[float, Field(ge=-10, le=10)]  # a term of a curve that is then held from 0 to 1
+
+
 class Box(Parameters):
     area_m2: Annotated[float, Field(ge=1, le=1e12)]
     depth_m: Annotated[float, Field(ge=0.1, le=1000)]
@@ -36,7 +39,7 @@ class Agents(Parameters):
 
 
 class Pool(Parameters):
-    capacity_g_m3: Positive
+    capacity_g_m3: Annotated[float, Field(ge=1e-9, le=100_000)]
     growth_per_d: Annotated[float, Field(gt=0, le=5)]
     energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
 
@@ -63,7 +66,7 @@ class Fishing(Parameters):
 
 
 class Spawning(Parameters):
-    maturity: tuple[Number, Number, Positive, Positive]
+    maturity: tuple[Share, Share, Positive, Positive]
     fecundity: tuple[Annotated[float, Field(ge=0, le=1e5)], Number]
     temperature_c: Annotated[float, Field(ge=0, le=40)]
     temperature_sd_c: Annotated[float, Field(ge=0, le=10)]

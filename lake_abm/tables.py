@@ -69,6 +69,18 @@ def _abundance(species: int, model: Any) -> float:
 class Recorder(Tables):
     """Notes each day, and writes each year."""
 
+    _changing = (
+        "_days",
+        "_year",
+        "_days_done",
+        "_start",
+        "_start_pools_g",
+        "_census",
+        "_spawners",
+        "_females",
+        "_eggs",
+    )
+
     def __init__(self, community: Community, environment: Environment) -> None:
         super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
         self._community, self._environment = community, environment
@@ -76,6 +88,7 @@ class Recorder(Tables):
         shapes = [(_N, len(STAGES)), (_N,), (_N,), (1 + len(POOLS),)]
         self._days = _Days(*(np.zeros((DAYS_PER_YEAR, *shape)) for shape in shapes))
         self._open_year(1)
+        self.take_census(np.zeros(len(community.fish), bool))
 
     def take_census(self, spawners: Array) -> None:
         """Count the fish by age on 10 April, and among them the females that will spawn."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fishcore._compiled import Array, Records, compiled, records
+from fishcore._state import Stateful
 from fishcore.population import Population
 from marsh_abm.names import (
     EARLY_STAGES,
@@ -66,8 +67,21 @@ class CohortColumns(NamedTuple):
     development: Array = np.empty(0)  # the stage ends at 1
 
 
-class Tallies:
+class Tallies(Stateful):
     """What has happened since the last day was recorded, by species."""
+
+    _changing = (
+        "entered",
+        "lost",
+        "growth_g",
+        "diet_g",
+        "prey_lost_g",
+        "eggs",
+        "broods",
+        "spawning_females",
+        "arrivals",
+        "early_deaths",
+    )
 
     def __init__(self) -> None:
         species, stages = len(SPECIES), len(STAGES)
@@ -83,8 +97,10 @@ class Tallies:
         self.early_deaths = np.zeros((species, len(EARLY_STAGES)))
 
 
-class Community:
+class Community(Stateful):
     """Everything alive, with the parameters laid out for the compiled loops."""
+
+    _changing = ("fish", "cohorts", "tallies")
 
     def __init__(self, parameters: MarshParameters, cell_area_m2: float) -> None:
         self.fish = Population(FishColumns())

@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from fishcore._calendar import Calendar
 from fishcore._compiled import Array
+from fishcore.errors import InputError
 from fishcore.population import Lattice
 from marsh_abm.inputs import Site
 from marsh_abm.names import HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
@@ -19,6 +20,7 @@ from marsh_abm.tides import Flooding, GaugedTide, StagedTide
 __all__ = ["seasonal_temperature_c"]
 
 _RADIANS_PER_DAY = 0.017
+_LONGEST_REACH = 100  # cells
 
 
 def seasonal_temperature_c(day: int, curve: Temperature) -> float:
@@ -30,6 +32,11 @@ def seasonal_temperature_c(day: int, curve: Temperature) -> float:
 def reach_in_cells(parameters: MarshParameters, cell_size_m: float) -> Array:
     """How many cells an animal looks in each direction, as [fast, habitat]."""
     reach_m = np.outer([1, 2], parameters.movement.reach_m)
+    if reach_m.max() > _LONGEST_REACH * cell_size_m:
+        raise InputError(
+            f"With cells of {cell_size_m:g} m, movement.reach_m has fast animals look over the limit of "
+            f"{_LONGEST_REACH} cells each way. Shorten it, or use larger cells."
+        )
     return np.maximum(np.round(reach_m / cell_size_m), 1).astype(np.uint8)
 
 
@@ -43,6 +50,7 @@ class Environment(Calendar):
     accessible: Array  # [guild, cell]
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
+    _changing = ("days", "prey", "_tide")
 
     def __init__(self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator) -> None:
         self._parameters, self.site, self.lattice = parameters, site, lattice
@@ -86,6 +94,10 @@ class Environment(Calendar):
             self._cells[habitats] = np.flatnonzero(np.isin(self.habitat, habitats))
         cells = self._cells[habitats]
         return rng.choice(cells, count) if len(cells) else self.random_cells(OPEN_WATER, count, rng)
+
+    def _catch_up(self) -> None:
+        self.hours = 24 * self.days
+        self._observe()
 
     def _observe(self) -> None:
         series, effects = self.site.series, self._parameters.oxygen_effects

@@ -17,7 +17,7 @@ from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.inputs import File, load_site
-from marsh_abm.names import HABITATS, OUTSIDE, POOLS, SPECIES, STAGES, TIDES
+from marsh_abm.names import HABITATS, METAMORPHOSED, OUTSIDE, POOLS, SPECIES, STAGES, TIDES
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 from marsh_abm.recruitment import Recruiter
 from marsh_abm.tables import Recorder
@@ -40,7 +40,9 @@ class MarshModel(DailyModel[MarshParameters]):
 
     _system, _usual_years = "marsh", 1
     _environment: Environment
+    _community: Community
     _recorder: Recorder
+    _changing = (*DailyModel._changing, "_recruiter", "_danger")
 
     def __init__(
         self,
@@ -119,6 +121,7 @@ class MarshModel(DailyModel[MarshParameters]):
     def _end_day(self) -> None:
         growth.grow(self._community)
         mortality.starve_or_leave(self._community)
+        self._stop_if_exploded()
         self._recorder.end_day()
         self._recorder.collect(self)
 
@@ -126,6 +129,11 @@ class MarshModel(DailyModel[MarshParameters]):
         """The order in which the animals act this hour, and the order in which each searches."""
         count = len(self._community.fish)
         return random_order(count, self._dice), self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
+
+    def _catch_up(self) -> None:
+        codes = {"species": range(len(SPECIES)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}
+        self._community.fish._require_codes(**codes, stage=range(len(STAGES)))
+        self._community.cohorts._require_codes(**codes, stage=range(METAMORPHOSED + 1))
 
     def _describe(self) -> dict[str, Any]:
         return {"cell_size_m": self.cell_size_m}

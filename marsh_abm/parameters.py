@@ -10,14 +10,18 @@ from fishcore.parameters import (
     Catalogue,
     Celsius,
     Day,
+    Energy,
     Exponent,
+    Factor,
     Fraction,
     Inputs,
+    Length,
     Multiplier,
     NonNegative,
     Number,
     Parameters,
     Positive,
+    Weight,
     Wisconsin,
     require,
 )
@@ -30,6 +34,8 @@ Oxygen = Annotated[float, Field(ge=0, le=30)]
 Reach = Annotated[float, Field(gt=0, le=50)]
 Hour = Annotated[int, Field(ge=0, le=24)]
 OxygenByHabitat = tuple[Oxygen, Oxygen, Oxygen, Oxygen, Oxygen]
+Cohorts = Annotated[float, Field(ge=0, le=10_000)]
+SmallWeight = Annotated[float, Field(ge=1e-9, le=100)]
 CellSize = Annotated[float, Field(ge=0.25, le=100)]
 SURVIVAL_SPAN_H = 2400  # the juvenile survival multiplier acts over 100 days
 
@@ -59,11 +65,11 @@ class Tide(Parameters):
     flood_probability: Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)]
     sea_level_m: Annotated[float, Field(ge=-2, le=2)]
     level_sd_m: Annotated[float, Field(ge=0.01, le=5)]
-    stranding_per_h: NonNegative
+    stranding_per_h: Multiplier
 
 
 class Gauge(Parameters):
-    datum_offset_m: Number
+    datum_offset_m: Annotated[float, Field(ge=-10_000, le=10_000)]
     sea_level_m: Annotated[float, Field(ge=-10, le=10)]
     clock_shift_h: Annotated[int, Field(ge=-24, le=24)]
     water_flooded_fraction: Fraction
@@ -86,18 +92,18 @@ class OxygenCycle(Parameters):
 
 class OxygenEffects(Parameters):
     metabolic_threshold_mg_l: Oxygen
-    metabolic: tuple[Positive, Exponent]
+    metabolic: tuple[Factor, Exponent]
     larval_mortality_per_mg_l: Exponent
     brood_interval_h: tuple[Positive, NonNegative]
     brood_floor_mg_l: Annotated[float, Field(gt=1, le=30)]
 
 
 class Pool(Parameters):
-    mass_g: Positive
+    mass_g: SmallWeight
     density_per_m2: Positive
-    habitat_multiplier: tuple[Positive, Positive, Positive, Positive, Positive]
+    habitat_multiplier: tuple[Factor, Factor, Factor, Factor, Factor]
     turnover: tuple[Exponent, Exponent, Number, Positive]
-    energy_j_g: Positive
+    energy_j_g: Energy
 
 
 class Feeding(Parameters):
@@ -112,7 +118,7 @@ class Feeding(Parameters):
 
 
 class Growth(Parameters):
-    oxygen_j_g: Positive
+    oxygen_j_g: Energy
     most_daily_loss: Annotated[float, Field(ge=0, le=0.5)]
     starvation_fraction: Annotated[float, Field(ge=0.01, lt=1)]
 
@@ -165,7 +171,7 @@ class Spawning(Parameters):
     broods: Annotated[int, Field(ge=0, le=365)]
     fecundity: tuple[Number, ...]
     last_day: Day
-    egg_mass_g: Positive
+    egg_mass_g: SmallWeight
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -176,7 +182,7 @@ class Spawning(Parameters):
 
 class Arrival(Parameters):
     days: tuple[Day, Day, Day]
-    cohorts_per_day: tuple[NonNegative, NonNegative, NonNegative]
+    cohorts_per_day: tuple[Cohorts, Cohorts, Cohorts]
     cohort_size: NonNegative
 
     @model_validator(mode="after")
@@ -187,21 +193,21 @@ class Arrival(Parameters):
 
 class Species(Parameters):
     initial_number: NonNegative
-    initial_length_mm: tuple[Positive, Positive]
-    metamorphosis_length_mm: Positive
-    metamorphosis_weight_g: Positive
+    initial_length_mm: tuple[Length, Length]
+    metamorphosis_length_mm: Length
+    metamorphosis_weight_g: SmallWeight
     maturity_length_mm: Positive
     adult_length_mm: Positive | None = None  # the length at maturity, if not given
-    length_weight: tuple[Positive, Annotated[float, Field(ge=1, le=5)]]
-    desired_weight_g: tuple[Positive, Positive]
+    length_weight: tuple[Annotated[float, Field(ge=1e-9, le=1)], Annotated[float, Field(ge=1, le=5)]]
+    desired_weight_g: tuple[Weight, Weight]
     consumption: Wisconsin
     respiration: Wisconsin
-    activity: Positive
+    activity: Factor
     sda: Fraction
     egestion: tuple[Fraction, Exponent]
     excretion: Fraction
-    energy_j_g: Positive
-    gut_hours: Positive
+    energy_j_g: Annotated[Energy, Field(ge=100)]
+    gut_hours: Annotated[float, Field(ge=0.01, le=10_000)]
     largest_prey_ratio: Annotated[float, Field(ge=0, lt=1)] | None = None
     as_prey_scale: Positive | None = None
     habitat_mortality: tuple[Multiplier, Multiplier, Multiplier, Multiplier, Multiplier]

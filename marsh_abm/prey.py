@@ -5,6 +5,7 @@ from math import pi, sin
 import numpy as np
 
 from fishcore._compiled import Array, compiled
+from fishcore._state import Stateful
 from marsh_abm.names import N_POOLS, OUTSIDE
 from marsh_abm.parameters import MarshParameters
 
@@ -23,8 +24,10 @@ def logistic_step(biomass_g: float, equilibrium_g: float, rate: float) -> float:
     return biomass_g + rate * biomass_g * (1 - biomass_g / equilibrium_g)
 
 
-class PreyPools:
+class PreyPools(Stateful):
     """`biomass_g[cell, pool]`, which starts at its equilibrium."""
+
+    _changing = ("biomass_g",)
 
     def __init__(self, parameters: MarshParameters, habitat: Array, cell_area_m2: float) -> None:
         self._pools = parameters.pools

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
-from fishcore.errors import InputError
+from fishcore._state import Stateful
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage
@@ -15,7 +15,6 @@ from marsh_abm.spawning import NURSERIES, draw_spawning_temperatures
 
 __all__ = ["allocate"]
 
-MOST_AGENTS = 5_000_000
 _MERGE_TOLERANCE = 0.02  # of length; weight goes as its cube
 
 
@@ -29,8 +28,10 @@ def allocate(entering: float, worth: float, allowance: float, days_left: int) ->
     return count, allowance + max(allowance - count, 0) / max(days_left, 1)
 
 
-class Recruiter:
+class Recruiter(Stateful):
     """Makes super-individuals, and keeps each species' daily allowance of them."""
+
+    _changing = ("_allowances",)
 
     def __init__(self, community: Community, environment: Environment, rng: np.random.Generator) -> None:
         self._community, self._environment, self._rng = community, environment, rng
@@ -39,9 +40,12 @@ class Recruiter:
 
     def populate(self) -> None:
         """Place the animals of the first 1 January in the water, in numbers that scale with the area."""
-        for code, kind in enumerate(self._community.parameters.species):
-            number = kind.initial_number * self._environment.scale
-            if count := self._within_limit(ceil(number / self._settings.worth)):
+        kinds = self._community.parameters.species
+        numbers = [kind.initial_number * self._environment.scale for kind in kinds]
+        counts = [ceil(number / self._settings.worth) for number in numbers]
+        self._community.fish.require_room(sum(counts))
+        for code, (kind, number, count) in enumerate(zip(kinds, numbers, counts, strict=True)):
+            if count:
                 length_mm = self._rng.uniform(*kind.initial_length_mm, count)
                 weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
                 cells = self._environment.random_cells(OPEN_WATER if code in PELAGIC else WATER, count, self._rng)
@@ -56,8 +60,9 @@ class Recruiter:
             mine = ready & (cohorts.species == code)
             number = cohorts.worth[mine].sum()
             count, self._allowances[code] = allocate(number, self._settings.worth, self._allowances[code], days_left)
-            if self._within_limit(count) == 0:
+            if count == 0:
                 continue
+            community.fish.require_room(count)
             if code == SHRIMP:
                 cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
             else:
@@ -87,14 +92,6 @@ class Recruiter:
 
     def _reset_allowances(self) -> None:
         self._allowances = [self._settings.daily_limit * self._environment.scale] * len(SPECIES)
-
-    def _within_limit(self, count: int) -> int:
-        if len(self._community.fish) + count > MOST_AGENTS:
-            raise InputError(
-                f"The marsh would need more than {MOST_AGENTS:,} super-individuals. Raise agents.worth, "
-                "lower agents.daily_limit, or use a smaller map."
-            )
-        return count
 
     def _add(
         self,

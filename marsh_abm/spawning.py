@@ -107,6 +107,7 @@ def arrive(community: Community, environment: Environment, rng: np.random.Genera
         schedule = kind.arrival
         cohorts = environment.scale * np.interp(environment.day, schedule.days, schedule.cohorts_per_day, 0, 0)
         if count := ceil(cohorts):
+            community.cohorts.require_room(count)
             larvae = cohorts * schedule.cohort_size * kind.fecundity_multiplier
             cells = environment.random_cells(NURSERIES[code], count, rng)
             community.cohorts.add(count, species=code, stage=LARVA, worth=larvae / count, cell=cells)

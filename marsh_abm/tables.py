@@ -59,6 +59,20 @@ def _abundance(species: int, model: Any) -> float:
 class Recorder(Tables):
     """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
 
+    _changing = (
+        "_abundance",
+        "_month",
+        "_diet_g",
+        "_by_ring",
+        "_high_tides",
+        "_year",
+        "_start",
+        "_totals",
+        "_daily_abundance",
+        "_recruits",
+        "_recruits_g",
+    )
+
     def __init__(self, community: Community, environment: Environment) -> None:
         super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
         self._community, self._environment = community, environment

@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
+from fishcore._state import Stateful
 from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
 from marsh_abm.parameters import Tide
 
@@ -40,8 +41,10 @@ def flood_probability(usual: Array, sea_level_m: float, level_sd_m: float) -> Ar
     return ndtr(ndtri(usual) + sea_level_m / level_sd_m) if sea_level_m else usual
 
 
-class StagedTide:
+class StagedTide(Stateful):
     """Edges are wet except at low tide, and the interior only at high tide."""
+
+    _changing = ("_stage", "_period")
 
     def __init__(self, habitat: Array, tide: Tide, rng: np.random.Generator) -> None:
         water = np.isin(habitat, WATER)
@@ -52,17 +55,18 @@ class StagedTide:
         daily = np.interp(np.arange(DAYS_PER_YEAR), mid_months, tide.flood_probability, period=DAYS_PER_YEAR)
         self._probability = flood_probability(daily, tide.sea_level_m, tide.level_sd_m)
         self._rng = rng
-        self._stage = LOW
+        self._stage, self._period = LOW, 0
 
     def advance(self, hours: int) -> Flooding:
-        """The flooding `hours` into the run. Call it once for each hour in turn."""
-        if hours > 0 and hours % _STAGE_HOURS == 0:
+        """The flooding `hours` into the run. Call it for each hour in turn."""
+        if hours // _STAGE_HOURS > self._period:
+            self._period += 1
             floods = self._rng.random() < self._probability[hours // 24 % DAYS_PER_YEAR]
             self._stage = next_stage(self._stage, floods)
         return self._floodings[self._stage]
 
 
-class GaugedTide:
+class GaugedTide(Stateful):
     """Vegetation is wet while the water is above it, and strands animals after six dry hours.
 
     The stage is high or low in the top or bottom quarter of the tidal day's range, and rising or falling

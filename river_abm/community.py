@@ -6,6 +6,7 @@ import numpy as np
 
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
+from fishcore._state import Stateful
 from fishcore.population import Population
 from river_abm.names import AGES, CELLS, FATES, REDD_FATES, STAGES
 from river_abm.parameters import RiverParameters
@@ -61,8 +62,10 @@ class Books(NamedTuple):
         return cls(*map(np.zeros, [*shapes, len(REDD_FATES)]))
 
 
-class Community:
+class Community(Stateful):
     """The river's fish, redds and books."""
+
+    _changing = ("fish", "redds", "books")
 
     def __init__(self, parameters: RiverParameters) -> None:
         self.parameters, self.books = parameters, Books.empty()

@@ -42,6 +42,8 @@ class Weather(NamedTuple):
 class Environment(Calendar):
     """`weather` is the year's, and `cells` are at today's flow."""
 
+    _changing = ("days", "flow_year", "usual_cells", "weather")
+
     def __init__(self, parameters: RiverParameters, dice: np.random.Generator, flow: File, temperature: File) -> None:
         self._parameters, self._dice, gap = parameters, dice, parameters.inputs.longest_gap_days
         self.files: dict[str, dict[str, str]] = {}
@@ -54,14 +56,14 @@ class Environment(Calendar):
         self._eligible = eligible_years(self._flows, parameters.flow.years)
         self._mean_flow_m3_s = float(np.mean(list(self._flows.values())))
         self._draw_year()
-        self._set_day()
+        self._catch_up()
 
     def advance(self) -> None:
         """Move on to the next day."""
         self.days += 1
         if self.today == 0:
             self._draw_year()
-        self._set_day()
+        self._catch_up()
 
     def _draw_year(self) -> None:
         """Every scenario makes the same draws, so that it shares its baseline's weather and cells."""
@@ -82,6 +84,6 @@ class Environment(Calendar):
             daylight_h=daylight_h(_DAYS, p.channel.latitude),
         )
 
-    def _set_day(self) -> None:
+    def _catch_up(self) -> None:
         self.temperature_c = float(self.weather.temperature_c[self.today])
         self.cells = self.usual_cells.at(self.weather.flow_m3_s[self.today], self._parameters.channel.flow_exponents)

@@ -15,13 +15,11 @@ from river_abm.agents import Fish, Redd
 from river_abm.community import Community
 from river_abm.environment import Environment, File
 from river_abm.explanations import explain
-from river_abm.names import CELLS, SPIN_UP_YEARS
+from river_abm.names import AGES, CELLS, SPIN_UP_YEARS, STAGES
 from river_abm.parameters import CATALOGUE, RiverParameters
 from river_abm.tables import Recorder
 
 __all__ = ["RiverModel"]
-
-_AGES = 4
 
 
 class RiverModel(DailyModel[RiverParameters]):
@@ -39,7 +37,9 @@ class RiverModel(DailyModel[RiverParameters]):
 
     _system, _usual_years = "river", 10
     _environment: Environment
+    _community: Community
     _recorder: Recorder
+    _changing = (*DailyModel._changing, "_spawners")
 
     def __init__(
         self,
@@ -80,6 +80,7 @@ class RiverModel(DailyModel[RiverParameters]):
         mortality.die(fish, dangers, dice.random((2, len(fish.id))), community.books, environment.today)
         recruitment.smolt(community, self.day, dice)
 
+        self._stop_if_exploded()
         self._recorder.end_day()
         if self.day == DAYS_PER_YEAR:
             recruitment.new_year(community)
@@ -111,7 +112,11 @@ class RiverModel(DailyModel[RiverParameters]):
         """The numbers of fish, with a row for each x and a column for each age. The last age includes older fish."""
         fish = self._community.fish.columns
         x, _ = self._lattice.position(fish.cell)
-        return pd.DataFrame(sums((CELLS, _AGES), (x, fish.age.clip(max=_AGES - 1)), fish.worth))
+        return pd.DataFrame(sums((CELLS, AGES), (x, fish.age.clip(max=AGES - 1)), fish.worth))
+
+    def _catch_up(self) -> None:
+        self._community.fish._require_codes(cell=range(CELLS), stage=range(len(STAGES)), age=range(self.year))
+        self._community.redds._require_codes(cell=range(CELLS))
 
     def _describe(self) -> dict[str, Any]:
         flows = "measured" if "flow" in self._inputs else "synthetic"

@@ -30,9 +30,8 @@ Spread = Annotated[float, Field(ge=0, le=0.5)]
 Metres = Annotated[float, Field(ge=0.01, le=10_000)]
 Millimetres = Annotated[float, Field(ge=5, le=2000)]
 Predation = tuple[Rate, Annotated[float, Field(ge=0, le=1000)], Annotated[float, Field(ge=-5, le=0)]]
-Hump = tuple[
-    NonNegative, NonNegative, Day, Annotated[float, Field(ge=1, le=365)], Day, Annotated[float, Field(ge=1, le=365)]
-]
+Span = Annotated[float, Field(ge=1, le=365)]
+Hump = tuple[Multiplier, Multiplier, Day, Span, Day, Span]
 
 
 class Channel(Parameters):
@@ -114,7 +113,7 @@ class Mortality(Heat):
 
 
 class Feeding(Parameters):
-    reach: tuple[NonNegative, Rate]
+    reach: tuple[Annotated[float, Field(ge=0, le=10_000)], Rate]
     yearling_season: Hump
 
 
@@ -162,7 +161,7 @@ class Consumption(Parameters):
 
 
 class Stage(Parameters):
-    stations_per_m2: NonNegative
+    stations_per_m2: Annotated[float, Field(ge=0, le=100_000)]
     margin_m: Metres
     velocity_share: Fraction
     capture_scale: Multiplier

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fishcore._compiled import Array
+from fishcore._state import Stateful
 from river_abm.community import Community
 from river_abm.environment import Environment
 from river_abm.mortality import heat_survival
@@ -36,8 +37,10 @@ def redd_mortality_per_d(velocity_m_s: Array, temperature_c: float, redd: Redd) 
     return np.array(np.broadcast_arrays(*causes))
 
 
-class Spawners:
+class Spawners(Stateful):
     """The year's females. Each is ready from a day of her own, and waits for a fit temperature and a fit cell."""
+
+    _changing = ("_ready_days",)
 
     def __init__(self, community: Community, dice: np.random.Generator) -> None:
         self._community, self._dice, self._rules = community, dice, community.parameters.spawning

@@ -41,6 +41,8 @@ def _smolts(model: Any) -> float:
 class Recorder(Tables):
     """Notes each day, and writes each year."""
 
+    _changing = ("earlier_smolts", "_totals", "_reach", "_days_done", "_start")
+
     def __init__(self, community: Community, environment: Environment) -> None:
         super().__init__(_COLUMNS, {SPECIES[0]: _abundance, "smolts_so_far": _smolts})
         self._community, self._environment, self.earlier_smolts = community, environment, 0.0
@@ -63,9 +65,9 @@ class Recorder(Tables):
     def _open_year(self) -> None:
         self._days_done, self._community.books, self._start = 0, Books.empty(), self._standing()
 
-    def _standing(self) -> tuple[float, float]:
+    def _standing(self) -> Array:
         fish = self._community.fish.columns
-        return fish.worth.sum(), (fish.worth * fish.weight_g).sum()
+        return np.array([fish.worth.sum(), (fish.worth * fish.weight_g).sum()])
 
     def _write_provisional(self) -> None:
         if self._days_done:

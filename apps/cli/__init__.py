@@ -3,13 +3,14 @@
 import sys
 import warnings
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
+from apps.cli.resume import resume
 from apps.cli.run import run
 from apps.cli.series import series
 from apps.cli.study import EPILOG, study
@@ -20,7 +21,7 @@ from fishcore import InputError
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, params, validate, calibrate, sweep, sensitivity):
+for command in (run, resume, params, validate, calibrate, sweep, sensitivity):
     app.command()(command)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
@@ -58,5 +59,13 @@ def main(arguments: list[str] | None = None) -> None:
             _refuse_repeats(sys.argv[1:] if arguments is None else arguments)
             app(arguments, prog_name="fishsim")
         except InputError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(2)
+            _fail(str(error))
+        except MemoryError:
+            _fail("This computer has too little memory for that. Use a smaller map, fewer agents or fewer years.")
+        except OSError as error:  # one that a library met, as in writing its cache or a temporary file
+            _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)

@@ -23,13 +23,11 @@ from fishcore.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fishcore.parameters import Catalogue
-
 __all__: list[str] = []
 
 System = Annotated[str, typer.Argument(help=f"The model: {', '.join(SYSTEMS)}.", metavar="SYSTEM")]
 Scenario = Annotated[str | None, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
-Config = Annotated[Path | None, typer.Option(help="A TOML file of parameters, as `params --toml` writes.")]
+Config = Annotated[Path | None, typer.Option(help="A TOML file as `params --toml` writes, or a run.json to repeat.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeat for more.")
 ]
@@ -39,37 +37,14 @@ Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rough
 Days = Annotated[int | None, typer.Option(help="Days to run.")]
 Years = Annotated[int | None, typer.Option(help="[default: marsh 1, lake 200, river 10, walleye 500, shad 100]")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
+CheckpointEvery = Annotated[
+    float | None,
+    typer.Option(min=0, metavar="SECONDS", help="Time between checkpoints. [default: 5, or more if large]"),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print every result as JSON, in full precision.")]
 Report = Annotated[Path | None, typer.Option(help="Also write an HTML page with figures.", metavar="FILE.html")]
 FromYear = Annotated[int | None, typer.Option(help="The first year to use.")]
 ToYear = Annotated[int | None, typer.Option(help="The last year to use.")]
-
-
-def gather_overrides(
-    catalogue: "Catalogue[Any]", config: Path | None, settings: list[str] | None, scenario: str | None = None
-) -> dict[str, Any]:
-    """The config, then the scenario, then --set. A starting config therefore cannot undo a scenario."""
-    from fishcore.parameters import parse_setting
-
-    overrides = catalogue.read_config(config) if config else {}
-    for key, value in catalogue.scenario(scenario).items():
-        if overrides.pop(key, value) not in (value, catalogue.entries[key].value):
-            raise InputError(f"{config} and the scenario {scenario!r} give {key} different values. Drop one.")
-    changes: dict[str, Any] = {}
-    for key, value in map(parse_setting, settings or []):
-        if changes.setdefault(key, value) is not value and changes[key] != value:
-            raise InputError(f"--set gives {key} two values. Drop one.")
-    return overrides | changes
-
-
-def parse_changes(settings: list[str] | None) -> dict[str, Any]:
-    """The KEY=FACTOR of each --survival."""
-    from fishcore.parameters import parse_setting
-
-    changes = dict(map(parse_setting, settings or []))
-    if len(changes) < len(settings or []):
-        raise InputError("--survival names one survival twice. Keep one.")
-    return changes
 
 
 def tell(message: str) -> None:
@@ -78,11 +53,11 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def progress_bar(label: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+def progress_bar(label: str, total: int | None = None, done: int = 0) -> Iterator[Callable[..., None]]:
     """Yield `advance(total=None)`, which moves a bar on standard error by one."""
     columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     bar = Progress(*columns, console=Console(stderr=True))
-    task = bar.add_task(label, total=total)
+    task = bar.add_task(label, total=total, completed=done)
 
     def advance(total: int | None = None) -> None:
         bar.start()  # not before, so that bad input gets its one message and no bar
@@ -148,12 +123,21 @@ def unused_folder(name: str) -> Path:
     return next(folder for k in count(1) if not (folder := Path("runs", f"{name}-{k}")).exists())
 
 
+def check_out(out: Path | None, force: bool) -> None:
+    """Refuse, before any work, an --out that could not be used. Without one, a new folder goes under `runs`."""
+    from fishcore._writing import check_folder
+
+    check_folder(out or "runs", force=force or not out)
+
+
 def check_new_file(path: Path | None, force: bool, kind: str, *suffixes: str) -> None:
     """Refuse an output that would overwrite a file, or whose name does not end as it should."""
     if path and path.suffix.lower() not in suffixes:
         raise InputError(f"A {kind} is a {suffixes[0]} file, so name it {path.stem or kind}{suffixes[0]}.")
     if path and path.exists() and not force:
         raise InputError(f"{path} exists. Choose another name, or overwrite with --force.")
+    if path:
+        check_out(path.parent, force=True)
 
 
 def check_report(path: Path | None, force: bool) -> None:
@@ -163,7 +147,7 @@ def check_report(path: Path | None, force: bool) -> None:
 
 def write_report(path: Path, page: str) -> None:
     """Write a page, and say where it is."""
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore._writing import prepare_folder, write_text
 
     prepare_folder(path.parent, force=True)
     write_text(path, page)

@@ -12,11 +12,12 @@ from apps.cli.common import (
     Settings,
     System,
     Workers,
-    gather_overrides,
+    check_out,
     print_frame,
     print_table,
     progress_bar,
 )
+from apps.cli.settings import gather_overrides
 from apps.cli.systems import find_system
 from fishcore.errors import InputError
 
@@ -38,11 +39,12 @@ def validate(
     """Set the published results beside ours. The individual-based models take several minutes."""
     known = find_system(system)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore._writing import prepare_folder, write_table
 
     overrides = gather_overrides(package.CATALOGUE, config, settings)
     package.CATALOGUE.resolve(overrides=overrides)
-    folder = out and prepare_folder(out, force=force)
+    if out:
+        check_out(out, force)
     with progress_bar("Runs") as advance:
         card = package.validate(overrides=overrides, on_run=advance, **options)
 
@@ -54,9 +56,9 @@ def validate(
     if known.takes("seeds"):
         caveat = ", on the quick model: a rough guide, and not the validation." if quick else "."
         print(f"Seeds 1 to {card['seeds'].max()}{caveat}")
-    if folder:
-        write_text(folder / "scorecard.csv", card.assign(quick=quick).to_csv(index=False))
-        print(f"Scorecard: {folder / 'scorecard.csv'}")
+    if out:
+        write_table(prepare_folder(out, force=True) / "scorecard.csv", card.assign(quick=quick))
+        print(f"Scorecard: {out / 'scorecard.csv'}")
 
 
 def calibrate(
@@ -80,12 +82,13 @@ def calibrate(
 
 
 def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = None, **options: Any) -> None:
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore._writing import prepare_folder, write_text
 
     aims = package.read_targets(targets) if targets else None
-    prepare_folder(out, force=force)
+    check_out(out, force)
     with progress_bar("Runs") as advance:
         fit = package.calibrate(aims, on_run=advance, **options)
+    prepare_folder(out, force=True)
     write_text(out / "calibrated.toml", package.CATALOGUE.config_text(fit.values))
     lines = [f"{name},{misfit}\n" for name, misfit in fit.misfits.items()]
     write_text(out / "misfits.csv", "quantity,misfit_in_tolerances\n" + "".join(lines))
@@ -98,7 +101,7 @@ def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = N
 def _fit_curves(package: Any, out: Path, force: bool, **files: Path) -> None:
     import pandas as pd
 
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore._writing import prepare_folder, write_table, write_text
 
     if not files:
         raise InputError("The shad's curves are fitted to data. Give --eggs FILE, --age0 FILE or both.")
@@ -107,5 +110,5 @@ def _fit_curves(package: Any, out: Path, force: bool, **files: Path) -> None:
     package.CATALOGUE.resolve(overrides=table["estimate"].to_dict())
     prepare_folder(out, force=force)
     write_text(out / "calibrated.toml", package.CATALOGUE.config_text(table["estimate"].to_dict()))
-    write_text(out / "estimates.csv", table.to_csv())
+    write_table(out / "estimates.csv", table.reset_index())
     print_frame("Parameters", table.reset_index())

@@ -1,12 +1,13 @@
 """`fishsim run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from apps.cli import files
 from apps.cli.common import (
+    CheckpointEvery,
     Config,
     Days,
     Force,
@@ -15,13 +16,20 @@ from apps.cli.common import (
     System,
     Years,
     check_new_file,
-    gather_overrides,
+    check_out,
     print_frame,
     progress_bar,
     tell,
     unused_folder,
 )
-from apps.cli.systems import find_system
+from apps.cli.settings import gather_overrides, with_recorded_run
+from apps.cli.stopping import polite_stop, resumable
+from apps.cli.systems import Known, find_system
+from fishcore.errors import ExplosionError, InputError
+
+if TYPE_CHECKING:
+    from fishcore._checkpoints import Checkpoint
+    from fishcore.runs import Run
 
 __all__: list[str] = []
 
@@ -46,47 +54,103 @@ def run(
     animate: Annotated[
         Path | None, typer.Option(metavar="FILE.gif", help="Marsh: also make a clip of the last three days.")
     ] = None,
+    checkpoint_every: CheckpointEvery = None,
 ) -> None:
     """Run a model, and write its tables and report."""
-    arguments, known = locals(), find_system(system)
-    known.given(days=days, animate=animate)
+    arguments, known = dict(locals()), find_system(system)
+    known.given(days=days, animate=animate, checkpoint_every=checkpoint_every)
     check_new_file(animate, force, "clip", ".gif")
-    options = known.given(**{name: arguments[name] for name in files.NAMES})
-    if known.takes("seed"):
-        options["seed"] = 1 if seed is None else seed
-    elif seed is not None:
-        tell(f"Warning: {system} has no randomness, so --seed changes nothing.")
-    from fishcore.runs import prepare_folder, write_bytes, write_text
+    arguments = with_recorded_run(known, arguments)
+    from fishcore._checkpoints import Checkpoint
+    from fishcore._writing import prepare_folder
 
-    catalogue = known.package.CATALOGUE
-    scenario = catalogue.default_scenario if scenario is None else scenario
-    overrides = gather_overrides(catalogue, config, settings, scenario)
-    model = known.model_class(scenario=scenario, overrides=overrides, **options)
-    total_days = model._checked_span(days, years) if known.takes("days") else None
-    results = model.results() if total_days else model.run(years=years)  # a model with no days takes a moment
-    folder = results.prepare(out or unused_folder(f"{system}-{scenario}"), force=force)
+    check_out(out, force)
+    model = _build(known, arguments)
+    if known.takes("days"):
+        start, span = model.results(), {"days": model._checked_span(arguments["days"], arguments["years"])}
+    else:  # such a model takes a moment, and may yet refuse its parameters
+        start, span = model.run(years=arguments["years"]), {}
+    folder = start.prepare(out or unused_folder(f"{system}-{start.record['scenario']}"), force=force)
     if animate:
         prepare_folder(animate.parent, force=True)
-    for file in results.record["inputs"].values():
+    checkpoint = Checkpoint.begin(folder, {**start.record, **span, **({"clip": animate.name} if animate else {})})
+    checkpoint.every_s = checkpoint_every
+    for file in start.record["inputs"].values():
         tell(f"Read {file['read']}")
-    if total_days:
-        tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
-        with progress_bar("Days", total_days) as advance:
-            if animate:
-                from apps.reports.marsh_clip import film
+    with resumable(folder):
+        if span:
+            tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
+        save_and_report(known, run_days(model, checkpoint, animate) if span else start, checkpoint)
 
-                clip = film(model, total_days, advance)
-                results = model.results()
-            else:
-                results = model.run(days=total_days, on_day=advance)
-    results.save(folder, force=force)
-    write_text(folder / "report.html", known.report.render_report(results))
+
+def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run":
+    """Run to the end of a checkpoint's plan. At Ctrl-C, finish the day and save it."""
+    from fishcore._writing import write_bytes
+
+    days = left = model._days_left(checkpoint)
+    filmed_days = 0
     if animate:
-        write_bytes(animate, clip)
-        tell(f"Clip: {animate}")
+        from apps.reports import marsh_clip
 
-    summary, seeded = known.report.summarise(results), f", seed {options['seed']}" if "seed" in options else ""
-    print_frame(f"{system}, {scenario}{seeded}: {summary.attrs['period']}", summary)
+        filmed_days = marsh_clip.DAYS
+
+    def after_day() -> None:
+        nonlocal left
+        left -= 1
+        advance()
+        if left >= filmed_days:  # frames are not saved, so a resumed run has to film all of its clip
+            checkpoint.save(model) if stop.is_set() else checkpoint.save_if_due(model)
+        if stop.is_set():
+            raise KeyboardInterrupt
+
+    planned = checkpoint.plan["days"]
+    try:
+        with polite_stop() as stop, progress_bar("Days", planned, done=planned - days) as advance:
+            if not animate:
+                return model._run_on(days, after_day)
+            write_bytes(animate, marsh_clip.film(model, days, after_day))
+    except ExplosionError as error:
+        _save_stopped(model, checkpoint, str(error))
+        raise InputError(f"{error} The tables up to then are in {checkpoint.folder}.") from None
+    tell(f"Clip: {animate}")
+    return model.results()
+
+
+def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> None:
+    """Write the tables and the report, and only then clear the checkpoint away."""
+    from fishcore._writing import write_text
+
+    folder, record = checkpoint.folder, results.record
+    results.save(folder, force=True)
+    write_text(folder / "report.html", known.report.render_report(results))
+    checkpoint.remove()
+    summary, seeded = known.report.summarise(results), f", seed {record['seed']}" if "seed" in record else ""
+    print_frame(f"{known.name}, {record['scenario']}{seeded}: {summary.attrs['period']}", summary)
     if remark := summary.attrs.get("remark"):
         print(remark)
     print(f"Tables: {folder}\nReport: {folder / 'report.html'}")
+
+
+def _build(known: Known, arguments: dict[str, Any]) -> Any:
+    options, seed = known.given(**{name: arguments[name] for name in files.NAMES}), arguments["seed"]
+    if known.takes("seed"):
+        options["seed"] = 1 if seed is None else seed
+    elif seed is not None:
+        tell(f"Warning: {known.name} has no randomness, so --seed changes nothing.")
+    catalogue = known.package.CATALOGUE
+    scenario = catalogue.default_scenario if arguments["scenario"] is None else arguments["scenario"]
+    overrides = gather_overrides(catalogue, arguments["config"], arguments["settings"], scenario)
+    return known.model_class(scenario=scenario, overrides=overrides, **options)
+
+
+def _save_stopped(model: Any, checkpoint: "Checkpoint", reason: str) -> None:
+    """A run that would only explode again has nothing to resume, but its tables may show what went wrong."""
+    from dataclasses import replace
+
+    import numpy as np
+
+    with np.errstate(all="ignore"):
+        results = model.results()
+    (checkpoint.folder / "report.html").unlink(missing_ok=True)  # that of a run which --force replaces
+    replace(results, record={**results.record, "stopped": reason}).save(checkpoint.folder, force=True)
+    checkpoint.remove()

@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, Scheduler, Workers, parse_changes, print_frame, progress_bar, tell
+from apps.cli.common import Force, Scheduler, Workers, check_out, print_frame, tell
+from apps.cli.settings import parse_changes
+from apps.cli.stopping import remembered
 from apps.studies import STUDIES
 from fishcore.errors import InputError, one_of
 
@@ -18,7 +20,7 @@ EPILOG = "\b\n" + "\n".join(f"{name:<16} {about}" for name, about in STUDIES.ite
 
 def study(
     name: Annotated[str, typer.Argument(help="One of those listed below.")],
-    out: Annotated[Path, typer.Option(help="A folder for the tables and report. Give it again to go on after a stop.")],
+    out: Annotated[Path, typer.Option(help="A folder for the tables and report.")],
     quick: Annotated[bool, typer.Option("--quick", help="A small version, labelled as such.")] = False,
     replicates: Annotated[
         int | None, typer.Option(min=1, max=1000, help="[default: 3; walleye-lags 20; quick 2]")
@@ -39,6 +41,7 @@ def study(
     force: Force = False,
 ) -> None:
     """Repeat a paper's experiment, or compare a matrix with its individual-based model under a change of your own."""
+    arguments = dict(locals())
     one_of("study", name, STUDIES)
     options: dict[str, Any] = {}
     if name == "compare":
@@ -48,30 +51,22 @@ def study(
     elif survival or tolerance is not None:
         raise InputError(f"--survival and --tolerance apply to compare, and not to {name}. Leave them out.")
     from apps.studies.lab import Lab
-    from fishcore.runs import Run, package_versions, prepare_folder, write_text
+    from fishcore._writing import CHECKPOINT, DRAFTS
     from fishcore.sweeps.executors import check_executor
     from fishcore.sweeps.store import Store
 
     check_executor(workers, scheduler)
-    unfinished = out.is_dir() and {path.name for path in out.iterdir()} <= {"runs"}
-    if runs or out.exists():
-        prepare_folder(out, force=force or unfinished)
+    unfinished = (out / "runs").is_dir() and all(
+        path.name in ("runs", CHECKPOINT) or path.match(DRAFTS) for path in out.iterdir()
+    )
+    check_out(out, force or unfinished)
     if quick:
         tell(_QUICK)
-    with progress_bar("Runs") as advance:
-        lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance)
-        outcome = import_module(f"apps.studies.{name.replace('-', '_')}").conduct(lab, **options)
-
-    count = int(max((table["replicate"].max() for table in outcome.tables.values() if "replicate" in table), default=0))
-    caveat = f"{_QUICK} " * quick + f"Brackets and bars are 95% intervals over {count} replicates." * (count > 1)
-    tables = {
-        **({"findings": outcome.verdicts.rename(columns=str.lower)} if outcome.findings else {}),
-        **outcome.tables,
-    }
-    record = {"system": "study", "study": name, "quick": quick, "replicates": count, "seed": seed, **options}
-    page = outcome.render(caveat)
-    Run(tables, record | {"answer": outcome.answer, "versions": package_versions()}).save(out, force=True)
-    write_text(out / "report.html", page)
+    with remembered("study", arguments) as bar:
+        with bar() as advance:
+            lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance)
+            outcome = import_module(f"apps.studies.{name.replace('-', '_')}").conduct(lab, **options)
+        _save(outcome, out, {"system": "study", "study": name, "quick": quick, "seed": seed, **options})
     if outcome.findings:
         held = sum(bool(finding.holds) for finding in outcome.findings)
         print_frame(
@@ -80,3 +75,18 @@ def study(
     else:
         print(f"{'(Quick version) ' * quick}{outcome.answer}")
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
+
+
+def _save(outcome: Any, out: Path, record: dict[str, Any]) -> None:
+    from fishcore._writing import write_text
+    from fishcore.runs import Run, package_versions
+
+    count = int(max((table["replicate"].max() for table in outcome.tables.values() if "replicate" in table), default=0))
+    caveat = f"{_QUICK} " * record["quick"] + f"Brackets and bars are 95% intervals over {count} replicates." * (
+        count > 1
+    )
+    findings = {"findings": outcome.verdicts.rename(columns=str.lower)} if outcome.findings else {}
+    page = outcome.render(caveat)
+    record |= {"replicates": count, "answer": outcome.answer, "versions": package_versions()}
+    Run({**findings, **outcome.tables}, record).save(out, force=True)
+    write_text(out / "report.html", page)

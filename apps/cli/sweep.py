@@ -18,19 +18,19 @@ from apps.cli.common import (
     System,
     Workers,
     Years,
-    gather_overrides,
     print_frame,
-    progress_bar,
     tell,
 )
+from apps.cli.settings import gather_overrides, with_recorded_run
+from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError, one_of
 
 __all__: list[str] = []
 
-_Out = Annotated[Path, typer.Option(help="A folder in which each run is saved. Give it again to go on after a stop.")]
+_Out = Annotated[Path, typer.Option(help="A folder in which each run is saved as it ends.")]
 _Replicates = Annotated[int, typer.Option(help="Runs of each treatment, all treatments on the same seeds.")]
-_Seed = Annotated[int, typer.Option(help="The first replicate's seed.")]
+_Seed = Annotated[int | None, typer.Option(help="The first replicate's seed. [default: 1]")]
 _MOST_SUMMARISED, _MOST_REMARKS = 40, 8
 
 
@@ -46,7 +46,7 @@ def sweep(
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
-    seed: _Seed = 1,
+    seed: _Seed = None,
     days: Days = None,
     years: Years = None,
     force: Force = False,
@@ -59,17 +59,18 @@ def sweep(
     lengths: files.Lengths = None,
 ) -> None:
     """Run every combination of some parameters' values, and join their annual tables. Exits 1 if any run failed."""
-    arguments, known = locals(), find_system(system)
+    arguments, known = dict(locals()), find_system(system)
     from fishcore.sweeps.experiment import Experiment
     from fishcore.sweeps.grid import cross, write_annual
 
     levels = _parse(vary)
-    experiment = Experiment.of(
-        known.model_class, cross(levels, replicates), replicates, seed, _shared(known, arguments, levels)
-    )
-    with progress_bar("Runs") as advance:
-        store, failures = experiment.run(out, workers, scheduler, force, advance)
-    write_annual(experiment, store, out)
+    arguments = with_recorded_run(known, arguments, levels)
+    shared = _shared(known, arguments, levels)
+    experiment = Experiment.of(known.model_class, cross(levels, replicates), replicates, shared.pop("seed"), shared)
+    with remembered("sweep", arguments) as bar:
+        with bar() as advance:
+            store, failures = experiment.run(out, workers, scheduler, force, advance)
+        write_annual(experiment, store, out)
     _pass_on_remarks(experiment, store)
     if len(experiment.treatments) <= _MOST_SUMMARISED and len(failures) < len(experiment):
         print_frame(
@@ -103,7 +104,7 @@ def sensitivity(
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
-    seed: _Seed = 1,
+    seed: _Seed = None,
     days: Days = None,
     years: Years = None,
     force: Force = False,
@@ -116,21 +117,24 @@ def sensitivity(
     lengths: files.Lengths = None,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
-    arguments, known = locals(), find_system(system)
+    arguments, known = dict(locals()), find_system(system)
     from apps.reports.sensitivity import render_report
     from fishcore import sweeps
-    from fishcore.runs import write_text
+    from fishcore._writing import write_text
 
-    current = known.package.CATALOGUE.resolve(
-        scenario, gather_overrides(known.package.CATALOGUE, config, None, scenario)
-    ).flat()
-    ranges: dict[str, Any] = _parse([_as_range(setting, current) for setting in vary])
-    passed = ("method", "samples", "replicates", "seed", "out", "force", "workers", "scheduler")
+    catalogue, start = known.package.CATALOGUE, with_recorded_run(known, arguments)
+    overrides = gather_overrides(catalogue, start["config"], start["settings"], start["scenario"])
+    current = catalogue.resolve(start["scenario"], overrides).flat()
+    arguments["vary"] = [_as_range(setting, current) for setting in vary]
+    ranges: dict[str, Any] = _parse(arguments["vary"])
+    arguments = with_recorded_run(known, arguments, ranges)
+    passed = ("method", "samples", "replicates", "out", "force", "workers", "scheduler")
     options = {name: arguments[name] for name in passed} | _shared(known, arguments, ranges)
     output = output or known.outputs.split()[0]
-    with progress_bar("Runs") as advance:
-        indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
-    write_text(out / "report.html", render_report(indices, ranges, system, output))
+    with remembered("sensitivity", arguments) as bar:
+        with bar() as advance:
+            indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
+        write_text(out / "report.html", render_report(indices, ranges, system, output))
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
 
@@ -173,7 +177,8 @@ def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> 
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
             raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
     given = known.given(days=arguments["days"], **{name: arguments[name] for name in files.NAMES})
-    return {"scenario": scenario, "overrides": overrides, "years": arguments["years"], **given}
+    seed = 1 if arguments["seed"] is None else arguments["seed"]
+    return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}
 
 
 def _pass_on_remarks(experiment: Any, store: Any) -> None:

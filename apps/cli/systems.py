@@ -46,7 +46,7 @@ class Known(NamedTuple):
         return chosen
 
 
-_INDIVIDUALS = "seed days seeds quick workers targets trials"
+_INDIVIDUALS = "seed days seeds quick workers targets trials checkpoint_every"
 SYSTEMS = {
     system.name: system
     for system in (

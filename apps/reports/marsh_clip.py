@@ -11,15 +11,15 @@ from marsh_abm import MarshModel
 
 __all__: list[str] = []
 
-_DAYS, _FRAME_MS, _SPECIES = 3, 160, "grass_shrimp"
+DAYS, _FRAME_MS, _SPECIES = 3, 160, "grass_shrimp"
 
 
 def film(model: MarshModel, days: int, on_day: Callable[[], object]) -> bytes:
     """Run for some days, and return a GIF of the last three, hour by hour. The run is the same as one not filmed."""
-    if days > _DAYS:
-        model.run(days=days - _DAYS, on_day=on_day)
+    if days > DAYS:
+        model.run(days=days - DAYS, on_day=on_day)
     frames, densest = [], float(model.density_per_m2(_SPECIES).max())  # one scale for the whole clip
-    for _ in range(min(days, _DAYS)):
+    for _ in range(min(days, DAYS)):
         for _ in range(24):
             figure = draw_map({moment(model): model}, _SPECIES, densest=densest)
             frames.append(Image.open(BytesIO(png(figure, dpi=150))).convert("RGB").quantize())

@@ -12,10 +12,10 @@ from typing import Any
 
 import pandas as pd
 
+from fishcore._writing import prepare_folder, write_table, write_text
 from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.parameters import flatten
-from fishcore.readers._text import read_text
-from fishcore.runs import package_versions, prepare_folder, write_text
+from fishcore.runs import package_versions, read_record
 from fishcore.sweeps.executors import check_executor
 from fishcore.sweeps.jobs import Job, is_random
 from fishcore.sweeps.store import Store
@@ -90,7 +90,7 @@ class Experiment:
         failures = pd.DataFrame(
             [labels | {"error": errors[job.name]} for labels, job in self if job.name in errors], columns=columns
         )
-        write_text(folder / "failures.csv", failures.to_csv(index=False, lineterminator="\n"))
+        write_table(folder / "failures.csv", failures)
         return store, failures
 
     def _claim(self, folder: Path, force: bool) -> None:
@@ -116,21 +116,13 @@ class Experiment:
         if (folder / "run.json").exists():
             raise InputError(f"{folder} holds a run or a study. Choose another folder.")
         if path.is_file() and not force:
-            try:
-                stored = json.loads(read_text(path))
-                version, experiment = stored["format_version"], stored["experiment"]
-            except (ValueError, KeyError, TypeError):
-                raise InputError(f"{path} is not the record of a sweep.") from None
-            if version != SWEEP_FORMAT:
-                raise InputError(f"{path} has format_version {version!r}, not {SWEEP_FORMAT}. Upgrade fishsim.")
-            if experiment != record["experiment"]:
+            if read_record(path, SWEEP_FORMAT, "the record of a sweep").get("experiment") != record["experiment"]:
                 raise InputError(
                     f"{folder} holds a different sweep. Choose another folder, or replace its tables with --force "
                     "(force=True), which reuses the runs that the two have in common."
                 )
         else:
-            leftovers = folder.is_dir() and all(file.match(".sweep.json.*.part") for file in folder.iterdir())
-            prepare_folder(folder, force=force or leftovers)
+            prepare_folder(folder, force=force)
             for stale in results if path.is_file() else ():
                 stale.unlink(missing_ok=True)
             write_text(path, json.dumps(record, indent=2, default=str) + "\n")

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishcore._writing import as_csv, read_written_table, write_text
 from fishcore.errors import InputError
 from fishcore.parameters import flatten
-from fishcore.runs import write_text
 from fishcore.sweeps.experiment import Experiment, Progress, check_size, folder_or_scratch
 from fishcore.sweeps.store import Store
 
@@ -55,7 +55,7 @@ def sweep(
             warnings.warn(
                 f"{len(failures)} of {len(experiment)} runs failed. The first: {failures['error'][0]}", stacklevel=2
             )
-        return pd.read_csv(folder / "annual.csv")
+        return read_written_table(folder / "annual.csv")
 
 
 def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, Any]]:
@@ -83,7 +83,7 @@ def write_annual(experiment: Experiment, store: Store, folder: Path) -> None:
         for labels, job in experiment:
             if store.has(job):
                 table = pd.read_csv(store.path(job) / "annual.csv", dtype=str, keep_default_na=False)
-                yield table.assign(**labels)[[*labels, *table]].to_csv(index=False, header=header, lineterminator="\n")
+                yield as_csv(table.assign(**labels)[[*labels, *table]], header=header)
                 header = False
         if header:
             yield ",".join(labels) + "\n"

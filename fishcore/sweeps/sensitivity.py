@@ -10,8 +10,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from fishcore._writing import write_table
 from fishcore.errors import InputError, one_of, whole_number
-from fishcore.runs import Run, write_text
+from fishcore.runs import Run
 from fishcore.sweeps.experiment import MOST_RUNS, Experiment, Progress, check_size, folder_or_scratch
 from fishcore.sweeps.jobs import Job, perform
 
@@ -71,12 +72,12 @@ def sensitivity(
                 f"{len(failures)} runs failed, and the indices need them all. The first: {failures['error'][0]}"
             )
         outputs = pd.DataFrame([labels | {output: outcome(store.load(job), output)} for labels, job in experiment])
-        write_text(folder / "outputs.csv", outputs.to_csv(index=False, lineterminator="\n"))
+        write_table(folder / "outputs.csv", outputs)
         means = outputs[output].to_numpy().reshape(len(points), -1).mean(axis=1)
         if np.isnan(means).any():
             raise InputError(f"{output} has no value in some runs. Choose another output, or narrower ranges.")
         indices = _analyse(method, problem, points, means, seed)
-        write_text(folder / "indices.csv", indices.to_csv(lineterminator="\n"))
+        write_table(folder / "indices.csv", indices.reset_index())
     return indices
 
 

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from fishcore.runs import Run, prepare_folder
+from fishcore._writing import prepare_folder
+from fishcore.runs import Run
 from fishcore.sweeps.executors import outcomes
 from fishcore.sweeps.jobs import Job
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, FromYear, ToYear, print_frame, tell, unused_folder
+from apps.cli.common import Force, FromYear, ToYear, check_out, print_frame, tell, unused_folder
 from fishcore.errors import InputError, one_of
 
 if TYPE_CHECKING:
@@ -47,9 +47,10 @@ def fit(
 ) -> None:
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
     from apps.reports.fits import render_fit, summarise_fit
-    from fishcore.runs import prepare_folder, write_text
+    from fishcore._writing import prepare_folder, write_text
     from matrix_models import fit_stock_recruit
 
+    check_out(out, force)
     options: dict[str, Any] = {"yoy_density": yoy_density, "residuals": residuals, "alpha": alpha}
     forms: Any = [name.lower().replace("-", "_") for name in form or ("ricker", "beverton_holt")]
     fits: dict[str, Fit[Any]]

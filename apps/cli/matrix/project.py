@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, gathered_warnings, parse_changes, print_frame, tell, unused_folder
+from apps.cli.common import Force, check_out, gathered_warnings, print_frame, tell, unused_folder
+from apps.cli.settings import parse_changes
 
 __all__: list[str] = []
 
@@ -26,9 +27,11 @@ def project(
 ) -> None:
     """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
     from apps.reports.fits import render_projection, summarise_projection
-    from fishcore.runs import Run, describe_input, package_versions, write_text
+    from fishcore._writing import write_text
+    from fishcore.runs import Run, describe_input, package_versions
     from matrix_models import ExtrapolationWarning, load_model
 
+    check_out(out, force)
     changes = parse_changes(survival)
     loaded = load_model(model)
     options: dict[str, Any] = {"years": years, "replicates": replicates, "noise": noise, "seed": seed}

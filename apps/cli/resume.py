@@ -1,0 +1,89 @@
+"""`fishsim resume`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from apps.cli.common import CheckpointEvery, Scheduler, Workers, check_out, tell
+from apps.cli.run import run_days, save_and_report
+from apps.cli.stopping import NOT_REMEMBERED, resumable
+from apps.cli.study import study
+from apps.cli.sweep import sensitivity, sweep
+from apps.cli.systems import find_system
+from fishcore.errors import InputError
+
+if TYPE_CHECKING:
+    from fishcore._checkpoints import Checkpoint
+
+__all__: list[str] = []
+
+_EXPERIMENTS: dict[str, Any] = {"sweep": sweep, "sensitivity": sensitivity, "study": study}
+
+
+def resume(
+    folder: Annotated[Path, typer.Argument(help="The --out of a run, sweep, sensitivity or study.", metavar="DIR")],
+    checkpoint_every: CheckpointEvery = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Finish interrupted work. The result is the same as if it had never stopped."""
+    from fishcore._checkpoints import Checkpoint
+    from fishcore._writing import CHECKPOINT
+
+    if not (folder / CHECKPOINT).is_file():
+        _say_why_there_is_none(folder)
+        return
+    checkpoint = Checkpoint.open(folder)
+    check_out(folder, force=True)
+    if "command" in checkpoint.plan:
+        if checkpoint_every is not None:
+            raise InputError("--checkpoint-every applies to a single run, and a sweep or study saves each as it ends.")
+        _resume_experiment(checkpoint, workers=workers, scheduler=scheduler)
+    elif workers or scheduler:
+        raise InputError(f"--workers and --scheduler do not apply to the single run in {folder}. Leave them out.")
+    else:
+        checkpoint.every_s = checkpoint_every
+        _resume_run(checkpoint)
+
+
+def _resume_run(checkpoint: "Checkpoint") -> None:
+    recipe, clip = checkpoint.recipe, checkpoint.plan.get("clip")
+    known = find_system(recipe.system)
+    known.given(checkpoint_every=checkpoint.every_s, animate=clip)
+    animate = checkpoint.folder / f"{Path(str(clip)).stem}.gif" if clip else None  # never a place that the file names
+    model = checkpoint.model(known.model_class)
+    with resumable(checkpoint.folder):
+        if known.takes("days"):
+            left = model._days_left(checkpoint)
+            tell(f"Resuming {recipe.system} after day {checkpoint.plan['days'] - left:,}, with {left:,} to go.")
+            results = run_days(model, checkpoint, animate)
+        else:
+            results = model.run(years=recipe.years)
+        save_and_report(known, results, checkpoint)
+
+
+def _resume_experiment(checkpoint: "Checkpoint", **executor: Any) -> None:
+    """Give the command again. The file may be a stranger's, so it has no say in where work is sent or written."""
+    from pydantic import ValidationError, validate_call
+
+    command, arguments = _EXPERIMENTS.get(str(checkpoint.plan["command"])), checkpoint.plan.get("arguments")
+    damaged = InputError(f"The checkpoint in {checkpoint.folder} is damaged. Give the original command again.")
+    if not (command and isinstance(arguments, dict) and arguments.keys().isdisjoint(NOT_REMEMBERED)):
+        raise damaged
+    try:  # a study may have been stopped among its own tables, and a sweep knows its folder by sweep.json
+        validate_call(command)(**arguments, out=checkpoint.folder, force=command is study, **executor)
+    except ValidationError:
+        raise damaged from None
+
+
+def _say_why_there_is_none(folder: Path) -> None:
+    if (folder / "run.json").is_file():
+        from fishcore.runs import RUN_FORMAT, RUN_RECORD, read_record
+
+        if reason := read_record(folder / "run.json", RUN_FORMAT, RUN_RECORD).get("stopped"):
+            raise InputError(f"The run in {folder} cannot go on. {reason}")
+    elif not ((folder / "sweep.json").is_file() and (folder / "failures.csv").is_file()):
+        problem = "holds no checkpoint" if folder.is_dir() else "is not a folder"
+        raise InputError(f"{folder} {problem}. If the work was stopped as it began, give its command again.")
+    print(f"{folder} is finished already, so there is nothing to resume.")

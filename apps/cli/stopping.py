@@ -1,0 +1,79 @@
+"""Stop work in such a way that `fishsim resume` can finish it."""
+
+import signal
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from threading import Event, current_thread, main_thread
+from typing import Any
+
+import typer
+
+from apps.cli.common import progress_bar, tell
+from fishcore.errors import WriteError
+
+__all__: list[str] = []
+
+NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler")
+_INTERRUPTED = 130  # the shell's exit code for Ctrl-C
+
+
+@contextmanager
+def polite_stop() -> Iterator[Event]:
+    """Yield an event that Ctrl-C sets, as does a plain `kill`. A second one stops the work at once."""
+    stop = Event()
+
+    def ask(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    numbers = (signal.SIGINT, signal.SIGTERM) if current_thread() is main_thread() else ()
+    before = {number: signal.signal(number, ask) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def resumable(folder: Path) -> Iterator[None]:
+    """Say how to go on after Ctrl-C or a full disk."""
+    from fishcore._writing import CHECKPOINT
+
+    def advice() -> str:
+        return f" Go on with: fishsim resume {folder}" if (folder / CHECKPOINT).exists() else ""
+
+    try:
+        yield
+    except KeyboardInterrupt:
+        tell(f"Stopped.{advice()}")
+        raise typer.Exit(_INTERRUPTED) from None
+    except WriteError as error:
+        raise WriteError(f"{error}{advice()}") from None
+
+
+@contextmanager
+def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[[], AbstractContextManager[Any]]]:
+    """Yield `bar()`, a progress bar for a command's many runs. From the first of them, `out` remembers the command."""
+    from fishcore._checkpoints import Checkpoint
+
+    kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
+    kept = {name: str(value.absolute()) if isinstance(value, Path) else value for name, value in kept.items()}
+    begun: list[Checkpoint] = []
+
+    @contextmanager
+    def bar() -> Iterator[Callable[..., None]]:
+        def after_run(total: int | None = None) -> None:
+            if not begun and not arguments.get("runs"):
+                begun.append(Checkpoint.begin(arguments["out"], {"command": command, "arguments": kept}))
+            advance(total)
+
+        with progress_bar("Runs") as advance:
+            yield after_run
+
+    with resumable(arguments["out"]):
+        yield bar
+    for checkpoint in begun:
+        checkpoint.remove()
