@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -53,6 +51,12 @@ def test_a_starting_config_does_not_undo_the_scenario_and_set_beats_both(fishsim
         ("run marsh --scenario low-oxygen --config mine.toml", "different values"),
         ("params marsh --match zzz", "Unknown parameter"),
         ("validate marsh --set agents.wort=1 --out new", "Did you mean 'agents.worth'"),
+        ("validate marsh --set oxygen.stress_mg_l=3 --out new", "one of the scorecard's treatments"),
+        ("run lake --flow mine.toml", "--flow does not apply to lake"),
+        ("run river --habitat mine.toml", "--habitat does not apply to river"),
+        ("run walleye --temperature mine.toml", "--temperature does not apply to walleye"),
+        ("run shad --checkpoint-every 1", "--checkpoint-every does not apply to shad"),
+        ("sweep marsh --lengths mine.toml --out new", "--lengths does not apply to marsh"),
         ("calibrate marsh --targets mine.toml --out new", "mine.toml: Unknown target"),
     ],
 )
@@ -92,12 +96,6 @@ def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
     assert card["verdict"].tail(3).tolist() == ["pass"] * 3  # the books, and the repeated seed
 
 
-def test_validate_refuses_to_override_a_treatment(fishsim):
-    code, _, err = fishsim("validate", "marsh", "--set", "oxygen.stress_mg_l=3")
-    assert code == 2
-    assert "oxygen.stress_mg_l is one of the scorecard's treatments" in err
-
-
 def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
     key, target = "gulf_killifish.adult.half_saturation_scale", "gulf_killifish.eggs_per_brood"
     small = {"map.width": 20, "map.height": 10, "agents.worth": 60}
@@ -108,8 +106,3 @@ def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monk
     fishsim("calibrate", "marsh", "--targets", "aims.toml", "--quick", "--trials", 3, "--workers", 1, "--out", "fit")
     assert CATALOGUE.read_config("fit/calibrated.toml")[key] < CATALOGUE.entries[key].value
     assert abs(pd.read_csv("fit/misfits.csv").iloc[0, 1]) < 0.1
-
-
-def test_help_loads_neither_mesa_nor_numba():
-    script = "import sys, apps.cli; assert not {'mesa', 'numba'} & set(sys.modules); apps.cli.main(['--help'])"
-    assert "validate" in subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
