@@ -5,10 +5,10 @@ BIN := $(VENV)/bin
 .PHONY: demo app test lint benchmark
 
 demo: $(VENV)/installed  ## Run a marsh year, and print a summary and the report's path
-	$(BIN)/fishsim run marsh
+	$(BIN)/fishsim run marsh $(ARGS)
 
 app: $(VENV)/app-installed  ## Open the browser app
-	$(BIN)/fishsim app
+	$(BIN)/fishsim app $(ARGS)
 
 test: $(VENV)/installed
 	$(BIN)/python -m pytest -n auto --dist loadfile
@@ -19,11 +19,14 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: $(VENV)/app-installed
+benchmark: export BENCHMARK_QUICK = $(QUICK)
+benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that each runs
 	$(BIN)/python -m benchmarks.marsh
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m benchmarks.limits
+	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m pip install --quiet altair  # Mesa's drawing imports it
 	$(BIN)/python -m benchmarks.frame
 

@@ -8,10 +8,10 @@ from apps.reports.marsh_map import draw_map
 from apps.web.marsh_plots import live_plots
 from apps.web.worker import picture
 from benchmarks.marsh import MIDSUMMER
-from benchmarks.timing import seconds
+from benchmarks.timing import QUICK, seconds
 from marsh_abm import MarshModel
 
-FRAMES = 6
+FRAMES = 1 if QUICK else 6
 
 
 def stock(model: MarshModel) -> Figure:

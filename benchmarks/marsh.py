@@ -2,11 +2,11 @@
 
 import sys
 
-from benchmarks.timing import peak_mb, seconds
+from benchmarks.timing import QUICK, peak_mb, seconds
 from benchmarks.twin import disagreement, plain_twin
 from marsh_abm import MarshModel
 
-MIDSUMMER = 200  # 19 July
+MIDSUMMER, YEAR = (10, 10) if QUICK else (200, 365)  # day 200 is 19 July
 
 
 def agent_hours(model: MarshModel, days: int) -> int:
@@ -16,7 +16,7 @@ def agent_hours(model: MarshModel, days: int) -> int:
 def year() -> None:
     """A baseline year's time and peak memory."""
     model = MarshModel(seed=1)
-    took, hours = seconds(model.run), agent_hours(model, 365)
+    took, hours = seconds(lambda: model.run(days=YEAR)), agent_hours(model, YEAR)
     print(f"Year: {took:.0f} s for {hours:.2e} agent-hours ({1e9 * took / hours:.0f} ns each), peak {peak_mb():.0f} MB")
 
 
@@ -25,7 +25,7 @@ def mesa() -> None:
     engine = MarshModel(seed=1)
     engine.run(days=MIDSUMMER - 1)
     engine_s = plain_s = 0.0
-    for _ in range(48):
+    for _ in range(4 if QUICK else 48):
         if engine.hour % 6 != 3:
             engine.step_hour()
             continue

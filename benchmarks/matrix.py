@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.oneida import oneida
-from benchmarks.timing import seconds
+from benchmarks.timing import QUICK, seconds
 from matrix_models import DensityModel, fit_model
 
 
@@ -13,7 +13,7 @@ def replicates() -> None:
     """1,000 replicates of 200 years against one, each with its annual table."""
 
     def project(model: DensityModel, count: int) -> object:
-        return model.project(200, count).annual
+        return model.project(5 if QUICK else 200, count).annual
 
     for structure in ("age", "stage", "daily"):
         one, many = (seconds(partial(project, oneida(structure), count)) for count in (1, 1000))
@@ -38,4 +38,4 @@ def recovery(runs: int = 20) -> None:
 
 if __name__ == "__main__":
     replicates()
-    recovery()
+    recovery(1 if QUICK else 20)

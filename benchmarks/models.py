@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from benchmarks.timing import fresh_process, peak_mb, seconds
+from benchmarks.timing import QUICK, fresh_process, peak_mb, seconds
 from lake_abm import LakeModel
 from marsh_abm import MarshModel
 from river_abm import RiverModel
@@ -13,8 +13,8 @@ from river_abm import RiverModel
 
 def cost(model: Callable[..., Any], scenario: str = "baseline") -> tuple[float, float]:
     """The seconds and the peak megabytes of a model's usual run, once its code is compiled."""
-    model(seed=1).run(days=5 if model is MarshModel else 400)
-    return seconds(model(seed=1, scenario=scenario).run), peak_mb()
+    model(seed=1).run(days=5 if model is MarshModel or QUICK else 400)
+    return seconds(partial(model(seed=1, scenario=scenario).run, days=5 if QUICK else None)), peak_mb()
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@
 
 from time import perf_counter
 
+from benchmarks.timing import QUICK
 from fishcore.sweeps import sweep
 from river_abm import RiverModel
 
@@ -10,7 +11,8 @@ if __name__ == "__main__":
     took, tables = {}, {}
     for workers in (1, 2):
         start = perf_counter()
-        tables[workers] = sweep(RiverModel, {"summer.change_c": [-1.0, 0.0]}, replicates=3, workers=workers)
+        vary, days = {"summer.change_c": [-1.0, 0.0]}, 5 if QUICK else None
+        tables[workers] = sweep(RiverModel, vary, replicates=3, workers=workers, days=days)
         took[workers] = perf_counter() - start
     same = "the same" if tables[1].equals(tables[2]) else "DIFFERENT"
     print(

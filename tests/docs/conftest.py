@@ -1,0 +1,34 @@
+"""The files that the manual's samples take a user to have. All are made up here."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fishcore.runs import Run
+
+
+@pytest.fixture
+def users_files(tmp_path, simulated, write_grid, write_series):
+    dice = np.random.default_rng(1)
+
+    def table(name, **columns):
+        pd.DataFrame(columns).to_csv(tmp_path / name, index=False)
+
+    (tmp_path / "survival.csv").write_text(",young,adult\nyoung,0.2,0\nadult,0.4,0.5\n")
+    (tmp_path / "births.csv").write_text("0,2\n0,0\n")
+    (tmp_path / "targets.toml").write_text("gulf_killifish.eggs_per_brood = 50")
+    Run({name: simulated[name].query("year <= 40") for name in ("ages", "annual")}, {}).save(tmp_path / "my-tables")
+
+    write_grid(np.tile(np.linspace(0.4, 1.8, 12), (10, 1)), "marsh.asc")
+    write_series(0.3 * np.sin(np.arange(2400) / 4), "gauge.csv", start="2012-12-30", column="Water Level")
+    days = pd.date_range("2013-01-01", "2013-12-31")
+    warmth = 10 - 7 * np.cos(np.arange(365) / 58)
+    table("gauge.txt", date=days, flow=30 + dice.random(365), temperature=warmth)
+
+    adults, may_cv = dice.uniform(50, 400, (2, 40))
+    age0 = 2 * adults * np.exp(-0.004 * adults + dice.normal(0, 0.1, 40))
+    table("walleye.csv", year=range(1971, 2011), adults=adults, age0=age0, may_cv=may_cv)
+    lengths_mm, crowding = np.arange(200, 460, 10), np.linspace(5, 900, 12)
+    table("samples.csv", year=np.repeat([2001, 2003], 26), length_min=np.tile(lengths_mm, 2), count=range(1, 53))
+    table("eggs.csv", length_mm=lengths_mm, eggs=700 / (1 + (lengths_mm / 310) ** -7) + dice.normal(0, 5, 26))
+    table("young.csv", density=crowding, survival=27 * np.exp(-0.003 * crowding + dice.normal(0, 0.1, 12)))

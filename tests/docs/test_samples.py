@@ -1,0 +1,128 @@
+"""Every command and Python sample in the manual, page by page and in order. Run them with `pytest -m docs`."""
+
+import re
+import runpy
+import shlex
+import socket
+import subprocess
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import pytest
+
+from apps.studies import STUDIES
+
+ROOT = Path(__file__).parents[2]
+PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+_SMALL_MARSH = "--set map.width=12 --set map.height=10 --set agents.worth=60"
+SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
+    "run marsh": "--days 2",
+    "run lake": "--years 36",
+    "run river": "--days 160",
+    "sweep lake": "--days 5 --replicates 2",
+    "sweep river": "--days 5",
+    "sensitivity": "--years 20 --samples 2 --workers 1",
+    "matrix fit lake": "--species yellow_perch --structure age",
+    "validate marsh": f"--seeds 1 --workers 1 {_SMALL_MARSH}",
+    "validate lake": "--seeds 1 --workers 1 --quick --set agents.larvae=60 --set agents.per_age=6",
+    "validate river": "--seeds 1 --workers 1 --quick --set agents.per_age=40",
+    "validate walleye": "--seeds 1 --workers 1",
+    "calibrate marsh": "--quick --trials 1 --workers 1",
+    "study": "--quick --replicates 1 --runs {runs}",
+}
+
+
+def samples(page):
+    """Each Python sample, and each line of a shell one, with its language."""
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE):
+        assert language in ("sh", "python", "text", "toml"), f"{page} has a block that is not marked with its language"
+        if language == "python":
+            yield language, text
+        for line in text.replace("\\\n", "").splitlines() if language == "sh" else ():
+            yield language, line.partition("  #")[0].strip()
+
+
+def shortened(line, runs):
+    words = shlex.split(line)[1:]
+    options = next((text for start, text in SHORTER.items() if " ".join(words).startswith(start)), "")
+    options = options.format(runs=runs).split()
+    for name in {*options} & {*words} - {"--set"}:
+        if name.startswith("--"):
+            del words[(place := words.index(name)) : place + (1 if name == "--quick" else 2)]
+    return words + options
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_ci_gives_each_command_that_is_not_run_here(page):
+    script = (ROOT / ".ci/run").read_text()
+    for language, line in samples(page):
+        assert language == "python" or line.startswith(("fishsim", "dask")) or line in script
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for file, heading in re.findall(r"\]\((?!http)([^#)]*)#?([^)]*)\)", PAGES[page]):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+@pytest.fixture(scope="session")
+def shared_runs(tmp_path_factory):
+    return tmp_path_factory.mktemp("runs")
+
+
+@pytest.fixture
+def dask():
+    """Start a Dask command in the background, on this machine alone. Its `address` is the scheduler's."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+
+    def start(line):
+        words = line.replace("--nworkers 8", "--nworkers 1").split()
+        local = ["--host", "127.0.0.1", "--no-dashboard"]
+        local += ["--port", str(port), "--dashboard-address", "127.0.0.1:0"] * (words[1] == "scheduler")
+        stack.callback(stack.enter_context(subprocess.Popen([sys.executable, "-m", *words, *local])).terminate)
+
+    start.address = f"tcp://127.0.0.1:{port}"
+    with ExitStack() as stack:
+        yield start
+
+
+@pytest.mark.docs
+@pytest.mark.usefixtures("users_files")
+@pytest.mark.parametrize("page", [page for page in PAGES if list(samples(page))])
+def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
+    for language, sample in samples(page):
+        sample = sample.replace("ADDRESS", dask.address)
+        if language == "python":
+            exec(sample, {})
+            assert capsys.readouterr().out, sample
+        elif sample.startswith("dask"):
+            dask(sample)
+        elif sample.startswith("fishsim"):
+            command, _, redirect = sample.partition(" > ")
+            for line in (
+                [command.replace("NAME", name) for name in STUDIES if name != "compare"]
+                if "NAME" in command
+                else [command]
+            ):
+                code, out, err = fishsim(*shortened(line, shared_runs))
+                assert (code, bool(out)) == (0, True), f"{line}\n{err}"
+                assert not line.startswith("fishsim study") or "QUICK VERSION" in err
+            if redirect:
+                Path(redirect).write_text(out, "utf-8")
+
+
+@pytest.mark.docs
+@pytest.mark.parametrize("lesson", sorted(ROOT.glob("examples/lesson*.py")), ids=lambda path: path.stem)
+def test_a_lesson_runs_and_draws(lesson, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plt.switch_backend("agg")
+    plt.close("all")
+    runpy.run_path(str(lesson), run_name="__main__")
+    assert plt.get_fignums()
