@@ -1,4 +1,4 @@
-"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa] [area]`, or all three."""
+"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa]`, or both."""
 
 import sys
 
@@ -40,18 +40,8 @@ def mesa() -> None:
     print(f"Mesa: the engine is {plain_s / engine_s:.0f} times as fast")
 
 
-def area() -> None:
-    """Time per agent-hour on ten times the area. The two marshes take their days in turn."""
-    models = [MarshModel(seed=1), MarshModel(seed=1, overrides={"map.width": 400, "map.height": 250})]
-    times = [[seconds(model.step) for model in models] for _ in range(MIDSUMMER)]
-    for days in (MIDSUMMER, 10):
-        small, large = (1e9 * sum(t[k] for t in times[-days:]) / agent_hours(m, days) for k, m in enumerate(models))
-        span = f"days {MIDSUMMER - days + 1}-{MIDSUMMER}"
-        print(f"Area, {span}: {small:.0f} ns per agent-hour on 4 ha, {large:.0f} on 40 ha, ratio {large / small:.2f}")
-
-
 if __name__ == "__main__":
-    benchmarks = {"year": year, "mesa": mesa, "area": area}
+    benchmarks = {"year": year, "mesa": mesa}
     if not set(sys.argv[1:]) <= set(benchmarks):
         sys.exit(__doc__)
     MarshModel(seed=1, overrides={"map.width": 20, "map.height": 20}).run(days=70)  # compile every loop first

@@ -116,13 +116,16 @@ class Population(Stateful, Generic[ColumnsT]):
                 raise ValueError(f"an animal has an impossible {name}")
 
 
-def random_order(count: int, rng: np.random.Generator, block: int = 2048) -> Array:
+def random_order(count: int, rng: np.random.Generator, block: int = 2048, *, sweep: bool = False) -> Array:
     """Row numbers in an order that gives each of any two rows an even chance of coming first.
 
-    Blocks of neighbouring rows are shuffled, and then the rows within each. Where rows are sorted by
-    cell, a loop in this order stays in the processor's cache however large the map is.
+    Blocks of neighbouring rows are shuffled, and then the rows within each. Where rows are sorted by cell, a loop in
+    this order stays on one part of the map at a time. With `sweep` the blocks follow each other, from one end or the
+    other, so that the processor's cache still holds the cells that neighbouring blocks share.
     """
-    return _shuffle_blocks(rng.permutation(-(-count // block)) * block, block, rng.random(count))
+    blocks = -(-count // block)
+    turns = np.arange(blocks)[:: rng.choice((1, -1))] if sweep else rng.permutation(blocks)
+    return _shuffle_blocks(turns * block, block, rng.random(count))
 
 
 @compiled

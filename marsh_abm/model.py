@@ -24,6 +24,8 @@ from marsh_abm.tables import Recorder
 
 __all__ = ["MarshModel"]
 
+_CELLS_IN_CACHE = 20_000
+
 
 class MarshModel(DailyModel[MarshParameters]):
     """Sable's (2007) community of six species in a tidal marsh. A step is a day, from 1 January.
@@ -128,7 +130,8 @@ class MarshModel(DailyModel[MarshParameters]):
     def _draw_turns(self) -> tuple[Array, Array]:
         """The order in which the animals act this hour, and the order in which each searches."""
         count = len(self._community.fish)
-        return random_order(count, self._dice), self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
+        order = random_order(count, self._dice, sweep=self._environment.site.habitat.size > _CELLS_IN_CACHE)
+        return order, self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
 
     def _catch_up(self) -> None:
         codes = {"species": range(len(SPECIES)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}

@@ -38,9 +38,10 @@ def test_random_order_gives_every_row_one_turn(count, block):
     assert sorted(random_order(count, np.random.default_rng(count), block)) == list(range(count))
 
 
-def test_random_order_favours_no_row_over_another():
+@pytest.mark.parametrize("sweep", [False, True])
+def test_random_order_favours_no_row_over_another(sweep):
     rng = np.random.default_rng(1)
-    turns = np.array([np.argsort(random_order(7, rng, block=3)) for _ in range(4000)])
+    turns = np.array([np.argsort(random_order(7, rng, block=3, sweep=sweep)) for _ in range(4000)])
     first = (turns[:, :, None] < turns[:, None, :]).mean(axis=0)
     assert first[~np.eye(7, dtype=bool)] == pytest.approx(0.5, abs=0.03)
 
