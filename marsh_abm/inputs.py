@@ -23,7 +23,7 @@ File = Path | str | None
 _SERIES: dict[str, dict[str, Any]] = {
     "water_level": {
         "names": ("water level", "level", "verified"),
-        "rule_out": ("ft", "feet", "cm", "mm", "temperature", "temp", "oxygen", "salinity"),
+        "rule_out": ("ft", "feet", "temperature", "temp", "oxygen", "salinity"),  # the grid may be in feet too
         "unit": "m",
         "limits": (-20, 20),
     },

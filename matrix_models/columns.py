@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
+from fishcore.readers._row_dates import row_dates, warn_if_uneven
 from fishcore.readers._table import (
     as_table,
     column_name,
@@ -30,23 +31,31 @@ def read_columns(
     *,
     gaps: Sequence[str] = (),
     replicate: int | None = None,
+    date_order: str = "auto",
 ) -> pd.DataFrame:
     """Some columns of a file or DataFrame, by year, from the first to the last of `years`.
 
     In a table of several species, write a name as `walleye.eggs`. A table with `year` and `day` is read by day,
-    and one with neither in the order of its rows. Blanks at either end are trimmed. Any other blank is an
-    error, except in the columns named under `gaps`.
+    one with dates in their order, and any other in the order of its rows. `date_order` is "dmy" or "mdy" for dates
+    such as 1/2/12. Blanks at either end are trimmed. Any other blank is an error, except in the columns named
+    under `gaps`.
     """
     table = _with_years(as_table(source), names)
+    dates = row_dates(table, names, date_order)
     if replicate is not None:
         table = table[
             between(whole_numbers(table, "replicate"), (replicate, replicate), table.attrs["source"], "replicate")
         ]
     elif "replicate" in table and table["replicate"].nunique() > 1:
         raise InputError(f"{table.attrs['source']} holds several replicates. Choose one with --replicate (replicate=).")
-    if (year := year_column(table)) or years != (None, None):
+    if dates is not None:
+        table = table[between(dates[table.index].dt.year, years, table.attrs["source"])].drop_duplicates()
+    elif (year := year_column(table)) or years != (None, None):
         table = table[between(whole_numbers(table, year or "year"), years, table.attrs["source"])].drop_duplicates()
-    columns = pd.concat({name: _column(table, name, name in gaps) for name in names}, axis=1).sort_index()
+    columns = pd.concat({name: _column(table, name, name in gaps, dates) for name in names}, axis=1).sort_index()
+    if dates is not None:
+        warn_if_uneven(columns.index)
+        columns.index = pd.RangeIndex(1, len(columns) + 1, name="row")
     whole = columns.drop(columns=list(gaps)).dropna()
     if whole.empty:
         raise InputError(f"{table.attrs['source']}: {' and '.join(names)} have no time in common.")
@@ -92,7 +101,7 @@ def _with_years(table: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
     return table
 
 
-def _column(table: pd.DataFrame, name: str, gaps: bool) -> pd.Series:
+def _column(table: pd.DataFrame, name: str, gaps: bool, dates: pd.Series | None) -> pd.Series:
     column, subject = column_name(name), table.attrs["source"]
     if "species" in table:
         labels = table["species"].astype(str).map(column_name)
@@ -106,14 +115,19 @@ def _column(table: pd.DataFrame, name: str, gaps: bool) -> pd.Series:
     values = numbers(table, column, blanks=True)
     if values.isna().all():
         raise InputError(f"{subject} has no values in the column {column!r}.")
-    if (year := year_column(table)) is None:
+    if dates is not None:
+        times = pd.DatetimeIndex(dates[table.index], name="date")
+        if (repeats := dates[table.index].duplicated()).any():
+            raise InputError(f"{place(table, repeats)}: a second, different row for {times[repeats][0]}. Keep one.")
+    elif (year := year_column(table)) is None:
         times = pd.RangeIndex(1, len(table) + 1, name="row")
     elif "day" in table:
         years = whole_numbers(table, year)
         times = pd.Index(365 * (years - years.min()) + whole_numbers(table, "day"), name="day")
     else:
         times = pd.Index(whole_numbers(table, year), name="year")
-    require_unbroken(times, subject, times.name)
+    if dates is None:
+        require_unbroken(times, subject, times.name)
     known = times[values.notna()]
     if not gaps and (inside := values.isna() & (times > known.min()) & (times < known.max())).any():
         raise InputError(

@@ -35,6 +35,7 @@ def series(
     from_year: FromYear = None,
     to_year: ToYear = None,
     replicate: Annotated[int | None, typer.Option(help="Which one, in a table of several.")] = None,
+    date_order: Annotated[str, typer.Option(help="For dates such as 1/2/12: dmy or mdy.")] = "auto",
     as_json: Json = False,
     report: Report = None,
     force: Force = False,
@@ -47,7 +48,8 @@ def series(
 
     check_report(report, force)
     with gathered_warnings() as messages:
-        table = read_columns(file, [column, *filter(None, [other])], (from_year, to_year), replicate=replicate)
+        names = [column, *filter(None, [other])]
+        table = read_columns(file, names, (from_year, to_year), replicate=replicate, date_order=date_order)
         if log and (wrong := (table <= 0).any(axis=1)).any():
             raise InputError(
                 f"--log needs values above zero, and {file} has none in {table.index.name} {wrong.idxmax()}."

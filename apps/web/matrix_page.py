@@ -71,7 +71,9 @@ def MatrixPage() -> None:
             solara.Text(_ABOUT, classes=["about"])
             Choice("Example", _EXAMPLES, text, set_text)
             solara.InputTextArea("Matrix", text, set_text, continuous_update=True, rows=6)
-            Upload(label="Or read a CSV file:", most=_MOST_BYTES + 1, event_read=lambda data: upload(bytes(data)))
+            Upload(
+                label="Or read a CSV or Excel file:", most=_MOST_BYTES + 1, event_read=lambda data: upload(bytes(data))
+            )
         with solara.Div(classes=["results"]):
             Status(view)
             with solara.Div(classes=["beside"]):

@@ -1,46 +1,46 @@
 """Tables with named columns, and the checks that name the cell, column or year at fault."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.readers._text import MISSING, read_rows
+from fishcore.readers._layout import read_layout
+from fishcore.readers._numbers import parse_numbers, spelling_advice
+from fishcore.readers._units import words
 
 _YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
+_MISTAKEN_FOR = {
+    "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
+    "g": " (kg|mg|lbs?|oz) ",
+    "ones": " (thousands?|millions?|x?1000s?) ",
+    "thousands": " millions? ",
+}
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
     """A table indexed by line number, with its headers in lower case and joined by underscores.
 
     A column of numbers becomes floats, with NaN for a blank or a mark such as NA. Any other stays text.
+    Titles, footers and totals are left out. A row of units below the header goes to `attrs["units"]`.
     """
-    rows = read_rows(path)
-    start = next((line for line, cells in rows.items() if any(np.isfinite(_number(cell)) for cell in cells)), None)
-    above = [cells for line, cells in rows.items() if start is None or line < start]
-    if start is None or not above:
+    layout = read_layout(path)
+    if layout is None or not layout.titles:
         raise InputError(f"{path} needs a row of column names, with rows of numbers below it.")
-    body = {line: cells for line, cells in rows.items() if line >= start}
-    header = max(reversed(above), key=len)
-    if len(header) > 1 and all(len(cells) == 1 for cells in body.values()):  # one column, with a name of several words
-        header = [" ".join(above[-1])]
-    if all(cells[0] == str(row) and len(cells) == len(header) + 1 for row, cells in enumerate(body.values(), start=1)):
-        header = ["", *header]  # R numbers the rows, and gives that column no header
-    names = [column_name(title) or f"column_{k}" for k, title in enumerate(header, start=1)]
-    if repeated := [name for name in names if names.count(name) > 1]:
+    names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
-    for line, cells in body.items():
-        if len(cells) > len(names):
-            raise InputError(f"{path}, line {line}: more cells than the header has. Is there a stray separator?")
-    padded = [cells + [""] * (len(names) - len(cells)) for cells in body.values()]
-    table = pd.DataFrame(padded, pd.Index(list(body), name="line"), names)
-    for name, cells in table.items():
-        values, wrong = _parse(cells)
-        if not wrong.any():
-            table[name] = values
+    columns = {}
+    for k, name in enumerate(names):
+        values, wrong = parse_numbers(cells := layout.column(k))
+        columns[name] = cells if wrong.any() else values
+    table = pd.DataFrame(columns, copy=False)
     table.attrs["source"] = str(path)
+    table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}
     return table
 
 
@@ -60,11 +60,24 @@ def column_name(title: str) -> str:
     return re.sub(r"[^\w.+]+", "_", title.lower()).strip("_")
 
 
+def listed(names: Iterable[str]) -> str:
+    """Names for a message, which stays short however many and long they are."""
+    shown = [name[:60] for name in names]
+    return (", ".join(shown[:30]) or "none") + f" and {len(shown) - 30:,} more" * (len(shown) > 30)
+
+
 def require_columns(table: pd.DataFrame, *columns: str) -> None:
     """Refuse a table that lacks one of these columns."""
     for column in columns:
         if column not in table:
-            raise InputError(f"{table.attrs['source']} has no column {column!r}. It has: {', '.join(table.columns)}.")
+            raise InputError(f"{table.attrs['source']} has no column {column!r}. It has: {listed(table.columns)}.")
+
+
+def require_unit(table: pd.DataFrame, column: str, unit: str) -> None:
+    """Refuse a column whose name or row of units gives another unit than `unit`, which is a key of `_MISTAKEN_FOR`."""
+    for text in (table.attrs.get("units", {}).get(column, ""), column):
+        if f" {unit} " not in words(text) and (other := re.search(_MISTAKEN_FOR[unit], words(text))):
+            raise InputError(f"{table.attrs['source']}: column {column!r} is in {other[0].strip()}. Give it in {unit}.")
 
 
 def numbers(
@@ -72,12 +85,14 @@ def numbers(
 ) -> pd.Series:
     """A column as floats from `low` to `high`. A missing value is NaN if `blanks` is set, and otherwise an error."""
     require_columns(table, column)
-    values, wrong = _parse(table[column])
+    values, wrong = parse_numbers(table[column])
     wrong |= (values < low) | (values > high) | (values.abs() > 1e100)
     if wrong.any():
         span = f" from {low:g} to {high:g}" if high < np.inf else f" of {low:g} or more" if low > -np.inf else ""
         cell = str(table[column][wrong].iloc[0])[:40]
-        raise InputError(f"{place(table, wrong)}, column {column!r}: {cell!r} is not a number{span}.")
+        raise InputError(
+            f"{place(table, wrong)}, column {column!r}: {cell!r} is not a number{span}.{spelling_advice(cell)}"
+        )
     if values.isna().any() and not blanks:
         raise InputError(f"{place(table, values.isna())}: column {column!r} has no value. Fill it in.")
     return values
@@ -108,19 +123,3 @@ def require_unbroken(steps: pd.Index, subject: str, unit: str = "year") -> None:
     ordered = np.sort(steps)
     if (before_gap := ordered[:-1][np.diff(ordered) > 1]).size:
         raise InputError(f"{subject} has no row for {unit} {before_gap[0] + 1}. Add it, or use an unbroken stretch.")
-
-
-def _parse(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """The cells as floats, and which of them are neither a number nor missing."""
-    if pd.api.types.is_numeric_dtype(cells):
-        return cells.astype(float), pd.Series(False, cells.index)
-    missing = cells.isna() | cells.astype(str).str.lower().isin(MISSING)
-    values = cells.map(_number).astype(float).mask(missing)
-    return values, ~missing & ~np.isfinite(values)
-
-
-def _number(cell: object) -> float:
-    try:
-        return np.nan if "_" in str(cell) else float(str(cell))
-    except ValueError:
-        return np.nan

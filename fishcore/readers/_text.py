@@ -1,104 +1,88 @@
-"""Decode a file and split it into cells, however it was saved."""
+"""Read a file of bounded size, and decode it however it was saved."""
 
 import codecs
-import csv
 import re
 import tomllib
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, InputWarning
 
-_LARGEST_FILE_MB = 200
-MISSING = {
-    "",
-    "na",
-    "n/a",
-    "nan",
-    "null",
-    "-",
-    "ice",
-    "eqp",
-    "ssn",
-    "bkw",
-    "dis",
-    "mnt",
-    "rat",
-    "***",
-    "-999",
-    "-9999",
-    "-999999",
-}
+LARGEST_FILE_MB = 200
+_LARGEST_TOML_MB = 5
+CODE_FENCE = "```"
+_PLAIN = (  # what word processors, web pages and East Asian keyboards put in place of ASCII
+    dict.fromkeys((0xA0, 0x2007, 0x2009, 0x202F, 0x3000), " ")
+    | dict.fromkeys((0x200B, 0x200E, 0x200F, 0xFEFF), "")
+    | {0x2212: "-"}
+    | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
+)
+_STRAIGHT_QUOTES = {0x201C: '"', 0x201D: '"', 0x2018: "'", 0x2019: "'"}
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_GARBLED = re.compile(r"^[^#\n]*?([^\0-\x7f]{3,20})", re.MULTILINE)  # western words do not run so many accents together
 
 
 def read_text(path: Path | str) -> str:
-    """A file's text, from UTF-8, marked UTF-16 or Windows-1252."""
-    if not isinstance(path, Path | str):
-        raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
-    try:
-        if Path(path).stat().st_size > _LARGEST_FILE_MB * 1e6:
-            raise InputError(f"{path} is over the limit of {_LARGEST_FILE_MB} MB. Cut it to what is needed.")
-        raw = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    marked = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    for encoding in ("utf-16",) if marked else ("utf-8-sig", "cp1252"):
-        try:
-            text = raw.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return "\n".join(text.splitlines()) + "\n"
-    raise InputError(f"{path} is not a text file. Save it as plain text or CSV, in UTF-8.")
+    """A file's text, from UTF-8, UTF-16 or Windows-1252. Each line ends in a line feed."""
+    return decode(path, read_bytes(path))
 
 
 def read_toml(path: Path | str) -> dict[str, Any]:
     """A TOML file's tables."""
+    text = decode(path, read_bytes(path, _LARGEST_TOML_MB))
+    with suppress(ValueError, RecursionError):
+        return tomllib.loads(text)
+    as_typed = re.sub(f"(?m)^{CODE_FENCE}.*", "", plain(text).translate(_STRAIGHT_QUOTES))
     try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}.") from None
+        return tomllib.loads(as_typed)
+    except RecursionError:
+        raise InputError(f"{path} nests its lists or tables too deeply to be read.") from None
+    except ValueError as error:
+        line = re.search(r"at line (\d+)", str(error))
+        shown = as_typed.split("\n")[int(line[1]) - 1].strip()[:60] if line else ""
+        advice = f" In {shown!r}, check for quotes around text, and a point in decimals." if shown else ""
+        raise InputError(f"{path} is not valid TOML: {error}.{advice}") from None
 
 
-def read_rows(path: Path | str, *, keep_blanks: bool = False) -> dict[int, list[str]]:
-    """Each line's trimmed cells by line number, without comments.
-
-    The separator is the one that most lines hold. Unless it is the comma, a comma is a decimal point.
-    Empty cells at the end of a row, and rows of nothing else, are dropped unless `keep_blanks` is set.
-    """
-    numbered = enumerate(read_text(path).splitlines(), start=1)
-    padding = " " if keep_blanks else " \t;,"
-    lines = {number: line for number, line in numbered if line.strip(padding) and line.lstrip('" ')[:1] != "#"}
-    if not lines:
-        raise InputError(f"{path} is empty.")
-    separator = next((mark for mark in "\t;," if 2 * sum(mark in x for x in lines.values()) > len(lines)), None)
-    rows = {}
-    for number, line in lines.items():
-        try:
-            cells = next(csv.reader([line], delimiter=separator)) if separator else _words(line)
-        except csv.Error as error:
-            raise InputError(f"{path}, line {number}: {error}.") from None
-        cells = [cell.strip() for cell in cells]
-        while cells and not cells[-1] and not keep_blanks:
-            cells.pop()
-        if cells:
-            rows[number] = cells
-    return rows if separator == "," else _with_decimal_points(path, rows, decimal_usual=separator == ";")
+def read_bytes(path: Path | str, most_mb: int = LARGEST_FILE_MB) -> bytes:
+    """A file's contents. A pipe or a device does not know its size, so the limit is on what is read."""
+    if not isinstance(path, Path | str):
+        raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
+    try:
+        with Path(path).open("rb") as file:
+            raw = file.read(most_mb * 10**6 + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
+    if len(raw) > most_mb * 10**6:
+        raise InputError(f"{path} is over the limit of {most_mb} MB. Cut it to what is needed.")
+    return raw
 
 
-def _words(line: str) -> list[str]:
-    return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
-
-
-def _with_decimal_points(path: Path | str, rows: dict[int, list[str]], decimal_usual: bool) -> dict[int, list[str]]:
-    """Read commas as decimal points, unless every one could be marking thousands."""
-    cells = [(line, cell) for line, row in rows.items() for cell in row]
-    commas = [(line, cell) for line, cell in cells if "," in cell and re.fullmatch(r"[-+]?[\d,.]+", cell)]
-    thousands = commas and all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", cell) for _, cell in commas)
-    if thousands and (not decimal_usual or any(re.fullmatch(r"[-+]?\d*\.\d+", cell) for _, cell in cells)):
-        line, cell = commas[0]
+def decode(path: Path | str, raw: bytes) -> str:
+    """Bytes as text. Any that are not UTF-8 are Windows-1252, as a file that two programs have edited may hold both."""
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        with suppress(UnicodeDecodeError):
+            raw = raw.decode("utf-16").encode()
+    if b"\0" in raw:
+        line = raw.count(b"\n", 0, raw.index(b"\0")) + 1
         raise InputError(
-            f"{path}, line {line}: the comma in {cell} could mark thousands or decimals. "
-            "Write numbers with a decimal point and no commas."
+            f"{path} is not a text file: line {line} holds a NUL byte. Save it as plain text or CSV, in UTF-8."
         )
-    return {line: [cell.replace(",", ".") for cell in row] for line, row in rows.items()}
+    raw = raw.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    raw += b"" if raw.endswith(b"\n") else b"\n"
+    with suppress(UnicodeDecodeError):
+        return raw.decode()
+    text = raw.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    if garbled := _GARBLED.search(text):
+        message = (
+            f"{path} is not in UTF-8. Read as Windows-1252, it has {garbled[1]!r}. If that is wrong, save as UTF-8."
+        )
+        warnings.warn(message, InputWarning, stacklevel=2)
+    return text
+
+
+def plain(text: str) -> str:
+    """Text with ASCII in place of the typographic minus, no-break spaces and full-width characters."""
+    return text.translate(_PLAIN)

@@ -16,6 +16,7 @@ from fishcore.readers._table import (
     place,
     require_columns,
     require_unbroken,
+    require_unit,
     whole_numbers,
 )
 from fishcore.runs import Run
@@ -28,6 +29,7 @@ __all__ = ["Observations", "pool_observations", "read_observations"]
 Source: TypeAlias = Run | Mapping[str, pd.DataFrame] | pd.DataFrame | Path | str
 FEWEST_YEARS = 4
 _TABLES = ("ages", "annual", "young", "stages")
+_UNITS = {"abundance": "ones", "fecundity": "ones", "length_mm": "mm", "weight_g": "g", "spawner_weight_g": "g"}
 _BY_AGE = {"abundance": np.inf, "survival": 1, "fraction_mature": 1} | dict.fromkeys((*SIZES, *CONVERSIONS[1:]), np.inf)
 
 
@@ -58,6 +60,8 @@ def read_observations(
     """
     (tables, spin_up), years = _tables(source), ends(years)
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
+    for column, unit in _UNITS.items():
+        require_unit(tables["ages"], column, unit)
     ages = _keyed(tables["ages"], "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up

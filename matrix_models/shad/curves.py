@@ -1,8 +1,9 @@
 """The shad's vital rates, by the draft's equation numbers, and their fitting to data."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,20 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from fishcore.errors import InputError
-from fishcore.readers._table import as_table, numbers
+from fishcore.readers._table import as_table, listed, numbers, require_unit
 from matrix_models._arrays import Array, number
 
 __all__ = ["age0_survival", "eggs_per_female", "fit_age0_survival", "fit_eggs", "next_length_mm", "survival"]
+
+
+class _Column(NamedTuple):
+    name: str  # a pattern for its header
+    limits: tuple[float, float]
+    unit: str | None = None
+
+
+_LENGTH, _EGGS = _Column("length|^x$", (1, 5000), "mm"), _Column("egg|fecund", (0, 1e4), "thousands")
+_DENSITY, _SURVIVAL = _Column("dens|^x$", (0, 1e9)), _Column("surv", (0, 100))
 
 
 def survival(length_mm: Any, lowest: float, highest: float, inflection_mm: float, slope: float) -> Any:
@@ -43,7 +54,7 @@ def fit_eggs(source: pd.DataFrame | Path | str, *, pad_to_mm: float | None = 500
     sampled lengths: no eggs below them, and the most that were seen from there to `pad_to_mm`. The added points make
     the standard errors too small. None fits the data alone.
     """
-    lengths, thousands = _two_columns(source, "length in mm, then eggs in thousands", (1, 5000), (0, 1e4))
+    lengths, thousands = _two_columns(source, "length in mm, then eggs in thousands", _LENGTH, _EGGS)
     if pad_to_mm is not None:
         small = np.arange(1, np.floor(lengths.min()) + 1)
         large = np.arange(np.ceil(lengths.max()), number(pad_to_mm, "pad_to_mm", 0, 5000) + 1)
@@ -54,22 +65,30 @@ def fit_eggs(source: pd.DataFrame | Path | str, *, pad_to_mm: float | None = 500
 
 def fit_age0_survival(source: pd.DataFrame | Path | str) -> pd.DataFrame:
     """Fit Eq. 4 by least squares to two columns: age-0 fish per 1000 m3, then survival in percent."""
-    densities, percents = _two_columns(source, "density per 1000 m3, then survival in percent", (0, 1e9), (0, 100))
+    densities, percents = _two_columns(source, "density per 1000 m3, then survival in percent", _DENSITY, _SURVIVAL)
     if percents.max() <= 1:
         raise InputError("No age-0 survival is over 1, so they look like fractions. Give them in percent.")
     start = {"age0.survival": percents.mean() / 100, "age0.decay": 1 / densities.mean()}
     return _fit(lambda values: 100 * age0_survival(densities, *values) - percents, start, 0, [1, np.inf])
 
 
-def _two_columns(source: pd.DataFrame | Path | str, meaning: str, *limits: tuple[float, float]) -> tuple[Array, Array]:
+def _two_columns(
+    source: pd.DataFrame | Path | str, meaning: str, cause: _Column, effect: _Column
+) -> tuple[Array, Array]:
+    """The columns that their names point to, or else the only two, in order."""
     table = as_table(source)
-    if len(table.columns) != 2:
-        raise InputError(f"{table.attrs['source']} must have two columns: {meaning}.")
-    if any(word in table.columns[0] for word in ("egg", "fecund", "surv")) and any(
-        word in table.columns[1] for word in ("length", "dens")
-    ):
-        raise InputError(f"The columns of {table.attrs['source']} seem to be swapped. Give {meaning}.")
-    x, y = (numbers(table, name, *span).to_numpy() for name, span in zip(table, limits, strict=True))
+    effects = [name for name in table if re.search(effect.name, name)]
+    causes = [name for name in table if re.search(cause.name, name) and [name] != effects]
+    names = causes + effects if len(causes) == len(effects) == 1 else list(table)
+    if len(names) != 2:
+        raise InputError(f"{table.attrs['source']} must have two columns: {meaning}. It has: {listed(names)}.")
+    if effects == names[:1] and not re.search(cause.name, names[0]):
+        names.reverse()
+    columns = dict(zip(names, (cause, effect), strict=True))
+    for name, column in columns.items():
+        if column.unit:
+            require_unit(table, name, column.unit)
+    x, y = (numbers(table, name, *column.limits).to_numpy() for name, column in columns.items())
     if len(set(x)) < 4 or not y.any():
         raise InputError(f"{table.attrs['source']} needs 4 or more different rows, not all zero: {meaning}.")
     return x, y

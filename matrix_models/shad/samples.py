@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.readers._table import as_table, numbers, place, whole_numbers
+from fishcore.readers._table import as_table, numbers, place, require_unit, whole_numbers
 from matrix_models._arrays import Array
 
 __all__: list[str] = []
@@ -18,7 +18,10 @@ def read_samples(source: pd.DataFrame | Path | str) -> tuple[pd.DataFrame, Array
     The columns are `year`, `length_min` and `count`. Bins are of one width: the least gap between their limits.
     """
     table = as_table(source).drop_duplicates()
-    table = table.rename(columns={"length_min_mm": "length_min"})
+    for name in table.columns[table.columns.str.startswith("length_min")]:
+        require_unit(table, name, "mm")
+    require_unit(table, "count", "ones")
+    table = table if "length_min" in table else table.rename(columns={"length_min_mm": "length_min"})
     keys = pd.DataFrame({"year": whole_numbers(table, "year"), "length": numbers(table, "length_min", 0, 5000)})
     counts = numbers(table, "count", 0)
     if (repeats := keys.duplicated()).any():

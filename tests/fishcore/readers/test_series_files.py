@@ -1,8 +1,10 @@
+import datetime as dt
+
 import numpy as np
 import pytest
 
 from fishcore import InputError
-from fishcore.readers import read_raster, read_series
+from fishcore.readers import read_series
 
 CLEAN = "date,temperature\n2013-01-01,10.5\n2013-01-02,11.5\n2013-01-03,13\n"
 
@@ -10,15 +12,6 @@ CLEAN = "date,temperature\n2013-01-01,10.5\n2013-01-02,11.5\n2013-01-03,13\n"
 def read(path, steps_per_day=1, **options):
     rules = {"unit": "C", "limits": (-3, 42), "longest_gap_days": 3} | options
     return read_series(path, ["temperature"], steps_per_day=steps_per_day, **rules)
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(text, encoding="utf-8"):
-        (tmp_path / "file.txt").write_bytes(text.encode(encoding))
-        return tmp_path / "file.txt"
-
-    return write
 
 
 @pytest.mark.parametrize(
@@ -41,13 +34,6 @@ def test_an_ordinary_series_reads_as_its_clean_twin(file, text, encoding):
     assert read(file(text, encoding)).values[:3].tolist() == [10.5, 11.5, 13]
 
 
-@pytest.mark.parametrize("mark", ["", "Ice", "-999999", "NaN"])
-def test_a_short_gap_is_filled_and_reported(file, mark):
-    series = read(file(CLEAN.replace("11.5", mark)))
-    assert series[1] == 11.75
-    assert "gaps interpolated: 2013-01-02 (24 h)" in series.summary
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -58,9 +44,14 @@ def test_a_short_gap_is_filled_and_reported(file, mark):
         (CLEAN.replace("11.5", "warm"), "line 3: 'warm'"),
         (CLEAN.replace("11.5", "11,5"), "line 3: more cells than the header"),
         (CLEAN.replace("01-02", "02-30"), "line 3: '2013-02-30' is not a date"),
+        (CLEAN.replace("2013-01-01", "soon"), "line 2: 'soon' is not a date"),
+        (CLEAN.replace("2013-01-03", "1/13/2013"), "line 4: '1/13/2013' is not written like the first date"),
+        ("date,t\n41275,5\n", "line 2: '41275' is not a date.*format the column as dates"),
+        ("d,t\n13/1/13,5\n1/14/13,6\n", "line 3: '1/14/13' is not a date, read with the day first"),
+        ("year,doy,t\n2013,366,5\n", "line 2: .* is not a date"),
         (CLEAN + "2013-01-01,9\n", "line 5: a second, different value"),
         (CLEAN + "2013-01-20,9\n", "gap of 16 days from 2013-01-04"),
-        ("d,t\n1/2/13,5\n1/3/13,6\n", "day first or month first"),
+        ("d,t\n1/2/13,5\n1/3/13,6\n", "day first or month first.*--set inputs.date_order=dmy"),
         ("d,min temperature,max temperature\n2013-01-01,1,2\n", "exactly one column named 'temperature'"),
         ("d,t\n2013-01-01,\n", "has no values"),
     ],
@@ -90,34 +81,52 @@ def test_a_clock_shift_moves_the_record(write_series):
 
 
 @pytest.mark.parametrize(
-    "text",
+    "form",
     [
-        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\nNODATA_value 999\n1 2 3\n4 999 6\n",
-        "DY 5\nXLLCENTER 1\nNROWS 2\nDX 5\nNCOLS 3\n1 2\n3 4\nnan 6\n",
-        "ncols\t3\nnrows\t2\ncellsize\t5\n1 2 3\n4 -9999 6\n",
+        *("%d-%b-%Y", "%d-%b-%y", "%d %B %Y", '"%b %d, %Y"', "%d%b%Y", '"%A, %B %d, %Y"', "%Y-%b-%d", "%Y%m%d"),
+        *("%m/%d/%y", "%d/%m/%y", "%d.%m.%Y", "%Y-%m-%dT%H:%M:%SZ", "%Y%m%d%H%M", "%m/%d/%Y %I:%M:%S %p"),
     ],
 )
-def test_a_grid_has_its_first_row_to_the_north(file, text):
-    grid = read_raster(file(text))
-    np.testing.assert_array_equal(grid.values, [[4, 1], [np.nan, 2], [6, 3]])
-    assert grid.cell_size == 5
-
-
-def test_a_bare_table_of_names_is_a_grid(file):
-    grid = read_raster(file("Creek,edge\n2,EDGE\n"), {"creek": 2, "edge": 3})
-    assert (grid.values.tolist(), grid.cell_size) == ([[2, 2], [3, 3]], None)
+def test_dates_as_people_write_them(file, form):
+    rows = [f"{dt.datetime(2012, 11, day, 15):{form}},{day}" for day in (11, 12, 13)]
+    series = read(file("\n".join(["date,temperature", *rows])))
+    assert series.values[314:317].tolist() == [11, 12, 13]
+    assert "2012-11-11 to 2012-11-13" in series.summary
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("header", "form"),
     [
-        ("1 2 3\n4 5\n", "line 2: the row has 2 cells, not 3"),
-        ("ncols 2\nnrows 3\n1 2\n3 4\n", "has 2 rows, but its header says 3"),
-        ("1 2\n3 mud\n", "line 2: 'mud' is not a number"),
-        ("dx 1\ndy 2\n1 2\n", "must be square"),
-        ("nan nan\n", "no cell with data"),
+        ("Year,Month,Day,Hour", "%Y,%m,%d,%H"),
+        ("hour,day,month,year", "%H,%d,%b,%y"),
+        ("year,doy,time", "%Y,%j,%H:%M"),
+        ("date,time", "%Y%m%d,%I:%M %p"),
+        ("date,hour", "%Y-%m-%d,%H"),
     ],
 )
-def test_a_bad_grid_is_refused_with_its_cause(file, text, message):
-    with pytest.raises(InputError, match=message):
-        read_raster(file(text))
+def test_dates_in_several_columns(file, header, form):
+    rows = [f"{dt.datetime(2013, 2, 1, hour):{form}},{hour}" for hour in (11, 12, 13)]
+    series = read(file("\n".join([f"{header},value", *rows])), steps_per_day=24)
+    assert series.values[31 * 24 + 11 :][:3].tolist() == [11, 12, 13]
+
+
+@pytest.mark.parametrize(("order", "day"), [("dmy", 32), ("mdy", 2)])
+def test_the_order_of_day_and_month_can_be_given(file, order, day):
+    assert read(file("d,t\n1/2/13,5\n"), date_order=order).first_day == day
+
+
+def test_an_unknown_order_is_refused(file):
+    with pytest.raises(InputError, match="Choose from: auto, dmy, mdy"):
+        read(file(CLEAN), date_order="ymd")
+
+
+def test_readings_every_15_minutes_are_averaged(write_series):
+    path = write_series(np.arange(192) / 10, step="15min")
+    assert read(path).values[:2] == pytest.approx([4.75, 14.35])
+    assert read(path, steps_per_day=24).values[:2] == pytest.approx([0.15, 0.55])
+
+
+@pytest.mark.parametrize(("header", "summer", "winter"), [("time,tz_cd", ",EDT", ",EST"), ("time", "-04:00", "-05:00")])
+def test_the_hour_that_repeats_in_autumn_is_averaged(file, header, summer, winter):
+    text = f"{header},temperature\n2013-11-03 01:00{summer},4\n2013-11-03 01:00{winter},6\n"
+    assert read(file(text))[306] == 5

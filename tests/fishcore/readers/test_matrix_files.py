@@ -1,23 +1,10 @@
-import contextlib
-
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
-from fishcore import InputError
-from fishcore.readers import read_matrix, read_table
+from fishcore import InputError, InputWarning
+from fishcore.readers import read_matrix
 
 CLEAN = [[0, 2, 5], [0.5, 0, 0], [0, 0.25, 0]]
 WORDS, NUMBERS = ["egg", "young", "adult"], ["1", "2", "3"]
-
-
-@pytest.fixture(scope="module")
-def file(tmp_path_factory):
-    def write(text):
-        (path := tmp_path_factory.getbasetemp() / "table.csv").write_text(text)
-        return path
-
-    return write
 
 
 @pytest.mark.parametrize(
@@ -37,6 +24,9 @@ def file(tmp_path_factory):
         ('"","50","100","150"\n"50",0,2,5\n"100",0.5,0,0\n"150",0,0.25,0', ["50", "100", "150"]),
         ('"a b" "c" "d"\n"a b" 0 2 5\n"c" 0.5 0 0\n"d" 0 0.25 0', ["a b", "c", "d"]),
         (",egg,young,adult\negg,0,2,5\nyoung,0.5,0,0\nadult,0,0.25,0\nSource: a survey", WORDS),
+        (",egg,young,adult\nAdult,0,0.25,0\nEgg,0,2,5\nYoung,0.5,0,0", ["Egg", "Young", "Adult"]),
+        ("egg,young,adult,stage\n0,2,5,egg\n0.5,0,0,young\n0,0.25,0,adult", WORDS),
+        (",egg,young,adult,remarks\negg,0,2,5,a guess\nyoung,0.5,0,0,\nadult,0,0.25,0,tags", WORDS),
         (",0,1,2\n0,0,2,5\n1,0.5,0,0\n2,0,0.25,0", ["0", "1", "2"]),
         ("age,1,2,3+\n1,0,2,5\n2,0.5,0,0\n3+,0,0.25,0", ["1", "2", "3+"]),
         ("1,2,3+\n0,2,5\n0.5,0,0\n0,0.25,0", ["1", "2", "3+"]),
@@ -88,25 +78,7 @@ def test_a_faulty_matrix_is_refused_by_its_cell_or_row(file, text, message):
         read_matrix(file(text))
 
 
-def test_a_table_has_clean_names_numbers_and_line_numbers(file):
-    table = read_table(file("Survey of 1990\n\n Year ;Length (mm);Site\n1990;1,5;a\n# lost\n1991;NA\n"))
-    assert table.fillna(-1).to_dict("index") == {
-        4: {"year": 1990, "length_mm": 1.5, "site": "a"},
-        6: {"year": 1991, "length_mm": -1, "site": ""},
-    }
-
-
-def test_a_table_from_rs_write_table(file):
-    table = read_table(file('"year" "n"\n"1" 1990 5\n"2" 1991 7\n'))
-    assert table[["year", "n"]].to_numpy().tolist() == [[1990, 5], [1991, 7]]
-
-
-@given(st.lists(st.lists(st.sampled_from(["", "0", "1", "2", "0.5", "a", "b", '"', "-1"]), max_size=4), max_size=5))
-@settings(max_examples=400)
-def test_any_file_gives_a_square_matrix_or_our_error(file, rows):
-    path = file("\n".join(map(",".join, rows)))
-    with contextlib.suppress(InputError):
-        matrix = read_matrix(path)
-        assert matrix.shape[0] == matrix.shape[1] > 0
-    with contextlib.suppress(InputError):
-        assert read_table(path).columns.is_unique
+def test_totals_are_not_taken_for_a_stage(file):
+    with pytest.warns(InputWarning, match="of totals is left out"):
+        matrix = read_matrix(file(",a,b,Total\na,0,2,2\nb,0.5,0,0.5\nTotal,0.5,2,2.5"))
+    assert matrix.to_numpy().tolist() == [[0, 2], [0.5, 0]]

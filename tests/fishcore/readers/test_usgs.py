@@ -16,14 +16,16 @@ WIDTHS = "5s 15s 20d 14n 10s 14n 10s 14n 10s"
 
 @pytest.fixture
 def read(tmp_path):
-    def call(lines, kind=FLOW, gap=3):
+    def call(lines, kind=FLOW, gap=3, **options):
         (tmp_path / "gauge.txt").write_text("\n".join(lines).replace(" ", "\t"))
-        return read_series(tmp_path / "gauge.txt", **kind, steps_per_day=1, longest_gap_days=gap)
+        return read_series(tmp_path / "gauge.txt", **kind, steps_per_day=1, longest_gap_days=gap, **options)
 
     return call
 
 
-@pytest.mark.parametrize("top", [[HEAD], ["# Data provided for site 0123", HEAD, WIDTHS]])
+@pytest.mark.parametrize(
+    "top", [[HEAD], [HEAD, WIDTHS], [HEAD.upper()], ["# Data provided for site 0123", HEAD, WIDTHS]]
+)
 def test_flow_is_converted_ice_is_a_gap_and_temperature_is_the_mean(read, top):
     flow = read(top + ROWS)
     assert flow.values[:3] == approx([2.831685, 5.663369, 8.495054])
@@ -39,9 +41,12 @@ def test_a_plain_table_is_in_cubic_metres_unless_its_header_says_feet(read, head
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
-        ([HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS], "more than one series of flow"),
+        (
+            [HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS],
+            "more than one series of flow.*--set inputs.flow_column=03_00060_00003",
+        ),
         ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "no values of mean flow.*'02_00060_00003' is empty"),
-        (["date flow_(m3/day)", "2013-01-01 5"], "exactly one column named 'flow'"),
+        (["date flow_(mm/day)", "2013-01-01 5"], "cannot be converted. Give it in m3/s"),
         (["date rainfall", "2013-01-01 5"], "exactly one column named 'flow'"),
         (["date flow_max mean", "2013-01-01 5 4"], "exactly one column named 'flow'"),
         ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one gauge"),
@@ -61,3 +66,24 @@ def test_real_files_with_ragged_rows_and_ice(shared):
     with pytest.raises(InputError, match=r"gap of .* days from 200\d-.*longest_gap_days"):
         flows("usgs_dv_13010065_flow_ice.rdb", 3)
     assert flows("usgs_dv_13010065_flow_ice.rdb", 30).values.min() > 5
+
+
+def test_one_of_two_series_can_be_named_and_is_converted(read):
+    lines = [HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS]
+    assert read(lines, column="03_00060_00003")[0] == approx(9 * 0.3048**3)
+    assert read(lines, column="02_00060_00003")[0] == approx(100 * 0.3048**3)
+
+
+def test_a_named_column_of_another_quantity_is_refused(read):
+    with pytest.raises(InputError, match="the code of '01_00010_00003' is not one that we know for flow"):
+        read([HEAD, *ROWS], column="01_00010_00003")
+
+
+def test_discharge_is_converted_without_the_agencys_column(read):
+    assert read(["datetime 02_00060_00003", "2013-01-01 100"])[0] == approx(2.831685)
+
+
+def test_a_real_file_that_a_spreadsheet_has_saved(shared):
+    path, rules = shared / "data/river/usgs_dv_14103000_flow_temp_2012-2020.txt", {"longest_gap_days": 100}
+    assert read_series(path, **FLOW, steps_per_day=1, **rules)[1] == approx(8180 * 0.3048**3)
+    assert read_series(path, **WATER_TEMPERATURE, steps_per_day=1, **rules)[1] == 6.1

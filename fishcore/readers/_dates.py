@@ -1,0 +1,177 @@
+"""Dates and times, however they are written, and the columns that hold them."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError
+
+DATE_ORDERS = ("auto", "dmy", "mdy")
+_MONTH_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {name[:n]: k for k, name in enumerate(_MONTH_NAMES.split(), start=1) for n in (3, 4, 9)}
+_MONTH, _DAY, _YEAR = f"(?P<m>{'|'.join(_MONTHS)})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<y>\d{4}|\d\d)"
+_GAP, _WEEKDAY = r"[-/., ]{1,3}", r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}[., ]{1,3})?"
+_EITHER_ORDER = re.compile(rf"(?P<d>\d\d?)[-/.](?P<m>\d\d?)[-/.]{_YEAR}")
+_DATES = (
+    re.compile(r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)"),
+    _EITHER_ORDER,
+    re.compile(rf"{_WEEKDAY}{_DAY}(?:{_GAP})?{_MONTH}(?:{_GAP})?{_YEAR}"),
+    re.compile(rf"{_WEEKDAY}{_MONTH}{_GAP}{_DAY}{_GAP}{_YEAR}"),
+    re.compile(rf"(?P<y>\d{{4}}){_GAP}{_MONTH}{_GAP}{_DAY}"),
+)
+_COMPACT = re.compile(r"(?P<y>(?:1[6-9]|2[0-3])\d\d)(?P<m>0[1-9]|1[0-2])(?P<d>[0-3]\d)")
+_WHOLE_MONTHS = (re.compile(r"(?P<y>\d{4})[-/](?P<m>\d\d)"), re.compile(rf"{_MONTH}{_GAP}(?P<y>\d{{4}})"))
+_STAMP = re.compile(r"(\d{8})[t ]?(\d\d(?:\d\d){0,2}z?)|(.{5,40}?)[t ,]{1,3}(\d\d?:\d\d.*)")
+_CLOCK = re.compile(
+    r"(\d\d?)(?::?([0-5]\d)(?::?([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?)? ?"
+    r"(z|utc|gmt|[a-z]{1,2}[sd]t|ces?t|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?"
+)
+_PARTS = {
+    "year": ("year", "yr", "yyyy", "yy"),
+    "month": ("month", "mon", "mo", "mm"),
+    "day": ("day", "dy", "dd", "day_of_month"),
+    "day_of_year": ("day_of_year", "doy", "yday", "jday", "julian_day"),
+    "hour": ("hour", "hr", "hh"),
+    "minute": ("minute", "mn"),
+    "zone": ("tz_cd", "tz", "timezone", "time_zone"),
+}
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell is written as a date, and could not be a plain number."""
+    date = _split(cell)[0]
+    return any(form.fullmatch(date) for form in _DATES)
+
+
+def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, int]:
+    """Which columns tell the time, by their part in it, such as `date` or `year`. Empty if none gives a date."""
+
+    def first(test: Callable[[str, str], object]) -> int | None:
+        return next((k for k, pair in enumerate(zip(names, first_row, strict=True)) if test(*pair)), None)
+
+    def written_short(name: str, cell: str) -> bool:
+        forms = (_COMPACT, *_WHOLE_MONTHS) if re.search("date|time|month|day|ymd|yyyy", name) else ()
+        return any(form.fullmatch(_split(cell)[0]) for form in forms)
+
+    found = {part: next((names.index(name) for name in own if name in names), None) for part, own in _PARTS.items()}
+    found["clock"] = first(lambda _, cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
+    dates = (first(lambda _, cell: is_date(cell)), first(written_short))
+    found["date"] = next((k for k in dates if k is not None), None)
+    parts = {part: k for part, k in found.items() if k is not None}
+    if "date" in parts:
+        unused = {"year", "month", "day", "day_of_year"} | ({"hour", "minute"} if ":" in "".join(first_row) else set())
+    elif {"year", "month"} <= parts.keys() and ("day" in parts or "day_of_year" not in parts):
+        unused = {"day_of_year"}
+    elif {"year", "day_of_year"} <= parts.keys():
+        unused = {"month", "day"}
+    else:
+        return {"date": 0} if _COMPACT.fullmatch(_split(first_row[0])[0]) else {}
+    return {part: k for part, k in parts.items() if part not in unused}
+
+
+def parse_times(path: Path | str, parts: Mapping[str, pd.Series], order: str, option: str) -> pd.DataFrame:
+    """The `time` of each row by its own clock, and its mark of a `zone`, from the cells of the `time_columns`.
+
+    `order` is one of `DATE_ORDERS`, and `option` is how a user gives it, with {} for the order.
+    """
+    cells = _joined(parts)
+    dates: dict[str, int] = {}  # a long record repeats both its dates and its clocks, so each is parsed once
+    clocks: dict[str, int] = {}
+    pairs = (_split(cell) for cell in cells.tolist())
+    codes = ((dates.setdefault(date, len(dates)), clocks.setdefault(clock, len(clocks))) for date, clock in pairs)
+    date_of, clock_of = np.fromiter(codes, (np.int32, 2), len(cells)).T
+
+    def refuse(marked: np.ndarray, reason: str) -> InputError:
+        row = marked.argmax()
+        unit = "row" if cells.index.name != "line" else "line"
+        return InputError(f"{path}, {unit} {cells.index[row]}: {cells.iloc[row][:40]!r} {reason}.")
+
+    either = [_EITHER_ORDER.fullmatch(date) for date in dates]
+    if order == "auto" and any(either) and not (order := _inferred_order(list(filter(None, either)))):
+        choices = f"Say which with {option.format('dmy')} or {option.format('mdy')}, or write dates as 2012-11-03"
+        raise refuse(np.array(list(map(bool, either)))[date_of], f"could be day first or month first. {choices}")
+    days = np.array([_day(date, order) for date in dates], "datetime64[s]")
+    seconds, zones = zip(*map(_time_of_day, clocks), strict=True)
+    times = days[date_of] + np.array(seconds, "timedelta64[s]")[clock_of]
+    if "day_of_year" in parts:
+        times = _on_days(times, parts["day_of_year"])
+    if np.isnat(times).any():
+        how = f", read with the {'day' if order == 'dmy' else 'month'} first" * any(either)
+        raise refuse(np.isnat(times), f"is not a date{how}. Correct it, as in 2012-11-03 14:00, or remove the row")
+    if (unlike := np.array([bool(match) != bool(either[0]) for match in either])).any():
+        reason = "is not written like the first date. A spreadsheet may have swapped days and months: write all alike"
+        raise refuse(unlike[date_of], reason)
+    return pd.DataFrame({"time": times, "zone": parts.get("zone", np.array(zones, object)[clock_of])}, cells.index)
+
+
+def _joined(parts: Mapping[str, pd.Series]) -> pd.Series:
+    """Each row's date and time as one text."""
+    whole = {part: cells.str.removesuffix(".0") for part, cells in parts.items() if part in _PARTS}
+    if "date" in parts:
+        text = parts["date"]
+    else:
+        years = whole["year"].replace({f"{year:02}": str(_full_year(year)) for year in range(100)})
+        text = years + "-" + whole.get("month", "1") + "-" + whole.get("day", "1")
+    if "clock" in parts:
+        return text + " " + parts["clock"]
+    if "hour" in parts:
+        return text + " " + whole["hour"] + ":" + (whole["minute"].str.zfill(2) if "minute" in parts else "00")
+    return text
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """The date, and the clock or nothing."""
+    if len(cell) > 11 and cell[4] == cell[7] == "-" and cell[10] in " T" and cell[13:14] == ":":  # the usual, quickly
+        return cell[:10].lower(), cell[11:].lower()
+    cell = cell.strip().lower()
+    stamp = _STAMP.fullmatch(cell)
+    return (stamp[1] or stamp[3], stamp[2] or stamp[4]) if stamp else (cell, "")
+
+
+def _inferred_order(dates: Sequence[re.Match[str]]) -> str:
+    """The order that the first telling date shows, or nothing."""
+    orders = ("dmy" if int(date[1]) > 12 else "mdy" if int(date[2]) > 12 else "" for date in dates)
+    return next(filter(None, orders), "")
+
+
+def _day(text: str, order: str) -> dt.date | None:
+    match = next(filter(None, (form.fullmatch(text) for form in (*_DATES, _COMPACT, *_WHOLE_MONTHS))), None)
+    if match is None:
+        return None
+    year, month, day = (
+        _full_year(int(match["y"])),
+        _MONTHS.get(match["m"]) or int(match["m"]),
+        match.groupdict().get("d"),
+    )
+    month, day = (int(day), month) if day and match.re is _EITHER_ORDER and order == "mdy" else (month, day or 1)
+    try:
+        return dt.date(year, month, int(day)) if 1000 <= year < 9990 else None
+    except ValueError:
+        return None
+
+
+def _full_year(year: int) -> int:
+    return year if year >= 100 else (year + 31) % 100 + 1969
+
+
+def _on_days(new_years: np.ndarray, cells: pd.Series) -> np.ndarray:
+    """Move times from 1 January to these days of their years."""
+    days = pd.to_numeric(cells, errors="coerce").astype(float)
+    days = days.where(days.between(1, 366) & (days % 1 == 0))
+    times = new_years + pd.to_timedelta(days - 1, unit="D").to_numpy("timedelta64[s]")
+    return np.where(
+        times.astype("datetime64[Y]") == new_years.astype("datetime64[Y]"), times, np.datetime64("NaT", "s")
+    )
+
+
+def _time_of_day(text: str) -> tuple[int | None, str]:
+    """Seconds after midnight, or None, and the mark of the zone."""
+    clock = _CLOCK.fullmatch(text or "0:00")
+    if clock is None or int(clock[1]) > 24:
+        return None, ""
+    hour = int(clock[1]) % 12 + 12 * (clock[4] == "p") if clock[4] else int(clock[1])
+    return 3600 * hour + 60 * int(clock[2] or 0) + int(clock[3] or 0), clock[5] or ""

@@ -1,0 +1,79 @@
+"""The units that headers name, and how to turn them into the models'."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+FOOT_M = 0.3048
+
+
+class Unit(NamedTuple):
+    """A value in this unit, less `zero` and times `factor`, is in the model's. Without a factor it cannot be."""
+
+    name: str
+    pattern: str  # as `words` spells it
+    factor: float | None = None
+    zero: float = 0.0
+
+
+_CUBIC_FEET, _CUBIC_METRES = "(ft ?3|cubic f[a-z]*|cu ft)", "(m ?3|cubic met[a-z]*)"
+_MINUTE, _HOUR, _DAY = " (per )?(min|minute) ", " (per )?(h|hr|hour) ", " (per )?(d|day) "
+_UNITS = {  # by the model's unit. The first that a header names is the one that it means
+    "m3/s": (
+        Unit("1000 ft3/s", f"kcfs| (1000s?|thousands?)( of)? (cfs|{_CUBIC_FEET})", 1000 * FOOT_M**3),
+        Unit("ft3 per minute, hour or day", f"{_CUBIC_FEET}({_MINUTE}|{_HOUR}|{_DAY})| cfm | cfd "),
+        Unit("ft3/s", f"cfs|cusec|{_CUBIC_FEET}", FOOT_M**3),
+        Unit("m3/min", _CUBIC_METRES + _MINUTE, 1 / 60),
+        Unit("m3/h", _CUBIC_METRES + _HOUR, 1 / 3600),
+        Unit("m3/day", _CUBIC_METRES + _DAY, 1 / 86400),
+        Unit("l/s", " (l|litres|liters) (per )?(s|sec|second) | lps ", 0.001),
+        Unit("m3/s", f"{_CUBIC_METRES}| cms |cumec", 1),
+        Unit("another unit", " (l|litres|liters|ml|gpm|mgd|gal|gallons|acre|af|mm|ft|feet) "),
+    ),
+    "C": (
+        Unit("C", " (c|degc|celsius) ", 1),
+        Unit("F", " (f|degf|tempf|fahrenheit) | of $", 5 / 9, 32),
+        Unit("K", " (k|kelvin) ", 1, 273.15),
+    ),
+    "m": (
+        Unit("ft", " (ft|feet|foot) ", FOOT_M),
+        Unit("cm", " (cm|centimet[a-z]*) ", 0.01),
+        Unit("mm", " (mm|millimet[a-z]*) ", 0.001),
+        Unit("inches", " (inch|inches) | in $", 0.0254),
+        Unit("m", " (m|metres?|meters?) ", 1),
+    ),
+    "mg/l": (
+        Unit("mg/l", " (mg l|mgl|ppm) ", 1),
+        Unit("another unit", " (percent|pct|sat|saturation|ml|umol|mol|mmol|ug) "),
+    ),
+}
+_SYMBOL = (
+    "[cmk]?m|ft|feet|in|inch(es)?|met(er|re)s?|[mk]?g|lbs?|t|k?cfs|cms|cumecs?|m3|ft3|l|ml|mgd|gpm|ppm|ppt|psu|ntu"
+    "|[cfk]|o[cf]|deg[cf]?|degrees?|celsius|fahrenheit|percent|pct|fraction|s|sec|min|h|hr?s?|hours?|d|days?|y|yrs?"
+    "|years?|yy(yy)?|dd|hh|ss|utc|gmt|units?|no|number|fish|ind|thousands?|millions?|cubic|per|second|ha|\\d+"
+)
+_UNIT = re.compile(rf"( ({_SYMBOL}))* ")
+
+
+def words(text: str) -> str:
+    """Text as lower-case words, each with a space on either side: `Flow (m³/s)` is ` flow m3 s `."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower().replace("%", " percent ")
+    return " ".join(["", *re.findall("[a-z0-9]+", text), ""])
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell could stand in a row of units."""
+    if cell[:1] + cell[-1:] in ("()", "[]") or cell in ("-", "--", "#"):
+        return True
+    return (
+        len(cell) < 40
+        and cell.isprintable()
+        and any(map(str.isalpha, words(cell)))
+        and bool(_UNIT.fullmatch(words(cell)))
+    )
+
+
+def stated_unit(text: str, wanted: str) -> Unit | None:
+    """The unit that a header names, among those of the quantity that the model has in `wanted`."""
+    spelled = words(text)
+    return next((unit for unit in _UNITS.get(wanted, ()) if re.search(unit.pattern, spelled)), None)

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from fishcore import InputError, InputWarning
+from fishcore.readers import read_raster
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 5\nNODATA_value 999\n1 2 3\n4 999 6\n",
+        "DY 5\nXLLCENTER 1\nNROWS 2\nDX 5\nNCOLS 3\n1 2\n3 4\nnan 6\n",
+        "ncols 3\nnrows 2\ncellsize 5,0\nNODATA_value -3,4028235e+38\n1,0 2,0 3,0\n4,0 -3,402823e+38 6,0\n",
+        "ncols,3,\nnrows,2,\ncellsize,5,\nnodata_value,+999,\n1,2,3\n4,999,6\n",
+        "A marsh\nncols 3\nnrows 2\ncellsize 5\nNODATA_value nan\n1,2,3\n4,NA,6\n",
+        "ncols\t3\nnrows\t2\ncellsize\t5\n1 2 3\n4 -9999 6\n",
+    ],
+)
+def test_a_grid_has_its_first_row_to_the_north(file, text):
+    grid = read_raster(file(text))
+    np.testing.assert_array_equal(grid.values, [[4, 1], [np.nan, 2], [6, 3]])
+    assert grid.cell_size == 5
+
+
+def test_a_bare_table_of_names_is_a_grid(file):
+    grid = read_raster(file("Creek,edge\n2,EDGE\n"), {"creek": 2, "edge": 3})
+    assert (grid.values.tolist(), grid.cell_size) == ([[2, 2], [3, 3]], None)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1 2 3\n4 5\n", "line 2: the row has 2 cells, not 3"),
+        ("ncols 2\nnrows 3\n1 2\n3 4\n", "has 2 rows, but its header says 3"),
+        ("1 2\n3 mud\n", "line 2: 'mud' is not a number"),
+        ("1,2\nmud,mud\n", "line 2: 'mud' is not a number"),
+        ("ncols 2.5\n1 2\n", "line 1: ncols must be a whole number"),
+        ("cellsze 5\n1 2\n", "line 1: 'cellsze' is not a number"),
+        ("dx 1\ndy 2\n1 2\n", "must be square"),
+        ("nan nan\n", "no cell with data"),
+    ],
+)
+def test_a_bad_grid_is_refused_with_its_cause(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read_raster(file(text))
+
+
+@pytest.mark.parametrize("keys", ["xllcorner 10\nyllcorner 20", "YLLCENTER 21\nXllCenter 11"])
+def test_a_grid_is_placed_by_its_corner_or_its_first_cell(file, keys):
+    assert read_raster(file(f"{keys}\ncellsize 2\n1 2\n")).corner == (10, 20)
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        ("1,2,\n,5,6\n7,,\n", [[1, 2, 0], [0, 5, 6], [7, 0, 0]]),
+        ("1,2,\n4,5,\n,,\n", [[1, 2], [4, 5]]),
+        ("ncols,3\nnrows,3\n1,2,\n,,\n4,5,\n", [[1, 2, 0], [0, 0, 0], [4, 5, 0]]),
+        (",0,1\n0,5,6\n1,7,\n2,8,9\n", [[5, 6], [7, 0], [8, 9]]),
+    ],
+)
+def test_blank_cells_have_no_data(file, text, rows):
+    assert np.nan_to_num(read_raster(file(text)).values.T[::-1]).tolist() == rows
+
+
+def test_a_blank_row_within_a_bare_grid_is_left_out_and_it_says_so(file):
+    with pytest.warns(InputWarning, match="line 2: a row of blanks is left out"):
+        assert read_raster(file("1,2\n,\n3,4\n")).values.tolist() == [[3, 1], [4, 2]]
+
+
+def test_a_real_elevation_grid(shared):
+    grid = read_raster(shared / "data/marsh/marsh_elevation_zSW3_100x100.asc")
+    assert (grid.values[0, 0], np.isnan(grid.values).sum(), grid.cell_size) == (-0.936411, 2660, 2)
