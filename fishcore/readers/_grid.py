@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.readers._numbers import MISSING, is_number, number, respell, spelling_advice
-from fishcore.readers._rows import Size, read_rows
+from fishcore.readers._rows import read_rows
+from fishcore.readers._units import stated_unit
+from fishcore.readers._workbook import Size
 
 MOST_CELLS = 1_000_000
-_SIZE = Size(MOST_CELLS + 20_000, f"A grid may have up to {MOST_CELLS:,} cells.")  # with room for a header and padding
 _Rows = dict[int, list[str]]
 _KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value".split()  # noqa: SIM905
+_SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + len(_KEYS), f"A grid may have up to {MOST_CELLS:,} cells.")
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,11 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float
             rows.clear()  # titles
             continue
         started = started or _has_data(cells, known) or _has_data(words[:1], known)
+        if not started and (unit := stated_unit(" ".join(words), "m")) and unit.factor != 1:
+            message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
+            warnings.warn(message, InputWarning, stacklevel=3)
         rows[line] = words if len(cells) == 1 and _has_data(words[:1], known) else cells
-        if (count := count + len(rows[line])) > _SIZE.sheet_cells:
+        if (count := count + len(rows[line])) > _SIZE.cells:
             raise _too_large(path, f"at least {count:,}")
     return header, rows
 
@@ -108,13 +113,17 @@ def _without_notes(rows: _Rows, known: Mapping[str, float]) -> _Rows:
 
 
 def _without_labels(rows: _Rows) -> _Rows:
-    """Drop the numbers that pandas writes above the columns and before the rows."""
+    """Drop the labels that pandas and R write above the columns and before the rows."""
+
+    def count_up(labels: list[str], prefix: str = "") -> bool:
+        return any(all(label == f"{prefix}{k}" for k, label in enumerate(labels, first)) for first in (0, 1))
+
     (_, across), *below = rows.items()
-    down = [cells[0] for _, cells in below]
-    for first in (0, 1):
-        counted = [str(first + k) for k in range(max(len(down), len(across)))]
-        if min(len(down), len(across)) > 2 and down == counted[: len(down)] and across == ["", *counted][: len(across)]:
-            return {line: cells[1:] for line, cells in below}
+    if below and count_up(across, "V"):
+        return dict(below)
+    labelled = not across[0] and (count_up(across[1:], "V") or count_up(across[1:]))
+    if labelled and min(len(below), len(across)) > 2 and count_up([cells[0] for _, cells in below]):
+        return {line: cells[1:] for line, cells in below}
     return rows
 
 

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from pathlib import Path
 from statistics import mode
 
@@ -15,11 +15,12 @@ from fishcore.errors import InputError, InputWarning
 from fishcore.readers._dates import is_date
 from fishcore.readers._numbers import MISSING, is_number
 from fishcore.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
-from fishcore.readers._units import is_unit
+from fishcore.readers._units import is_measure, is_unit
 from fishcore.readers._usgs import WIDTH_CODE
 
 _MOST_COLUMNS = 5000
 _TOP_ROWS, _FOOTER_ROWS = 1000, 100  # how far to look for the start of the body, and for its end
+_MARKS = ("na", "n/a", "#n/a", "nan", "null")
 _TIME_WORD = re.compile(r"(?<![a-z])(date|time|year|yr|yy|day)", re.IGNORECASE)
 _SUMMARY = re.compile(
     r"((grand|annual|overall) )?(totals?|sums?|mean|average|avg|median|min(imum)?|max(imum)?|count|sd)\b", re.IGNORECASE
@@ -54,6 +55,7 @@ def read_layout(path: Path | str) -> Layout | None:
     filled = [cells for _, cells in top if any(map(_is_value, cells))]
     if not filled:
         return None
+    filled = [cells for cells in filled if not _SUMMARY.match(cells[0])] or filled
     typical = filled[len(filled) // 2 :]  # clear of any details above the header
     key, width = _key_column(typical), mode(map(len, typical))
     start = _start([cells for _, cells in top], key, width, dated=any(is_date(_cell(row, key)) for row in typical))
@@ -101,12 +103,15 @@ def _start(rows: list[list[str]], key: int, width: int, dated: bool) -> int:
     def is_detail(cells: list[str]) -> bool:  # such as "Station:, 7"
         return cells[0].endswith(":") or (cells[0][:1].isalpha() and len(cells) < width)
 
+    def is_faulty(k: int) -> bool:
+        label = _cell(rows[k], key)
+        if _TIME_WORD.search(label) or (k == 0 and dated and label.isalpha()):
+            return False  # a header, even if it holds a number such as a gauge's
+        return any(map(_is_value if dated else is_number, rows[k])) or (k > 0 and label.lower() in _MARKS)
+
     keyed = [k for k, cells in enumerate(rows) if (is_date if dated else is_number)(_cell(cells, key))]
     start = next((k for k in keyed if not is_detail(rows[k])), keyed[0])
-    while start and any(_is_value(cell) or cell.lower() in MISSING - {"", "-", "--"} for cell in rows[start - 1]):
-        label = _cell(rows[start - 1], key)
-        if _TIME_WORD.search(label) or is_unit(label) or (start == 1 and dated and label.isalpha()):
-            break  # a header with a number in it, such as a gauge's
+    while start and is_faulty(start - 1):
         start -= 1
     return start
 
@@ -128,7 +133,18 @@ def _header(
         return [" ".join(titles)], units
     if all(cells[0] == str(row) and len(cells) == len(rows[-1]) + 1 for row, cells in enumerate(body, start=1)):
         return ["", *rows[-1]], []  # R numbers the rows, and gives that column no header
+    titles = _rejoined(titles, max(map(len, body)))
+    if 0 < len(units) < len(titles) and is_measure(units[0]):  # spaces cannot leave a date's unit blank
+        units = ["" for _ in takewhile(_TIME_WORD.search, titles)] + units
     return titles, units
+
+
+def _rejoined(titles: list[str], width: int) -> list[str]:
+    """Where spaces part the cells, they also part `flow (cfs)` into two titles."""
+    joined = titles[:1]
+    for title in titles[1:]:
+        joined.append(f"{joined.pop()} {title}" if is_measure(title) or title.startswith(("(", "[")) else title)
+    return joined if len(joined) >= width else titles
 
 
 def _are_units(titles: list[str], cells: list[str], key: int) -> bool:

@@ -12,12 +12,15 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning
 from fishcore.readers._layout import TOTAL
 from fishcore.readers._numbers import is_number, number, spelling_advice
-from fishcore.readers._rows import Size, read_rows
+from fishcore.readers._rows import read_rows
 from fishcore.readers._table import column_name, listed
+from fishcore.readers._workbook import Size
 
 MOST_STAGES = 1000
 _MARGIN = 10  # rows of titles, names and notes
-_SIZE = Size((MOST_STAGES + _MARGIN) * (MOST_STAGES + 2), f"A matrix may have up to {MOST_STAGES:,} stages.")
+_SIZE = Size(
+    (MOST_STAGES + _MARGIN) ** 2, MOST_STAGES * (MOST_STAGES + 2), f"A matrix may have up to {MOST_STAGES:,} stages."
+)
 _Rows = dict[int, list[str]]
 
 

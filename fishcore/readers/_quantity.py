@@ -62,7 +62,7 @@ def read_quantity(
     if values.isna().all():
         raise InputError(f"{path}: the column {title!r} has no values.")
     if unit is None:
-        _doubt_unit(path, table, title, values, quantity)
+        _doubt_unit(path, table, title, table.units[chosen], values, quantity)
     converted = f"{unit.name}, converted to " if unit and unit.name != quantity.unit else ""
     return values, f"{title!r} in {converted}{quantity.unit}", remark
 
@@ -146,11 +146,13 @@ def _converted(path: Path | str, cells: pd.Series, unit: Unit | None, quantity: 
     )
 
 
-def _doubt_unit(path: Path | str, table: Layout, title: str, values: pd.Series, quantity: Quantity) -> None:
+def _doubt_unit(path: Path | str, table: Layout, title: str, below: str, values: pd.Series, quantity: Quantity) -> None:
     """Warn if there are signs that a column with no stated unit is not in the model's."""
     mentions = (match[0] for match in _UNITS_IN_PROSE.finditer(words(table.preamble.replace("°", " deg "))))
     if other := next((text for text in mentions if (u := stated_unit(text, quantity.unit)) and u.factor), None):
         sign = f"the text above it mentions {other!r}"
+    elif below.strip("-"):
+        sign = f"we do not know the unit {below[:40]!r}"
     elif quantity.unit == "C" and values.min() >= 32:
         sign = f"lines {values.index[0]} to {values.index[-1]} are all 32 or more, as in Fahrenheit"
     elif quantity.unit in ("m3/s", "m") and "agency_cd" in table.titles:

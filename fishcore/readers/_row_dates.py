@@ -17,7 +17,8 @@ def row_dates(table: pd.DataFrame, wanted: Sequence[str], order: str) -> pd.Seri
     year, source = year_column(table), table.attrs["source"]
     keys = [name for name in (year, "day", "species", "replicate") if name in table]
     others = table.drop(columns=[name for name in map(column_name, wanted) if name in table])
-    if others.empty or (year and not table.duplicated(keys).any() and not {"month", "day"} <= set(table)):
+    by_year = year and not {"month", "day"} <= set(table) and not table.drop_duplicates().duplicated(keys).any()
+    if by_year or others.empty:
         return None
     if not (parts := time_columns(list(others), _as_text(others.iloc[0]).tolist())):
         if "date" in others and not year:

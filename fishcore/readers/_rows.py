@@ -4,14 +4,13 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from pathlib import Path
-from typing import NamedTuple
 
 from fishcore.errors import InputError
 from fishcore.readers._numbers import Marks
 from fishcore.readers._text import CODE_FENCE, decode, plain, read_bytes
-from fishcore.readers._workbook import is_workbook, read_sheet
+from fishcore.readers._workbook import Size, is_workbook, read_sheet
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
@@ -25,13 +24,6 @@ _BROKEN_LINE = re.compile(r'(?:(?<![^\n\t;,| ])"(?:[^"]|""){0,5000}+"(?![^\n\t;,
 _SPACED_NUMBERS = re.compile(r" *[-+.\d]++(,[-+\deE]++)?( ++[-+.\d]++(,[-+\deE]++)?)++ *")  # commas are decimal here
 
 
-class Size(NamedTuple):
-    """What a reader can hold."""
-
-    sheet_cells: int = 5_000_000  # a workbook is slow to read, so its cells are counted first
-    advice: str = "Cut it to the rows and columns that are needed."
-
-
 def read_rows(
     path: Path | str, size: Size | None = None, *, keep_blanks: bool = False, keep_comments: bool = False
 ) -> Iterator[Row]:
@@ -42,7 +34,7 @@ def read_rows(
     """
     raw, size = read_bytes(path), size or Size()
     if is_workbook(raw):
-        rows = _respelled(path, None, read_sheet(path, raw, *size).items)
+        rows = _respelled(path, None, read_sheet(path, raw, size).items)
     else:
         rows = _text_rows(path, decode(path, raw), size.advice)
     del raw
@@ -79,7 +71,9 @@ def _text_rows(path: Path | str, text: str, advice: str) -> Iterator[Row]:
         raise refuse(f"{MOST_LINES:,} lines")
     declared = _DECLARED_SEPARATOR.match(text)
     separator = declared[1] if declared else _separator(text)
-    if (text.count(separator) if separator else text.count(" ") - 2 * text.count("  ")) > MOST_FILE_CELLS:
+    parts = (text[start : start + 10**6] for start in range(0, len(text), 10**6))
+    counts = (part.count(separator) if separator else len(part.split()) for part in parts)
+    if any(count > MOST_FILE_CELLS for count in accumulate(counts)):
         raise refuse(f"{MOST_FILE_CELLS:,} cells in a file")
     if text.isascii() and separator != ";" and ('"' if separator == "," else ",") not in text:
         return split()  # there is nothing to tidy, and long records are read much faster

@@ -21,6 +21,8 @@ _PLAIN = (  # what word processors, web pages and East Asian keyboards put in pl
 )
 _STRAIGHT_QUOTES = {0x201C: '"', 0x201D: '"', 0x2018: "'", 0x2019: "'"}
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_SAMPLE = 1_000_000  # characters, from which to judge an encoding
+_UTF8_LETTER = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xf4][\x80-\xbf]{2}")
 _GARBLED = re.compile(r"^[^#\n]*?([^\0-\x7f]{3,20})", re.MULTILINE)  # western words do not run so many accents together
 
 
@@ -74,8 +76,11 @@ def decode(path: Path | str, raw: bytes) -> str:
     raw += b"" if raw.endswith(b"\n") else b"\n"
     with suppress(UnicodeDecodeError):
         return raw.decode()
-    text = raw.decode(errors="surrogateescape").translate(_STRAY_BYTES)
-    if garbled := _GARBLED.search(text):
+    if _UTF8_LETTER.search(raw, 0, _SAMPLE):
+        text = raw.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    else:
+        text = raw.decode("cp1252", "replace")
+    if garbled := _GARBLED.search(text, 0, _SAMPLE):
         message = (
             f"{path} is not in UTF-8. Read as Windows-1252, it has {garbled[1]!r}. If that is wrong, save as UTF-8."
         )

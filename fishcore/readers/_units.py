@@ -16,17 +16,19 @@ class Unit(NamedTuple):
     zero: float = 0.0
 
 
-_CUBIC_FEET, _CUBIC_METRES = "(ft ?3|cubic f[a-z]*|cu ft)", "(m ?3|cubic met[a-z]*)"
+_CUBIC_FEET, _CUBIC_METRES = "(ft ?3|cubic f[a-z]*|cu ft| cf(?= ))", "((?<![cdhk])m ?3|cubic met[a-z]*)"
 _MINUTE, _HOUR, _DAY = " (per )?(min|minute) ", " (per )?(h|hr|hour) ", " (per )?(d|day) "
+_YEAR = " (per )?(y|yr|year|month) "
 _UNITS = {  # by the model's unit. The first that a header names is the one that it means
     "m3/s": (
         Unit("1000 ft3/s", f"kcfs| (1000s?|thousands?)( of)? (cfs|{_CUBIC_FEET})", 1000 * FOOT_M**3),
-        Unit("ft3 per minute, hour or day", f"{_CUBIC_FEET}({_MINUTE}|{_HOUR}|{_DAY})| cfm | cfd "),
+        Unit("another unit", f"{_CUBIC_FEET}({_MINUTE}|{_HOUR}|{_DAY}|{_YEAR})| cfm | cfd "),
         Unit("ft3/s", f"cfs|cusec|{_CUBIC_FEET}", FOOT_M**3),
+        Unit("another unit", f" [chk]m3|(1000s?|thousands?|millions?) {_CUBIC_METRES}|{_CUBIC_METRES}{_YEAR}"),
         Unit("m3/min", _CUBIC_METRES + _MINUTE, 1 / 60),
         Unit("m3/h", _CUBIC_METRES + _HOUR, 1 / 3600),
         Unit("m3/day", _CUBIC_METRES + _DAY, 1 / 86400),
-        Unit("l/s", " (l|litres|liters) (per )?(s|sec|second) | lps ", 0.001),
+        Unit("l/s", " (l|dm3|litres|liters) (per )?(s|sec|second) | lps ", 0.001),
         Unit("m3/s", f"{_CUBIC_METRES}| cms |cumec", 1),
         Unit("another unit", " (l|litres|liters|ml|gpm|mgd|gal|gallons|acre|af|mm|ft|feet) "),
     ),
@@ -71,6 +73,11 @@ def is_unit(cell: str) -> bool:
         and any(map(str.isalpha, words(cell)))
         and bool(_UNIT.fullmatch(words(cell)))
     )
+
+
+def is_measure(cell: str) -> bool:
+    """Whether a cell is a unit of flow, temperature, level or oxygen, and nothing else."""
+    return is_unit(cell) and "yy" not in cell.lower() and any(stated_unit(cell, wanted) for wanted in _UNITS)
 
 
 def stated_unit(text: str, wanted: str) -> Unit | None:

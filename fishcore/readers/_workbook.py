@@ -21,10 +21,19 @@ _FORMULA = re.compile(rb"[<:]f[ >]")
 _Rows = dict[int, list[str]]
 
 
+class Size(NamedTuple):
+    """What a reader can hold. A workbook is slow to read, so it is measured against this first."""
+
+    cells: int = 5_000_000
+    numbers: int = 5_000_000
+    advice: str = "Cut it to the rows and columns that are needed."
+
+
 class _Survey(NamedTuple):
     """What a look at a workbook's XML shows, without parsing it."""
 
     cells: int
+    numbers: int
     formulas: bool
     placeholders: bool  # the program that wrote it left zeros for Excel to work out
 
@@ -38,20 +47,20 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _OLD_EXCEL))
 
 
-def read_sheet(path: Path | str, raw: bytes, most_cells: int, advice: str) -> _Rows:
+def read_sheet(path: Path | str, raw: bytes, size: Size) -> _Rows:
     """The numbered rows of the only sheet with data, all of one width, from its first column with any."""
     if raw.startswith(_OLD_EXCEL):
         raise InputError(f"{path} is an old .xls workbook, or has a password. Save it as .xlsx with none, or as CSV.")
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # it reports each style and extension that it skips
-            rows = _only_sheet(path, _sheets(path, raw, most_cells))
+            rows = _only_sheet(path, _sheets(path, raw, size))
     except InputError:
         raise
     except _TooLargeError:
         raise InputError(
-            f"{path} is over the limit of {most_cells:,} cells in a workbook. {advice} "
-            "Empty cells count if they are formatted: to be rid of them, copy the data to a new workbook."
+            f"{path} is over the limit of {size.numbers:,} numbers or {size.cells:,} cells in a workbook. "
+            f"{size.advice} Formatted cells count even if empty: to shed them, copy the data to a new workbook."
         ) from None
     except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each fail in their own ways
         raise InputError(f"{path} is a damaged workbook ({error!s:.80}). Save it again, as .xlsx or CSV.") from None
@@ -80,10 +89,10 @@ def _only_sheet(path: Path | str, sheets: Iterator[tuple[str, _Rows]]) -> _Rows:
     return next(iter(choices.values()), {})
 
 
-def _sheets(path: Path | str, raw: bytes, most_cells: int) -> Iterator[tuple[str, _Rows]]:
+def _sheets(path: Path | str, raw: bytes, size: Size) -> Iterator[tuple[str, _Rows]]:
     """Each sheet that is not empty, with its name for messages."""
     survey = _survey(path, raw)
-    if survey.cells > most_cells:
+    if survey.cells > size.cells or survey.numbers > size.numbers:
         raise _TooLargeError
     from openpyxl import load_workbook
 
@@ -91,7 +100,7 @@ def _sheets(path: Path | str, raw: bytes, most_cells: int) -> Iterator[tuple[str
         formulas = load_workbook(BytesIO(raw), read_only=True, keep_links=False) if survey.formulas else None
         for sheet in values.worksheets:
             written = formulas[sheet.title] if formulas else None
-            if rows := dict(_filled_rows(path, sheet, written, most_cells, survey.placeholders)):
+            if rows := dict(_filled_rows(path, sheet, written, size.cells, survey.placeholders)):
                 yield repr(sheet.title) + " (hidden)" * (sheet.sheet_state != "visible"), rows
 
 
@@ -103,15 +112,16 @@ def _survey(path: Path | str, raw: bytes) -> _Survey:
             raise InputError(
                 f"{path} is a zip archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
             )
-        cells, formulas, placeholders = 0, False, False
+        cells, numbers, formulas, placeholders = 0, 0, False, False
         for part in archive.infolist():
             with archive.open(part) as file:
                 xml = file.read(part.file_size) if part.filename.endswith(".xml") else b""
             if "worksheets/" in part.filename:
                 cells += max(xml.count(b"<c ") + xml.count(b"<c>"), xml.count(b"<row"))
+                numbers += xml.count(b"<v>") - xml.count(b't="s"')
                 formulas = formulas or (any(tag in xml for tag in (b"<f", b":f")) and bool(_FORMULA.search(xml)))
             placeholders = placeholders or (part.filename == "xl/workbook.xml" and b'fullCalcOnLoad="1"' in xml)
-    return _Survey(cells, formulas, placeholders)
+    return _Survey(cells, numbers, formulas, placeholders)
 
 
 def _filled_rows(

@@ -32,6 +32,10 @@ def test_a_table_from_rs_write_table(file):
     assert table[["year", "n"]].to_numpy().tolist() == [[1990, 5], [1991, 7]]
 
 
+def test_a_header_may_hold_a_date_or_a_word_that_marks_a_gap(file):
+    assert list(read_table(file("Our sites\nsite,depth,ice,Na,2013-01-04\na,1,2,3,4\n")).iloc[0]) == ["a", 1, 2, 3, 4]
+
+
 def test_one_column_with_a_name_of_several_words(file):
     assert read_table(file("Adult fish\n5\n7\n")).to_dict("list") == {"adult_fish": [5, 7]}
 

@@ -88,7 +88,7 @@ def test_trailing_tabs_on_some_rows(kind, file):
 
 def test_a_row_of_units(table, file):
     header, *body = table.rows
-    check(table, file([header, ["(as usual)"] * len(header), *body]))
+    check(table, file([header, ["(-)"] * len(header), *body]))
 
 
 def test_a_row_of_totals_is_left_out_and_it_says_so(table, file):

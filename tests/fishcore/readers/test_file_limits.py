@@ -40,6 +40,18 @@ def test_too_many_lines_or_cells(file, reader, top, cells, lines, message):
         reader(file(top + (",".join("1" * cells) + "\n") * lines))
 
 
+def test_too_much_text(file, monkeypatch):
+    monkeypatch.setattr("fishcore.readers._table._MOST_TEXT_CELLS", 3)
+    with pytest.raises(InputError, match="limit of 3 cells of text"):
+        read_table(file("n,site,crew\n1,a,b\n2,c,d\n"))
+
+
+def test_a_workbook_with_too_large_a_grid(file, workbook):
+    rows = (b"<row>" + b"<c><v>1</v></c>" * 1000 + b"</row>") * 1001
+    with pytest.raises(InputError, match="A grid may have up to 1,000,000 cells"):
+        read_raster(file(workbook([[1]], edit=lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))))
+
+
 def test_a_grid_at_the_limit_is_read(file):
     assert read_raster(file("ncols 1000\nnrows 1000\n" + ("1 " * 1000 + "\n") * 1000)).values.sum() == 1_000_000
 
@@ -53,8 +65,8 @@ def test_a_record_of_too_many_years(read, file):
     ("edit", "message"),
     [
         (lambda xml: xml + b" " * 200_000_000, "unpacks to over the limit of 200 MB"),
-        (lambda xml: xml.replace(b"A1:A1", b"A1:XFD1048576"), "limit of 5,000,000 cells in a workbook"),
-        (lambda xml: xml.replace(b'row r="1"', b'row r="999999999"'), "limit of 5,000,000 cells in a workbook"),
+        (lambda xml: xml.replace(b"A1:A1", b"A1:XFD1048576"), "limit of .* 5,000,000 cells in a workbook"),
+        (lambda xml: xml.replace(b'row r="1"', b'row r="999999999"'), "limit of .* 5,000,000 cells in a workbook"),
     ],
     ids=["zip bomb", "declared size", "distant row"],
 )

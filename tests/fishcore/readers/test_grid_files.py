@@ -56,6 +56,8 @@ def test_a_grid_is_placed_by_its_corner_or_its_first_cell(file, keys):
         ("1,2,\n,5,6\n7,,\n", [[1, 2, 0], [0, 5, 6], [7, 0, 0]]),
         ("1,2,\n4,5,\n,,\n", [[1, 2], [4, 5]]),
         ("ncols,3\nnrows,3\n1,2,\n,,\n4,5,\n", [[1, 2, 0], [0, 0, 0], [4, 5, 0]]),
+        ("V1,V2\n5,6\n7,\n", [[5, 6], [7, 0]]),
+        (",V1,V2\n1,5,6\n2,7,\n3,8,9\n", [[5, 6], [7, 0], [8, 9]]),
         (",0,1\n0,5,6\n1,7,\n2,8,9\n", [[5, 6], [7, 0], [8, 9]]),
     ],
 )
@@ -66,6 +68,11 @@ def test_blank_cells_have_no_data(file, text, rows):
 def test_a_blank_row_within_a_bare_grid_is_left_out_and_it_says_so(file):
     with pytest.warns(InputWarning, match="line 2: a row of blanks is left out"):
         assert read_raster(file("1,2\n,\n3,4\n")).values.tolist() == [[3, 1], [4, 2]]
+
+
+def test_a_title_in_feet_gets_a_warning(file):
+    with pytest.warns(InputWarning, match="line 1 mentions ft, but a grid is read in metres"):
+        assert read_raster(file("Elevation (ft)\n1,2\n3,4\n")).values.tolist() == [[3, 1], [4, 2]]
 
 
 def test_a_real_elevation_grid(shared):

@@ -66,6 +66,11 @@ def test_a_stated_unit_is_converted(read, file, form, name, unit, value):
     assert read(file(days(form.format(name, unit), 50)), name)[0] == approx(value)
 
 
+@pytest.mark.parametrize("header", ["flow (cfs) temp (C)", "flow cf/s temp", "flow temp\ncfs C"])
+def test_a_unit_stays_with_its_title_where_spaces_part_the_cells(read, file, header):
+    assert read(file(f"date {header}\n2013-01-01 100 5\n"))[0] == approx(100 * CFS)
+
+
 def test_a_column_of_units_is_honoured(read, file):
     series = read(file(days("flow,unit", "100,ft^3/s")))
     assert series[0] == approx(100 * CFS)
@@ -91,6 +96,7 @@ def test_the_column_in_our_unit_is_preferred_to_its_copy_and_its_flags(read, fil
         ("temperature", days("a,b (F)", "5,150"), "b (F)", "line 2: '150' F is not a number from -3 to 42 C"),
         ("oxygen", days("DO (% sat)", 20), "DO (% sat)", "cannot be converted. Give it in mg/l"),
         ("flow", days("flow (ft3/day)", 5), None, "cannot be converted"),
+        ("flow", days("flow (million m3)", 5), None, "cannot be converted"),
         ("flow", days("flow,unit", "5,cfs", "5,m3/s"), None, "rows in different units"),
     ],
 )
@@ -104,6 +110,7 @@ def test_impossible_values_are_refused_by_line_with_the_remedy(read, file, name,
     [
         ("temperature", days("temp", 35, 36), "lines 2 to 3 are all 32 or more, as in Fahrenheit"),
         ("flow", "# Daily means in cfs\n" + days("flow", 35), "the text above it mentions 'cfs'"),
+        ("flow", days("flow\n,miner's inches", 35), "we do not know the unit"),
         ("flow", days("agency_cd,Flow", "USGS,35"), "the USGS measures in feet"),
     ],
 )
