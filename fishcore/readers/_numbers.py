@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from functools import cache
 from itertools import islice
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, InputWarning
 
 _GAUGE_MARKS = {"ice", "eqp", "ssn", "bkw", "dis", "mnt", "rat", "fld", "***"}
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--"} | _GAUGE_MARKS
@@ -80,7 +81,7 @@ class Marks:
     """Settles what 1,200 and 1.200 mean, from the file's separator and the other numbers that `cells()` gives."""
 
     def __init__(self, path: Path | str, separator: str | None, cells: Callable[[], Iterable[str]]) -> None:
-        self._path, self._separator = path, separator
+        self._path, self._separator, self._warned = path, separator, False
         sample = cache(lambda: set(filter(_MARKED.fullmatch, islice(cells(), _SAMPLE_CELLS))))
         self._has = cache(lambda pattern: any(map(pattern.fullmatch, sample())))
 
@@ -112,6 +113,10 @@ class Marks:
             return "."
         if self._separator == ";" or self._has(_DECIMAL_COMMA):
             raise self._in_doubt("point", cell, line)
+        if self._separator == "\t" and not self._warned:  # tabs say nothing of a file's country
+            message = f"the point in {cell} is read as decimal. If such points mark thousands, remove them."
+            warnings.warn(f"{self._path}, line {line}: {message}", InputWarning, stacklevel=2)
+            self._warned = True
         return "."
 
     def _in_doubt(self, mark: str, cell: str, line: int) -> InputError:

@@ -110,7 +110,7 @@ def _unit(path: Path | str, table: Layout, title: str, quantity: Quantity, gauge
     """The unit that a column's code or header gives, or else a column of units."""
     coded = usgs_unit(title) if gauged else None
     unit = stated_unit(title if coded is None else coded, quantity.unit)
-    if unit is None and coded is not None and not (quantity.usgs_code and f"_{quantity.usgs_code}" in title):
+    if unit is None and coded is not None and not (quantity.usgs_code and quantity.usgs_code in title):
         raise InputError(
             f"{path}: the code of {title!r} is not one that we know for {quantity.names[0]}. "
             f"Rename the column with its unit, as in '{quantity.names[0]} ({quantity.unit})'."

@@ -19,6 +19,7 @@ MOST_FILE_CELLS = 20_000_000
 _MOST_CELLS_IN_LINE = 1_000_000
 _COMMENT = re.compile(r'[" \t]*#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)')  # those are a spreadsheet's errors
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w\n"])"?[\t;, ]*\n', re.IGNORECASE)
+_THREE_DECIMALS = re.compile(r"\.\d{3}\b")
 _QUOTED = re.compile(r'"[^"]*"')
 _BROKEN_LINE = re.compile(r'(?:(?<![^\n\t;,| ])"(?:[^"]|""){0,5000}+"(?![^\n\t;,| ])|[^"\n]++)*+(?=\n)')
 _SPACED_NUMBERS = re.compile(r" *[-+.\d]++(,[-+\deE]++)?( ++[-+.\d]++(,[-+\deE]++)?)++ *")  # commas are decimal here
@@ -75,9 +76,16 @@ def _text_rows(path: Path | str, text: str, advice: str) -> Iterator[Row]:
     counts = (part.count(separator) if separator else len(part.split()) for part in parts)
     if any(count > MOST_FILE_CELLS for count in accumulate(counts)):
         raise refuse(f"{MOST_FILE_CELLS:,} cells in a file")
-    if text.isascii() and separator != ";" and ('"' if separator == "," else ",") not in text:
-        return split()  # there is nothing to tidy, and long records are read much faster
+    if _is_tidy(text, separator):
+        return split()  # which is twice as fast
     return _respelled(path, separator, split)
+
+
+def _is_tidy(text: str, separator: str | None) -> bool:
+    """Whether no cell can hold a comma, a point between thousands, or anything but ASCII."""
+    if not text.isascii() or ('"' if separator == "," else ",") in text:
+        return False
+    return separator not in (";", "\t") or not _THREE_DECIMALS.search(text)
 
 
 def _respelled(path: Path | str, separator: str | None, rows: Callable[[], Iterable[Row]]) -> Iterator[Row]:

@@ -50,7 +50,7 @@ _UNITS = {  # by the model's unit. The first that a header names is the one that
     ),
 }
 _SYMBOL = (
-    "[cmk]?m|ft|feet|in|inch(es)?|met(er|re)s?|[mk]?g|lbs?|t|k?cfs|cms|cumecs?|m3|ft3|l|ml|mgd|gpm|ppm|ppt|psu|ntu"
+    "[cmk]?m|ft|feet|in|inch(es)?|met(er|re)s?|[mk]?g|lbs?|t|k?cfs|cf|cms|cumecs?|m3|ft3|l|ml|mgd|gpm|ppm|ppt|psu|ntu"
     "|[cfk]|o[cf]|deg[cf]?|degrees?|celsius|fahrenheit|percent|pct|fraction|s|sec|min|h|hr?s?|hours?|d|days?|y|yrs?"
     "|years?|yy(yy)?|dd|hh|ss|utc|gmt|units?|no|number|fish|ind|thousands?|millions?|cubic|per|second|ha|\\d+"
 )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from fishcore.errors import InputError
+from fishcore.readers._units import words
 
 WIDTH_CODE = re.compile(r"\d*[sdn]")  # the row below the header: 5s 15s 20d
 _DAILY_MEAN, _INSTANT = "00003", ("00011", None)
@@ -14,7 +15,7 @@ _UNITS = {"00010": "C", "00011": "F", "00060": "cfs", "00061": "cfs", "00065": "
 def is_usgs(header: dict[int, str]) -> bool:
     """Whether these are a gauge's columns."""
     parameters = {codes[0] for codes in map(_codes, header.values()) if codes}
-    return bool(parameters if "agency_cd" in map(str.lower, header.values()) else parameters & {"00010", "00060"})
+    return bool(parameters if " agency cd " in map(words, header.values()) else parameters & {"00010", "00060"})
 
 
 def usgs_unit(title: str) -> str | None:
@@ -46,5 +47,5 @@ def usgs_column(
 
 def _codes(title: str) -> tuple[str, str | None] | None:
     """A header's parameter and statistic. Before them comes the number of the series, which may look like either."""
-    codes = re.fullmatch(r"[^_]*_(\d{5})(?:_(\d{5}))?(?: \(.*\))?", title)
+    codes = re.fullmatch(r"[^_ ]*[_ ](\d{5})(?:[_ ](\d{5}))?(?: \(.*\))?", title)
     return (codes[1], codes[2]) if codes else None

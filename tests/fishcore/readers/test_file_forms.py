@@ -130,6 +130,11 @@ def test_a_mark_that_could_be_either_is_refused(read, file, cells, separator):
         read(file(rows, delimiter=separator))
 
 
+def test_points_that_could_mark_thousands_between_tabs_get_a_warning(file):
+    with pytest.warns(InputWarning, match=r"line 3: the point in 1\.150 is read as decimal"):
+        assert read_table(file("year\tn\n1990\t711\n1991\t1.150\n"))["n"].tolist() == [711, 1.15]
+
+
 def test_another_code_page_gets_a_warning(file):
     with pytest.warns(InputWarning, match="not in UTF-8"):
         assert read_table(file("year,n,site\n1990,5,Ладога\n", "cp1251"))["n"].tolist() == [5]

@@ -83,6 +83,11 @@ def test_discharge_is_converted_without_the_agencys_column(read):
     assert read(["datetime 02_00060_00003", "2013-01-01 100"])[0] == approx(2.831685)
 
 
+def test_codes_are_known_with_spaces_for_underscores(file):
+    path = file("Agency Cd,Date,02 00060 00003,02 00060 00003 Cd\nUSGS,2013-01-01,100,A\n")
+    assert read_series(path, **FLOW, steps_per_day=1, longest_gap_days=3)[0] == approx(2.831685)
+
+
 def test_a_real_file_that_a_spreadsheet_has_saved(shared):
     path, rules = shared / "data/river/usgs_dv_14103000_flow_temp_2012-2020.txt", {"longest_gap_days": 100}
     assert read_series(path, **FLOW, steps_per_day=1, **rules)[1] == approx(8180 * 0.3048**3)
