@@ -67,7 +67,7 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float
         if not started and (unit := stated_unit(" ".join(words), "m")) and unit.factor != 1:
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
-        rows[line] = words if len(cells) == 1 and _has_data(words[:1], known) else cells
+        rows[line] = words if len(cells) == 1 < len(words) and _has_data(words[:1], known) else cells
         if (count := count + len(rows[line])) > _SIZE.cells:
             raise _too_large(path, f"at least {count:,}")
     return header, rows
