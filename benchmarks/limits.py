@@ -5,9 +5,17 @@ from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pandas as pd
+
 from benchmarks.timing import QUICK, command
 
 _CAP_BYTES = 2_000_000_000
+
+
+def _flows(step: str) -> str:
+    return str(pd.Series(1, pd.date_range("1710", "2020", freq=step, name="date"), name="flow").to_csv())
+
+
 _FILES: dict[str, Callable[[], str]] = {
     "huge.csv": lambda: "2001-01-01,1\n" * 16_000_000,
     "many.csv": lambda: "year,n\n" + "1,1\n" * 45_000_000,
@@ -15,14 +23,16 @@ _FILES: dict[str, Callable[[], str]] = {
     "bare.asc": lambda: ("1 " * 5000 + "\n") * 5000,
     "tall.csv": lambda: ("0," * 1000 + "1\n") * 1001,
     "square.csv": lambda: ("0," * 5999 + "1\n") * 6000,
-    "long.csv": lambda: "date,flow\n1700-01-01,1\n2020-01-01,1\n",
+    "centuries.csv": lambda: _flows("D"),
+    "dense.csv": lambda: _flows("3h"),
 }
 _COMMANDS = (
     "run lake --years 2001",
     "matrix analyze tall.csv",
     "matrix analyze square.csv",
     "run river --flow huge.csv",
-    "run river --flow long.csv",
+    "run river --flow centuries.csv",
+    "run river --flow dense.csv",
     "series many.csv --column n",
     "run marsh --habitat declared.asc",
     "run marsh --habitat bare.asc",

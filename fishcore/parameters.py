@@ -14,10 +14,10 @@ its own `value` and provenance.
 
 import json
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Generic, Self, TypeVar
+from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -91,6 +91,14 @@ class Inputs(Parameters):
     """How a user's series are read."""
 
     longest_gap_days: NonNegative
+    date_order: Literal["auto", "dmy", "mdy"] = "auto"
+    temperature_column: str = "auto"
+
+    def for_series(self, name: str) -> dict[str, Any]:
+        """The options of `read_series` for the file of this name, such as `temperature`."""
+        column = getattr(self, f"{name}_column")
+        options = {"longest_gap_days": self.longest_gap_days, "date_order": self.date_order}
+        return options | {"column": None if column == "auto" else column}
 
 
 _P = TypeVar("_P", bound=Parameters)
@@ -176,6 +184,17 @@ class Catalogue(Generic[_P]):
             if key.startswith(prefixes):
                 raise InputError(f"{key} has no effect {reason}. Leave it out.")
 
+    def refuse_unread(self, parameters: _P, files: Collection[str]) -> None:
+        """Refuse a choice of column or of date order for a series that is not among these files."""
+        series = [
+            key.removeprefix("inputs.").removesuffix("_column") for key in self.entries if key.endswith("_column")
+        ]
+        for name in series:
+            if name not in files:
+                self.refuse_unused(parameters, (f"inputs.{name}_",), f"without --{name.replace('_', '-')}")
+        if not set(series) & set(files):
+            self.refuse_unused(parameters, ("inputs.date_order",), "without a file of dates")
+
     def read_config(self, path: Path | str) -> dict[str, Any]:
         """The overrides in a config file."""
         document = read_toml(path)
@@ -216,6 +235,8 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals:
         raise InputError(f"Write {setting!r} as KEY=VALUE.")
+    if key.endswith("_column") and not text.startswith(("'", '"')):  # such as 68503_00060_00003, which is no number
+        return key, text
     switches = {"on": True, "true": True, "off": False, "false": False}
     if text.lower() in switches:
         return key, switches[text.lower()]

@@ -73,7 +73,7 @@ class Population(Stateful, Generic[ColumnsT]):
         """Append rows. A value is a scalar or an array, and a column left out is filled with zeros."""
         if count == 0:
             return
-        self.require_room(count)
+        check_agents(len(self) + count)
         new = self.columns._make(np.zeros(count, column.dtype) for column in self.columns)
         new.id[:] = np.arange(self._next_id, self._next_id + count)
         for name, value in values.items():
@@ -81,15 +81,6 @@ class Population(Stateful, Generic[ColumnsT]):
         self.columns = self.columns._make(map(np.concatenate, zip(self.columns, new, strict=True)))
         self._next_id += count
         self._rows = None
-
-    def require_room(self, count: int) -> None:
-        """Refuse to grow by this many rows if that would pass the limit."""
-        if len(self) + count > MOST_AGENTS:
-            raise ExplosionError(
-                f"The model would need {len(self) + count:,} agents, which is over the limit of {MOST_AGENTS:,}. "
-                "Let each agent stand for more animals (see `fishsim params SYSTEM --match agents`), or have fewer "
-                "animals."
-            )
 
     def keep(self, rows: Array) -> None:
         """Keep only these rows: a mask, or row numbers in their new order."""
@@ -114,6 +105,15 @@ class Population(Stateful, Generic[ColumnsT]):
         for name, codes in allowed.items():
             if not np.isin(getattr(self.columns, name), codes).all():
                 raise ValueError(f"an animal has an impossible {name}")
+
+
+def check_agents(count: int) -> None:
+    """Refuse to make a population of this many rows, if that is past the limit."""
+    if count > MOST_AGENTS:
+        raise ExplosionError(
+            f"The model would need {count:,} agents, which is over the limit of {MOST_AGENTS:,}. Have fewer animals, "
+            "or let each agent stand for more with the parameters under agents, such as the marsh's agents.worth."
+        )
 
 
 def random_order(count: int, rng: np.random.Generator, block: int = 2048, *, sweep: bool = False) -> Array:

@@ -34,8 +34,8 @@ class Environment(Calendar):
         self.files = {}
         if temperature is not None:
             CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
-            gap = parameters.inputs.longest_gap_days
-            self._series = read_series(temperature, **WATER_TEMPERATURE, steps_per_day=1, longest_gap_days=gap)
+            options = WATER_TEMPERATURE | parameters.inputs.for_series("temperature")
+            self._series = read_series(temperature, **options, steps_per_day=1)
             self.files["temperature"] = describe_input(temperature, self._series.summary)
         else:
             CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --temperature")

@@ -9,11 +9,12 @@ import numpy as np
 
 from fishcore._compiled import Array
 from fishcore.errors import InputError, InputWarning
+from fishcore.population import check_agents
 from fishcore.readers import Raster, YearSeries, read_raster, read_series
 from fishcore.readers._series import WATER_TEMPERATURE
 from fishcore.runs import describe_input
 from marsh_abm import habitat as maps
-from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, VEGETATION
+from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, VEGETATION
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 
 __all__: list[str] = []
@@ -66,7 +67,7 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
             paths[name],
             **_SERIES[name],
             steps_per_day=1 if name == "temperature" else 24,
-            longest_gap_days=parameters.inputs.longest_gap_days,
+            **parameters.inputs.for_series(name),
             shift_hours=parameters.gauge.clock_shift_h if name == "water_level" else 0,
         )
         for name in _SERIES
@@ -75,6 +76,7 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
     words = {"habitat": {name: code for code, name in enumerate(HABITATS, 1)} | {"outside": np.nan}}
     grids = {name: read_raster(path, words.get(name)) for name, path in paths.items() if name not in series}
     cell_size_m = _cell_size(parameters, grids, paths)
+    _refuse_crowd(parameters, grids, cell_size_m)
 
     if "habitat" in grids:
         habitat = _habitat_codes(grids["habitat"], paths["habitat"])
@@ -111,8 +113,17 @@ def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
         raise InputError("--elevation and --water-level go together: a cell floods when the water is above it.")
     if "elevation" not in files:
         CATALOGUE.refuse_unused(parameters, ("gauge.",), "without --elevation and --water-level")
+    CATALOGUE.refuse_unread(parameters, files)
     for name in sorted(files):
         CATALOGUE.refuse_unused(parameters, _REPLACED_BY[name], f"with --{name.replace('_', '-')}")
+
+
+def _refuse_crowd(parameters: MarshParameters, grids: dict[str, Raster], cell_size_m: float) -> None:
+    """Refuse too many agents before any time goes into so large a map."""
+    layers = [grid.values for grid in grids.values()]
+    cells = np.isfinite(layers).all(axis=0).sum() if layers else parameters.map.width * parameters.map.height
+    animals = sum(kind.initial_number for kind in parameters.species) * cells * cell_size_m**2 / PAPER_AREA_M2
+    check_agents(round(animals / parameters.agents.worth))
 
 
 def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dict[str, Path | str]) -> float:

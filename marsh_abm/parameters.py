@@ -76,6 +76,11 @@ class Gauge(Parameters):
     channel_depth_m: NonNegative
 
 
+class MarshInputs(Inputs):
+    water_level_column: str = "auto"
+    oxygen_column: str = "auto"
+
+
 class OxygenCycle(Parameters):
     first_day: Day
     last_day: Day
@@ -243,7 +248,7 @@ class MarshParameters(Parameters):
     temperature: Temperature
     tide: Tide
     gauge: Gauge
-    inputs: Inputs
+    inputs: MarshInputs
     oxygen: OxygenCycle
     oxygen_effects: OxygenEffects
     prey: dict[str, Pool]

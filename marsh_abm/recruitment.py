@@ -7,6 +7,7 @@ import numpy as np
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
 from fishcore._state import Stateful
+from fishcore.population import check_agents
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage
@@ -40,12 +41,9 @@ class Recruiter(Stateful):
 
     def populate(self) -> None:
         """Place the animals of the first 1 January in the water, in numbers that scale with the area."""
-        kinds = self._community.parameters.species
-        numbers = [kind.initial_number * self._environment.scale for kind in kinds]
-        counts = [ceil(number / self._settings.worth) for number in numbers]
-        self._community.fish.require_room(sum(counts))
-        for code, (kind, number, count) in enumerate(zip(kinds, numbers, counts, strict=True)):
-            if count:
+        for code, kind in enumerate(self._community.parameters.species):
+            number = kind.initial_number * self._environment.scale
+            if count := ceil(number / self._settings.worth):
                 length_mm = self._rng.uniform(*kind.initial_length_mm, count)
                 weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
                 cells = self._environment.random_cells(OPEN_WATER if code in PELAGIC else WATER, count, self._rng)
@@ -62,7 +60,7 @@ class Recruiter(Stateful):
             count, self._allowances[code] = allocate(number, self._settings.worth, self._allowances[code], days_left)
             if count == 0:
                 continue
-            community.fish.require_room(count)
+            check_agents(len(community.fish) + count)
             if code == SHRIMP:
                 cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
             else:

@@ -5,6 +5,7 @@ from math import ceil, exp, log
 import numpy as np
 
 from fishcore._compiled import Array, compiled
+from fishcore.population import check_agents
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import (
@@ -107,7 +108,7 @@ def arrive(community: Community, environment: Environment, rng: np.random.Genera
         schedule = kind.arrival
         cohorts = environment.scale * np.interp(environment.day, schedule.days, schedule.cohorts_per_day, 0, 0)
         if count := ceil(cohorts):
-            community.cohorts.require_room(count)
+            check_agents(len(community.cohorts) + count)
             larvae = cohorts * schedule.cohort_size * kind.fecundity_multiplier
             cells = environment.random_cells(NURSERIES[code], count, rng)
             community.cohorts.add(count, species=code, stage=LARVA, worth=larvae / count, cell=cells)

@@ -11,7 +11,7 @@ from fishcore._compiled import Array
 from fishcore.weather import departures, seasonal_temperature_c
 from river_abm.channel import draw_cells
 from river_abm.parameters import CATALOGUE, RiverParameters
-from river_abm.records import eligible_years, read_record, synthetic_flows
+from river_abm.records import eligible_years, read_years, synthetic_flows
 
 __all__ = ["daylight_h", "hump"]
 
@@ -45,14 +45,15 @@ class Environment(Calendar):
     _changing = ("days", "flow_year", "usual_cells", "weather")
 
     def __init__(self, parameters: RiverParameters, dice: np.random.Generator, flow: File, temperature: File) -> None:
-        self._parameters, self._dice, gap = parameters, dice, parameters.inputs.longest_gap_days
+        self._parameters, self._dice, inputs = parameters, dice, parameters.inputs
         self.files: dict[str, dict[str, str]] = {}
         if temperature is not None:
             CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
         elif flow is None:
             CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --flow or --temperature")
-        self._flows = synthetic_flows() if flow is None else read_record("flow", flow, gap, self.files)
-        self._temperatures = {} if temperature is None else read_record("temperature", temperature, gap, self.files)
+        self._flows = synthetic_flows() if flow is None else read_years("flow", flow, inputs, self.files)
+        self._temperatures = {} if temperature is None else read_years("temperature", temperature, inputs, self.files)
+        CATALOGUE.refuse_unread(parameters, self.files)
         self._eligible = eligible_years(self._flows, parameters.flow.years)
         self._mean_flow_m3_s = float(np.mean(list(self._flows.values())))
         self._draw_year()

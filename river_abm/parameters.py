@@ -61,6 +61,10 @@ class Drift(Parameters):
     energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
 
 
+class RiverInputs(Inputs):
+    flow_column: str = "auto"
+
+
 class Agents(Parameters):
     per_age: Annotated[int, Field(ge=10, le=500_000)]
 
@@ -182,7 +186,7 @@ class RiverParameters(Parameters):
     temperature: Seasons
     summer: Summer
     drift: Drift
-    inputs: Inputs
+    inputs: RiverInputs
     agents: Agents
     spawning: Spawning
     redd: Redd

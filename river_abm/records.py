@@ -8,6 +8,7 @@ import numpy as np
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
 from fishcore.errors import InputError
+from fishcore.parameters import Inputs
 from fishcore.readers._series import FLOW, WATER_TEMPERATURE, read_series
 from fishcore.runs import describe_input
 from fishcore.weather import departures
@@ -32,10 +33,10 @@ def synthetic_flows() -> Record:
     return years
 
 
-def read_record(name: str, path: Path | str, longest_gap_days: float, files: dict[str, dict[str, str]]) -> Record:
+def read_years(name: str, path: Path | str, inputs: Inputs, files: dict[str, dict[str, str]]) -> Record:
     """The whole years in a file of `flow` or `temperature`. What was read is entered in `files`."""
     kind: dict[str, Any] = FLOW if name == "flow" else WATER_TEMPERATURE
-    series = read_series(path, **kind, steps_per_day=1, longest_gap_days=longest_gap_days)
+    series = read_series(path, **kind, **inputs.for_series(name), steps_per_day=1)
     if np.isnan(series.values).any():
         raise InputError(f"{path} covers less than a year, and the river needs a whole one. Read {series.summary}.")
     files[name] = describe_input(path, series.summary)

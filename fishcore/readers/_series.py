@@ -1,6 +1,9 @@
 """Dated records of flow, temperature, water level or oxygen."""
 
+import re
 from collections.abc import Sequence
+from contextlib import suppress
+from os import SEEK_END
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,7 @@ from fishcore.readers._quantity import Quantity, read_quantity
 from fishcore.readers._table import column_name
 
 _LONGEST_YEARS = 300
+_END_BYTES, _ISO_DATE = 50_000, rb"(\d{4})-\d\d-\d\d"
 _ORDER_OPTION = "--set inputs.date_order={}"
 WATER_TEMPERATURE: dict[str, Any] = {
     "names": ("temperature", "temp", "wtmp"),
@@ -57,21 +61,37 @@ def read_series(
     options `inputs.date_order` and, after the first of `names`, `inputs.flow_column` or the like.
     """
     one_of("date order", date_order, DATE_ORDERS)
+    _check_ends(path)
     table, parts = _dated_table(path)
     times = parse_times(path, {part: table.column(k) for part, k in parts.items()}, date_order, _ORDER_OPTION)
     quantity = Quantity(names, unit, limits, rule_out, usgs_code)
     values, source, remark = read_quantity(path, table, quantity, column, skip=parts.values())
     record = _without_repeats(path, times.assign(value=values).dropna())
     first, last = record.index.min(), record.index.max()
-    if last.year - first.year > _LONGEST_YEARS:
-        raise InputError(
-            f"{path} runs from {first.year} to {last.year}: over {_LONGEST_YEARS} years, which is the limit. "
-            "Correct a mistyped year, or cut the record."
-        )
+    _check_span(path, first.year, last.year)
     regular = at_fixed_step(path, record, steps_per_day, shift_hours)
     gaps = describe_gaps(path, regular, steps_per_day, longest_gap_days)
     summary = f"{Path(path).name}: {source}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}{remark}"
     return as_years(path, regular, steps_per_day, summary + f"; shifted by {shift_hours:+g} h" * bool(shift_hours))
+
+
+def _check_span(path: Path | str, first: int, last: int) -> None:
+    if last - first > _LONGEST_YEARS:
+        raise InputError(
+            f"{path} runs from {first} to {last}: over {_LONGEST_YEARS} years, which is the limit. "
+            "Correct a mistyped year, or cut the record."
+        )
+
+
+def _check_ends(path: Path | str) -> None:
+    """A long file takes a while to read, so its span is checked first if its first and last rows show ISO dates."""
+    with suppress(OSError, TypeError):
+        if Path(path).is_file() and Path(path).stat().st_size > 10 * _END_BYTES:
+            with Path(path).open("rb") as file:
+                head, _, tail = file.read(_END_BYTES), file.seek(-_END_BYTES, SEEK_END), file.read()
+            for before, last in re.findall(rb"\n([^#\n]{0,40}?)" + _ISO_DATE, tail)[-1:]:
+                if first := re.search(b"\n" + re.escape(before) + _ISO_DATE, head):
+                    _check_span(path, *sorted((int(first[1]), int(last))))
 
 
 def _dated_table(path: Path | str) -> tuple[Layout, dict[str, int]]:

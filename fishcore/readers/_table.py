@@ -14,7 +14,6 @@ from fishcore.readers._numbers import parse_numbers, spelling_advice
 from fishcore.readers._units import words
 
 _YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
-_MOST_TEXT_CELLS = 8_000_000
 _MISTAKEN_FOR = {
     "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
     "g": " (kg|mg|lbs?|oz) ",
@@ -35,12 +34,10 @@ def read_table(path: Path | str) -> pd.DataFrame:
     names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
-    columns, text_cells = {}, 0
+    columns = {}
     for k, name in enumerate(names):
         values, wrong = parse_numbers(cells := layout.column(k))
-        columns[name] = cells if wrong.any() else values
-        if (text_cells := text_cells + len(cells) * wrong.any()) > _MOST_TEXT_CELLS:
-            raise InputError(f"{path} is over the limit of {_MOST_TEXT_CELLS:,} cells of text. Remove some columns.")
+        columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
     table = pd.DataFrame(columns, copy=False)
     table.attrs["source"] = str(path)
     table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}

@@ -39,7 +39,7 @@ class Job:
         model = self._build()
         span = model._checked_span(**self.span) if hasattr(model, "_checked_span") else dict(self.span)
         files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
-        settings = model.parameters.flat() if hasattr(model, "parameters") else self.options
+        settings = _chosen(model.parameters.flat()) if hasattr(model, "parameters") else self.options
         identity = [
             version("fishsim"),
             self.model.__module__,
@@ -66,6 +66,11 @@ class Job:
             if name not in inspect.signature(self.model.run).parameters:  # type: ignore[attr-defined]
                 raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
         return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
+
+
+def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the options left at `auto`, so that adding such an option does not disown the runs already stored."""
+    return {key: value for key, value in values.items() if not (key.startswith("inputs.") and value == "auto")}
 
 
 def is_random(model: type) -> bool:

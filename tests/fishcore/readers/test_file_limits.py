@@ -40,12 +40,6 @@ def test_too_many_lines_or_cells(file, reader, top, cells, lines, message):
         reader(file(top + (",".join("1" * cells) + "\n") * lines))
 
 
-def test_too_much_text(file, monkeypatch):
-    monkeypatch.setattr("fishcore.readers._table._MOST_TEXT_CELLS", 3)
-    with pytest.raises(InputError, match="limit of 3 cells of text"):
-        read_table(file("n,site,crew\n1,a,b\n2,c,d\n"))
-
-
 def test_a_workbook_with_too_large_a_grid(file, workbook):
     rows = (b"<row>" + b"<c><v>1</v></c>" * 1000 + b"</row>") * 1001
     with pytest.raises(InputError, match="A grid may have up to 1,000,000 cells"):
@@ -73,3 +67,10 @@ def test_a_record_of_too_many_years(read, file):
 def test_a_small_workbook_that_stands_for_a_huge_one(file, workbook, edit, message):
     with pytest.raises(InputError, match=message):
         read_table(file(workbook([[1]], edit=edit)))
+
+
+def test_a_long_record_of_too_many_years_is_refused_by_its_ends(read, file, monkeypatch):
+    monkeypatch.setattr("fishcore.readers._series.read_layout", pytest.fail)
+    rows = "".join(f"7,{year}-01-01,1\n" * 150 for year in range(1700, 2002))
+    with pytest.raises(InputError, match="from 1700 to 2001: over 300 years"):
+        read(file(f"Kept since 1066-01-01\nsite,date,flow\n{rows}"))
