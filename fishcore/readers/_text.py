@@ -5,6 +5,8 @@ import re
 import tomllib
 import warnings
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +56,7 @@ def read_bytes(path: Path | str, most_mb: int = LARGEST_FILE_MB) -> bytes:
         raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
     try:
         with Path(path).open("rb") as file:
-            raw = file.read(most_mb * 10**6 + 1)
+            raw = b"".join(islice(iter(partial(file.read, 10**6), b""), most_mb + 1))
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None
     if len(raw) > most_mb * 10**6:
