@@ -16,20 +16,22 @@ from apps.studies import STUDIES
 
 ROOT = Path(__file__).parents[2]
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
-_SMALL_MARSH = "--set map.width=12 --set map.height=10 --set agents.worth=60"
+SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
     "run marsh": "--days 2",
     "run lake": "--years 36",
-    "run river": "--days 160",
+    "run river --config": "",
+    "run river": "--years 1",
     "sweep lake": "--days 5 --replicates 2",
     "sweep river": "--days 5",
     "sensitivity": "--years 20 --samples 2 --workers 1",
     "matrix fit lake": "--species yellow_perch --structure age",
-    "validate marsh": f"--seeds 1 --workers 1 {_SMALL_MARSH}",
+    "validate marsh": "--seeds 1 --workers 1" + "".join(f" --set {key}={value}" for key, value in SMALL_MARSH.items()),
     "validate lake": "--seeds 1 --workers 1 --quick --set agents.larvae=60 --set agents.per_age=6",
     "validate river": "--seeds 1 --workers 1 --quick --set agents.per_age=40",
     "validate walleye": "--seeds 1 --workers 1",
     "calibrate marsh": "--quick --trials 1 --workers 1",
+    "study compare": "--quick --runs {runs}",
     "study": "--quick --replicates 1 --runs {runs}",
 }
 
@@ -96,7 +98,8 @@ def dask():
 @pytest.mark.docs
 @pytest.mark.usefixtures("users_files")
 @pytest.mark.parametrize("page", [page for page in PAGES if list(samples(page))])
-def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
+def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask, monkeypatch):
+    monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.rough", SMALL_MARSH)
     for language, sample in samples(page):
         sample = sample.replace("ADDRESS", dask.address)
         if language == "python":
