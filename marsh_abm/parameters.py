@@ -65,7 +65,7 @@ class Tide(Parameters):
     flood_probability: Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)]
     sea_level_m: Annotated[float, Field(ge=-2, le=2)]
     level_sd_m: Annotated[float, Field(ge=0.01, le=5)]
-    stranding_per_h: Multiplier
+    stranding_per_h: NonNegative
 
 
 class Gauge(Parameters):

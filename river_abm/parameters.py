@@ -117,7 +117,7 @@ class Mortality(Heat):
 
 
 class Feeding(Parameters):
-    reach: tuple[Annotated[float, Field(ge=0, le=10_000)], Rate]
+    reach: tuple[NonNegative, Rate]
     yearling_season: Hump
 
 
@@ -165,7 +165,7 @@ class Consumption(Parameters):
 
 
 class Stage(Parameters):
-    stations_per_m2: Annotated[float, Field(ge=0, le=100_000)]
+    stations_per_m2: NonNegative
     margin_m: Metres
     velocity_share: Fraction
     capture_scale: Multiplier

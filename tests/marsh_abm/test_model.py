@@ -151,5 +151,5 @@ def test_an_impossible_length_of_run_is_refused(tiny, length):
 
 
 def test_too_many_agents_are_refused_before_they_are_made():
-    with pytest.raises(InputError, match=r"Raise agents\.worth"):
+    with pytest.raises(InputError, match=r"141,000,000 agents.*limit of 5,000,000.*agents\.worth"):
         MarshModel(overrides={"agents.worth": 0.001})
