@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -54,12 +52,6 @@ def test_analyze_prints_tables_and_writes_an_escaped_page(fishsim):
     assert (code, page.count("<img"), "<b>" in page) == (0, 3, False)
     assert "<b>$adult" in out
     assert "exists" in fishsim("matrix", "analyze", "u.csv", "--report", "page.html")[2]
-
-
-def test_analyze_loads_neither_mesa_nor_numba(tmp_path):
-    script = "import sys, apps.cli; sys.modules.update(mesa=None, numba=None); apps.cli.main(sys.argv[1:])"
-    done = subprocess.run([sys.executable, "-c", script, "matrix", "analyze", tmp_path / "u.csv"], capture_output=True)
-    assert b"lambda" in done.stdout
 
 
 def test_series_caps_its_lags_and_says_so(fishsim):

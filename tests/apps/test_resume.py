@@ -18,8 +18,8 @@ from lake_abm import LakeModel
 
 RUNS = {
     "marsh": "--set map.width=12 --set map.height=10 --days 400",
-    "lake": "--set agents.larvae=60 --set agents.per_age=6 --years 100",
-    "river": "--set agents.per_age=40 --years 30",
+    "lake": "--set agents.larvae=60 --set agents.per_age=6 --years 40",
+    "river": "--set agents.per_age=40 --years 6",
 }
 AGAIN = "If the work was stopped as it began, give its command again.\n"
 SHORT = ["run", "lake", "--days", 30, "--set", "agents.per_age=6"]

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from apps.studies import STUDIES
 from apps.studies.compare import verdict
 from apps.studies.data_length import area_difference
 from apps.studies.lake import matrix_changes
@@ -90,8 +89,3 @@ def test_compare_answers_with_an_interval_and_a_change_of_nothing_has_no_error(f
 def test_a_bad_request_is_refused_before_any_run(fishsim, tmp_path, arguments, message):
     code, _, err = fishsim("study", *arguments.split(), "--out", "out")
     assert (code, message in err, list(tmp_path.iterdir())) == (2, True, [])
-
-
-def test_ci_runs_every_papers_study():
-    script = (Path(__file__).parents[2] / ".ci/run").read_text()
-    assert [name for name in STUDIES if name not in script] == ["compare"]

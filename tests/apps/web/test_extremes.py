@@ -3,6 +3,7 @@
 from importlib import import_module
 
 import pytest
+from openpyxl import Workbook
 
 from apps.web import lake, river
 from apps.web.marsh import TREATMENT, Marsh
@@ -70,3 +71,11 @@ def test_an_odd_matrix(text):
     view = last_view(page("matrix").analyse(text.encode()))
     assert view["cycle"]
     assert view["elasticities"] or "no elasticities" in view["error"]
+
+
+def test_a_matrix_in_a_workbook(tmp_path):
+    book = Workbook()
+    for row in [1, 4], [0.5, 0]:
+        book.active.append(row)
+    book.save(path := tmp_path / "matrix.xlsx")
+    assert list(last_view(page("matrix").analyse(path.read_bytes()))["tables"]) == ["Growth rate, λ = 2 per step"]

@@ -77,11 +77,3 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
 def test_openpyxl_is_loaded_only_for_a_workbook():
     code = "import sys, fishcore.readers; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-def test_the_matrix_page_reads_an_uploaded_workbook(workbook):
-    pytest.importorskip("solara")
-    from apps.web.matrix_page import analyse
-
-    *_, view = analyse(workbook([[1, 4], [0.5, 0]]))
-    assert list(view["tables"]) == ["Growth rate, λ = 2 per step"]
