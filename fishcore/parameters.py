@@ -199,7 +199,8 @@ class Catalogue(Generic[_P]):
         """The overrides in a config file."""
         document = read_toml(path)
         if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
-            raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. Upgrade fishsim.")
+            advice = "Upgrade fishsim" if isinstance(version, int) else "Write it as a whole number, without quotes"
+            raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. {advice}.")
         if (system := document.pop("system", self.system)) != self.system:
             raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
         try:

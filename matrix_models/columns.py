@@ -11,6 +11,8 @@ from fishcore.readers._row_dates import row_dates, warn_if_uneven
 from fishcore.readers._table import (
     as_table,
     column_name,
+    labels,
+    listed,
     numbers,
     place,
     require_columns,
@@ -104,14 +106,17 @@ def _with_years(table: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
 def _column(table: pd.DataFrame, name: str, gaps: bool, dates: pd.Series | None) -> pd.Series:
     column, subject = column_name(name), table.attrs["source"]
     if "species" in table:
-        labels = table["species"].astype(str).map(column_name)
+        names = labels(table, "species")
         if "." in column and column not in table:
             species, column = column.split(".", 1)
-            one_of("species", species, labels.unique())
-            table, subject = table[labels == species], f"{subject}, for {species},"
-        elif labels.nunique() > 1:
+            one_of("species", species, names.unique())
+            table, subject = table[names == species], f"{subject}, for {species},"
+        elif names.nunique() > 1:
             require_columns(table, column)
-            raise InputError(f"{subject} holds several species. Name one, as in {labels.iloc[0]}.{column}.")
+            raise InputError(
+                f"{subject} holds several species: {listed(map(repr, names.unique()))}. "
+                f"Name one, as in {names.mode()[0]}.{column}, or correct a misspelt one."
+            )
     values = numbers(table, column, blanks=True)
     if values.isna().all():
         raise InputError(f"{subject} has no values in the column {column!r}.")

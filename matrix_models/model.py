@@ -49,7 +49,14 @@ class MatrixModel:
     @classmethod
     def read(cls, path: Path | str, fertility: Path | str | None = None) -> "MatrixModel":
         """Read A from a file, or U and F from two."""
-        return cls(read_matrix(path), None if fertility is None else read_matrix(fertility))
+        model = cls(read_matrix(path), None if fertility is None else read_matrix(fertility))
+        if (model._a[1:, 0] > 1).any() and not (model._a[0, 1:] > 1).any():
+            message = (
+                f"Stage {model.stages[0]!r} gives rise to more than one of another stage. If it is the young, the "
+                "matrix is transposed: each column must say what one individual of its stage becomes."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return model
 
     def __repr__(self) -> str:
         return f"<MatrixModel of {len(self._stages)} stages, with growth rate {self.growth_rate:.6g}>"

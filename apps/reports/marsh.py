@@ -41,6 +41,9 @@ def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
     table = annual[list(columns)].rename(columns=columns)
     table.insert(0, "Species", annual["species"].map(label))
     table.attrs["period"] = f"year {annual['year'].iloc[0]}, days 1 to {annual['days'].iloc[0]}"
+    table.attrs["remark"] = (
+        "Peaks are of counts at the day's end. Anchovy and crab arrive as young, so lay no eggs here."
+    )
     return table
 
 
@@ -53,7 +56,8 @@ def render_report(run: Run) -> str:
     sections = [
         Section(
             "Summary",
-            f"Juveniles and adults in {summary.attrs['period']}. Recruits are the year's young alive on 15 October.",
+            f"Juveniles and adults in {summary.attrs['period']}. Recruits are the year's young alive on 15 October. "
+            + summary.attrs["remark"],
             summary,
         ),
         Section(

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from fishcore.errors import InputError
 
+_GAPS_SHOWN = 8
+
 
 @dataclass(frozen=True)
 class YearSeries:
@@ -76,13 +78,22 @@ def describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, longe
     """The gaps in words, or the error for one that is too long."""
     edges = np.flatnonzero(np.diff(series.isna().to_numpy(), prepend=False, append=False))
     starts, days = series.index[edges[::2]], (edges[1::2] - edges[::2]) / steps_per_day
-    for start, length in zip(starts, days, strict=True):
-        if length > longest_days:
-            century = "A year of two digits is read as 1969 to 2068, so write all four. " * bool(length > 10_000)
-            raise InputError(
-                f"{path} has a gap of {round(length, 2):,g} days from {start:%Y-%m-%d}. {century}"
-                f"Fill it, or have it interpolated by raising inputs.longest_gap_days above {longest_days:g}."
-            )
-    listed = ", ".join(f"{start:%Y-%m-%d} ({24 * length:g} h)" for start, length in zip(starts[:8], days, strict=False))
-    more = f" and {len(days) - 8} more" if len(days) > 8 else ""
-    return f"gaps interpolated: {listed}{more}" if len(days) else "no gaps"
+    if not len(days):
+        return "no gaps"
+    longest_first = np.argsort(-days, kind="stable")
+    if too_long := int((days > longest_days).sum()):
+        start, length = starts[longest_first[0]], days[longest_first[0]]
+        others = f", the longest of {too_long:,} that are over {longest_days:g} days" * (too_long > 1)
+        century = "A year of two digits is read as 1969 to 2068, so write all four. " * bool(length > 10_000)
+        raise InputError(
+            f"{path} has a gap of {round(length, 2):,g} days from {start:%Y-%m-%d}{others}. {century}"
+            f"Fill it, or have it interpolated by raising inputs.longest_gap_days to {np.ceil(length):.0f}."
+        )
+    shown = np.sort(longest_first[:_GAPS_SHOWN])
+    listed = ", ".join(f"{starts[k]:%Y-%m-%d} ({_duration(days[k])})" for k in shown)
+    more = f" and {len(days) - len(shown):,} others as short or shorter, {_duration(days.sum())} in all"
+    return f"gaps interpolated: {listed}" + more * (len(days) > len(shown))
+
+
+def _duration(days: float) -> str:
+    return f"{24 * days:g} h" if days < 2 else f"{round(days, 1):,g} days"

@@ -167,9 +167,10 @@ def _square(path: Path | str, rows: _Rows) -> _Rows:
     for row, (line, cells) in enumerate(filled.items(), start=1):
         if len(cells) < usual or any(cells[usual:]):
             raise InputError(f"{path}, line {line}: row {row} has {len(cells)} cells, where others have {usual}.")
+    named = any(cells[0] for cells in filled.values())
+    advice = "Names of stages, if any, need to be words." if named else "Its first column is blank: fill or delete it."
     raise InputError(
-        f"{path} has {order} rows and {usual} columns of numbers. A projection matrix must be square. "
-        "Names of stages, if any, need to be words."
+        f"{path} has {order} rows and {usual} columns of numbers. A projection matrix must be square. {advice}"
     )
 
 

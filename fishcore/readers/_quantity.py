@@ -68,8 +68,12 @@ def read_quantity(
 
 
 def _named(path: Path | str, header: dict[int, str], titles: list[str], column: str, quantity: Quantity) -> int:
-    for spell in (str, column_name):
-        found = [k for k in header if spell(column) in (spell(header[k]), spell(titles[k]))]
+    def without_unit(title: str) -> str:
+        return column_name(re.split(r"[(\[]", title)[0]) or title
+
+    for spell in (str, column_name, without_unit):
+        wanted = column if spell is str else column_name(column)
+        found = [k for k in header if wanted in (spell(header[k]), spell(titles[k]))]
         if len(found) == 1:
             return found[0]
         if found:

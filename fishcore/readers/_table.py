@@ -1,6 +1,7 @@
 """Tables with named columns, and the checks that name the cell, column or year at fault."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,11 +9,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, InputWarning
 from fishcore.readers._layout import read_layout
 from fishcore.readers._numbers import parse_numbers, spelling_advice
 from fishcore.readers._units import words
 
+_SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
 _YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
 _MISTAKEN_FOR = {
     "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
@@ -42,6 +44,15 @@ def read_table(path: Path | str) -> pd.DataFrame:
     table.attrs["source"] = str(path)
     table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}
     return table
+
+
+def find_table(folder: Path | str, name: str) -> Path | None:
+    """The file in a folder that is named for a table, such as `ages.csv` or `Ages.xlsx`."""
+    files = sorted(Path(folder).glob("*"), reverse=True)
+    found = [path for suffix in _SUFFIXES for path in files if path.name.lower() == name + suffix]
+    for other in found[1:]:
+        warnings.warn(f"{found[0]} is read, and not {other.name} beside it.", InputWarning, stacklevel=2)
+    return found[0] if found else None
 
 
 def as_table(source: pd.DataFrame | Path | str, name: str = "The table") -> pd.DataFrame:
@@ -96,6 +107,12 @@ def numbers(
     if values.isna().any() and not blanks:
         raise InputError(f"{place(table, values.isna())}: column {column!r} has no value. Fill it in.")
     return values
+
+
+def labels(table: pd.DataFrame, column: str) -> pd.Series:
+    """A column of species or stages, as names. A code such as 7 is "7", and a blank is empty."""
+    names = {text: column_name(str(text).removesuffix(".0")) for text in table[column].dropna().unique()}
+    return table[column].astype(object).map(names).astype(str).fillna("")
 
 
 def whole_numbers(table: pd.DataFrame, column: str) -> pd.Series:

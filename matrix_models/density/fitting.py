@@ -25,6 +25,8 @@ __all__ = ["fit_model"]
 Structure = Literal["age", "stage", "daily"]
 Override = Literal["override", "rule", "always", "never"]
 RECRUITMENT_FORMS: tuple[Form, ...] = ("ricker", "beverton_holt")
+KEPT_BY_OVERRIDE = "falls significantly with {} alone, so that curve is kept whatever its R-squared."
+_PLATEAU = 0.9  # of the most recruits that a Beverton-Holt curve allows
 _YOUNG, _ADULTS = ("eggs", "yearlings", "yearlings(t-1)"), ("adults", "adult_biomass_g")
 _DAILY_BINS = 25
 
@@ -100,7 +102,8 @@ def fit_model(
                 weak = fit(response, offered[[eggs]], forms=yoy_forms, minimum_r_squared=0)
                 if falls_with(weak, eggs):
                     rates[name] = weak
-                    notes.append(f"{name} falls with eggs, and is kept although its R-squared is below the rule.")
+                    notes.append(f"{name} {KEPT_BY_OVERRIDE.format('eggs')}")
+            notes += plateau_notes(rates[name], eggs, offered)
     for name in [name for name, rate in rates.items() if name.endswith(".daily_survival") and not rate.terms]:
         del rates[name], samples[name]  # the year's mean rate is better measured, having no part-days in it
         steady = name.replace(".daily_survival", ".mortality_per_d")
@@ -130,6 +133,19 @@ def fit_model(
 def falls_with(rate: Rate, predictor: str) -> bool:
     """Whether a rate is lower where a predictor is higher."""
     return rate.terms.get(predictor, 0) * (-1 if rate.form == "beverton_holt" else 1) < 0
+
+
+def plateau_notes(rate: Rate, stock: str, seen: pd.DataFrame) -> list[str]:
+    """A caution if even the smallest stock seen is on a Beverton-Holt plateau, as the curve's rise is then a guess."""
+    if rate.form != "beverton_holt" or not falls_with(rate, stock):
+        return []
+    least = seen[stock].min()
+    if rate.terms[stock] * least * rate.curve({**seen.mean(), stock: least}) < _PLATEAU:
+        return []
+    return [
+        f"Recruits hardly change with {stock} in these years, so the data do not show where they begin to fail. "
+        "This Beverton-Holt curve may hide the harm of a loss: compare it with --form ricker."
+    ]
 
 
 def _harmful(rate: str, predictors: Sequence[str]) -> dict[str, int]:

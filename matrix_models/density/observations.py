@@ -11,7 +11,8 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.readers._table import (
     as_table,
-    column_name,
+    find_table,
+    labels,
     numbers,
     place,
     require_columns,
@@ -62,6 +63,11 @@ def read_observations(
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
     for column, unit in _UNITS.items():
         require_unit(tables["ages"], column, unit)
+    if (pooled := labels(tables["ages"], "age").str.endswith("+")).any():
+        raise InputError(
+            f"{place(tables['ages'], pooled)}: the model has no plus group, as its oldest age dies after its year. "
+            "Give each older age its own row, or leave these rows out."
+        )
     ages = _keyed(tables["ages"], "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
@@ -132,13 +138,13 @@ def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
     if isinstance(source, Run):
         given = source.tables
     elif isinstance(source, Path | str) and Path(source).is_dir():
-        given = {name: path for name in _TABLES if (path := Path(source, f"{name}.csv")).exists()}
+        given = {name: path for name in _TABLES if (path := find_table(source, name))}
     else:
         given = source if isinstance(source, Mapping) else {"ages": source}
     if "ages" not in given:
         raise InputError(
-            "An age-structured fit needs the table `ages` (ages.csv), and there is none. For a stock and recruit fit, "
-            "give one table and name its columns. For a marsh run, use marsh_stage_table."
+            "An age-structured fit needs the table `ages` (ages.csv or ages.xlsx), and there is none. "
+            "For a stock and recruit fit, give one table and name its columns. For a marsh run, use marsh_stage_table."
         )
     tables = {name: as_table(given[name], name) for name in _TABLES if name in given}
     return tables, source.record.get("spin_up_years", 0) if isinstance(source, Run) else 0
@@ -150,8 +156,7 @@ def _keyed(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
     table = table.assign(species=table.get("species", "fish"))
     for key in ("year", "species", *keys):
         if key in ("species", "stage"):
-            names = {text: column_name(str(text)) for text in table[key].dropna().unique()}
-            table[key] = table[key].map(names).fillna("")
+            table[key] = labels(table, key)
             if (blank := table[key] == "").any():
                 raise InputError(f"{place(table, blank)}: column {key!r} has no value. Fill it in.")
         else:
@@ -167,7 +172,8 @@ def _keyed(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
 def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
     if len(lacking := years.difference(rows["year"])):
         raise InputError(
-            f"{rows.attrs['source']} has no row for {what} in year {lacking[0]}. Add it, or fit other years."
+            f"{rows.attrs['source']} has no row for {what} in year {lacking[0]}. "
+            "Add it, or fit other years with --from-year and --to-year."
         )
 
 

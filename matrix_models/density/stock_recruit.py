@@ -14,7 +14,7 @@ from fishcore.readers._table import column_name
 from matrix_models.columns import Years, read_columns
 from matrix_models.density.changes import Changes, by_year
 from matrix_models.density.fit import Fit, data_ranges
-from matrix_models.density.fitting import RECRUITMENT_FORMS, Override, falls_with
+from matrix_models.density.fitting import KEPT_BY_OVERRIDE, RECRUITMENT_FORMS, Override, falls_with, plateau_notes
 from matrix_models.density.projection import Ledger, Noise, Projection
 from matrix_models.density.rate import TINY, Evidence, Form, Rate
 from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors, fit_rate
@@ -130,9 +130,8 @@ def fit_stock_recruit(
     rate = fit(offered, minimum_r_squared)
     if yoy_density == "override" and not rate.terms and falls_with(weak := fit(table[["stock"]], 0), "stock"):
         rate = weak
-        notes.append(
-            "Recruits per stock fall with the stock, and this is kept although its R-squared is below the rule."
-        )
+        notes.append(f"The number of recruits per stock {KEPT_BY_OVERRIDE.format('the stock')}")
+    notes += plateau_notes(rate, "stock", offered)
     if "stock" not in rate.terms:
         notes.append("The model has no density dependence, so its projections grow or decline without limit.")
     elif not falls_with(rate, "stock"):

@@ -255,3 +255,11 @@ def test_runs_under_imposed_changes_are_pooled_and_give_the_rates_from_before_th
     assert rates[name].terms == approx(truth.rates[name].terms, abs=1e-15, rel=1e-6)
     assert rates[name].intercept == approx(truth.rates[name].intercept, rel=1e-6)
     assert pooled.values.iloc[-1].equals(sources[0].values.iloc[-1])
+
+
+@pytest.mark.parametrize(("half_saturation", "doubted"), [(1, True), (200, False)])
+def test_a_beverton_holt_curve_seen_only_on_its_plateau_is_doubted(dice, half_saturation, doubted):
+    stock = dice.uniform(100, 400, 40)
+    table = pd.DataFrame({"s": stock, "r": 900 * stock / (half_saturation + stock) * dice.lognormal(0, 0.02, 40)})
+    notes = fit_stock_recruit(table, "s", "r", forms=["beverton_holt"], delay=1).model.notes
+    assert any("do not show where they begin to fail" in note for note in notes) == doubted

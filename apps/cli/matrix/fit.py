@@ -48,6 +48,7 @@ def fit(
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
     from apps.reports.fits import render_fit, summarise_fit
     from fishcore._writing import prepare_folder, write_text
+    from fishcore.readers._table import find_table
     from matrix_models import fit_stock_recruit
 
     check_out(out, force)
@@ -60,7 +61,7 @@ def fit(
                 "A stock and recruit fit needs both --stock and --recruits, and no --species, --structure or --allee. "
                 "In a table of several species, name a column as walleye.eggs."
             )
-        table = source / "annual.csv" if source.is_dir() else source
+        table = (find_table(source, "annual") or source / "annual.csv") if source.is_dir() else source
         options |= {"delay": delay, "years": (from_year, to_year), "forms": forms}
         fits = {"stock-recruit": fit_stock_recruit(table, stock, recruits, covariate or (), **options)}
     else:
@@ -79,23 +80,23 @@ def fit(
                 tell(f"{name}: {note}")
         one.model.save(folder / f"{name}.json", force=force)
         write_text(folder / f"{name}.html", render_fit(one, name))
-        print_frame(
-            f"{name}: {one.summary['related'].sum()} of {len(one.rates)} rates vary; its page has those left out here",
-            summarise_fit(one),
-        )
+        shown = summarise_fit(one)
+        rest = f"; its page has all {len(one.rates)}" * (len(shown) < len(one.rates))
+        print_frame(f"{name}: the rates of survival and recruitment{rest}", shown)
     print(f"Models and diagnostics: {folder}\nNext: fishsim matrix project {folder / name}.json")
 
 
 def _fit_ages(
     source: Path, species: _Names, structures: Any, years: tuple[int | None, int | None], options: dict[str, Any]
 ) -> dict[str, "Fit[Any]"]:
-    from fishcore.readers import read_table
+    from fishcore.readers._table import listed, read_table
     from matrix_models import fit_model, read_observations
 
     if not source.is_dir() and "age" not in (table := read_table(source)):
         raise InputError(
-            f"{source} has no column 'age'. For stock and recruits, name their columns with --stock and --recruits. "
-            f"It has: {', '.join(table.columns)}."
+            f"{source} has no column 'age'. Give a row for each year and age, with the columns year, age, abundance "
+            "and fecundity. For stock and recruits, name their columns with --stock and --recruits. "
+            f"It has: {listed(table.columns)}."
         )
     seen = read_observations(source, years)
     for name in species or []:

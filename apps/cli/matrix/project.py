@@ -34,6 +34,8 @@ def project(
     check_out(out, force)
     changes = parse_changes(survival)
     loaded = load_model(model)
+    for note in loaded.notes:
+        tell(f"From its fit: {note}")
     options: dict[str, Any] = {"years": years, "replicates": replicates, "noise": noise, "seed": seed}
     with gathered_warnings() as messages:
         result = loaded.project(survival=changes, **options)

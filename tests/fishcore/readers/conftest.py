@@ -51,7 +51,7 @@ TABLES = {name: series_of(name) for name in QUANTITIES} | {
     ),
     "ages": Kind(
         [["year", "age", "abundance", "fecundity"], *AGES],
-        lambda path: read_observations(path).values["fish.yearlings"],
+        lambda path: read_observations(path).values.filter(like=".yearlings").iloc[:, 0],
         [100.5, 201, 301.5, 402],
     ),
     "lengths": Kind(

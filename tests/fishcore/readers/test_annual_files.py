@@ -137,3 +137,33 @@ def test_real_tables(shared):
     assert (walleye[1958], walleye[1996], len(walleye)) == (4532, 1325, 39)
     assert read_samples(shared / "data/shad/la_grange_length_bins.csv")[0].loc[2002, 0] == 27
     assert read_table(shared / "data/shad/ltrm_annual_catch.csv").iloc[-1].tolist() == ["Jackson", 1993, 809, 676]
+
+
+@pytest.mark.parametrize("species", [["", "", ""], [7, 7, 7], ["Perch", "perch ", "PERCH"]])
+def test_a_column_of_one_species_or_none_is_no_obstacle(file, species):
+    assert counts(file([["year", "species", "n"], *zip([1990, 1991, 1992], species, [5, 6, 7], strict=True)])) == [
+        5,
+        6,
+        7,
+    ]
+
+
+def test_species_may_be_codes_and_a_stray_one_is_shown(file):
+    path = file([["year", "species", "n"], [1990, 7, 5], [1991, 7, 6], [1990, "", 9]])
+    assert read_columns(path, ["7.n"])["7.n"].tolist() == [5, 6]
+    with pytest.raises(InputError, match=r"several species: '7', ''\. Name one, as in 7\.n"):
+        counts(path)
+
+
+def test_a_folders_tables_may_be_workbooks_and_a_rival_is_named(tmp_path, workbook):
+    (tmp_path / "Ages.xlsx").write_bytes(workbook([["year", "age", "abundance", "fecundity"], *AGES]))
+    (tmp_path / "annual.xlsx").write_bytes(workbook([["year", "eggs"], *([year, 500] for year in range(1990, 1994))]))
+    assert read_observations(tmp_path).values["fish.eggs"].tolist() == [500] * 4
+    pd.DataFrame({"year": range(1990, 1994), "eggs": 700}).to_csv(tmp_path / "annual.csv", index=False)
+    with pytest.warns(InputWarning, match=r"annual\.csv is read, and not annual\.xlsx"):
+        assert read_observations(tmp_path).values["fish.eggs"].tolist() == [700] * 4
+
+
+def test_a_plus_group_is_refused_by_that_name(file):
+    with pytest.raises(InputError, match="line 10: the model has no plus group"):
+        read_observations(file([["year", "age", "abundance", "fecundity"], *AGES, [1993, "3+", 4, 10]]))

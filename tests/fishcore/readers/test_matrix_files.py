@@ -2,6 +2,7 @@ import pytest
 
 from fishcore import InputError, InputWarning
 from fishcore.readers import read_matrix
+from matrix_models import MatrixModel
 
 CLEAN = [[0, 2, 5], [0.5, 0, 0], [0, 0.25, 0]]
 WORDS, NUMBERS = ["egg", "young", "adult"], ["1", "2", "3"]
@@ -82,3 +83,15 @@ def test_totals_are_not_taken_for_a_stage(file):
     with pytest.warns(InputWarning, match="of totals is left out"):
         matrix = read_matrix(file(",a,b,Total\na,0,2,2\nb,0.5,0,0.5\nTotal,0.5,2,2.5"))
     assert matrix.to_numpy().tolist() == [[0, 2], [0.5, 0]]
+
+
+def test_births_down_the_first_column_raise_a_doubt(file, recwarn):
+    MatrixModel.read(file("0,40\n0.02,0.5"))
+    assert not recwarn
+    with pytest.warns(InputWarning, match="transposed"):
+        MatrixModel.read(file("0,0.02\n40,0.5"))
+
+
+def test_a_blank_column_of_names_is_pointed_out(file):
+    with pytest.raises(InputError, match="first column is blank"):
+        read_matrix(file("stage,young,adult\n,0,20\n,0.25,0.5"))

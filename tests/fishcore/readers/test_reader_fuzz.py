@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from itertools import chain, cycle
 
 import numpy as np
 import pytest
@@ -84,3 +85,13 @@ def test_changes_to_each_kind_of_file(kind, file, new_cells, changes):
 @settings(max_examples=30 * SCALE)
 def test_any_workbook_and_changes_to_it(read_every_way, workbook, rows, to_sheet, to_archive):
     read_every_way(spliced(workbook(rows, edit=lambda xml: spliced(xml, to_sheet[2:])), to_archive[2:]))
+
+
+@given(
+    st.sampled_from(["species", "replicate", "day", "date", "stage", "year"]), st.lists(cells, min_size=1, max_size=2)
+)
+@settings(max_examples=15 * SCALE)
+def test_a_column_with_a_meaning_added_to_each_kind_of_table(table, file, title, values):
+    rows = [[*row, cell] for row, cell in zip(table.rows, chain([title], cycle(values)), strict=False)]
+    with suppress(InputError):
+        assert np.size(table.read(file(rows))) > 0

@@ -1,6 +1,7 @@
 import datetime as dt
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fishcore import InputError
@@ -130,3 +131,16 @@ def test_readings_every_15_minutes_are_averaged(write_series):
 def test_the_hour_that_repeats_in_autumn_is_averaged(file, header, summer, winter):
     text = f"{header},temperature\n2013-11-03 01:00{summer},4\n2013-11-03 01:00{winter},6\n"
     assert read(file(text))[306] == 5
+
+
+def test_the_longest_gap_is_the_one_reported_and_the_rest_are_counted(read, file):
+    days = pd.date_range("2013-01-01", periods=60).delete([*range(1, 20, 2), *range(22, 26), *range(30, 50)])
+    path = file(pd.Series(5, days.rename("date"), name="flow").to_csv())
+    with pytest.raises(InputError, match=r"20 days from 2013-01-31, the longest of 2 that are over 3 days.* to 20\."):
+        read(path)
+    summary = read(path, longest_gap_days=20).summary
+    assert "2013-01-23 (4 days), 2013-01-31 (20 days) and 4 others as short or shorter, 34 days in all" in summary
+
+
+def test_a_column_may_be_named_without_its_unit(read, file):
+    assert read(file("date,Pegel (cm),Abfluss (l/s)\n2013-01-01,40,2500\n"), column="abfluss")[0] == 2.5
