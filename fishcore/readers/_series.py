@@ -18,7 +18,8 @@ from fishcore.readers._quantity import Quantity, read_quantity
 from fishcore.readers._table import column_name
 
 _LONGEST_YEARS = 300
-_END_BYTES, _ISO_DATE = 50_000, rb"(\d{4})-\d\d-\d\d"
+_END_BYTES = 50_000
+_YEAR_OF_DATE = rb"(?:\d\d?[-/.]\w{1,3}[-/.]|(?=\d{4}[-/]\d\d?[-/]\d))(\d{4})\b"  # 3/11/2012 or 2012-11-03
 _ORDER_OPTION = "--set inputs.date_order={}"
 WATER_TEMPERATURE: dict[str, Any] = {
     "names": ("temperature", "temp", "wtmp"),
@@ -84,13 +85,13 @@ def _check_span(path: Path | str, first: int, last: int) -> None:
 
 
 def _check_ends(path: Path | str) -> None:
-    """A long file takes a while to read, so its span is checked first if its first and last rows show ISO dates."""
+    """A long file takes a while to read, so its span is checked first if its first and last rows show plain dates."""
     with suppress(OSError, TypeError):
         if Path(path).is_file() and Path(path).stat().st_size > 10 * _END_BYTES:
             with Path(path).open("rb") as file:
                 head, _, tail = file.read(_END_BYTES), file.seek(-_END_BYTES, SEEK_END), file.read()
-            for before, last in re.findall(rb"\n([^#\n]{0,40}?)" + _ISO_DATE, tail)[-1:]:
-                if first := re.search(b"\n" + re.escape(before) + _ISO_DATE, head):
+            for before, last in re.findall(rb"\n([^#\n]{0,40}?)" + _YEAR_OF_DATE, tail)[-1:]:
+                if first := re.search(b"\n" + re.escape(before) + _YEAR_OF_DATE, head):
                     _check_span(path, *sorted((int(first[1]), int(last))))
 
 
