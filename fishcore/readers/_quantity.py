@@ -67,12 +67,13 @@ def read_quantity(
     return values, f"{title!r} in {converted}{quantity.unit}", remark
 
 
-def _named(path: Path | str, header: dict[int, str], titles: list[str], column: str, quantity: Quantity) -> int:
-    def without_unit(title: str) -> str:
-        return column_name(re.split(r"[(\[]", title)[0]) or title
+def _without_unit(title: str) -> str:
+    return column_name(re.split(r"[(\[]", title)[0]) or title
 
-    for spell in (str, column_name, without_unit):
-        wanted = column if spell is str else column_name(column)
+
+def _named(path: Path | str, header: dict[int, str], titles: list[str], column: str, quantity: Quantity) -> int:
+    name = column_name(column)
+    for wanted, spell in ((column, str), (name, column_name), (name, _without_unit)):
         found = [k for k in header if wanted in (spell(header[k]), spell(titles[k]))]
         if len(found) == 1:
             return found[0]

@@ -56,6 +56,7 @@ def read_bytes(path: Path | str, most_mb: int = LARGEST_FILE_MB) -> bytes:
         raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
     try:
         with Path(path).open("rb") as file:
+            # By the megabyte: one read up to the limit would reserve that much memory for the smallest file.
             raw = b"".join(islice(iter(partial(file.read, 10**6), b""), most_mb + 1))
     except (OSError, ValueError) as error:
         raise InputError(f"Cannot read {path}: {getattr(error, 'strerror', error)}.") from None

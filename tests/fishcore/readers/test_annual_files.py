@@ -141,11 +141,8 @@ def test_real_tables(shared):
 
 @pytest.mark.parametrize("species", [["", "", ""], [7, 7, 7], ["Perch", "perch ", "PERCH"]])
 def test_a_column_of_one_species_or_none_is_no_obstacle(file, species):
-    assert counts(file([["year", "species", "n"], *zip([1990, 1991, 1992], species, [5, 6, 7], strict=True)])) == [
-        5,
-        6,
-        7,
-    ]
+    rows = zip([1990, 1991, 1992], species, [5, 6, 7], strict=True)
+    assert counts(file([["year", "species", "n"], *rows])) == [5, 6, 7]
 
 
 def test_species_may_be_codes_and_a_stray_one_is_shown(file):
