@@ -4,7 +4,7 @@ It shares the engine's parameters and none of its rules, so it is both the yards
 independent check on the compiled loops. `benchmarks.twin` copies an engine's state into it.
 """
 
-from math import exp, log, pi, sin
+from math import copysign, exp, log, pi, sin
 from typing import Any
 
 import mesa
@@ -13,18 +13,19 @@ from mesa.space import MultiGrid
 from marsh_abm import MarshParameters
 
 Position = tuple[int, int]
+POND = 4
 VICTIMS = ("grass_shrimp", "blue_crab")
 
 
 class Cell:
     """A cell's conditions. `habitat` is a place in `HABITATS`."""
 
-    def __init__(self, habitat: int, oxygen: float, wet: bool, prey: dict[str, float]) -> None:
-        self.habitat, self.oxygen, self.wet, self.prey = habitat, oxygen, wet, prey
+    def __init__(self, habitat: int, oxygen: float, wet: bool, wet_next: bool, prey: dict[str, float]) -> None:
+        self.habitat, self.oxygen, self.wet, self.wet_next, self.prey = habitat, oxygen, wet, wet_next, prey
         self.unclaimed = dict(prey)
         self.metabolism = 1.7989 * oxygen**-0.3622 if oxygen <= 5 else 1.0
         self.open_to: set[bool] = set()  # holds True if pelagic species can enter, and False if others can
-        self.refuge: dict[bool, Position] = {}  # the nearest water for each of those
+        self.seaward: dict[bool, Position] = {}  # the next cell on the way to the nearest water, for each of those
         self.danger: dict[str, tuple[float, float]] = {}  # last hour's longest victim, and victims' survival
 
 
@@ -53,7 +54,11 @@ class Animal(mesa.Agent):
         food_j = hours * sum(grams * model.energy[prey] for prey, grams in meal.items())
         cost_j = self.respiration_j * (cell.metabolism if model.parameters.movement.avoidance else 1)
         daily_gain_g = (food_j * self.assimilation - cost_j) / self.kind.energy_j_g
-        size = (self.weight_g + model.days_left * daily_gain_g) / self.desired_g
+        daily_cost = self.respiration_j / self.kind.energy_j_g / self.weight_g
+        slowing = daily_cost * (self.kind.respiration.b - self.kind.consumption.b)
+        days = (1 - exp(-slowing * model.days_left)) / slowing
+        fourth_root = self.weight_g**0.25 + days * daily_gain_g / (4 * self.weight_g**0.75)
+        size = copysign(fourth_root**4, fourth_root) / self.desired_g
         survival = exp(-24 * model.days_left * self.mortality_per_h * self.kind.habitat_mortality[cell.habitat])
         longest_mm, escaped = cell.danger.get(self.species, (0, 1))
         if self.length_mm <= longest_mm:
@@ -66,12 +71,16 @@ class Animal(mesa.Agent):
         rate = self.max_ration_g / self.kind.gut_hours / (1 + sum(ratios.values()))
         return {prey: rate * ratio for prey, ratio in ratios.items()}
 
-    def strand(self) -> None:
-        cell = self.model.cells[self.pos]
-        if self.model.low_tide and self.pelagic not in cell.open_to:
-            if not cell.wet:
-                self.worth *= exp(-self.model.parameters.tide.stranding_per_h)
-            self.model.grid.move_agent(self, cell.refuge[self.pelagic])
+    def follow_water(self) -> None:
+        cells, pos, crossed_dry_ground = self.model.cells, self.pos, False
+        shuns_ponds = self.pelagic and self.model.next_tide != "high"
+        while not cells[pos].wet_next or (shuns_ponds and cells[pos].habitat == POND):
+            pos = cells[pos].seaward[self.pelagic]
+            crossed_dry_ground = crossed_dry_ground or not cells[pos].wet_next
+        if pos != self.pos:
+            self.model.grid.move_agent(self, pos)
+        if crossed_dry_ground:
+            self.worth *= exp(-self.model.parameters.tide.stranding_per_h)
 
     def feed(self) -> None:
         cell, room_g = self.model.cells[self.pos], self.max_ration_g - self.eaten_g
@@ -109,9 +118,9 @@ class Animal(mesa.Agent):
 class PlainMarsh(mesa.Model):
     """The juveniles, adults and prey of a marsh. Eggs and larvae are left out, in this model's favour."""
 
-    def __init__(self, parameters: MarshParameters, cells: dict[Position, Cell], day: int, hour: int, tide: str):
+    def __init__(self, parameters: MarshParameters, cells: dict[Position, Cell], day: int, hour: int, next_tide: str):
         super().__init__()
-        self.parameters, self.cells, self.day, self.low_tide = parameters, cells, day, tide == "low"
+        self.parameters, self.cells, self.day, self.next_tide = parameters, cells, day, next_tide
         self.grid = MultiGrid(parameters.map.width, parameters.map.height, torus=False)
         self.days_left = max(parameters.movement.horizon_day - day, 1)
         self.feeding_hours = parameters.feeding.end_hour - parameters.feeding.start_hour
@@ -122,10 +131,10 @@ class PlainMarsh(mesa.Model):
     def step(self) -> None:
         """The agents were added in the hour's random order, so `do` stands for `shuffle_do`."""
         self.agents.do("move")
-        self.agents.do("strand")
         if self.feeding_time:
             self.agents.do("feed")
         self.agents.do("age")
+        self.agents.do("follow_water")
         for name, pool in self.parameters.prey.items():
             a, b, c, d = pool.turnover
             rate = a + b * sin(2 * pi * self.day / d + c)

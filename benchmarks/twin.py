@@ -1,13 +1,15 @@
 """Copy a running engine into the plain Mesa model, and compare the two after an hour."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cache
 
 import numpy as np
 
 from benchmarks.plain_mesa import VICTIMS, Animal, Cell, PlainMarsh
+from fishcore._compiled import Array
 from marsh_abm import MarshModel
-from marsh_abm.names import POOLS, SPECIES, STAGES
+from marsh_abm.names import POOLS, SPECIES, STAGES, TIDES
 
 _COMPARED = ("worth", "eaten_g", "eaten_j", "respired_j", "brood_progress")
 _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
@@ -16,7 +18,8 @@ _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
 def plain_twin(engine: MarshModel) -> PlainMarsh:
     """The engine's state and its next hour's random draws, at any hour but the day's first."""
     parameters, lattice, community = engine.parameters, engine._lattice, engine._community
-    plain = PlainMarsh(parameters, _cells(engine), engine.day, engine.hour, engine.tide)
+    next_stage, wet_next = deepcopy(engine._environment._tide).advance(engine._environment.hours + 1)
+    plain = PlainMarsh(parameters, _cells(engine, wet_next), engine.day, engine.hour, TIDES[next_stage])
     dice_before = engine._dice.bit_generator.state
     order, picks = engine._draw_turns()
     engine._dice.bit_generator.state = dice_before
@@ -26,9 +29,11 @@ def plain_twin(engine: MarshModel) -> PlainMarsh:
         code, stage_name = fish.species[row], STAGES[fish.stage[row]]
         kind = parameters.species[code]
         stage = kind.adult if stage_name == "adult" and kind.adult else kind.juvenile
+        diet = getattr(kind, stage_name)
+        scale = stage.half_saturation_scale * getattr(diet, "half_saturation_ratio", 1)
         constants = {
-            prey: k * (getattr(parameters, prey).as_prey_scale if prey in VICTIMS else stage.half_saturation_scale)
-            for prey, k in getattr(kind, stage_name).half_saturation_g.items()
+            prey: k * (getattr(parameters, prey).as_prey_scale if prey in VICTIMS else scale)
+            for prey, k in diet.half_saturation_g.items()
         }
         place = int(fish.length_mm[row] > searches.fast_above_mm), engine._environment.habitat[fish.cell[row]]
         animal = Animal(
@@ -59,16 +64,17 @@ def disagreement(engine: MarshModel, plain: PlainMarsh) -> dict[str, float]:
     return {"cells": float(np.sum(fish.cell != [lattice.cell(*animal.pos) for animal in animals])), **differences}
 
 
-def _cells(engine: MarshModel) -> dict[tuple[int, int], Cell]:
+def _cells(engine: MarshModel, wet_next: Array) -> dict[tuple[int, int], Cell]:
     environment, lattice, danger = engine._environment, engine._lattice, engine._danger
     cells = {}
     for x, y in np.ndindex(lattice.width, lattice.height):
         number = lattice.cell(x, y)
         habitat = int(environment.habitat[number])
         prey = dict(zip(POOLS, environment.prey.biomass_g[number].tolist(), strict=True))
-        cell = Cell(habitat, float(environment.oxygen_mg_l[habitat]), bool(environment.flooding.wet[number]), prey)
+        wet = bool(environment.flooding.wet[number]), bool(wet_next[number])
+        cell = Cell(habitat, float(environment.oxygen_mg_l[habitat]), *wet, prey)
         for guild, pelagic in enumerate((False, True)):
-            cell.refuge[pelagic] = lattice.position(int(environment.nearest_water[guild, number]))
+            cell.seaward[pelagic] = lattice.position(int(environment.seaward[guild, number]))
             if environment.accessible[guild, number]:
                 cell.open_to.add(pelagic)
         for victim, species in enumerate(VICTIMS):

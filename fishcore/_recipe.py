@@ -44,6 +44,7 @@ class Recipe(BaseModel):
 
     source: Path
     system: str
+    rules_version: int = 1
     scenario: str
     seed: int | None = None
     days: int | None = None

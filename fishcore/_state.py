@@ -65,6 +65,6 @@ def _restored(fresh: Any, key: str, state: Mapping[str, Any]) -> Any:
         if not (fits and np.can_cast(stored.dtype, like.dtype)):
             raise ValueError(f"{key} has the wrong shape or type")
         return stored if isinstance(fresh, np.ndarray) else stored.tolist() if stored.ndim == 1 else list(stored)
-    if not isinstance(stored, float if isinstance(fresh, float) else type(fresh)):
+    if not isinstance(stored, float | int if isinstance(fresh, float) else type(fresh)):
         raise ValueError(f"{key} has the wrong type")
     return stored

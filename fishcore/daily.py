@@ -12,7 +12,7 @@ from fishcore._compiled import Array, compiled
 from fishcore._state import Stateful
 from fishcore.agents import ColumnModel
 from fishcore.errors import ExplosionError, InputError, whole_number
-from fishcore.parameters import Parameters
+from fishcore.parameters import Catalogue, Parameters
 from fishcore.population import Lattice
 from fishcore.runs import Run, package_versions
 from fishcore.tables import Tables
@@ -28,6 +28,7 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
     """A subclass sets the attributes below, and gives `step` and an environment."""
 
     _system: ClassVar[str]
+    _catalogue: ClassVar[Catalogue[Any]]
     _usual_years: ClassVar[int]
     _environment: Calendar
     _inputs: dict[str, dict[str, str]]
@@ -76,6 +77,7 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
         collector = self._recorder.collector
         record = {
             "system": self._system,
+            "rules_version": self._catalogue.rules_version,
             "scenario": self._scenario_name,
             "seed": self.seed,
             "days": self._environment.days,

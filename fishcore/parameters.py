@@ -14,15 +14,16 @@ its own `value` and provenance.
 
 import json
 import tomllib
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, replace
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from fishcore.errors import InputError, unknown
+from fishcore.errors import InputError, InputWarning, unknown
 from fishcore.readers import read_toml
 
 __all__ = ["Catalogue", "Entry", "Parameters"]
@@ -115,15 +116,31 @@ class Entry:
     source: str
 
 
+@dataclass(frozen=True)
+class Revision:
+    """A change to a model's rules, which raises its `rules_version` by one."""
+
+    summary: str  # what is different since, to follow a colon
+    defaults_before: Mapping[str, Any]  # of those that changed, and for a new parameter the value that turns it off
+    scenarios_before: Mapping[str, Any] = field(default_factory=dict)  # values that a scenario no longer has
+
+
 class Catalogue(Generic[_P]):
     """A model's defaults and scenarios, from which its parameter objects are made.
 
     `folder` holds `parameters.toml`, and may hold `calibrated.toml`: a config, as `fishsim calibrate`
-    writes it, whose values replace the defaults.
+    writes it, whose values replace the defaults. `revisions` are the changes to the model's rules, oldest first.
     """
 
-    def __init__(self, system: str, schema: type[_P], folder: Path, scenarios: Mapping[str, Mapping[str, Any]]) -> None:
-        self.system, self.scenarios, self._schema = system, scenarios, schema
+    def __init__(
+        self,
+        system: str,
+        schema: type[_P],
+        folder: Path,
+        scenarios: Mapping[str, Mapping[str, Any]],
+        revisions: Sequence[Revision] = (),
+    ) -> None:
+        self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
         self.uncalibrated = dict(_entries(read_toml(folder / "parameters.toml")))
         self.entries = dict(self.uncalibrated)
         if (fitted := folder / "calibrated.toml").exists():
@@ -131,6 +148,11 @@ class Catalogue(Generic[_P]):
                 start = self.entries[key]
                 source = f"{start.provenance} value {start.value}: {start.source}"
                 self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+
+    @property
+    def rules_version(self) -> int:
+        """Rises with each correction that changes what a seed gives."""
+        return len(self.revisions) + 1
 
     @property
     def default_scenario(self) -> str:
@@ -198,19 +220,55 @@ class Catalogue(Generic[_P]):
     def read_config(self, path: Path | str) -> dict[str, Any]:
         """The overrides in a config file."""
         document = read_toml(path)
+        stamped, rules_version = "format_version" in document, document.pop("rules_version", 1)
         if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
             advice = "Upgrade fishsim" if isinstance(version, int) else "Write it as a whole number, without quotes"
             raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. {advice}.")
         if (system := document.pop("system", self.system)) != self.system:
             raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
+        self._revisions_since(rules_version, path)
         try:
-            return self._known(document)
+            values = self._known(document)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+        return self.carry_over(values, rules_version, path, stamped=stamped)
+
+    def carry_over(
+        self, values: Mapping[str, Any], rules_version: int, source: Path | str, *, stamped: bool = True
+    ) -> dict[str, Any]:
+        """A stored run's or config's parameters, with one warning if they were chosen under older rules.
+
+        Values that were fitted together stay together, so a file that has any of those that have since changed keeps
+        the former defaults of the rest. One that is not `stamped` as fishsim's may be new, and is taken as it is.
+        """
+        since = self._revisions_since(rules_version, source)
+        before = {key: value for revision in reversed(since) for key, value in revision.defaults_before.items()}
+        outdated = not before.keys().isdisjoint(values)
+        if since and (stamped or outdated):
+            kept = "It keeps its own parameters, which were not fitted to these rules. " if outdated else ""
+            warnings.warn(
+                f"{self.describe_changes(rules_version, source)} {kept}For today's defaults, start a new run "
+                f"without it, or make a config with `fishsim params {self.system} --toml`.",
+                InputWarning,
+                stacklevel=3,
+            )
+        return {**before, **values} if stamped and outdated else dict(values)
+
+    def describe_changes(self, rules_version: int, source: Path | str) -> str:
+        """A sentence on how the rules have changed since a file or folder was made."""
+        changes = "; ".join(revision.summary for revision in self._revisions_since(rules_version, source))
+        return (
+            f"{source} is for version {rules_version} of the {self.system}'s rules, and now runs under version "
+            f"{self.rules_version}: {changes}."
+        )
 
     def config_text(self, values: Mapping[str, Any]) -> str:
         """These values as a config file, each with its meaning and unit."""
-        lines = [f"format_version = {CONFIG_FORMAT}", f'system = "{self.system}"']
+        lines = [
+            f"format_version = {CONFIG_FORMAT}",
+            f'system = "{self.system}"',
+            f"rules_version = {self.rules_version}",
+        ]
         group = None
         for key, value in values.items():
             if (head := key.split(".")[0]) != group:
@@ -218,6 +276,16 @@ class Catalogue(Generic[_P]):
                 group = head
             lines.append(f"{key} = {_as_toml(value)}  # {self.entries[key].about} [{self.entries[key].unit}]")
         return "\n".join(lines) + "\n"
+
+    def _revisions_since(self, rules_version: Any, source: Path | str) -> Sequence[Revision]:
+        if type(rules_version) is not int or rules_version < 1:
+            raise InputError(f"{source} has rules_version {rules_version!r}. It must be a whole number, from 1.")
+        if rules_version > self.rules_version:
+            raise InputError(
+                f"{source} has rules_version {rules_version}, and this {self.system} has {self.rules_version}. "
+                "Upgrade fishsim."
+            )
+        return self.revisions[rules_version - 1 :]
 
     def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
         values = flatten(overrides)

@@ -128,6 +128,28 @@ def random_order(count: int, rng: np.random.Generator, block: int = 2048, *, swe
     return _shuffle_blocks(turns * block, block, rng.random(count))
 
 
+def order_in_runs(
+    count: int, rng: np.random.Generator, run: int = 64, block: int = 2048, *, sweep: bool = False
+) -> Array:
+    """As `random_order`, for rows that are already shuffled within their blocks.
+
+    Runs of rows stay together and are all taken forward or all backward, because memory is read fastest in sequence.
+    """
+    runs = random_order(-(-count // run), rng, block // run, sweep=sweep)
+    return _follow_runs(runs, run, count, rng.random() < 0.5)
+
+
+@compiled
+def _follow_runs(runs: Array, run: int, count: int, backward: bool) -> Array:
+    order, filled = np.empty(count, np.uint32), 0
+    for start in runs * run:
+        size = min(run, count - start)
+        for k in range(size):
+            order[filled + k] = start + (size - 1 - k if backward else k)
+        filled += size
+    return order
+
+
 @compiled
 def _shuffle_blocks(starts: Array, block: int, uniform: Array) -> Array:
     order = np.empty(len(uniform), np.uint32)

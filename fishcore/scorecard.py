@@ -8,7 +8,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-__all__ = ["Target", "Tolerance", "score"]
+__all__ = ["Target", "Tolerance", "score", "tally"]
+
+Kind = Literal["fitted", "informed", "predicted", "check"]
+LARGE, NEAR_ZERO = "response over 10%", "response near zero"
 
 
 @dataclass(frozen=True)
@@ -50,15 +53,28 @@ class Tolerance:
 class Target:
     """A row of a scorecard.
 
-    Calibration aims at a `fitted` row and never sees a `predicted` one. A `check` is a property of the
-    program, with no published value. `cause` is the likely cause, shown if the row misses.
+    A `fitted` row is a target of calibration, or the result from which a lost input was inferred. An `informed` one
+    is no target, but a rule or a value was chosen by someone who had seen how it moves the row. A `predicted` one is
+    neither. A `check` is a property of the program, with no published value. `cause` is the likely cause, shown if
+    the row misses. Rows of one `group` are counted together.
     """
 
     quantity: str
     published: float | None
     tolerance: Tolerance
-    kind: Literal["fitted", "predicted", "check"]
+    kind: Kind
     cause: str = ""
+    group: str = ""
+
+
+def response_target(quantity: str, percent: float, kind: Kind) -> Target:
+    """A published change. One over 10% needs its sign and a factor of 2, and any other needs to be within 10 points.
+
+    A model that does nothing would pass the second kind, so the two are counted apart.
+    """
+    if round(abs(percent), 6) > 10:
+        return Target(quantity, percent, Tolerance.factor(percent, 2), kind, group=LARGE)
+    return Target(quantity, percent, Tolerance.within(percent, 10), kind, group=NEAR_ZERO)
 
 
 def with_causes(targets: Iterable[Target], causes: Mapping[str, str]) -> list[Target]:
@@ -88,6 +104,25 @@ def score(targets: Iterable[Target], replicates: Sequence[Mapping[str, float]]) 
                 "verdict": "pass" if passed else "MISS",
                 "kind": target.kind,
                 "likely_cause": "" if passed else target.cause,
+                "group": target.group,
             }
         )
     return pd.DataFrame(rows)
+
+
+def tally(card: pd.DataFrame, by: str = "group") -> pd.DataFrame:
+    """How many published results pass, as "7 of 9": a row for each value of `by`, and a column for each label."""
+    published = card[card["kind"] != "check"]
+
+    def count(rows: pd.DataFrame) -> str:
+        return f"{(rows['verdict'] == 'pass').sum()} of {len(rows)}" if len(rows) else "-"
+
+    counts = [
+        {
+            by: name,
+            **{kind: count(rows[rows["kind"] == kind]) for kind in ("fitted", "informed", "predicted")},
+            "all": count(rows),
+        }
+        for name, rows in published.groupby(published[by].fillna(""), sort=False)
+    ]
+    return pd.DataFrame(counts)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fishcore.calibration import CALIBRATION_SEED, Calibration, log_misfits
+from fishcore.calibration import Calibration, log_misfits
 from fishcore.scorecard import Target, Tolerance
 from lake_abm.baseline import BASELINE, measure_run
 from lake_abm.names import SPECIES
@@ -31,8 +31,8 @@ _ASSUMED_G = {"yellow_perch.age1.weight_g": 3.0, "walleye.age1.weight_g": 30.0, 
 _AIMS = BASELINE | {name: Target(name, g, Tolerance.factor(g, 1.5), "fitted") for name, g in _ASSUMED_G.items()}
 
 
-def _misfit(aims: Mapping[str, float], years: int, values: Mapping[str, float]) -> dict[str, float]:
-    return log_misfits(measure_run("baseline", values, CALIBRATION_SEED, years), _AIMS, aims)
+def _misfit(aims: Mapping[str, float], years: int, seed: int, values: Mapping[str, float]) -> dict[str, float]:
+    return log_misfits(measure_run("baseline", values, seed, years), _AIMS, aims)
 
 
 _CALIBRATION = Calibration(CATALOGUE, _KNOBS, _AIMS, _misfit, rough=_ROUGH_YEARS, full=_TRIAL_YEARS)

@@ -32,7 +32,7 @@ class LakeModel(DailyModel[LakeParameters]):
         temperature: A user's file of dates and water temperatures.
     """
 
-    _system, _usual_years = "lake", 200
+    _system, _catalogue, _usual_years = "lake", CATALOGUE, 200
     _environment: Environment
     _community: Community
     _recorder: Recorder

@@ -49,6 +49,7 @@ _PATTERNS: dict[str, _Row] = {
     "perch adults against walleye adults 2 years later, correlation": (-0.38, _factor(-0.38, 2)),
     "perch adults against walleye adults 3 years later, correlation": (-0.25, _factor(-0.25, 2)),
 }
+_INFORMED = ["perch larval mortality against eggs, correlation"]  # the larvae's need for growth is there to give it
 _BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "fish biomass", "prey and intake", "prey biomass")]
 _CHECKS = {
     **{f"{species}: fewest spawners in any year": _between(1, np.inf) for species in SPECIES},
@@ -105,11 +106,14 @@ def validate(
         replicates.append(
             {name: value for name, value in base.items() if name not in worst} if arm == "baseline" else changes
         )
-    return score(with_causes(_targets(), _LIKELY_CAUSES), replicates)
+    return score(_targets(), replicates)
 
 
 def _targets() -> list[Target]:
     responses = {f"{arm}: {name}, % change": row for arm, rows in _RESPONSES.items() for name, row in rows.items()}
-    predicted = [Target(name, *row, "predicted") for name, row in (_PATTERNS | responses).items()]
+    predicted = [
+        Target(name, *row, "informed" if name in _INFORMED else "predicted")
+        for name, row in (_PATTERNS | responses).items()
+    ]
     checks = [Target(name, None, tolerance, "check") for name, tolerance in _CHECKS.items()]
-    return [*BASELINE.values(), *VARIABILITY.values(), *predicted, *checks]
+    return with_causes([*BASELINE.values(), *VARIABILITY.values(), *predicted, *checks], _LIKELY_CAUSES)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcore._compiled import Array, Records, compiled, records
 from fishcore._state import Stateful
-from fishcore.population import Population
+from fishcore.population import Population, random_order
 from marsh_abm.names import (
     EARLY_STAGES,
     FATES,
@@ -119,10 +119,11 @@ class Community(Stateful):
         pools_j_g = [pool.energy_j_g for pool in parameters.pools]
         self.prey_energy_j_g = np.array(pools_j_g + [species[victim].energy_j_g for victim in VICTIMS])
 
-    def drop_dead_and_sort(self) -> None:
-        """Keep the living in order of cell, so that neighbours on the map are neighbours in memory."""
+    def drop_dead_and_shuffle(self, rng: np.random.Generator) -> None:
+        """Keep the living in random order within strips of the map, so that neighbours are also near in memory."""
         alive = np.flatnonzero(self.fish.columns.worth > 0)
-        self.fish.keep(alive[np.argsort(self.fish.columns.cell[alive], kind="stable")])
+        by_cell = alive[np.argsort(self.fish.columns.cell[alive], kind="stable")]
+        self.fish.keep(by_cell[random_order(len(alive), rng, sweep=True)])
 
 
 def _traits(code: int, species: Species) -> dict[str, object]:
@@ -151,11 +152,12 @@ def _affinities(parameters: MarshParameters) -> Array:
     affinity = np.zeros((N_DIETS, len(PREY)))
     for code, kind in enumerate(parameters.species):
         adult = kind.adult or kind.juvenile
-        diets = (kind.small_juvenile, kind.juvenile), (kind.juvenile, kind.juvenile), (adult, adult)
-        for stage, (diet, scaled_as) in enumerate(diets):
+        young, small = kind.juvenile.half_saturation_scale, kind.small_juvenile
+        scales = young * (small.half_saturation_ratio if small else 1), young, adult.half_saturation_scale
+        for stage, diet in enumerate((small, kind.juvenile, adult)):
             if diet:
                 constants_g = np.array([diet.half_saturation_g.get(prey, np.inf) for prey in PREY])
-                scale = np.array([scaled_as.half_saturation_scale] * N_POOLS + as_prey)
+                scale = np.array([scales[stage]] * N_POOLS + as_prey)
                 affinity[diet_of(code, stage)] = 1 / (constants_g * scale)
     return affinity
 

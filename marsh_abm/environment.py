@@ -58,7 +58,7 @@ class Environment(Calendar):
         self.cell_area_m2 = site.cell_size_m**2
         self.scale = int(np.sum(self.habitat != OUTSIDE)) * self.cell_area_m2 / PAPER_AREA_M2
         self.prey = PreyPools(parameters, self.habitat, self.cell_area_m2)
-        self.nearest_water = np.stack([self._nearest(WATER), self._nearest(OPEN_WATER)])  # [guild, cell]
+        self.seaward = np.stack([self._steps_toward(WATER), self._steps_toward(OPEN_WATER)])  # [guild, cell]
         self._not_pond = self.habitat != POND
         self._cells: dict[Sequence[int], Array] = {}
 
@@ -71,14 +71,19 @@ class Environment(Calendar):
             self._tide = GaugedTide(self.habitat, lattice.flatten(site.elevation_m, np.nan), levels_m)
         self.hours = 0
         self.require(days=1)
+        self._flood(self.hours)
         self._observe()
 
     @property
     def hour(self) -> int:
         return self.hours % 24
 
+    def turn_tide(self) -> None:
+        """Bring on the next hour's tide, ahead of the clock, so that the animals that it strands count in this hour."""
+        self._flood(self.hours + 1)
+
     def advance(self) -> None:
-        """Let the prey regrow, and move on to the next hour."""
+        """Let the prey regrow, and move on to the next hour, whose tide has turned."""
         self.prey.regrow(self.day)
         self.hours += 1
         self.days = self.hours // 24
@@ -97,7 +102,12 @@ class Environment(Calendar):
 
     def _catch_up(self) -> None:
         self.hours = 24 * self.days
+        self._flood(self.hours)
         self._observe()
+
+    def _flood(self, hours: int) -> None:
+        self.flooding = stage, wet = self._tide.advance(hours)
+        self.accessible = np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
 
     def _observe(self) -> None:
         series, effects = self.site.series, self._parameters.oxygen_effects
@@ -105,15 +115,17 @@ class Environment(Calendar):
             self.temperature_c = series["temperature"][self.days]
         else:
             self.temperature_c = seasonal_temperature_c(self.day, self._parameters.temperature)
-        self.flooding = self._tide.advance(self.hours)
-        stage, wet = self.flooding.stage, self.flooding.wet
-        self.accessible = np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
         measured = series["oxygen"][self.hours] if "oxygen" in series else None
-        self.oxygen_mg_l = oxygen_by_habitat(self._parameters.oxygen, self.day, self.hour, stage, measured)
+        self.oxygen_mg_l = oxygen_by_habitat(
+            self._parameters.oxygen, self.day, self.hour, self.flooding.stage, measured
+        )
         curve = *effects.metabolic, effects.metabolic_threshold_mg_l
         self.metabolism = np.array([metabolic_multiplier(oxygen, *curve) for oxygen in self.oxygen_mg_l])
 
-    def _nearest(self, habitats: Sequence[int]) -> Array:
+    def _steps_toward(self, habitats: Sequence[int]) -> Array:
+        """For each cell, its neighbour on the straight way to the nearest of these habitats."""
         elsewhere = ~np.isin(self.site.habitat, habitats)
-        x, y = ndimage.distance_transform_edt(elsewhere, return_distances=False, return_indices=True)
+        here = np.indices(elsewhere.shape)
+        way = ndimage.distance_transform_edt(elsewhere, return_distances=False, return_indices=True) - here
+        x, y = here + np.round(way / np.maximum(abs(way).max(axis=0), 1)).astype(int)
         return self.lattice.flatten(self.lattice.cell(x, y), 0).astype(np.uint32)

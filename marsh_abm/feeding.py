@@ -51,7 +51,7 @@ def share_taken(worth: float, meal_g: float, affinity: float) -> float:
 
 
 @compiled
-def pools_at(table: Array, row: int | np.uint8) -> tuple[float, float, float, float, float]:
+def pools_at(table: Array, row: int | np.unsignedinteger) -> tuple[float, float, float, float, float]:
     """The five pools' entries in a row, as a tuple that a compiled loop can keep in registers."""
     return table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4]
 
@@ -102,27 +102,29 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
         if worth == 0 or room_g <= 0 or not wet[cell]:
             continue
         diet, longest_mm = np.uint8(diet_of(species, stage)), traits[species].largest_prey_ratio * fish.length_mm[i]
-        hunted = N_VICTIMS if longest_mm > 0 else 0
+        hunts = affinity[diet, N_POOLS] + affinity[diet, N_POOLS + 1] > 0
 
         available = availability(pools_at(pools_g, cell), pools_at(affinity, diet))
-        for victim in range(hunted):
-            victims_g[victim] = vulnerable_g(victim, cell, longest_mm)
-            available += victims_g[victim] * affinity[diet, N_POOLS + victim]
+        if hunts:
+            for victim in range(N_VICTIMS):
+                victims_g[victim] = vulnerable_g(victim, cell, longest_mm)
+                available += victims_g[victim] * affinity[diet, N_POOLS + victim]
         meal_g = meal_per_availability_g(fish.max_ration_g[i], traits[species].gut_hours, room_g, available)
 
         total_g = total_j = 0.0
-        for prey in range(N_POOLS + hunted):
-            share = share_taken(worth, meal_g, affinity[diet, prey])
-            if prey < N_POOLS:
-                taken_g = share * pools_g[cell, prey]
-                pools_g[cell, prey] -= taken_g
-            else:
-                taken_g = share * victims_g[prey - N_POOLS]
+        for pool in range(N_POOLS):
+            taken_g = share_taken(worth, meal_g, affinity[diet, pool]) * pools_g[cell, pool]
+            pools_g[cell, pool] -= taken_g
+            books.diet_g[species, stage, pool] += taken_g
+            total_g, total_j = total_g + taken_g, total_j + taken_g * energy_j_g[pool]
+        if hunts:
+            for victim in range(N_VICTIMS):
+                share = share_taken(worth, meal_g, affinity[diet, N_POOLS + victim])
+                taken_g = share * victims_g[victim]
                 if taken_g > 0:
-                    kill(prey - N_POOLS, cell, longest_mm, share)
-            books.diet_g[species, stage, prey] += taken_g
-            total_g += taken_g
-            total_j += taken_g * energy_j_g[prey]
+                    kill(victim, cell, longest_mm, share)
+                    books.diet_g[species, stage, N_POOLS + victim] += taken_g
+                    total_g, total_j = total_g + taken_g, total_j + taken_g * energy_j_g[N_POOLS + victim]
         fish.eaten_g[i] += total_g / worth
         fish.eaten_j[i] += total_j / worth
 

@@ -11,7 +11,7 @@ from fishcore._compiled import Array
 from fishcore.agents import Position
 from fishcore.daily import DailyModel
 from fishcore.errors import InputError, unknown
-from fishcore.population import Lattice, random_order
+from fishcore.population import Lattice, order_in_runs
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
 from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
@@ -40,7 +40,7 @@ class MarshModel(DailyModel[MarshParameters]):
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
     """
 
-    _system, _usual_years = "marsh", 1
+    _system, _catalogue, _usual_years = "marsh", CATALOGUE, 1
     _environment: Environment
     _community: Community
     _recorder: Recorder
@@ -91,6 +91,8 @@ class MarshModel(DailyModel[MarshParameters]):
             self._begin_day()
         self._live_hour(*self._draw_turns())
         self._recorder.sample_hour()
+        self._environment.turn_tide()
+        mortality.follow_water(self._community, self._environment)
         if self.hour == 23:
             self._end_day()
         self._environment.advance()
@@ -106,14 +108,14 @@ class MarshModel(DailyModel[MarshParameters]):
         spawning.arrive(community, environment, self._dice)
         self._recruiter.merge_depleted()
         self._recruiter.admit()
-        community.drop_dead_and_sort()
+        mortality.follow_water(community, environment)  # a nursery may be dry
+        community.drop_dead_and_shuffle(self._dice)
         growth.set_daily_rates(community, environment.temperature_c)
         self._searches = movement.plan_searches(community, environment, self._dice)
 
     def _live_hour(self, order: Array, picks: Array) -> None:
         community, environment = self._community, self._environment
         movement.move(community, environment, self._danger, self._searches, order, picks)
-        mortality.strand(community, environment)
         self._danger = feeding.feed(community, environment, order)
         growth.respire(community, environment)
         mortality.die_in_background(community, environment)
@@ -130,8 +132,8 @@ class MarshModel(DailyModel[MarshParameters]):
     def _draw_turns(self) -> tuple[Array, Array]:
         """The order in which the animals act this hour, and the order in which each searches."""
         count = len(self._community.fish)
-        order = random_order(count, self._dice, sweep=self._environment.site.habitat.size > _CELLS_IN_CACHE)
-        return order, self._dice.integers(movement.SEARCH_ORDERS, size=count, dtype=np.uint8)
+        order = order_in_runs(count, self._dice, sweep=self._environment.site.habitat.size > _CELLS_IN_CACHE)
+        return order, np.frombuffer(self._dice.bytes(count), np.uint8) & np.uint8(movement.SEARCH_ORDERS - 1)
 
     def _catch_up(self) -> None:
         codes = {"species": range(len(SPECIES)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}

@@ -19,14 +19,14 @@ def is_starving(weight_g: float, length_mm: float, a: float, b: float, fraction:
     return weight_g < fraction * expected_weight_g(length_mm, a, b)
 
 
-def strand(community: Community, environment: Environment) -> None:
-    """Carry animals that the tide has cut off to the nearest water. Some of those left dry die."""
-    flooding = environment.flooding
-    stuck = flooding.stranding & ~environment.accessible
-    if stuck.any():
-        dying = (1 - exp(-community.parameters.tide.stranding_per_h)) * ~flooding.wet
-        lost = community.tallies.lost
-        _strand(community.fish.columns, community.traits, stuck, dying, environment.nearest_water, lost)
+def follow_water(community: Community, environment: Environment) -> None:
+    """Animals that the tide has left behind go toward the nearest water, as far as the first cell that they can use.
+
+    Those that must cross dry ground to reach it are stranded, and suffer an hour of that mortality.
+    """
+    dying, lost = 1 - exp(-community.parameters.tide.stranding_per_h), community.tallies.lost
+    fish, traits = community.fish.columns, community.traits
+    _follow_water(fish, traits, environment.accessible, environment.flooding.wet, environment.seaward, dying, lost)
 
 
 def die_in_background(community: Community, environment: Environment) -> None:
@@ -45,14 +45,18 @@ def starve_or_leave(community: Community) -> None:
 
 
 @compiled
-def _strand(fish: FishColumns, traits: Records, stuck: Array, dying: Array, nearest_water: Array, lost: Array) -> None:
+def _follow_water(
+    fish: FishColumns, traits: Records, accessible: Array, wet: Array, seaward: Array, dying: float, lost: Array
+) -> None:
     for i in range(len(fish.id)):
-        cell, guild = fish.cell[i], traits[fish.species[i]].guild
-        if stuck[guild, cell]:
-            dead = fish.worth[i] * dying[cell]
+        guild, stranded = traits[fish.species[i]].guild, False
+        while not accessible[guild, fish.cell[i]]:
+            fish.cell[i] = seaward[guild, fish.cell[i]]
+            stranded |= not wet[fish.cell[i]]
+        if stranded:
+            dead = fish.worth[i] * dying
             fish.worth[i] -= dead
             lost[fish.species[i], fish.stage[i], STRANDING] += dead
-            fish.cell[i] = nearest_water[guild, cell]
 
 
 @compiled

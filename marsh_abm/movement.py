@@ -3,6 +3,7 @@
 Animals choose in turn. Each takes a tentative meal from its new cell, so that later ones see it as poorer.
 """
 
+from math import expm1
 from typing import NamedTuple
 
 import numpy as np
@@ -14,18 +15,19 @@ from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.feeding import Danger, pools_at, share_taken
 from marsh_abm.names import N_POOLS, N_VICTIMS
 
-__all__ = ["expected_ration_j", "fitness"]
+__all__ = ["expected_ration_j", "fitness", "growing_days", "projected_weight_g"]
 
-SEARCH_ORDERS = 32
+SEARCH_ORDERS = 32  # a power of two, so that some bits of a random byte pick one
 
 
 class Searches(NamedTuple):
-    """Neighbourhoods as differences in cell number, each in many random orders."""
+    """The day's plan for movement. Neighbourhoods are differences in cell number, each in many random orders."""
 
     offsets: Array  # [order, place]: the neighbourhoods of every radius, end to end
     start: Array  # [fast, habitat]: the first place of this animal's neighbourhood
     stop: Array
     fast_above_mm: float
+    growing_days: Array  # [row]
 
 
 class _Prospects(NamedTuple):
@@ -38,7 +40,6 @@ class _Prospects(NamedTuple):
     background: Array  # [species, stage, habitat]: survival to the horizon
     longest_mm: Array  # [victim, cell]
     escape: Array  # [victim, cell]: survival of predation to the horizon
-    days_left: int
 
 
 class _Diets(NamedTuple):
@@ -60,6 +61,28 @@ def expected_ration_j(available: float, available_j: float, gut_over_window: flo
 
 
 @compiled
+def projected_weight_g(weight_g: float, daily_growth: float, days: float) -> float:
+    """Eq. 1 carried forward: the weight after some days, of an animal that now gains this share of its weight a day.
+
+    Food and respiration both scale nearly as W^0.75 (Table 5.4), so the fourth root of weight rises in a straight
+    line. Past the day on which the animal would have wasted away, the result is negative.
+    """
+    root = 1 + daily_growth * days / 4
+    return weight_g * (root * root) * (root * abs(root))
+
+
+@compiled
+def growing_days(days: float, daily_cost: float, consumption_b: float, respiration_b: float) -> float:
+    """The days of today's growth that these days are worth, since respiration overtakes appetite as weight rises.
+
+    It is (1 - exp(-k days)) / k, where k is the share of its weight that an animal respires in a day, times the
+    difference between the two weight exponents of Table 5.4.
+    """
+    slowing = daily_cost * (respiration_b - consumption_b) * days
+    return days * -expm1(-slowing) / slowing if slowing != 0 else days
+
+
+@compiled
 def fitness(survival: float, size: float) -> float:
     """Eq. 4: survival to the horizon, times the share of the desired weight reached by then.
 
@@ -78,7 +101,10 @@ def plan_searches(community: Community, environment: Environment, rng: np.random
         square = np.add.outer(steps * environment.lattice.stride, steps).ravel()
         blocks.append(rng.permuted(np.tile(square, (SEARCH_ORDERS, 1)), axis=1))
     bounds = np.cumsum([0, *(block.shape[1] for block in blocks)]).astype(np.uint32)
-    return Searches(np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm)
+    days = _all_growing_days(community.fish.columns, community.traits, _days_left(community, environment))
+    return Searches(
+        np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm, days
+    )
 
 
 def move(
@@ -90,8 +116,7 @@ def move(
     picks: Array,
 ) -> None:
     """Move every animal. `picks` gives the search order that each turn uses."""
-    settings = community.parameters.movement
-    days_left = max(settings.horizon_day - environment.day, 1)
+    settings, days_left = community.parameters.movement, _days_left(community, environment)
     prospects = _Prospects(
         habitat=environment.habitat,
         accessible=environment.accessible,
@@ -100,9 +125,22 @@ def move(
         background=np.exp(-24 * days_left * community.background_per_h),
         longest_mm=danger.longest_mm,
         escape=_over_hours(danger.survival, 24 * days_left),
-        days_left=days_left,
     )
     _move(community.fish.columns, community.traits, _diets(community), prospects, searches, order, picks)
+
+
+def _days_left(community: Community, environment: Environment) -> int:
+    return max(community.parameters.movement.horizon_day - environment.day, 1)
+
+
+@compiled
+def _all_growing_days(fish: FishColumns, traits: Records, days_left: int) -> Array:
+    days = np.empty(len(fish.id))
+    for i in range(len(fish.id)):
+        kind = traits[fish.species[i]]
+        cost = 1 / (fish.weight_g[i] * kind.energy_j_g) * fish.respiration_j[i]
+        days[i] = growing_days(days_left, cost, kind.consumption_b, kind.respiration_b)
+    return days
 
 
 def _diets(community: Community) -> _Diets:
@@ -140,7 +178,7 @@ def _move(
     by_diet, affinity, affinity_j, gut_over_window, assimilation = diets
     ration_j = np.empty((len(pools_g), len(gut_over_window)))  # [cell, diet]
 
-    def appraise(cell: int) -> None:
+    def appraise(cell: int | np.uint32) -> None:
         """Work out a cell's rations when its food changes, which is far less often than they are read."""
         food_g = pools_at(pools_g, cell)
         for diet in range(len(gut_over_window)):
@@ -154,7 +192,7 @@ def _move(
         if marsh.accessible[0, cell]:
             appraise(cell)
 
-    candidates = np.empty(searches.offsets.shape[1], np.uint32)
+    candidates, grazed = np.empty(searches.offsets.shape[1], np.uint32), np.uint32(0)
     for turn in range(len(order)):
         i = order[turn]
         here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
@@ -165,21 +203,20 @@ def _move(
         for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
             candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
             found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
-        if found == 0:
-            continue
 
-        # Eq. 1 projected to the horizon, as shares of the desired weight.
-        per_g = 1 / (kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g)
-        per_daily_j = marsh.days_left * per_g / kind.energy_j_g
-        size_now = fish.weight_g[i] * per_g
-        gain = per_daily_j * fish.max_ration_g[i] * assimilation[species]
-        cost = per_daily_j * fish.respiration_j[i]
+        # Eq. 1's terms, as shares of the animal's weight a day.
+        weight_g, desired_g = fish.weight_g[i], kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g
+        per_j, per_desired_g = 1 / (weight_g * kind.energy_j_g), 1 / desired_g
+        gain, cost = per_j * fish.max_ration_g[i] * assimilation[species], per_j * fish.respiration_j[i]
+        days = searches.growing_days[i]
 
+        appraise(grazed)  # left until now so that the processor can overlap it with the search above
         best, best_score = here, -np.inf
         for place in range(found):
             near = candidates[place]
             habitat = marsh.habitat[near]
-            size = size_now + gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
+            growth = gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
+            size = projected_weight_g(weight_g, growth, days) * per_desired_g
             too_long_to_eat = length_mm > marsh.longest_mm[kind.victim, near]
             escape = max(marsh.escape[kind.victim, near], 1.0 * too_long_to_eat)
             score = fitness(marsh.background[species, stage, habitat] * escape, size)
@@ -192,4 +229,4 @@ def _move(
         meal_g = intake_per_availability(fish.max_ration_g[i] / kind.gut_hours, available)
         for pool in range(N_POOLS):
             pools_g[best, pool] *= 1 - share_taken(worth, meal_g, by_diet[diet, pool])
-        appraise(best)
+        grazed = best

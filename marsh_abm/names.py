@@ -21,6 +21,7 @@ VEGETATION = (EDGE, INTERIOR)
 
 TIDES = ("low", "rising", "high", "falling")
 LOW, RISING, HIGH, FALLING = range(4)
+STAGE_HOURS = 6
 
 POOLS = ("small_zooplankton", "large_zooplankton", "small_benthos", "medium_benthos", "large_benthos")
 VICTIMS = (SHRIMP, CRAB)  # the species that are eaten as individuals

@@ -17,12 +17,20 @@ _LEAST_MG_L = 0.1  # Eq. 8 is infinite at zero
 def oxygen_by_habitat(cycle: OxygenCycle, day: int, hour: int, tide: int, measured: float | None) -> Array:
     """Each habitat's oxygen in mg/l. A measured value replaces the cycle, and any stress lowers both."""
     dawn = cos(2 * pi * (hour - _LOWEST_HOUR) / 24)  # 1 at the daily low and -1 at the high
-    warm = cycle.first_day <= day <= cycle.last_day
     means = cycle.flood_mean_mg_l if tide in (RISING, HIGH) else cycle.ebb_mean_mg_l
-    oxygen = np.array(means) - dawn * np.array(cycle.amplitude_mg_l)
-    if measured is not None or not warm:
-        oxygen = np.full(len(HABITATS), oxygen[CHANNEL] if measured is None else measured)
-    return np.maximum(oxygen - warm * cycle.stress_mg_l * (1 + dawn) / 2, _LEAST_MG_L)
+    oxygen, lows = np.array(means) - np.outer([dawn, 1], cycle.amplitude_mg_l)
+    if measured is not None:
+        oxygen = lows = np.full(len(HABITATS), measured)
+    if cycle.first_day <= day <= cycle.last_day:
+        oxygen = oxygen - _fall_at_dawn(cycle, lows) * (1 + dawn) / 2
+    else:
+        oxygen = np.full(len(HABITATS), oxygen[CHANNEL])
+    return np.maximum(oxygen, _LEAST_MG_L)
+
+
+def _fall_at_dawn(cycle: OxygenCycle, lows_mg_l: Array) -> Array:
+    """How far the stress lowers each habitat's daily low, which it does not take below the floor."""
+    return np.clip(lows_mg_l - cycle.stress_floor_mg_l, 0, np.multiply(cycle.stress_mg_l, cycle.stress_by_habitat))
 
 
 @compiled

@@ -27,6 +27,7 @@ from fishcore.parameters import (
 )
 from fishcore.readers._grid import MOST_CELLS
 from marsh_abm.names import POOLS, SPECIES
+from marsh_abm.revisions import REVISIONS
 
 __all__ = ["CATALOGUE", "MarshParameters"]
 
@@ -65,6 +66,7 @@ class Tide(Parameters):
     flood_probability: Annotated[tuple[Fraction, ...], Field(min_length=12, max_length=12)]
     sea_level_m: Annotated[float, Field(ge=-2, le=2)]
     level_sd_m: Annotated[float, Field(ge=0.01, le=5)]
+    always_crests: bool
     stranding_per_h: NonNegative
 
 
@@ -88,6 +90,8 @@ class OxygenCycle(Parameters):
     ebb_mean_mg_l: OxygenByHabitat
     amplitude_mg_l: OxygenByHabitat
     stress_mg_l: Oxygen
+    stress_by_habitat: tuple[Multiplier, Multiplier, Multiplier, Multiplier, Multiplier]
+    stress_floor_mg_l: Oxygen
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -157,6 +161,7 @@ class SmallJuvenile(Parameters):
 
     below_mm: Positive
     half_saturation_g: dict[str, Positive]
+    half_saturation_ratio: Positive
 
 
 class Stage(Parameters):
@@ -283,9 +288,9 @@ class MarshParameters(Parameters):
         return self
 
 
-# The paper's stress is lost with Figure 5.3. This one takes creeks and edges just down to hypoxia
-# (2 mg/l) at dawn on the ebb. The loss of marsh turns the paper's 1:2.42 of water to vegetation into 1.26:1.
-_LOW_OXYGEN = {"oxygen.stress_mg_l": 1.5}
+# The paper's stress is lost with Figure 5.3. This one is inferred from the killifish's three responses to it, as
+# docs/validation.md describes. The loss of marsh turns the paper's 1:2.42 of water to vegetation into 1.26:1.
+_LOW_OXYGEN = {"oxygen.stress_mg_l": 3.5}
 _DEGRADED = {"map.marsh_loss": 0.3757}
 
 CATALOGUE = Catalogue(
@@ -298,4 +303,5 @@ CATALOGUE = Catalogue(
         "degraded": _DEGRADED,
         "low-oxygen-degraded": _LOW_OXYGEN | _DEGRADED,
     },
+    revisions=REVISIONS,
 )

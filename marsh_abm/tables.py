@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._compiled import Array
+from fishcore._compiled import Array, compiled
 from fishcore.tables import Tables, ratio, sums
-from marsh_abm.community import Community, Tallies
+from marsh_abm.community import Community, FishColumns, Tallies
 from marsh_abm.environment import Environment
 from marsh_abm.habitat import cells_from_edge
 from marsh_abm.names import (
@@ -22,6 +22,7 @@ from marsh_abm.names import (
     PREY,
     RECRUIT_DAY,
     SPECIES,
+    STAGE_HOURS,
     STAGES,
     TIDES,
 )
@@ -56,9 +57,18 @@ def _abundance(species: int, model: Any) -> float:
     return float(model._recorder._count()[species])
 
 
+@compiled
+def _count_by_zone(fish: FishColumns, zone_of_cell: Array, weight: float, numbers: Array) -> None:
+    for i in range(len(fish.id)):
+        numbers[fish.species[i], zone_of_cell[fish.cell[i]]] += weight * fish.worth[i]
+
+
 class Recorder(Tables):
     """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
 
+    _lowest_oxygen: float
+    _stage_by_hour: Array
+    _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
     _changing = (
         "_abundance",
         "_month",
@@ -82,30 +92,22 @@ class Recorder(Tables):
         self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
         self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
-        self._flooded_cells, self._lowest_oxygen = 0, np.inf
         self._abundance = self._count()
+        self._open_day()
         self._open_year()
         self._open_month()
 
     def sample_hour(self) -> None:
-        """Note the hour's weather, and where the animals are at noon and at high tide."""
+        """Note the hour's weather, and where the animals have spent it."""
         environment, fish = self._environment, self._community.fish.columns
-        self._flooded_cells += int(np.count_nonzero(environment.flooding.wet))
+        stage, wet = environment.flooding
+        self._flooded_cells += int(np.count_nonzero(wet))
         self._lowest_oxygen = min(self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min())
-        if environment.flooding.stage == HIGH and environment.hour % 6 == 5:
-            self._by_ring += sums(self._by_ring.shape, (fish.species, self._ring_of_cell[fish.cell]), fish.worth)
-            self._high_tides += 1
-        if environment.hour == _SAMPLING_HOUR:
-            numbers = sums((_N, OUTSIDE), (fish.species, environment.habitat[fish.cell]), fish.worth)
-            density = ratio(numbers, self._cells_by_habitat * environment.cell_area_m2)
-            species, habitat = np.nonzero(~np.isnan(density))
-            self._add_today(
-                "habitat_density",
-                tide=TIDES[environment.flooding.stage],
-                species=np.take(SPECIES, species),
-                habitat=np.take(HABITATS, habitat),
-                density_per_m2=density[species, habitat],
-            )
+        self._stage_by_hour[environment.hour] = stage
+        _count_by_zone(fish, environment.habitat, 1.0, self._by_habitat[stage])
+        if stage == HIGH:
+            _count_by_zone(fish, self._ring_of_cell, 1 / STAGE_HOURS, self._by_ring)
+            self._high_tides += 1 / STAGE_HOURS
 
     def end_day(self) -> None:
         """Write the day's rows, and add its tallies to the month and the year."""
@@ -121,7 +123,8 @@ class Recorder(Tables):
             flooded_fraction=self._flooded_cells / 24 / self._cells_by_habitat.sum(),
             lowest_oxygen_mg_l=self._lowest_oxygen,
         )
-        self._flooded_cells, self._lowest_oxygen = 0, np.inf
+        self._write_habitats()
+        self._open_day()
         self._write_stages()
         if calendar_date(day).day == _SAMPLING_DATE:
             self._write_lengths()
@@ -152,15 +155,33 @@ class Recorder(Tables):
         fish = self._community.fish.columns
         return np.bincount(fish.species, fish.worth, _N).astype(float)
 
+    def _open_day(self) -> None:
+        self._flooded_cells, self._lowest_oxygen = 0, np.inf
+        self._stage_by_hour, self._by_habitat = np.zeros(24, int), np.zeros((len(TIDES), _N, OUTSIDE))
+
     def _open_month(self, month: int = 1, year: int = 1) -> None:
         self._month = {"year": year, "month": month}
         self._diet_g = Tallies().diet_g
-        self._by_ring, self._high_tides = np.zeros((_N, len(self._rings))), 0
+        self._by_ring, self._high_tides = np.zeros((_N, len(self._rings))), 0.0
 
     def _open_year(self, year: int = 1) -> None:
         self._year, self._start, self._totals = year, self._abundance, Tallies()
         self._daily_abundance: list[Array] = []
         self._recruits = self._recruits_g = np.full(_N, np.nan)
+
+    def _write_habitats(self) -> None:
+        """The means over all of the day's hours at the tidal stage that held at noon."""
+        stage = self._stage_by_hour[_SAMPLING_HOUR]
+        hours = np.count_nonzero(self._stage_by_hour == stage)
+        density = ratio(self._by_habitat[stage], hours * self._cells_by_habitat * self._environment.cell_area_m2)
+        species, habitat = np.nonzero(~np.isnan(density))
+        self._add_today(
+            "habitat_density",
+            tide=TIDES[stage],
+            species=np.take(SPECIES, species),
+            habitat=np.take(HABITATS, habitat),
+            density_per_m2=density[species, habitat],
+        )
 
     def _write_stages(self) -> None:
         community = self._community
@@ -214,7 +235,7 @@ class Recorder(Tables):
             species=np.take(SPECIES, species),
             distance_m=distance_m[ring],
             density_per_m2=density[species, ring],
-            high_tides=self._high_tides,
+            high_tides=round(self._high_tides, 6),
         )
 
     def _write_year(self, *, provisional: bool) -> None:

@@ -12,12 +12,11 @@ from scipy.special import ndtr, ndtri
 from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array
 from fishcore._state import Stateful
-from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, WATER
+from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, STAGE_HOURS, WATER
 from marsh_abm.parameters import Tide
 
 __all__ = ["next_stage"]
 
-_STAGE_HOURS = 6
 _TIDAL_DAY_HOURS = 25
 
 
@@ -26,7 +25,6 @@ class Flooding(NamedTuple):
 
     stage: int
     wet: Array  # [cell]
-    stranding: Array  # [cell]: an animal that is stuck here is carried to the nearest water
 
 
 def next_stage(stage: int, floods: bool) -> int:
@@ -42,7 +40,11 @@ def flood_probability(usual: Array, sea_level_m: float, level_sd_m: float) -> Ar
 
 
 class StagedTide(Stateful):
-    """Edges are wet except at low tide, and the interior only at high tide."""
+    """Edges are wet except at low tide, and the interior only at high tide.
+
+    The paper's tide must rise twice running to flood the interior, which at any probability happens on under 6 days
+    in 10. A tide that always crests floods it about as often, and for about as long, as the Grand Isle gauge does.
+    """
 
     _changing = ("_stage", "_period")
 
@@ -50,24 +52,24 @@ class StagedTide(Stateful):
         water = np.isin(habitat, WATER)
         half = water | (habitat == EDGE)
         wet = {LOW: water, RISING: half, HIGH: habitat != OUTSIDE, FALLING: half}
-        self._floodings = {s: Flooding(s, cells, np.full(len(habitat), s == LOW)) for s, cells in wet.items()}
+        self._floodings = {stage: Flooding(stage, cells) for stage, cells in wet.items()}
         mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
         daily = np.interp(np.arange(DAYS_PER_YEAR), mid_months, tide.flood_probability, period=DAYS_PER_YEAR)
         self._probability = flood_probability(daily, tide.sea_level_m, tide.level_sd_m)
-        self._rng = rng
+        self._always_crests, self._rng = tide.always_crests, rng
         self._stage, self._period = LOW, 0
 
     def advance(self, hours: int) -> Flooding:
         """The flooding `hours` into the run. Call it for each hour in turn."""
-        if hours // _STAGE_HOURS > self._period:
+        if hours // STAGE_HOURS > self._period:
             self._period += 1
             floods = self._rng.random() < self._probability[hours // 24 % DAYS_PER_YEAR]
-            self._stage = next_stage(self._stage, floods)
+            self._stage = next_stage(self._stage, floods or (self._always_crests and self._stage == RISING))
         return self._floodings[self._stage]
 
 
 class GaugedTide(Stateful):
-    """Vegetation is wet while the water is above it, and strands animals after six dry hours.
+    """Vegetation is wet while the water is above it.
 
     The stage is high or low in the top or bottom quarter of the tidal day's range, and rising or falling
     between them.
@@ -87,6 +89,4 @@ class GaugedTide(Stateful):
     def advance(self, hours: int) -> Flooding:
         """The flooding `hours` into the run."""
         stage = int(self._stages[hours % len(self._stages)])
-        recent_m = self._levels_m.take(range(max(hours - _STAGE_HOURS, 0), hours + 1), mode="wrap")
-        wet = self._ground_m < recent_m[-1]
-        return Flooding(stage, wet, np.where(wet, stage == LOW, self._ground_m >= recent_m.max()))
+        return Flooding(stage, self._ground_m < self._levels_m[hours % len(self._levels_m)])

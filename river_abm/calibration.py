@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fishcore.calibration import CALIBRATION_SEED, Calibration, log_misfits
+from fishcore.calibration import Calibration, log_misfits
 from fishcore.scorecard import Target, Tolerance
 from river_abm.baseline import BASELINE, measure_run
 from river_abm.parameters import CATALOGUE
@@ -20,8 +20,8 @@ _EVEN_AGES = Target("age1_percent", 50, Tolerance.factor(50, 1.5), "fitted")
 _AIMS = {name: BASELINE[name] for name in ("smolts", "smolt_weight_g")} | {"age1_percent": _EVEN_AGES}
 
 
-def _misfit(aims: Mapping[str, float], years: int, values: Mapping[str, float]) -> dict[str, float]:
-    return log_misfits(measure_run("baseline", values, CALIBRATION_SEED, years), _AIMS, aims)
+def _misfit(aims: Mapping[str, float], years: int, seed: int, values: Mapping[str, float]) -> dict[str, float]:
+    return log_misfits(measure_run("baseline", values, seed, years), _AIMS, aims)
 
 
 _CALIBRATION = Calibration(CATALOGUE, _KNOBS, _AIMS, _misfit, rough=_ROUGH_YEARS, full=_TRIAL_YEARS)

@@ -35,7 +35,7 @@ class RiverModel(DailyModel[RiverParameters]):
         flow, temperature: A user's files of daily values, from the USGS or as plain tables.
     """
 
-    _system, _usual_years = "river", 10
+    _system, _catalogue, _usual_years = "river", CATALOGUE, 10
     _environment: Environment
     _community: Community
     _recorder: Recorder

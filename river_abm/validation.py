@@ -37,6 +37,10 @@ _RESPONSES = {  # a scenario, a quantity, and the scenario that it is compared w
     ("cooler-10", "smolts", "cooler-5"): _MORE,
     ("warmer-2", "smolts", "baseline"): Tolerance.between(-100, -20),
 }
+_INFORMED = {  # the aim for the ages of smolts lies between the flow treatments', and the heat rule was set by warming
+    ("flow-x0.5", "age1_percent", "baseline"),
+    ("warmer-2", "smolts", "baseline"),
+}
 _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches
     "smolts_sd": "Our years are much alike: the synthetic flows have no floods, and no rate varies by year.",
     "spawners-12000": "A floater gets a station as soon as predators free one, so extra fry are never wholly wasted.",
@@ -76,7 +80,7 @@ def validate(
     worst = {name: max(results[name] for results in measured.values()) for name in _BOOKS}
     first, again = (RiverModel(overrides=common, seed=seeds[0]).run(years=years // 4).tables for _ in range(2))
     worst["tables that differ on repeating a seed"] = sum(not first[name].equals(again[name]) for name in first)
-    return score(with_causes(_targets(), _LIKELY_CAUSES), [*replicates, worst])
+    return score(_targets(), [*replicates, worst])
 
 
 def _change(arm: str, name: str, control: str) -> str:
@@ -85,7 +89,7 @@ def _change(arm: str, name: str, control: str) -> str:
 
 def _targets() -> list[Target]:
     none = Tolerance.between(0, 1)
-    return [
+    targets = [
         *BASELINE.values(),
         Target("warmer-5: parr", 0, none, "fitted"),  # the summer's peak and the heat rule were chosen to give this
         Target("smolts_sd", 510, Tolerance.factor(510, 2), "predicted"),
@@ -93,9 +97,13 @@ def _targets() -> list[Target]:
             Target(f"spawners-{count}: smolts", n, Tolerance.percent(n, 25), "predicted")
             for count, n in _SMOLTS.items()
         ),
-        *(Target(_change(*key), None, tolerance, "predicted") for key, tolerance in _RESPONSES.items()),
-        Target("warmer-10: parr", 0, none, "predicted"),
+        *(
+            Target(_change(*key), None, tolerance, "informed" if key in _INFORMED else "predicted")
+            for key, tolerance in _RESPONSES.items()
+        ),
+        Target("warmer-10: parr", 0, none, "informed"),  # it follows from warmer-5
         Target(_change(_FINER, "smolts", "baseline"), None, _SAME, "check"),
         *(Target(name, None, Tolerance.between(0, 1e-9), "check") for name in _BOOKS),
         Target("tables that differ on repeating a seed", None, Tolerance.between(0, 0), "check"),
     ]
+    return with_causes(targets, _LIKELY_CAUSES)

@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from apps.reports.marsh import render_report
+from fishcore import InputError, InputWarning
 from fishcore.runs import Run
+from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
 from river_abm import CATALOGUE
 
@@ -68,3 +71,65 @@ def test_a_sweeps_checkpoint_resumes(stored, fishsim):
     assert fishsim("resume", "checkpoint-1-sweep", "--workers", 1)[0] == 0
     annual = pd.read_csv("checkpoint-1-sweep/annual.csv")
     assert annual["yield_kg"].tolist() == approx([36.20773795, 60.42067712, 148.26506720, 203.23951545])
+
+
+# The marsh's rules have changed since these files were written.
+
+
+def rule_warnings(err):
+    return [line for line in err.splitlines() if "version 1 of the marsh's rules" in line]
+
+
+@pytest.mark.parametrize("config", ["run-1-marsh/run.json", "config-1-marsh.toml"])
+def test_an_older_marsh_runs_with_its_own_parameters_and_one_warning(stored, fishsim, config):
+    old = Run.load(stored / "run-1-marsh")
+    options = "--scenario low-oxygen --days 2 --set map.width=10 --set map.height=10" * config.endswith("toml")
+    code, _, err = fishsim("run", "marsh", "--config", config, *options.split(), "--out", "again")
+    (warning,), new = rule_warnings(err), Run.load("again")
+    assert (code, new.record["rules_version"]) == (0, 2)
+    assert "animals leave the marsh as it drains" in warning
+    assert "fishsim params marsh --toml" in warning
+    own = {key: value for key, value in old.record["parameters"].items() if key != "oxygen.stress_mg_l"}
+    assert own.items() <= new.record["parameters"].items()
+    assert new.record["parameters"]["tide.always_crests"] is False
+    assert new.tables["annual"]["end_abundance"].tolist() == approx(old.tables["annual"]["end_abundance"], rel=0.02)
+
+
+def test_an_older_marsh_run_keeps_its_stress_and_still_makes_a_report(stored, fishsim):
+    fishsim("run", "marsh", "--config", "run-1-marsh/run.json", "--out", "again")
+    assert Run.load("again").record["parameters"]["oxygen.stress_mg_l"] == 1.5
+    assert "Grass shrimp" in render_report(Run.load(stored / "run-1-marsh"))
+
+
+def test_the_former_defaults_are_those_of_the_release(stored):
+    with pytest.warns(InputWarning, match="version 1"):
+        released = MARSH.read_config(stored / "config-1-marsh.toml")
+    (revision,) = MARSH.revisions
+    assert MARSH.resolve(overrides=revision.defaults_before) == MARSH.resolve(overrides=released)
+
+
+def test_an_older_marsh_checkpoint_resumes_with_one_warning(stored, fishsim):
+    code, _, err = fishsim("resume", "checkpoint-1-marsh")
+    assert (code, len(rule_warnings(err))) == (0, 1)
+
+
+def test_an_older_marsh_sweep_is_kept_aside_and_not_mixed_with_new_runs(stored, fishsim):
+    before = (stored / "sweep-1-marsh/annual.csv").read_bytes()
+    options = "--vary agents.worth=20,40 --days 2 --set map.width=10 --set map.height=10 --workers 1"
+    code, _, err = fishsim("sweep", "marsh", *options.split(), "--out", "sweep-1-marsh")
+    assert (code, len(rule_warnings(err))) == (0, 1)
+    assert (stored / "sweep-1-marsh/rules-1/annual.csv").read_bytes() == before
+    assert len(list((stored / "sweep-1-marsh/runs").iterdir())) == 4
+
+
+@pytest.mark.parametrize("text", ["agents.worth = 20", MARSH.config_text({"feeding.start_hour": 3})])
+def test_a_config_that_owes_nothing_to_older_rules_gives_no_warning(tmp_path, recwarn, text):
+    (tmp_path / "mine.toml").write_text(text)
+    assert (len(MARSH.read_config(tmp_path / "mine.toml")), len(recwarn)) == (1, 0)
+
+
+@pytest.mark.parametrize(("version", "message"), [(3, "Upgrade fishsim"), ('"2"', "whole number"), (0, "from 1")])
+def test_rules_that_are_unknown_are_refused(tmp_path, version, message):
+    (tmp_path / "mine.toml").write_text(f"rules_version = {version}")
+    with pytest.raises(InputError, match=message):
+        MARSH.read_config(tmp_path / "mine.toml")

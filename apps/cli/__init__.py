@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import cache
 from importlib.metadata import version
 from io import TextIOWrapper
 from typing import Annotated, NoReturn
@@ -56,8 +57,9 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits 2 with one message and no traceback."""
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may be beyond the terminal's code page
+    warn_once = cache(lambda text: print(f"Warning: {text}", file=sys.stderr))
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: print(f"Warning: {message}", file=sys.stderr)
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             _refuse_repeats(sys.argv[1:] if arguments is None else arguments)
             app(arguments, prog_name="fishsim")

@@ -23,7 +23,12 @@ from fishcore.errors import InputError
 
 __all__: list[str] = []
 
-_KINDS = {"fitted": "Fitted by calibration", "predicted": "Predicted, and never fitted", "check": "Checks"}
+_KINDS = {
+    "fitted": "Fitted by calibration",
+    "informed": "Informed, being seen when a rule or value was chosen",
+    "predicted": "Predicted, and never fitted",
+    "check": "Checks",
+}
 
 
 def validate(
@@ -40,6 +45,7 @@ def validate(
     known = find_system(system)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore._writing import prepare_folder, write_table
+    from fishcore.scorecard import tally
 
     overrides = gather_overrides(package.CATALOGUE, config, settings)
     package.CATALOGUE.resolve(overrides=overrides)
@@ -49,15 +55,19 @@ def validate(
         card = package.validate(overrides=overrides, on_run=advance, **options)
 
     columns = ["quantity", "published", "mean", "sd", "tolerance", "verdict", "kind"]
-    for kind, rows in card.groupby("kind", sort=False):
-        print_frame(f"{_KINDS[kind]}: {(rows['verdict'] == 'pass').sum()} of {len(rows)} pass", rows[columns])
+    for kind, title in _KINDS.items():
+        if len(rows := card[card["kind"] == kind]):
+            print_frame(f"{title}: {(rows['verdict'] == 'pass').sum()} of {len(rows)} pass", rows[columns])
     for row in card[card["verdict"] != "pass"].itertuples():
         print(f"Miss: {row.quantity}. {row.likely_cause or 'No cause is on record.'}")
+    if card["group"].any():
+        print_frame("Published results that pass", tally(card))
     if known.takes("seeds"):
         caveat = ", on the quick model: a rough guide, and not the validation." if quick else "."
         print(f"Seeds 1 to {card['seeds'].max()}{caveat}")
     if out:
-        write_table(prepare_folder(out, force=True) / "scorecard.csv", card.assign(quick=quick))
+        card = card.assign(quick=quick, rules_version=package.CATALOGUE.rules_version)
+        write_table(prepare_folder(out, force=True) / "scorecard.csv", card)
         print(f"Scorecard: {out / 'scorecard.csv'}")
 
 
@@ -65,14 +75,14 @@ def calibrate(
     system: System,
     out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and a table of how well it fits.")],
     targets: Annotated[Path | None, typer.Option(help="A TOML file of values to replace published ones.")] = None,
-    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try. [default: 8]")] = None,
+    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try.")] = None,
     quick: Quick = False,
     workers: Workers = None,
     force: Force = False,
     eggs: Annotated[Path | None, typer.Option(help="Shad: lengths in mm, then eggs in thousands.")] = None,
     age0: Annotated[Path | None, typer.Option(help="Shad: age-0 fish per 1000 m3, then survival in percent.")] = None,
 ) -> None:
-    """Fit a model to its baseline, from the current defaults, or the shad's curves to data."""
+    """Fit a model to its baseline, or the shad's curves to data."""
     known = find_system(system)
     if not (known.takes("targets") or known.takes("eggs")):
         raise InputError(f"{system} has nothing to calibrate: its parameters are the published ones.")
@@ -94,7 +104,7 @@ def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = N
     write_text(out / "misfits.csv", "quantity,misfit_in_tolerances\n" + "".join(lines))
 
     changes = [(key, package.CATALOGUE.entries[key].value, value) for key, value in fit.values.items()]
-    print_table("Parameters", ["key", "before", "after"], changes)
+    print_table("Parameters", ["key", "default", "fitted"], changes)
     print_table("Misfits, in tolerances: beyond 1 either way is a miss", ["quantity", "misfit"], fit.misfits.items())
 
 

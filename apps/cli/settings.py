@@ -24,7 +24,8 @@ def gather_overrides(
         raise InputError(f"{config} is a run, which only `run`, `sweep` and `sensitivity` repeat. Give a TOML config.")
     overrides = catalogue.read_config(config) if config else {}
     for key, value in catalogue.scenario(scenario).items():
-        if overrides.pop(key, value) not in (value, catalogue.entries[key].value):
+        former = (revision.scenarios_before.get(key) for revision in catalogue.revisions)
+        if overrides.pop(key, value) not in (value, catalogue.entries[key].value, *former):
             raise InputError(f"{config} and the scenario {scenario!r} give {key} different values. Drop one.")
     changes: dict[str, Any] = {}
     for key, value in map(parse_setting, settings or []):
@@ -62,9 +63,10 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
         recorded |= {"days": recipe.days, "years": recipe.years}
 
     catalogue, settings = known.package.CATALOGUE, given.get("settings", [])
+    parameters = catalogue.carry_over(recipe.parameters, recipe.rules_version, path)
     try:
         usual = catalogue.resolve(recipe.scenario).flat()
-        values = catalogue.resolve(recipe.scenario, recipe.parameters).flat()
+        values = catalogue.resolve(recipe.scenario, parameters).flat()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     replaced = {*varied, *(setting.partition("=")[0].strip() for setting in settings)}

@@ -52,7 +52,7 @@ def render_report(run: Run) -> str:
     tables, record, summary = run.tables, run.record, summarise(run)
     edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
     diets, diet_period = _months(tables["diets"], [8], "August")
-    noons = _last_year(tables["habitat_density"])
+    densities = _last_year(tables["habitat_density"])
     sections = [
         Section(
             "Summary",
@@ -73,19 +73,20 @@ def render_report(run: Run) -> str:
         ),
         _drawn(
             "Density by habitat",
-            "At noon in the last year (Figure 5.5), as ten-day means once a run passes 60 days.",
+            "In the last year (Figure 5.5), as ten-day means once a run passes 60 days. Each day gives the mean of "
+            "its hours at the stage of the tide that held at noon.",
             figures.habitat_density,
-            noons,
+            densities,
         ),
         _drawn(
             "Density by habitat and tide",
-            "The same samples, averaged by the stage of the tide at noon.",
+            "The same samples, averaged by the stage of the tide.",
             figures.tidal_density,
-            noons,
+            densities,
         ),
         _drawn(
             "Density by distance from the edge",
-            f"At high tides in {edge_period} (Figure 5.6). Negative distances are out in the water.",
+            f"Over every hour of high tide in {edge_period} (Figure 5.6). Negative distances are out in the water.",
             figures.edge_density,
             edge,
         ),

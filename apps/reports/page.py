@@ -39,6 +39,7 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
     values = {key: tuple(value) if isinstance(value, list) else value for key, value in record["parameters"].items()}
     rows = [(key, f"{value} (default {defaults[key]})") for key, value in values.items() if value != defaults[key]]
     rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
+    rows.append(("Rules", f"version {record.get('rules_version', 1)}"))
     rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
     table = pd.DataFrame(rows, columns=["Setting", "Value"])
     return Section("How this run was made", "run.json holds every parameter.", table)

@@ -14,7 +14,9 @@ from marsh_abm import CATALOGUE, SPECIES
 __all__: list[str] = []
 
 DIALS = {
-    "oxygen.stress_mg_l": Dial("Oxygen stress", "mg/l", 0, 4, 0.25, "Lowers each dawn's oxygen from mid-April."),
+    "oxygen.stress_mg_l": Dial(
+        "Oxygen stress", "mg/l", 0, 5, 0.25, "Lowers each dawn's oxygen from mid-April, most in creeks."
+    ),
     "map.marsh_loss": Dial("Marsh loss", "of the plants", 0, 0.9, 0.05, "Creeks and channels widen into the marsh."),
     "tide.sea_level_m": Dial("Sea level", "m", -0.3, 0.3, 0.05, "A higher sea floods the marsh more often."),
 }

@@ -42,7 +42,7 @@ def live_plots(marshes: Mapping[str, MarshModel], species: str) -> Figure:
             means = rows["density_per_m2"].rolling(_WEEK, min_periods=1).mean()
             use.plot(rows["day"], means, color=shade, label=label(habitat), linewidth=1.2)
     numbers.set(title=f"{label(species)}: abundance", ylabel="Thousands")
-    use.set(title="Habitat use at noon, weekly mean", ylabel="Animals/m²")
+    use.set(title="Habitat use, weekly mean", ylabel="Animals/m²")
     for axes in (numbers, use):
         month_axis(axes)
         axes.set_ylim(0, max(1.35 * axes.get_ylim()[1], 0.1))

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from fishcore._writing import prepare_folder, write_table, write_text
+from fishcore._writing import prepare_folder, write_bytes, write_table, write_text
 from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.parameters import flatten
 from fishcore.runs import package_versions, read_record
@@ -103,6 +103,7 @@ class Experiment:
             "format_version": SWEEP_FORMAT,
             "experiment": digest.hexdigest(),
             "model": f"{first.model.__module__}.{first.model.__qualname__}",
+            "rules_version": first.rules_version,
             "runs": len(self),
             "seeds": [self.seeds[0], self.seeds[-1]],
             "varied": list(self.treatments[0][0]),
@@ -116,16 +117,36 @@ class Experiment:
         if (folder / "run.json").exists():
             raise InputError(f"{folder} holds a run or a study. Choose another folder.")
         if path.is_file() and not force:
-            if read_record(path, SWEEP_FORMAT, "the record of a sweep").get("experiment") != record["experiment"]:
+            stored = read_record(path, SWEEP_FORMAT, "the record of a sweep")
+            if stored.get("experiment") == record["experiment"]:
+                return
+            alike = all(stored.get(name) == record[name] for name in ("model", "runs", "seeds", "varied"))
+            if not (alike and stored.get("rules_version", 1) in range(1, first.rules_version)):
                 raise InputError(
                     f"{folder} holds a different sweep. Choose another folder, or replace its tables with --force "
                     "(force=True), which reuses the runs that the two have in common."
                 )
+            _set_aside(folder, int(stored.get("rules_version", 1)), first.model)
         else:
             prepare_folder(folder, force=force)
             for stale in results if path.is_file() else ():
                 stale.unlink(missing_ok=True)
-            write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+        write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+
+
+def _set_aside(folder: Path, rules_version: int, model: Any) -> None:
+    """Keep the tables of a sweep that was made under older rules, whose runs cannot be mixed with today's."""
+    kept = prepare_folder(folder / f"rules-{rules_version}", force=True)
+    write_bytes(kept / "sweep.json", (folder / "sweep.json").read_bytes())
+    for name in _RESULTS:
+        if (folder / name).exists():
+            (folder / name).replace(kept / name)
+    warnings.warn(
+        f"{model._catalogue.describe_changes(rules_version, folder)} All its runs are done again with today's "
+        f"defaults. The former runs stay, and the former tables are in {kept}.",
+        InputWarning,
+        stacklevel=5,
+    )
 
 
 def check_size(runs: int) -> None:

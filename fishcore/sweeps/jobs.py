@@ -34,6 +34,11 @@ class Job:
         """The name of its folder. Two jobs share one only if they would give the same tables."""
         return f"{self.fingerprint}-{self.seed or 0}"
 
+    @property
+    def rules_version(self) -> int:
+        """That of the model's rules. A model that is wholly a user's own has 1."""
+        return getattr(getattr(self.model, "_catalogue", None), "rules_version", 1)
+
     def checked(self) -> "Job":
         """The job with its fingerprint. Building the model refuses whatever a run would refuse at its start."""
         model = self._build()
@@ -53,6 +58,8 @@ class Job:
             name: value for name, value in self.options.items() if name not in ("scenario", "overrides", *files)
         }:
             identity.append(own)  # the further arguments of a user's subclass
+        if self.rules_version > 1:
+            identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
         _release(model)
         return replace(self, fingerprint=hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16])
 

@@ -31,6 +31,8 @@ class WalleyeCohortModel(mesa.Model):
     agents are stepped at the start of each year.
     """
 
+    _catalogue = CATALOGUE
+
     def __init__(
         self,
         parameters: CohortParameters | None = None,
@@ -90,6 +92,7 @@ class WalleyeCohortModel(mesa.Model):
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
         record = {"system": "walleye", "scenario": self._scenario_name, "seed": self.seed, "years": self._years}
+        record |= {"rules_version": CATALOGUE.rules_version}
         record |= {"spin_up_years": SPIN_UP_YEARS, "versions": package_versions(), "inputs": {}}
         tables = {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
         return Run(tables, record | {"parameters": self._parameters.flat()})

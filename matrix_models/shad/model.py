@@ -31,6 +31,8 @@ class ShadModel:
     [10000.0, 7088.0]
     """
 
+    _catalogue = CATALOGUE
+
     def __init__(
         self,
         scenario: str = "draft",
@@ -109,6 +111,7 @@ class ShadModel:
         if self._samples:
             tables["comparison"] = self._comparison(numbers, *self._samples)
         record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
+        record["rules_version"] = CATALOGUE.rules_version
         return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
 
     def _checked_span(self, years: int | None = None) -> int:

@@ -29,8 +29,8 @@ def test_run_writes_a_folder_and_a_second_run_another(fishsim, tmp_path):
 def test_a_starting_config_does_not_undo_the_scenario_and_set_beats_both(fishsim, tmp_path):
     (tmp_path / "all.toml").write_text(fishsim("params", "marsh", "--toml")[1].replace("worth = 10.0", "worth = 20.0"))
     fishsim("run", "marsh", "--days", 1, "--config", "all.toml", "--scenario", "low-oxygen", "--out", "a", *TINY)
-    values = Run.load("a").record["parameters"]
-    assert (values["agents.worth"], values["oxygen.stress_mg_l"], values["map.width"]) == (20, 1.5, 20)
+    values, stress = Run.load("a").record["parameters"], CATALOGUE.scenario("low-oxygen")["oxygen.stress_mg_l"]
+    assert (values["agents.worth"], values["oxygen.stress_mg_l"], values["map.width"]) == (20, stress, 20)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,9 @@ def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
     card = pd.read_csv("card/scorecard.csv", index_col="quantity")
     assert code == 0
     assert (card["seeds"] == 1).all()
-    assert set(card.loc[card.index.str.match("low-oxygen|degraded|no avoidance"), "kind"]) == {"predicted"}
+    fitted = card.index[card["kind"] == "fitted"]
+    assert fitted.str.match("low-oxygen: ").sum() == fitted.str.contains("change").sum() <= 3
+    assert "response over 10%" in out
     assert card.loc["gulf_killifish.eggs", "verdict"] == "MISS"
     for treatment in ("low-oxygen", "degraded"):  # a starting config does not undo them
         assert abs(card.loc[f"{treatment}: gulf_killifish.october_recruit_weight_g, % change", "mean"]) > 0

@@ -41,7 +41,7 @@ def test_parameters_are_frozen():
         ("agents.worth", "ten", "agents.worth cannot be"),
         ("agents.worth", True, "agents.worth cannot be true"),
         ("blue_crab.largest_prey_ratio", None, "blue_crab.largest_prey_ratio"),
-        ("feeding.start_hour", 20, "feeding: start_hour must be before end_hour"),
+        ("feeding.start_hour", 24, "feeding: start_hour must be before end_hour"),
         ("movement.reach_m", [1, 2], "movement.reach_m"),
         ("map.width", 10**6, "over the limit"),
         ("grass_shrimp.spawning.fecundity", [1, 2], "grass_shrimp.spawning.fecundity needs 3 numbers"),

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishcore._compiled import _forget_stale_code
-from fishcore.population import Lattice, Population, random_order
+from fishcore.population import Lattice, Population, order_in_runs, random_order
 
 
 class Columns(NamedTuple):
@@ -36,12 +37,14 @@ def test_lattice_numbers_agree_with_its_layers(width, height, margin):
 @given(st.integers(0, 300), st.integers(1, 64))
 def test_random_order_gives_every_row_one_turn(count, block):
     assert sorted(random_order(count, np.random.default_rng(count), block)) == list(range(count))
+    assert sorted(order_in_runs(count, np.random.default_rng(count), block, 3 * block)) == list(range(count))
 
 
 @pytest.mark.parametrize("sweep", [False, True])
-def test_random_order_favours_no_row_over_another(sweep):
+@pytest.mark.parametrize("order", [partial(random_order, block=3), partial(order_in_runs, run=2, block=4)])
+def test_random_order_favours_no_row_over_another(order, sweep):
     rng = np.random.default_rng(1)
-    turns = np.array([np.argsort(random_order(7, rng, block=3, sweep=sweep)) for _ in range(4000)])
+    turns = np.array([np.argsort(order(7, rng, sweep=sweep)) for _ in range(4000)])
     first = (turns[:, :, None] < turns[:, None, :]).mean(axis=0)
     assert first[~np.eye(7, dtype=bool)] == pytest.approx(0.5, abs=0.03)
 

@@ -66,6 +66,35 @@ def test_density_by_distance_adds_up_to_the_population(stocked):
     assert 4 * rows["density_per_m2"].sum() == approx(100)
 
 
+@pytest.mark.parametrize("gauged", [False, True])
+def test_no_animal_is_ever_on_dry_ground(tiny, write_grid, write_series, gauged):
+    slope_m, levels_m = np.tile(np.linspace(-1, 0.4, 30), (20, 1)), 0.4 * np.sin(np.arange(24 * 9) / 4)
+    site = {"elevation": write_grid(slope_m), "water_level": write_series(levels_m)}
+    model = MarshModel(seed=1, **site) if gauged else tiny({"tide.flood_probability": [0.5] * 12})
+    most_inland = 0
+    for _ in range(24 * 8):
+        model.step_hour()
+        density = sum(model.density_per_m2(species) for species in SPECIES)
+        assert density[~model.flooded].sum() == 0
+        most_inland = max(most_inland, density[model.habitat == "interior"].sum() / density.sum())
+    assert most_inland > 0.1
+
+
+def test_density_by_distance_is_the_mean_of_every_hour_of_high_tide(tiny):
+    model, on_the_edge = tiny({"tide.flood_probability": [0.6] * 12}), []
+    sample = model._recorder.sample_hour
+
+    def watch():
+        if model.tide == "high":
+            on_the_edge.append(model.density_per_m2("grass_shrimp")[model.habitat == "edge"].mean())
+        sample()
+
+    model._recorder.sample_hour = watch
+    row = model.run(days=5).tables["edge_density"].query("species == 'grass_shrimp' and distance_m == 1").iloc[0]
+    assert (row["density_per_m2"], 6 * row["high_tides"]) == approx((np.mean(on_the_edge), len(on_the_edge)))
+    assert max(on_the_edge) > 1.2 * min(on_the_edge)
+
+
 def test_a_seed_repeats_exactly_however_the_run_is_stepped_or_watched(tiny, year):
     model = tiny()
     for day in range(365):
@@ -92,8 +121,8 @@ def test_the_engine_agrees_with_plain_mesa_at_midsummer(tiny):
     engine, seen = tiny({"tide.flood_probability": [0.5] * 12}, scenario="low-oxygen"), set()
     engine.run(days=199)
     while len(seen) < 2 * len(TIDES):
-        situation = engine.tide, 6 <= engine.hour < 18
-        if engine.hour % 6 > 1 or engine.hour == 0 or situation in seen or engine.hour == 6:
+        situation = engine.tide, engine.hour % 6 == 5  # the tide may turn at the end of such an hour
+        if engine.hour in (0, 23) or situation in seen:
             engine.step_hour()
             continue
         seen.add(situation)

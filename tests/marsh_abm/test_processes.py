@@ -8,12 +8,12 @@ from pytest import approx
 
 from fishcore.bioenergetics import dome_curve
 from marsh_abm import CATALOGUE, Cohort, Fish
+from marsh_abm.movement import growing_days, projected_weight_g
 from marsh_abm.names import FATES
 
 CHANNEL, CREEK, EDGE, INTERIOR, POND = range(1, 6)
 PAPER = {key: entry.value for key, entry in CATALOGUE.uncalibrated.items()}
 PAPER = {key: value for key, value in PAPER.items() if not key.endswith("initial_number")}
-ALL_DAY = PAPER | {"feeding.start_hour": 0, "feeding.end_hour": 24}
 
 
 def steady(celsius):
@@ -34,7 +34,7 @@ def step_hours(model, hours):
 
 
 def test_an_hours_meal_is_eq_2_and_the_second_to_feed_finds_less(stocked):
-    model = stocked([[CREEK]], [("grass_shrimp", (0, 0), 15, 10)] * 2, ALL_DAY | steady(29))
+    model = stocked([[CREEK]], [("grass_shrimp", (0, 0), 15, 10)] * 2, PAPER | steady(29))
     model.step_hour()
     weight_g = 2e-5 * 15**3.025
     rate_g = 0.13775 * weight_g ** (1 - 0.16455) / 6
@@ -60,7 +60,7 @@ def test_a_day_of_plenty_is_eq_1_at_maximum_ration(stocked):
 
 def test_only_prey_within_the_size_limit_are_eaten(stocked):
     animals = [("gulf_killifish", (0, 0), 60, 10), *(("grass_shrimp", (0, 0), mm, 100) for mm in (13.1, 13.3))]
-    model = stocked([[CREEK]], animals, ALL_DAY | {"grass_shrimp.juvenile.mortality_per_h": 0})
+    model = stocked([[CREEK]], animals, PAPER | {"grass_shrimp.juvenile.mortality_per_h": 0})
     _, small, large = fishes(model)
     model.step_hour()
     assert large.worth == 100
@@ -73,7 +73,7 @@ def test_predation_does_not_depend_on_how_prey_are_divided_into_agents(stocked):
     for pieces in (1, 8):
         crabs = [("blue_crab", (0, 0), 5, 80 / pieces)] * pieces
         no_grazing = {"blue_crab.juvenile.half_saturation_scale": 1e7}
-        model = stocked([[CREEK]], [("gulf_killifish", (0, 0), 60, 10), *crabs], ALL_DAY | no_grazing)
+        model = stocked([[CREEK]], [("gulf_killifish", (0, 0), 60, 10), *crabs], PAPER | no_grazing)
         step_hours(model, 5)
         eaten.append(annual(model, "blue_crab")["died_predation"])
     assert eaten[0] == approx(eaten[1])
@@ -82,7 +82,7 @@ def test_predation_does_not_depend_on_how_prey_are_divided_into_agents(stocked):
 
 def test_prey_flee_the_cell_where_they_were_hunted(stocked):
     animals = [("gulf_killifish", (0, 0), 60, 10), ("grass_shrimp", (0, 0), 10, 1)]
-    model = stocked([[CREEK, CREEK]], animals, ALL_DAY)
+    model = stocked([[CREEK, CREEK]], animals, PAPER)
     _, shrimp = fishes(model)
     model.step_hour()
     for hunted in (0, 1, 0):
@@ -127,15 +127,15 @@ def test_avoidance_trades_food_for_oxygen(stocked, avoidance, habitat):
     assert fishes(model)[0].habitat == habitat
 
 
-def test_an_animal_left_dry_is_stranded_once_and_carried_to_water(stocked):
+def test_only_an_animal_that_must_cross_dry_ground_is_stranded(stocked):
     row = [[CREEK, EDGE, INTERIOR, INTERIOR, INTERIOR, EDGE, POND]]
-    no_background = {"gulf_killifish.juvenile.mortality_per_h": 0}
-    model = stocked(row, [("gulf_killifish", (4, 0), 40, 1000), ("bay_anchovy", (6, 0), 30, 10)], no_background)
-    killifish, anchovy = fishes(model)
+    animals = [("gulf_killifish", (x, 0), 40, 1000) for x in (4, 1)] + [("bay_anchovy", (6, 0), 30, 10)]
+    model = stocked(row, animals, {"gulf_killifish.juvenile.mortality_per_h": 0})
+    inland, on_the_edge, anchovy = fishes(model)
     step_hours(model, 3)
-    assert (killifish.pos, anchovy.pos) == ((6, 0), (0, 0))
-    assert killifish.worth == approx(1000 * exp(-0.0005))
-    assert annual(model, "bay_anchovy")["died_stranding"] == 0
+    assert (inland.pos, on_the_edge.pos, anchovy.pos) == ((6, 0), (0, 0), (0, 0))
+    assert (inland.worth, on_the_edge.worth) == approx((1000 * exp(-0.0005), 1000))
+    assert annual(model, "bay_anchovy")["died_stranding"] == approx(10 * 0.0005, rel=0.001)  # a pond is no home
 
 
 def test_a_fasting_animal_loses_two_percent_a_day_and_dies_at_half_weight(stocked):
@@ -225,3 +225,20 @@ def test_chapter_6_multipliers_act_on_juveniles_of_one_species(stocked):
         {"gulf_killifish.juvenile_growth_multiplier": 1.2, "gulf_killifish.juvenile_survival_multiplier": 0.75}
     )
     assert treated / outcome({}) == approx(np.array([[1.2, 0.99988**24], [1, 1], [1, 1]]), rel=1e-5)
+
+
+@pytest.mark.parametrize(("species", "length_mm"), [("gulf_killifish", 25), ("grass_shrimp", 10), ("blue_crab", 15)])
+def test_the_weight_that_fitness_projects_is_near_what_eq_1_then_gives(stocked, species, length_mm):
+    model = stocked(
+        [[CHANNEL]], [(species, (0, 0), length_mm, 0.01)], steady(24) | {"blue_crab.fecundity_multiplier": 0}
+    )
+    kind, (animal,) = getattr(model.parameters, species), fishes(model)
+    start_g = animal.weight_g
+    model.step()
+    growth, fish = animal.weight_g / start_g - 1, model._community.fish.columns
+    cost = fish.respiration_j[0] / kind.energy_j_g / start_g
+    projected_g = projected_weight_g(start_g, growth, growing_days(30, cost, kind.consumption.b, kind.respiration.b))
+    model.run(days=29)
+    straight_line_g = start_g * (1 + 30 * growth)
+    assert projected_g - start_g == approx(animal.weight_g - start_g, rel=0.15)
+    assert abs(projected_g - animal.weight_g) < abs(straight_line_g - animal.weight_g)

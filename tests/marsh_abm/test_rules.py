@@ -11,12 +11,12 @@ from marsh_abm.development import stage_duration_h
 from marsh_abm.environment import seasonal_temperature_c
 from marsh_abm.feeding import meal_per_availability_g, share_taken
 from marsh_abm.growth import expected_weight_g, grown_length_mm, limited_gain_g
-from marsh_abm.movement import expected_ration_j, fitness
-from marsh_abm.oxygen import brood_interval_h, larval_mortality_per_h, metabolic_multiplier
+from marsh_abm.movement import expected_ration_j, fitness, growing_days, projected_weight_g
+from marsh_abm.oxygen import brood_interval_h, larval_mortality_per_h, metabolic_multiplier, oxygen_by_habitat
 from marsh_abm.prey import logistic_step, turnover_per_h
 from marsh_abm.recruitment import allocate
 from marsh_abm.spawning import eggs_per_brood
-from marsh_abm.tides import next_stage
+from marsh_abm.tides import StagedTide, next_stage
 
 PAPER = CATALOGUE.resolve(overrides={key: entry.value for key, entry in CATALOGUE.uncalibrated.items()})
 
@@ -106,6 +106,40 @@ def test_fitness_by_hand():
     assert expected_ration_j(0.25, 1000.0, 0.5) == approx(0.4 * 4000)  # a fifth of the rate, for twice the gut's time
     assert expected_ration_j(9.0, 36000.0, 0.5) == approx(4000)
     assert [fitness(0.5, size) for size in (0.4, 3.0, -2.0)] == [0.2, 0.5, -2]
+
+
+def test_projected_weight_by_hand():
+    assert [projected_weight_g(2.0, growth, 100.0) for growth in (0, 0.04, -0.02, -0.08)] == approx([2, 32, 0.125, -2])
+    assert growing_days(100.0, 0.05, -0.25, -0.25) == 100
+    assert growing_days(100.0, 0.05, -0.25, -0.05) == approx(100 * (1 - exp(-1)))
+
+
+@pytest.mark.parametrize(
+    ("tide", "measured", "lows"),
+    [
+        ("high", None, [3.75, 1.5, 1.5, 2, 2]),
+        ("low", None, [3.75, 1, 1, 1, 1]),
+        ("low", 3.5, [1.25, 1, 1, 2, 2]),
+        ("low", 0.5, [0.5] * 5),
+    ],
+)
+def test_the_stress_lowers_every_habitats_dawn_low_as_far_as_the_floor_and_no_high(tide, measured, lows):
+    stressed = CATALOGUE.resolve(overrides={"oxygen.stress_mg_l": 3}).oxygen
+
+    def oxygen(cycle, day, hour):
+        return oxygen_by_habitat(cycle, day, hour, TIDES.index(tide), measured).tolist()
+
+    assert oxygen(stressed, 200, 6) == approx(lows)
+    assert oxygen(stressed, 200, 18) == oxygen(PAPER.oxygen, 200, 18)
+    assert oxygen(stressed, 20, 6) == [measured or 6] * 5
+
+
+def test_the_tide_floods_the_marsh_about_as_often_as_the_grand_isle_gauge():
+    """NOAA's gauge rose past its median 269 and 283 times in a year, and 51 and 55 times in July and August."""
+    tide = StagedTide(np.zeros(1, np.uint8), PAPER.tide, np.random.default_rng(1))
+    high = np.array([TIDES[tide.advance(hour).stage] == "high" for hour in range(0, 20 * 8760, 6)])
+    floods = (high & ~np.roll(high, 1)).reshape(20, 365, 4).sum(axis=2).mean(axis=0)
+    assert (floods.sum(), floods[181:243].sum()) == approx((276, 53), rel=0.15)
 
 
 def test_the_allocation_rule():

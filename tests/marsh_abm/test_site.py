@@ -50,7 +50,7 @@ def test_oxygen_cycles_follow_the_text():
     assert (winter.min(axis=0).tolist(), winter.max(axis=0).tolist()) == ([6] * 5, [9] * 5)
     assert summer.min() > 2
     assert (day("baseline", 106, HIGH)[:, 1:] > summer[:, 1:]).all()
-    assert stressed.min(axis=0)[1:3] == approx([2, 2])
+    assert (stressed.min(axis=0) < np.minimum(summer.min(axis=0) - 1, 5)).all()  # Eq. 8 acts in every habitat
     assert stressed.max(axis=0) == approx(summer.max(axis=0))
 
 
@@ -78,18 +78,18 @@ def test_a_gauge_floods_each_cell_that_it_tops(write_grid, write_series, sea_lev
     assert stages[24::6] == ["rising", "high", "falling", "low"]
 
 
-def test_six_dry_hours_on_a_gauged_marsh_strand_an_animal(stocked, write_grid, write_series):
-    levels = write_series([1] * 6 + [0] * 42)
-    elevation = write_grid([[-1, 0.5, 0.5, 0.5, 0.5]], "elevation.asc")
+def test_an_animal_keeps_just_ahead_of_a_gauged_ebb(stocked, write_grid, write_series):
+    levels = write_series([1, 0.45, 0.35, 0.25, 0.05] + [0] * 43)
+    elevation = write_grid([[-1, 0.2, 0.3, 0.4, 0.5]], "elevation.asc")
     model = stocked([[2, 3, 4, 4, 4]], [("gulf_killifish", (4, 0), 40, 10)], elevation=elevation, water_level=levels)
-    (fish,) = model.agents
-    for _ in range(6):
-        model.step_hour()
-    fish.pos, places = (4, 0), []
-    for _ in range(7):
+    (fish,), places = model.agents, []
+    for x in range(5):
+        model._environment.prey.biomass_g[model._lattice.cell(x, 0)] *= (x + 1) / 20  # so that it would rather stay
+    for _ in range(4):
         model.step_hour()
         places.append(fish.pos[0])
-    assert places == [4] * 6 + [0]
+    assert places == [3, 2, 1, 0]
+    assert model.results().tables["annual"]["died_stranding"].sum() == 0
 
 
 def test_a_hollow_cut_off_from_open_water_is_a_pond(write_grid, write_series):

@@ -1,0 +1,7 @@
+"""Why the marsh misses what it does, by a pattern that a row's quantity matches. The first match counts."""
+
+__all__: list[str] = []
+
+LIKELY_CAUSES = {
+    "": "Not established.",
+}

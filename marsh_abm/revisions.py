@@ -1,0 +1,52 @@
+"""Each change to the marsh's rules, with the defaults from before it, which a stored run or config may still need."""
+
+from fishcore.parameters import Revision
+
+__all__: list[str] = []
+
+REVISIONS = (
+    Revision(
+        summary=(
+            "animals leave the marsh as it drains and project their weight by the bioenergetics, and the defaults for "
+            "feeding, tides, spawning and the oxygen stress have changed"
+        ),
+        defaults_before={
+            "tide.always_crests": False,
+            "oxygen.stress_by_habitat": (1.0, 1.0, 1.0, 1.0, 1.0),
+            "oxygen.stress_floor_mg_l": 0.0,
+            "feeding.start_hour": 6,
+            "feeding.end_hour": 18,
+            "grass_shrimp.spawning.last_day": 273,
+            "inland_silverside.spawning.last_day": 273,
+            "sheepshead_minnow.spawning.last_day": 273,
+            "gulf_killifish.spawning.last_day": 273,
+            "inland_silverside.consumption.a": 0.325,
+            "inland_silverside.respiration.a": 0.025835,
+            "inland_silverside.activity": 1.2,
+            "grass_shrimp.juvenile.half_saturation_scale": 3.056,
+            "grass_shrimp.juvenile.mortality_per_h": 0.0002336,
+            "grass_shrimp.adult.half_saturation_scale": 2.721,
+            "grass_shrimp.as_prey_scale": 26.18,
+            "grass_shrimp.larva.mortality_per_h": 0.00574,
+            "inland_silverside.juvenile.half_saturation_scale": 2.737,
+            "inland_silverside.juvenile.mortality_per_h": 0.0008002,
+            "inland_silverside.adult.half_saturation_scale": 1.148,
+            "inland_silverside.larva.mortality_per_h": 0.003742,
+            "bay_anchovy.juvenile.half_saturation_scale": 1.045,
+            "bay_anchovy.larva.mortality_per_h": 0.003849,
+            "sheepshead_minnow.juvenile.half_saturation_scale": 2.603,
+            "sheepshead_minnow.adult.half_saturation_scale": 2.815,
+            "sheepshead_minnow.larva.mortality_per_h": 0.003345,
+            "gulf_killifish.juvenile.half_saturation_scale": 1.497,
+            "gulf_killifish.adult.half_saturation_scale": 1.534,
+            "gulf_killifish.larva.mortality_per_h": 0.004644,
+            "blue_crab.juvenile.half_saturation_scale": 1.18,
+            "blue_crab.adult.half_saturation_scale": 0.36,
+            "blue_crab.as_prey_scale": 22.0,
+            "blue_crab.small_juvenile.half_saturation_ratio": 1.0,
+            "blue_crab.juvenile.half_saturation_g.blue_crab": 1.9,
+            "blue_crab.adult.half_saturation_g.blue_crab": 1.8,
+        },
+        scenarios_before={"oxygen.stress_mg_l": 1.5},
+    ),
+)
