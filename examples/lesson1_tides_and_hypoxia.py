@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Tides and hypoxia
 #
-# Shallow water loses oxygen on summer nights, and more so on the ebb. An animal can leave, but the marsh is where its
-# food is. **Who pays for low oxygen: the residents of the marsh, or the fish of the open channel?**
+# Shallow water loses oxygen on summer nights, and more so on the ebb. An animal can leave, but the marsh edge is
+# where its food is. **Who pays for low oxygen: the residents of the marsh, or the fish of the open channel?**
 
 # %%
 import matplotlib.pyplot as plt
@@ -47,4 +47,6 @@ plt.show()
 # 1. At which hour, and which tide, is oxygen lowest? Look at `"channel"` in place of `"creek"`.
 # 2. Try three more seeds. Which changes keep their sign?
 # 3. Add `"tide.sea_level_m": 0.15` to `small`. Does more flooding soften the loss?
-# 4. Sable (2007) found that anchovy suffer too. Read why ours do not in `docs/validation.md`. What would settle it?
+# 4. Add `"movement.avoidance": False` to `small`. Why do the killifish lose more? `docs/marsh.md` has our answer.
+# 5. Compare `october_recruit_weight_g`, and then `died_starvation`. Our anchovy pay in numbers, where those of Sable
+#    (2007) paid in weight. What would you measure in the field to tell which is right?

@@ -13,7 +13,7 @@ __all__ = ["calibrate", "read_targets"]
 SEEDS = (101, 102)
 
 # Each knob's start, and the relative change that shows through the noise. The starts are rounded from trial fits to the
-# same targets on a small marsh, because from Table 5.5 as printed some species die out, and then no slope can be seen.
+# same targets on a small marsh, because Table 5.5 as printed leaves no shrimp recruits, and so no slope to follow.
 _FOOD = {
     "grass_shrimp.juvenile.half_saturation_scale": (7.6, 0.02),
     "grass_shrimp.adult.half_saturation_scale": (7.1, 0.03),
