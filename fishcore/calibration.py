@@ -59,6 +59,7 @@ def fit(
     fine_misfit: Sequence[Misfit] = (),
     weights: Mapping[str, float] | None = None,
     stiffness: float = 0.0,
+    damped: bool = False,
     trials: int = 10,
     workers: int | None = None,
     on_run: Callable[[], object] | None = None,
@@ -70,7 +71,8 @@ def fit(
     and come from `rough_misfit`, a cheaper version, if there is one. A `fine_misfit` is a dearer version, which
     confirms the result and may correct it by one more step. All must be picklable unless `workers` is 1. `weights`
     multiply the misfits that they name. With `stiffness`, a misfit e counts as e (1 + stiffness e^2), so that the fit
-    spreads its error over many targets and leaves none on the edge of its tolerance.
+    spreads its error over many targets and leaves none on the edge of its tolerance. A `damped` search moves a knob less
+    the less that it matters, which suits many knobs whose slopes are noisy.
     """
     start, prior, steps, pulls = np.array([(k.start, k.prior, k.step, k.pull) for k in knobs]).T
     replicates = [misfit] if callable(misfit) else misfit
@@ -103,8 +105,8 @@ def fit(
                 latest_slopes = (np.array(beside) - here).T
             return latest_slopes
 
-        still = np.zeros(len(knobs))
-        move = least_squares(residuals, still, slopes, bounds - origin, "dogbox", max_nfev=trials, ftol=1e-3).x
+        still, method = np.zeros(len(knobs)), "trf" if damped else "dogbox"
+        move = least_squares(residuals, still, slopes, bounds - origin, method, max_nfev=trials, ftol=1e-3).x
         return origin + move, Fit(values(origin + move), seen[move.tobytes()])
 
     with worker_pool(workers, on_run) as run:
@@ -130,6 +132,7 @@ class Calibration:
     seeds: Sequence[int] = (CALIBRATION_SEED,)
     weights: Mapping[str, float] | None = None
     stiffness: float = 0.0
+    damped: bool = False
     trials: int = 8
 
     def calibrate(
@@ -162,6 +165,7 @@ class Calibration:
             fine_misfit=() if quick or self.fine is None else fine,
             weights=self.weights,
             stiffness=self.stiffness,
+            damped=self.damped,
             trials=self.trials if trials is None else trials,
             workers=workers,
             on_run=on_run,

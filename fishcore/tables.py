@@ -1,7 +1,7 @@
 """A model's tables, kept in a Mesa DataCollector."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import mesa
 import numpy as np
@@ -15,6 +15,8 @@ __all__: list[str] = []
 
 class Tables(Stateful):
     """Adds many rows at once. The totals of a period in progress are provisional rows, which the next replace."""
+
+    _later_columns: ClassVar[tuple[str, ...]] = ()  # as `table.column`: blank in rows from a checkpoint without them
 
     def __init__(self, columns: Mapping[str, str], reporters: Mapping[str, Callable[[Any], float]]) -> None:
         tables = {name: names.split() for name, names in columns.items()}
@@ -52,7 +54,11 @@ class Tables(Stateful):
         self._settled.clear()
         for name, table in self._collector.tables.items():
             for column in table:
-                cells, words = state[key := f"tables.{name}.{column}"], state.get(f"{key}.words")
+                key = f"tables.{name}.{column}"
+                if key not in state and f"{name}.{column}" in self._later_columns:
+                    table[column] = [np.nan] * len(next(iter(table.values())))
+                    continue
+                cells, words = state[key], state.get(f"{key}.words")
                 table[column] = (np.array(words, object)[cells] if words else cells).tolist()
             if len(set(map(len, table.values()))) > 1:
                 raise ValueError(f"the columns of the table {name} differ in length")

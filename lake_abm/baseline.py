@@ -1,15 +1,17 @@
 """The published baseline, and the same quantities measured from a run."""
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.stats import linregress
 
 from fishcore.runs import Run
-from fishcore.scorecard import Target, Tolerance
+from fishcore.scorecard import Kind, Target, Tolerance
 from lake_abm.model import LakeModel
 from lake_abm.names import FATES, SPECIES, SPIN_UP_YEARS
+from lake_abm.relations import FIRST_YEAR, MAIN, MINOR, Relation, elasticities
 
 __all__: list[str] = []
 
@@ -33,25 +35,55 @@ _PUBLISHED = {  # a tolerance in percent, then perch and walleye; from Sable and
     "larva.duration_d": (15, 35.6, 20.1),
     "larva.mortality_per_d": (15, 0.0656, 0.1409),
 }
-_CV_PERCENT = {"spawners": (12, 14), "eggs": (10, 15), "yearlings": (21, 33), "age2_recruits": (26, 37)}
+_CV_PERCENT = {  # among years, from the same table
+    "spawners": (12, 14),
+    "eggs": (10, 15),
+    "yearlings": (21, 33),
+    "age2_recruits": (26, 37),
+    "yoy_survival": (20.8, 31.9),
+    "yearling_survival": (30, 14),
+}
+_CV_PERCENT_BY_AGE = {
+    "age4.fraction_mature": (28.5, 54.6),
+    "age5.fraction_mature": (15.9, 40.5),
+    "age6.fraction_mature": (8.1, 38.4),
+    "age4.fecundity": (4.6, 14.7),
+    "age5.fecundity": (3.8, 12.6),
+    "age6.fecundity": (3.5, 14.6),
+}
+SPREADS, ELASTICITIES, PATTERNS = "variation among years", "main elasticities", "other patterns"
 
 
-def _targets(kind: Literal["fitted", "predicted"]) -> dict[str, Target]:
-    rows = _PUBLISHED if kind == "fitted" else {f"{name}_cv_percent": (0, *pair) for name, pair in _CV_PERCENT.items()}
-    return {
-        f"{species}.{name}": Target(
-            f"{species}.{name}",
-            value,
-            Tolerance.percent(value, percent) if percent else Tolerance.factor(value, 2),
-            kind,
-        )
-        for name, (percent, *values) in rows.items()
+def _spreads(table: Mapping[str, tuple[float, float]], kind: Kind) -> list[Target]:
+    return [
+        Target(f"{species}.{name}_cv_percent", value, Tolerance.factor(value, 2), kind, group=SPREADS)
+        for name, values in table.items()
         for species, value in zip(SPECIES, values, strict=True)
-        if value
-    }
+    ]
 
 
-BASELINE, VARIABILITY = _targets("fitted"), _targets("predicted")
+def _relations(relations: Iterable[Relation], kind: Kind, group: str) -> list[Target]:
+    return [Target(one.name, one.published, Tolerance.factor(one.published, 2), kind, group=group) for one in relations]
+
+
+BASELINE = {
+    f"{species}.{name}": Target(
+        f"{species}.{name}", value, Tolerance.percent(value, percent), "fitted", group="baseline"
+    )
+    for name, (percent, *values) in _PUBLISHED.items()
+    for species, value in zip(SPECIES, values, strict=True)
+    if value
+}
+AMONG_YEARS = {
+    target.quantity: target
+    for target in (
+        *_spreads(_CV_PERCENT, "fitted"),
+        *_spreads(_CV_PERCENT_BY_AGE, "predicted"),
+        *_relations(MAIN, "fitted", ELASTICITIES),
+        *_relations([FIRST_YEAR], "fitted", PATTERNS),
+        *_relations(MINOR, "predicted", PATTERNS),
+    )
+}
 
 
 def measure_run(scenario: str, overrides: Mapping[str, Any], seed: int, years: int) -> dict[str, float]:
@@ -61,35 +93,41 @@ def measure_run(scenario: str, overrides: Mapping[str, Any], seed: int, years: i
 
 def measure(run: Run) -> dict[str, float]:
     """Means and other statistics over the years after the lake has settled, by name."""
+    series = yearly_series(run)
+    means = series.mean()
+    results = means.to_dict() | (100 * series.std() / means.where(means != 0)).add_suffix("_cv_percent").to_dict()
+    for species in SPECIES:
+        spawners, adults = series[f"{species}.spawners"], series[f"{species}.adults"]
+        change = linregress(series.index, spawners).slope * len(series) / (spawners.mean() or np.nan)
+        results[f"{species}: trend in spawners over the run, %"] = 100 * change
+        results[f"{species}: fewest spawners in any year"] = spawners.min()
+        results[f"{species}: PACF of adults at lag 1"] = _correlation(adults, adults.shift())
+    results["perch larval mortality against eggs, correlation"] = _correlation(
+        series["yellow_perch.larva.mortality_per_d"], series["yellow_perch.effective_eggs"]
+    )
+    results["perch yearling survival against walleye biomass, correlation"] = _correlation(
+        series["yellow_perch.yearling_survival"], series["walleye.adult_biomass_g"]
+    )
+    for lag in (2, 3):
+        results[f"perch adults against walleye adults {lag} years later, correlation"] = _correlation(
+            series["yellow_perch.adults"], series["walleye.adults"].shift(-lag)
+        )
+    return results | elasticities(series) | imbalances(run)
+
+
+def yearly_series(run: Run) -> pd.DataFrame:
+    """A row for each year after the lake has settled, with columns such as `walleye.eggs` and `walleye.age5.survival`."""
     skipped = min(SPIN_UP_YEARS, run.tables["annual"]["year"].max() // 2)
     annual, ages, young = (run.tables[name].query(f"year > {skipped}") for name in ("annual", "ages", "young"))
-    results: dict[str, float] = {}
+    parts = []
     for table, keys in (
         (annual, ["species"]),
         (ages.assign(age="age" + ages["age"].astype(str)), ["species", "age"]),
         (young, ["species", "stage"]),
     ):
-        means = table.groupby(keys).mean().stack()
-        results |= dict(zip(map(".".join, means.index), means, strict=True))
-    perch, walleye = (annual[annual["species"] == species].set_index("year") for species in SPECIES)
-    for species, own in zip(SPECIES, (perch, walleye), strict=True):
-        results |= {
-            f"{species}.{name}_cv_percent": 100 * own[name].std() / (own[name].mean() or np.nan) for name in _CV_PERCENT
-        }
-        change = linregress(own.index, own["spawners"]).slope * len(own) / (own["spawners"].mean() or np.nan)
-        results[f"{species}: trend in spawners over the run, %"] = 100 * change
-        results[f"{species}: fewest spawners in any year"] = own["spawners"].min()
-        results[f"{species}: PACF of adults at lag 1"] = _correlation(own["adults"], own["adults"].shift())
-    larvae = young.query("species == 'yellow_perch' and stage == 'larva'").set_index("year")["mortality_per_d"]
-    results["perch larval mortality against eggs, correlation"] = _correlation(larvae, perch["effective_eggs"])
-    results["perch yearling survival against walleye biomass, correlation"] = _correlation(
-        perch["yearling_survival"], walleye["adult_biomass_g"]
-    )
-    for lag in (2, 3):
-        results[f"perch adults against walleye adults {lag} years later, correlation"] = _correlation(
-            perch["adults"], walleye["adults"].shift(-lag)
-        )
-    return results | imbalances(run)
+        wide = table.pivot(index="year", columns=keys)
+        parts.append(wide.set_axis([".".join((*owner, quantity)) for quantity, *owner in wide.columns], axis=1))
+    return pd.concat(parts, axis=1).astype(float)
 
 
 def imbalances(run: Run) -> dict[str, float]:

@@ -120,6 +120,8 @@ def _traits(parameters: LakeParameters, code: int, stage: int) -> dict[str, Any]
         "metamorphosis_mm": kind.metamorphosis_mm,
         "mortality_per_d": mortality.get(stage, 0.0),
         "least_growth_per_d": kind.larva.least_growth_per_d if stage == LARVA else 0.0,
+        "unfed_per_d": kind.larva.unfed_mortality_per_d if stage == LARVA else 0.0,
+        "hunger_exponent": kind.larva.hunger_exponent,
         "doubling_mm": kind.adult.half_saturation_doubling_mm if stage == ADULT else inf,
         "kept_on_leaving": 1.0 if stage == ADULT else own.survival_multiplier,
         "fished_from_age": parameters.fishing.first_age if code == WALLEYE else 1000,

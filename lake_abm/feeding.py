@@ -15,6 +15,7 @@ __all__ = ["efficiency", "vulnerability"]
 
 _POOLS, _KINDS, _PREY = len(POOLS), len(FISH_PREY), len(PREY)
 _BINS, _SHORTEST_MM, _BIN_RATIO = 64, 18.0, 1.065  # fish of one bin of length count as alike, to 1 m
+_SETTLED, _MOST_PASSES = 0.01, 20  # efforts stand once no prey is 1% scarcer than they assume
 
 
 class Larder(NamedTuple):
@@ -53,51 +54,77 @@ def vulnerability_by_bin(all_below: float, none_above: float) -> Array:
 
 @compiled
 def feed(fish: FishColumns, traits: Records, larder: Larder, temperature_c: float, books: Books, day: int) -> Meals:
-    """All fish feed at once, by the type II response. Prey that would be eaten twice is shared out.
+    """All fish feed at once, by the type II response to the day's mean density of prey.
 
-    A demand for the share x of some prey takes 1 - exp(-x) of it, so that no prey can go below zero.
+    A demand for the share x of some prey takes 1 - exp(-x) of it, so that no prey can go below zero. As prey thin
+    out, a fish with room to spare searches for longer, which thins them further. The efforts and the mean densities
+    are therefore worked out in turn until they agree, and a sated fish still fills its stomach.
     """
-    count = len(fish.id)
     bins, kinds, young_g = _sort_prey(fish)
     pools_g = np.maximum(larder.biomass_g - larder.refuge_g, 0)
-    on_offer = _within_reach(pools_g, young_g, larder.vulnerable)
-    appetites = np.empty(traits.shape)
-    for species, stage in np.ndindex(traits.shape):
-        own = traits[species, stage]
-        appetites[species, stage] = dome_curve(temperature_c, own.cq, own.cto, own.ctm)
+    most_g, skills = _appetites(fish, traits, temperature_c)
+    reach = _within_reach(pools_g, young_g, larder.vulnerable)
+    for _ in range(_MOST_PASSES):
+        efforts, demand = _search(fish, bins, most_g, skills, reach, larder.affinity)
+        pool_risk, young_risk = demand[:, :_POOLS].sum(axis=0), _risk_to_young(young_g, demand, larder.vulnerable)
+        assumed = reach
+        reach = _within_reach(_day_mean(pools_g, pool_risk), _day_mean(young_g, young_risk), larder.vulnerable)
+        if (assumed <= reach * (1 + _SETTLED)).all():
+            break
 
-    most_g, efforts, demand = np.zeros(count), np.zeros(count), np.zeros((_BINS, _PREY))
-    for i in range(count):
-        species, stage, weight_g = fish.species[i], fish.stage[i], fish.weight_g[i]
-        own, affinity = traits[species, stage], larder.affinity
-        skill, available = efficiency(fish.skill[i], own.skill_sd, fish.length_mm[i], own.doubling_mm), 0.0
-        for prey in range(_PREY):
-            available += on_offer[bins[i], prey] * affinity[species, stage, prey]
-        most_g[i] = weight_g * allometric_rate(weight_g, own.ca, own.cb) * appetites[species, stage]
-        efforts[i] = skill * intake_per_availability(most_g[i], skill * available)
-        for prey in range(_PREY):
-            demand[bins[i], prey] += fish.worth[i] * efforts[i] * affinity[species, stage, prey]
-
-    pool_risk: Array = demand[:, :_POOLS].sum(axis=0)
-    young_risk = np.zeros((_KINDS, _BINS))
-    for kind, size in np.ndindex(_KINDS, _BINS):
-        if young_g[kind, size] > 0:
-            for predator in range(size, _BINS):
-                young_risk[kind, size] += larder.vulnerable[size, predator] * demand[predator, _POOLS + kind]
-            young_g[kind, size] *= _share_met(float(young_risk[kind, size]))
+    meals = _serve(fish, bins, efforts, most_g, reach, larder, books)
     for pool in range(_POOLS):
         lost_g = -pools_g[pool] * expm1(-pool_risk[pool])
         larder.biomass_g[pool] -= lost_g
         books.prey_lost_g[pool] += lost_g
-        pools_g[pool] *= _share_met(pool_risk[pool])
-
-    meals = _serve(fish, bins, efforts, most_g, _within_reach(pools_g, young_g, larder.vulnerable), larder, books)
-    for i in range(count):
+    for i in range(len(bins)):
         if kinds[i] >= 0:
             share = -expm1(-young_risk[kinds[i], bins[i]])
             books.prey_lost_g[_POOLS + kinds[i]] += share * fish.worth[i] * fish.weight_g[i]
             kill(fish, i, share, PREDATION, books, day)
     return meals
+
+
+@compiled
+def _appetites(fish: FishColumns, traits: Records, temperature_c: float) -> tuple[Array, Array]:
+    """Each fish's maximum ration in grams, and its efficiency."""
+    warmth, most_g, skills = np.empty(traits.shape), np.empty(len(fish.id)), np.empty(len(fish.id))
+    for kind in np.ndindex(traits.shape):
+        warmth[kind] = dome_curve(temperature_c, traits[kind].cq, traits[kind].cto, traits[kind].ctm)
+    for i in range(len(fish.id)):
+        kind, weight_g = (fish.species[i], fish.stage[i]), fish.weight_g[i]
+        own = traits[kind]
+        most_g[i] = weight_g * allometric_rate(weight_g, own.ca, own.cb) * warmth[kind]
+        skills[i] = efficiency(fish.skill[i], own.skill_sd, fish.length_mm[i], own.doubling_mm)
+    return most_g, skills
+
+
+@compiled
+def _search(
+    fish: FishColumns, bins: Array, most_g: Array, skills: Array, reach: Array, affinity: Array
+) -> tuple[Array, Array]:
+    """Each fish's effort, and the share of each prey that the predators in each bin would take."""
+    efforts, demand = np.empty(len(bins)), np.zeros((_BINS, _PREY))
+    for i in range(len(bins)):
+        species, stage, size, available = fish.species[i], fish.stage[i], bins[i], 0.0
+        for prey in range(_PREY):
+            available += reach[size, prey] * affinity[species, stage, prey]
+        efforts[i] = skills[i] * intake_per_availability(most_g[i], skills[i] * available)
+        pressure = fish.worth[i] * efforts[i]
+        for prey in range(_PREY):
+            demand[size, prey] += pressure * affinity[species, stage, prey]
+    return efforts, demand
+
+
+@compiled
+def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
+    """The demand for the young fish of each kind and bin, from all the predators that are large enough."""
+    risk = np.zeros((_KINDS, _BINS))
+    for kind, size in np.ndindex(_KINDS, _BINS):
+        if young_g[kind, size] > 0:
+            for predator in range(size, _BINS):
+                risk[kind, size] += vulnerable[size, predator] * demand[predator, _POOLS + kind]
+    return risk
 
 
 @compiled
@@ -125,8 +152,13 @@ def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
 
 
 @compiled
-def _share_met(demand: float) -> float:
-    return -expm1(-demand) / demand if demand > 0 else 1.0
+def _day_mean(morning_g: Array, risks: Array) -> Array:
+    """The mean over a day of biomass that falls at these rates."""
+    mean_g = morning_g.copy()
+    for place in np.ndindex(risks.shape):
+        if risks[place] > 0:
+            mean_g[place] *= -expm1(-risks[place]) / risks[place]
+    return mean_g
 
 
 @compiled

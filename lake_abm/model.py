@@ -76,7 +76,8 @@ class LakeModel(DailyModel[LakeParameters]):
 
         fish = community.fish.columns
         meals = feeding.feed(fish, traits, self._larder, temperature_c, books, day)
-        mortality.die(fish, traits, self._fishery, environment.biomass_g[FORAGE_FISH], books, day)
+        forage_g = max(environment.biomass_g[FORAGE_FISH] - environment.refuge_g[FORAGE_FISH], 0.0)
+        mortality.die(fish, traits, meals.ration, self._fishery, forage_g, books, day)
         growth.grow(fish, traits, meals, temperature_c, books, day)
         if community.cohorts and spawning.develop(
             community.cohorts.columns, self._early_traits, temperature_c, books, day

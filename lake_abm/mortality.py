@@ -4,12 +4,12 @@ from math import expm1, log
 from typing import NamedTuple
 
 from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Records, compiled
+from fishcore._compiled import Array, Records, compiled
 from lake_abm.community import Books, FishColumns, kill
 from lake_abm.names import BACKGROUND, FISHING, JUVENILE, STARVATION, YEARLING
 from lake_abm.parameters import LakeParameters
 
-__all__ = ["fishing_mortality_per_y", "starving_share"]
+__all__ = ["fishing_mortality_per_y", "hunger_mortality_per_d", "starving_share"]
 
 _FATAL_SHORTFALL = 0.3
 
@@ -19,19 +19,30 @@ class Fishery(NamedTuple):
 
     most_per_y: float
     halving_forage_g: float
+    steepness: float
     relief_per_y: float
 
     @classmethod
     def of(cls, parameters: LakeParameters, volume_m3: float) -> "Fishery":
         """The fishery that these parameters describe."""
         fishing = parameters.fishing
-        return cls(fishing.most_per_y, fishing.halving_forage_g_m3 * volume_m3, log(fishing.survival_multiplier))
+        halving_g = fishing.halving_forage_g_m3 * volume_m3
+        return cls(fishing.most_per_y, halving_g, fishing.steepness, log(fishing.survival_multiplier))
 
 
 @compiled
-def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: float) -> float:
-    """Well-fed walleye take fewer lures: F = most / (1 + forage / halving)."""
-    return most_per_y / (1 + forage / halving_forage)
+def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: float, steepness: float = 1.0) -> float:
+    """Well-fed walleye take fewer lures: F = most / (1 + (forage / halving)^steepness)."""
+    return most_per_y / (1 + (forage / halving_forage) ** steepness)
+
+
+@compiled
+def hunger_mortality_per_d(ration: float, unfed_per_d: float, exponent: float) -> float:
+    """A larva's risk of starving falls smoothly as it eats more: unfed (1 - ration)^exponent.
+
+    The ration is a share of its maximum.
+    """
+    return unfed_per_d * max(1 - ration, 0.0) ** exponent
 
 
 @compiled
@@ -41,18 +52,23 @@ def starving_share(condition: float, starves_below: float) -> float:
 
 
 @compiled
-def die(fish: FishColumns, traits: Records, fishery: Fishery, forage_fish_g: float, books: Books, day: int) -> None:
+def die(
+    fish: FishColumns, traits: Records, rations: Array, fishery: Fishery, forage_fish_g: float, books: Books, day: int
+) -> None:
     """A day's deaths. Fishing and the fixed rate compete, and share their dead in proportion."""
     forage_g = forage_fish_g
     for i in range(len(fish.id)):
         if JUVENILE <= fish.stage[i] <= YEARLING:
             forage_g += fish.worth[i] * fish.weight_g[i]
-    fishing_per_y = fishing_mortality_per_y(forage_g, fishery.most_per_y, fishery.halving_forage_g)
+    fishing_per_y = fishing_mortality_per_y(forage_g, fishery.most_per_y, fishery.halving_forage_g, fishery.steepness)
     fishing_per_d = max(fishing_per_y - fishery.relief_per_y, 0.0) / DAYS_PER_YEAR
 
     for i in range(len(fish.id)):
         own = traits[fish.species[i], fish.stage[i]]
         starving = starving_share(fish.weight_g[i] / fish.due_weight_g[i], own.starves_below)
+        if own.unfed_per_d > 0:
+            hunger = hunger_mortality_per_d(rations[i], own.unfed_per_d, own.hunger_exponent)
+            starving -= (1 - starving) * expm1(-hunger)
         if starving > 0:
             kill(fish, i, starving, STARVATION, books, day)
         fished = fishing_per_d if fish.age[i] >= own.fished_from_age else 0.0

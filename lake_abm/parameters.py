@@ -21,6 +21,7 @@ from fishcore.parameters import (
     Wisconsin,
     require,
 )
+from lake_abm.revisions import REVISIONS
 
 __all__ = ["CATALOGUE", "LakeParameters"]
 
@@ -62,6 +63,7 @@ class Fishing(Parameters):
     first_age: Annotated[int, Field(ge=2, le=50)]
     most_per_y: Rate
     halving_forage_g_m3: Positive
+    steepness: Annotated[float, Field(gt=0, le=20)]
     survival_multiplier: Annotated[float, Field(ge=0.01, le=100)]
 
 
@@ -115,6 +117,8 @@ class Larva(Young):
     length_mm: tuple[Annotated[float, Field(ge=2, le=19)], Annotated[float, Field(ge=0, le=0.5)]]
     length_weight: LengthWeight
     mortality_per_d: Rate
+    unfed_mortality_per_d: Rate
+    hunger_exponent: Annotated[float, Field(gt=0, le=50)]
     least_growth_per_d: Fraction
 
 
@@ -185,4 +189,4 @@ _SCENARIOS = {  # the changes of Sable (2007, chapters 2 to 4)
     "walleye-fishing-down": {"fishing.survival_multiplier": 1.13},
 }
 
-CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS)
+CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS, REVISIONS)

@@ -41,7 +41,7 @@ def first_feeding(community: Community, dice: np.random.Generator) -> None:
     for code, kind in enumerate(community.parameters.species):
         ready = (cohorts.stage == LARVA) & (cohorts.species == code)
         if (number := cohorts.worth[ready].sum()) > 0:
-            count, (mean_mm, sd_mm) = ceil(cohorts.larval_agents[ready].sum()), kind.larva.length_mm
+            count, (mean_mm, sd_mm) = max(ceil(cohorts.larval_agents[ready].sum()), 1), kind.larva.length_mm
             lengths_mm, (a, b) = mean_mm + sd_mm * deviates(count, dice).clip(-3, 3), kind.larva.length_weight
             weights_g = (lengths_mm / a) ** (1 / b)
             sizes = {"length_mm": lengths_mm, "weight_g": weights_g, "due_weight_g": weights_g}

@@ -1,5 +1,6 @@
 """The lake's tables. Days are noted in arrays, and become rows at the end of the year or when someone looks."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from fishcore.tables import Tables, ratio, sums
 from lake_abm.community import Books, CohortColumns, Community, FishColumns
 from lake_abm.environment import Environment
 from lake_abm.names import (
+    ADULT,
     FATES,
     FIRST_CALENDAR_DAY,
     FISHING,
@@ -27,10 +29,11 @@ from lake_abm.spawning import fecundity
 
 __all__: list[str] = []
 
+_MEANS = ("mean_yearlings", "mean_adults", "mean_adult_biomass_g")
 _COLUMNS = {
     "annual": "year species days spawners eggs effective_eggs yearlings age2_recruits adults adult_biomass_g "
     f"yoy_survival yearling_survival harvest_g start_abundance entered {' '.join(FATES)} end_abundance "
-    "start_biomass_g entered_g growth_g died_g end_biomass_g",
+    f"start_biomass_g entered_g growth_g died_g end_biomass_g {' '.join(_MEANS)}",
     "ages": "year species age abundance length_mm weight_g fraction_mature fecundity survival spawner_weight_g "
     "length_increment_mm weight_increment_g",
     "young": "year species stage entered survival duration_d mortality_per_d starved",
@@ -79,7 +82,9 @@ class Recorder(Tables):
         "_spawners",
         "_females",
         "_eggs",
+        "_adult_gram_days",
     )
+    _later_columns = tuple(f"annual.{column}" for column in _MEANS)
 
     def __init__(self, community: Community, environment: Environment) -> None:
         super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
@@ -104,7 +109,7 @@ class Recorder(Tables):
         """Note the state at the end of the day."""
         community, environment = self._community, self._environment
         self._days.environment[environment.today] = environment.temperature_c, *environment.biomass_g.tolist()
-        _note(community.fish.columns, community.cohorts.columns, self._days, environment.today)
+        _note(community.fish.columns, community.cohorts.columns, self._days, self._adult_gram_days, environment.today)
         self._days_done += 1
 
     def end_year(self) -> None:
@@ -112,7 +117,12 @@ class Recorder(Tables):
         self._write(provisional=False)
         self._open_year(self._year + 1)
 
+    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+        """A checkpoint from before the yearly means has no sum for its year, whose mean biomass is left blank."""
+        super()._restore(prefix, {f"{prefix}adult_gram_days": np.full(_N, np.nan), **state})
+
     def _open_year(self, year: int) -> None:
+        self._adult_gram_days = np.zeros(_N)
         self._year, self._days_done, self._community.books = year, 0, Books.empty()
         self._start, self._start_pools_g = self._by_age(), self._environment.biomass_g.copy()
 
@@ -175,6 +185,9 @@ class Recorder(Tables):
             "growth_g": books.growth_g,
             "died_g": books.died_g.sum(axis=1),
             "end_biomass_g": now.weight_g.sum(axis=1),
+            "mean_yearlings": self._days.alive[: self._days_done, :, YEARLING].mean(axis=0),
+            "mean_adults": self._days.alive[: self._days_done, :, ADULT].mean(axis=0),
+            "mean_adult_biomass_g": self._adult_gram_days / self._days_done,
         }
 
     def _ages(self, after: _Census) -> dict[str, Any]:
@@ -247,12 +260,14 @@ class Recorder(Tables):
 
 
 @compiled
-def _note(fish: FishColumns, cohorts: CohortColumns, days: _Days, day: int) -> None:
+def _note(fish: FishColumns, cohorts: CohortColumns, days: _Days, adult_gram_days: Array, day: int) -> None:
     days.alive[day], days.biomass_g[day], days.agents[day] = 0, 0, 0
     for i in range(len(fish.id)):
         days.alive[day, fish.species[i], fish.stage[i]] += fish.worth[i]
         days.biomass_g[day, fish.species[i]] += fish.worth[i] * fish.weight_g[i]
         days.agents[day, fish.species[i]] += fish.worth[i] > 0
+        if fish.stage[i] == ADULT:
+            adult_gram_days[fish.species[i]] += fish.worth[i] * fish.weight_g[i]
     for i in range(len(cohorts.id)):
         if cohorts.stage[i] != UNLAID:
             days.alive[day, cohorts.species[i], cohorts.stage[i]] += cohorts.worth[i]

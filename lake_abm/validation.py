@@ -8,8 +8,11 @@ import pandas as pd
 
 from fishcore._workers import worker_pool
 from fishcore.calibration import check_seeds
-from fishcore.scorecard import Target, Tolerance, score, with_causes
-from lake_abm.baseline import BASELINE, VARIABILITY, measure_run
+from fishcore.scorecard import Kind, Target, Tolerance, score, with_causes
+from lake_abm import responses
+from lake_abm.baseline import AMONG_YEARS, BASELINE, PATTERNS, measure_run
+from lake_abm.calibration import SEEDS
+from lake_abm.causes import LIKELY_CAUSES
 from lake_abm.model import LakeModel
 from lake_abm.names import SPECIES
 from lake_abm.parameters import CATALOGUE
@@ -18,30 +21,10 @@ __all__ = ["validate"]
 
 _YEARS, _QUICK_YEARS, _TREATED_SEEDS = 200, 30, 3
 _FINER = "twice the agents"
-_PERCH, _between, _factor = "yellow_perch", Tolerance.between, Tolerance.factor
+_between, _factor = Tolerance.between, Tolerance.factor
 
 _Row = tuple[float | None, Tolerance]
 
-_RESPONSES: dict[
-    str, dict[str, _Row]
-] = {  # in percent: a published size if there is one, and a tolerance (Sable 2007, 2.3.3, 4.3.3 and 4.3.4)
-    "perch-eggs-down": {
-        f"{_PERCH}.spawners": (None, _between(-20, 0)),
-        f"{_PERCH}.yearlings": (None, _between(-40, -20)),
-        f"{_PERCH}.age2_recruits": (None, _between(-40, -20)),
-        f"{_PERCH}.adults": (-26, _factor(-26, 2)),
-        f"{_PERCH}.yoy_survival": (50, _factor(50, 2)),
-    },
-    "perch-eggs-up": {f"{_PERCH}.spawners": (None, _between(-10, 10))},
-    "perch-adults-down": {
-        f"{_PERCH}.spawners": (None, _between(-100, -20)),  # over 40 in chapter 2, and 20 to 40 in chapter 4
-        f"{_PERCH}.eggs": (None, _between(-100, -20)),
-        f"{_PERCH}.age5.fraction_mature": (25, _factor(25, 2)),
-        f"{_PERCH}.age5.fecundity": (11, _factor(11, 2)),
-    },
-    "perch-adults-up": {f"{_PERCH}.spawners": (None, _between(20, 40))},
-    "walleye-fishing-down": {f"{_PERCH}.age2_recruits": (-20, _factor(-20, 2))},
-}
 _PATTERNS: dict[str, _Row] = {
     "perch larval mortality against eggs, correlation": (None, Tolerance.sign(1)),
     "perch yearling survival against walleye biomass, correlation": (None, Tolerance.sign(-1)),
@@ -49,7 +32,7 @@ _PATTERNS: dict[str, _Row] = {
     "perch adults against walleye adults 2 years later, correlation": (-0.38, _factor(-0.38, 2)),
     "perch adults against walleye adults 3 years later, correlation": (-0.25, _factor(-0.25, 2)),
 }
-_INFORMED = ["perch larval mortality against eggs, correlation"]  # the larvae's need for growth is there to give it
+_STEERED = ("spawners", "eggs", "yearlings", "age2_recruits", "adults", "yoy_survival")
 _BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "fish biomass", "prey and intake", "prey biomass")]
 _CHECKS = {
     **{f"{species}: fewest spawners in any year": _between(1, np.inf) for species in SPECIES},
@@ -58,13 +41,6 @@ _CHECKS = {
     **{f"{_FINER}: {species}.spawners, % change": Tolerance.within(0, 10) for species in SPECIES},
     **dict.fromkeys(_BOOKS, _between(0, 1e-9)),
     "tables that differ on repeating a seed": _between(0, 0),
-}
-_LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches; the first match counts
-    "years later": "Here perch follow walleye by two years, as prey would, and walleye do not follow perch. The "
-    "paper's words have it the other way round.",
-    "perch-eggs-down": "Larvae that have more zooplankton make up for more of the lost eggs than they do in the paper.",
-    "perch-(eggs|adults)-up|walleye-fishing-down": "The two species are coupled more tightly than in the paper. "
-    "Crowded perch larvae slow the walleye's larvae, and yearling perch are very sensitive to walleye.",
 }
 
 
@@ -80,11 +56,11 @@ def validate(
 
     Runs last 200 years, or 30 if `quick`. `on_run` is called after each run with the total number of runs.
     """
-    check_seeds(seeds)
+    check_seeds(seeds, SEEDS)
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     agents = CATALOGUE.resolve(overrides=common).agents
     finer = common | {"agents.larvae": 2 * agents.larvae, "agents.per_age": 2 * agents.per_age}
-    arms = {_FINER: ("baseline", finer)} | {name: (name, common) for name in (*_RESPONSES, "baseline")}
+    arms = {_FINER: ("baseline", finer)} | {name: (name, common) for name in (*responses.RESPONSES, "baseline")}
     jobs = [(arm, seed) for arm in arms for seed in (seeds if arm == "baseline" else seeds[:_TREATED_SEEDS])]
     with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:
         measured = dict(zip(jobs, run(measure_run, [(*arms[arm], seed, years) for arm, seed in jobs]), strict=True))
@@ -109,11 +85,20 @@ def validate(
     return score(_targets(), replicates)
 
 
+def _kind(change: str, quantity: str) -> Kind:
+    """The rules of feeding and starvation were chosen in sight of how they move recruitment when perch are changed."""
+    return "informed" if change.startswith("perch") and quantity.partition(".")[2] in _STEERED else "predicted"
+
+
 def _targets() -> list[Target]:
-    responses = {f"{arm}: {name}, % change": row for arm, rows in _RESPONSES.items() for name, row in rows.items()}
-    predicted = [
-        Target(name, *row, "informed" if name in _INFORMED else "predicted")
-        for name, row in (_PATTERNS | responses).items()
+    patterns = [  # the first two are the signs of fitted elasticities
+        Target(name, *row, "informed" if place < 2 else "predicted", group=PATTERNS)
+        for place, (name, row) in enumerate(_PATTERNS.items())
+    ]
+    changes = [
+        responses.target(change, quantity, _kind(change, quantity))
+        for change, quantities in responses.RESPONSES.items()
+        for quantity in quantities
     ]
     checks = [Target(name, None, tolerance, "check") for name, tolerance in _CHECKS.items()]
-    return with_causes([*BASELINE.values(), *VARIABILITY.values(), *predicted, *checks], _LIKELY_CAUSES)
+    return with_causes([*BASELINE.values(), *AMONG_YEARS.values(), *patterns, *changes, *checks], LIKELY_CAUSES)

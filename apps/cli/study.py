@@ -15,6 +15,7 @@ from fishcore.errors import InputError, one_of
 __all__: list[str] = []
 
 _QUICK = "QUICK VERSION: small models and few replicates, to try the command. Its conclusions are not evidence."
+_LAKE_STUDIES = ("perch-matrices", "data-length", "predator-prey", "compare")
 EPILOG = "\b\n" + "\n".join(f"{name:<16} {about}" for name, about in STUDIES.items())
 
 
@@ -39,6 +40,12 @@ def study(
     workers: Workers = None,
     scheduler: Scheduler = None,
     force: Force = False,
+    fit: Annotated[
+        str | None,
+        typer.Option(
+            help="How to fit the lake's matrices: with the `papers` predictors, or `stepwise`. [default: papers]"
+        ),
+    ] = None,
 ) -> None:
     """Repeat a paper's experiment, or compare a matrix with its individual-based model under a change of your own."""
     arguments = dict(locals())
@@ -50,6 +57,12 @@ def study(
         options = {"survival": parse_changes(survival), "tolerance": 10.0 if tolerance is None else tolerance}
     elif survival or tolerance is not None:
         raise InputError(f"--survival and --tolerance apply to compare, and not to {name}. Leave them out.")
+    if fit is not None:
+        one_of("choice for --fit", fit, ("papers", "stepwise"))
+        on_lake = all(key.startswith(("yellow_perch.", "walleye.")) for key in options.get("survival", ()))
+        if name not in _LAKE_STUDIES or not on_lake:
+            raise InputError("--fit applies to the lake's matrices, and this study has none. Leave it out.")
+    fitted = {"fit": fit or "papers"} if name in _LAKE_STUDIES else {}
     from apps.studies.lab import Lab
     from fishcore._writing import CHECKPOINT, DRAFTS
     from fishcore.sweeps.executors import check_executor
@@ -64,9 +77,9 @@ def study(
         tell(_QUICK)
     with remembered("study", arguments) as bar:
         with bar() as advance:
-            lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance)
+            lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance, **fitted)
             outcome = import_module(f"apps.studies.{name.replace('-', '_')}").conduct(lab, **options)
-        _save(outcome, out, {"system": "study", "study": name, "quick": quick, "seed": seed, **options})
+        _save(outcome, out, {"system": "study", "study": name, "quick": quick, "seed": seed, **options, **fitted})
     if outcome.findings:
         held = sum(bool(finding.holds) for finding in outcome.findings)
         print_frame(

@@ -19,7 +19,7 @@ def summarise(run: Run) -> pd.DataFrame:
     annual, partials, age = _settled(run), _partials(run), run.record["parameters"]["life.maturity_age"]
     table = annual[list(_SUMMARY)].mean().rename(_SUMMARY).to_frame().T
     if partials is not None:
-        table = table.assign(**{f"Yield PACF at lag {lag}": partials["pacf"].get(lag) for lag in (1, age)})
+        table = table.assign(**{f"Yield PACF at lag {lag}": partials["pacf"].get(lag) for lag in (1, 2, age)})
     table.attrs["period"] = f"means of years {annual['year'].min()} to {annual['year'].max()}"
     return table
 

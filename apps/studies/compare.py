@@ -1,18 +1,18 @@
 """Is a matrix model good enough for the change in survival that a user names?"""
 
 from collections.abc import Mapping
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from apps.reports.page import Section
 from apps.studies import figures, lake, marsh
 from apps.studies.lab import Lab, Outcome
+from apps.studies.lake_fits import METHODS, fit_both
 from apps.studies.statistics import errors, measures, responses, side_by_side
 from fishcore.errors import InputError, one_of
 from lake_abm import SPECIES as LAKE_SPECIES
 from marsh_abm import SPECIES as MARSH_SPECIES
-from matrix_models import fit_model, read_observations
 
 __all__: list[str] = []
 
@@ -21,6 +21,7 @@ _LAKE_KEYS = {
     for species in LAKE_SPECIES
     for stage in ("egg", "larva", "juvenile", "yearling", "adult")
 } | {"walleye.age4+": "fishing.survival_multiplier"}
+_VERDICTS = ["good enough", "undecided", "not good enough"]
 _MARSH_KEYS = {f"{species}.juvenile": f"{species}.juvenile_survival_multiplier" for species in MARSH_SPECIES}
 
 
@@ -38,23 +39,12 @@ def conduct(lab: Lab, survival: Mapping[str, float], tolerance: float) -> Outcom
 
     summary, missed = responses(table), errors(table, truth)
     missed["verdict"] = [verdict(low, high, tolerance) for low, high in zip(missed["low"], missed["high"], strict=True)]
-    answers = []
-    for model, rows in missed.query(f"quantity in {judged} and model != '{marsh.REFITTED}'").groupby(
-        "model", sort=False
-    ):
-        overall = next(
-            (word for word in ("not good enough", "undecided") if word in set(rows["verdict"])), "good enough"
-        )
-        worst = rows[rows["verdict"] == overall].sort_values("mean", key=abs, na_position="last").iloc[-1]
-        detail = f"an error of {worst['mean']:+.1f} points (95% interval {worst['low']:+.1f} to {worst['high']:+.1f})"
-        detail = "no answer, as a model ran away or died out" if pd.isna(worst["mean"]) else detail
-        answers.append(f"{model}: {overall}. For {worst.name[2]} it has {detail}.")
-    if any("undecided" in answer for answer in answers):
-        answers.append("More --replicates would narrow the intervals.")
+    matrices = rank(missed.query(f"quantity in {judged} and model != '{marsh.REFITTED}'"))
 
     shown = list(dict.fromkeys([*judged, *table["quantity"]]))[:6]
     listed = missed.reset_index().drop(columns="treatment")
     sections = [
+        Section("The matrices", "Best first, each with the quantity on which it does worst, in points.", matrices),
         Section("Responses", "Means with 95% intervals.", figures.responses(summary, shown)),
         Section("Errors", "The matrix's response less the individual-based model's, in percentage points.", listed),
         Section("Every response", "In percent.", side_by_side(summary)),
@@ -63,8 +53,10 @@ def conduct(lab: Lab, survival: Mapping[str, float], tolerance: float) -> Outcom
         f"The change is {name}. A matrix is good enough if all the interval of its error is "
         f"within {tolerance:g} points, and not if it is wholly outside. It is judged on {', '.join(judged)}."
     )
-    tables = {"errors": listed, "responses": summary.reset_index(), "replicates": table}
-    return Outcome("Is the matrix good enough?", method, [], tables, sections, " ".join(answers))
+    if truth == lake.LAKE:
+        method += f" {METHODS[lab.fit]} A pooled matrix is also fitted to runs under other changes, never to this one."
+    tables = {"matrices": matrices, "errors": listed, "responses": summary.reset_index(), "replicates": table}
+    return Outcome("Is the matrix good enough?", method, [], tables, sections, answer(matrices, tolerance))
 
 
 def verdict(low: float, high: float, tolerance: float) -> str:
@@ -74,19 +66,48 @@ def verdict(low: float, high: float, tolerance: float) -> str:
     return "undecided" if low <= tolerance and high >= -tolerance else "not good enough"
 
 
+def rank(missed: pd.DataFrame) -> pd.DataFrame:
+    """Each matrix's deciding error, best first. `off_by` is the furthest that any of its intervals gets from zero."""
+    rows = missed.reset_index().drop(columns="treatment")
+    rows["off_by"] = rows[["low", "high"]].abs().max(axis=1).fillna(np.inf)
+    rows["grade"] = rows["verdict"].map(_VERDICTS.index)
+    worst = rows.sort_values(["grade", "off_by"]).groupby("model").tail(1)
+    worst = worst.assign(off_by=worst["model"].map(rows.groupby("model")["off_by"].max()))
+    return worst.sort_values(["grade", "off_by"], kind="stable").drop(columns="grade").reset_index(drop=True)
+
+
+def answer(matrices: pd.DataFrame, tolerance: float) -> str:
+    """Whether a matrix is enough, which one, and by how much it may be off."""
+    best = matrices.iloc[0]
+    name, off = best["model"].lower(), f"may be off by up to {best['off_by']:.1f} points"
+    if np.isinf(best["off_by"]):
+        return "No matrix is good enough for this change: each ran away or died out, or the full model did."
+    if best["verdict"] == "good enough":
+        return f"A matrix is good enough for this change: use the {name}, which {off}."
+    if best["verdict"] == "undecided":
+        return (
+            f"These runs cannot tell whether a matrix is good enough: the best is the {name}, which {off} where "
+            f"{tolerance:g} are allowed, and more --replicates would narrow that."
+        )
+    return f"No matrix is good enough for this change: the best is the {name}, which {off}, so use the full model."
+
+
 def _lake(lab: Lab, arms: Mapping[str, Mapping[str, float]]) -> tuple[pd.DataFrame, str, list[str]]:
-    runs, names = lake.lake_runs(lab, arms), lake.quantities(*LAKE_SPECIES)
-    staged = any(".larva." in key or ".juvenile." in key for overrides in arms.values() for key in overrides)
-    structures: dict[str, Any] = {
-        f"{label} matrix": kind for label, kind in lake.STRUCTURES.items() if kind == "stage" or not staged
-    }
-    values = lake.measure_lake(runs, names)
-    for replicate, run in enumerate(runs["baseline"], start=1):
-        seen = read_observations(run)
+    ((change, overrides),), names = arms.items(), lake.quantities(*LAKE_SPECIES)
+    others = {arm: own for arm, own in lake.every_change().items() if own != overrides}
+    runs = lake.lake_runs(lab, {**others, **arms})
+    staged = any(".larva." in key or ".juvenile." in key for key in overrides)
+    structures = {label: kind for label, kind in lake.STRUCTURES.items() if kind == "stage" or not staged}
+    values = lake.measure_lake({arm: runs[arm] for arm in ("baseline", change)}, names)
+    for replicate in range(1, len(runs["baseline"]) + 1):
+        seen = lake.observe(runs, others, replicate)
         for label, structure in structures.items():
-            values |= lake.measure_matrix(
-                lab, label, fit_model(seen, structure=structure).model, replicate, arms, names
-            )
+            models = {
+                f"{label} matrix": fit_both(seen["baseline"], structure, lab.fit).model,
+                f"Pooled {structure} matrix": lake.pooled_without(lab, seen, change, structure),
+            }
+            for name, model in models.items():
+                values |= lake.measure_matrix(lab, name, model, replicate, arms, names)
     return (
         measures(values),
         lake.LAKE,

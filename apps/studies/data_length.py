@@ -14,15 +14,14 @@ from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
-    PERCH,
     STRUCTURES,
-    fit_perch,
     lake_runs,
     measure_lake,
     measure_matrix,
     quantities,
     scenarios,
 )
+from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import agreement, intervals, measures, percents, pick, responses, side_by_side
 from fishcore._palette import BLUE, RED
 from matrix_models import DensityModel, Fit, Rate, fit_rate, read_observations
@@ -43,7 +42,7 @@ def conduct(lab: Lab) -> Outcome:
     for replicate, run in enumerate(runs["baseline"], start=1):
         seen = read_observations(run)
         for label, structure in STRUCTURES.items():
-            fit = fit_perch(seen, structure, yoy_density="always")
+            fit = fit_perch(seen, structure, lab.fit, "always")
             scores[label, replicate] = score = pd.DataFrame(_score_sequences(fit, seen.values.index[-1]))
             ranks[label, replicate] = rank = _rank(score[score["years"] == _SEQUENCE])
             models = {
@@ -87,7 +86,8 @@ def conduct(lab: Lab) -> Outcome:
         "replicates": table,
     }
     method = (
-        "As in the paper, a short sequence changes only the coefficients of the curves, and not their terms or noise."
+        "As in the paper, a short sequence changes only the coefficients of the curves, and not their terms or noise. "
+        + METHODS[lab.fit]
     )
     return Outcome("How many years of data?", method, _findings(distinct, baseline, summary), tables, sections)
 

@@ -60,6 +60,7 @@ class Lab:
     replicates: int | None = None
     seed: int = 1
     on_run: Callable[[int], object] | None = None
+    fit: str = "papers"  # how matrices are fitted to the lake
 
     def seeds(self, usual: int = 3) -> range:
         """The seeds that every treatment shares."""

@@ -7,23 +7,17 @@ from typing import Any
 import pandas as pd
 
 from apps.studies.lab import Arms, Lab
+from apps.studies.lake_fits import WALLEYE, fit_pooled
 from fishcore.errors import InputError
 from fishcore.runs import Run
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
-from matrix_models import (
-    DensityModel,
-    ExtrapolationWarning,
-    Fit,
-    Observations,
-    Projection,
-    fit_model,
-    read_observations,
-)
+from lake_abm.responses import RESPONSES
+from matrix_models import DensityModel, ExtrapolationWarning, Observations, Projection, read_observations
 
 __all__: list[str] = []
 
-LAKE, PERCH, WALLEYE = "The lake", "yellow_perch", "walleye"
+LAKE = "The lake"
 STRUCTURES = {"Age": "age", "Stage": "stage"}
 ABUNDANCES = ("spawners", "eggs", "yearlings", "age2_recruits")
 RATES = ("yoy_survival", "yearling_survival", "age5.fraction_mature", "age5.fecundity")
@@ -31,12 +25,6 @@ Values = dict[tuple[str, str, int], Mapping[str, float]]
 
 _QUICK, _QUICK_YEARS, _YEARS, _MATRIX_REPLICATES = {"agents.larvae": 30, "agents.per_age": 8}, 60, 200, 20
 _TABLES = {"baseline": ("annual", "ages", "young", "stages"), "*": ("annual", "ages", "young")}
-_TABLE_2_3 = {  # the candidate predictors of chapters 2 and 3
-    "*.yoy_*": ["eggs", "yearlings"],
-    "*_d": ["eggs"],
-    "*.age1.survival": ["eggs", "yearlings", "adults"],
-    "*_increment_*": ["yearlings", "adults"],
-}
 
 
 def scenarios(*names: str) -> Arms:
@@ -58,14 +46,31 @@ def matrix_changes(overrides: Mapping[str, Any]) -> dict[str, float]:
     return {f"{WALLEYE}.age4+" if name == "fishing" else name: overrides[key] for key, name in names.items()}
 
 
-def fit_perch(seen: Observations, structure: Any, **options: Any) -> Fit[DensityModel]:
-    """A model of the perch alone, as in chapter 2."""
-    free = options.get("yoy_density") != "never"
-    usable = {"*.yoy_*": free, "*_d": structure == "stage"}
-    candidates = {
-        rates: [f"{PERCH}.{name}" for name in names] for rates, names in _TABLE_2_3.items() if usable.get(rates, True)
+def every_change() -> Arms:
+    """The papers' six changes, to which a pooled matrix is fitted."""
+    return scenarios(*RESPONSES)
+
+
+def observe(runs: Mapping[str, list[Run]], arms: Arms, replicate: int) -> dict[str, Observations]:
+    """One replicate's baseline and arms, with each arm's change in survival divided out."""
+    return {
+        arm: read_observations(runs[arm][replicate - 1], imposed=matrix_changes(overrides))
+        for arm, overrides in {"baseline": {}, **arms}.items()
     }
-    return fit_model(seen, PERCH, structure, candidates=candidates, **options)
+
+
+def pooled_without(lab: Lab, seen: Mapping[str, Observations], left_out: str, structure: str) -> DensityModel:
+    """A matrix fitted to every run but one."""
+    return fit_pooled([own for arm, own in seen.items() if arm != left_out], structure, lab.fit).model
+
+
+def published(arms: Arms) -> dict[tuple[str, str], str]:
+    """The published individual-based model's responses to these changes, in percent."""
+    return {
+        (arm, quantity): "{:+g} to {:+g}".format(*size) if isinstance(size, tuple) else f"about {size:+g}"
+        for arm in arms
+        for quantity, size in RESPONSES[arm].items()
+    }
 
 
 def quantities(*species: str) -> list[str]:

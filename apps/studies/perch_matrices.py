@@ -8,15 +8,15 @@ from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
-    PERCH,
     RATES,
-    fit_perch,
     lake_runs,
     measure_lake,
     measure_matrix,
+    published,
     quantities,
     scenarios,
 )
+from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import (
     agreement,
     errors,
@@ -41,22 +41,7 @@ _MODELS = {
     _FREE: ("age", "never"),
 }
 _SPAWNERS = {LAKE: 190, "Age": 191, "Stage": 185, _DAILY: 146}
-_PUBLISHED = {  # the individual-based model's responses, in the words of section 2.3.3
-    (arm, f"{PERCH}.{name}"): words
-    for arm, names, words in (
-        ("perch-eggs-down", ("spawners", "eggs"), "falls under 20"),
-        ("perch-eggs-down", ("yearlings", "age2_recruits"), "falls 20 to 40"),
-        ("perch-eggs-down", ("yoy_survival",), "rises about 50"),
-        ("perch-eggs-up", ("spawners", "eggs", "yearlings"), "very small"),
-        ("perch-eggs-up", ("age2_recruits",), "rises about 15"),
-        ("perch-adults-down", ("spawners", "eggs"), "falls over 40"),
-        ("perch-adults-down", ("yoy_survival",), "rises over 50"),
-        ("perch-adults-down", ("age5.fraction_mature",), "rises 25"),
-        ("perch-adults-down", ("age5.fecundity",), "rises 11"),
-        ("perch-adults-up", ("spawners", "eggs"), "rises 20 to 40"),
-    )
-    for name in names
-}
+_PUBLISHED = published(ARMS)
 _COUNTS, _RATES = ([f"{PERCH}.{name}" for name in names] for names in (ABUNDANCES, RATES))
 
 
@@ -67,7 +52,7 @@ def conduct(lab: Lab) -> Outcome:
     for replicate, run in enumerate(runs["baseline"], start=1):
         seen = read_observations(run)
         for label, (structure, yoy_density) in _MODELS.items():
-            fit = fit_perch(seen, structure, yoy_density=yoy_density)
+            fit = fit_perch(seen, structure, lab.fit, yoy_density)
             equations[label, replicate] = fit.summary.query("related")
             values |= measure_matrix(lab, label, fit.model, replicate, ARMS, names)
     table = measures(values)
@@ -95,9 +80,7 @@ def conduct(lab: Lab) -> Outcome:
         "equations": pd.concat(equations, names=["model", "replicate"]).reset_index(),
         "replicates": table,
     }
-    method = (
-        "Each replicate fits its own matrices to its own baseline run of the lake, with the candidates of Table 2.3."
-    )
+    method = f"Each replicate fits its own matrices to its own baseline run of the lake. {METHODS[lab.fit]}"
     return Outcome("Perch matrices against the lake", method, _findings(table, baseline, summary), tables, sections)
 
 
@@ -117,6 +100,8 @@ def _findings(table: pd.DataFrame, baseline: pd.DataFrame, summary: pd.DataFrame
         pick(summary, model, "perch-adults-down", f"{PERCH}.age5.fecundity").mean()
         for model in (LAKE, ["Age", "Stage"])
     )
+    compensated = pick(summary, _DAILY, "perch-eggs-down", _COUNTS)
+    surviving = pick(summary, [LAKE, "Age", "Stage"], "perch-eggs-down", f"{PERCH}.yearling_survival")
     return [
         Finding(
             "With annual density dependence, matrices match baseline spawners (within 10%).",
@@ -124,9 +109,9 @@ def _findings(table: pd.DataFrame, baseline: pd.DataFrame, summary: pd.DataFrame
             bool((off[["Age", "Stage"]].abs() <= 10).all()),
         ),
         Finding(
-            "With daily density dependence, the matrix has too few (by over 10%).",
+            "With daily density dependence, the matrix has 23% too few (within a factor of 2 of that).",
             f"{percents(off[_DAILY])}.",
-            off[_DAILY] < -10,
+            -46 <= off[_DAILY] <= -11.5,
         ),
         Finding(
             "The annual matrices mostly agree with the lake's responses of abundance (three quarters or more).",
@@ -146,6 +131,16 @@ def _findings(table: pd.DataFrame, baseline: pd.DataFrame, summary: pd.DataFrame
         Finding(
             "Matrices underestimate the rise in fecundity when adults are thinned.",
             f"Lake {percents(lake)}; matrices {percents(matrix)}.",
-            0 < lake > matrix,
+            0 <= matrix < lake,
+        ),
+        Finding(
+            "The daily matrix makes up for halved eggs almost wholly (no abundance moves by 5%).",
+            f"{percents(compensated)}.",
+            bool((compensated.abs() < 5).all()),
+        ),
+        Finding(
+            "When eggs are halved, yearling survival falls in the lake and rises in the annual matrices.",
+            f"Lake {percents(surviving.iloc[0])}; matrices {percents(surviving.iloc[1:])}.",
+            bool(surviving.iloc[0] < 0 < surviving.iloc[1:].min()),
         ),
     ]

@@ -1,7 +1,6 @@
 """Sable (2007, chapter 4) and Sable and Rose: can coupled matrices of perch and walleye stand in for the lake?"""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,19 +13,21 @@ from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
-    PERCH,
     RATES,
     STRUCTURES,
-    WALLEYE,
     Values,
+    every_change,
     lake_runs,
-    matrix_changes,
     measure_lake,
     measure_matrix,
+    observe,
+    pooled_without,
     project,
+    published,
     quantities,
     scenarios,
 )
+from apps.studies.lake_fits import METHODS, PERCH, WALLEYE, fit_both
 from apps.studies.statistics import (
     agreement,
     changes,
@@ -39,42 +40,44 @@ from apps.studies.statistics import (
     side_by_side,
     with_published,
 )
-from fishcore.runs import Run
 from lake_abm.baseline import BASELINE
 from lake_abm.names import SPIN_UP_YEARS
-from matrix_models import cross_correlation, fit_model, pacf, pool_observations, read_observations
+from matrix_models import Observations, cross_correlation, pacf
 
 __all__: list[str] = []
 
 ARMS = scenarios("perch-eggs-down", "perch-adults-down", "walleye-adults-down", "walleye-fishing-down")
-_TRAINING = {**ARMS, **scenarios("perch-eggs-up", "perch-adults-up")}
+_TRAINING = every_change()
 _RETRAINED = {label: f"{label}, fitted to other changes" for label in STRUCTURES}
 _LAGS = range(-6, 7)
 _PUBLISHED = {("baseline", name): target.published for name, target in BASELINE.items()}
-_PUBLISHED_LAGS = {("baseline", "lag -2"): "-0.38, -0.37, -0.18", ("baseline", "lag -3"): "-0.25, -0.35, -0.13"}
+_LAGGED = pd.DataFrame({"lag -2": [-0.38, -0.37, -0.18], "lag -3": [-0.25, -0.35, -0.13]}, [LAKE, *STRUCTURES])
+_PUBLISHED_LAGS = {("baseline", lag): ", ".join(map(str, values)) for lag, values in _LAGGED.items()}
 _PUBLISHED_LAGS |= {("baseline", f"{species} PACF at lag 1"): "0.52 to 0.75" for species in (PERCH, WALLEYE)}
-_GROWTH = [f"{species}.{name}" for species in (PERCH, WALLEYE) for name in RATES[2:]]
+_GROWTH = [f"{PERCH}.{name}" for name in RATES[2:]]
+_PERCH_CHANGES = ["perch-eggs-down", "perch-adults-down"]
 
 
 def conduct(lab: Lab) -> Outcome:
     """Fit two-species matrices to the baseline, and to perturbed runs, and change survival in them and in the lake."""
     runs, names = lake_runs(lab, _TRAINING), quantities(PERCH, WALLEYE)
-    values = measure_lake({arm: runs[arm] for arm in ("baseline", *ARMS)}, names)
+    values = measure_lake(runs, names)
     lags: Values = {}
     retrained, curves = [], None
-    for replicate, run in enumerate(runs["baseline"], start=1):
-        seen, structures = read_observations(run), dict[str, Any](STRUCTURES)
-        models = {label: fit_model(seen, structure=structure).model for label, structure in structures.items()}
+    for replicate in range(1, len(runs["baseline"]) + 1):
+        every = observe(runs, _TRAINING, replicate)
+        seen = every["baseline"]
+        models = {label: fit_both(seen, structure, lab.fit).model for label, structure in STRUCTURES.items()}
         lags[LAKE, "baseline", replicate] = _coupling(
             *(seen.values[[f"{name}.adults"]].to_numpy() for name in (PERCH, WALLEYE))
         )
         for label, model in models.items():
-            values |= measure_matrix(lab, label, model, replicate, ARMS, names)
+            values |= measure_matrix(lab, label, model, replicate, _TRAINING, names)
             if result := project(lab, model, replicate):
                 lags[label, "baseline", replicate] = _coupling(
                     *(result.values[f"{name}.adults"][SPIN_UP_YEARS:] for name in (PERCH, WALLEYE))
                 )
-        retrained += _retrain(lab, {arm: own[replicate - 1] for arm, own in runs.items()}, replicate, names)
+        retrained += _retrain(lab, every, replicate, names)
         curves = recruitment_curves.trace(lab, models, seen) if curves is None else curves
 
     table, coupling = measures(values), intervals(measures(lags))
@@ -115,7 +118,7 @@ def conduct(lab: Lab) -> Outcome:
             "Published correlations are for the lake, age and stage.",
             side_by_side(chosen, _PUBLISHED_LAGS).drop(columns="Treatment"),
         ),
-        Section("Every response", "In percent.", side_by_side(summary)),
+        Section("Every response", "In percent.", side_by_side(summary, published(_TRAINING))),
     ]
     tables = {
         "baseline": with_published(baseline, _PUBLISHED, LAKE),
@@ -126,27 +129,20 @@ def conduct(lab: Lab) -> Outcome:
         "replicates": table,
     }
     method = (
-        "Each replicate fits its own matrices. Those fitted to other changes see the baseline and five perturbed runs, "
-        "never the one that they predict, as section 3.4 proposes."
+        f"Each replicate fits its own matrices. {METHODS[lab.fit]} Those fitted to other changes see the baseline and "
+        "five perturbed runs, never the one that they predict, as section 3.4 proposes."
     )
     return Outcome("Predator and prey", method, findings, tables, sections)
 
 
-def _retrain(lab: Lab, runs: Mapping[str, Run], replicate: int, names: list[str]) -> list[pd.DataFrame]:
-    """Each arm's responses, by matrices fitted to all the other runs."""
-    imposed = {arm: matrix_changes(_TRAINING.get(arm, {})) for arm in runs}
-    seen, found = {arm: read_observations(run, imposed=imposed[arm]) for arm, run in runs.items()}, []
-    for left_out in ARMS:
-        pooled = pool_observations([own for arm, own in seen.items() if arm != left_out])
-        for label, structure in dict[str, Any](STRUCTURES).items():
-            model = fit_model(pooled, structure=structure).model
-            found.append(
-                changes(
-                    measures(
-                        measure_matrix(lab, _RETRAINED[label], model, replicate, {left_out: ARMS[left_out]}, names)
-                    )
-                )
-            )
+def _retrain(lab: Lab, seen: Mapping[str, Observations], replicate: int, names: list[str]) -> list[pd.DataFrame]:
+    """Each change's responses, by matrices fitted to all the other runs."""
+    found = []
+    for left_out, overrides in _TRAINING.items():
+        for label, structure in STRUCTURES.items():
+            model = pooled_without(lab, seen, left_out, structure)
+            values = measure_matrix(lab, _RETRAINED[label], model, replicate, {left_out: overrides}, names)
+            found.append(changes(measures(values)))
     return found
 
 
@@ -187,18 +183,20 @@ def _findings(
         pick(baseline, plain, None, spawners).to_numpy() / np.tile(pick(baseline, LAKE, None, spawners), 2) - 1
     )
     perch, walleye = ([f"{species}.{name}" for name in ABUNDANCES] for species in (PERCH, WALLEYE))
-    alike, pairs = agreement(summary, LAKE, plain, perch)
-    quiet = pick(summary, LAKE, None, walleye).abs()
-    lagged, partials = (
-        pick(coupling, quantity=["lag -2", "lag -3"]),
-        coupling.query("quantity.str.contains('PACF')")["mean"],
-    )
+    theirs = summary.query(f"treatment in {list(ARMS)}")  # the four changes of chapter 4
+    alike, pairs = agreement(theirs, LAKE, plain, perch)
+    quiet = pick(theirs, LAKE, None, walleye).abs()
+    opposed = pick(theirs, plain, None, walleye).to_numpy() * np.tile(pick(theirs, LAKE, None, walleye), 2) < 0
+    lagged = pick(coupling, quantity=list(_LAGGED)).droplevel("treatment").unstack().reindex_like(_LAGGED)
+    partials = coupling.query("quantity.str.contains('PACF')")["mean"]
     slopes = recruitment_curves.elasticity(curves, PERCH)
-    true, fitted = (pick(summary, model, None, _GROWTH).abs().mean() for model in (LAKE, plain))
+    true, fitted = (pick(theirs, model, _PERCH_CHANGES, _GROWTH).mean() for model in (LAKE, plain))
+    pooled = list(_RETRAINED.values())
     before, after = (
         [pick(missed, models, None, names).abs().mean(skipna=False) for names in (_GROWTH, perch + walleye)]
-        for models in (plain, list(_RETRAINED.values()))
+        for models in (plain, pooled)
     )
+    unseen, unfitted = (agreement(summary, LAKE, models, perch + walleye) for models in (pooled, plain))
     return [
         Finding(
             "Both matrices match the baseline spawners of both species (within 15%).",
@@ -216,14 +214,20 @@ def _findings(
             (quiet < 10).mean() > 0.5,
         ),
         Finding(
-            "Perch recruitment levels off with eggs (an elasticity under 0.5).",
-            "Elasticities " + ", ".join(f"{slope:.2f}" for slope in slopes) + ".",
-            len(slopes) == 2 and bool((slopes < 0.5).all()),
+            "The matrices often get the direction of the walleye's responses wrong (a quarter of them or more).",
+            f"{opposed.sum()} of {len(opposed)} are opposite.",
+            opposed.mean() >= 0.25,
         ),
         Finding(
-            "In all three models, perch are negatively correlated with walleye 2 and 3 years later.",
-            f"From {lagged.min():+.2f} to {lagged.max():+.2f}.",
-            bool((lagged < 0).all()),
+            "Perch recruitment levels off with eggs (an elasticity from -0.3 to 0.3).",
+            "Elasticities " + ", ".join(f"{slope:.2f}" for slope in slopes) + ".",
+            len(slopes) == 2 and bool((slopes.abs() <= 0.3).all()),
+        ),
+        Finding(
+            "In all three models, perch are negatively correlated with walleye 2 and 3 years later (within a factor "
+            "of 2 of each published value).",
+            f"From {lagged.min(axis=None):+.2f} to {lagged.max(axis=None):+.2f}.",
+            bool((lagged / _LAGGED).stack(future_stack=True).between(0.5, 2).all()),
         ),
         Finding(
             "The PACF of adults at lag 1 is from 0.52 to 0.75 in all three.",
@@ -231,14 +235,20 @@ def _findings(
             bool(partials.between(0.52, 0.75).all()),
         ),
         Finding(
-            "Matrices underestimate the responses of maturity and fecundity.",
-            f"Mean size: lake {true:.1f}%, matrices {fitted:.1f}%.",
-            fitted < true,
+            "When perch are thinned, matrices underestimate the rise in their maturity and fecundity.",
+            f"Mean change: lake {true:+.1f}%, matrices {fitted:+.1f}%.",
+            0 <= fitted < true,
         ),
         Finding(
             "Proposed, and not tried, in the dissertation: fitting to perturbed runs would improve those responses.",
             f"Mean error on changes left out: from {before[0]:.1f} to {after[0]:.1f} points. "
             f"For abundances, from {before[1]:.1f} to {after[1]:.1f}.",
             after[0] < before[0],
+        ),
+        Finding(
+            "Beyond the papers: matrices fitted to other changes agree with the lake's responses of abundance in both "
+            "species (80% or more).",
+            "{} of {} agree, against {} of {} when fitted to the baseline.".format(*unseen, *unfitted),
+            unseen[0] >= 0.8 * unseen[1],
         ),
     ]

@@ -20,6 +20,16 @@ __all__: list[str] = []
 _MODEL, _LAGS, _YEARS, _STATES = "Cohorts", range(1, 11), 500, ("recruits", "biomass_kg", "eggs", "yoy_food_mg_m3")
 _PUBLISHED = {(case, name): TABLE_II[name][k] for k, case in enumerate(CATALOGUE.scenarios) for name in _STATES}
 _AGES = {case: CATALOGUE.resolve(case).life.maturity_age for case in CATALOGUE.scenarios}
+_STEPS = {  # steps of larvae and of the young of the year, and a factor on the patchiness, which was found by trial
+    "1 and 8 steps, as usual": (1, 8, 1.0),
+    "2 and 16 steps": (2, 16, 1.0),
+    "2 and 16 steps, patchiness x 1.26": (2, 16, 1.26),
+    "2 and 8 steps": (2, 8, 1.0),
+    "1 and 16 steps": (1, 16, 1.0),
+    "16 and 128 steps": (16, 128, 1.0),
+    "16 and 128 steps, patchiness x 1.67": (16, 128, 1.67),
+}
+_QUICK_STEPS, _STEP_SEEDS = 3, 5
 
 
 def conduct(lab: Lab) -> Outcome:
@@ -69,6 +79,23 @@ def conduct(lab: Lab) -> Outcome:
             significant == 4,
         )
     )
+    second = partials.query("quantity == 'lag 2'")["mean"]
+    findings.append(
+        Finding(
+            "No other lag is named, so lag 2 should be within the band of white noise.",
+            "By case: " + ", ".join(f"{value:+.2f}" for value in second) + ".",
+            bool((second.abs() <= band).all()),
+        )
+    )
+    steps = _across_steps(lab)
+    kept = steps["published_sign"].groupby(steps["steps"], sort=False).sum()
+    findings.append(
+        Finding(
+            "Those signs follow from the patchiness alone, so they should hold for any number of steps.",
+            "Cases with the published sign: " + "; ".join(f"{count} with {name}" for name, count in kept.items()) + ".",
+            bool((kept[~kept.index.str.contains("patchiness")] == len(SIGNS)).all()),
+        )
+    )
     food = states.query("quantity == 'yoy_food_mg_m3'")["mean"].to_numpy()
     findings.append(
         Finding(
@@ -80,6 +107,14 @@ def conduct(lab: Lab) -> Outcome:
     sections = [
         Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", _draw(partials, band)),
         Section(
+            "What the sign rests on",
+            "The paper does not say in how many steps it solves the larvae and the young of the year. With more, larvae "
+            "outgrow their risk sooner, and the same patchiness gives a crowded stock. The lag is positive only while "
+            "the young have ample food.",
+            _draw_steps(steps),
+        ),
+        Section("Across numbers of steps", f"Means of up to {_STEP_SEEDS} runs.", steps),
+        Section(
             "Beside Table II",
             "Ours are means over the years. The paper's are one year of one run.",
             side_by_side(states, _PUBLISHED),
@@ -88,9 +123,53 @@ def conduct(lab: Lab) -> Outcome:
     tables = {
         "pacf": partials.reset_index(),
         "states": with_published(states, _PUBLISHED, _MODEL),
+        "steps": steps,
         "replicates": lagged,
     }
-    return Outcome("Lags in walleye yield", "Nothing in this model is calibrated.", findings, tables, sections)
+    method = "Two values of Table I are corrected from Table II, and the numbers of steps in the first year are ours."
+    return Outcome("Lags in walleye yield", method, findings, tables, sections)
+
+
+def _across_steps(lab: Lab) -> pd.DataFrame:
+    """The lags and the food of the young in each case, when its first year is solved in more steps."""
+    arms = {
+        f"{name}|{case}": {
+            **overrides,
+            "larva.steps": larva,
+            "yoy.steps": yoy,
+            "mortality.patchiness": factor * CATALOGUE.resolve(case).mortality.patchiness,
+        }
+        for name, (larva, yoy, factor) in list(_STEPS.items())[: _QUICK_STEPS if lab.quick else None]
+        for case, overrides in CATALOGUE.scenarios.items()
+    }
+    seeds, rows = lab.seeds(_STEP_SEEDS)[: 1 if lab.quick else _STEP_SEEDS], []
+    for arm, runs in lab.runs(WalleyeCohortModel, arms, {"*": ("annual",)}, seeds, years=_YEARS).items():
+        (name, case), tables = arm.split("|"), [run.tables["annual"][SPIN_UP_YEARS:] for run in runs]
+        lags = pd.concat([pacf(annual["yield_kg"], _AGES[case])["pacf"] for annual in tables], axis=1).mean(axis=1)
+        rows.append(
+            {
+                "steps": name,
+                "case": case,
+                "yoy_food_mg_m3": pd.concat(tables)["yoy_food_mg_m3"].mean(),
+                "lag_2": lags[2],
+                "lag_of_maturity": lags[_AGES[case]],
+                "published_sign": lags[_AGES[case]] * SIGNS[list(_AGES).index(case)] > 0,
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _draw_steps(steps: pd.DataFrame) -> Figure:
+    figure = Figure((11, 4.2), layout="constrained")
+    axes = figure.subplots()
+    for (name, rows), (colour, marker) in zip(steps.groupby("steps", sort=False), figures.STYLES, strict=False):
+        axes.plot(rows["yoy_food_mg_m3"], rows["lag_of_maturity"], marker, color=colour, label=name)
+    axes.axhline(0, color="k", linewidth=0.6)
+    axes.set(
+        xlabel="Food left to the young of the year (mg/m3)", ylabel="Partial autocorrelation\nat the age of maturity"
+    )
+    legend(figure)
+    return figure
 
 
 def _draw(partials: pd.DataFrame, band: float) -> Figure:

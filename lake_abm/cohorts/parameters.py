@@ -9,6 +9,7 @@ from fishcore.parameters import Catalogue, Fraction, NonNegative, Parameters, re
 
 __all__ = ["CATALOGUE", "CohortParameters"]
 
+MOST_STEPS = 365
 Age = Annotated[int, Field(ge=1, le=100)]
 Share = Annotated[float, Field(gt=0, le=1)]
 Modest = Annotated[float, Field(ge=0, le=100)]
@@ -28,7 +29,7 @@ class Food(Parameters):
 
 
 class Steps(Parameters):
-    steps: Annotated[int, Field(ge=1, le=365)]
+    steps: Annotated[int, Field(ge=1, le=MOST_STEPS)]
 
 
 class YoungStage(Food, Steps):

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fishcore._workers import worker_pool
 from fishcore.errors import InputError
-from fishcore.scorecard import Target, Tolerance, score
+from fishcore.scorecard import Target, Tolerance, score, with_causes
 from lake_abm.cohorts.agents import natural_mortality_per_y
 from lake_abm.cohorts.model import SPIN_UP_YEARS, WalleyeCohortModel
-from lake_abm.cohorts.parameters import CATALOGUE
+from lake_abm.cohorts.parameters import CATALOGUE, MOST_STEPS
 
 __all__ = ["validate"]
 
@@ -29,7 +29,16 @@ TABLE_II = {
     "juvenile_food_mg_m3": (415, 889, 224, 938),
     "adult_food_mg_m3": (874, 968, 938, 991),
 }
-_CAUSE = "Table II is one year of one run, and the paper does not say how many steps its first year has."
+_MATURITY, _DOUBLED = "yield PACF at the age of maturity", ", with twice the steps"
+_NOISE = 0.092  # the 95% band of a PACF of 450 years of white noise
+_CAUSES = {
+    "twice the steps": "With more steps, larvae outgrow their risk sooner, so the same patchiness gives a crowded stock. "
+    "With twice the steps and 1.26 times the patchiness, the study `walleye-lags` finds the published sign again.",
+    "lag 2": "The paper names no lag but 1 and the age of maturity, and we have not seen its figures. Ours is strong "
+    "wherever the young are crowded. Why is not established.",
+    "": "Table II is one year of one run, and the paper does not say how many steps its first year has. Whether that "
+    "explains the gap is not established.",
+}
 
 
 def validate(
@@ -39,37 +48,55 @@ def validate(
     workers: int | None = None,
     on_run: Callable[[int], object] | None = None,
 ) -> pd.DataFrame:
-    """Run each of the four cases for 500 years, and return the scorecard. Nothing in this model is fitted."""
+    """Run each of the four cases for 500 years, and return the scorecard.
+
+    Table II's rows are `fitted`, because two corrections to Table I were inferred from them. The signs at the age of
+    maturity are `informed`, because the numbers of steps were chosen in sight of them.
+    """
     if not seeds:
         raise InputError("Validation needs one or more seeds.")
     changes = CATALOGUE.untreated(overrides)
     jobs = [(case, changes, seed) for case in CATALOGUE.scenarios for seed in seeds]
     with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:
         replicates = run(_measure, jobs)
+    return score(_targets(), replicates)
+
+
+def _targets() -> list[Target]:
     targets = []
     for k, case in enumerate(CATALOGUE.scenarios):
-        targets.append(
-            Target(f"{case}: yield PACF at the age of maturity", None, Tolerance.sign(SIGNS[k]), "predicted")
-        )
-        targets.append(Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "predicted"))
         targets += [
-            Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "predicted", _CAUSE)
-            for name, row in TABLE_II.items()
+            Target(f"{case}: {_MATURITY}", None, Tolerance.sign(SIGNS[k]), "informed"),
+            Target(f"{case}: {_MATURITY}{_DOUBLED}", None, Tolerance.sign(SIGNS[k]), "predicted"),
+            Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "predicted"),
+            Target(f"{case}: yield PACF at lag 2", None, Tolerance.within(0, _NOISE), "predicted"),
+            *(
+                Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "fitted")
+                for name, row in TABLE_II.items()
+            ),
         ]
-    return score(targets, replicates)
+    return with_causes(targets, _CAUSES)
+
+
+def _settled(case: str, overrides: Mapping[str, Any], seed: int) -> list[pd.DataFrame]:
+    run = WalleyeCohortModel(scenario=case, overrides=overrides, seed=seed).run()
+    return [table[table["year"] > SPIN_UP_YEARS] for table in run.tables.values()]
+
+
+def _partials(yields: pd.Series, lags: int) -> Any:
+    from statsmodels.tsa.stattools import pacf  # slow to import, and no run needs it
+
+    return pacf(yields, lags, "ywm") if yields.std() > 1e-12 else np.full(lags + 1, np.nan)
 
 
 def _measure(case: str, overrides: Mapping[str, Any], seed: int) -> dict[str, float]:
-    from statsmodels.tsa.stattools import pacf  # slow to import, and no run needs it
-
-    model = WalleyeCohortModel(scenario=case, overrides=overrides, seed=seed)
-    annual, ages = (table[table["year"] > SPIN_UP_YEARS] for table in model.run().tables.values())
-    p, results = model.parameters, annual.mean().to_dict()
-    varies = annual["yield_kg"].std() > 1e-12
-    partials = (
-        pacf(annual["yield_kg"], p.life.maturity_age, "ywm") if varies else np.full(p.life.maturity_age + 1, np.nan)
-    )
-    results |= {"yield PACF at the age of maturity": partials[-1], "yield PACF at lag 1": partials[1]}
+    p = CATALOGUE.resolve(case, overrides)
+    doubled = {f"{stage}.steps": min(2 * getattr(p, stage).steps, MOST_STEPS) for stage in ("larva", "yoy")}
+    (annual, ages), (finer, _) = (_settled(case, {**overrides, **steps}, seed) for steps in ({}, doubled))
+    age, results = p.life.maturity_age, annual.mean().to_dict()
+    partials, finer_partials = (_partials(table["yield_kg"], max(age, 2)) for table in (annual, finer))
+    results |= {_MATURITY: partials[age], _MATURITY + _DOUBLED: finer_partials[age]}
+    results |= {f"yield PACF at lag {lag}": partials[lag] for lag in (1, 2)}
     adults = ages[ages["age"] >= p.life.maturity_age]
     deaths = adults["abundance"] * natural_mortality_per_y(adults["weight_g"], p.mortality)
     results["adult_mortality_per_y"] = deaths.sum() / (adults["abundance"].sum() or np.nan)

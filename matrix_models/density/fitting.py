@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import partial
 from typing import Literal, get_args
@@ -41,6 +41,7 @@ def fit_model(
     yoy_forms: Sequence[Form] = RECRUITMENT_FORMS,
     yoy_density: Override = "override",
     candidates: Mapping[str, Sequence[str]] | None = None,
+    terms: Mapping[str, Sequence[str]] | None = None,
     allee: bool = False,
     residuals: Errors = "auto",
     alpha: float = ALPHA,
@@ -51,6 +52,8 @@ def fit_model(
     `structure` is that of the first year: one `age` class, or `stage`s whose rates are set each year, or stages
     whose survival is set `daily` by their own numbers. `candidates` replaces the usual predictors for the rates that
     match a pattern, as in `{"*.age1.survival": ["walleye.adults(t-2)"]}`. `fit_rate` explains the selection.
+    `terms` is written in the same way, and skips the selection: those rates get exactly those predictors, whatever
+    their signs. Where patterns overlap, the later one counts.
 
     `yoy_density` says when first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it
     falls significantly with them (the paper's `override`), `always` or `never`.
@@ -72,14 +75,10 @@ def fit_model(
 
     fit = partial(fit_rate, residuals=residuals, alpha=alpha, minimum_r_squared=minimum_r_squared)
     wanted = {rate: usual for name in names for rate, usual in _candidates(seen, name, names, structure, yoy_density)}
-    if not isinstance(candidates, Mapping | None):
-        raise InputError(
-            f"candidates maps a pattern of rates to their predictors, as in {{'*.survival': {candidates}}}."
-        )
-    for pattern, chosen in (candidates or {}).items():
-        if not (matches := [rate for rate in wanted if fnmatchcase(rate, pattern)]):
-            raise unknown("rate", pattern, wanted)
-        wanted |= dict.fromkeys(matches, [chosen] if isinstance(chosen, str) else list(chosen))
+    fixed = _matching("terms", terms, wanted)
+    if both := [rate for rate in _matching("candidates", candidates, wanted) if rate in fixed]:
+        raise InputError(f"{both[0]} has both candidates and terms. Give it one or the other.")
+    wanted |= _matching("candidates", candidates, wanted) | fixed
 
     rates, samples, notes = {}, {}, list(seen.notes)
     for name, predictors in wanted.items():
@@ -87,14 +86,15 @@ def fit_model(
         response, offered, eggs = sample[name], sample[predictors], f"{name.split('.')[0]}.eggs"
         signs = {} if allee else _harmful(name, predictors)
         first, quantity = eggs if eggs in offered and ".age" not in name else None, name.rpartition(".")[2]
+        errors = "normal" if (response <= 0).any() and residuals == "lognormal" else residuals
         if quantity in CONVERSIONS:
             form: Form = "logistic" if quantity == "fraction_mature" else "linear"
-            rates[name] = fit(response, offered, forms=[form], residuals="normal")
+            rates[name] = fit(response, offered, forms=[form], residuals="normal", keep=fixed.get(name, ()))
+        elif name in fixed:
+            shapes = yoy_forms if quantity == "yoy_survival" and first else forms
+            rates[name] = fit(response, offered, forms=shapes, residuals=errors, keep=predictors)
         elif quantity != "yoy_survival" or not first:
-            signed = (response <= 0).any() and residuals == "lognormal"
-            rates[name] = fit(
-                response, offered, forms=forms, first=first, signs=signs, residuals="normal" if signed else residuals
-            )
+            rates[name] = fit(response, offered, forms=forms, first=first, signs=signs, residuals=errors)
         else:
             keep = [eggs] if yoy_density == "always" else []
             rates[name] = fit(response, offered, forms=yoy_forms, first=eggs, keep=keep, signs=signs)
@@ -109,15 +109,14 @@ def fit_model(
         steady = name.replace(".daily_survival", ".mortality_per_d")
         samples[steady] = _sample(seen, steady, [])
         rates[steady] = fit(samples[steady][steady], samples[steady][[]])
-    for name, terms in _terms_of_most_ages(rates):
-        if set(terms) <= set(wanted[name]):
-            errors = rates[name].residuals
+    for name, usual in _terms_of_most_ages(rates):
+        if name not in fixed and set(usual) <= set(wanted[name]):
             rates[name] = fit(
                 samples[name][name],
                 samples[name][wanted[name]],
                 forms=forms,
-                residuals=errors,
-                prefer=terms,
+                residuals=rates[name].residuals,
+                prefer=usual,
                 signs={} if allee else _harmful(name, wanted[name]),
             )
 
@@ -128,6 +127,20 @@ def fit_model(
             ranges[f"{stage}.abundance"] = 0, days[f"{stage}.abundance"].max()
     start = {name: _last_year(seen, name, structure) for name in names}
     return Fit(DensityModel(species=start, rates=rates, ranges=ranges, notes=tuple(notes)), rates, samples)
+
+
+def _matching(
+    argument: str, patterns: Mapping[str, Sequence[str]] | None, rates: Collection[str]
+) -> dict[str, list[str]]:
+    """Each rate that matches a pattern, with that pattern's predictors."""
+    if not isinstance(patterns, Mapping | None):
+        raise InputError(f"{argument} maps a pattern of rates to their predictors, as in {{'*.survival': {patterns}}}.")
+    found: dict[str, list[str]] = {}
+    for pattern, chosen in (patterns or {}).items():
+        if not (matches := [rate for rate in rates if fnmatchcase(rate, pattern)]):
+            raise unknown("rate", pattern, rates)
+        found |= dict.fromkeys(matches, [chosen] if isinstance(chosen, str) else list(chosen))
+    return found
 
 
 def falls_with(rate: Rate, predictor: str) -> bool:

@@ -22,9 +22,10 @@ def test_a_stored_scorecard_is_a_full_one_of_todays_rules(system):
     assert set(card["rules_version"]) == {find_system(system).package.CATALOGUE.rules_version}
 
 
-@pytest.mark.parametrize("system", ["marsh", "lake", "river"])
+@pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye"])
 def test_a_stored_scorecard_has_todays_rows_tolerances_labels_and_causes(system):
-    card, targets = load(system), import_module(f"{system}_abm.validation")._targets()
+    package = find_system(system).package.__name__
+    card, targets = load(system), import_module(f"{package}.validation")._targets()
     assert card[["quantity", "tolerance", "kind"]].to_numpy().tolist() == [
         [target.quantity, target.tolerance.text, target.kind] for target in targets
     ]

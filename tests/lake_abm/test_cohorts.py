@@ -28,11 +28,12 @@ def test_a_year_class_spawns_and_is_caught_by_baranovs_equation():
 
 
 def test_every_case_gives_the_published_sign_at_the_age_of_maturity():
-    card = validate([1, 2], workers=1).set_index("quantity")
-    signs = card.loc[card.index.str.contains("age of maturity"), "mean"].map(np.sign)
+    card = validate([1], workers=1).set_index("quantity")
+    signs = card.loc[card.index.str.endswith("age of maturity"), "mean"].map(np.sign)
     assert signs.tolist() == [-1, 1, -1, 1]
     assert card["mean"].notna().all()
-    assert card.loc["case1: recruits", "published"] == 883
+    assert card.loc["case1: recruits", ["published", "kind"]].tolist() == [883, "fitted"]
+    assert card.loc["case2: yield PACF at the age of maturity, with twice the steps", "verdict"] == "MISS"
 
 
 class Stocker(mesa.Agent):

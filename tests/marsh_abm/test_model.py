@@ -137,9 +137,9 @@ def test_the_engine_agrees_with_plain_mesa_at_midsummer(tiny):
 def test_the_community_carries_over_into_a_second_year(tiny):
     model = tiny({"agents.worth": 40})
     model.run()
-    assert any(fish.young_of_year for fish in model.agents_by_type[Fish])
+    young = [fish for fish in model.agents_by_type[Fish] if fish.young_of_year]
     model.step_hour()
-    assert not any(fish.young_of_year for fish in model.agents_by_type[Fish])
+    assert {fish.young_of_year for fish in young if fish.worth} == {False}
     run = model.run(days=130)
     first, second = (run.tables["annual"].query("year == @year") for year in (1, 2))
     assert second["start_abundance"].tolist() == first["end_abundance"].tolist()

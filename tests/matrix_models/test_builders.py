@@ -56,7 +56,8 @@ def test_a_stage_table_from_hand_made_tables(year):
     table = marsh_stage_table("gulf_killifish", Run({"stages": stages, "annual": annual}, year.record))
     assert (table.step_days, table.fecundity) == approx((3, 1.63), rel=1e-3)
     assert table.duration == approx((4.37, 1, 4.35, (2.5e-5 * 50**2.8787 - 0.077) / 0.01 / 3, 116.7), rel=2e-3)
-    assert table.survival == approx((0.5828, 0.3999, 0.716, 0.99**3, 1), rel=3e-3)
+    larvae = np.exp(-72 * year.record["parameters"]["gulf_killifish.larva.mortality_per_h"])
+    assert table.survival == approx((0.5828, 0.3999, larvae, 0.99**3, 1), rel=3e-3)
 
 
 def test_a_marsh_run_gives_stage_tables_like_the_papers(year, tmp_path):

@@ -1,0 +1,1 @@
+LIKELY_CAUSES = {"": "Not established."}

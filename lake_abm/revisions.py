@@ -1,0 +1,72 @@
+"""Each change to the lake's rules, with the defaults from before it, which a stored run or config may still need."""
+
+from fishcore.parameters import Revision
+
+__all__: list[str] = []
+
+REVISIONS = (
+    Revision(
+        summary=(
+            "a sated fish keeps its meal as prey thin out, larvae starve by how much they eat, and the defaults for "
+            "feeding, prey and fishing have changed"
+        ),
+        defaults_before={
+            "fishing.steepness": 1.0,
+            "yellow_perch.larva.unfed_mortality_per_d": 0.0,
+            "walleye.larva.unfed_mortality_per_d": 0.0,
+            "fishing.halving_forage_g_m3": 0.45,
+            "fishing.most_per_y": 0.6091,
+            "prey.benthos.capacity_g_m3": 9.0,
+            "prey.benthos.growth_per_d": 0.025,
+            "prey.forage_fish.capacity_g_m3": 0.24,
+            "prey.forage_fish.growth_per_d": 0.05,
+            "prey.refuge": 0.02,
+            "prey.zooplankton.capacity_g_m3": 0.1294,
+            "prey.zooplankton.growth_per_d": 0.3,
+            "walleye.adult.activity": 1.0,
+            "walleye.adult.half_saturation_doubling_mm": 958.0,
+            "walleye.adult.half_saturation_g_m3.forage_fish": 0.42,
+            "walleye.adult.half_saturation_scale": 1.261,
+            "walleye.adult.skill_sd": 0.2022,
+            "walleye.juvenile.as_prey_scale": 1.609,
+            "walleye.juvenile.half_saturation_g_m3.forage_fish": 0.1,
+            "walleye.juvenile.half_saturation_g_m3.juveniles": 0.4,
+            "walleye.juvenile.half_saturation_scale": 1.347,
+            "walleye.larva.half_saturation_g_m3.zooplankton": 0.001,
+            "walleye.larva.least_growth_per_d": 0.05,
+            "walleye.spawning.temperature_c": 6.094,
+            "walleye.yearling.as_prey_scale": 1.973,
+            "walleye.yearling.half_saturation_g_m3.benthos": 40.0,
+            "walleye.yearling.half_saturation_g_m3.forage_fish": 0.33,
+            "walleye.yearling.half_saturation_g_m3.juveniles": 0.4,
+            "walleye.yearling.half_saturation_g_m3.yearlings": 0.3,
+            "walleye.yearling.half_saturation_scale": 1.204,
+            "yellow_perch.adult.consumption.dome": (2.3, 23.0, 28.0),
+            "yellow_perch.adult.half_saturation_doubling_mm": 1000000.0,
+            "yellow_perch.adult.half_saturation_g_m3.benthos": 25.0,
+            "yellow_perch.adult.half_saturation_g_m3.forage_fish": 6.0,
+            "yellow_perch.adult.half_saturation_g_m3.juveniles": 2.0,
+            "yellow_perch.adult.half_saturation_g_m3.zooplankton": 1.0,
+            "yellow_perch.adult.half_saturation_scale": 0.8319,
+            "yellow_perch.initial_weight_g": (3.0, 75.0, 98.0, 120.0, 145.0, 173.0, 200.0, 225.0, 250.0),
+            "yellow_perch.juvenile.as_prey_scale": 0.9689,
+            "yellow_perch.juvenile.half_saturation_g_m3.benthos": 25.0,
+            "yellow_perch.juvenile.half_saturation_g_m3.zooplankton": 0.3,
+            "yellow_perch.juvenile.half_saturation_scale": 0.5176,
+            "yellow_perch.larva.consumption.a": 0.51,
+            "yellow_perch.larva.consumption.b": -0.42,
+            "yellow_perch.larva.half_saturation_g_m3.zooplankton": 0.1,
+            "yellow_perch.larva.half_saturation_scale": 3.926,
+            "yellow_perch.larva.least_growth_per_d": 0.05,
+            "yellow_perch.larva.mortality_per_d": 0.04,
+            "yellow_perch.larva.skill_sd": 0.4,
+            "yellow_perch.spawning.temperature_c": 8.437,
+            "yellow_perch.yearling.as_prey_scale": 0.9143,
+            "yellow_perch.yearling.consumption.dome": (2.3, 29.0, 32.0),
+            "yellow_perch.yearling.half_saturation_g_m3.benthos": 10.0,
+            "yellow_perch.yearling.half_saturation_g_m3.zooplankton": 0.6,
+            "yellow_perch.yearling.half_saturation_scale": 0.2014,
+            "yellow_perch.yearling.respiration.dome": (2.1, 32.0, 35.0),
+        },
+    ),
+)
