@@ -71,8 +71,8 @@ def fit(
     and come from `rough_misfit`, a cheaper version, if there is one. A `fine_misfit` is a dearer version, which
     confirms the result and may correct it by one more step. All must be picklable unless `workers` is 1. `weights`
     multiply the misfits that they name. With `stiffness`, a misfit e counts as e (1 + stiffness e^2), so that the fit
-    spreads its error over many targets and leaves none on the edge of its tolerance. A `damped` search moves a knob less
-    the less that it matters, which suits many knobs whose slopes are noisy.
+    spreads its error over many targets and leaves none on the edge of its tolerance. A `damped` search moves a
+    knob less the less that it matters, which suits many knobs whose slopes are noisy.
     """
     start, prior, steps, pulls = np.array([(k.start, k.prior, k.step, k.pull) for k in knobs]).T
     replicates = [misfit] if callable(misfit) else misfit

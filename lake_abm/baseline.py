@@ -116,7 +116,7 @@ def measure(run: Run) -> dict[str, float]:
 
 
 def yearly_series(run: Run) -> pd.DataFrame:
-    """A row for each year after the lake has settled, with columns such as `walleye.eggs` and `walleye.age5.survival`."""
+    """A row for each year after the lake has settled, with columns such as `walleye.age5.survival`."""
     skipped = min(SPIN_UP_YEARS, run.tables["annual"]["year"].max() // 2)
     annual, ages, young = (run.tables[name].query(f"year > {skipped}") for name in ("annual", "ages", "young"))
     parts = []

@@ -1,7 +1,7 @@
 """The published responses of the lake to each change, in percent.
 
-They are from Sable (2007, sections 2.3.3, 4.3.3, 4.3.4 and 4.4) and from Sable and Rose. Most are given only as a class:
-very small is under 10%, small is 10 to 20%, moderate is 20 to 40%, and large is more.
+They are from Sable (2007, sections 2.3.3, 4.3.3, 4.3.4 and 4.4) and from Sable and Rose. Most are given only as a
+class: very small is under 10%, small is 10 to 20%, moderate is 20 to 40%, and large is more.
 """
 
 from fishcore.scorecard import LARGE, NEAR_ZERO, Kind, Target, Tolerance, response_target

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fishcore._workers import worker_pool
 from fishcore.calibration import check_seeds
-from fishcore.scorecard import Kind, Target, Tolerance, score, with_causes
+from fishcore.scorecard import Target, Tolerance, score, with_causes
 from lake_abm import responses
 from lake_abm.baseline import AMONG_YEARS, BASELINE, PATTERNS, measure_run
 from lake_abm.calibration import SEEDS
@@ -32,7 +32,6 @@ _PATTERNS: dict[str, _Row] = {
     "perch adults against walleye adults 2 years later, correlation": (-0.38, _factor(-0.38, 2)),
     "perch adults against walleye adults 3 years later, correlation": (-0.25, _factor(-0.25, 2)),
 }
-_STEERED = ("spawners", "eggs", "yearlings", "age2_recruits", "adults", "yoy_survival")
 _BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "fish biomass", "prey and intake", "prey biomass")]
 _CHECKS = {
     **{f"{species}: fewest spawners in any year": _between(1, np.inf) for species in SPECIES},
@@ -85,18 +84,13 @@ def validate(
     return score(_targets(), replicates)
 
 
-def _kind(change: str, quantity: str) -> Kind:
-    """The rules of feeding and starvation were chosen in sight of how they move recruitment when perch are changed."""
-    return "informed" if change.startswith("perch") and quantity.partition(".")[2] in _STEERED else "predicted"
-
-
 def _targets() -> list[Target]:
     patterns = [  # the first two are the signs of fitted elasticities
         Target(name, *row, "informed" if place < 2 else "predicted", group=PATTERNS)
         for place, (name, row) in enumerate(_PATTERNS.items())
     ]
-    changes = [
-        responses.target(change, quantity, _kind(change, quantity))
+    changes = [  # the refuge, the diets and the start of calibration were chosen in sight of every response
+        responses.target(change, quantity, "informed")
         for change, quantities in responses.RESPONSES.items()
         for quantity in quantities
     ]

@@ -109,13 +109,16 @@ def _checks(system: str) -> str:
     return _markdown(["Check", "Limit", "Result"], lines)
 
 
-def _grid(system: str, rows: str, separator: str, *, marked: bool = False, tolerances: bool = False) -> str:
+def _grid(
+    system: str, rows: str, separator: str, *, marked: bool = False, tolerances: bool = False, ranges: bool = False
+) -> str:
     """A column for each start of a quantity's name, such as a species or a treatment, and a line for each rest."""
     cells: dict[str, dict[str, str]] = {}
     limits: dict[str, dict[str, None]] = {}
     for _, row in load(system).query(rows).iterrows():
         column, _, line = row["quantity"].partition(separator)
-        published = "" if pd.isna(row["published"]) else f" ({_figure(row['published'], row['quantity'])})"
+        unsized = f" ({row['tolerance']})" if ranges else ""
+        published = unsized if pd.isna(row["published"]) else f" ({_figure(row['published'], row['quantity'])})"
         cells.setdefault(line, {})[column] = _ours(row) + published + (_MARKS[row["kind"]] if marked else "")
         limits.setdefault(line, {})[row["tolerance"]] = None
     columns = list(dict.fromkeys(column for line in cells.values() for column in line))
@@ -133,6 +136,10 @@ def _causes(system: str) -> str:
 
 def _counts(table: pd.DataFrame, first: str) -> str:
     return _markdown([first, "Fitted", "Informed", "Predicted", "All"], table.to_numpy().tolist())
+
+
+def _groups(system: str) -> str:
+    return _counts(tally(load(system)).assign(group=lambda rows: rows["group"].map(_words)), "Rows that pass")
 
 
 def _summary() -> str:
@@ -155,9 +162,7 @@ def _summary() -> str:
 _RESULTS = "kind != 'check'"
 _TABLES: dict[str, Callable[[], str]] = {
     "summary": _summary,
-    "marsh counts": lambda: _counts(
-        tally(load("marsh")).assign(group=lambda rows: rows["group"].map(_words)), "Rows that pass"
-    ),
+    "marsh counts": partial(_groups, "marsh"),
     "marsh baseline": partial(_grid, "marsh", "group == 'baseline'", ".", tolerances=True),
     "marsh patterns": partial(
         _grid, "marsh", "group == 'baseline pattern' and not quantity.str.contains('%')", ".", tolerances=True
@@ -168,8 +173,11 @@ _TABLES: dict[str, Callable[[], str]] = {
     "marsh responses": partial(_grid, "marsh", "group.str.startswith('response')", ": ", marked=True),
     "marsh starvation": partial(_grid, "marsh", "group == 'starvation'", ": ", marked=True),
     "marsh avoidance": partial(_listing, "marsh", "group == 'avoidance'"),
-    "lake baseline": partial(_grid, "lake", "kind == 'fitted'", ".", tolerances=True),
-    "lake results": partial(_listing, "lake", "kind in ('informed', 'predicted')"),
+    "lake counts": partial(_groups, "lake"),
+    "lake baseline": partial(_grid, "lake", "group == 'baseline'", ".", tolerances=True),
+    "lake variation": partial(_grid, "lake", "group == 'variation among years'", "."),
+    "lake relations": partial(_listing, "lake", "group in ('main elasticities', 'other patterns')"),
+    "lake responses": partial(_grid, "lake", "group.str.startswith('response')", ": ", ranges=True),
     "river results": partial(_listing, "river", _RESULTS),
     "walleye results": partial(_grid, "walleye", _RESULTS, ": "),
     "shad results": partial(_grid, "shad", _RESULTS, ": "),

@@ -14,15 +14,8 @@ _FISHED = (f"{WALLEYE}.age[4-9].survival", f"{WALLEYE}.age10.survival")
 
 Terms = Mapping[str, Sequence[str]]  # each pattern of rates has its predictors, and a later pattern wins
 
-# The papers' equations, whose coefficients are fitted afresh. They regressed on yearly averages and projected from the
-# start of each year. A matrix knows only the start, so both use it here.
-_CHAPTER_2: Terms = {  # Sable (2007), Figures 2.2 and 2.3
-    f"{PERCH}.yoy_survival": [_EGGS],
-    f"{PERCH}.larva.mortality_per_d": [_EGGS],
-    f"{PERCH}.juvenile.mortality_per_d": [_EGGS],
-    f"{PERCH}.age1.survival": [_YEARLINGS],
-    f"{PERCH}.age[2-9].*_increment_*": [_ADULTS],
-}
+# The printed equations, whose coefficients are fitted afresh. The papers regressed on yearly averages and projected
+# from the start of each year. A matrix knows only the start, so both use it here.
 _CHAPTER_4: Terms = {  # Sable and Rose, Table 1
     f"{PERCH}.yoy_survival": [_EGGS],
     f"{PERCH}.larva.mortality_per_d": [_EGGS],
@@ -41,7 +34,7 @@ _MECHANISMS: Terms = {
     f"{PERCH}.*_increment_*": [_PERCH_G, _YEARLINGS],
     **dict.fromkeys(("*.age1.survival", *_FISHED, f"{WALLEYE}.*_increment_*"), (_WALLEYE_G, _YEARLINGS)),
 }
-_TABLE_2_3: Terms = {  # the candidates of chapters 2 and 3, for a stepwise search
+_TABLE_2_3: Terms = {  # the candidates of chapters 2 and 3, whose equations are not printed
     "*.yoy_*": [_EGGS, _YEARLINGS],
     "*_d": [_EGGS],
     "*.age1.survival": [_EGGS, _YEARLINGS, _ADULTS],
@@ -50,19 +43,16 @@ _TABLE_2_3: Terms = {  # the candidates of chapters 2 and 3, for a stepwise sear
 _NO_DOME: dict[str, Any] = {"yoy_forms": ["beverton_holt"]}  # the papers rejected recruitment that turns down
 METHODS = {
     "papers": "The matrices have the papers' predictors, and first-year survival follows a Beverton-Holt curve.",
-    "stepwise": "Each rate's predictors are chosen stepwise, and first-year survival may follow a Ricker curve.",
+    "stepwise": "Predictors are chosen stepwise, and first-year survival may follow a Ricker curve.",
 }
 
 
 def fit_perch(seen: Observations, structure: Any, method: str, yoy_density: Any = "override") -> Fit[DensityModel]:
     """A model of the perch alone, as in chapter 2."""
-    free = yoy_density != "never"
-    if method == "stepwise":
-        usable = {"*.yoy_*": free, "*_d": structure == "stage"}
-        candidates = {rates: names for rates, names in _TABLE_2_3.items() if usable.get(rates, True)}
-        return fit_model(seen, PERCH, structure, candidates=candidates, yoy_density=yoy_density)
-    terms = {rates: names for rates, names in _CHAPTER_2.items() if free or "yoy" not in rates}
-    return fit_model(seen, PERCH, structure, terms=_for(structure, terms), **_NO_DOME)
+    usable = {"*.yoy_*": yoy_density != "never", "*_d": structure == "stage"}
+    candidates = {rates: names for rates, names in _TABLE_2_3.items() if usable.get(rates, True)}
+    curves = _NO_DOME if method == "papers" else {}
+    return fit_model(seen, PERCH, structure, candidates=candidates, yoy_density=yoy_density, **curves)
 
 
 def fit_both(seen: Observations, structure: Any, method: str) -> Fit[DensityModel]:
@@ -85,6 +75,6 @@ def fit_pooled(runs: Sequence[Observations], structure: Any, method: str) -> Fit
 
 def _for(structure: str, terms: Terms) -> Terms:
     """These terms, and none for any other rate, less the rates that this structure lacks."""
-    lacking = {"age": ("_d",), "stage": ("yoy_survival",), "daily": ("yoy_survival", "mortality_per_d")}[structure]
+    lacking = "_d" if structure == "age" else "yoy_survival"
     constant = {"*.age*.survival": (), "*_increment_*": (), "*.yoy_*": (), "*_d": ()}
     return {rates: names for rates, names in (constant | dict(terms)).items() if not rates.endswith(lacking)}

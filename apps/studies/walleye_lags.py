@@ -108,7 +108,8 @@ def conduct(lab: Lab) -> Outcome:
         Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", _draw(partials, band)),
         Section(
             "What the sign rests on",
-            "The paper does not say in how many steps it solves the larvae and the young of the year. With more, larvae "
+            "The paper does not say in how many steps it solves the larvae and the young of the year. With "
+            "more, larvae "
             "outgrow their risk sooner, and the same patchiness gives a crowded stock. The lag is positive only while "
             "the young have ample food.",
             _draw_steps(steps),

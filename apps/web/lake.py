@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 
 from apps.reports.drawing import legend
 from apps.studies.lake import matrix_changes
+from apps.studies.lake_fits import fit_both
 from apps.web.worker import STARTING, Steps, View, picture
 from fishcore._palette import BLUE, GREY, RED, label
 from fishcore.runs import Run
 from lake_abm import SPECIES, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
-from matrix_models import DensityModel, Projection, fit_model
+from matrix_models import DensityModel, Projection, read_observations
 
 __all__: list[str] = []
 
@@ -34,7 +35,7 @@ class Lake:
             yield {"busy": STARTING}
             baseline = yield from _run({}, None)
             yield {"busy": "Fitting a matrix model to the baseline."}
-            self._fitted = baseline, fit_model(baseline).model
+            self._fitted = baseline, fit_both(read_observations(baseline), "age", "papers").model
         baseline, matrix = self._fitted
         changes = {key: factor for key, factor in changes.items() if factor != 1}
         self.run = (yield from _run(changes, baseline)) if changes else baseline

@@ -32,8 +32,9 @@ TABLE_II = {
 _MATURITY, _DOUBLED = "yield PACF at the age of maturity", ", with twice the steps"
 _NOISE = 0.092  # the 95% band of a PACF of 450 years of white noise
 _CAUSES = {
-    "twice the steps": "With more steps, larvae outgrow their risk sooner, so the same patchiness gives a crowded stock. "
-    "With twice the steps and 1.26 times the patchiness, the study `walleye-lags` finds the published sign again.",
+    "twice the steps": "With more steps, larvae outgrow their risk sooner, so the same patchiness gives a crowded "
+    "stock. With twice the steps and 1.26 times the patchiness, the study `walleye-lags` finds the published "
+    "sign again.",
     "lag 2": "The paper names no lag but 1 and the age of maturity, and we have not seen its figures. Ours is strong "
     "wherever the young are crowded. Why is not established.",
     "": "Table II is one year of one run, and the paper does not say how many steps its first year has. Whether that "

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from apps.studies.compare import verdict
+from apps.studies.compare import answer, rank, verdict
 from apps.studies.data_length import area_difference
 from apps.studies.lake import matrix_changes
 from apps.studies.statistics import agree, errors, measures, responses, size_class
@@ -42,6 +42,27 @@ def test_a_verdict_needs_the_whole_interval():
     assert [verdict(*ends, 10) for ends in intervals] == ["good enough", *["undecided"] * 2, *["not good enough"] * 3]
 
 
+@pytest.mark.parametrize(
+    ("second", "words"),
+    [
+        ((-4, 1), "use the b, which may be off by up to 4.0 points"),
+        ((5, 15), "cannot tell whether a matrix is good enough: the best is the b, which may be off by up to 15.0"),
+        ((12, 40), "No matrix is good enough for this change: the best is the a, which may be off by up to 20.0"),
+        ((np.nan, np.nan), "the best is the a"),
+    ],
+)
+def test_the_answer_names_the_best_matrix_by_its_worst_quantity(second, words):
+    ends = {
+        ("A", "cut", "x"): (0, 1),
+        ("A", "cut", "y"): (11, 20),
+        ("B", "cut", "x"): second,
+        ("B", "cut", "y"): (0, 1),
+    }
+    missed = pd.DataFrame(ends, ["low", "high"]).T.rename_axis(["model", "treatment", "quantity"])
+    missed["verdict"] = [verdict(*own, 10) for own in ends.values()]
+    assert words in answer(rank(missed), 10)
+
+
 def test_the_area_between_two_lines():
     lines = Rate(intercept=0, terms={"x": 1}), Rate(intercept=1, terms={"x": 2})
     assert area_difference(*lines, pd.DataFrame({"x": [0, 4]})) == approx(3)
@@ -68,10 +89,13 @@ def test_a_quick_study_is_labelled_computes_its_findings_and_is_not_overwritten(
 
 def test_compare_answers_with_an_interval_and_a_change_of_nothing_has_no_error(fishsim, monkeypatch):
     monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 30)
+    monkeypatch.setattr("apps.studies.lake.RESPONSES", ["perch-eggs-down"])
+    monkeypatch.setattr("apps.studies.lake._MATRIX_REPLICATES", 2)
     code, out, _ = fishsim(
         "study", "compare", "--survival", "walleye.juvenile=1", "--quick", "--workers", 1, "--out", "out"
     )
-    assert (code, "Stage matrix: good enough" in out, "95% interval" in out) == (0, True, True)
+    assert (code, "A matrix is good enough" in out, "off by up to 0.0 points" in out) == (0, True, True)
+    assert set(pd.read_csv("out/matrices.csv")["model"]) == {"Stage matrix", "Pooled stage matrix"}
     assert pd.read_csv("out/errors.csv")["mean"].abs().max() == approx(0)
 
 
@@ -83,6 +107,8 @@ def test_compare_answers_with_an_interval_and_a_change_of_nothing_has_no_error(f
         ("compare --survival walleye.adults=0.8", "Did you mean 'walleye.adult'"),
         ("compare --survival walleye.adult=1.5", "over 1"),
         ("compare --survival walleye.adult=0.8 --survival grass_shrimp.juvenile=0.8", "one system at a time"),
+        ("steelhead --fit papers", "applies to the lake's matrices"),
+        ("predator-prey --fit best", "stepwise"),
         ("steelhead --tolerance 5", "apply to compare"),
     ],
 )

@@ -103,12 +103,38 @@ def test_fewer_eggs_leave_more_zooplankton_so_that_fewer_larvae_starve():
     eggs = first_year(halved, "annual").loc["yellow_perch"]
     assert eggs["effective_eggs"] == approx(eggs["eggs"] / 2)
     assert halved["environment"]["zooplankton_g_m3"].min() > base["environment"]["zooplankton_g_m3"].min()
-    plenty = run(1, **{"yellow_perch.larva.least_growth_per_d": 0.0}).tables
+    plenty = run(1, **{"yellow_perch.larva.unfed_mortality_per_d": 0.0}).tables
     crowded, sparse, fed = (
         first_year(t, "young").loc[("yellow_perch", "larva"), "mortality_per_d"] for t in (base, halved, plenty)
     )
-    assert crowded > sparse > 0.04
-    assert fed == approx(0.04, rel=0.15)
+    assert crowded > sparse > fed
+    assert fed == approx(CATALOGUE.entries["yellow_perch.larva.mortality_per_d"].value, rel=0.25)
+
+
+def test_larval_survival_has_no_cliff_as_food_runs_short():
+    usual = CATALOGUE.entries["prey.zooplankton.capacity_g_m3"].value
+    lakes = (run(1, **{"prey.zooplankton.capacity_g_m3": usual * share}) for share in (0.7, 0.8, 0.9, 1, 1.1))
+    steps = np.diff(
+        [np.log(first_year(one.tables, "young").loc[("yellow_perch", "larva"), "survival"]) for one in lakes]
+    )
+    assert 0 < steps.min() < steps.max() < 3 * steps.min()
+
+
+def test_crowded_yearlings_grow_less():
+    numbers = CATALOGUE.entries["yellow_perch.initial_number"].value
+    usual, crowded = (
+        first_year(run(1, **{"yellow_perch.initial_number": [times * numbers[0], *numbers[1:]]}).tables, "ages")
+        for times in (1, 2)
+    )
+    assert (
+        crowded.loc[("yellow_perch", 1), "weight_increment_g"]
+        < 0.9 * usual.loc[("yellow_perch", 1), "weight_increment_g"]
+    )
+
+
+def test_the_yearly_average_of_adult_perch_follows_from_their_survival(lake):
+    perch = lake.tables["annual"].query("species == 'yellow_perch'")
+    assert (perch["mean_adults"] / perch["adults"]).tolist() == approx([(1 - 0.7007) / -np.log(0.7007)] * 40, rel=2e-3)
 
 
 @pytest.mark.parametrize("stage", ["larva", "juvenile"])
@@ -211,13 +237,14 @@ def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
     ).set_index("quantity")
     assert card["mean"].notna().all()
     assert card.loc["yellow_perch.spawners", "verdict"] == "MISS"
-    assert set(card.loc[card.index.str.match("perch-|walleye-"), "kind"]) == {"predicted"}
+    assert card.loc[card.index.str.match("perch-|walleye-"), "kind"].value_counts().to_dict() == {"informed": 69}
 
 
 def test_calibration_moves_toward_a_users_target(monkeypatch):
     name = "walleye.age5.survival"
     for setting, value in (
-        ("_CALIBRATION.rough", 4),
+        ("_CALIBRATION.rough", (4, COARSE)),
+        ("_RELATIONS", ()),
         ("_AIMS", {name: BASELINE[name]}),
         ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0}}),
     ):

@@ -11,9 +11,10 @@ from lake_abm import CATALOGUE, LakeModel
 from lake_abm.environment import logistic_growth
 from lake_abm.feeding import Meals, feed, vulnerability
 from lake_abm.growth import grow
-from lake_abm.mortality import fishing_mortality_per_y, starving_share
-from lake_abm.names import ADULT, JUVENILE, PERCH, WALLEYE, YEARLING
+from lake_abm.mortality import fishing_mortality_per_y, hunger_mortality_per_d, starving_share
+from lake_abm.names import ADULT, JUVENILE, LARVA, PERCH, WALLEYE, YEARLING
 from lake_abm.recruitment import regroup
+from lake_abm.relations import elasticities
 from lake_abm.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
 
 P = CATALOGUE.resolve()
@@ -49,6 +50,21 @@ def test_small_rules_by_hand():
     assert vulnerability(np.array([0.1, 0.39, 0.5]), 0.32, 0.46) == approx([1, 0.5, 0])
     assert [fishing_mortality_per_y(forage, 0.6, 2.0) for forage in (0.0, 2.0)] == approx([0.6, 0.3])
     assert [starving_share(condition, 0.9) for condition in (1.0, 0.75, 0.1)] == approx([0, 0.25, 1])
+    assert fishing_mortality_per_y(4.0, 0.6, 2.0, 2.0) == approx(0.12)
+    assert [hunger_mortality_per_d(ration, 0.4, 3.0) for ration in (0.0, 0.5, 1.0)] == approx([0.4, 0.05, 0])
+
+
+def test_elasticities_of_a_published_equation():
+    dice = np.random.default_rng(1)
+    yearlings, walleye_g = (mean * (1 + (d := dice.normal(0, 0.1, 50)) - d.mean()) for mean in (10_740, 115_000))
+    series = {
+        "yellow_perch.yearlings": yearlings,
+        "walleye.mean_adult_biomass_g": walleye_g,
+        "yellow_perch.yearling_survival": 0.1456 - 2.56e-6 * yearlings - 7.17e-7 * walleye_g,
+    }
+    found = elasticities(pd.DataFrame(series))
+    slopes = [found[f"elasticity of yellow_perch.yearling_survival to {name}"] for name in list(series)[:2]]
+    assert slopes == approx([-0.77, -2.31], abs=0.005)
 
 
 def test_the_seasonal_curve_fits_oneidas_samples(shared):
@@ -74,6 +90,10 @@ def test_the_lakes_own_growth_matches_fish_bioenergetics_4(shared):
     assert len(runs) == 8
     for run in runs.itertuples():
         energy = {f"{species}.adult.energy_j_g": 4500.0 for species in ("yellow_perch", "walleye")}  # from Pred_E.csv
+        energy |= {
+            "walleye.adult.activity": 1.0,
+            "yellow_perch.adult.consumption.dome": [2.3, 23.0, 28.0],
+        }  # as borrowed
         community = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200), **energy)._community
         fish, days, eaten_g = community.fish.columns, np.arange(run.first_day, run.last_day + 1), 0
         own = community.traits[fish.species[0], ADULT]
@@ -105,7 +125,7 @@ def test_a_walleyes_meal_by_hand():
         f"walleye.adult.half_saturation_g_m3.{prey}": k for prey, k in (("benthos", 9.0), ("forage_fish", 0.5))
     }
     settings = {
-        "walleye.adult.half_saturation_scale": 0.98,
+        "walleye.adult.half_saturation_scale": 1 - P.prey.refuge,
         "prey.benthos.capacity_g_m3": 9.0,
         "prey.forage_fish.capacity_g_m3": 1.0,
     }
@@ -113,6 +133,15 @@ def test_a_walleyes_meal_by_hand():
     community, most_g = model._community, 0.25 * 100**0.73
     meals = feed(community.fish.columns, community.traits, model._larder, 22.0, community.books, 0)
     assert (meals.ration[0], meals.energy_j[0]) == approx((0.75, most_g * (3000 + 2 * 4186) / 4))
+
+
+def test_a_sated_fish_keeps_its_meal_while_a_crowd_thins_the_pool():
+    sated = {"walleye.larva.half_saturation_g_m3.zooplankton": 1e-6}
+    model = lake_of((WALLEYE, LARVA, 1, 0.01, 11), (PERCH, LARVA, 2e7, 0.01, 10), **sated)
+    community, before = model._community, model.prey_g_per_m3("zooplankton")
+    meals = feed(community.fish.columns, community.traits, model._larder, 20.0, community.books, 0)
+    assert model.prey_g_per_m3("zooplankton") < 0.7 * before
+    assert meals.ration[0] == approx(1, abs=0.011)
 
 
 @pytest.mark.parametrize("walleye", [1, 1e9])

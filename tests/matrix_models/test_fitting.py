@@ -191,6 +191,14 @@ def test_a_hidden_good_year_is_not_taken_for_an_allee_effect(simulated):
     assert allowed.terms == approx({"yellow_perch.eggs": 7e-9})
 
 
+def test_given_terms_are_kept_or_left_out_whatever_the_evidence(simulated):
+    terms = {"*.age1.survival": [], "walleye.age2.survival": ["yellow_perch.eggs"]}
+    rates = fit_model(simulated, terms=terms).rates
+    assert [list(rates[f"walleye.age{age}.survival"].terms) for age in (1, 2)] == [[], ["yellow_perch.eggs"]]
+    with pytest.raises(InputError, match="both candidates and terms"):
+        fit_model(simulated, terms=terms, candidates={"walleye.age1.survival": ["walleye.adults"]})
+
+
 def test_a_fit_says_what_there_is_to_doubt():
     counts = {"year": np.repeat(range(6), 2), "age": [1, 2] * 6, "abundance": [9, 4, 8, 10, 9, 3, 7, 5, 8, 4, 9, 5]}
     table = pd.DataFrame(counts).assign(fecundity=[None, 90] * 5 + [None] * 2)
