@@ -45,4 +45,5 @@ plt.show()
 # 1. Work out each model's response in percent. Would the two lead a manager to the same decision?
 # 2. Try a `survival` of 0.97, and of 0.75. Where does the matrix fail?
 # 3. Fit with `yoy_density="never"`. What holds the population steady now?
-# 4. One run is one draw. `fishsim study compare --survival yellow_perch.adult=0.9` puts an interval on the error.
+# 4. One run is one draw. `fishsim study compare --survival yellow_perch.adult=0.9` says which matrix to use,
+#    and by how much it may be off.

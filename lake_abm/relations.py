@@ -52,7 +52,8 @@ MINOR = (
 def elasticities(series: pd.DataFrame) -> dict[str, float]:
     """Each relation's elasticity, from yearly series by name. A rate is regressed on all its predictors at once."""
     series = series.assign(**{_LAST_YEARLINGS: series[_YEARLINGS].shift()})
-    relations, found = (*MAIN, FIRST_YEAR, *MINOR), {}
+    relations = (*MAIN, FIRST_YEAR, *MINOR)
+    found: dict[str, float] = {}
     for rate in dict.fromkeys(relation.rate for relation in relations):
         own = [relation for relation in relations if relation.rate == rate]
         rows = series.reindex(columns=[rate, *(relation.predictor for relation in own)]).dropna()

@@ -189,5 +189,5 @@ def _draw(partials: pd.DataFrame, band: float) -> Figure:
             ylabel="Partial autocorrelation",
             xticks=_LAGS,
         )
-    legend(figure)
+    legend(figure, columns=4)
     return figure

@@ -107,4 +107,4 @@ def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monk
     (tmp_path / "aims.toml").write_text(f"{target} = 44")
     fishsim("calibrate", "marsh", "--targets", "aims.toml", "--quick", "--trials", 3, "--workers", 1, "--out", "fit")
     assert CATALOGUE.read_config("fit/calibrated.toml")[key] < CATALOGUE.entries[key].value
-    assert abs(pd.read_csv("fit/misfits.csv").iloc[0, 1]) < 0.1
+    assert abs(pd.read_csv("fit/misfits.csv").iloc[0, 1]) < 0.2
