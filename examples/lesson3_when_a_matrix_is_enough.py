@@ -14,7 +14,10 @@ from matrix_models import fit_model
 survival = 0.9  # of adult perch, as a share of the usual
 baseline = LakeModel(seed=1).run(years=80)
 fished = LakeModel(seed=1, overrides={"yellow_perch.adult.survival_multiplier": survival}).run(years=80)
-matrix = fit_model(baseline).model
+# As in the papers, young perch survive less when eggs are many, along a curve that levels off.
+matrix = fit_model(
+    baseline, yoy_forms=["beverton_holt"], terms={"yellow_perch.yoy_survival": "yellow_perch.eggs"}
+).model
 
 # %% [markdown]
 # The projection may warn that it has left the range of its data. Read the warning: it is part of the answer.
@@ -43,7 +46,7 @@ plt.show()
 # ## Exercises
 #
 # 1. Work out each model's response in percent. Would the two lead a manager to the same decision?
-# 2. Try a `survival` of 0.97, and of 0.75. Where does the matrix fail?
-# 3. Fit with `yoy_density="never"`. What holds the population steady now?
+# 2. Try a `survival` of 0.97, and of 0.75. Where does the matrix fail? Does a baseline of 200 years help?
+# 3. Fit with `fit_model(baseline)`, which keeps only what these years show clearly. Why does that do worse?
 # 4. One run is one draw. `fishsim study compare --survival yellow_perch.adult=0.9` says which matrix to use,
 #    and by how much it may be off.

@@ -169,7 +169,7 @@ def _draw_steps(steps: pd.DataFrame) -> Figure:
     axes.set(
         xlabel="Food left to the young of the year (mg/m3)", ylabel="Partial autocorrelation\nat the age of maturity"
     )
-    legend(figure)
+    legend(figure, columns=4)
     return figure
 
 
@@ -189,5 +189,5 @@ def _draw(partials: pd.DataFrame, band: float) -> Figure:
             ylabel="Partial autocorrelation",
             xticks=_LAGS,
         )
-    legend(figure, columns=4)
+    legend(figure)
     return figure
