@@ -109,9 +109,8 @@ def conduct(lab: Lab) -> Outcome:
         Section(
             "What the sign rests on",
             "The paper does not say in how many steps it solves the larvae and the young of the year. With "
-            "more, larvae "
-            "outgrow their risk sooner, and the same patchiness gives a crowded stock. The lag is positive only while "
-            "the young have ample food.",
+            "more, larvae outgrow their risk sooner, and the same patchiness gives a crowded stock. The lag is "
+            "positive only while the young have ample food.",
             _draw_steps(steps),
         ),
         Section("Across numbers of steps", f"Means of up to {_STEP_SEEDS} runs.", steps),

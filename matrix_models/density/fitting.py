@@ -75,10 +75,10 @@ def fit_model(
 
     fit = partial(fit_rate, residuals=residuals, alpha=alpha, minimum_r_squared=minimum_r_squared)
     wanted = {rate: usual for name in names for rate, usual in _candidates(seen, name, names, structure, yoy_density)}
-    fixed = _matching("terms", terms, wanted)
-    if both := [rate for rate in _matching("candidates", candidates, wanted) if rate in fixed]:
+    fixed, open_to = _matching("terms", terms, wanted), _matching("candidates", candidates, wanted)
+    if both := [rate for rate in open_to if rate in fixed]:
         raise InputError(f"{both[0]} has both candidates and terms. Give it one or the other.")
-    wanted |= _matching("candidates", candidates, wanted) | fixed
+    wanted |= open_to | fixed
 
     rates, samples, notes = {}, {}, list(seen.notes)
     for name, predictors in wanted.items():
