@@ -1,10 +1,18 @@
 """The models' calendar of 365-day years."""
 
+import numpy as np
+
 from fishcore._state import Stateful
 
 __all__: list[str] = []
 
 DAYS_PER_YEAR = 365
+
+
+def dates_of(year: int) -> np.ndarray:
+    """The 365 dates of a calendar year, without 29 February, as text."""
+    dates = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]").astype(str)
+    return dates[dates != f"{year:04}-02-29"]
 
 
 class Calendar(Stateful):

@@ -74,9 +74,9 @@ class Checkpoint:
         recipe.warn_of_versions()
         if self.plan.get("on_day"):
             warnings.warn("The run was started with an on_day, which is no longer called.", InputWarning, stacklevel=3)
-        seed = {} if recipe.seed is None else {"seed": recipe.seed}
+        options = recipe.options(model_class) | recipe.files(model_class)
         parameters = model_class._catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
-        model = model_class(scenario=recipe.scenario, overrides=parameters, **seed, **recipe.files(model_class))
+        model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
         if recipe.inputs:
             recipe.keep_copies()
             model.inputs.update(self.plan["inputs"])  # the paths that the user gave, and not those of the copies

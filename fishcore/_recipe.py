@@ -16,7 +16,7 @@ __all__: list[str] = []
 
 COPIES = "inputs"
 _NUMERICAL = ("fishsim", "numba", "numpy", "scipy")
-_NOT_FILES = ("parameters", "scenario", "overrides", "seed", "rng")
+_NOT_FILES = ("parameters", "scenario", "overrides", "seed", "rng", "start")
 
 
 class InputFile(BaseModel):
@@ -49,6 +49,7 @@ class Recipe(BaseModel):
     seed: int | None = None
     days: int | None = None
     years: int | None = None
+    start: int | None = None
     parameters: dict[str, Any]
     inputs: dict[str, InputFile]
     versions: dict[str, str]
@@ -66,6 +67,13 @@ class Recipe(BaseModel):
         """Refuse the record of another system."""
         if self.system != system:
             raise InputError(f"{self.source} is a run of {self.system!r}, not of {system!r}.")
+
+    def options(self, model: type) -> dict[str, int]:
+        """The model's arguments other than its parameters and files."""
+        given = {name: value for name in ("seed", "start") if (value := getattr(self, name)) is not None}
+        if "start" in given and "start" not in inspect.signature(model).parameters:
+            raise InputError(f"{self.source} has a start, which does not apply to {self.system}.")
+        return given
 
     def files(self, model: type, but: Collection[str] = ()) -> dict[str, Path]:
         """The user's files, by the model's argument. One that is gone or has changed is refused."""

@@ -31,6 +31,38 @@ class Run:
     tables: Mapping[str, pd.DataFrame]
     record: Mapping[str, Any]
 
+    @property
+    def settled_years(self) -> range:
+        """The years that a summary should average.
+
+        These leave out a last part-year, and the years in which the model settles if it ran for as long again. Years in
+        which a river was still filling with fish are always left out. If the run has no others, it is its last alone.
+        """
+        whole = max(self.record["days"] // 365, 1) if "days" in self.record else self.tables["annual"]["year"].max()
+        spin_up = self.record.get("spin_up_years", 0)
+        skipped = spin_up if whole >= 2 * spin_up else self.record.get("empty_years", 0)
+        return range(min(skipped + 1, whole), whole + 1)
+
+    @property
+    def is_too_short(self) -> bool:
+        """Whether it ended before a whole year with fish of every age."""
+        return self.settled_years[0] <= self.record.get("empty_years", 0)
+
+    def describe_years(self) -> str:
+        """A sentence on which years a summary is of."""
+        first, last = (self.settled_years[end] + self.record.get("start", 1) - 1 for end in (0, -1))
+        if not self.is_too_short:
+            return (
+                f"The results are means of years {first} to {last}."
+                if last > first
+                else f"The results are of year {last}."
+            )
+        return (
+            f"The run is too short for a fair summary: the model starts empty, and takes {self.record['empty_years']} "
+            f"years to fill with fish of every age. The results are of year {last} alone. Run for longer, or start "
+            "with fish in it (initial.number)."
+        )
+
     def prepare(self, folder: Path | str, *, force: bool = False) -> Path:
         """Make a folder ready for `save`. Even `force` will not write over one of the run's own inputs."""
         outputs = {Path(folder, f"{name}.csv").resolve() for name in self.tables}

@@ -18,6 +18,7 @@ class Fish(ColumnAgent):
     age = Column(int, "Years, from 0. Every fish's birthday is 1 January.")
     weight_g = Column(float, "The wet weight of one fish.", writable=True)
     length_mm = Column(float, "Total length.", writable=True)
+    resident = Column(bool, "Whether it stays in the river for life, and never smolts.")
     holding = Column(float, "The share of its fish that held a feeding station on the last day.")
 
     def _book(self, change: float) -> None:

@@ -1,6 +1,6 @@
-"""The cells of the reach, which are drawn afresh each year and follow the day's flow."""
+"""The cells of the reach, which are drawn afresh each year unless they were surveyed, and follow the day's flow."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ MANISTEE_FLOW_M3_S = 31.29  # the mean of Table 2
 class Cells(NamedTuple):
     """Each cell's shape at one flow, from upstream to downstream."""
 
-    flow_m3_s: float
+    flow_m3_s: Any  # the river's; for surveyed cells, what passes through each
     length_m: Array
     width_m: Array
     depth_m: Array
@@ -24,8 +24,14 @@ class Cells(NamedTuple):
 
     @property
     def velocity_m_s(self) -> Array:
-        """The flow over the cross-section."""
-        return self.flow_m3_s / (self.width_m * self.depth_m)
+        """The flow over the cross-section, and 0 in a dry cell."""
+        section_m2 = self.width_m * self.depth_m
+        return self.flow_m3_s / np.where(section_m2 > 0, section_m2, np.inf)
+
+    @property
+    def area_m2(self) -> Array:
+        """The wetted area."""
+        return self.length_m * self.width_m
 
     def at(self, flow_m3_s: float, exponents: tuple[float, float]) -> "Cells":
         """The same cells at another flow, with width and depth as these powers of it."""

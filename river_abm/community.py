@@ -8,7 +8,7 @@ from fishcore._calendar import DAYS_PER_YEAR
 from fishcore._compiled import Array, compiled
 from fishcore._state import Stateful
 from fishcore.population import Population
-from river_abm.names import AGES, CELLS, FATES, REDD_FATES, STAGES
+from river_abm.names import AGES, FATES, REDD_FATES, STAGES
 from river_abm.parameters import RiverParameters
 
 __all__: list[str] = []
@@ -23,6 +23,8 @@ class FishColumns(NamedTuple):
     age: Array
     losing_days: Array
     smolt_day: Array  # 0 until it has one
+    resident: Array  # 1 if it never smolts
+    spawning_day: Array  # of the season, from 1; 0 unless it is waiting to spawn
     worth: Array
     weight_g: Array
     length_mm: Array
@@ -39,13 +41,14 @@ class ReddColumns(NamedTuple):
     cell: Array
     worth: Array
     development: Array
+    dug_depth_m: Array  # that of its cell, on the day of spawning
 
 
 class Books(NamedTuple):
     """One year's accounts."""
 
     lost: Array  # [day, age, fate]
-    lost_by_stage: Array  # [stage, fate]
+    lost_by_stage: Array  # [day, stage, fate]
     lost_g: Array  # [age, fate]
     growth_g: Array  # [age]
     entered: Array  # fish and grams: new fry, and fish that a user adds
@@ -53,23 +56,25 @@ class Books(NamedTuple):
     laid: Array  # [cell]: viable eggs, and any that a user adds
     redds: Array  # [cell]
     eggs_lost: Array  # [redd fate]
+    resident_redds: Array  # one number
 
     @classmethod
-    def empty(cls) -> "Books":
+    def empty(cls, cells: int) -> "Books":
         """Books with nothing in them."""
-        fates = len(FATES)
-        shapes: list[Any] = [(DAYS_PER_YEAR, AGES, fates), (len(STAGES), fates), (AGES, fates), AGES, 2, *[CELLS] * 3]
-        return cls(*map(np.zeros, [*shapes, len(REDD_FATES)]))
+        losses = [(DAYS_PER_YEAR, AGES, len(FATES)), (DAYS_PER_YEAR, len(STAGES), len(FATES)), (AGES, len(FATES))]
+        shapes: list[Any] = [*losses, AGES, 2, cells, cells, cells, len(REDD_FATES), 1]
+        return cls(*map(np.zeros, shapes))
 
 
 class Community(Stateful):
     """The river's fish, redds and books."""
 
-    _changing = ("fish", "redds", "books")
+    _changing = ("fish", "redds", "books", "brood_redds")
 
-    def __init__(self, parameters: RiverParameters) -> None:
-        self.parameters, self.books = parameters, Books.empty()
-        self.fish = Population.of(FishColumns, **dict.fromkeys(FishColumns._fields[:6], np.int64))
+    def __init__(self, parameters: RiverParameters, cells: int) -> None:
+        self.parameters, self.cells, self.books = parameters, cells, Books.empty(cells)
+        self.brood_redds = 0  # dug since the spawning season last opened
+        self.fish = Population.of(FishColumns, **dict.fromkeys(FishColumns._fields[:8], np.int64))
         self.redds = Population.of(ReddColumns, id=np.int64, cell=np.int64)
 
 
@@ -86,5 +91,5 @@ def book_loss(fish: FishColumns, i: int, gone: float, fate: int, books: Books, d
     """Enter a loss in the books."""
     age = min(fish.age[i], AGES - 1)
     books.lost[day, age, fate] += gone
-    books.lost_by_stage[fish.stage[i], fate] += gone
+    books.lost_by_stage[day, fish.stage[i], fate] += gone
     books.lost_g[age, fate] += gone * fish.weight_g[i]

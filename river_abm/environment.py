@@ -1,6 +1,5 @@
 """The calendar, and each day's flow, temperature, light and drift."""
 
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +8,13 @@ from scipy.special import expit
 from fishcore._calendar import DAYS_PER_YEAR, Calendar
 from fishcore._compiled import Array
 from fishcore.weather import departures, seasonal_temperature_c
-from river_abm.channel import draw_cells
-from river_abm.parameters import CATALOGUE, RiverParameters
-from river_abm.records import eligible_years, read_years, synthetic_flows
+from river_abm.channel import Cells, draw_cells
+from river_abm.parameters import RiverParameters
+from river_abm.records import Records
+from river_abm.survey import Survey
 
-__all__ = ["daylight_h", "hump"]
+__all__ = ["daylight_h", "hump", "midsummer"]
 
-File = Path | str | None
 _DAYS = np.arange(1, DAYS_PER_YEAR + 1)
 
 
@@ -30,6 +29,12 @@ def daylight_h(day: Array, latitude: float) -> Array:
     return 24 / np.pi * np.arccos(np.clip(-np.tan(np.radians(latitude)) * np.tan(declination), -1, 1))
 
 
+def midsummer(day: Array, warmest_day: int, half_span_d: float) -> Array:
+    """The share of the summer's change that a day gets: a cosine, from 1 on the warmest day to 0 this far from it."""
+    away = np.abs((day - warmest_day + DAYS_PER_YEAR / 2) % DAYS_PER_YEAR - DAYS_PER_YEAR / 2)
+    return (1 + np.cos(np.pi * np.minimum(away / half_span_d, 1))) / 2
+
+
 class Weather(NamedTuple):
     """A year of daily values."""
 
@@ -40,51 +45,72 @@ class Weather(NamedTuple):
 
 
 class Environment(Calendar):
-    """`weather` is the year's, and `cells` are at today's flow."""
+    """`weather` is the year's. `usual_cells` are at the reference flow, and `cells` at today's."""
 
-    _changing = ("days", "flow_year", "usual_cells", "weather")
+    _changing = ("days", "flow_year", "usual_cells", "weather", "spawner_size", "_last_drift", "_flow_before_m3_s")
 
-    def __init__(self, parameters: RiverParameters, dice: np.random.Generator, flow: File, temperature: File) -> None:
-        self._parameters, self._dice, inputs = parameters, dice, parameters.inputs
-        self.files: dict[str, dict[str, str]] = {}
-        if temperature is not None:
-            CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
-        elif flow is None:
-            CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --flow or --temperature")
-        self._flows = synthetic_flows() if flow is None else read_years("flow", flow, inputs, self.files)
-        self._temperatures = {} if temperature is None else read_years("temperature", temperature, inputs, self.files)
-        CATALOGUE.refuse_unread(parameters, self.files)
-        self._eligible = eligible_years(self._flows, parameters.flow.years)
-        self._mean_flow_m3_s = float(np.mean(list(self._flows.values())))
-        self._draw_year()
+    def __init__(
+        self, parameters: RiverParameters, dice: np.random.Generator, records: Records, survey: Survey | None
+    ) -> None:
+        self._parameters, self._dice, self.records, self._survey = parameters, dice, records, survey
+        given = parameters.channel.reference_flow_m3_s
+        assumed = records.mean_flow_m3_s if survey is None else survey.middle_flow_m3_s
+        self.reference_flow_m3_s = assumed if given == "auto" else given
+        self._last_drift = 0.0  # its departure from the curve on 31 December, in standard deviations
+        self._draw_year(keep_cells=False)
+        self._flow_before_m3_s = self.flow_m3_s
         self._catch_up()
+        if survey is not None:
+            survey.warn_if_far_from(records.mean_flow_m3_s * parameters.flow.multiplier)
 
-    def advance(self) -> None:
-        """Move on to the next day."""
+    @property
+    def flow_m3_s(self) -> float:
+        """Today's discharge."""
+        return float(self.weather.flow_m3_s[self.today])
+
+    @property
+    def shrinkage(self) -> float:
+        """The share of yesterday's wetted area that is dry today."""
+        before_m2 = self._cells_at(self._flow_before_m3_s).area_m2.sum()
+        return max(1 - self.cells.area_m2.sum() / before_m2, 0.0) if before_m2 else 0.0
+
+    def require(self, days: int) -> None:
+        self.records.require(self.days + days)
+
+    def advance(self, *, keep_cells: bool) -> None:
+        """Move on to the next day. A new year has new cells, unless they were surveyed or are to be kept."""
+        self._flow_before_m3_s, flow_year = self.flow_m3_s, self.flow_year
         self.days += 1
         if self.today == 0:
-            self._draw_year()
+            self._draw_year(keep_cells)
+            if self.flow_year != flow_year + 1:  # a step between years that were never neighbours strands no fish
+                self._flow_before_m3_s = self.flow_m3_s
         self._catch_up()
 
-    def _draw_year(self) -> None:
+    def _draw_year(self, keep_cells: bool) -> None:
         """Every scenario makes the same draws, so that it shares its baseline's weather and cells."""
         p, dice = self._parameters, self._dice
-        self.flow_year = self._eligible[int(dice.random() * len(self._eligible))]
-        self.usual_cells = draw_cells(p.channel, self._mean_flow_m3_s, dice)
+        self.flow_year: int = self.records.flow_year(self.year, dice.random())
+        drawn = draw_cells(p.channel, self.reference_flow_m3_s, dice)
+        if not keep_cells:
+            self.usual_cells = drawn if self._survey is None else self._cells_at(self.reference_flow_m3_s)
         noise_c = departures(p.temperature.noise_sd_c, p.temperature.persistence, dice)
-        temperatures = seasonal_temperature_c(_DAYS, p.temperature, noise_c)
-        if records := self._temperatures:  # the flow's own year if both were measured in it, and otherwise each in turn
-            paired = "flow" in self.files and self.flow_year in records
-            temperatures = records[self.flow_year if paired else sorted(records)[(self.year - 1) % len(records)]]
-        summer = (1 + np.cos(2 * np.pi * (_DAYS - p.temperature.warmest_day) / DAYS_PER_YEAR)) / 2
-        patchy = np.exp(p.drift.noise_cv * dice.normal(size=DAYS_PER_YEAR) - p.drift.noise_cv**2 / 2)
+        if (temperatures := self.records.temperatures(self.year, self.flow_year)) is None:
+            temperatures = seasonal_temperature_c(_DAYS, p.temperature, noise_c)
+        warming_c = p.summer.change_c * midsummer(_DAYS, p.temperature.warmest_day, p.summer.half_span_d)
+        spells = departures(1.0, p.drift.persistence, dice, self._last_drift if self.days else None)
+        self._last_drift = float(spells[-1])
+        self.spawner_size = float(np.exp(p.spawning.yearly_length_cv * dice.normal()))
         self.weather = Weather(
-            flow_m3_s=self._flows[self.flow_year] * p.flow.multiplier,
-            temperature_c=np.maximum(temperatures + p.summer.change_c * summer, np.minimum(temperatures, 0)),
-            drift_g_m3=hump(_DAYS, *p.drift.hump) * patchy,
+            flow_m3_s=self.records.flows(self.flow_year) * p.flow.multiplier,
+            temperature_c=np.maximum(temperatures + warming_c, np.minimum(temperatures, 0)),
+            drift_g_m3=hump(_DAYS, *p.drift.hump) * np.exp(p.drift.noise_cv * spells - p.drift.noise_cv**2 / 2),
             daylight_h=daylight_h(_DAYS, p.channel.latitude),
         )
 
+    def _cells_at(self, flow_m3_s: float) -> Cells:
+        return (self._survey or self.usual_cells).at(flow_m3_s, self._parameters.channel.flow_exponents)
+
     def _catch_up(self) -> None:
         self.temperature_c = float(self.weather.temperature_c[self.today])
-        self.cells = self.usual_cells.at(self.weather.flow_m3_s[self.today], self._parameters.channel.flow_exponents)
+        self.cells = self._cells_at(self.flow_m3_s)

@@ -52,7 +52,8 @@ def lay_stations(parameters: RiverParameters, environment: Environment) -> Stati
     density, margin_m, slowing, scale = np.array(
         [(s.stations_per_m2, s.margin_m, s.velocity_share, s.capture_scale) for s in stages]
     ).T[..., None]
-    scale[YEARLING] *= hump(np.array(today + 1), *parameters.feeding.yearling_season)
+    season = parameters.feeding.yearling_season
+    scale[YEARLING] *= hump(np.array(today + 1), season[0] * parameters.feeding.off_season_scale, *season[1:])
     velocity_m_s = slowing * cells.velocity_m_s
     passing_g = velocity_m_s * 3600 * weather.daylight_h[today] * weather.drift_g_m3[today]
     caught = np.minimum(scale * capture_probability(100 * velocity_m_s, environment.temperature_c), 1)

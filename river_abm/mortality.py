@@ -1,4 +1,4 @@
-"""Death by predation (Eq. 4-6), heat and starvation."""
+"""Death by predation (Eq. 4-6), heat and starvation, and the day's toll of every cause."""
 
 from math import exp, expm1, floor, log
 from typing import NamedTuple
@@ -7,7 +7,8 @@ import numpy as np
 
 from fishcore._compiled import Array, compiled
 from river_abm.community import Books, FishColumns, lose
-from river_abm.names import HEAT, PREDATION, STARVATION
+from river_abm.flow_risks import Water, flow_risks_per_d
+from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT
 from river_abm.parameters import RiverParameters
 
 __all__ = ["heat_mortality_per_d", "heat_survival", "predation_per_d"]
@@ -51,7 +52,8 @@ def dangers(parameters: RiverParameters, day: int, temperature_c: float) -> Dang
     rules, (a, b) = parameters.mortality, parameters.life.length_weight
     (first, last), scale = rules.summer_days, rules.young_multiplier
     young = rules.autumn_parr if day > last else np.multiply(rules.young, (scale, scale, 1))
-    predation = np.array([young, young, rules.summer_yearling if first <= day <= last else rules.winter_yearling])
+    fry = np.multiply(young, (rules.fry_multiplier, rules.fry_multiplier, 1))
+    predation = np.array([fry, young, rules.summer_yearling if first <= day <= last else rules.winter_yearling])
     heat = heat_mortality_per_d(temperature_c, rules.heat_from_c, *rules.heat_c)
     return Dangers(predation, parameters.floaters.risk, float(heat), *rules.heat_length, a / rules.starves_below**b, b)
 
@@ -71,14 +73,21 @@ def exposure(holding: float, floater_risk: float) -> float:
 
 
 @compiled
-def die(fish: FishColumns, today: Dangers, uniform: Array, books: Books, day: int) -> None:
-    """Expected deaths are rounded up or down at random, so that fish stay whole, and a lone fish lives or dies."""
+def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: Books, day: int) -> None:
+    """Causes share the deaths by their rates. Numbers are rounded up or down at random, so that fish stay whole."""
     for i in range(len(fish.id)):
         predation, heat = risks_per_d(fish.stage[i], fish.length_mm[i], today)
         predation *= exposure(fish.holding[i], today.floater_risk)
-        for fate, rate, chance in ((HEAT, heat, uniform[0, i]), (PREDATION, predation, uniform[1, i])):
-            dead = floor(chance - fish.worth[i] * expm1(-rate))
-            if dead > 0:
-                lose(fish, i, dead, fate, books, day)
+        stranding, washout = flow_risks_per_d(fish.stage[i], fish.length_mm[i], fish.cell[i], water)
+        total = predation + heat + stranding + washout
+        dead = floor(uniform[0, i] - fish.worth[i] * expm1(-total))
+        if dead > 0:
+            rates, booked = 0.0, 0
+            for fate, rate in ((PREDATION, predation), (HEAT, heat), (STRANDING, stranding), (WASHOUT, washout)):
+                rates += rate
+                number = floor(uniform[1, i] + dead * (rates / total)) - booked
+                if number > 0:
+                    lose(fish, i, number, fate, books, day)
+                    booked += number
         if fish.losing_days[i] > 0 and fish.length_mm[i] > today.starving_a * fish.weight_g[i] ** today.starving_b:
             lose(fish, i, fish.worth[i], STARVATION, books, day)

@@ -2,12 +2,14 @@
 
 from math import inf
 
+import numpy as np
+
 from fishcore._compiled import Array, Records, compiled
 from river_abm.community import FishColumns
 from river_abm.feeding import Stations
+from river_abm.flow_risks import Water, flow_risks_per_d
 from river_abm.growth import gain_at_g, needs
 from river_abm.mortality import Dangers, exposure, risks_per_d
-from river_abm.names import CELLS
 
 __all__ = ["risk_over_growth"]
 
@@ -19,29 +21,46 @@ def risk_over_growth(risk_per_d: float, gain_g: float) -> float:
 
 
 @compiled
-def move(
-    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, downstream: Array, patience_d: int
-) -> None:
-    """Move to a lower ratio of risk to growth, with two exceptions.
+def neighbours(depth_m: Array) -> Array:
+    """For each cell, the nearest wet one upstream and downstream. At an end both are the same, or else it is itself."""
+    count = len(depth_m)
+    found = np.full((count, 2), -1)
+    for cell in range(1, count):
+        found[cell, 0] = cell - 1 if depth_m[cell - 1] > 0 else found[cell - 1, 0]
+        found[-cell - 1, 1] = count - cell if depth_m[-cell] > 0 else found[-cell, 1]
+    for cell in range(count):
+        if found[cell].min() < 0:
+            found[cell] = found[cell].max() if found[cell].max() >= 0 else cell
+    return found
 
-    A floater always takes a free station, and a fish that has lost weight for `patience_d` days always moves.
-    Fish move heaviest first, and each sees where the others have gone.
+
+@compiled
+def move(
+    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, water: Water, ways: Array, patience_d: int
+) -> None:
+    """Move to a lower ratio of risk to growth. `ways` are 0 to look upstream, and 1 to look downstream.
+
+    A floater always takes a free station. A fish that has lost weight for `patience_d` days always moves, and so does
+    one whose cell is dry. Fish move heaviest first, and each sees where the others have gone.
     """
+    beside = neighbours(water.depth_m)
     for i in range(len(fish.id)):
-        here, stage = fish.cell[i], fish.stage[i]
-        there = here + 1 if (downstream[i] and here < CELLS - 1) or here == 0 else here - 1
-        free = max(stations.places[stage, there] - stations.fish[stage, there], 0.0)
-        holding = 1.0 if fish.weight_g[i] > stations.lightest_g[stage, there] else min(free / fish.worth[i], 1.0)
-        going = fish.losing_days[i] >= patience_d or min(free / fish.worth[i], 1.0) > fish.holding[i]
+        here, stage, length_mm = fish.cell[i], fish.stage[i], fish.length_mm[i]
+        there = beside[here, ways[i]]
+        free = min(max(stations.places[stage, there] - stations.fish[stage, there], 0.0) / fish.worth[i], 1.0)
+        holding = 1.0 if fish.weight_g[i] > stations.lightest_g[stage, there] else free
+        going = fish.losing_days[i] >= patience_d or free > fish.holding[i] or water.depth_m[here] == 0
         if not going:
-            own, (predation, heat) = traits[stage], risks_per_d(stage, fish.length_mm[i], today)
+            own, (predation, heat) = traits[stage], risks_per_d(stage, length_mm, today)
             need = needs(fish, i, own)
+            risk = heat + sum(flow_risks_per_d(stage, length_mm, here, water))
             staying = risk_over_growth(
-                heat + predation * exposure(fish.holding[i], today.floater_risk),
+                risk + predation * exposure(fish.holding[i], today.floater_risk),
                 gain_at_g(fish, i, here, fish.holding[i], stations, own, need),
             )
+            risk = heat + sum(flow_risks_per_d(stage, length_mm, there, water))
             going = staying > risk_over_growth(
-                heat + predation * exposure(holding, today.floater_risk),
+                risk + predation * exposure(holding, today.floater_risk),
                 gain_at_g(fish, i, there, holding, stations, own, need),
             )
         if going:

@@ -3,14 +3,15 @@
 __all__ = ["SPECIES"]
 
 SPECIES = ("steelhead",)
-CELLS = 100
+CELLS = 100  # unless the reach is surveyed
 
 STAGES = ("fry", "parr", "yearling")
 FRY, PARR, YEARLING = range(3)
 AGES = 4  # the tables count ages 0, 1, 2, and 3 or more
 
-FATES = ("died_predation", "died_heat", "died_starvation", "died_other", "left")
-PREDATION, HEAT, STARVATION, OTHER, SMOLTED = range(5)
-REDD_FATES = ("predation", "heat", "scour", "siltation", "other")
+FATES = ("died_predation", "died_heat", "died_starvation", "died_stranding", "died_washout", "died_other", "left")
+PREDATION, HEAT, STARVATION, STRANDING, WASHOUT, OTHER, SMOLTED = range(7)
+REDD_FATES = ("predation", "heat", "scour", "siltation", "dewatering", "other")
 
-SPIN_UP_YEARS = 5
+SPIN_UP_YEARS = 5  # which the thesis leaves out of its statistics
+EMPTY_YEARS = 3  # in which a river that starts empty lacks smolts of some age

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
 from fishcore.parameters import (
     Catalogue,
@@ -23,6 +23,7 @@ from fishcore.parameters import (
     Wisconsin,
     require,
 )
+from river_abm.revisions import REVISIONS
 
 __all__ = ["CATALOGUE", "RiverParameters"]
 
@@ -32,9 +33,18 @@ Millimetres = Annotated[float, Field(ge=5, le=2000)]
 Predation = tuple[Rate, Annotated[float, Field(ge=0, le=1000)], Annotated[float, Field(ge=-5, le=0)]]
 Span = Annotated[float, Field(ge=1, le=365)]
 Hump = tuple[Multiplier, Multiplier, Day, Span, Day, Span]
+Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Ratio = Annotated[float, Field(ge=-10, le=10)]
+
+
+def _flow_or_auto(value: Any) -> Any:
+    is_flow = type(value) in (int, float) and 1e-6 <= value <= 1e6
+    require(is_flow or value == "auto", f'it must be a flow from 1e-06 to 1e+06 m3/s, or "auto", and not {value!r}')
+    return float(value) if is_flow else value
 
 
 class Channel(Parameters):
+    reference_flow_m3_s: Annotated[float | Literal["auto"], PlainValidator(_flow_or_auto)] = "auto"
     cell_length_m: Metres
     length_cv: Spread
     width_m: tuple[Metres, Metres]
@@ -53,11 +63,13 @@ class Flow(Parameters):
 
 class Summer(Parameters):
     change_c: Annotated[float, Field(ge=-20, le=20)]
+    half_span_d: Annotated[float, Field(ge=1, le=10_000)]
 
 
 class Drift(Parameters):
     hump: Hump
     noise_cv: Spread
+    persistence: Annotated[float, Field(ge=0, lt=1)]
     energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
 
 
@@ -70,24 +82,65 @@ class Agents(Parameters):
 
 
 class Spawning(Parameters):
-    females: Annotated[int, Field(ge=0, le=1_000_000)]
+    females: Count
     days: tuple[Day, Day]
     temperature_c: tuple[Celsius, Celsius]
     least_depth_m: NonNegative
     most_velocity_m_s: NonNegative
     gravel: tuple[Fraction, Fraction]
     length_mm: tuple[Millimetres, Annotated[float, Field(ge=0, le=200)]]
+    yearly_length_cv: Annotated[float, Field(ge=0, le=0.2)]
     fecundity: tuple[Rate, Annotated[float, Field(ge=0, le=4)]]
     viable: Fraction
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        for name in ("days", "temperature_c", "gravel"):
+        for name in ("temperature_c", "gravel"):
             require(getattr(self, name)[0] <= getattr(self, name)[1], f"{name} must run from low to high")
         return self
 
 
+class Initial(Parameters):
+    number: tuple[Count, Count, Count]
+    length_mm: tuple[Millimetres, Millimetres, Millimetres]
+    length_cv: Spread
+
+
+class Residents(Parameters):
+    share: Fraction
+    spawn: bool
+    mature_age: Annotated[int, Field(ge=1, le=20)]
+    mature_mm: Millimetres
+    female_share: Fraction
+    weight_loss: Spread
+
+
+class Stranding(Parameters):
+    multiplier: Multiplier
+    depths: tuple[Ratio, Ratio]
+    safe_shrinkage: Annotated[float, Field(ge=0, lt=1)]
+    caught: Annotated[float, Field(ge=0, lt=1)]
+
+    @model_validator(mode="after")
+    def _falling(self) -> Self:
+        require(self.depths[0] >= self.depths[1] + 0.01, "depths must fall")
+        return self
+
+
+class Washout(Parameters):
+    multiplier: Multiplier
+    speeds: tuple[Ratio, Ratio]
+    swimming: tuple[Annotated[float, Field(ge=0.01, le=10)], Rate]
+    swimming_warmth: tuple[Annotated[float, Field(ge=0.01, le=10)], Exponent, Exponent]
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        require(self.speeds[0] + 0.01 <= self.speeds[1], "speeds must rise")
+        return self
+
+
 class Heat(Parameters):
+    heat_from_c: Celsius
     heat_c: tuple[Celsius, Celsius]
 
     @model_validator(mode="after")
@@ -102,15 +155,16 @@ class Redd(Heat):
     predation_per_d: Rate
     scour: tuple[Positive, Rate]
     siltation: tuple[Positive, Rate]
+    dewatering: tuple[Fraction, Rate]
 
 
 class Mortality(Heat):
-    heat_from_c: Celsius
     heat_length: tuple[Millimetres, Annotated[float, Field(ge=0, le=5)]]
     starves_below: Annotated[float, Field(ge=0.05, le=1)]
     summer_days: tuple[Day, Day]
     young: Predation
     young_multiplier: Multiplier
+    fry_multiplier: Multiplier
     autumn_parr: Predation
     winter_yearling: Predation
     summer_yearling: Predation
@@ -119,6 +173,7 @@ class Mortality(Heat):
 class Feeding(Parameters):
     reach: tuple[NonNegative, Rate]
     yearling_season: Hump
+    off_season_scale: Multiplier
 
 
 class Floaters(Parameters):
@@ -129,6 +184,7 @@ class Floaters(Parameters):
 
 class Variation(Parameters):
     capture_cv: Spread
+    capture_persistence: Fraction
     consumption_cv: Spread
     respiration_cv: Spread
 
@@ -188,13 +244,17 @@ class RiverParameters(Parameters):
     drift: Drift
     inputs: RiverInputs
     agents: Agents
+    initial: Initial
     spawning: Spawning
+    residents: Residents
     redd: Redd
     life: Life
     feeding: Feeding
     floaters: Floaters
     variation: Variation
     mortality: Mortality
+    stranding: Stranding
+    washout: Washout
     smolting: Smolting
     fry: Stage
     parr: Stage
@@ -210,4 +270,4 @@ _SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
     **{f"warmer-{change}": {"summer.change_c": float(change)} for change in (2, 5, 10)},
 }
 
-CATALOGUE = Catalogue("river", RiverParameters, Path(__file__).parent, _SCENARIOS)
+CATALOGUE = Catalogue("river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS)

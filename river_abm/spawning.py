@@ -1,16 +1,15 @@
-"""Spawners, their redds, and the fry that emerge."""
+"""Eggs, and the life of a redd until its fry emerge."""
 
 import numpy as np
 
 from fishcore._compiled import Array
-from fishcore._state import Stateful
 from river_abm.community import Community
 from river_abm.environment import Environment
-from river_abm.mortality import heat_survival
-from river_abm.names import CELLS, FRY
+from river_abm.mortality import heat_mortality_per_d
 from river_abm.parameters import Redd
+from river_abm.recruitment import emerge
 
-__all__ = ["development_per_d", "eggs_per_female", "redd_mortality_per_d"]
+__all__ = ["development_per_d", "dewatering_per_d", "eggs_per_female", "redd_mortality_per_d"]
 
 
 def eggs_per_female(length_mm: Array, a: float, b: float) -> Array:
@@ -27,7 +26,7 @@ def development_per_d(temperature_c: float, a: float, b: float) -> float:
 def redd_mortality_per_d(velocity_m_s: Array, temperature_c: float, redd: Redd) -> Array:
     """Rows of mortality to predators, heat, scour and silt, with a column for each velocity."""
     (fast, scour), (slow, silt) = redd.scour, redd.siltation
-    heat = -np.log(max(heat_survival(temperature_c, *redd.heat_c), 1e-12))
+    heat = heat_mortality_per_d(temperature_c, redd.heat_from_c, *redd.heat_c)
     causes = (
         redd.predation_per_d,
         heat,
@@ -37,70 +36,33 @@ def redd_mortality_per_d(velocity_m_s: Array, temperature_c: float, redd: Redd) 
     return np.array(np.broadcast_arrays(*causes))
 
 
-class Spawners(Stateful):
-    """The year's females. Each is ready from a day of her own, and waits for a fit temperature and a fit cell."""
+def dewatering_per_d(depth_m: Array, dug_depth_m: Array, drying_share: float, dry_per_d: float) -> Array:
+    """Mortality in redds that the water has left.
 
-    _changing = ("_ready_days",)
-
-    def __init__(self, community: Community, dice: np.random.Generator) -> None:
-        self._community, self._dice, self._rules = community, dice, community.parameters.spawning
-        self._ready_days = np.zeros(0)
-
-    def spawn(self, environment: Environment) -> None:
-        """Dig today's redds, in suitable cells in proportion to their areas."""
-        rules, dice, cells, day = self._rules, self._dice, environment.cells, environment.day
-        (first, last), (coldest, warmest) = rules.days, rules.temperature_c
-        if day == first:
-            self._ready_days = first + (last - first) * dice.beta(3, 3, rules.females)
-        if not (first <= day <= last and coldest <= environment.temperature_c <= warmest):
-            return
-        areas, ready = cells.suit(rules) * cells.length_m * cells.width_m, self._ready_days <= day
-        if areas.any() and (count := int(ready.sum())):
-            self._ready_days = self._ready_days[~ready]
-            lengths_mm = np.maximum(dice.normal(*rules.length_mm, count), rules.length_mm[0] / 2)
-            eggs = np.round(rules.viable * eggs_per_female(lengths_mm, *rules.fecundity))
-            chosen, books = dice.choice(CELLS, count, p=areas / areas.sum()), self._community.books
-            self._community.redds.add(count, cell=chosen, worth=eggs)
-            np.add.at(books.laid, chosen, eggs)
-            np.add.at(books.redds, chosen, 1)
+    The shallowest redds dry once a cell falls to `drying_share` of its depth at spawning, and all have when it is
+    empty. The rate in a dry redd is inSTREAM's.
+    """
+    drying_m = drying_share * dug_depth_m
+    return dry_per_d * np.maximum(drying_m - depth_m, 0) / np.maximum(drying_m, 1e-9)
 
 
 def incubate(community: Community, environment: Environment, dice: np.random.Generator) -> None:
     """A day in the life of every redd. Those that are fully developed give up their fry."""
-    redds, rules = community.redds.columns, community.parameters.redd
+    redds, rules, cells = community.redds.columns, community.parameters.redd, environment.cells
     if not len(redds.id):
         return
-    rates = redd_mortality_per_d(environment.cells.velocity_m_s, environment.temperature_c, rules)
+    rates = np.vstack(
+        [
+            redd_mortality_per_d(cells.velocity_m_s[redds.cell], environment.temperature_c, rules),
+            dewatering_per_d(cells.depth_m[redds.cell], redds.dug_depth_m, *rules.dewatering),
+        ]
+    )
     total = rates.sum(axis=0)
-    dead = np.minimum(np.floor(-redds.worth * np.expm1(-total)[redds.cell] + dice.random(len(redds.id))), redds.worth)
+    dead = np.minimum(np.floor(-redds.worth * np.expm1(-total) + dice.random(len(redds.id))), redds.worth)
     redds.worth[:] -= dead
-    community.books.eggs_lost[:-1] += (rates / np.maximum(total, 1e-300)) @ np.bincount(redds.cell, dead, CELLS)
+    community.books.eggs_lost[:-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
     redds.development[:] += development_per_d(environment.temperature_c, *rules.development)
     if (done := (redds.development >= 1) | (redds.worth == 0)).any():
-        shares = np.bincount(redds.cell[done], minlength=CELLS) / community.books.redds.sum()
-        _emerge(community, np.bincount(redds.cell[done], redds.worth[done], CELLS), shares, dice)
+        shares = np.bincount(redds.cell[done], minlength=community.cells) / max(community.brood_redds, len(redds.id))
+        emerge(community, np.bincount(redds.cell[done], redds.worth[done], community.cells), shares, dice)
         community.redds.keep(~done)
-
-
-def _emerge(community: Community, fry: Array, shares: Array, dice: np.random.Generator) -> None:
-    """A cell's new fry are pooled, and get the share of the year's agents that they had of its redds."""
-    p, books = community.parameters, community.books
-    counts = np.minimum(np.maximum(np.round(shares * p.agents.per_age), 1), np.ceil(fry)).astype(int)
-    cells = np.repeat(np.arange(CELLS), counts)
-    rank = np.arange(len(cells)) - np.repeat(np.cumsum(counts) - counts, counts)
-    worth = np.floor(fry[cells] * (rank + 1) / counts[cells]) - np.floor(fry[cells] * rank / counts[cells])
-    worth += (rank + 1 == counts[cells]) * (fry[cells] % 1)
-    weight_g = (p.life.emergence_mm / p.life.length_weight[0]) ** (1 / p.life.length_weight[1])
-    spreads = np.array([p.variation.capture_cv, p.variation.consumption_cv, p.variation.respiration_cv])[:, None]
-    own = dict(
-        zip(
-            ("skill", "appetite", "metabolism"),
-            np.exp(spreads * dice.normal(size=(3, len(cells))) - spreads**2 / 2),
-            strict=True,
-        )
-    )
-    community.fish.add(
-        len(cells), cell=cells, stage=FRY, worth=worth, weight_g=weight_g, length_mm=p.life.emergence_mm, **own
-    )
-    books.entered[:] += fry.sum(), fry.sum() * weight_g
-    books.emerged[:] += fry

@@ -9,20 +9,27 @@ import pandas as pd
 from fishcore._workers import worker_pool
 from fishcore.calibration import check_seeds
 from fishcore.scorecard import Target, Tolerance, score, with_causes
-from river_abm.baseline import BASELINE, measure_run
+from river_abm.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
 from river_abm.model import RiverModel
 from river_abm.parameters import CATALOGUE
 
 __all__ = ["validate"]
 
-_YEARS, _QUICK_YEARS, _FINER = 10, 4, "twice the agents"
-_SMOLTS = {750: 630, 1500: 972, 6000: 1757, 12000: 1664}  # Table 3
+_YEARS, _QUICK_YEARS, _FINER = 10, 5, "twice the agents"
+_TABLE_3 = {  # by spawners: smolts and their SD, and smolt weight and its SD
+    750: (630, 285, 55, 12.4),
+    1500: (972, 376, 50.5, 9.8),
+    6000: (1757, 462, 56.1, 20.6),
+    12000: (1664, 518, 47.7, 17.1),
+}
 _SAME, _MORE, _FEWER = Tolerance.within(0, 15), Tolerance.sign(1), Tolerance.sign(-1)
 _BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "eggs", "biomass")]
+_COOLER = [f"cooler-{change}" for change in (2, 5, 10)]
+_FLOWS = [f"flow-x{factor}" for factor in (0.5, 0.75, 1.25, 1.5)]
 
 _RESPONSES = {  # a scenario, a quantity, and the scenario that it is compared with
-    **{(f"spawners-{count}", "smolt_weight_g", "baseline"): _SAME for count in _SMOLTS},
-    ("spawners-12000", "smolts", "spawners-6000"): _SAME,
+    **{(f"spawners-{count}", "smolt_weight_g", "baseline"): _SAME for count in _TABLE_3},
+    **{("spawners-12000", name, "spawners-6000"): _SAME for name in ("smolts", "parr")},
     **{
         (f"{kind}-flow-years", name, "baseline"): _SAME
         for kind in ("low", "high")
@@ -32,19 +39,34 @@ _RESPONSES = {  # a scenario, a quantity, and the scenario that it is compared w
     ("flow-x1.5", "smolts", "baseline"): _FEWER,
     ("flow-x0.75", "smolts", "flow-x1.5"): _FEWER,
     ("flow-x0.5", "smolts", "flow-x1.5"): _FEWER,
+    **{(arm, "parr", "baseline"): _FEWER for arm in _FLOWS[2:]},
     ("flow-x0.5", "age1_percent", "baseline"): _FEWER,
-    **{(f"cooler-{change}", "smolts", "baseline"): _MORE for change in (2, 5, 10)},
+    ("flow-x1.5", "age1_percent", "baseline"): _MORE,
+    **{(arm, "smolt_weight_g", "baseline"): _SAME for arm in _FLOWS},
+    **{("flow-x1.5", f"age{age}_smolt_weight_g", "flow-x0.5"): _MORE for age in (1, 2)},
+    **{(arm, name, "baseline"): _MORE for arm in _COOLER for name in ("smolts", "smolts_age1", "parr")},
+    **{(arm, "smolts_age2", "baseline"): _SAME for arm in _COOLER},
     ("cooler-10", "smolts", "cooler-5"): _MORE,
     ("warmer-2", "smolts", "baseline"): Tolerance.between(-100, -20),
+    ("warmer-2", "parr", "baseline"): _FEWER,
+    **{(arm, "smolt_weight_g", "baseline"): _SAME for arm in (*_COOLER, "warmer-2")},
 }
-_INFORMED = {  # the aim for the ages of smolts lies between the flow treatments', and the heat rule was set by warming
-    ("flow-x0.5", "age1_percent", "baseline"),
-    ("warmer-2", "smolts", "baseline"),
+_PLAUSIBLE = {
+    "least gain in October length from one age to the next, mm": _MORE,
+    "least gain in smolt weight from one age to the next, g": _MORE,
+    AUTUMN_WEIGHT: Tolerance.between(0.9, 1.3),
+    "percent of egg deaths from heat": Tolerance.between(0, 5),
 }
 _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches
-    "smolts_sd": "Our years are much alike: the synthetic flows have no floods, and no rate varies by year.",
-    "spawners-12000": "A floater gets a station as soon as predators free one, so extra fry are never wholly wasted.",
-    "flow-x1.5": "Scour at that flow is mild, and fewer fry are offset by less crowding and more drift.",
+    "smolt_weight_sd_g|12000: smolt_weight_g$": (
+        "Crowding kills our young and does not stunt them, so smolts weigh the same at any number of spawners."
+    ),
+    r"spawners-\d+: smolts$": (
+        "Our curve bends at fewer spawners. Milder penalties for floaters steepen it, but then it never levels off."
+    ),
+    "flow-x0.75": "The two flows lose about as many smolts, one by slower growth and the other by losing fry.",
+    "smolts_age2": "Cooling raises the number of parr as well as their growth, so more are left to smolt at age 2.",
+    "cooler-2": "Heat kills few fish in a usual summer, so a little cooling changes less than chance does.",
 }
 
 
@@ -56,11 +78,11 @@ def validate(
     workers: int | None = None,
     on_run: Callable[[int], object] | None = None,
 ) -> pd.DataFrame:
-    """Run every scenario for ten years, or four if `quick`, and return the scorecard for the second half of them.
+    """Run every scenario for ten years, or five if `quick`, and score the years with fish of every age.
 
     `on_run` is called after each run with the total number of runs.
     """
-    check_seeds(seeds)
+    check_seeds(seeds, seen=(102,))
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     finer = common | {"agents.per_age": 2 * CATALOGUE.resolve(overrides=common).agents.per_age}
     arms = {_FINER: ("baseline", finer)} | {name: (name, common) for name in CATALOGUE.scenarios}
@@ -71,7 +93,7 @@ def validate(
     replicates = []
     for seed in seeds:
         results = {name: value for name, value in measured["baseline", seed].items() if name not in _BOOKS}
-        results |= {f"{arm}: {name}": measured[arm, seed][name] for arm in arms for name in ("smolts", "parr")}
+        results |= {f"{arm}: {name}": measured[arm, seed][name] for arm in arms for name in measured[arm, seed]}
         for arm, name, control in [*_RESPONSES, (_FINER, "smolts", "baseline")]:
             results[_change(arm, name, control)] = 100 * (
                 measured[arm, seed][name] / (measured[control, seed][name] or np.nan) - 1
@@ -88,20 +110,32 @@ def _change(arm: str, name: str, control: str) -> str:
 
 
 def _targets() -> list[Target]:
+    """Rules were chosen in sight of every treatment but the years of low and high flow, so only those are predicted."""
     none = Tolerance.between(0, 1)
+    levels = {
+        f"spawners-{count}: {name}": (value, tolerance)
+        for count, (smolts, smolts_sd, weight_g, weight_sd_g) in _TABLE_3.items()
+        for name, value, tolerance in (
+            ("smolts", smolts, Tolerance.percent(smolts, 25)),
+            ("smolts_sd", smolts_sd, Tolerance.factor(smolts_sd, 2)),
+            ("smolt_weight_g", weight_g, Tolerance.percent(weight_g, 15)),
+            ("smolt_weight_sd_g", weight_sd_g, Tolerance.factor(weight_sd_g, 2)),
+        )
+    }
     targets = [
         *BASELINE.values(),
         Target("warmer-5: parr", 0, none, "fitted"),  # the summer's peak and the heat rule were chosen to give this
-        Target("smolts_sd", 510, Tolerance.factor(510, 2), "predicted"),
+        *(Target(name, *level, "informed") for name, level in levels.items()),
         *(
-            Target(f"spawners-{count}: smolts", n, Tolerance.percent(n, 25), "predicted")
-            for count, n in _SMOLTS.items()
+            Target(f"{arm}: age{age}_percent", None, Tolerance.between(50, 100), "informed")
+            for arm, age in (("flow-x0.5", 2), ("flow-x1.5", 1))
         ),
         *(
-            Target(_change(*key), None, tolerance, "informed" if key in _INFORMED else "predicted")
+            Target(_change(*key), None, tolerance, "predicted" if key[0].endswith("flow-years") else "informed")
             for key, tolerance in _RESPONSES.items()
         ),
         Target("warmer-10: parr", 0, none, "informed"),  # it follows from warmer-5
+        *(Target(name, None, tolerance, "check") for name, tolerance in _PLAUSIBLE.items()),
         Target(_change(_FINER, "smolts", "baseline"), None, _SAME, "check"),
         *(Target(name, None, Tolerance.between(0, 1e-9), "check") for name in _BOOKS),
         Target("tables that differ on repeating a seed", None, Tolerance.between(0, 0), "check"),

@@ -9,10 +9,12 @@ from pytest import approx
 
 from apps.reports.marsh import render_report
 from fishcore import InputError, InputWarning
+from fishcore._checkpoints import Checkpoint
 from fishcore.runs import Run
 from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
-from river_abm import CATALOGUE
+from river_abm import CATALOGUE, RiverModel
+from river_abm.baseline import imbalances
 
 
 @pytest.fixture
@@ -29,10 +31,9 @@ def test_a_run_folder_opens_and_repeats(stored, fishsim):
 
 
 def test_a_config_opens(stored):
-    assert CATALOGUE.read_config(stored / "config-1.toml") == {
-        "spawning.females": 1200,
-        "spawning.fecundity": (0.18, 2.51),
-    }
+    with pytest.warns(InputWarning, match="version 1 of the river's rules"):
+        values = CATALOGUE.read_config(stored / "config-1.toml")
+    assert values == {"spawning.females": 1200, "spawning.fecundity": (0.18, 2.51)}
 
 
 @pytest.mark.parametrize(("name", "column", "value"), [("ages", "spawners", 31.275568), ("stock", "stock", 224.478672)])
@@ -41,12 +42,33 @@ def test_a_fitted_model_opens_and_projects(stored, name, column, value):
     assert annual[column].iloc[-1] == approx(value)
 
 
-def test_a_sweep_is_recognised_and_none_of_its_runs_is_done_again(stored, fishsim, monkeypatch):
+def test_a_sweeps_finished_run_is_recognised_and_not_done_again(stored, fishsim):
+    (done,) = (stored / "checkpoint-1-sweep/runs").glob("*/run.json")
+    before = done.stat().st_mtime_ns
+    assert fishsim("resume", "checkpoint-1-sweep", "--workers", 1)[0] == 0
+    assert (done.stat().st_mtime_ns, len(list(done.parents[1].iterdir()))) == (before, 2)
+
+
+def test_an_older_river_sweep_is_kept_aside(stored, fishsim):
     before = (stored / "sweep-1/annual.csv").read_bytes()
-    monkeypatch.setattr("fishcore.sweeps.executors.perform", pytest.fail)
     options = "--vary flow.multiplier=0.5,1 --days 2 --workers 1 --out sweep-1"
-    assert fishsim("sweep", "river", *options.split())[0] == 0
-    assert (stored / "sweep-1/annual.csv").read_bytes() == before
+    code, _, err = fishsim("sweep", "river", *options.split())
+    assert (code, err.count("version 1 of the river's rules")) == (0, 1)
+    assert (stored / "sweep-1/rules-1/annual.csv").read_bytes() == before
+
+
+def test_the_rivers_former_defaults_are_those_of_the_release(stored):
+    released = Run.load(stored / "sweep-1/runs/3254448cde070c15-1").record["parameters"]
+    former = CATALOGUE.resolve(overrides=CATALOGUE.revisions[0].defaults_before)
+    assert CATALOGUE.resolve(overrides=released | {"flow.multiplier": 1.0}, base=former) == former
+
+
+def test_an_older_river_checkpoint_runs_on_into_later_years_with_its_books_balanced(stored):
+    with pytest.warns(InputWarning, match="version 1 of the river's rules"):
+        model = Checkpoint.open(stored / "checkpoint-1-river").model(RiverModel)
+    run = model.run(days=400)
+    assert max(imbalances(run).values()) < 1e-9
+    assert run.tables["annual"]["parr"][0] > 0
 
 
 @pytest.mark.parametrize(

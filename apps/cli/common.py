@@ -35,7 +35,9 @@ Force = Annotated[bool, typer.Option("--force", help="Overwrite files of the sam
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. [default: one per core]")]
 Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rougher and faster.")]
 Days = Annotated[int | None, typer.Option(help="Days to run.")]
-Years = Annotated[int | None, typer.Option(help="[default: marsh 1, lake 200, river 10, walleye 500, shad 100]")]
+Years = Annotated[
+    int | None, typer.Option(help="[default: marsh 1, lake 200, river 10 or its records, walleye 500, shad 100]")
+]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
 CheckpointEvery = Annotated[
     float | None,

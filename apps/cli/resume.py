@@ -1,5 +1,6 @@
 """`fishsim resume`."""
 
+from contextlib import chdir
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -71,8 +72,12 @@ def _resume_experiment(checkpoint: "Checkpoint", **executor: Any) -> None:
     damaged = InputError(f"The checkpoint in {checkpoint.folder} is damaged. Give the original command again.")
     if not (command and isinstance(arguments, dict) and arguments.keys().isdisjoint(NOT_REMEMBERED)):
         raise damaged
+    out, directory = checkpoint.folder, Path(str(checkpoint.plan.get("directory", ".")))
+    elsewhere = directory.is_dir() and not directory.samefile(".")
+    out = out.absolute() if elsewhere else out
     try:  # a study may have been stopped among its own tables, and a sweep knows its folder by sweep.json
-        validate_call(command)(**arguments, out=checkpoint.folder, force=command is study, **executor)
+        with chdir(directory if elsewhere else "."):
+            validate_call(command)(**arguments, out=out, force=command is study, **executor)
     except ValidationError:
         raise damaged from None
 

@@ -46,6 +46,9 @@ def run(
     force: Force = False,
     temperature: files.Temperature = None,
     flow: files.Flow = None,
+    reach: files.Reach = None,
+    spawners: files.Spawners = None,
+    start: files.Start = None,
     habitat: files.Habitat = None,
     elevation: files.Elevation = None,
     water_level: files.WaterLevel = None,
@@ -67,20 +70,20 @@ def run(
     check_out(out, force)
     model = _build(known, arguments)
     if known.takes("days"):
-        start, span = model.results(), {"days": model._checked_span(arguments["days"], arguments["years"])}
+        first, span = model.results(), {"days": model._checked_span(arguments["days"], arguments["years"])}
     else:  # such a model takes a moment, and may yet refuse its parameters
-        start, span = model.run(years=arguments["years"]), {}
-    folder = start.prepare(out or unused_folder(f"{system}-{start.record['scenario']}"), force=force)
+        first, span = model.run(years=arguments["years"]), {}
+    folder = first.prepare(out or unused_folder(f"{system}-{first.record['scenario']}"), force=force)
     if animate:
         prepare_folder(animate.parent, force=True)
-    checkpoint = Checkpoint.begin(folder, {**start.record, **span, **({"clip": animate.name} if animate else {})})
+    checkpoint = Checkpoint.begin(folder, {**first.record, **span, **({"clip": animate.name} if animate else {})})
     checkpoint.every_s = checkpoint_every
-    for file in start.record["inputs"].values():
+    for file in first.record["inputs"].values():
         tell(f"Read {file['read']}")
     with resumable(folder):
         if span:
             tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
-        save_and_report(known, run_days(model, checkpoint, animate) if span else start, checkpoint)
+        save_and_report(known, run_days(model, checkpoint, animate) if span else first, checkpoint)
 
 
 def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run":
@@ -132,7 +135,7 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
 
 
 def _build(known: Known, arguments: dict[str, Any]) -> Any:
-    options, seed = known.given(**{name: arguments[name] for name in files.NAMES}), arguments["seed"]
+    options, seed = known.given(**{name: arguments[name] for name in (*files.NAMES, "start")}), arguments["seed"]
     if known.takes("seed"):
         options["seed"] = 1 if seed is None else seed
     elif seed is not None:

@@ -56,7 +56,10 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     recipe.require_system(known.name)
     recipe.warn_of_versions()
     given = {name: value for name, value in arguments.items() if value is not None}
-    recorded: dict[str, Any] = {"seed": recipe.seed, **recipe.files(known.model_class, but=given)}
+    recorded: dict[str, Any] = recipe.options(known.model_class) | recipe.files(
+        known.model_class, but={*given, *varied}
+    )
+    recorded = {name: value for name, value in recorded.items() if name not in varied}
     if "scenario" not in varied:
         recorded["scenario"] = recipe.scenario
     if not given.keys() & {"days", "years"}:

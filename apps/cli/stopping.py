@@ -9,6 +9,7 @@ from typing import Any
 
 import typer
 
+from apps.cli import files
 from apps.cli.common import progress_bar, tell
 from fishcore.errors import WriteError
 
@@ -61,13 +62,16 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
 
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
     kept = {name: str(value.absolute()) if isinstance(value, Path) else value for name, value in kept.items()}
+    plan: dict[str, Any] = {"command": command, "arguments": kept}
+    if any(setting.partition("=")[0].strip(" -").replace("-", "_") in files.NAMES for setting in kept.get("vary", ())):
+        plan["directory"] = str(Path.cwd())  # varied files label the tables, and so keep the names that were typed
     begun: list[Checkpoint] = []
 
     @contextmanager
     def bar() -> Iterator[Callable[..., None]]:
         def after_run(total: int | None = None) -> None:
             if not begun and not arguments.get("runs"):
-                begun.append(Checkpoint.begin(arguments["out"], {"command": command, "arguments": kept}))
+                begun.append(Checkpoint.begin(arguments["out"], plan))
             advance(total)
 
         with progress_bar("Runs") as advance:

@@ -1,6 +1,5 @@
 """`fishsim sweep` and `fishsim sensitivity`."""
 
-import json
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -31,16 +30,20 @@ __all__: list[str] = []
 _Out = Annotated[Path, typer.Option(help="A folder in which each run is saved as it ends.")]
 _Replicates = Annotated[int, typer.Option(help="Runs of each treatment, all treatments on the same seeds.")]
 _Seed = Annotated[int | None, typer.Option(help="The first replicate's seed. [default: 1]")]
-_MOST_SUMMARISED, _MOST_REMARKS = 40, 8
+_MOST_SUMMARISED = 40
 
 
 def sweep(
     system: System,
     out: _Out,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=A,B,C", help="A parameter, or scenario. Repeat to cross them.")
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="A parameter, scenario, or a file such as flow. Repeat to cross them."),
     ] = None,
     replicates: _Replicates = 1,
+    outputs: Annotated[
+        list[str] | None, typer.Option("--output", help="A column of annual.csv to report on. [default: the main ones]")
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     scenario: Scenario = None,
@@ -52,31 +55,43 @@ def sweep(
     force: Force = False,
     temperature: files.Temperature = None,
     flow: files.Flow = None,
+    reach: files.Reach = None,
+    spawners: files.Spawners = None,
+    start: files.Start = None,
     habitat: files.Habitat = None,
     elevation: files.Elevation = None,
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
 ) -> None:
-    """Run every combination of some parameters' values, and join their annual tables. Exits 1 if any run failed."""
+    """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
+    from apps.reports.sweep import answer, summarise, write_report
     from fishcore.sweeps.experiment import Experiment
     from fishcore.sweeps.grid import cross, write_annual
+    from fishcore.sweeps.responses import Comparison
+    from fishcore.sweeps.sensitivity import check_output
 
     levels = _parse(vary)
+    known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
     arguments = with_recorded_run(known, arguments, levels)
     shared = _shared(known, arguments, levels)
     experiment = Experiment.of(known.model_class, cross(levels, replicates), replicates, shared.pop("seed"), shared)
+    for output in outputs or ():
+        check_output(experiment.treatments[0][1], output)
     with remembered("sweep", arguments) as bar:
         with bar() as advance:
             store, failures = experiment.run(out, workers, scheduler, force, advance)
         write_annual(experiment, store, out)
-    _pass_on_remarks(experiment, store)
-    if len(experiment.treatments) <= _MOST_SUMMARISED and len(failures) < len(experiment):
-        print_frame(
-            "Means over the replicates, without any settling years if the runs last twice as long",
-            _summary(known, experiment, store),
-        )
+        comparison = Comparison.of(experiment, store, list(dict.fromkeys(outputs or known.outputs.split())))
+        if comparison:
+            write_report(comparison, known.package.CATALOGUE, out)
+    if comparison:
+        for remark in comparison.remarks:
+            tell(remark)
+        if len(experiment.treatments) <= _MOST_SUMMARISED:
+            print_frame(f"Means over the replicates. {comparison.first.describe_years()}", summarise(comparison))
+        print(f"{answer(comparison)}\nReport: {out / 'report.html'}")
     print(f"Table of {len(experiment) - len(failures):,} runs: {out / 'annual.csv'}")
     if len(failures):
         tell(f"{len(failures):,} runs failed, and the same command will try them again. See {out / 'failures.csv'}.")
@@ -110,6 +125,9 @@ def sensitivity(
     force: Force = False,
     temperature: files.Temperature = None,
     flow: files.Flow = None,
+    reach: files.Reach = None,
+    spawners: files.Spawners = None,
+    start: files.Start = None,
     habitat: files.Habitat = None,
     elevation: files.Elevation = None,
     water_level: files.WaterLevel = None,
@@ -122,9 +140,9 @@ def sensitivity(
     from fishcore import sweeps
     from fishcore._writing import write_text
 
-    catalogue, start = known.package.CATALOGUE, with_recorded_run(known, arguments)
-    overrides = gather_overrides(catalogue, start["config"], start["settings"], start["scenario"])
-    current = catalogue.resolve(start["scenario"], overrides).flat()
+    catalogue, first = known.package.CATALOGUE, with_recorded_run(known, arguments)
+    overrides = gather_overrides(catalogue, first["config"], first["settings"], first["scenario"])
+    current = catalogue.resolve(first["scenario"], overrides).flat()
     arguments["vary"] = [_as_range(setting, current) for setting in vary]
     ranges: dict[str, Any] = _parse(arguments["vary"])
     arguments = with_recorded_run(known, arguments, ranges)
@@ -140,18 +158,21 @@ def sensitivity(
 
 
 def _parse(settings: list[str] | None) -> dict[str, list[Any]]:
-    """Each KEY=A,B,C. A value may itself be a list, in brackets."""
+    """Each KEY=A,B,C. A value may itself be a list, in brackets, or a file."""
     from fishcore.parameters import parse_setting
 
     levels = {}
     for setting in settings or []:
         key, equals, values = (part.strip() for part in setting.partition("="))
+        key = name if (name := key.lstrip("-").replace("-", "_")) in files.NAMES else key
         parts = re.split(r",(?![^\[]*\])", values)
         if not (equals and all(map(str.strip, parts))):
             raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
         if key in levels:
             raise InputError(f"--vary names {key} twice. Give all its values at once.")
-        levels[key] = [parse_setting(f"{key}={part}")[1] for part in parts]
+        levels[key] = [
+            Path(part.strip()) if key in files.NAMES else parse_setting(f"{key}={part}")[1] for part in parts
+        ]
     return levels
 
 
@@ -176,40 +197,6 @@ def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> 
     for name in varied.get("scenario", []):
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
             raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
-    given = known.given(days=arguments["days"], **{name: arguments[name] for name in files.NAMES})
+    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start")})
     seed = 1 if arguments["seed"] is None else arguments["seed"]
     return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}
-
-
-def _pass_on_remarks(experiment: Any, store: Any) -> None:
-    """Say what the runs read, and the first few things that they warned of."""
-    remarks: dict[str, None] = {}
-    for _, job in experiment:
-        if store.has(job) and len(remarks) < _MOST_REMARKS:
-            record = json.loads((store.path(job) / "run.json").read_text(encoding="utf-8"))
-            read = [f"Read {file['read']}" for file in record["inputs"].values()]
-            remarks |= dict.fromkeys(
-                [*read, *(f"A run says: {said}" for said in record["warnings"] + record.get("notes", []))]
-            )
-    for remark in remarks:
-        tell(remark)
-
-
-def _summary(known: Known, experiment: Any, store: Any) -> Any:
-    from dataclasses import replace
-
-    import pandas as pd
-
-    from fishcore.sweeps.sensitivity import outcome
-
-    rows = []
-    for treatment, job in experiment.treatments:
-        done = [own for seed in experiment.seeds if store.has(own := replace(job, seed=seed))]
-        values = pd.DataFrame(
-            ({name: outcome(run, name) for name in known.outputs.split()} for run in map(store.load, done)),
-            columns=known.outputs.split(),
-        )
-        rows.append(
-            {**{key: str(value) for key, value in treatment.items()}, "runs": len(done), **values.astype(float).mean()}
-        )
-    return pd.DataFrame(rows)

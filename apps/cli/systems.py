@@ -58,7 +58,13 @@ SYSTEMS = {
             "grass_shrimp.production_g gulf_killifish.production_g",
         ),
         Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "yellow_perch.spawners walleye.spawners"),
-        Known("river", "river_abm", "RiverModel", f"{_INDIVIDUALS} flow temperature", "smolts smolt_weight_g"),
+        Known(
+            "river",
+            "river_abm",
+            "RiverModel",
+            f"{_INDIVIDUALS} flow temperature reach spawners start",
+            "smolts smolt_weight_g parr",
+        ),
         Known("walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers", "yield_kg biomass_kg"),
         Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0", "abundance"),
     )

@@ -34,7 +34,7 @@ def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
         axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, color=colour, label=label(column))
     axes.set(xlabel=name, xlim=(0, 100))
     axes.invert_yaxis()
-    legend(figure, columns=4 if len(colours) > 6 else 6)
+    legend(figure, columns=(len(colours) + 1) // 2 if len(colours) > 6 else 6)
     return figure
 
 

@@ -46,9 +46,8 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
 
 
 def settled(run: Run, name: str) -> pd.DataFrame:
-    """A table without the years in which the model was settling, if it ran for as long again, or a last part-year."""
-    table, whole, spin_up = run.tables[name], max(run.record["days"] // 365, 1), run.record["spin_up_years"]
-    return table[table["year"].between(spin_up + 1 if whole >= 2 * spin_up else 1, whole)]
+    """A table's rows for the years that a summary should average."""
+    return run.tables[name][run.tables[name]["year"].isin(run.settled_years)]
 
 
 def _png(figure: Figure) -> str:

@@ -27,9 +27,11 @@ def summarise(run: Run) -> pd.DataFrame:
     table = annual[list(_SUMMARY)].mean().rename(_SUMMARY).to_frame().T
     smolts = annual["smolts"].sum()
     table["Smolt weight (g)"] = (annual["smolts"] * annual["smolt_weight_g"]).sum() / smolts if smolts else None
-    table.attrs["period"] = f"means of years {annual['year'].min()} to {annual['year'].max()}"
-    young = ["The river starts empty, so its first smolts leave in year 2."] * (run.record["days"] < 365 + 150)
-    table.attrs["remark"] = " ".join([*run.record["notes"], *young])
+    if annual.get("residents", pd.Series()).any():
+        table["Residents at year's end"] = annual["residents"].mean()
+    first, last = annual.get("calendar_year", annual["year"]).iloc[[0, -1]]
+    table.attrs["period"] = f"means of years {first} to {last}" if last > first else f"results of year {last}"
+    table.attrs["remark"] = " ".join([*run.record["notes"], *[run.describe_years()] * run.is_too_short])
     return table
 
 
@@ -37,10 +39,10 @@ def render_report(run: Run) -> str:
     """The run as an HTML page, with figures after Bolduc's (2006) Figures 7 to 11."""
     summary, record = summarise(run), run.record
     by_age, deaths, environment = (settled(run, name) for name in ("by_age", "deaths", "environment"))
-    flows = "The flows are synthetic, with the means of Table 2. " * (record["flows"] == "synthetic")
     sections = [
         Section("Summary", f"The {summary.attrs['period']}. {summary.attrs['remark']}", summary),
         Section("Smolts by age", "Every year of the run (Figure 7).", figures.smolts(run.tables["smolts"])),
+        Section("Day by day", "The fish of each age, over the flow that they met.", figures.history(run)),
         Section(
             "Length and density through the year",
             "Means for each day, with the middle 80% of years shaded (Figures 8 to 11). The largest leave in May.",
@@ -51,10 +53,24 @@ def render_report(run: Run) -> str:
         ),
         Section(
             "The river",
-            f"{flows}The mean for each day, with the middle 80% of years shaded.",
+            f"{_describe_river(run)} The lines are the mean for each day, with the middle 80% of years shaded.",
             figures.water(environment),
         ),
         provenance(run, CATALOGUE),
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
     return render_page("River steelhead", f"{subtitle} Figure and table numbers are those of Bolduc (2006).", sections)
+
+
+def _describe_river(run: Run) -> str:
+    record, cells = run.record, run.tables["cells"]
+    flows = "The flows are synthetic, with the means of Table 2. " * (record["flows"] == "synthetic")
+    if "reference_flow_m3_s" not in record:
+        return flows
+    shape = f"{cells['width_m'].mean():.3g} m wide and {cells['depth_m'].mean():.2g} m deep on average"
+    shape += f" at {record['reference_flow_m3_s']:.4g} m³/s"
+    if "reach" in record["inputs"]:
+        return f"{flows}The surveyed cells are {shape}."
+    assumed = record["parameters"]["channel.reference_flow_m3_s"] == "auto" and not flows
+    origin = ", which is the record's mean, as channel.reference_flow_m3_s was not given" * assumed
+    return f"{flows}The channel is assumed, and is {shape}{origin}."

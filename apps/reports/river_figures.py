@@ -6,11 +6,22 @@ from matplotlib.ticker import MaxNLocator
 
 from apps.reports.drawing import band, legend, month_axis, shares
 from fishcore._palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
+from fishcore.runs import Run
 
 __all__: list[str] = []
 
 AGES = {0: ("Age 0", GREEN), 1: ("Age 1", BLUE), 2: ("Age 2", ORANGE), 3: ("Age 3 or more", PINK)}
-_CAUSES = {"predation": BLUE, "heat": RED, "starvation": YELLOW, "scour": SKY, "siltation": ORANGE, "other": GREY}
+_CAUSES = {
+    "predation": BLUE,
+    "heat": RED,
+    "starvation": YELLOW,
+    "scour": SKY,
+    "siltation": ORANGE,
+    "washout": GREEN,
+    "stranding": PINK,
+    "dewatering": "#000000",
+    "other": GREY,
+}
 _WATER = {
     "flow_m3_s": "Flow (m³/s)",
     "temperature_c": "Temperature (°C)",
@@ -23,6 +34,7 @@ def smolts(table: pd.DataFrame) -> Figure:
     """Each year's smolts and their weights, by age."""
     figure = Figure((11, 3.8), layout="constrained")
     (left, right), below = figure.subplots(1, 2), 0
+    table = table.assign(year=table.get("calendar_year", table["year"]))
     for age, rows in table.groupby("age"):
         name, colour = AGES[age]
         left.bar(rows["year"], rows["smolts"], bottom=below, color=colour, label=name)
@@ -30,10 +42,33 @@ def smolts(table: pd.DataFrame) -> Figure:
         below += rows["smolts"].to_numpy()
     left.set_ylim(0, 1.08 * table.groupby("year")["smolts"].sum().max() or 1)
     for axes, name in ((left, "Smolts"), (right, "Mean weight (g)")):
-        axes.set(
-            xlabel="Year", ylabel=name, ylim=(0, max(axes.get_ylim()[1], 1)), xlim=(0.4, table["year"].max() + 0.6)
-        )
+        axes.set(xlabel="Year", ylabel=name, ylim=(0, max(axes.get_ylim()[1], 1)))
+        axes.set_xlim(table["year"].min() - 0.6, table["year"].max() + 0.6)
+        axes.ticklabel_format(useOffset=False)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    legend(figure)
+    return figure
+
+
+def history(run: Run) -> Figure:
+    """The number of each age through the whole run, over its flows."""
+    figure = Figure((11, 5), layout="constrained")
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    fish, water = (
+        table.assign(time=table.get("calendar_year", table["year"]) + (table["day"] - 1) / 365)
+        for table in (run.tables["by_age"], run.tables["environment"])
+    )
+    for age, rows in fish.groupby("age"):
+        above.plot(rows["time"], rows["abundance"].where(rows["abundance"] > 0), color=AGES[age][1], label=AGES[age][0])
+    above.set(ylabel="Fish in the reach", **({"yscale": "log"} if fish["abundance"].any() else {"ylim": (0, 1)}))
+    below.plot(water["time"], water["flow_m3_s"], color=GREY, linewidth=1)
+    below.set(xlabel="Year, marked on 1 January", ylabel=_WATER["flow_m3_s"])
+    below.set(
+        **({"yscale": "log"} if water["flow_m3_s"].max() > 30 * water["flow_m3_s"].min() else {"ylim": (0, None)})
+    )
+    below.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    below.ticklabel_format(axis="x", useOffset=False)
+    figure.align_ylabels()
     legend(figure)
     return figure
 

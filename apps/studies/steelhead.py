@@ -33,13 +33,17 @@ def conduct(lab: Lab) -> Outcome:
     """Run every treatment of Table 1."""
     coarse = {"agents.per_age": 100} if lab.quick else {}
     arms = {name: {**coarse, **overrides} for name, overrides in CATALOGUE.scenarios.items()}
-    runs = lab.runs(RiverModel, arms, {"*": ("annual", "by_age")}, lab.seeds(), years=4 if lab.quick else 10)
+    runs = lab.runs(RiverModel, arms, {"*": ("annual", "by_age", "smolts")}, lab.seeds(), years=4 if lab.quick else 10)
     measured = {(_RIVER, arm, k): measure(run) for arm, own in runs.items() for k, run in enumerate(own, start=1)}
     table = measures({key: {name: values[name] for name in _NAMES} for key, values in measured.items()})
     means, summary = intervals(table), responses(table)
     sections = [
         Section("Smolts", "After Figures 13, 16, 17 and 19.", _draw(means)),
-        Section("Means", "For the second half of each run, beside Table 3.", side_by_side(means, _PUBLISHED)),
+        Section(
+            "Means",
+            "For the years after the river has filled with fish, beside Table 3.",
+            side_by_side(means, _PUBLISHED),
+        ),
         Section("Responses", "In percent.", side_by_side(summary)),
     ]
     tables = {

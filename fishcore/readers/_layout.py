@@ -122,7 +122,7 @@ def _header(
     """The titles of the columns and their units, either of which may be lacking."""
     rows = [cells for cells in above if len(cells) < 3 or not all(map(WIDTH_CODE.fullmatch, cells))]
     if all(len(cells) < width for cells in rows):  # NumPy and some loggers start the header with #
-        bare = ([cells[0].lstrip("# "), *cells[1:]] for cells in comments)
+        bare = ([cells[0].lstrip("#; "), *cells[1:]] for cells in comments)
         tails = (cells[1:] if len(cells) > width and not cells[0] else cells for cells in bare)
         rows += [cells for cells in tails if len(cells) >= width > 1 and _TIME_WORD.match(_cell(cells, key))]
     units = rows.pop() if len(rows) > 1 and len(rows[-2]) >= width and _are_units(rows[-2], rows[-1], key) else []

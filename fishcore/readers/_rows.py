@@ -51,8 +51,8 @@ def read_rows(
 
 
 def is_comment(cells: list[str]) -> bool:
-    """Whether a row starts with #."""
-    return "#" in cells[0] and bool(_COMMENT.match(cells[0]))
+    """Whether a row starts with #, or as in inSTREAM's files with a semicolon that is no separator."""
+    return cells[0].startswith(";") or ("#" in cells[0] and bool(_COMMENT.match(cells[0])))
 
 
 def _text_rows(path: Path | str, text: str, advice: str) -> Iterator[Row]:

@@ -61,19 +61,32 @@ def read_series(
     is "dmy" or "mdy" for dates such as 1/2/12, or "auto" to tell from the whole column. Messages call these two
     options `inputs.date_order` and, after the first of `names`, `inputs.flow_column` or the like.
     """
+    quantity = Quantity(names, unit, limits, rule_out, usgs_code)
+    regular, summary = read_dated(path, quantity, steps_per_day, longest_gap_days, date_order, column, shift_hours)
+    return as_years(path, regular, steps_per_day, summary + f"; shifted by {shift_hours:+g} h" * bool(shift_hours))
+
+
+def read_dated(
+    path: Path | str,
+    quantity: Quantity,
+    steps_per_day: int,
+    longest_gap_days: float,
+    date_order: str = "auto",
+    column: str | None = None,
+    shift_hours: float = 0.0,
+) -> tuple[pd.Series, str]:
+    """A record on its own dates, less 29 February, with NaN in its gaps. The text says what was read."""
     one_of("date order", date_order, DATE_ORDERS)
     _check_ends(path)
     table, parts = _dated_table(path)
     times = parse_times(path, {part: table.column(k) for part, k in parts.items()}, date_order, _ORDER_OPTION)
-    quantity = Quantity(names, unit, limits, rule_out, usgs_code)
     values, source, remark = read_quantity(path, table, quantity, column, skip=parts.values())
     record = _without_repeats(path, times.assign(value=values).dropna())
     first, last = record.index.min(), record.index.max()
     _check_span(path, first.year, last.year)
     regular = at_fixed_step(path, record, steps_per_day, shift_hours)
     gaps = describe_gaps(path, regular, steps_per_day, longest_gap_days)
-    summary = f"{Path(path).name}: {source}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}{remark}"
-    return as_years(path, regular, steps_per_day, summary + f"; shifted by {shift_hours:+g} h" * bool(shift_hours))
+    return regular, f"{Path(path).name}: {source}, {first:%Y-%m-%d} to {last:%Y-%m-%d}, {gaps}{remark}"
 
 
 def _check_span(path: Path | str, first: int, last: int) -> None:

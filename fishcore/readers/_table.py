@@ -42,6 +42,7 @@ def read_table(path: Path | str) -> pd.DataFrame:
         columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
     table = pd.DataFrame(columns, copy=False)
     table.attrs["source"] = str(path)
+    table.attrs["titles"] = dict(zip(names, layout.titles, strict=True))
     table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}
     return table
 

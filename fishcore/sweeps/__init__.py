@@ -1,6 +1,7 @@
 """Many runs of any model: crossed parameters with replicates, and sensitivity analysis."""
 
 from fishcore.sweeps.grid import sweep
+from fishcore.sweeps.responses import paired_responses
 from fishcore.sweeps.sensitivity import sensitivity
 
-__all__ = ["sensitivity", "sweep"]
+__all__ = ["paired_responses", "sensitivity", "sweep"]

@@ -17,13 +17,13 @@ from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.parameters import flatten
 from fishcore.runs import package_versions, read_record
 from fishcore.sweeps.executors import check_executor
-from fishcore.sweeps.jobs import Job, is_random
+from fishcore.sweeps.jobs import Job, is_argument, is_random
 from fishcore.sweeps.store import Store
 
 __all__: list[str] = []
 
 SWEEP_FORMAT, MOST_RUNS = 1, 100_000
-_RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "report.html")
+_RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "responses.csv", "causes.csv", "report.html")
 Progress = Callable[[int], object] | None
 
 
@@ -43,7 +43,7 @@ class Experiment:
         seed: int,
         settings: Mapping[str, Any],
     ) -> "Experiment":
-        """A treatment gives values by dotted key, or a `scenario`. `settings` are what all the runs share."""
+        """A treatment gives values by dotted key, a `scenario` or a file. `settings` are what all the runs share."""
         replicates, seed = whole_number("replicates", replicates, 1, MOST_RUNS), whole_number("seed", seed, 0, 2**62)
         check_size(len(treatments) * replicates)
         if replicates > 1 and not is_random(model):
@@ -54,16 +54,23 @@ class Experiment:
             )
         options = {name: value for name, value in settings.items() if value is not None}
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
-        options = {
-            name: Path(value).absolute() if isinstance(value, Path) else value for name, value in options.items()
-        }
-        shared, jobs = flatten(options.pop("overrides", {})), []
-        for treatment in treatments:
-            values = dict(treatment)
-            if clash := next((key for key in values if key in shared or key in options), None):
+        shared, tables = flatten(options.pop("overrides", {})), getattr(model, "_sweep_tables", ("annual",))
+
+        def job(treatment: Mapping[str, Any]) -> Job:
+            if clash := next((key for key in treatment if key in shared or key in options), None):
                 raise InputError(f"{clash} is both varied and set. Drop one.")
-            scenario = {"scenario": values.pop("scenario")} if "scenario" in values else {}
-            jobs.append((treatment, Job(model, options | scenario | {"overrides": shared | values}, span).checked()))
+            own = {key: value for key, value in treatment.items() if is_argument(model, key)}
+            values = {key: value for key, value in treatment.items() if key not in own}
+            given = {name: x.absolute() if isinstance(x, Path) else x for name, x in (options | own).items()}
+            return Job(model, given | {"overrides": shared | values}, span, tables)
+
+        common = job(treatments[0]).common_ground(treatments[0])
+        jobs = [(treatment, job(treatment).with_overrides(common).checked()) for treatment in treatments]
+        if len(lengths := {job.days for _, job in jobs}) > 1:
+            raise InputError(
+                f"The files cover runs of {min(lengths):,} to {max(lengths):,} days, which could not be compared. "
+                "Give --years or --days, so that all last as long."
+            )
         return cls(jobs, range(seed, seed + replicates))
 
     def __len__(self) -> int:
@@ -72,9 +79,7 @@ class Experiment:
     def __iter__(self) -> Iterator[tuple[dict[str, Any], Job]]:
         """Each run's labels, and its job."""
         for treatment, job in self.treatments:
-            labels = {
-                key: json.dumps(value) if isinstance(value, list | tuple) else value for key, value in treatment.items()
-            }
+            labels = {key: label_of(value) for key, value in treatment.items()}
             for replicate, seed in enumerate(self.seeds, start=1):
                 yield {**labels, "replicate": replicate, "seed": seed}, replace(job, seed=seed)
 
@@ -111,7 +116,7 @@ class Experiment:
             "versions": package_versions(),
         }
         results = {(folder / name).resolve() for name in _RESULTS}
-        for file in first.options.values():
+        for file in (value for _, job in self.treatments for value in job.options.values()):
             if isinstance(file, Path | str) and Path(file).resolve() in results:
                 raise InputError(f"A table would overwrite the input {file}. Choose another folder.")
         if (folder / "run.json").exists():
@@ -132,6 +137,11 @@ class Experiment:
             for stale in results if path.is_file() else ():
                 stale.unlink(missing_ok=True)
         write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+
+
+def label_of(value: Any) -> Any:
+    """A varied value, as it stands in a table."""
+    return json.dumps(value) if isinstance(value, list | tuple) else str(value) if isinstance(value, Path) else value
 
 
 def _set_aside(folder: Path, rules_version: int, model: Any) -> None:

@@ -36,7 +36,7 @@ def sweep(
 
     Args:
         model: A model's class, such as `LakeModel`.
-        vary: A list of values for each dotted key, or for `scenario`.
+        vary: A list of values for each dotted key, for `scenario`, or for one of the model's files, such as `flow`.
         replicates: Every treatment is run on the same seeds, which count up from `seed`.
         out: A folder in which each run is saved as it ends. The same call then does only what is missing.
         workers: Local processes, by default one per core. With more than one, a script needs a `__main__` guard.

@@ -6,7 +6,7 @@ import inspect
 import json
 import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from time import perf_counter
@@ -16,6 +16,8 @@ from fishcore.errors import InputError
 from fishcore.runs import Run
 
 __all__: list[str] = []
+
+_NOT_VARIED = ("parameters", "overrides", "seed", "rng")
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Job:
     tables: tuple[str, ...] = ("annual",)
     seed: int | None = None
     fingerprint: str = ""
+    days: int = 0  # how long a model of days will run, once the job is checked
 
     @property
     def name(self) -> str:
@@ -61,7 +64,21 @@ class Job:
         if self.rules_version > 1:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
         _release(model)
-        return replace(self, fingerprint=hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16])
+        fingerprint = hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16]
+        return replace(self, fingerprint=fingerprint, days=span if isinstance(span, int) else 0)
+
+    def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
+        """What the model would take from this job's files, and must hold fixed to compare them with others."""
+        if not hasattr(self.model, "_common_ground"):
+            return {}
+        with warnings.catch_warnings(action="ignore"):  # they come again when the job is checked
+            model = self._build()
+        _release(model)
+        return model._common_ground(varied)
+
+    def with_overrides(self, values: Mapping[str, Any]) -> "Job":
+        """The job with these parameters too."""
+        return replace(self, options={**self.options, "overrides": {**self.options["overrides"], **values}})
 
     def _build(self) -> Any:
         accepted = inspect.signature(self.model).parameters
@@ -78,6 +95,14 @@ class Job:
 def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
     """Without the options left at `auto`, so that adding such an option does not disown the runs already stored."""
     return {key: value for key, value in values.items() if not (key.startswith("inputs.") and value == "auto")}
+
+
+def is_argument(model: type, key: str) -> bool:
+    """Whether a varied key is an argument of the model, such as its scenario or a file, and not a parameter."""
+    named = (
+        name for base in model.__mro__ if "_catalogue" in vars(base) for name in inspect.signature(base).parameters
+    )
+    return key == "scenario" or (key not in _NOT_VARIED and key in named)
 
 
 def is_random(model: type) -> bool:

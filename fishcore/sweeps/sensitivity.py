@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore._writing import write_table
-from fishcore.errors import InputError, one_of, whole_number
+from fishcore.errors import InputError, InputWarning, one_of, whole_number
 from fishcore.runs import Run
 from fishcore.sweeps.experiment import MOST_RUNS, Experiment, Progress, check_size, folder_or_scratch
 from fishcore.sweeps.jobs import Job, perform
@@ -63,7 +63,7 @@ def sensitivity(
         {key: round(x) if key in whole else x for key, x in zip(ranges, row, strict=True)} for row in points.tolist()
     ]
     experiment = Experiment.of(model, treatments, replicates, seed, settings)
-    _check_output(experiment.treatments[0][1], output)
+    check_output(experiment.treatments[0][1], output)
 
     with folder_or_scratch(out) as folder:
         store, failures = experiment.run(folder, workers, scheduler, force, on_run)
@@ -71,6 +71,8 @@ def sensitivity(
             raise InputError(
                 f"{len(failures)} runs failed, and the indices need them all. The first: {failures['error'][0]}"
             )
+        if (first := store.load(next(iter(experiment))[1])).is_too_short:
+            warnings.warn(first.describe_years(), InputWarning, stacklevel=2)
         outputs = pd.DataFrame([labels | {output: outcome(store.load(job), output)} for labels, job in experiment])
         write_table(folder / "outputs.csv", outputs)
         means = outputs[output].to_numpy().reshape(len(points), -1).mean(axis=1)
@@ -82,10 +84,10 @@ def sensitivity(
 
 
 def outcome(run: Run, output: str) -> float:
-    """The mean of a column of the annual table, leaving out the model's settling years if the run is twice as long."""
+    """The mean of a column of the annual table, over the run's `settled_years`."""
     annual, (species, _, column) = run.tables["annual"], output.rpartition(".")
     names = list(annual["species"].unique()) if "species" in annual else []
-    one_of("output", column, annual.columns.drop(["year", "species"], errors="ignore"))
+    one_of("output", column, annual.columns.drop(["year", "calendar_year", "species"], errors="ignore"))
     if species or len(names) > 1:
         if not species:
             raise InputError(f"Say whose {column} is meant, as in {names[0]}.{column}.")
@@ -93,8 +95,7 @@ def outcome(run: Run, output: str) -> float:
         annual = annual[annual["species"] == species]
     if "days" in annual and annual["year"].nunique() > 1:
         annual = annual[annual["days"] == annual["days"].max()]  # a last part-year would drag the totals down
-    spin_up = run.record.get("spin_up_years", 0)
-    return float(annual.loc[annual["year"] > spin_up * (annual["year"].max() >= 2 * spin_up), column].mean())
+    return float(annual.loc[annual["year"] >= run.settled_years.start, column].mean())
 
 
 def _check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settings: Mapping[str, Any]) -> set[str]:
@@ -112,7 +113,7 @@ def _check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settin
     return whole
 
 
-def _check_output(job: Job, output: str) -> None:
+def check_output(job: Job, output: str) -> None:
     """Find the table's columns from the shortest run there is."""
     span = {"days": 1} if "days" in signature(job.model.run).parameters else {"years": 1}  # type: ignore[attr-defined]
     if isinstance(trial := perform(Job(job.model, job.options, span)), Run):

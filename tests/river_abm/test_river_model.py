@@ -4,10 +4,11 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from fishcore import InputError
+from fishcore import InputError, InputWarning
 from fishcore.runs import Run
 from river_abm import CATALOGUE, Fish, Redd, RiverModel, calibrate, validate
 from river_abm.baseline import imbalances, measure
+from river_abm.environment import hump
 
 COARSE = {"agents.per_age": 100}
 
@@ -18,7 +19,7 @@ def model(scenario="baseline", overrides=None, seed=1, **files):
 
 @pytest.fixture(scope="module")
 def river():
-    return RiverModel(seed=1).run(years=4)
+    return RiverModel(seed=1).run(years=5)
 
 
 def test_smolts_are_near_the_published_baseline_and_are_many_agents(river):
@@ -27,6 +28,21 @@ def test_smolts_are_near_the_published_baseline_and_are_many_agents(river):
     assert measured["summer_yearling_mortality_per_d"] < 2e-4 < 0.004 < measured["winter_yearling_mortality_per_d"]
     spring = river.tables["by_age"].query("year == 4 and day == 119 and age in (1, 2)")
     assert (spring["abundance"] / spring["agents"]).max() < 3
+
+
+def test_fish_are_longer_with_age_and_keep_their_weight_in_autumn(river):
+    measured = measure(river)
+    assert measured["least gain in October length from one age to the next, mm"] > 0
+    assert 0.9 < measured["autumn_weight_ratio"] < 1.3
+    assert measured["percent of egg deaths from heat"] < 5
+
+
+def test_drift_has_spells_that_run_on_across_the_new_year_and_spawners_differ_by_year(river):
+    drift = river.tables["environment"]
+    spells = np.log(drift["drift_g_m3"] / hump(drift["day"], *CATALOGUE.resolve().drift.hump))
+    assert spells.autocorr() == approx(0.97, abs=0.02)
+    assert spells.diff()[drift["day"] == 1].abs().max() < 3 * spells.diff().std()
+    assert (river.tables["annual"].eval("eggs / spawners")).std() > 100
 
 
 def test_the_books_balance_and_the_tables_agree(river):
@@ -90,7 +106,7 @@ def test_a_river_with_no_fish_finishes_with_zeros_and_says_why(fishsim, tmp_path
     )
     assert (code, explanation in out) == (0, True)
     assert Run.load("a").tables["annual"][["parr", "smolts", "end_abundance"]].to_numpy().tolist() == [[0, 0, 0]] * 2
-    assert (tmp_path / "a/report.html").read_text(encoding="utf-8").count("<img") == 4
+    assert (tmp_path / "a/report.html").read_text(encoding="utf-8").count("<img") == 5
 
 
 class Merganser(mesa.Agent):
@@ -136,7 +152,8 @@ def test_the_deschutes_file_runs_as_it_is_and_the_run_says_what_it_read(fishsim,
 
 
 def test_a_plain_flow_table_scales_the_channel(write_series):
-    small, large = (model(flow=write_series([flow] * 365, step="D", column="flow")) for flow in (10, 40))
+    with pytest.warns(InputWarning, match="channel is assumed .* at [14]0 m3/s.*channel.reference_flow_m3_s"):
+        small, large = (model(flow=write_series([flow] * 365, step="D", column="flow")) for flow in (10, 40))
     assert (large.flow_m3_s, large.cells["width_m"].sum()) == approx((40, 2 * small.cells["width_m"].sum()))
     with pytest.raises(InputError, match="less than a year"):
         model(flow=write_series([10] * 200, step="D"))
@@ -148,7 +165,7 @@ def test_the_scorecard_has_every_treatment_and_can_fail(monkeypatch):
     def pretend(scenario, overrides, seed, years):  # every scenario gives the same result
         return measured
 
-    measured = measure(model().run(years=3))
+    measured = measure(model().run(years=5))
     monkeypatch.setattr("river_abm.validation.measure_run", pretend)
     card = validate([1], overrides=COARSE, quick=True, workers=1).set_index("quantity")
     assert {name.split(":")[0] for name in card.index} >= set(CATALOGUE.scenarios) - {"baseline"}
@@ -162,7 +179,7 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
     key = "mortality.young_multiplier"
 
     def short(scenario, values, seed, years):
-        return measure(model(overrides=values).run(days=365 + 151))
+        return measure(model(overrides=values | COARSE).run(years=2))
 
     monkeypatch.setattr("river_abm.calibration.measure_run", short)
     monkeypatch.setattr("river_abm.calibration._CALIBRATION.knobs", {key: {"step": 0.1, "pull": 0}})

@@ -6,15 +6,17 @@ from pytest import approx
 
 from river_abm import CATALOGUE, RiverModel
 from river_abm.channel import draw_cells
-from river_abm.environment import daylight_h, hump
+from river_abm.environment import daylight_h, hump, midsummer
 from river_abm.feeding import Stations, assign, capture_probability, floater_share, search_area_m2
+from river_abm.flow_risks import Water, left_behind, shallows_per_d, swimming_speed_m_s, washout_per_d
 from river_abm.growth import daily_traits, gain_g
 from river_abm.mortality import dangers, die, heat_mortality_per_d, heat_survival, predation_per_d
-from river_abm.movement import move
-from river_abm.names import FRY, HEAT, PARR, STARVATION, YEARLING
+from river_abm.movement import move, neighbours
+from river_abm.names import FRY, HEAT, PARR, PREDATION, STARVATION, STRANDING, WASHOUT, YEARLING
 from river_abm.records import eligible_years, synthetic_flows
-from river_abm.recruitment import smolt, split
-from river_abm.spawning import development_per_d, eggs_per_female, redd_mortality_per_d
+from river_abm.recruitment import new_year, smolt, split
+from river_abm.spawning import development_per_d, dewatering_per_d, eggs_per_female, redd_mortality_per_d
+from river_abm.tables import mortality_by_cause
 
 P = CATALOGUE.resolve()
 DAYS = np.arange(1, 366)
@@ -31,6 +33,11 @@ def river_of(**columns):
 
 def stations(places=100.0, catch=1.0):
     return Stations(*(np.full((3, 100), value) for value in (places, catch, 0.0, 0.0)))
+
+
+def water(depth_m=1.0, velocity_m_s=0.0):
+    depths, velocities = np.full(100, depth_m), np.full((3, 100), velocity_m_s)
+    return Water(depths, velocities, 0.0, (1.0, 0.3, -0.3), (1.0, 1.4, 1.8), (0.21, 2.8))
 
 
 def test_drift_and_capture_have_a_summer_hump_and_meet_at_the_new_year():
@@ -65,6 +72,7 @@ def test_predation_follows_the_season():
     assert [rate(PARR, 276), rate(YEARLING, 276), rate(YEARLING, 275)] == approx(
         [0.0189976, 0.005499, 0.00006462], rel=1e-4
     )
+    assert rate(FRY, 200) == approx(P.mortality.fry_multiplier * rate(PARR, 200))
     assert rate(PARR, 275) == approx(P.mortality.young_multiplier * rate(PARR, 276))
 
 
@@ -121,7 +129,7 @@ def test_a_fish_moves_to_better_growth_to_a_free_station_or_after_five_days_of_l
     places.places[PARR, 5] = places_here
     places.catch_g_per_m2[PARR, 6] *= catch_there
     assign(fish, places)
-    move(fish, places, daily_traits(P, 12.0), dangers(P, 200, 12.0), np.array([True]), 5)
+    move(fish, places, daily_traits(P, 12.0), dangers(P, 200, 12.0), water(), np.ones(1, np.uint8), 5)
     assert fish.cell[0] == 5 + moves
 
 
@@ -129,13 +137,13 @@ def test_whole_fish_die_at_the_expected_rate_the_small_of_heat_and_the_thin_of_h
     count, dice = 4000, np.random.default_rng(1)
     for length_mm in (50, 200):
         community = river_of(worth=[1] * count, weight_g=100, length_mm=length_mm, stage=YEARLING, holding=1)
-        die(community.fish.columns, dangers(P, 200, 25.8), dice.random((2, count)), community.books, 0)
+        die(community.fish.columns, dangers(P, 200, 25.8), water(), dice.random((2, count)), community.books, 0)
         assert set(community.fish.columns.worth) == {0, 1}
         assert community.books.lost[0, 0, HEAT] / count == approx(
             1 - np.exp(-0.1033 * (100 / length_mm) ** 2), abs=0.015
         )
     community = river_of(worth=[7, 9], weight_g=[0.49, 0.51], length_mm=46.73, losing_days=1)
-    die(community.fish.columns, dangers(P, 200, 10.0), np.zeros((2, 2)), community.books, 0)
+    die(community.fish.columns, dangers(P, 200, 10.0), water(), np.zeros((2, 2)), community.books, 0)
     assert community.books.lost[0, 0, STARVATION] == 7
 
 
@@ -155,3 +163,61 @@ def test_agents_are_split_up_to_their_number_and_never_below_one_fish():
         split(community)
     fish = community.fish.columns
     assert (np.bincount(fish.age).tolist(), np.bincount(fish.age, fish.worth).tolist()) == ([0, 10, 3], [0, 1001, 3])
+
+
+def test_the_summers_change_spares_spring_and_its_former_span_is_the_years_cosine():
+    assert midsummer(np.array([100, 148, 178, 208, 238, 300]), 208, 60) == approx([0, 0, 0.5, 1, 0.5, 0])
+    assert midsummer(DAYS, 208, 182.5) == approx((1 + np.cos(2 * np.pi * (DAYS - 208) / 365)) / 2)
+    assert midsummer(np.array([350, 15, 45]), 15, 60) == approx([0.5, 1, 0.5])  # a southern summer
+
+
+def test_stranding_washout_and_dry_redds_give_instreams_survivals():
+    assert np.exp([-shallows_per_d(depth_m, 100.0, 0.3, -0.3) for depth_m in (0, 0.03, 1)]) == approx([0.5, 0.9, 1])
+    assert swimming_speed_m_s(100.0, *P.washout.swimming) == approx(0.49)
+    assert np.exp([-washout_per_d(speed, 0.5, 1.4, 1.8) for speed in (0.1, 0.7, 0.9)]) == approx([1, 0.9, 0.1])
+    rates = dewatering_per_d(np.array([1.2, 0.7, 0.35, 0, 0]), np.array([1, 1, 1, 1, 0]), *P.redd.dewatering)
+    assert np.exp(-rates) == approx([1, 1, 0.9**0.5, 0.9, 1], abs=0.001)
+    assert [left_behind(shrinkage, 0.3, 0.6) for shrinkage in (0, 0.3, 0.65, 1)] == approx([0, 0, 0.3, 0.6])
+
+
+def test_a_usual_spring_is_too_cool_to_kill_eggs():
+    heat = [redd_mortality_per_d(np.array([0.6]), temperature_c, P.redd)[1, 0] for temperature_c in (10, 18, 21)]
+    assert heat == approx([0, 0, 0.08], abs=0.001)
+
+
+@pytest.mark.parametrize(("worth", "count"), [(1, 20_000), (20_000, 1)])
+def test_causes_share_the_deaths_by_their_rates_whatever_the_agents(worth, count):
+    community = river_of(worth=[worth] * count, weight_g=10, length_mm=100, holding=1)
+    chances = np.random.default_rng(1).random((2, count))
+    die(community.fish.columns, dangers(P, 300, 10.0), water(0.0, 1.4 * 0.49), chances, community.books, 0)
+    rates = np.array([0.0189976, np.log(2), -np.log(0.9)])
+    expected = -np.expm1(-rates.sum()) * rates / rates.sum()
+    assert community.books.lost[0, 0, [PREDATION, STRANDING, WASHOUT]] / 20_000 == approx(expected, abs=0.008)
+
+
+@pytest.mark.parametrize(
+    ("depths", "expected"),
+    [
+        ([1, 1, 1], [[1, 1], [0, 2], [1, 1]]),
+        ([1, 0, 0, 1], [[3, 3], [0, 3], [0, 3], [0, 0]]),
+        ([0, 1], [[1, 1], [1, 1]]),
+        ([1], [[0, 0]]),
+        ([0, 0], [[0, 0], [1, 1]]),
+    ],
+)
+def test_a_fish_looks_past_dry_cells_and_turns_back_at_the_ends(depths, expected):
+    assert neighbours(np.array(depths, float)).tolist() == expected
+
+
+def test_mortality_by_cause_adds_up_to_the_log_of_survival():
+    rates = mortality_by_cause(np.array([[500.0, 0], [0, 0], [150, 300]]), survivors=50)
+    assert rates == approx(np.array([[np.log(2), 0], [0, 0], [np.log(10) / 3, 2 * np.log(10) / 3]]))
+    assert mortality_by_cause(np.array([[8.0]]), survivors=0).sum() == approx(np.log(16))
+
+
+def test_the_new_year_ages_every_fish_leaves_fry_as_fry_and_deals_new_luck():
+    community = river_of(worth=[1] * 6000, stage=[FRY, PARR, YEARLING] * 2000, skill=0.5)
+    new_year(community, np.random.default_rng(1))
+    fish = community.fish.columns
+    assert (fish.stage[:3].tolist(), set(fish.age)) == ([FRY, YEARLING, YEARLING], {1})
+    assert (fish.skill.mean(), fish.skill.std()) == approx((1, 0.15), abs=0.01)

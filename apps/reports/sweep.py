@@ -1,0 +1,123 @@
+"""A sweep's report: what each treatment changed, how surely, and for the river by which deaths."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from apps.formatting import number
+from apps.reports import sweep_figures as figures
+from apps.reports.page import Section, provenance, render_page
+from fishcore._writing import write_table, write_text
+from fishcore.parameters import Catalogue
+from fishcore.sweeps.responses import Comparison, describe_treatment, is_treatment
+
+__all__: list[str] = []
+
+_MOST_SENTENCES, _MOST_ROWS, _MOST_EXPLAINED = 5, 300, 6
+_INTERVALS = (
+    "Each run is set against the reference's run on the same seed, which has the same weather. A line or a range in "
+    "brackets is the 95% interval of those differences. It covers the model's own randomness, and not errors in its "
+    "rules or parameters."
+)
+_CAUSES = (
+    "The change in each stage's yearly mortality, by cause. Mortality here is minus the logarithm of survival, so the "
+    "bars add up, and a rise of 0.7 halves the survivors. Where a blow thins the young, the rest are less crowded and "
+    "fewer are eaten. Differences in growth or in the eggs laid show only through the deaths that they cause. "
+    "causes.csv has every cause."
+)
+
+
+def write_report(comparison: Comparison, catalogue: Catalogue[Any], folder: Path) -> None:
+    """Write the page, and the tables behind it."""
+    write_table(folder / "outputs.csv", comparison.outcomes)
+    write_table(folder / "responses.csv", comparison.responses)
+    if comparison.causes is not None:
+        write_table(folder / "causes.csv", comparison.causes)
+    write_text(folder / "report.html", _render(comparison, catalogue))
+
+
+def summarise(comparison: Comparison) -> pd.DataFrame:
+    """A row for each treatment, with its number of runs and its means."""
+    varied, outcomes = list(comparison.reference), comparison.outcomes
+    groups = outcomes.groupby([outcomes[key].astype(str) for key in varied] or np.zeros(len(outcomes)), sort=False)
+    means = groups[list(comparison.responses["output"].unique())].mean()
+    return pd.concat([groups.size().rename("runs"), means], axis=1).reset_index(drop=not varied)
+
+
+def answer(comparison: Comparison) -> str:
+    """The largest changes in the first output, in sentences."""
+    varied, output = list(comparison.reference), comparison.responses["output"].iloc[0]
+    rows = comparison.responses[comparison.responses["output"] == output]
+    control = rows[is_treatment(rows, comparison.reference)].iloc[0]
+    if len(rows) == 1:
+        return f"The mean of {output} is {number(control['mean'])}. There is no other treatment to compare it with."
+    said = [f"With {describe_treatment(control, varied)}, the mean of {output} is {number(control['mean'])}."]
+    for _, row in _largest(comparison, _MOST_SENTENCES).iterrows():
+        doubt = ", which cannot be told from no change" * bool(row["low"] <= 0 <= row["high"] > row["low"])
+        change = f"changes by {_change(row, '95% interval ')}{doubt}" if row["pairs"] else "cannot be compared"
+        said.append(f"With {describe_treatment(row, varied)}, it {change}.{_why(comparison, row)}")
+    if len(rows) - 1 > _MOST_SENTENCES:
+        said.append(f"Those are the largest of {len(rows) - 1:,} changes.")
+    if "seed" in comparison.first.record and comparison.outcomes["seed"].nunique() == 1:
+        said.append("One replicate cannot tell a difference from chance. For intervals, give --replicates 5 or more.")
+    return " ".join(said)
+
+
+def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> str:
+    varied, first, seeds = list(comparison.reference), comparison.first, comparison.outcomes["seed"].nunique()
+    sections = [Section("Answer", f"{answer(comparison)} {first.describe_years()}")]
+    for key in varied:
+        figure, held = figures.responses(comparison, key)
+        others = f" Held at the reference: {describe_treatment(comparison.reference, held)}." * bool(held)
+        sections.append(Section(f"Responses to {key}", (_INTERVALS if key == varied[0] else "") + others, figure))
+    if comparison.causes is not None and len(treatments := _largest(comparison, _MOST_EXPLAINED)):
+        sections.append(Section("Deaths that explain the differences", _CAUSES, figures.causes(comparison, treatments)))
+    sections.append(_table(comparison))
+    if comparison.remarks:
+        sections.append(Section("What the runs read and said", "", pd.DataFrame({"Remark": comparison.remarks})))
+    made = provenance(first, catalogue)
+    sections.append(
+        made._replace(heading="How the first run was made", caption="Each run's own record is under runs/.")
+    )
+    subtitle = f"{len(comparison.outcomes):,} runs" + f", on {seeds:,} seeds" * (seeds > 1)
+    return render_page(f"A sweep of the {catalogue.system} model", f"{subtitle}.", sections)
+
+
+def _table(comparison: Comparison) -> Section:
+    rows = comparison.responses.head(_MOST_ROWS)
+    changes = rows.apply(_change, axis=1).mask(is_treatment(rows, comparison.reference), "the reference")
+    table = (
+        rows[list(comparison.reference)].astype(str).assign(Output=rows["output"], Mean=rows["mean"], Change=changes)
+    )
+    cut = f"These are the first {_MOST_ROWS} rows. " * (len(comparison.responses) > _MOST_ROWS)
+    return Section("Every response", f"{cut}responses.csv has them all, and outputs.csv has each run.", table)
+
+
+def _largest(comparison: Comparison, count: int) -> pd.DataFrame:
+    """The treatments that change the first output most, in their own order."""
+    rows = comparison.responses
+    rows = rows[(rows["output"] == rows["output"].iloc[0]) & ~is_treatment(rows, comparison.reference)]
+    return rows.loc[rows["difference"].abs().sort_values(ascending=False, kind="stable").index[:count]].sort_index()
+
+
+def _change(row: pd.Series, name: str = "") -> str:
+    """In percent, unless the reference is zero."""
+    relative = not np.isnan(row["percent"])
+    values = row[["percent", "percent_low", "percent_high"] if relative else ["difference", "low", "high"]]
+    mean, low, high = (f"{'+' * int(x > 0)}{number(x, 2 if abs(x) < 99.5 else 3)}{'%' * relative}" for x in values)
+    return mean + f" ({name}{low} to {high})" * bool(row["low"] < row["high"])
+
+
+def _why(comparison: Comparison, row: pd.Series) -> str:
+    """The cause of death that moves most in the direction of a clear change, if it does so clearly itself."""
+    if comparison.causes is None or row["low"] <= 0 <= row["high"]:
+        return ""
+    causes = comparison.causes[is_treatment(comparison.causes, {key: row[key] for key in comparison.reference})]
+    causes = causes[(causes["difference"] * row["difference"] < 0) & ~(causes["low"] * causes["high"] <= 0)]
+    if causes.empty or causes["difference"].abs().max() < figures.LEAST_MORTALITY:
+        return ""
+    most = causes.loc[causes["difference"].abs().idxmax()]
+    way = "rise" if most["difference"] > 0 else "fall"
+    return f" The largest {way} in mortality is from {most['cause']}, at the {most['stage']} stage."

@@ -1,0 +1,90 @@
+"""Figures of a sweep's responses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from pandas.api.types import is_bool_dtype, is_numeric_dtype
+
+from apps.reports.drawing import legend
+from fishcore._palette import CYCLE, GREY, label
+from fishcore.sweeps.responses import Comparison, describe_treatment, is_treatment
+
+__all__: list[str] = []
+
+LEAST_MORTALITY = 0.01  # a smaller change is not worth a mention
+_MOST_CAUSES, _MOST_LABELLED, _LONGEST_LABEL = 10, 30, 28
+_MARKERS = "osD^vPX"
+
+
+def responses(comparison: Comparison, key: str) -> tuple[Figure, list[str]]:
+    """Each output and its change against one key. Other keys get lines, or if too many are held, and returned."""
+    table, others = comparison.responses, [name for name in comparison.reference if name != key]
+    held = others if len(table[others].drop_duplicates()) > len(CYCLE) else []
+    table = table[is_treatment(table, {name: comparison.reference[name] for name in held})]
+    series = table.apply(describe_treatment, axis=1, varied=[] if held else others)
+    outputs, levels = table["output"].unique(), pd.Index(table[key].unique())
+    numeric = is_numeric_dtype(levels) and not is_bool_dtype(levels)
+    places = pd.Series(levels if numeric else range(len(levels)), levels, float)
+    step = 0.015 * (np.ptp(places) or 1)  # so that the intervals of several lines do not hide each other
+    figure = Figure((11, 0.8 + 2.7 * len(outputs)), layout="constrained")
+    for (left, right), output in zip(
+        figure.subplots(len(outputs), 2, sharex=True, squeeze=False), outputs, strict=True
+    ):
+        rows = table[table["output"] == output]
+        relative = rows["percent"].notna().any()
+        columns = ["percent", "percent_low", "percent_high"] if relative else ["difference", "low", "high"]
+        for k, (name, own) in enumerate(rows.groupby(series, sort=False)):
+            own = own.sort_values(key) if numeric else own
+            x = own[key].map(places).to_numpy()
+            style = {"color": CYCLE[k], "marker": _MARKERS[k], "linestyle": "-" if numeric else ""}
+            x = x + step * (k - (series.nunique() - 1) / 2)
+            left.plot(x, own["mean"], label=name or None, **style)
+            mean, low, high = own[columns].to_numpy().T
+            right.errorbar(x, mean, [mean - low, high - mean], capsize=3, **style)
+        right.axhline(0, color=GREY, linewidth=0.8, zorder=0)
+        bottom, top = min(0, 1.1 * rows["mean"].min()), 1.1 * rows["mean"].max()
+        left.set(ylabel=output, ylim=(bottom, top if top > bottom else 1))
+        right.set_ylabel("Change from the reference" + " (%)" * int(relative))
+    for axes in figure.axes[-2:]:
+        axes.set_xlabel(key)
+        if not numeric:
+            _name_levels(axes, list(map(str, levels)))
+    if series.nunique() > 1:
+        legend(figure, columns=4 if len(others) == 1 else 2)
+    figure.align_ylabels()
+    return figure, held
+
+
+def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:
+    """The changes in mortality under some treatments, for the stages and causes that change most."""
+    varied, table = list(comparison.reference), comparison.causes
+    assert table is not None
+    table = table.merge(treatments[varied]).assign(name=lambda rows: rows["stage"].map(label) + ": " + rows["cause"])
+    sizes = table["difference"].abs().groupby(table["name"], sort=False).max()
+    shown = sizes.index[
+        sizes.rank(ascending=False, method="first") <= (sizes >= LEAST_MORTALITY).sum().clip(3, _MOST_CAUSES)
+    ]
+    figure = Figure((11, 1.5 + len(shown) * (0.2 + 0.16 * len(treatments))), layout="constrained")
+    axes, height = figure.subplots(), 0.8 / len(treatments)
+    for k, (name, own) in enumerate(table.groupby(table.apply(describe_treatment, axis=1, varied=varied), sort=False)):
+        mean, low, high = own.set_index("name").loc[shown, ["difference", "low", "high"]].to_numpy().T
+        places = np.arange(len(shown)) + height * (k + 0.5) - 0.4
+        axes.barh(places, mean, height, color=CYCLE[k], label=name)
+        axes.errorbar(mean, places, xerr=[mean - low, high - mean], fmt="none", color="black", linewidth=1)
+    axes.axvline(0, color=GREY, linewidth=0.8)
+    axes.set_yticks(range(len(shown)), shown)
+    axes.set_xlabel(f"Change in instantaneous mortality, from {describe_treatment(comparison.reference, varied)}")
+    axes.invert_yaxis()
+    legend(figure, columns=3 if len(varied) == 1 else 2)
+    return figure
+
+
+def _name_levels(axes: Axes, names: Sequence[str]) -> None:
+    every = -(-len(names) // _MOST_LABELLED)
+    short = [name if len(name) <= _LONGEST_LABEL else f"…{name[1 - _LONGEST_LABEL :]}" for name in names[::every]]
+    slanted = len(short) * max(map(len, short)) > 50
+    axes.set_xticks(range(0, len(names), every), short, rotation=30 * slanted, ha="right" if slanted else "center")
+    axes.set_xlim(-0.5, len(names) - 0.5)

@@ -1,0 +1,184 @@
+"""A user's surveyed cells, and their shapes between and beyond the flows at which they were measured."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fishcore._compiled import Array
+from fishcore.errors import InputError, InputWarning
+from fishcore.readers._table import labels, listed, numbers, place, read_table
+from fishcore.readers._units import FOOT_M, stated_unit, words
+from fishcore.runs import describe_input
+from river_abm.channel import Cells
+from river_abm.parameters import CATALOGUE, RiverParameters
+
+__all__: list[str] = []
+
+MOST_CELLS, _MOST_FLOWS = 20_000, 200
+_FAR = 3  # a mean flow this many times outside the surveyed ones is probably another river's
+_DRAWN = tuple(
+    f"channel.{name}" for name in ("cell_length_m", "length_cv", "width_m", "depth_", "river_exponents", "gravel")
+)
+_COLUMNS = {  # the words by which a header may name each, its unit, and its range
+    "length": ("length", "m", 0.01, 10_000),
+    "gravel": ("gravel", "share", 0, 1),
+    "width": ("width", "m", 0, 10_000),
+    "depth": ("depth", "m", 0, 100),
+    "velocity": ("velocity|speed|vel", "m/s", 0, 20),
+    "flow": ("flow|discharge|q", "m3/s", 1e-6, 1e6),
+}
+_CELL_NAMES = ("cell", "cell_id", "id", "section", "transect", "station")
+
+
+@dataclass(frozen=True)
+class Survey:
+    """`flows` is by [cell, flow], rising, and `shapes` holds the width, depth and velocity at each of those.
+
+    A cell that was measured at fewer flows than another repeats its last.
+    """
+
+    length_m: Array
+    gravel: Array
+    flows: Array
+    shapes: Array
+    file: dict[str, str]
+
+    @property
+    def middle_flow_m3_s(self) -> float:
+        """The median of the surveyed flows, or the lower of two."""
+        return float(np.quantile(np.unique(self.flows), 0.5, method="lower"))
+
+    def at(self, flow_m3_s: float, exponents: tuple[float, float]) -> Cells:
+        """The cells at a flow.
+
+        Between two surveyed flows each measure follows the power of flow that joins them, or a straight line if
+        either is zero. Beyond them, width and depth follow `exponents`, and velocity takes the rest.
+        """
+        cells, above = np.arange(len(self.flows)), (self.flows <= flow_m3_s).sum(axis=1)
+        below, above = np.maximum(above - 1, 0), np.minimum(above, self.flows.shape[1] - 1)
+        (low, high), start, end = (
+            self.flows[cells, [below, above]],
+            *self.shapes[:, cells, [below, above]].swapaxes(0, 1),
+        )
+        with np.errstate(all="ignore"):  # each case is worked out for every cell, and used only where it applies
+            powers = np.where(
+                high > low, np.log(end / start) / np.log(high / low), np.c_[[*exponents, 1 - sum(exponents)]]
+            )
+            line = start + (end - start) * (flow_m3_s - low) / (high - low)
+            shapes = np.where((high > low) & (start * end == 0), line, start * (flow_m3_s / low) ** powers)
+        width_m, depth_m, velocity_m_s = shapes * (shapes[0] * shapes[1] > 0)
+        return Cells(width_m * depth_m * velocity_m_s, self.length_m, width_m, depth_m, self.gravel)
+
+    def warn_if_far_from(self, mean_flow_m3_s: float) -> None:
+        """Say so if the run's flows are unlike any that were surveyed."""
+        if not self.flows.min() / _FAR <= mean_flow_m3_s <= self.flows.max() * _FAR:
+            warnings.warn(
+                f"The run's mean flow is {mean_flow_m3_s:.3g} m3/s, and {self.file['path']} was surveyed at "
+                f"{_span(self.flows)} m3/s. Its cells are stretched far beyond what was measured, so check --flow.",
+                InputWarning,
+                stacklevel=4,
+            )
+
+
+def read_survey(path: Path | str, parameters: RiverParameters) -> Survey:
+    """A table with a row for each cell at each flow. Cells run downstream in the order in which they first appear."""
+    CATALOGUE.refuse_unused(parameters, _DRAWN, "with --reach")
+    table = read_table(path)
+    found = {name: _measure(table, name) for name in _COLUMNS}
+    for name in ("length", "gravel", "width", "depth"):
+        if found[name] is None:
+            raise InputError(
+                f"{path} has no column of {name}. A reach needs length_m, gravel, width_m, depth_m, velocity_m_s and "
+                f"flow_m3_s. It has: {listed(table.columns)}."
+            )
+    rows = pd.DataFrame({name: values for name, values in found.items() if values is not None})
+    remark = _complete(rows, path, parameters.channel.reference_flow_m3_s)
+    rows["cell"] = _cell_numbers(table, rows)
+    cells = rows.sort_values(["cell", "flow"]).groupby("cell")
+    if cells.ngroups > MOST_CELLS or cells.size().max() > _MOST_FLOWS:
+        raise InputError(
+            f"{path} is over the limit of {MOST_CELLS:,} cells or {_MOST_FLOWS} flows. Merge or drop some."
+        )
+    for name in ("length", "gravel"):
+        if (differs := (rows[name] != cells[name].transform("first").sort_index())).any():
+            raise InputError(f"{place(table, differs)}: the cell's {name} differs on another row. Give it just one.")
+    spread = rows.assign(rank=cells.cumcount()).pivot(index="cell", columns="rank")
+    flows, *shapes = (spread[name].ffill(axis=1).to_numpy() for name in ("flow", "width", "depth", "velocity"))
+    length_m, gravel = cells[["length", "gravel"]].first().to_numpy().T.copy()
+    summary = f"{Path(path).name}: {len(flows):,} cells, {length_m.sum():,.0f} m long, at {_span(flows)} m3/s{remark}"
+    return Survey(length_m, gravel, flows, np.array(shapes), describe_input(path, summary))
+
+
+def _measure(table: pd.DataFrame, name: str) -> pd.Series | None:
+    """A quantity's column in the model's unit, if there is one."""
+    (pattern, unit, low, high), source = _COLUMNS[name], table.attrs["source"]
+    columns = [
+        column
+        for column in table
+        if re.match(f"( cell| mean| wetted| spawning| percent| frac[a-z]*)* ({pattern}) ", words(column))
+    ]
+    if len(columns) > 1:
+        raise InputError(
+            f"{source} has more than one column of {name}: {listed(columns)}. Keep one. For several flows, give a row "
+            "for each cell at each flow."
+        )
+    if not columns:
+        return None
+    factor = _factor(words(f"{table.attrs['titles'][columns[0]]} {table.attrs['units'].get(columns[0], '')}"), unit)
+    if factor is None:
+        raise InputError(f"{source}: the unit of {columns[0]!r} cannot be converted. Give it in {unit}.")
+    if name == "gravel" and factor == 1 and (over := numbers(table, columns[0], 0, 100) > 1).any():
+        raise InputError(f"{place(table, over)}: gravel is a share from 0 to 1. For percents, name it gravel_percent.")
+    return factor * numbers(table, columns[0], low / factor, high / factor)
+
+
+def _factor(header: str, unit: str) -> float | None:
+    """What turns a column into `unit`, going by its header."""
+    if unit == "share":
+        return 0.01 if re.search(" (percent|pct) ", header) else 1
+    if unit == "m/s" and " fps " in header:
+        return FOOT_M
+    if re.search(" (km|mi|miles?|yd|yards?|mph|kph|knots?) ", header):
+        return None
+    stated = stated_unit(header, "m" if unit == "m/s" else unit)
+    return stated.factor if stated else 1
+
+
+def _complete(rows: pd.DataFrame, path: Path | str, reference_m3_s: float | str) -> str:
+    """Work out a missing flow or velocity from the rest, and say how."""
+    remark, section_m2 = "", rows["width"] * rows["depth"]
+    if not section_m2.any():
+        raise InputError(f"{path} has no cell with both width and depth, so it is dry at every flow.")
+    if "flow" not in rows:
+        if reference_m3_s != "auto":
+            rows["flow"], remark = reference_m3_s, ", which is channel.reference_flow_m3_s"
+        elif "velocity" in rows and (carried := (section_m2 * rows["velocity"]).median()) > 0:
+            rows["flow"], remark = carried, ", which is the median of width x depth x velocity"
+        else:
+            raise InputError(f"{path} does not say at what flow it was surveyed. Add the column flow_m3_s.")
+    if "velocity" not in rows:
+        rows["velocity"] = rows["flow"] / section_m2.where(section_m2 > 0, np.inf)
+        remark += "; velocity is flow over width x depth"
+    return remark
+
+
+def _cell_numbers(table: pd.DataFrame, rows: pd.DataFrame) -> Array:
+    if (column := next((name for name in _CELL_NAMES if name in table), None)) is None:
+        if rows["flow"].nunique() > 1:
+            raise InputError(
+                f"{table.attrs['source']} has several flows, so it needs a column 'cell' to name each cell."
+            )
+        return np.arange(len(rows))
+    if (blank := labels(table, column) == "").any():
+        raise InputError(f"{place(table, blank)}: column {column!r} has no value. Fill it in.")
+    if (repeated := rows.assign(cell=table[column]).duplicated(["cell", "flow"])).any():
+        raise InputError(f"{place(table, repeated)}: a second row for the same cell and flow. Keep one.")
+    return pd.factorize(table[column])[0]
+
+
+def _span(flows: Array) -> str:
+    return f"{flows.min():.4g}" + f" to {flows.max():.4g}" * bool(np.ptp(flows))
