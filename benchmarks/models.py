@@ -3,7 +3,12 @@
 import sys
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from benchmarks.timing import QUICK, fresh_process, peak_mb, seconds
 from lake_abm import LakeModel
@@ -11,10 +16,28 @@ from marsh_abm import MarshModel
 from river_abm import RiverModel
 
 
-def cost(model: Callable[..., Any], scenario: str = "baseline") -> tuple[float, float]:
+def cost(model: Callable[..., Any], **options: Any) -> tuple[float, float]:
     """The seconds and the peak megabytes of a model's usual run, once its code is compiled."""
     model(seed=1).run(days=5 if model is MarshModel or QUICK else 400)
-    return seconds(partial(model(seed=1, scenario=scenario).run, days=5 if QUICK else None)), peak_mb()
+    return seconds(partial(model(seed=1, **options).run, days=5 if QUICK else None)), peak_mb()
+
+
+def cost_of_a_survey(cells: int) -> tuple[float, float]:
+    """The same for a made-up reach of the usual length, surveyed at three flows."""
+    dice, flows = np.random.default_rng(1), np.array([15.0, 30.0, 60.0])
+    width_m, depth_m = dice.uniform(30, 55, (cells, 1)), dice.uniform(0.8, 1.5, (cells, 1))
+    columns = {
+        "cell": np.arange(cells)[:, None],
+        "length_m": 5000 / cells,
+        "gravel": dice.uniform(0, 0.6, (cells, 1)),
+        "flow_m3_s": flows,
+        "width_m": width_m * (flows / 30) ** 0.26,
+        "depth_m": depth_m * (flows / 30) ** 0.4,
+    }
+    table = pd.DataFrame({name: np.broadcast_to(values, (cells, 3)).ravel() for name, values in columns.items()})
+    with TemporaryDirectory() as folder:
+        table.to_csv(path := Path(folder, "reach.csv"), index=False)
+        return cost(RiverModel, reach=path)
 
 
 if __name__ == "__main__":
@@ -22,7 +45,8 @@ if __name__ == "__main__":
         "lake": {"200 lake years": partial(cost, LakeModel)},
         "river": {
             "10 river years": partial(cost, RiverModel),
-            "With 12,000 spawners": partial(cost, RiverModel, "spawners-12000"),
+            "With 12,000 spawners": partial(cost, RiverModel, scenario="spawners-12000"),
+            "With 1,500 surveyed cells": partial(cost_of_a_survey, 1500),
         },
     }
     if not set(sys.argv[1:]) <= set(runs):

@@ -1,8 +1,8 @@
 # %% [markdown]
 # # Dams and warming
 #
-# A dam sets both the flow and the temperature of the river below it. Its manager can afford one change.
-# **Which gives more steelhead smolts: more water, or cooler water?**
+# A dam sets both the flow and the temperature of the river below it, and now and then it shuts for repairs.
+# **Which costs most steelhead smolts: half the water, summers 2 °C warmer, or one dry fortnight?**
 
 # %%
 import matplotlib.pyplot as plt
@@ -11,25 +11,39 @@ import pandas as pd
 from river_abm import RiverModel
 
 
-def smolts(flow: float, warming_c: float) -> float:
-    """The smolts of the fourth year, when those of every age have appeared."""
-    model = RiverModel(seed=1, overrides={"flow.multiplier": flow, "summer.change_c": warming_c})
-    return model.run(years=4).tables["annual"]["smolts"].iloc[-1]
+def smolts(changes: dict[str, float], flow: str = "steady.csv") -> pd.Series:
+    """Each year's smolts from the fourth, when those of every age have appeared. All runs have the same weather."""
+    shared = {"agents.per_age": 300, "channel.reference_flow_m3_s": 30}
+    model = RiverModel(seed=1, overrides=shared | changes, flow=flow, start=2001)
+    return model.run().tables["annual"].set_index("calendar_year")["smolts"].iloc[3:]
 
 
-table = pd.DataFrame({flow: {change: smolts(flow, change) for change in (-2, 0, 2)} for flow in (0.5, 1.0)})
-print(table.round().rename_axis(index="warming (C)", columns="flow"))
+flows = pd.Series(30.0, pd.date_range("2001-01-01", "2012-12-31", name="date"), name="flow (m3/s)")
+flows.to_csv("steady.csv")
+flows.loc["2008-07-01":"2008-07-14"] = 0.002
+flows.to_csv("drought.csv")
+
+table = pd.DataFrame(
+    {
+        "As it is": smolts({}),
+        "Half the water": smolts({"flow.multiplier": 0.5}),
+        "Summers 2 °C warmer": smolts({"summer.change_c": 2}),
+        "A dry fortnight in July 2008": smolts({}, "drought.csv"),
+    }
+)
+print(table.agg(["mean", "std", "min"]).round().T)
 
 # %%
-axes = table.plot(style=["s--", "o-"], color=["#D55E00", "#0072B2"], xticks=table.index, ylim=(0, None))
-axes.set(xlabel="Change in midsummer temperature (°C)", ylabel="Smolts in year 4")
-axes.legend(title="Flow, times the usual", frameon=False)
+axes = table.plot(style=["o-", "s--", "^-.", "x:"], color=["#000000", "#0072B2", "#009E73", "#D55E00"], ylim=(0, None))
+axes.set(xlabel="Year", ylabel="Smolts")
+axes.legend(frameon=False, ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1))
 plt.show()
 
 # %% [markdown]
 # ## Exercises
 #
-# 1. How much cooling makes up for half the flow?
-# 2. Look at the run's `deaths` table at 2 C warmer. Which stage dies, and of what?
-# 3. Could stocking make up for it? Double `"spawning.females"`, which is 3,000.
-# 4. The model's rule for heat was set so that 5 C of warming kills all parr. How far do you trust the slope?
+# 1. Years differ about as much as the treatments do. Why can we still compare them here, when a survey could not?
+# 2. The drought is in 2008. Why do the smolts fall in the two years after it?
+# 3. Look at the warmer run's `deaths` table. Which stage dies, and of what?
+# 4. Could stocking make up for that? Double `"spawning.females"`, which is 3,000.
+# 5. The model's rule for heat was set so that 5 C of warming kills all parr. How far do you trust its slope?

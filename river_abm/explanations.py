@@ -17,7 +17,7 @@ _CAUSES = {"predation": "predators", "other": "other causes", "dewatering": "dry
 _BLOWS = {  # each cause that the flow brings, and the flow that is to blame
     "stranding": ("low flow stranded", "min", "fell to"),
     "dewatering": ("low flow dried the redds and killed", "min", "fell to"),
-    "washout": ("high flow washed out", "max", "rose to"),
+    "washout": ("the current washed out", "max", "rose to"),
     "scour": ("high flow scoured away", "max", "rose to"),
 }
 _VICTIMS = {"egg": "the eggs", "fry": "the year's young", "parr": "the year's young", "yearling": "the older fish"}
@@ -56,6 +56,7 @@ def _blows(run: Run) -> Iterator[tuple[str, list[int]]]:
     for cause, heavy in shares[shares >= _NOTABLE_SHARE].groupby("cause"):
         (deed, extreme, went), years = _BLOWS[cause], sorted(set(heavy.index.get_level_values("year")))
         tolls = " and ".join(f"{_percents(own)} of {who}" for who, own in heavy.groupby("stage", sort=False))
+        tolls += ", and crowded the rest" * (cause == "stranding")
         yield f"{deed} {tolls} (the flow {went} {flows.agg(extreme)[years].agg(extreme):.4g} m3/s)", years
 
 
@@ -96,5 +97,5 @@ def _no_young(year: pd.Series, run: Run) -> Iterator[str]:
     else:
         stage, cause = last.loc[last["mortality"].fillna(last["died"]).idxmax(), ["stage", "cause"]]
         heat = cause not in _BLOWS and last.loc[last["cause"] == "heat", "died"].sum() > 0.1 * last["died"].sum()
-        blame = "the summer's heat" if heat else _CAUSES.get(cause, cause)
+        blame = "the summer's heat" if heat or cause == "heat" else _CAUSES.get(cause, cause)
         yield f"none of the year's young survived: {blame} ended them at the {stage} stage"

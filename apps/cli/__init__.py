@@ -29,7 +29,7 @@ app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
 app.command()(series)
 app.command("app")(serve)
-_REPEATABLE = ("--set", "--vary", "--survival", "--covariate", "--species", "--structure", "--form")
+_REPEATABLE = ("--set", "--vary", "--output", "--survival", "--covariate", "--species", "--structure", "--form")
 
 
 def _print_version(asked: bool) -> None:

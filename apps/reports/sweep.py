@@ -111,13 +111,17 @@ def _change(row: pd.Series, name: str = "") -> str:
 
 
 def _why(comparison: Comparison, row: pd.Series) -> str:
-    """The cause of death that moves most in the direction of a clear change, if it does so clearly itself."""
+    """The causes of death that move most in the direction of a clear change, if they do so clearly themselves."""
     if comparison.causes is None or row["low"] <= 0 <= row["high"]:
         return ""
     causes = comparison.causes[is_treatment(comparison.causes, {key: row[key] for key in comparison.reference})]
     causes = causes[(causes["difference"] * row["difference"] < 0) & ~(causes["low"] * causes["high"] <= 0)]
     if causes.empty or causes["difference"].abs().max() < figures.LEAST_MORTALITY:
         return ""
-    most = causes.loc[causes["difference"].abs().idxmax()]
-    way = "rise" if most["difference"] > 0 else "fall"
-    return f" The largest {way} in mortality is from {most['cause']}, at the {most['stage']} stage."
+    sizes = causes["difference"].abs().groupby(causes["cause"]).sum().nlargest(2)
+    stages = causes.assign(size=causes["difference"].abs()).sort_values("size").groupby("cause")["stage"].last()
+    first, *second = (
+        f"{cause}, chiefly at the {stages[cause]} stage" for cause in sizes.index[sizes > sizes.max() / 4]
+    )
+    way = "rise" if row["difference"] < 0 else "fall"
+    return f" The largest {way} in mortality is from {', and the next from '.join([first, *second])}."

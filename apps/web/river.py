@@ -15,7 +15,8 @@ from river_abm import RiverModel
 
 __all__: list[str] = []
 
-YEARS, _CENSUS_DAY = 4, 244  # by the fourth year, smolts of every age have appeared
+YEARS, _CENSUS_DAY = 8, 244
+_AGENTS = {"agents.per_age": 300}  # fewer than usual, so that eight years take seconds
 _AXES = {
     "flow.multiplier": "Flow (times the usual)",
     "summer.change_c": "Change in summer (°C)",
@@ -25,7 +26,7 @@ Settings = Mapping[str, float]
 
 
 class River:
-    """Remembers the last year's smolts for each setting that has been run."""
+    """Remembers the mean smolts for each setting that has been run."""
 
     def __init__(self, limits: Mapping[str, tuple[float, float]]) -> None:
         self._limits = limits
@@ -37,7 +38,7 @@ class River:
         yield {"busy": "Running." if self._smolts else STARTING}
         self.run, fish = yield from self._run(settings)
         yield {
-            "reach": picture(_reach, fish),
+            "reach": picture(_reach, fish, self.run),
             "curves": picture(self._curves, settings),
             "notes": " ".join(self.run.record["notes"]),
             "settings": settings,
@@ -53,14 +54,14 @@ class River:
                     yield {"curves": picture(self._curves, settings)}
 
     def _run(self, settings: Settings) -> Generator[View | None, None, tuple[Run, pd.DataFrame]]:
-        model = RiverModel(overrides=settings, seed=1)
+        model = RiverModel(overrides={**_AGENTS, **settings}, seed=1)
         while model.year <= YEARS:
             if model.day == _CENSUS_DAY:
                 fish = model.fish_by_cell
             model.step()
             yield None
         run = model.results()
-        self._smolts[_key(settings)] = run.tables["annual"]["smolts"].iloc[YEARS - 1]
+        self._smolts[_key(settings)] = run.tables["annual"].set_index("year")["smolts"].loc[run.settled_years].mean()
         return run, fish
 
     def _curves(self, settings: Settings) -> Figure:
@@ -71,7 +72,7 @@ class River:
             axes.plot(alike[:, place], alike[:, -1], "o-", color=BLUE, label="Runs that differ in this alone")
             axes.plot(now[place], self._smolts[now], "D", color=RED, markersize=9, label="Your river", clip_on=False)
             axes.set(xlabel=name, xlim=self._limits[list(_AXES)[place]])
-        figure.axes[0].set(ylabel=f"Smolts in year {YEARS}", ylim=(0, max(1.15 * axes.get_ylim()[1], 1)))
+        figure.axes[0].set(ylabel="Smolts a year, on average", ylim=(0, max(1.15 * axes.get_ylim()[1], 1)))
         legend(figure)
         return figure
 
@@ -80,15 +81,23 @@ def _key(settings: Settings) -> tuple[float, ...]:
     return tuple(settings[key] for key in _AXES)
 
 
-def _reach(fish: pd.DataFrame) -> Figure:
+def _reach(fish: pd.DataFrame, run: Run) -> Figure:
     figure = Figure((11, 3.1), layout="constrained")
-    young, older = figure.subplots(2, sharex=True)
+    panels = figure.subplot_mosaic("ac;bc", width_ratios=(2.5, 1))
+    young, older, years = (panels[name] for name in "abc")
+    young.sharex(older)
+    young.label_outer()
+    annual = run.tables["annual"].head(YEARS)
     for age, (name, colour) in AGES.items():
         below = fish.loc[:, 1 : age - 1].sum(axis=1)
         (older if age else young).bar(fish.index + 1, fish[age], bottom=below, color=colour, label=name)
+        if age:
+            younger = annual[[f"smolts_age{k}" for k in range(1, age)]].sum(axis=1)
+            years.bar(annual["year"], annual[f"smolts_age{age}"], bottom=younger, color=colour)
+    years.set(xlabel="Year, from an empty river", ylabel="Smolts", ylim=(0, max(1.1 * annual["smolts"].max(), 1)))
     young.set(ylabel="Young fish", ylim=(0, max(1.1 * fish[0].max(), 1)))
     older.set(ylabel="Older fish", ylim=(0, max(1.1 * fish.loc[:, 1:].sum(axis=1).max(), 1)), xlim=(0, len(fish) + 1))
     older.set_xlabel(f"Cell, from upstream to downstream, on 1 September of year {YEARS}")
-    figure.align_ylabels()
+    figure.align_ylabels([young, older])
     legend(figure)
     return figure

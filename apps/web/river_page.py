@@ -11,7 +11,7 @@ __all__: list[str] = []
 
 DIALS = {
     "flow.multiplier": Dial(
-        "Flow", "\N{MULTIPLICATION SIGN} usual", 0.25, 2, 0.25, "More or less water through the dam, every day."
+        "Flow", "\N{MULTIPLICATION SIGN} usual", 0.25, 3, 0.25, "Low flow crowds fish, and high flow washes out fry."
     ),
     "summer.change_c": Dial("Summer warming", "°C", -6, 6, 0.5, "A dam's bottom water is cooler."),
     "spawning.females": Dial(
@@ -19,7 +19,7 @@ DIALS = {
     ),
 }
 LIMITS = {key: (dial.low, dial.high) for key, dial in DIALS.items()}
-_TRACED = {"flow.multiplier": (0.5, 1.5), "summer.change_c": (-2, 2, 4), "spawning.females": (750, 6000)}
+_TRACED = {"flow.multiplier": (0.5, 2), "summer.change_c": (-2, 2, 4), "spawning.females": (750, 6000)}
 _ABOUT = (
     "Young steelhead compete for feeding stations below a dam on the Manistee River (Bolduc 2006), until they leave as "
     "smolts. Which matters most: flow, temperature or spawners? Each run adds a point to the curves."

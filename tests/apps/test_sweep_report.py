@@ -57,7 +57,7 @@ def test_release_schedules_share_a_channel_and_the_report_names_the_deaths(fishs
     assert pd.read_csv("out/causes.csv").query("flow == 'dry.csv' and cause == 'stranding'")["low"].max() > 0
     page = (tmp_path / "out/report.html").read_text("utf-8")
     assert page.count("<img") == 2
-    for text in ("95% interval -", "largest rise in mortality is from stranding", "too short"):
+    for text in ("95% interval -", "from stranding, chiefly at the", "too short"):
         assert text in out
         assert text in page
 

@@ -23,9 +23,9 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     write_series(0.3 * np.sin(np.arange(2400) / 4), "gauge.csv", start="2012-12-30", column="Water Level")
     days = pd.date_range("2012-01-01", "2012-12-31")
     warmth = 10 - 7 * np.cos(np.arange(366) / 58)
-    table("gauge.txt", date=days, flow=30 + dice.random(366), temperature=warmth)
+    table("gauge.txt", date=days, flow=60 + dice.random(366), temperature=warmth)
     table("counts.csv", year=[2012, 2013], females=[900, 1400])
-    table("survey.csv", length_m=[40, 55], gravel=0.3, flow_m3_s=20, width_m=[35, 44], depth_m=[1.0, 0.8])
+    table("survey.csv", length_m=[40, 55], gravel=0.3, flow_m3_s=40, width_m=[35, 44], depth_m=[1.0, 0.8])
 
     adults, may_cv = dice.uniform(50, 400, (2, 40))
     age0 = 2 * adults * np.exp(-0.004 * adults + dice.normal(0, 0.1, 40))

@@ -23,7 +23,7 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "run river --config": "",
     "run river": "--years 1",
     "sweep lake": "--days 5 --replicates 2",
-    "sweep river": "--days 5",
+    "sweep river": "--days 5 --replicates 2 --workers 1",
     "sensitivity": "--years 20 --samples 2 --workers 1",
     "matrix fit lake": "--species yellow_perch --structure age",
     "validate marsh": "--seeds 1 --workers 1" + "".join(f" --set {key}={value}" for key, value in SMALL_MARSH.items()),

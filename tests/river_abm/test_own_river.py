@@ -286,7 +286,8 @@ def test_a_fortnight_at_two_litres_a_second_kills_most_fish_and_the_report_says_
     run = Run.load("dry")
     fish = run.tables["by_age"].query("year == 2").set_index(["date", "age"])["abundance"]
     assert (fish["2012-07-14"] / fish["2012-06-30"])[:2].max() < 0.2
-    assert run.tables["deaths"].query("cause == 'stranding' and stage != 'yearling'")["mortality"].sum() > 2 * np.log(5)
+    stranded = run.tables["deaths"].query("cause == 'stranding'").groupby("year")["mortality"].sum()
+    assert stranded.min() > np.log(2)  # the rest are crowded off their stations, and eaten
     assert (code, balanced(run)) == (0, True)
     for text in (out, (tmp_path / "dry/report.html").read_text("utf-8")):
         assert "In every year, low flow stranded" in text
