@@ -2,7 +2,7 @@
 
 from math import isnan
 
-__all__: list[str] = []
+__all__ = ["number"]
 
 
 def number(value: float | None, figures: int = 3) -> str:

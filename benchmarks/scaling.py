@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import QUICK, command, seconds
-from fishcore.readers import read_raster, read_series, read_table
+from fishcore.files.readers import read_raster, read_series, read_table
 
 Cost = tuple[float, float]  # processor seconds, and peak megabytes
 _RUNS = {

@@ -3,7 +3,7 @@
 from time import perf_counter
 
 from benchmarks.timing import QUICK
-from fishcore.sweeps import sweep
+from fishcore.experiments.sweeps import sweep
 from river_abm import RiverModel
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from benchmarks.plain_mesa import VICTIMS, Animal, Cell, PlainMarsh
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from marsh_abm import MarshModel
 from marsh_abm.names import POOLS, SPECIES, STAGES, TIDES
 

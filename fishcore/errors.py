@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
-__all__ = ["InputError", "InputWarning"]
+__all__ = ["ExplosionError", "InputError", "InputWarning", "WriteError", "one_of", "unknown", "whole_number"]
 
 
 class InputError(ValueError):

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import linregress
 
-from fishcore.runs import Run
-from fishcore.scorecard import Kind, Target, Tolerance
+from fishcore.experiments.scorecard import Kind, Target, Tolerance
+from fishcore.files.runs import Run
 from lake_abm.model import LakeModel
 from lake_abm.names import FATES, SPECIES, SPIN_UP_YEARS
 from lake_abm.relations import FIRST_YEAR, MAIN, MINOR, Relation, elasticities
 
-__all__: list[str] = []
+__all__ = ["BASELINE"]
 
 _PUBLISHED = {  # a tolerance in percent, then perch and walleye; from Sable and Rose, Table 3, except as marked
     "spawners": (20, 188, 29.4),

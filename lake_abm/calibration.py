@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from math import asinh, isfinite
 
-from fishcore.calibration import WORST_MISFIT, Calibration, log_misfits
-from fishcore.scorecard import Target, Tolerance
+from fishcore.experiments.calibration import WORST_MISFIT, Calibration, log_misfits
+from fishcore.experiments.scorecard import Target, Tolerance
 from lake_abm.baseline import AMONG_YEARS, BASELINE, SPREADS, measure_run
 from lake_abm.parameters import CATALOGUE
 from lake_abm.relations import FIRST_YEAR, MAIN

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array, Records, compiled, records
-from fishcore._state import Stateful
-from fishcore.population import Population
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array, Records, compiled, records
+from fishcore.engine.population import Population
+from fishcore.engine.state import Stateful
 from lake_abm.names import ADULT, FATES, JUVENILE, LARVA, POOLS, PREY, SPECIES, STAGES, WALLEYE, YEARLING
 from lake_abm.parameters import LakeParameters, Species
 

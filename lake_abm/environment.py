@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR, Calendar
-from fishcore._compiled import Array, Records, compiled, records
-from fishcore.readers import YearSeries
-from fishcore.readers._series import WATER_TEMPERATURE, read_series
-from fishcore.runs import describe_input
-from fishcore.weather import departures, seasonal_temperature_c
+from fishcore.biology.weather import departures, seasonal_temperature_c
+from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
+from fishcore.engine.compiled import Array, Records, compiled, records
+from fishcore.files.readers import WATER_TEMPERATURE, YearSeries, read_series
+from fishcore.files.runs import describe_input
 from lake_abm.names import FIRST_CALENDAR_DAY, POOLS
 from lake_abm.parameters import CATALOGUE, LakeParameters
 

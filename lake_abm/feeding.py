@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled
-from fishcore.bioenergetics import allometric_rate, dome_curve
-from fishcore.feeding import intake_per_availability
+from fishcore.biology.bioenergetics import allometric_rate, dome_curve
+from fishcore.biology.feeding import intake_per_availability
+from fishcore.engine.compiled import Array, Records, compiled
 from lake_abm.community import Books, FishColumns, kill
 from lake_abm.names import FISH_PREY, JUVENILE, POOLS, PREDATION, PREY, YEARLING
 

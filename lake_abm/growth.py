@@ -4,8 +4,7 @@ from math import exp
 
 import numpy as np
 
-from fishcore._compiled import Records, compiled
-from fishcore.bioenergetics import (
+from fishcore.biology.bioenergetics import (
     OXYGEN_J_PER_G,
     allometric_rate,
     assimilated_fraction,
@@ -13,6 +12,7 @@ from fishcore.bioenergetics import (
     waste_fraction,
     weight_change_g,
 )
+from fishcore.engine.compiled import Records, compiled
 from lake_abm.community import Books, FishColumns, kill
 from lake_abm.feeding import Meals
 from lake_abm.names import JUVENILE, LARVA, OTHER

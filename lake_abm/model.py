@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore.daily import DailyModel
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.daily import DailyModel
+from fishcore.engine.population import Lattice
 from fishcore.errors import one_of
-from fishcore.population import Lattice
 from lake_abm import feeding, growth, mortality, recruitment, spawning
 from lake_abm.agents import Cohort, Fish
 from lake_abm.community import Community
@@ -32,7 +32,7 @@ class LakeModel(DailyModel[LakeParameters]):
         temperature: A user's file of dates and water temperatures.
     """
 
-    _system, _catalogue, _usual_years = "lake", CATALOGUE, 200
+    _system, catalogue, _usual_years = "lake", CATALOGUE, 200
     _environment: Environment
     _community: Community
     _recorder: Recorder

@@ -3,8 +3,8 @@
 from math import expm1, log
 from typing import NamedTuple
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array, Records, compiled
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array, Records, compiled
 from lake_abm.community import Books, FishColumns, kill
 from lake_abm.names import BACKGROUND, FISHING, JUVENILE, STARVATION, YEARLING
 from lake_abm.parameters import LakeParameters

@@ -1,6 +1,6 @@
 """The names of things, and their places in arrays."""
 
-__all__ = ["PREY", "SPECIES"]
+__all__ = ["PREY", "SPECIES", "SPIN_UP_YEARS"]
 
 SPECIES = ("yellow_perch", "walleye")
 PERCH, WALLEYE = range(2)

@@ -5,7 +5,7 @@ from math import ceil
 import numpy as np
 from scipy.special import ndtri
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from lake_abm.community import Community, kill
 from lake_abm.names import ADULT, JUVENILE, LARVA, OLD_AGE, OTHER, UNLAID, YEARLING
 

@@ -4,9 +4,9 @@ They are from Sable (2007, sections 2.3.3, 4.3.3, 4.3.4 and 4.4) and from Sable 
 class: very small is under 10%, small is 10 to 20%, moderate is 20 to 40%, and large is more.
 """
 
-from fishcore.scorecard import LARGE, NEAR_ZERO, Kind, Target, Tolerance, response_target
+from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Kind, Target, Tolerance, response_target
 
-__all__: list[str] = []
+__all__ = ["RESPONSES"]
 
 Response = float | tuple[float, float]  # a size, or a range
 

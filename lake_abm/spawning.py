@@ -4,7 +4,7 @@ from math import exp, log
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled, records
+from fishcore.engine.compiled import Array, Records, compiled, records
 from lake_abm.community import Books, CohortColumns, Community
 from lake_abm.names import ADULT, BACKGROUND, EGG, LARVA, UNLAID
 from lake_abm.parameters import LakeParameters

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array, compiled
-from fishcore.tables import Tables, ratio, sums
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.tables import Tables, ratio, sums
 from lake_abm.community import Books, CohortColumns, Community, FishColumns
 from lake_abm.environment import Environment
 from lake_abm.names import (

@@ -1,6 +1,6 @@
 """The marsh's Mesa agents. Each is a view of one row of the model's columns."""
 
-from fishcore.agents import Column, ColumnAgent
+from fishcore.engine.agents import Column, ColumnAgent
 from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, OTHER, SPECIES, STAGES
 
 __all__ = ["Cohort", "Fish"]

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.runs import Run
-from fishcore.scorecard import Target, Tolerance
+from fishcore.experiments.scorecard import Target, Tolerance
+from fishcore.files.runs import Run
 from marsh_abm import published
 from marsh_abm.model import MarshModel
 from marsh_abm.names import PAPER_AREA_M2
 
-__all__: list[str] = []
+__all__ = ["PAPER_DAYS"]
 
 PAPER_DAYS = 350
 SMALL_MARSH = {"map.width": 50, "map.height": 25}  # an eighth of the area, with the same shares of habitat

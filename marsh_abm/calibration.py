@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from math import hypot, log, sqrt
 
-from fishcore.calibration import WORST_MISFIT, Calibration
-from fishcore.scorecard import Target
+from fishcore.experiments.calibration import WORST_MISFIT, Calibration
+from fishcore.experiments.scorecard import Target
 from marsh_abm.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.parameters import CATALOGUE
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled, records
-from fishcore._state import Stateful
-from fishcore.population import Population, random_order
+from fishcore.engine.compiled import Array, Records, compiled, records
+from fishcore.engine.population import Population, random_order
+from fishcore.engine.state import Stateful
 from marsh_abm.names import (
     EARLY_STAGES,
     FATES,

@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
+from fishcore.engine.compiled import Array, compiled
 from marsh_abm.community import CohortColumns, Community
 from marsh_abm.environment import Environment
 from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, METAMORPHOSED, SHRIMP, SPECIES

@@ -6,10 +6,10 @@ from math import cos, sin
 import numpy as np
 from scipy import ndimage
 
-from fishcore._calendar import Calendar
-from fishcore._compiled import Array
+from fishcore.engine.calendar import Calendar
+from fishcore.engine.compiled import Array
+from fishcore.engine.population import Lattice
 from fishcore.errors import InputError
-from fishcore.population import Lattice
 from marsh_abm.inputs import Site
 from marsh_abm.names import HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
 from marsh_abm.oxygen import metabolic_multiplier, oxygen_by_habitat

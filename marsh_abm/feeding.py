@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled
-from fishcore.feeding import availability, intake_per_availability
+from fishcore.biology.feeding import availability, intake_per_availability
+from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment
 from marsh_abm.names import N_POOLS, N_VICTIMS, PREDATION

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled
-from fishcore.bioenergetics import (
+from fishcore.biology.bioenergetics import (
     allometric_rate,
     assimilated_fraction,
     dome_curve,
@@ -11,6 +10,7 @@ from fishcore.bioenergetics import (
     waste_fraction,
     weight_change_g,
 )
+from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import ADULT, JUVENILE, SMALL_JUVENILE

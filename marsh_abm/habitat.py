@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from marsh_abm.names import CHANNEL, CREEK, EDGE, INTERIOR, OPEN_WATER, OUTSIDE, POND, VEGETATION, WATER
 from marsh_abm.parameters import Map
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
+from fishcore.engine.population import check_agents
 from fishcore.errors import InputError, InputWarning
-from fishcore.population import check_agents
-from fishcore.readers import Raster, YearSeries, read_raster, read_series
-from fishcore.readers._series import WATER_TEMPERATURE
-from fishcore.runs import describe_input
+from fishcore.files.readers import WATER_TEMPERATURE, Raster, YearSeries, read_raster, read_series
+from fishcore.files.runs import describe_input
 from marsh_abm import habitat as maps
 from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, VEGETATION
 from marsh_abm.parameters import CATALOGUE, MarshParameters

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore._compiled import Array
-from fishcore.agents import Position
-from fishcore.daily import DailyModel
+from fishcore.engine.agents import Position
+from fishcore.engine.compiled import Array
+from fishcore.engine.daily import DailyModel
+from fishcore.engine.population import Lattice, order_in_runs
 from fishcore.errors import InputError, unknown
-from fishcore.population import Lattice, order_in_runs
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
 from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
@@ -40,7 +40,7 @@ class MarshModel(DailyModel[MarshParameters]):
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
     """
 
-    _system, _catalogue, _usual_years = "marsh", CATALOGUE, 1
+    _system, catalogue, _usual_years = "marsh", CATALOGUE, 1
     _environment: Environment
     _community: Community
     _recorder: Recorder

@@ -4,7 +4,7 @@ from math import exp
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g

@@ -1,6 +1,6 @@
 """The marsh's nouns. Columns and arrays hold a name as its place in one of these tuples."""
 
-__all__ = ["HABITATS", "PREY", "SPECIES", "TIDES"]
+__all__ = ["HABITATS", "PAPER_AREA_M2", "POOLS", "PREY", "SPECIES", "TIDES"]
 
 SPECIES = (
     "grass_shrimp",

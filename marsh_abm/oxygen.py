@@ -4,7 +4,7 @@ from math import cos, log, pi
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
+from fishcore.engine.compiled import Array, compiled
 from marsh_abm.names import CHANNEL, HABITATS, HIGH, RISING
 from marsh_abm.parameters import OxygenCycle
 

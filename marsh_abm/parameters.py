@@ -6,6 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from fishcore.files.readers import MOST_CELLS
 from fishcore.parameters import (
     Catalogue,
     Celsius,
@@ -25,7 +26,6 @@ from fishcore.parameters import (
     Wisconsin,
     require,
 )
-from fishcore.readers._grid import MOST_CELLS
 from marsh_abm.names import POOLS, SPECIES
 from marsh_abm.revisions import REVISIONS
 

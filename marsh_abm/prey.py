@@ -4,8 +4,8 @@ from math import pi, sin
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
-from fishcore._state import Stateful
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.state import Stateful
 from marsh_abm.names import N_POOLS, OUTSIDE
 from marsh_abm.parameters import MarshParameters
 

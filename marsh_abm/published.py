@@ -2,7 +2,7 @@
 
 from marsh_abm.names import SPECIES
 
-__all__: list[str] = []
+__all__ = ["RESULTS"]
 
 # Each run's scenario, and whether its animals avoid low oxygen.
 TREATMENTS = {

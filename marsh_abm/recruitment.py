@@ -4,10 +4,10 @@ from math import ceil
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array, compiled
-from fishcore._state import Stateful
-from fishcore.population import check_agents
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.population import check_agents
+from fishcore.engine.state import Stateful
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage

@@ -4,8 +4,8 @@ from math import ceil, exp, log
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
-from fishcore.population import check_agents
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.population import check_agents
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import (

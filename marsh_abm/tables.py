@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
-from fishcore.tables import Tables, ratio, sums
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.tables import Tables, ratio, sums
 from marsh_abm.community import Community, FishColumns, Tallies
 from marsh_abm.environment import Environment
 from marsh_abm.habitat import cells_from_edge
@@ -27,7 +27,7 @@ from marsh_abm.names import (
     TIDES,
 )
 
-__all__: list[str] = []
+__all__ = ["calendar_date"]
 
 _COLUMNS = {
     "annual": f"year species days start_abundance entered {' '.join(FATES)} end_abundance mean_abundance "

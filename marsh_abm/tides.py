@@ -9,9 +9,9 @@ import numpy as np
 from scipy import ndimage
 from scipy.special import ndtr, ndtri
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array
-from fishcore._state import Stateful
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array
+from fishcore.engine.state import Stateful
 from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, STAGE_HOURS, WATER
 from marsh_abm.parameters import Tide
 

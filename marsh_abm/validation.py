@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore._workers import worker_pool
-from fishcore.calibration import check_seeds
-from fishcore.runs import Run
-from fishcore.scorecard import Kind, Target, Tolerance, response_target, score, with_causes
+from fishcore.experiments.calibration import check_seeds
+from fishcore.experiments.scorecard import Kind, Target, Tolerance, response_target, score, with_causes
+from fishcore.experiments.workers import worker_pool
+from fishcore.files.runs import Run
 from marsh_abm.baseline import BASELINE, FEW_STARVED, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.calibration import SEEDS
 from marsh_abm.causes import LIKELY_CAUSES

@@ -7,8 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
-from fishcore.readers._row_dates import row_dates, warn_if_uneven
-from fishcore.readers._table import (
+from fishcore.files.readers import (
     as_table,
     column_name,
     labels,
@@ -17,6 +16,8 @@ from fishcore.readers._table import (
     place,
     require_columns,
     require_unbroken,
+    row_dates,
+    warn_if_uneven,
     whole_numbers,
     year_column,
 )

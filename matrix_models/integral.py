@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, one_of, whole_number
-from fishcore.readers._matrix import MOST_STAGES
+from fishcore.files.readers import MOST_STAGES
 from matrix_models._arrays import LARGEST, Array, by_stage, number
 from matrix_models.errors import warn
 from matrix_models.model import MOST_STEPS, MatrixModel

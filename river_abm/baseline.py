@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.runs import Run
-from fishcore.scorecard import Target, Tolerance
+from fishcore.experiments.scorecard import Target, Tolerance
+from fishcore.files.runs import Run
 from river_abm.model import RiverModel
 from river_abm.names import AGES, FATES
 
-__all__: list[str] = []
+__all__ = ["measure"]
 
 BASELINE = {
     target.quantity: target

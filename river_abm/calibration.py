@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from fishcore.calibration import Calibration, log_misfits
-from fishcore.scorecard import Target, Tolerance
+from fishcore.experiments.calibration import Calibration, log_misfits
+from fishcore.experiments.scorecard import Target, Tolerance
 from river_abm.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
 from river_abm.parameters import CATALOGUE
 

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from river_abm.names import CELLS
 from river_abm.parameters import Channel, Spawning
 

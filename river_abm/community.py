@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array, compiled
-from fishcore._state import Stateful
-from fishcore.population import Population
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.population import Population
+from fishcore.engine.state import Stateful
 from river_abm.names import AGES, FATES, REDD_FATES, STAGES
 from river_abm.parameters import RiverParameters
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from fishcore._calendar import DAYS_PER_YEAR, Calendar
-from fishcore._compiled import Array
-from fishcore.weather import departures, seasonal_temperature_c
+from fishcore.biology.weather import departures, seasonal_temperature_c
+from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
+from fishcore.engine.compiled import Array
 from river_abm.channel import Cells, draw_cells
 from river_abm.parameters import RiverParameters
 from river_abm.records import Records

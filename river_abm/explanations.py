@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from river_abm.channel import Cells
 from river_abm.parameters import RiverParameters
 from river_abm.records import Records

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
+from fishcore.engine.compiled import Array, compiled
 from river_abm.community import FishColumns
 from river_abm.environment import Environment, hump
 from river_abm.names import STAGES, YEARLING

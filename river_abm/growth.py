@@ -4,8 +4,7 @@ from math import exp
 
 import numpy as np
 
-from fishcore._compiled import Records, compiled
-from fishcore.bioenergetics import (
+from fishcore.biology.bioenergetics import (
     OXYGEN_J_PER_G,
     allometric_rate,
     assimilated_fraction,
@@ -15,6 +14,7 @@ from fishcore.bioenergetics import (
     waste_fraction,
     weight_change_g,
 )
+from fishcore.engine.compiled import Records, compiled
 from river_abm.community import Books, FishColumns
 from river_abm.feeding import Stations, floater_share, search_area_m2
 from river_abm.names import AGES, FRY, PARR, STAGES

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore._calendar import DAYS_PER_YEAR, dates_of
-from fishcore.daily import DailyModel
+from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
+from fishcore.engine.daily import DailyModel
+from fishcore.engine.population import Lattice
+from fishcore.engine.tables import sums
 from fishcore.errors import InputWarning
-from fishcore.population import Lattice
-from fishcore.runs import Run
-from fishcore.tables import sums
+from fishcore.files.runs import Run
 from river_abm import feeding, flow_risks, growth, mortality, movement, recruitment, spawning
 from river_abm.agents import Fish, Redd
 from river_abm.community import Community
@@ -48,12 +48,12 @@ class RiverModel(DailyModel[RiverParameters]):
         reach: A user's table of surveyed cells, in place of 100 that are drawn afresh each year.
     """
 
-    _system, _catalogue, _usual_years = "river", CATALOGUE, 10
+    _system, catalogue, _usual_years = "river", CATALOGUE, 10
     _environment: Environment
     _community: Community
     _recorder: Recorder
     _changing = (*DailyModel._changing, "_spawners")
-    _sweep_tables = ("annual", "deaths")
+    sweep_tables = ("annual", "deaths")
 
     def __init__(
         self,
@@ -195,7 +195,8 @@ class RiverModel(DailyModel[RiverParameters]):
         for message in messages:
             warnings.warn(message, InputWarning, stacklevel=3)
 
-    def _common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
+    def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
+        """The parameters that a sweep over these keys must hold fixed, which here is the channel."""
         if not (self._channel_is_guessed and {"flow", "inputs.flow_column"} & {*varied}) or _REFERENCE_FLOW in varied:
             return {}
         warnings.warn(
@@ -206,10 +207,10 @@ class RiverModel(DailyModel[RiverParameters]):
         )
         return {_REFERENCE_FLOW: self._environment.reference_flow_m3_s}
 
-    def _checked_span(self, days: int | None = None, years: int | None = None) -> int:
+    def checked_span(self, days: int | None = None, years: int | None = None) -> int:
         if days is None and years is None and (covered := self._environment.records.days) is not None:
             days = max(covered - self._environment.days, 1)
-        return super()._checked_span(days, years)
+        return super().checked_span(days, years)
 
     def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
         super()._restore(prefix, upgrade_state(state))

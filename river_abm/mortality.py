@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore._compiled import Array, compiled
+from fishcore.engine.compiled import Array, compiled
 from river_abm.community import Books, FishColumns, lose
 from river_abm.flow_risks import Water, flow_risks_per_d
 from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT

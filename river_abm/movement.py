@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from fishcore._compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled
 from river_abm.community import FishColumns
 from river_abm.feeding import Stations
 from river_abm.flow_risks import Water, flow_risks_per_d

@@ -5,14 +5,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishcore._calendar import DAYS_PER_YEAR, dates_of
-from fishcore._compiled import Array
+from fishcore.biology.weather import departures
+from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
+from fishcore.engine.compiled import Array
 from fishcore.errors import InputError, whole_number
-from fishcore.readers._quantity import Quantity
-from fishcore.readers._series import FLOW, WATER_TEMPERATURE, read_dated, read_series
-from fishcore.readers._table import listed, numbers, read_table, require_unbroken, whole_numbers, year_column
-from fishcore.runs import describe_input
-from fishcore.weather import departures
+from fishcore.files.readers import (
+    FLOW,
+    WATER_TEMPERATURE,
+    Quantity,
+    listed,
+    numbers,
+    read_dated,
+    read_series,
+    read_table,
+    require_unbroken,
+    whole_numbers,
+    year_column,
+)
+from fishcore.files.runs import describe_input
 from river_abm.parameters import CATALOGUE, RiverParameters
 
 __all__ = ["read_flows", "synthetic_flows"]

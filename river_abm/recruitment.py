@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from river_abm.channel import Cells
 from river_abm.community import Community, lose
 from river_abm.names import FRY, PARR, SMOLTED, YEARLING

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
+from fishcore.engine.calendar import DAYS_PER_YEAR
 from fishcore.parameters import Revision
 from river_abm.names import REDD_FATES, STRANDING
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR
-from fishcore._compiled import Array
-from fishcore._state import Stateful
-from fishcore.population import check_agents
+from fishcore.engine.calendar import DAYS_PER_YEAR
+from fishcore.engine.compiled import Array
+from fishcore.engine.population import check_agents
+from fishcore.engine.state import Stateful
 from river_abm.channel import Cells
 from river_abm.community import Community
 from river_abm.environment import Environment

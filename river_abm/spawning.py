@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from river_abm.community import Community
 from river_abm.environment import Environment
 from river_abm.mortality import heat_mortality_per_d

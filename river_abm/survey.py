@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishcore._compiled import Array
+from fishcore.engine.compiled import Array
 from fishcore.errors import InputError, InputWarning
-from fishcore.readers._table import labels, listed, numbers, place, read_table
-from fishcore.readers._units import FOOT_M, stated_unit, words
-from fishcore.runs import describe_input
+from fishcore.files.readers import FOOT_M, labels, listed, numbers, place, read_table, stated_unit, words
+from fishcore.files.runs import describe_input
 from river_abm.channel import Cells
 from river_abm.parameters import CATALOGUE, RiverParameters
 

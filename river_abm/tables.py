@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from fishcore._calendar import DAYS_PER_YEAR, dates_of
-from fishcore._compiled import Array, compiled
-from fishcore.tables import Tables, ratio
+from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
+from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.tables import Tables, ratio
 from river_abm.community import Books, Community, FishColumns
 from river_abm.environment import Environment
 from river_abm.names import AGES, FATES, REDD_FATES, SMOLTED, SPECIES, STAGES, YEARLING

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore._workers import worker_pool
-from fishcore.calibration import check_seeds
-from fishcore.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.calibration import check_seeds
+from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.workers import worker_pool
 from river_abm.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
 from river_abm.model import RiverModel
 from river_abm.parameters import CATALOGUE

@@ -9,8 +9,8 @@ from pytest import approx
 
 from apps.reports.marsh import render_report
 from fishcore import InputError, InputWarning
-from fishcore._checkpoints import Checkpoint
-from fishcore.runs import Run
+from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
 from river_abm import CATALOGUE, RiverModel

@@ -12,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from apps.formatting import number
-from fishcore.scorecard import LARGE, NEAR_ZERO, tally
+from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, tally
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/validation.md")

@@ -127,7 +127,7 @@ def unused_folder(name: str) -> Path:
 
 def check_out(out: Path | None, force: bool) -> None:
     """Refuse, before any work, an --out that could not be used. Without one, a new folder goes under `runs`."""
-    from fishcore._writing import check_folder
+    from fishcore.files.writing import check_folder
 
     check_folder(out or "runs", force=force or not out)
 
@@ -149,7 +149,7 @@ def check_report(path: Path | None, force: bool) -> None:
 
 def write_report(path: Path, page: str) -> None:
     """Write a page, and say where it is."""
-    from fishcore._writing import prepare_folder, write_text
+    from fishcore.files.writing import prepare_folder, write_text
 
     prepare_folder(path.parent, force=True)
     write_text(path, page)

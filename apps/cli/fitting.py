@@ -44,8 +44,8 @@ def validate(
     """Set the published results beside ours. The individual-based models take several minutes."""
     known = find_system(system)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
-    from fishcore._writing import prepare_folder, write_table
-    from fishcore.scorecard import tally
+    from fishcore.experiments.scorecard import tally
+    from fishcore.files.writing import prepare_folder, write_table
 
     overrides = gather_overrides(package.CATALOGUE, config, settings)
     package.CATALOGUE.resolve(overrides=overrides)
@@ -92,7 +92,7 @@ def calibrate(
 
 
 def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = None, **options: Any) -> None:
-    from fishcore._writing import prepare_folder, write_text
+    from fishcore.files.writing import prepare_folder, write_text
 
     aims = package.read_targets(targets) if targets else None
     check_out(out, force)
@@ -111,7 +111,7 @@ def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = N
 def _fit_curves(package: Any, out: Path, force: bool, **files: Path) -> None:
     import pandas as pd
 
-    from fishcore._writing import prepare_folder, write_table, write_text
+    from fishcore.files.writing import prepare_folder, write_table, write_text
 
     if not files:
         raise InputError("The shad's curves are fitted to data. Give --eggs FILE, --age0 FILE or both.")

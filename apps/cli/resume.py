@@ -15,7 +15,7 @@ from apps.cli.systems import find_system
 from fishcore.errors import InputError
 
 if TYPE_CHECKING:
-    from fishcore._checkpoints import Checkpoint
+    from fishcore.engine.checkpoints import Checkpoint
 
 __all__: list[str] = []
 
@@ -29,8 +29,8 @@ def resume(
     scheduler: Scheduler = None,
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
-    from fishcore._checkpoints import Checkpoint
-    from fishcore._writing import CHECKPOINT
+    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.writing import CHECKPOINT
 
     if not (folder / CHECKPOINT).is_file():
         _say_why_there_is_none(folder)
@@ -56,7 +56,7 @@ def _resume_run(checkpoint: "Checkpoint") -> None:
     model = checkpoint.model(known.model_class)
     with resumable(checkpoint.folder):
         if known.takes("days"):
-            left = model._days_left(checkpoint)
+            left = checkpoint.days_left(model)
             tell(f"Resuming {recipe.system} after day {checkpoint.plan['days'] - left:,}, with {left:,} to go.")
             results = run_days(model, checkpoint, animate)
         else:
@@ -84,7 +84,7 @@ def _resume_experiment(checkpoint: "Checkpoint", **executor: Any) -> None:
 
 def _say_why_there_is_none(folder: Path) -> None:
     if (folder / "run.json").is_file():
-        from fishcore.runs import RUN_FORMAT, RUN_RECORD, read_record
+        from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
 
         if reason := read_record(folder / "run.json", RUN_FORMAT, RUN_RECORD).get("stopped"):
             raise InputError(f"The run in {folder} cannot go on. {reason}")

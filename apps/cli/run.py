@@ -28,8 +28,8 @@ from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError
 
 if TYPE_CHECKING:
-    from fishcore._checkpoints import Checkpoint
-    from fishcore.runs import Run
+    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.runs import Run
 
 __all__: list[str] = []
 
@@ -64,13 +64,13 @@ def run(
     known.given(days=days, animate=animate, checkpoint_every=checkpoint_every)
     check_new_file(animate, force, "clip", ".gif")
     arguments = with_recorded_run(known, arguments)
-    from fishcore._checkpoints import Checkpoint
-    from fishcore._writing import prepare_folder
+    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.writing import prepare_folder
 
     check_out(out, force)
     model = _build(known, arguments)
     if known.takes("days"):
-        first, span = model.results(), {"days": model._checked_span(arguments["days"], arguments["years"])}
+        first, span = model.results(), {"days": model.checked_span(arguments["days"], arguments["years"])}
     else:  # such a model takes a moment, and may yet refuse its parameters
         first, span = model.run(years=arguments["years"]), {}
     folder = first.prepare(out or unused_folder(f"{system}-{first.record['scenario']}"), force=force)
@@ -88,9 +88,9 @@ def run(
 
 def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run":
     """Run to the end of a checkpoint's plan. At Ctrl-C, finish the day and save it."""
-    from fishcore._writing import write_bytes
+    from fishcore.files.writing import write_bytes
 
-    days = left = model._days_left(checkpoint)
+    days = left = checkpoint.days_left(model)
     filmed_days = 0
     if animate:
         from apps.reports import marsh_clip
@@ -110,7 +110,7 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
     try:
         with polite_stop() as stop, progress_bar("Days", planned, done=planned - days) as advance:
             if not animate:
-                return model._run_on(days, after_day)
+                return model.run(days=days, on_day=after_day) if days else model.results()
             write_bytes(animate, marsh_clip.film(model, days, after_day))
     except ExplosionError as error:
         _save_stopped(model, checkpoint, str(error))
@@ -121,7 +121,7 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
 
 def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> None:
     """Write the tables and the report, and only then clear the checkpoint away."""
-    from fishcore._writing import write_text
+    from fishcore.files.writing import write_text
 
     folder, record = checkpoint.folder, results.record
     results.save(folder, force=True)

@@ -48,8 +48,8 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     """A command's arguments. If --config is a run or its `run.json`, those left out are the ones that made it."""
     if not ((config := arguments["config"]) and _is_run(config)):
         return arguments
-    from fishcore._recipe import Recipe
-    from fishcore.runs import RUN_FORMAT, RUN_RECORD, read_record
+    from fishcore.files.recipe import Recipe
+    from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
 
     path = config / "run.json" if config.is_dir() else config
     recipe = Recipe.of(read_record(path, RUN_FORMAT, RUN_RECORD), path)

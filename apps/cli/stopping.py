@@ -41,7 +41,7 @@ def polite_stop() -> Iterator[Event]:
 @contextmanager
 def resumable(folder: Path) -> Iterator[None]:
     """Say how to go on after Ctrl-C or a full disk."""
-    from fishcore._writing import CHECKPOINT
+    from fishcore.files.writing import CHECKPOINT
 
     def advice() -> str:
         return f" Go on with: fishsim resume {folder}" if (folder / CHECKPOINT).exists() else ""
@@ -58,7 +58,7 @@ def resumable(folder: Path) -> Iterator[None]:
 @contextmanager
 def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[[], AbstractContextManager[Any]]]:
     """Yield `bar()`, a progress bar for a command's many runs. From the first of them, `out` remembers the command."""
-    from fishcore._checkpoints import Checkpoint
+    from fishcore.engine.checkpoints import Checkpoint
 
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
     kept = {name: str(value.absolute()) if isinstance(value, Path) else value for name, value in kept.items()}

@@ -64,9 +64,9 @@ def study(
             raise InputError("--fit applies to the lake's matrices, and this study has none. Leave it out.")
     fitted = {"fit": fit or "papers"} if name in _LAKE_STUDIES else {}
     from apps.studies.lab import Lab
-    from fishcore._writing import CHECKPOINT, DRAFTS
-    from fishcore.sweeps.executors import check_executor
-    from fishcore.sweeps.store import Store
+    from fishcore.experiments.sweeps.executors import check_executor
+    from fishcore.experiments.sweeps.store import Store
+    from fishcore.files.writing import CHECKPOINT, DRAFTS
 
     check_executor(workers, scheduler)
     unfinished = (out / "runs").is_dir() and all(
@@ -91,8 +91,8 @@ def study(
 
 
 def _save(outcome: Any, out: Path, record: dict[str, Any]) -> None:
-    from fishcore._writing import write_text
-    from fishcore.runs import Run, package_versions
+    from fishcore.files.runs import Run, package_versions
+    from fishcore.files.writing import write_text
 
     count = int(max((table["replicate"].max() for table in outcome.tables.values() if "replicate" in table), default=0))
     caveat = f"{_QUICK} " * record["quick"] + f"Brackets and bars are 95% intervals over {count} replicates." * (

@@ -67,10 +67,10 @@ def sweep(
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
     from apps.reports.sweep import answer, summarise, write_report
-    from fishcore.sweeps.experiment import Experiment
-    from fishcore.sweeps.grid import cross, write_annual
-    from fishcore.sweeps.responses import Comparison
-    from fishcore.sweeps.sensitivity import check_output
+    from fishcore.experiments.sweeps.experiment import Experiment
+    from fishcore.experiments.sweeps.grid import cross, write_annual
+    from fishcore.experiments.sweeps.responses import Comparison
+    from fishcore.experiments.sweeps.sensitivity import check_output
 
     levels = _parse(vary)
     known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
@@ -137,8 +137,8 @@ def sensitivity(
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
     arguments, known = dict(locals()), find_system(system)
     from apps.reports.sensitivity import render_report
-    from fishcore import sweeps
-    from fishcore._writing import write_text
+    from fishcore.experiments import sweeps
+    from fishcore.files.writing import write_text
 
     catalogue, first = known.package.CATALOGUE, with_recorded_run(known, arguments)
     overrides = gather_overrides(catalogue, first["config"], first["settings"], first["scenario"])

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fishcore._palette import label
+from fishcore.palette import label
 
 __all__: list[str] = []
 

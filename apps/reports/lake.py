@@ -4,8 +4,8 @@ import pandas as pd
 
 from apps.reports import lake_figures as figures
 from apps.reports.page import Section, provenance, render_page, settled
-from fishcore._palette import label
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import label
 from lake_abm import CATALOGUE
 
 __all__: list[str] = []

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from apps.reports.drawing import band, legend, month_axis, shares
-from fishcore._palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
+from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from lake_abm import PREY, SPECIES
 
 __all__: list[str] = []

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from apps.reports import marsh_figures as figures
 from apps.reports.page import Section, provenance, render_page
-from fishcore._palette import label
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import label
 from marsh_abm import CATALOGUE
 
 __all__: list[str] = []

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from apps.reports.drawing import legend
-from fishcore._palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
+from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from marsh_abm import HABITATS, PREY, SPECIES, TIDES
 
 __all__: list[str] = []

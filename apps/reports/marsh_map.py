@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
-from fishcore._compiled import Array
-from fishcore._palette import label
-from fishcore.agents import Position
+from fishcore.engine.agents import Position
+from fishcore.engine.compiled import Array
+from fishcore.palette import label
 from marsh_abm import MarshModel
 from marsh_abm.names import POOLS
 from marsh_abm.tables import calendar_date

@@ -10,9 +10,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from apps.formatting import number
-from fishcore._palette import label
+from fishcore.files.runs import Run
+from fishcore.palette import label
 from fishcore.parameters import Catalogue
-from fishcore.runs import Run
 
 __all__: list[str] = []
 

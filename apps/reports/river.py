@@ -4,7 +4,7 @@ import pandas as pd
 
 from apps.reports import river_figures as figures
 from apps.reports.page import Section, provenance, render_page, settled
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from river_abm import CATALOGUE
 
 __all__: list[str] = []

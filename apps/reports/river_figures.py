@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from apps.reports.drawing import band, legend, month_axis, shares
-from fishcore._palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
 
 __all__: list[str] = []
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from apps.reports.drawing import legend
 from apps.reports.page import Section, render_page
-from fishcore._palette import BLUE, ORANGE
+from fishcore.palette import BLUE, ORANGE
 
 __all__: list[str] = []
 

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from apps.reports.page import Section, provenance, render_page
-from fishcore._palette import BLUE, ORANGE
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE, ORANGE
 from matrix_models.shad import CATALOGUE, describe_cycle
 
 __all__: list[str] = []

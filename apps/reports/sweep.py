@@ -9,9 +9,9 @@ import pandas as pd
 from apps.formatting import number
 from apps.reports import sweep_figures as figures
 from apps.reports.page import Section, provenance, render_page
-from fishcore._writing import write_table, write_text
+from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
+from fishcore.files.writing import write_table, write_text
 from fishcore.parameters import Catalogue
-from fishcore.sweeps.responses import Comparison, describe_treatment, is_treatment
 
 __all__: list[str] = []
 

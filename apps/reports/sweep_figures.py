@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from apps.reports.drawing import legend
-from fishcore._palette import CYCLE, GREY, label
-from fishcore.sweeps.responses import Comparison, describe_treatment, is_treatment
+from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
+from fishcore.palette import CYCLE, GREY, label
 
 __all__: list[str] = []
 

@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.reports.page import Section, provenance, render_page
-from fishcore._palette import BLUE
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE
 from lake_abm.cohorts import CATALOGUE
 from matrix_models import pacf, plots
 

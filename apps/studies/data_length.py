@@ -23,9 +23,9 @@ from apps.studies.lake import (
 )
 from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import agreement, intervals, measures, percents, pick, responses, side_by_side
-from fishcore._palette import BLUE, RED
+from fishcore.palette import BLUE, RED
 from matrix_models import DensityModel, Fit, Rate, fit_rate, read_observations
-from matrix_models.plots._layout import panels, words
+from matrix_models.plots.layout import panels, words
 
 __all__: list[str] = []
 

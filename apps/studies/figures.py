@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from apps.reports.drawing import legend
-from fishcore._palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
-from matrix_models.plots._layout import panels, words
+from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
+from matrix_models.plots.layout import panels, words
 
 __all__: list[str] = []
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from apps.reports.page import Section, render_page
 from fishcore.errors import InputError
-from fishcore.runs import Run
-from fishcore.sweeps.jobs import Job
-from fishcore.sweeps.store import Store
+from fishcore.experiments.sweeps.jobs import Job
+from fishcore.experiments.sweeps.store import Store
+from fishcore.files.runs import Run
 
 __all__: list[str] = []
 

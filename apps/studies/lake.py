@@ -9,7 +9,7 @@ import pandas as pd
 from apps.studies.lab import Arms, Lab
 from apps.studies.lake_fits import WALLEYE, fit_pooled
 from fishcore.errors import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
 from lake_abm.responses import RESPONSES

@@ -7,7 +7,7 @@ import pandas as pd
 
 from apps.studies.lab import Arms, Lab
 from apps.studies.statistics import measures
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from marsh_abm import MarshModel
 from marsh_abm.baseline import PAPER_DAYS
 from matrix_models import StageTable, marsh_stage_table

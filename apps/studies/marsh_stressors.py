@@ -7,7 +7,7 @@ from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.marsh import MARSH, marsh_runs
 from apps.studies.statistics import changes, intervals, measures, percents, responses, side_by_side, with_published
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE, SPECIES
 from marsh_abm.names import PAPER_AREA_M2
 from marsh_abm.published import RESULTS

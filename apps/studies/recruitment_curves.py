@@ -10,7 +10,7 @@ from apps.reports.drawing import legend
 from apps.studies.figures import STYLES
 from apps.studies.lab import Lab
 from apps.studies.lake import project
-from fishcore._palette import label
+from fishcore.palette import label
 from matrix_models import DensityModel, Observations
 from matrix_models.density.projection import split_lag
 from matrix_models.density.rate import scaled

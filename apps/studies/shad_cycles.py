@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 from apps.reports.drawing import legend
 from apps.reports.page import Section
 from apps.studies.lab import Finding, Lab, Outcome
-from fishcore._palette import BLUE, ORANGE
 from fishcore.errors import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE, ORANGE
 from matrix_models.shad import CATALOGUE, ShadModel, describe_cycle
 from matrix_models.shad.validation import AUTHORS
 

@@ -8,7 +8,7 @@ from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, percents, responses, side_by_side, with_published
-from fishcore._palette import RED
+from fishcore.palette import RED
 from river_abm import CATALOGUE, RiverModel
 from river_abm.baseline import measure
 

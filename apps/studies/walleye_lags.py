@@ -9,7 +9,7 @@ from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, side_by_side, with_published
-from fishcore._palette import GREY, ORANGE
+from fishcore.palette import GREY, ORANGE
 from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
 from lake_abm.cohorts.model import SPIN_UP_YEARS
 from lake_abm.cohorts.validation import SIGNS, TABLE_II

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from apps.web.widgets import Dial, Dials, Picture, Status, use_worker
 from apps.web.worker import Steps, picture
-from fishcore._palette import BLUE, GREY, RED
+from fishcore.palette import BLUE, GREY, RED
 from lake_abm import cohorts
 from lake_abm.cohorts.model import SPIN_UP_YEARS
 from matrix_models import pacf, shad

@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from fishcore.files.runs import Run
 from fishcore.parameters import Catalogue
-from fishcore.runs import Run
 
 __all__: list[str] = []
 

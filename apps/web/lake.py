@@ -11,8 +11,8 @@ from apps.reports.drawing import legend
 from apps.studies.lake import matrix_changes
 from apps.studies.lake_fits import fit_both
 from apps.web.worker import STARTING, Steps, View, picture
-from fishcore._palette import BLUE, GREY, RED, label
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE, GREY, RED, label
 from lake_abm import SPECIES, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
 from matrix_models import DensityModel, Projection, read_observations

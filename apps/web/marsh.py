@@ -11,9 +11,9 @@ from apps.formatting import number
 from apps.reports.marsh_map import draw_map, moment
 from apps.web.marsh_plots import live_plots
 from apps.web.worker import STARTING, Steps, View, picture
-from fishcore._palette import label
-from fishcore.agents import Position
+from fishcore.engine.agents import Position
 from fishcore.errors import InputError
+from fishcore.palette import label
 from marsh_abm import MarshModel
 from marsh_abm.names import POOLS
 

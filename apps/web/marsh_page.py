@@ -7,8 +7,8 @@ from apps.web.download import archive
 from apps.web.marsh import LAST_HOUR, TREATMENT, Marsh, hours_at
 from apps.web.widgets import Choice, Dial, Dials, Download, Picture, Status, Table, use_worker
 from apps.web.worker import Submit, View
-from fishcore._palette import label
 from fishcore.errors import InputError
+from fishcore.palette import label
 from marsh_abm import CATALOGUE, SPECIES
 
 __all__: list[str] = []

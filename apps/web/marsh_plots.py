@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from apps.reports.drawing import month_axis
 from apps.reports.marsh_figures import HABITAT_COLOURS
-from fishcore._palette import GREY, RED, label
+from fishcore.palette import GREY, RED, label
 from marsh_abm import MarshModel
 
 __all__: list[str] = []

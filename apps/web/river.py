@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from apps.reports.drawing import legend
 from apps.reports.river_figures import AGES
 from apps.web.worker import STARTING, Steps, View, picture
-from fishcore._palette import BLUE, RED
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.palette import BLUE, RED
 from river_abm import RiverModel
 
 __all__: list[str] = []

@@ -7,13 +7,13 @@ from typing import Any
 import mesa
 import numpy as np
 
-from fishcore.agents import choose_seed
+from fishcore.engine.agents import choose_seed
 from fishcore.errors import InputError, whole_number
-from fishcore.runs import Run, package_versions
+from fishcore.files.runs import Run, package_versions
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
 
-__all__ = ["WalleyeCohortModel"]
+__all__ = ["SPIN_UP_YEARS", "WalleyeCohortModel"]
 
 SPIN_UP_YEARS, _MOST_YEARS = 50, 10_000
 _STAGES = ("larva", "yoy", "juvenile", "adult")
@@ -31,7 +31,7 @@ class WalleyeCohortModel(mesa.Model):
     agents are stepped at the start of each year.
     """
 
-    _catalogue = CATALOGUE
+    catalogue = CATALOGUE
 
     def __init__(
         self,
@@ -83,7 +83,7 @@ class WalleyeCohortModel(mesa.Model):
 
     def run(self, *, years: int | None = None) -> Run:
         """Run on for some years: the paper's 500, unless told otherwise."""
-        for _ in range(self._checked_span(years)):
+        for _ in range(self.checked_span(years)):
             if not self.running:
                 break
             self.step()
@@ -102,7 +102,8 @@ class WalleyeCohortModel(mesa.Model):
         """Every resolved parameter."""
         return self._parameters
 
-    def _checked_span(self, years: int | None = None) -> int:
+    def checked_span(self, years: int | None = None) -> int:
+        """The years that `run` would last. A span that it would refuse is refused here."""
         return whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)
 
     def _rear(self, young: YearClass, stage: YoungStage, patchiness: float) -> float:

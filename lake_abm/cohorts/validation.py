@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore._workers import worker_pool
 from fishcore.errors import InputError
-from fishcore.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.workers import worker_pool
 from lake_abm.cohorts.agents import natural_mortality_per_y
 from lake_abm.cohorts.model import SPIN_UP_YEARS, WalleyeCohortModel
 from lake_abm.cohorts.parameters import CATALOGUE, MOST_STEPS
 
-__all__ = ["validate"]
+__all__ = ["SIGNS", "TABLE_II", "validate"]
 
 SIGNS = (-1, 1, -1, 1)  # of the PACF at the age of maturity
 TABLE_II = {

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.readers._table import (
+from fishcore.files.readers import (
     as_table,
     find_table,
     labels,
@@ -20,7 +20,7 @@ from fishcore.readers._table import (
     require_unit,
     whole_numbers,
 )
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from matrix_models.columns import Years, between, ends
 from matrix_models.density.changes import multipliers
 from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species

@@ -16,7 +16,7 @@ from matrix_models._arrays import LARGEST, Array, generator
 from matrix_models.density.rate import Rate
 from matrix_models.errors import ExtrapolationWarning
 
-__all__ = ["Projection"]
+__all__ = ["Projection", "split_lag"]
 
 Noise = Literal["related", "all", "none"]
 MOST_YEARS, _MOST_VALUES = 10_000, 100_000_000

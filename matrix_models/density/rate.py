@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from matrix_models.density.stored import Amount, Stored
 
-__all__ = ["Rate"]
+__all__ = ["Rate", "scaled"]
 
 Form = Literal["linear", "ricker", "beverton_holt", "power", "logistic"]
 Residuals = Literal["normal", "lognormal"]

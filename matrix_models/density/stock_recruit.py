@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from scipy.optimize import least_squares
 
 from fishcore.errors import InputError, one_of, whole_number
-from fishcore.readers._table import column_name
+from fishcore.files.readers import column_name
 from matrix_models.columns import Years, read_columns
 from matrix_models.density.changes import Changes, by_year
 from matrix_models.density.fit import Fit, data_ranges

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from fishcore._writing import prepare_folder, write_text
 from fishcore.errors import InputError
+from fishcore.files.writing import prepare_folder, write_text
 
 __all__: list[str] = []
 

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishcore._palette import BLUE, GREY, RED
 from fishcore.errors import InputError
-from matrix_models.plots._layout import panels, words
+from fishcore.palette import BLUE, GREY, RED
+from matrix_models.plots.layout import panels, words
 from matrix_models.series import fit_ar1
 
 __all__ = ["ar1", "correlogram"]

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from fishcore._palette import BLUE, GREY, RED
 from fishcore.errors import InputError, one_of
+from fishcore.palette import BLUE, GREY, RED
 from matrix_models.density.fit import Fit
 from matrix_models.density.rate import TINY, Rate
-from matrix_models.plots._layout import panels, words
+from matrix_models.plots.layout import panels, words
 
 __all__ = ["fitted_rates", "residuals", "stock_recruit"]
 

@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from fishcore._palette import BLUE, RED
 from fishcore.errors import InputError
+from fishcore.palette import BLUE, RED
 from matrix_models.model import MatrixModel
 from matrix_models.perturbation import as_model
-from matrix_models.plots._layout import plain
+from matrix_models.plots.layout import plain
 
 __all__ = ["elasticities", "life_cycle"]
 

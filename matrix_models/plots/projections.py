@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishcore._palette import BLUE, CYCLE, RED
 from fishcore.errors import one_of
+from fishcore.palette import BLUE, CYCLE, RED
 from matrix_models.density.projection import Projection
-from matrix_models.plots._layout import panels, plain, words
+from matrix_models.plots.layout import panels, plain, words
 
 __all__ = ["projection"]
 

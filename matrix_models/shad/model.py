@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, whole_number
-from fishcore.runs import Run, describe_input, package_versions
+from fishcore.files.runs import Run, describe_input, package_versions
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel
@@ -31,7 +31,7 @@ class ShadModel:
     [10000.0, 7088.0]
     """
 
-    _catalogue = CATALOGUE
+    catalogue = CATALOGUE
 
     def __init__(
         self,
@@ -89,7 +89,7 @@ class ShadModel:
 
     def run(self, *, years: int | None = None) -> Run:
         """Run from the start: for 100 years, or through the last of the samples. Year 1 is the start."""
-        years = self._checked_span(years)
+        years = self.checked_span(years)
         at_zero, decay = self._parameters.age0.survival, self._parameters.age0.decay
         numbers = self._kernel.project(
             self._start, years, lambda n: age0_survival(self._density_per_fish @ n, 1, decay)
@@ -114,7 +114,8 @@ class ShadModel:
         record["rules_version"] = CATALOGUE.rules_version
         return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
 
-    def _checked_span(self, years: int | None = None) -> int:
+    def checked_span(self, years: int | None = None) -> int:
+        """The years that `run` would last. A span that it would refuse is refused here."""
         sampled = self._samples[0].index if self._samples else []
         span = sampled[-1] - sampled[0] + 1 if len(sampled) > 1 else None
         return whole_number("years", (span or 100) if years is None else years, span or 1, _MOST_YEARS)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.readers._table import as_table, numbers, place, require_unit, whole_numbers
+from fishcore.files.readers import as_table, numbers, place, require_unit, whole_numbers
 from matrix_models._arrays import Array
 
 __all__: list[str] = []

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.scorecard import Target, Tolerance, score
+from fishcore.experiments.scorecard import Target, Tolerance, score
 from matrix_models.shad.model import ShadModel
 
-__all__ = ["describe_cycle", "validate"]
+__all__ = ["AUTHORS", "describe_cycle", "validate"]
 
 AUTHORS = {
     "draft": {"period_y": 8.52, "mean": 5782, "lowest": 2048, "highest": 12417},

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from apps.reports.marsh import render_report
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE
 from marsh_abm.baseline import BASELINE
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 
 FILES = {
     "u.csv": "egg,<b>$adult\n0,0\n0.25,0.5\n",

@@ -4,7 +4,7 @@ import pytest
 
 from apps.reports import marsh_figures
 from apps.reports.marsh import render_report
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 
 
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):

@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from apps.cli import stopping
-from fishcore._checkpoints import Checkpoint
-from fishcore.runs import Run
-from fishcore.sweeps import executors
+from fishcore.engine.checkpoints import Checkpoint
+from fishcore.experiments.sweeps import executors
+from fishcore.files.runs import Run
 from lake_abm import LakeModel
 
 RUNS = {

@@ -82,7 +82,7 @@ def test_a_quick_study_is_labelled_computes_its_findings_and_is_not_overwritten(
     assert pd.read_csv("out/findings.csv")["verdict"][1:5].tolist() == ["holds"] * 4
     assert "not empty" in fishsim(*command)[2]
     monkeypatch.setattr("apps.studies.walleye_lags.SIGNS", (1, -1, 1, -1))
-    monkeypatch.setattr("fishcore.sweeps.executors.perform", pytest.fail)  # the runs are there already
+    monkeypatch.setattr("fishcore.experiments.sweeps.executors.perform", pytest.fail)  # the runs are there already
     fishsim(*command, "--force")
     assert pd.read_csv("out/findings.csv")["verdict"][1:5].tolist() == ["DOES NOT HOLD"] * 4
 

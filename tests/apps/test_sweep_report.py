@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.stats import ttest_rel
 
 from fishcore import InputError, InputWarning
-from fishcore.sweeps import paired_responses, sweep
+from fishcore.experiments.sweeps import paired_responses, sweep
 from river_abm import RiverModel
 
 SMALL = ["--set", "agents.per_age=30", "--set", "spawning.females=200", "--workers", 1]
@@ -80,7 +80,7 @@ def test_a_sweep_over_files_resumes_from_another_folder(fishsim, tmp_path, monke
         raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr("fishcore.sweeps.grid.write_annual", stop)
+        patch.setattr("fishcore.experiments.sweeps.grid.write_annual", stop)
         assert (
             fishsim("sweep", "river", "--vary", "flow=full.csv,half.csv", "--days", 2, "--out", "out", *SMALL)[0] == 130
         )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 
 MARSH = "marsh --days 6"
 TINY = "--set map.width=12 --set map.height=10"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 
 
 @pytest.fixture

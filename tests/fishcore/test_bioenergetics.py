@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import bioenergetics as b
-from fishcore.feeding import availability, intake_per_availability
+from fishcore.biology.feeding import availability, intake_per_availability
 
 
 def test_dome_is_one_at_its_optimum_and_zero_from_its_maximum():

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore._checkpoints import Checkpoint
-from fishcore._writing import as_csv
-from fishcore.runs import Run
+from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.runs import Run
+from fishcore.files.writing import as_csv
 from lake_abm import LakeModel
 from marsh_abm import CATALOGUE, MarshModel
 from river_abm import RiverModel

@@ -2,9 +2,9 @@ from math import log, nan
 
 import pytest
 
-from fishcore.calibration import Knob, check_seeds, fit
 from fishcore.errors import InputError, InputWarning
-from fishcore.scorecard import Target, Tolerance, response_target, score, tally
+from fishcore.experiments.calibration import Knob, check_seeds, fit
+from fishcore.experiments.scorecard import Target, Tolerance, response_target, score, tally
 
 
 def misfit(values):

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishcore._compiled import _forget_stale_code
-from fishcore.population import Lattice, Population, order_in_runs, random_order
+from fishcore.engine.compiled import _forget_stale_code
+from fishcore.engine.population import Lattice, Population, order_in_runs, random_order
 
 
 class Columns(NamedTuple):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishcore import InputError
-from fishcore._writing import write_text
-from fishcore.runs import Run
+from fishcore.files.runs import Run
+from fishcore.files.writing import write_text
 
 RUN = Run({"annual": pd.DataFrame({"year": [1], "eggs": [0.1 + 0.2]})}, {"seed": 4})
 

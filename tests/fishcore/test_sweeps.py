@@ -15,9 +15,9 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.runs import Run
-from fishcore.sweeps import sensitivity, sweep
-from fishcore.sweeps.sensitivity import outcome
+from fishcore.experiments.sweeps import sensitivity, sweep
+from fishcore.experiments.sweeps.sensitivity import outcome
+from fishcore.files.runs import Run
 from lake_abm import WalleyeCohortModel
 from matrix_models.shad import ShadModel
 

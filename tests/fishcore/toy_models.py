@@ -7,7 +7,7 @@ from math import sin
 import pandas as pd
 
 from fishcore import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 
 
 class Ishigami:

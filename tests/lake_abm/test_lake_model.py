@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from lake_abm import CATALOGUE, Cohort, Fish, LakeModel, calibrate, validate
 from lake_abm.baseline import BASELINE, imbalances, measure
 from matrix_models import load_model

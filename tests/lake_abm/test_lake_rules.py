@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import bioenergetics as b
-from fishcore.weather import seasonal_temperature_c
+from fishcore.biology.weather import seasonal_temperature_c
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.environment import logistic_growth
 from lake_abm.feeding import Meals, feed, vulnerability

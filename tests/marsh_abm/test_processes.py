@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fishcore.bioenergetics import dome_curve
+from fishcore.biology.bioenergetics import dome_curve
 from marsh_abm import CATALOGUE, Cohort, Fish
 from marsh_abm.movement import growing_days, projected_weight_g
 from marsh_abm.names import FATES

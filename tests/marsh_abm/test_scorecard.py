@@ -5,7 +5,7 @@ from collections import Counter
 import pandas as pd
 import pytest
 
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from marsh_abm.baseline import BASELINE, measure
 from marsh_abm.published import RESULTS
 from marsh_abm.validation import _targets

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from matrix_models import birth_flow_fertility, leslie, marsh_stage_table, promotion_probability, stage_matrix
 
 

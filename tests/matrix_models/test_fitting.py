@@ -7,7 +7,7 @@ from scipy.stats import linregress
 
 from benchmarks.oneida import oneida
 from fishcore import InputError
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from matrix_models import Rate, fit_model, fit_rate, fit_stock_recruit, load_model, pool_observations, read_observations
 
 pytestmark = pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarning")

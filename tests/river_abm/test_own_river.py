@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore._checkpoints import Checkpoint
-from fishcore.runs import Run
+from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.runs import Run
 from river_abm import Fish, RiverModel, read_flows
 from river_abm.baseline import imbalances
 

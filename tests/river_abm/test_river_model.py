@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.runs import Run
+from fishcore.files.runs import Run
 from river_abm import CATALOGUE, Fish, Redd, RiverModel, calibrate, validate
 from river_abm.baseline import imbalances, measure
 from river_abm.environment import hump

@@ -47,8 +47,8 @@ def fit(
 ) -> None:
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
     from apps.reports.fits import render_fit, summarise_fit
-    from fishcore._writing import prepare_folder, write_text
-    from fishcore.readers._table import find_table
+    from fishcore.files.readers import find_table
+    from fishcore.files.writing import prepare_folder, write_text
     from matrix_models import fit_stock_recruit
 
     check_out(out, force)
@@ -89,7 +89,7 @@ def fit(
 def _fit_ages(
     source: Path, species: _Names, structures: Any, years: tuple[int | None, int | None], options: dict[str, Any]
 ) -> dict[str, "Fit[Any]"]:
-    from fishcore.readers._table import listed, read_table
+    from fishcore.files.readers import listed, read_table
     from matrix_models import fit_model, read_observations
 
     if not source.is_dir() and "age" not in (table := read_table(source)):

@@ -27,8 +27,8 @@ def project(
 ) -> None:
     """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
     from apps.reports.fits import render_projection, summarise_projection
-    from fishcore._writing import write_text
-    from fishcore.runs import Run, describe_input, package_versions
+    from fishcore.files.runs import Run, describe_input, package_versions
+    from fishcore.files.writing import write_text
     from matrix_models import ExtrapolationWarning, load_model
 
     check_out(out, force)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.readers import read_raster
+from fishcore.files.readers import read_raster
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.readers import read_matrix, read_table
+from fishcore.files.readers import read_matrix, read_table
 
 ROWS = [["year", "n"], [1990, 5], [1991, 7]]
 SUMS = [*ROWS[:2], [1991, "=B2+2"]]
@@ -75,5 +75,5 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
 
 
 def test_openpyxl_is_loaded_only_for_a_workbook():
-    code = "import sys, fishcore.readers; sys.exit('openpyxl' in sys.modules)"
+    code = "import sys, fishcore.files.readers; sys.exit('openpyxl' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

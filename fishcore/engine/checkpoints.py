@@ -1,0 +1,131 @@
+"""An unfinished run in its folder: `checkpoint.json` says what is to be run, and `checkpoint.npz` how far it got."""
+
+import hashlib
+import json
+import warnings
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import monotonic
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+
+from fishcore.engine.state import State
+from fishcore.errors import InputError, InputWarning, whole_number
+from fishcore.files.recipe import COPIES, Recipe
+from fishcore.files.runs import read_record
+from fishcore.files.writing import CHECKPOINT, DRAFTS, whole_file, write_text
+
+__all__ = ["Checkpoint"]
+
+CHECKPOINT_FORMAT = 1
+_STATE, _VALUES = "checkpoint.npz", "values.json"
+_USUAL_INTERVAL_S, _RUNNING_PER_SAVING = 5.0, 50
+_MOST_DAYS = 4000 * 365  # the longest run, on top of the longest before it
+_DAMAGE = (
+    *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError),  # values that do not fit
+    *(EOFError, MemoryError, OSError, RuntimeError, SyntaxError, TokenError, zipfile.BadZipFile, zlib.error),
+)
+
+
+@dataclass
+class Checkpoint:
+    """`plan` is a run's record, with the `days` or `years` that it is to last.
+
+    `every_s` is the time between saves. By default that is 5 s, or more if saving would take over 2% of the time.
+    """
+
+    folder: Path
+    plan: Mapping[str, Any]
+    every_s: float | None = None
+    _saved_at: float = field(default_factory=monotonic)
+    _saving_s: float = 0.0
+
+    @classmethod
+    def begin(cls, folder: Path, plan: Mapping[str, Any], model: Any = None) -> "Checkpoint":
+        """Start on a run in a prepared folder, from a model's present state or else from a fresh model."""
+        checkpoint = cls(folder, json.loads(json.dumps({"format_version": CHECKPOINT_FORMAT, **plan})))
+        checkpoint.remove()
+        if model is not None:
+            checkpoint.save(model)
+        write_text(folder / CHECKPOINT, json.dumps(checkpoint.plan, indent=2) + "\n")
+        if "inputs" in plan:
+            checkpoint.recipe.keep_copies()
+        return checkpoint
+
+    @classmethod
+    def open(cls, folder: Path | str) -> "Checkpoint":
+        """The unfinished run in a folder."""
+        if not (path := Path(folder, CHECKPOINT)).is_file():
+            raise InputError(f"{folder} has no {CHECKPOINT}, so there is no unfinished run to resume.")
+        return cls(Path(folder), read_record(path, CHECKPOINT_FORMAT, "a checkpoint"))
+
+    @property
+    def recipe(self) -> Recipe:
+        """The run's settings."""
+        return Recipe.of(self.plan, self.folder / CHECKPOINT)
+
+    def model(self, model_class: Any) -> Any:
+        """The model, as it was when it was last saved."""
+        recipe = self.recipe
+        recipe.warn_of_versions()
+        if self.plan.get("on_day"):
+            warnings.warn("The run was started with an on_day, which is no longer called.", InputWarning, stacklevel=3)
+        options = recipe.options(model_class) | recipe.files(model_class)
+        parameters = model_class.catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
+        model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
+        if recipe.inputs:
+            recipe.keep_copies()
+            model.inputs.update(self.plan["inputs"])  # the paths that the user gave, and not those of the copies
+        if (path := self.folder / _STATE).exists():
+            try:
+                model._restore("", self._read_state(path))
+            except _DAMAGE as error:
+                problem = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+                raise InputError(f"{path} is damaged: {problem}. Delete it to resume from the first day.") from None
+        return model
+
+    def days_left(self, model: Any) -> int:
+        """How far a model is from the end of the run."""
+        return whole_number("days", self.recipe.days, model.days_run, _MOST_DAYS) - model.days_run
+
+    def save(self, model: Any) -> None:
+        """Replace the saved state."""
+        start, state = monotonic(), model._capture("")
+        arrays: dict[str, Any] = {key: value for key, value in state.items() if isinstance(value, np.ndarray)}
+        values = {key: value for key, value in state.items() if key not in arrays} | {"plan": self._digest}
+        arrays[_VALUES] = np.array(json.dumps(values).encode())
+        with whole_file(self.folder / _STATE) as file:
+            np.savez_compressed(file, **arrays)
+        self._saved_at = monotonic()
+        self._saving_s = self._saved_at - start
+
+    def save_if_due(self, model: Any) -> None:
+        """Save, if it is time to."""
+        usual_s = max(_USUAL_INTERVAL_S, _RUNNING_PER_SAVING * self._saving_s)
+        if monotonic() - self._saved_at >= (usual_s if self.every_s is None else self.every_s):
+            self.save(model)
+
+    def remove(self) -> None:
+        """Clear it away, with any drafts that a killed process left."""
+        drafts = [*self.folder.glob(DRAFTS), *self.folder.glob(f"{COPIES}/*/{DRAFTS}")]
+        for path in (self.folder / CHECKPOINT, self.folder / _STATE, *drafts):
+            path.unlink(missing_ok=True)
+
+    @property
+    def _digest(self) -> str:
+        return hashlib.sha256(json.dumps(self.plan, sort_keys=True).encode()).hexdigest()
+
+    def _read_state(self, path: Path) -> State:
+        if not zipfile.is_zipfile(path):
+            raise ValueError("it is not an archive of arrays")
+        with np.load(path, allow_pickle=False) as archive:
+            state = dict(archive)
+        state |= json.loads(state.pop(_VALUES).item())
+        if state["plan"] != self._digest:
+            raise ValueError(f"it does not belong to this {CHECKPOINT}")
+        return state

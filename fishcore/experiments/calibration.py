@@ -1,0 +1,212 @@
+"""Fit a simulation's positive parameters to targets, by least squares on their logarithms."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from math import isfinite, log
+from operator import call
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import least_squares
+
+from fishcore.errors import InputError, InputWarning, one_of
+from fishcore.experiments.scorecard import Target
+from fishcore.experiments.workers import worker_pool
+from fishcore.files.readers import read_toml
+from fishcore.parameters import Catalogue, flatten
+
+__all__ = ["WORST_MISFIT", "Calibration", "Fit", "Knob", "check_seeds", "fit", "log_misfits"]
+
+CALIBRATION_SEED = 101
+WORST_MISFIT = 20.0  # for a quantity that is zero or undefined, as when a species has died out
+Misfit = Callable[[Mapping[str, float]], Mapping[str, float]]
+_Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Knob:
+    """A parameter that calibration may turn.
+
+    `step` is a relative change that is large enough to show through the simulation's noise. Straying
+    from `prior` by `pull`**-1 on the log scale costs as much as one target that is at its tolerance.
+    """
+
+    key: str
+    start: float
+    prior: float
+    step: float = 0.15
+    pull: float = 0.1
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The best values found, and each target's misfit there."""
+
+    values: dict[str, float]
+    misfits: dict[str, float]
+
+
+def fit(
+    misfit: Misfit | Sequence[Misfit],
+    knobs: Sequence[Knob],
+    *,
+    rough_misfit: Misfit | None = None,
+    fine_misfit: Sequence[Misfit] = (),
+    weights: Mapping[str, float] | None = None,
+    stiffness: float = 0.0,
+    damped: bool = False,
+    trials: int = 10,
+    workers: int | None = None,
+    on_run: Callable[[], object] | None = None,
+) -> Fit:
+    """Minimise the sum of squared misfits, within a factor of 100 of each prior.
+
+    `misfit` runs the simulation and returns each target's signed error in units of its tolerance. Several, such as one
+    for each seed, are averaged. It is called at most `trials` times. Slopes cost a run per knob after each improvement,
+    and come from `rough_misfit`, a cheaper version, if there is one. A `fine_misfit` is a dearer version, which
+    confirms the result and may correct it by one more step. All must be picklable unless `workers` is 1. `weights`
+    multiply the misfits that they name. With `stiffness`, a misfit e counts as e (1 + stiffness e^2), so that the fit
+    spreads its error over many targets and leaves none on the edge of its tolerance. A `damped` search moves a
+    knob less the less that it matters, which suits many knobs whose slopes are noisy.
+    """
+    start, prior, steps, pulls = np.array([(k.start, k.prior, k.step, k.pull) for k in knobs]).T
+    replicates = [misfit] if callable(misfit) else misfit
+    bounds = (np.log(prior / start) + np.log([[0.01], [100.0]])) / steps
+    latest_slopes = np.empty(0)
+
+    def values(x: _Vector) -> dict[str, float]:  # x counts steps from the start
+        return {knob.key: float(f"{value:.4g}") for knob, value in zip(knobs, start * np.exp(x * steps), strict=True)}
+
+    def vector(x: _Vector, misfits: Mapping[str, float]) -> _Vector:
+        errors = np.array([error * (weights or {}).get(name, 1) for name, error in misfits.items()])
+        return np.r_[errors * (1 + stiffness * errors**2), pulls * (x * steps + np.log(start / prior))]
+
+    def search(origin: _Vector, replicates: Sequence[Misfit], trials: int, *, new_slopes: bool) -> tuple[_Vector, Fit]:
+        seen: dict[bytes, dict[str, float]] = {}
+
+        def residuals(move: _Vector) -> _Vector:
+            results = run(call, [(replicate, values(origin + move)) for replicate in replicates])
+            seen[move.tobytes()] = {name: fmean(result[name] for result in results) for name in results[0]}
+            return vector(origin + move, seen[move.tobytes()])
+
+        def slopes(move: _Vector) -> _Vector:
+            nonlocal latest_slopes
+            if len(seen) == trials:  # the search is over, and SciPy wants slopes only to report them
+                return np.zeros((len(seen[move.tobytes()]) + len(move), len(move)))
+            if new_slopes or not latest_slopes.size:
+                points = [origin + move, *(origin + move + np.eye(len(move)))]
+                results = run(rough_misfit or replicates[0], [(values(point),) for point in points])
+                here, *beside = map(vector, points, results)
+                latest_slopes = (np.array(beside) - here).T
+            return latest_slopes
+
+        still, method = np.zeros(len(knobs)), "trf" if damped else "dogbox"
+        move = least_squares(residuals, still, slopes, bounds - origin, method, max_nfev=trials, ftol=1e-3).x
+        return origin + move, Fit(values(origin + move), seen[move.tobytes()])
+
+    with worker_pool(workers, on_run) as run:
+        best, result = search(np.zeros(len(knobs)), replicates, trials, new_slopes=True)
+        return search(best, fine_misfit, min(trials, 2), new_slopes=False)[1] if fine_misfit else result
+
+
+@dataclass
+class Calibration:
+    """How one model is fitted.
+
+    `misfit(aims, size, seed, values)` runs its baseline: at the `rough` size for slopes, at the `full` size for
+    trials, and at any `fine` size to confirm the result.
+    """
+
+    catalogue: Catalogue[Any]
+    knobs: Mapping[str, Mapping[str, float]]  # each one's step and pull, and its start if that is not its default
+    targets: Mapping[str, Target]
+    misfit: Callable[[Mapping[str, float], Any, int, Mapping[str, float]], Mapping[str, float]]
+    rough: Any
+    full: Any
+    fine: Any = None
+    seeds: Sequence[int] = (CALIBRATION_SEED,)
+    weights: Mapping[str, float] | None = None
+    stiffness: float = 0.0
+    damped: bool = False
+    trials: int = 8
+
+    def calibrate(
+        self,
+        targets: Mapping[str, float] | None = None,
+        *,
+        trials: int | None = None,
+        quick: bool = False,
+        workers: int | None = None,
+        on_run: Callable[[], object] | None = None,
+    ) -> Fit:
+        """Fit the model, using baseline runs alone.
+
+        Slopes come from a smaller or shorter model, and so do the trials if `quick`. `targets` replaces published
+        values, by the names on the scorecard.
+        """
+        aims = check_targets(targets or {}, self.targets)
+        rough, full, fine = (
+            [partial(self.misfit, aims, size, seed) for seed in self.seeds]
+            for size in (self.rough, self.full, self.fine)
+        )
+        current, prior = self.catalogue.entries, self.catalogue.uncalibrated
+        return fit(
+            rough[0] if quick else full,
+            [
+                Knob(key, **{"start": current[key].value, "prior": prior[key].value, **own})
+                for key, own in self.knobs.items()
+            ],
+            rough_misfit=rough[0],
+            fine_misfit=() if quick or self.fine is None else fine,
+            weights=self.weights,
+            stiffness=self.stiffness,
+            damped=self.damped,
+            trials=self.trials if trials is None else trials,
+            workers=workers,
+            on_run=on_run,
+        )
+
+    def read_targets(self, path: Path | str) -> dict[str, float]:
+        """A TOML file of lines such as `walleye.spawners = 40`."""
+        document = read_toml(path)
+        try:
+            return check_targets(flatten(document), self.targets)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+
+def log_misfits(
+    measured: Mapping[str, float], targets: Mapping[str, Target], aims: Mapping[str, float]
+) -> dict[str, float]:
+    """Each target's error on the log scale, in units of its tolerance. `aims` replaces published values."""
+    misfits = {}
+    for name, target in targets.items():
+        aim, half_width = aims.get(name, target.published or 0), log(target.tolerance.high / target.tolerance.low) / 2
+        misfits[name] = (
+            max(log(measured[name] / aim) / half_width, -WORST_MISFIT) if measured[name] > 0 else -WORST_MISFIT
+        )
+    return misfits
+
+
+def check_targets(aims: Mapping[str, Any], known: Mapping[str, Target]) -> dict[str, float]:
+    """A user's targets, each of which must be known and positive."""
+    for name, value in aims.items():
+        one_of("target", name, known)
+        if isinstance(value, bool) or not (isinstance(value, int | float) and isfinite(value) and value > 0):
+            raise InputError(f"The target {name} must be a positive number, not {value!r}.")
+    return dict(aims)
+
+
+def check_seeds(seeds: Sequence[int], seen: Sequence[int] = ()) -> None:
+    """Refuse to validate on no seeds, or on calibration's own. Warn of any other that calibration has `seen`."""
+    if not seeds or CALIBRATION_SEED in seeds:
+        raise InputError(f"Validation needs one or more seeds other than {CALIBRATION_SEED}, which calibration uses.")
+    for seed in set(seeds) & set(seen):
+        warnings.warn(
+            f"Calibration has seen seed {seed}, so its scores are no test of the fit.", InputWarning, stacklevel=3
+        )

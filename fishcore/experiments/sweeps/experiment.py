@@ -1,0 +1,175 @@
+"""Treatments by replicates, in a folder that remembers which experiment it holds."""
+
+import hashlib
+import json
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fishcore.errors import InputError, InputWarning, whole_number
+from fishcore.experiments.sweeps.executors import check_executor
+from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
+from fishcore.experiments.sweeps.store import Store
+from fishcore.files.runs import package_versions, read_record
+from fishcore.files.writing import prepare_folder, write_bytes, write_table, write_text
+from fishcore.parameters import flatten
+
+__all__ = ["Experiment"]
+
+SWEEP_FORMAT, MOST_RUNS = 1, 100_000
+_RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "responses.csv", "causes.csv", "report.html")
+Progress = Callable[[int], object] | None
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Every treatment on every seed. Making one checks them all, so nothing impossible is met halfway."""
+
+    treatments: Sequence[tuple[Mapping[str, Any], Job]]
+    seeds: range
+
+    @classmethod
+    def of(
+        cls,
+        model: type,
+        treatments: Sequence[Mapping[str, Any]],
+        replicates: int,
+        seed: int,
+        settings: Mapping[str, Any],
+    ) -> "Experiment":
+        """A treatment gives values by dotted key, a `scenario` or a file. `settings` are what all the runs share."""
+        replicates, seed = whole_number("replicates", replicates, 1, MOST_RUNS), whole_number("seed", seed, 0, 2**62)
+        check_size(len(treatments) * replicates)
+        if replicates > 1 and not is_random(model):
+            raise InputError(f"{model.__name__} has no randomness, so its replicates would be the same. Use one.")
+        if seed > 1 and not is_random(model):
+            warnings.warn(
+                f"{model.__name__} has no randomness, so the seed changes nothing.", InputWarning, stacklevel=3
+            )
+        options = {name: value for name, value in settings.items() if value is not None}
+        span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
+        shared, tables = flatten(options.pop("overrides", {})), getattr(model, "sweep_tables", ("annual",))
+
+        def job(treatment: Mapping[str, Any]) -> Job:
+            if clash := next((key for key in treatment if key in shared or key in options), None):
+                raise InputError(f"{clash} is both varied and set. Drop one.")
+            own = {key: value for key, value in treatment.items() if is_argument(model, key)}
+            values = {key: value for key, value in treatment.items() if key not in own}
+            given = {name: x.absolute() if isinstance(x, Path) else x for name, x in (options | own).items()}
+            return Job(model, given | {"overrides": shared | values}, span, tables)
+
+        common = job(treatments[0]).common_ground(treatments[0])
+        jobs = [(treatment, job(treatment).with_overrides(common).checked()) for treatment in treatments]
+        if len(lengths := {job.days for _, job in jobs}) > 1:
+            raise InputError(
+                f"The files cover runs of {min(lengths):,} to {max(lengths):,} days, which could not be compared. "
+                "Give --years or --days, so that all last as long."
+            )
+        return cls(jobs, range(seed, seed + replicates))
+
+    def __len__(self) -> int:
+        return len(self.treatments) * len(self.seeds)
+
+    def __iter__(self) -> Iterator[tuple[dict[str, Any], Job]]:
+        """Each run's labels, and its job."""
+        for treatment, job in self.treatments:
+            labels = {key: label_of(value) for key, value in treatment.items()}
+            for replicate, seed in enumerate(self.seeds, start=1):
+                yield {**labels, "replicate": replicate, "seed": seed}, replace(job, seed=seed)
+
+    def run(
+        self, folder: Path, workers: int | None, scheduler: str | None, force: bool, on_run: Progress
+    ) -> tuple[Store, pd.DataFrame]:
+        """Do what the folder lacks. Returns its store, and a row for each run that failed."""
+        check_executor(workers, scheduler)
+        self._claim(folder, force)
+        store = Store(folder / "runs", workers, scheduler)
+        errors = store.fill((job for _, job in self), on_run and (lambda: on_run(len(self))))
+        columns = [*next(iter(self))[0], "error"]
+        failures = pd.DataFrame(
+            [labels | {"error": errors[job.name]} for labels, job in self if job.name in errors], columns=columns
+        )
+        write_table(folder / "failures.csv", failures)
+        return store, failures
+
+    def _claim(self, folder: Path, force: bool) -> None:
+        """Take up an empty folder, or one that holds this same experiment."""
+        digest, path = hashlib.sha256(), folder / "sweep.json"
+        for labels, job in self:
+            digest.update(json.dumps([labels, job.name]).encode())
+        first = self.treatments[0][1]
+        record = {
+            "format_version": SWEEP_FORMAT,
+            "experiment": digest.hexdigest(),
+            "model": f"{first.model.__module__}.{first.model.__qualname__}",
+            "rules_version": first.rules_version,
+            "runs": len(self),
+            "seeds": [self.seeds[0], self.seeds[-1]],
+            "varied": list(self.treatments[0][0]),
+            "first_run": {**first.options, **first.span},
+            "versions": package_versions(),
+        }
+        results = {(folder / name).resolve() for name in _RESULTS}
+        for file in (value for _, job in self.treatments for value in job.options.values()):
+            if isinstance(file, Path | str) and Path(file).resolve() in results:
+                raise InputError(f"A table would overwrite the input {file}. Choose another folder.")
+        if (folder / "run.json").exists():
+            raise InputError(f"{folder} holds a run or a study. Choose another folder.")
+        if path.is_file() and not force:
+            stored = read_record(path, SWEEP_FORMAT, "the record of a sweep")
+            if stored.get("experiment") == record["experiment"]:
+                return
+            alike = all(stored.get(name) == record[name] for name in ("model", "runs", "seeds", "varied"))
+            if not (alike and stored.get("rules_version", 1) in range(1, first.rules_version)):
+                raise InputError(
+                    f"{folder} holds a different sweep. Choose another folder, or replace its tables with --force "
+                    "(force=True), which reuses the runs that the two have in common."
+                )
+            _set_aside(folder, int(stored.get("rules_version", 1)), first.model)
+        else:
+            prepare_folder(folder, force=force)
+            for stale in results if path.is_file() else ():
+                stale.unlink(missing_ok=True)
+        write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+
+
+def label_of(value: Any) -> Any:
+    """A varied value, as it stands in a table."""
+    return json.dumps(value) if isinstance(value, list | tuple) else str(value) if isinstance(value, Path) else value
+
+
+def _set_aside(folder: Path, rules_version: int, model: Any) -> None:
+    """Keep the tables of a sweep that was made under older rules, whose runs cannot be mixed with today's."""
+    kept = prepare_folder(folder / f"rules-{rules_version}", force=True)
+    write_bytes(kept / "sweep.json", (folder / "sweep.json").read_bytes())
+    for name in _RESULTS:
+        if (folder / name).exists():
+            (folder / name).replace(kept / name)
+    warnings.warn(
+        f"{model.catalogue.describe_changes(rules_version, folder)} All its runs are done again with today's "
+        f"defaults. The former runs stay, and the former tables are in {kept}.",
+        InputWarning,
+        stacklevel=5,
+    )
+
+
+def check_size(runs: int) -> None:
+    """Refuse an experiment that is empty or too large."""
+    if not 0 < runs <= MOST_RUNS:
+        raise InputError(f"That is {runs:,} runs. A sweep can have from 1 to {MOST_RUNS:,}.")
+
+
+@contextmanager
+def folder_or_scratch(out: Path | str | None) -> Iterator[Path]:
+    """The folder that was given, or one that lasts as long as it is needed."""
+    if out is not None:
+        yield Path(out)
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
+            yield Path(scratch)

@@ -1,0 +1,91 @@
+"""Cross parameters with replicates."""
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError
+from fishcore.experiments.sweeps.experiment import Experiment, Progress, check_size, folder_or_scratch
+from fishcore.experiments.sweeps.store import Store
+from fishcore.files.writing import as_csv, read_written_table, write_text
+from fishcore.parameters import flatten
+
+__all__ = ["cross", "sweep", "write_annual"]
+
+
+def sweep(
+    model: type,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    replicates: int = 1,
+    seed: int = 1,
+    out: Path | str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    on_run: Progress = None,
+    **settings: Any,
+) -> pd.DataFrame:
+    """Run every combination of the values in `vary`, and return the annual tables as one.
+
+    Args:
+        model: A model's class, such as `LakeModel`.
+        vary: A list of values for each dotted key, for `scenario`, or for one of the model's files, such as `flow`.
+        replicates: Every treatment is run on the same seeds, which count up from `seed`.
+        out: A folder in which each run is saved as it ends. The same call then does only what is missing.
+        workers: Local processes, by default one per core. With more than one, a script needs a `__main__` guard.
+        scheduler: The address of a Dask scheduler, to use in their place.
+        force: Replace the tables of a different sweep in `out`.
+        on_run: Called after each run, with the total number.
+        settings: What the runs share: `scenario`, `overrides`, `days` or `years`, and any files.
+
+    A run that fails is left out with a warning, and is listed in `failures.csv`.
+    """
+    experiment = Experiment.of(model, cross(vary, replicates), replicates, seed, settings)
+    with folder_or_scratch(out) as folder:
+        store, failures = experiment.run(folder, workers, scheduler, force, on_run)
+        write_annual(experiment, store, folder)
+        if len(failures):
+            warnings.warn(
+                f"{len(failures)} of {len(experiment)} runs failed. The first: {failures['error'][0]}", stacklevel=2
+            )
+        return read_written_table(folder / "annual.csv")
+
+
+def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, Any]]:
+    """Every combination. The last key changes fastest."""
+    levels = {}
+    for key, values in vary.items():
+        if isinstance(values, str | Mapping) or not np.iterable(values):
+            raise InputError(f"Give {key} a list of values to vary over, not {values!r}.")
+        levels[key] = [flatten({key: value}).get(key) for value in values]
+        if None in levels[key]:
+            raise InputError(
+                f"Each value of {key} must be a number, a word or a list. Name a parameter by its dotted key."
+            )
+        if len(set(map(repr, levels[key]))) < len(levels[key]):
+            raise InputError(f"{key} is given the same value twice. To repeat a run, use replicates.")
+    check_size(prod(map(len, levels.values())) * (replicates if isinstance(replicates, int) and replicates > 0 else 1))
+    return [dict(zip(levels, values, strict=True)) for values in product(*levels.values())]
+
+
+def write_annual(experiment: Experiment, store: Store, folder: Path) -> None:
+    """Join the runs' annual tables, one at a time and as text, so that neither memory nor a digit is at stake."""
+
+    def pieces() -> Iterator[str]:
+        header = True
+        for labels, job in experiment:
+            if store.has(job):
+                table = pd.read_csv(store.path(job) / "annual.csv", dtype=str, keep_default_na=False)
+                yield as_csv(table.assign(**labels)[[*labels, *table]], header=header)
+                header = False
+        if header:
+            yield ",".join(labels) + "\n"
+
+    write_text(folder / "annual.csv", pieces())

@@ -1,0 +1,134 @@
+"""One run of a model, checked before it starts and named by everything that decides its result."""
+
+import gc
+import hashlib
+import inspect
+import json
+import sys
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from time import perf_counter
+from typing import Any
+
+from fishcore.errors import InputError
+from fishcore.files.runs import Run
+
+__all__ = ["Job"]
+
+_NOT_VARIED = ("parameters", "overrides", "seed", "rng")
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model's class, and the arguments of its constructor and of its `run`. `tables` are the ones to keep."""
+
+    model: type
+    options: Mapping[str, Any]  # the scenario, overrides and files
+    span: Mapping[str, int] = field(default_factory=dict)  # days or years
+    tables: tuple[str, ...] = ("annual",)
+    seed: int | None = None
+    fingerprint: str = ""
+    days: int = 0  # how long a model of days will run, once the job is checked
+
+    @property
+    def name(self) -> str:
+        """The name of its folder. Two jobs share one only if they would give the same tables."""
+        return f"{self.fingerprint}-{self.seed or 0}"
+
+    @property
+    def rules_version(self) -> int:
+        """That of the model's rules. A model that is wholly a user's own has 1."""
+        return getattr(getattr(self.model, "catalogue", None), "rules_version", 1)
+
+    def checked(self) -> "Job":
+        """The job with its fingerprint. Building the model refuses whatever a run would refuse at its start."""
+        model = self.build()
+        span = model.checked_span(**self.span) if hasattr(model, "checked_span") else dict(self.span)
+        files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
+        settings = _chosen(model.parameters.flat()) if hasattr(model, "parameters") else self.options
+        identity = [
+            version("fishsim"),
+            self.model.__module__,
+            self.model.__qualname__,
+            settings,
+            files,
+            span,
+            self.tables,
+        ]
+        if own := {
+            name: value for name, value in self.options.items() if name not in ("scenario", "overrides", *files)
+        }:
+            identity.append(own)  # the further arguments of a user's subclass
+        if self.rules_version > 1:
+            identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
+        _release(model)
+        fingerprint = hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16]
+        return replace(self, fingerprint=fingerprint, days=span if isinstance(span, int) else 0)
+
+    def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
+        """What the model would take from this job's files, and must hold fixed to compare them with others."""
+        if not hasattr(self.model, "common_ground"):
+            return {}
+        with warnings.catch_warnings(action="ignore"):  # they come again when the job is checked
+            model = self.build()
+        _release(model)
+        return model.common_ground(varied)
+
+    def with_overrides(self, values: Mapping[str, Any]) -> "Job":
+        """The job with these parameters too."""
+        return replace(self, options={**self.options, "overrides": {**self.options["overrides"], **values}})
+
+    def build(self) -> Any:
+        accepted = inspect.signature(self.model).parameters
+        open_ended = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
+        for name in self.options:
+            if name not in accepted and not open_ended:
+                raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
+        for name in self.span:
+            if name not in inspect.signature(self.model.run).parameters:  # type: ignore[attr-defined]
+                raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
+        return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
+
+
+def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the options left at `auto`, so that adding such an option does not disown the runs already stored."""
+    return {key: value for key, value in values.items() if not (key.startswith("inputs.") and value == "auto")}
+
+
+def is_argument(model: type, key: str) -> bool:
+    """Whether a varied key is an argument of the model, such as its scenario or a file, and not a parameter."""
+    named = (name for base in model.__mro__ if "catalogue" in vars(base) for name in inspect.signature(base).parameters)
+    return key == "scenario" or (key not in _NOT_VARIED and key in named)
+
+
+def is_random(model: type) -> bool:
+    """Whether a model takes a seed, itself or by passing its keywords on to its base."""
+    for base in model.__mro__[:-1]:
+        accepted = inspect.signature(base).parameters
+        if "seed" in accepted or all(one.kind is not one.VAR_KEYWORD for one in accepted.values()):
+            return "seed" in accepted
+    return False
+
+
+def perform(job: Job) -> Run | str:
+    """Do a run, and return the tables that are wanted, or else what went wrong."""
+    start = perf_counter()
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            run = (model := job.build()).run(**job.span)
+        _release(model)
+        del model
+        if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection
+            gc.collect()
+        record = {**run.record, "warnings": list(dict.fromkeys(str(warning.message) for warning in caught))}
+        return Run({name: run.tables[name] for name in job.tables}, record)
+    except Exception as error:  # whatever it is, the other runs go on
+        return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def _release(model: Any) -> None:
+    """Mesa 3.3 keeps every model that has had an agent."""
+    getattr(getattr(sys.modules.get("mesa"), "Agent", None), "_ids", {}).pop(model, None)

@@ -1,0 +1,130 @@
+"""How a sweep's treatments differ from one of their number, with intervals from runs that share a seed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from scipy.special import stdtrit
+
+from fishcore.errors import InputError, one_of
+from fishcore.experiments.sweeps.experiment import Experiment, label_of
+from fishcore.experiments.sweeps.sensitivity import outcome
+from fishcore.experiments.sweeps.store import Store
+from fishcore.files.runs import Run
+
+__all__ = ["Comparison", "describe_treatment", "is_treatment", "paired_responses"]
+
+_MOST_REMARKS = 12
+
+
+def paired_responses(
+    table: pd.DataFrame, varied: Sequence[str], outputs: Sequence[str], reference: Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """A row for each treatment and `output`, with its `mean` and its `difference` from the reference treatment.
+
+    `table` is what `sweep` returns, cut to the years and the species that you want: each run's rows are averaged.
+    `reference` gives a value for any of the `varied` keys, and the rest take their first. Each run is set against the
+    reference's run on the same seed. `low` and `high` bound the 95% t interval of the difference, which needs two
+    `pairs` or more. The `percent` columns are those three over the reference's mean on the same seeds.
+    """
+    for name in (*varied, *outputs, "seed"):
+        one_of("column", name, table.columns)
+    for name in reference or {}:
+        one_of("varied key", name, varied)
+    if "species" in table and table["species"].nunique() > 1:
+        raise InputError("The table has several species, which would be averaged together. Keep the rows of one.")
+    runs = table.groupby([*varied, "seed"], sort=False)[list(outputs)].mean().rename_axis(columns="output")
+    runs = runs.stack(future_stack=True).rename("value").reset_index()
+    levels = {key: label_of((reference or {}).get(key, table[key].iloc[0])) for key in varied}
+    if (controls := runs[is_treatment(runs, levels)]).empty:
+        raise InputError(f"No run has the reference's values, {levels}.")
+    runs = runs.join(controls.set_index(["seed", "output"])["value"].rename("control"), on=["seed", "output"])
+    runs = runs.assign(difference=runs["value"] - runs["control"], control=runs["control"].where(runs["value"].notna()))
+    groups = runs.groupby([*varied, "output"], sort=False)
+    pairs, difference, control = groups["difference"].count(), groups["difference"].mean(), groups["control"].mean()
+    half = stdtrit(pairs - 1, 0.975) * groups["difference"].sem()
+    changes = pd.DataFrame({"difference": difference, "low": difference - half, "high": difference + half})
+    percents = 100 * changes.div(control.abs().where(control != 0), axis=0)
+    percents.columns = ["percent", "percent_low", "percent_high"]
+    return pd.concat(
+        [groups["value"].mean().rename("mean"), pairs.rename("pairs"), changes, percents], axis=1
+    ).reset_index()
+
+
+def is_treatment(table: pd.DataFrame, levels: Mapping[str, Any]) -> pd.Series:
+    """Which rows have all of these values."""
+    return table[list(levels)].eq(pd.Series(levels, dtype=object)).all(axis=1)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A finished sweep, ready to report.
+
+    `outcomes` has a row for each run. `causes` are the responses of the mortality at each stage to each cause, if the
+    model keeps those. `remarks` are what the runs read and the first things that they warned of.
+    """
+
+    reference: dict[str, Any]
+    outcomes: pd.DataFrame
+    responses: pd.DataFrame
+    causes: pd.DataFrame | None
+    first: Run
+    remarks: list[str]
+
+    @classmethod
+    def of(cls, experiment: Experiment, store: Store, outputs: Sequence[str]) -> "Comparison | None":
+        """Read the runs one at a time. If all of them failed, there is nothing to compare."""
+        varied, first = list(experiment.treatments[0][0]), None
+        rows, rates, remarks = [], [], dict[str, None]()
+        for labels, job in experiment:
+            if not store.has(job):
+                continue
+            run = store.load(job)
+            first = first or run
+            rows.append(labels | {name: outcome(run, name) for name in outputs})
+            if "deaths" in run.tables:
+                rates.append(labels | _mortality(run))
+            if len(remarks) < _MOST_REMARKS and labels["replicate"] == 1:
+                remarks |= dict.fromkeys(_remarks(run, describe_treatment(labels, varied)))
+        if first is None:
+            return None
+        outcomes, causes = pd.DataFrame(rows), None
+        reference = _reference(outcomes[varied], experiment)
+        if rates:
+            names = [name for name in rates[0] if name not in rows[0]]
+            causes = paired_responses(pd.DataFrame(rates), varied, names, reference)
+            causes[["stage", "cause"]] = causes.pop("output").str.split(expand=True)
+            causes = causes[[*varied, "stage", "cause", "mean", "pairs", "difference", "low", "high"]]
+        responses = paired_responses(outcomes, varied, outputs, reference)
+        return cls(reference, outcomes, responses, causes, first, list(remarks))
+
+
+def describe_treatment(labels: Any, varied: Sequence[str]) -> str:
+    """Such as `flow = a.csv, summer.change_c = 2`."""
+    return ", ".join(f"{key} = {labels[key]}" for key in varied)
+
+
+def _reference(done: pd.DataFrame, experiment: Experiment) -> dict[str, Any]:
+    """The first of the treatments that have most of their values at the model's defaults."""
+    usual = {}
+    if catalogue := getattr(experiment.treatments[0][1].model, "catalogue", None):
+        usual = {key: entry.value for key, entry in catalogue.entries.items()} | {
+            "scenario": catalogue.default_scenario
+        }
+    treatments = done.drop_duplicates().to_dict("records") or [{}]
+    return max(treatments, key=lambda levels: sum(label_of(usual.get(key)) == levels[key] for key in levels))
+
+
+def _mortality(run: Run) -> dict[str, float]:
+    deaths = run.tables["deaths"][run.tables["deaths"]["year"].isin(run.settled_years)]
+    return deaths.groupby(deaths["stage"] + " " + deaths["cause"], sort=False)["mortality"].mean().to_dict()
+
+
+def _remarks(run: Run, treatment: str) -> list[str]:
+    record, whose = run.record, f"The first run with {treatment}" if treatment else "The first run"
+    return [
+        *(f"Read {file['read']}" for file in record.get("inputs", {}).values()),
+        *(f"A run says: {said}" for said in record["warnings"]),
+        *(f"{whose} says: {said}" for said in record.get("notes", [])),
+    ]

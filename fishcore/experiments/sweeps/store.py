@@ -1,0 +1,61 @@
+"""A folder of finished runs, from which an interrupted experiment goes on."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from fishcore.experiments.sweeps.executors import outcomes
+from fishcore.experiments.sweeps.jobs import Job
+from fishcore.files.runs import Run
+from fishcore.files.writing import prepare_folder
+
+__all__ = ["Store"]
+
+
+@dataclass(frozen=True)
+class Store:
+    """Each run is an ordinary run folder, whose `run.json` is written last and marks it as whole."""
+
+    folder: Path
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def path(self, job: Job) -> Path:
+        """A job's folder."""
+        return self.folder / job.name
+
+    def has(self, job: Job) -> bool:
+        """Whether a job has been done, and its files are still whole."""
+        try:
+            record = json.loads((self.path(job) / "run.json").read_bytes())
+            sizes = {name: (self.path(job) / f"{name}.csv").stat().st_size for name in record["tables"]}
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+        return record.get("table_bytes", sizes) == sizes
+
+    def load(self, job: Job) -> Run:
+        """A finished job's run."""
+        return Run.load(self.path(job))
+
+    def fill(self, jobs: Iterable[Job], on_run: Callable[[], object] | None = None) -> dict[str, str]:
+        """Do the jobs that are missing, saving each as it ends. Returns what went wrong with any, by name."""
+        prepare_folder(self.folder, force=True)
+        failures, tick = {}, on_run or (lambda: None)
+
+        def missing() -> Iterator[Job]:
+            started = set()
+            for job in jobs:
+                if job.name in started or self.has(job):
+                    tick()
+                else:
+                    started.add(job.name)
+                    yield job
+
+        for job, outcome in outcomes(missing(), self.workers, self.scheduler):
+            if isinstance(outcome, Run):
+                outcome.save(self.path(job), force=True)
+            else:
+                failures[job.name] = outcome
+            tick()
+        return failures

@@ -1,0 +1,59 @@
+"""Readers for users' files. Each returns what the file holds, or raises an `InputError` that says why not."""
+
+from fishcore.files.readers._calendar import YearSeries
+from fishcore.files.readers._grid import MOST_CELLS, Raster, read_raster
+from fishcore.files.readers._matrix import MOST_STAGES, read_matrix
+from fishcore.files.readers._quantity import Quantity
+from fishcore.files.readers._row_dates import row_dates, warn_if_uneven
+from fishcore.files.readers._series import FLOW, WATER_TEMPERATURE, read_dated, read_series
+from fishcore.files.readers._table import (
+    as_table,
+    column_name,
+    find_table,
+    labels,
+    listed,
+    numbers,
+    place,
+    read_table,
+    require_columns,
+    require_unbroken,
+    require_unit,
+    whole_numbers,
+    year_column,
+)
+from fishcore.files.readers._text import read_text, read_toml
+from fishcore.files.readers._units import FOOT_M, stated_unit, words
+
+__all__ = [
+    "FLOW",
+    "FOOT_M",
+    "MOST_CELLS",
+    "MOST_STAGES",
+    "WATER_TEMPERATURE",
+    "Quantity",
+    "Raster",
+    "YearSeries",
+    "as_table",
+    "column_name",
+    "find_table",
+    "labels",
+    "listed",
+    "numbers",
+    "place",
+    "read_dated",
+    "read_matrix",
+    "read_raster",
+    "read_series",
+    "read_table",
+    "read_text",
+    "read_toml",
+    "require_columns",
+    "require_unbroken",
+    "require_unit",
+    "row_dates",
+    "stated_unit",
+    "warn_if_uneven",
+    "whole_numbers",
+    "words",
+    "year_column",
+]

@@ -1,0 +1,159 @@
+"""Maps: ESRI ASCII grids, and bare tables of cells."""
+
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._numbers import MISSING, is_number, number, respell, spelling_advice
+from fishcore.files.readers._rows import read_rows
+from fishcore.files.readers._units import stated_unit
+from fishcore.files.readers._workbook import Size
+
+MOST_CELLS = 1_000_000
+_Rows = dict[int, list[str]]
+_KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value".split()  # noqa: SIM905
+_SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + len(_KEYS), f"A grid may have up to {MOST_CELLS:,} cells.")
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A map. `values[x, y]` runs east and north as Mesa's grids do, and is NaN where there is no data."""
+
+    values: NDArray[np.float64]
+    cell_size: float | None
+    corner: tuple[float, float] | None  # the south-west one
+
+
+def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> Raster:
+    """Read a grid whose first row is north. `names` gives the words that may stand for numbers."""
+    known = dict.fromkeys(MISSING, np.nan) | dict(names or {})
+    header, rows = _read(path, known)
+    rows = _without_labels(_without_padding(path, _without_notes(rows, known), header))
+    values = np.array([_value(cell, known, path, line) for line, cells in rows.items() for cell in cells], float)
+    values = values.reshape(-1, _width(path, rows, header))
+    if values.size > MOST_CELLS:
+        raise _too_large(path, f"{values.size:,}")
+    nodata = header.get("nodata_value", -9999)
+    values[np.isclose(values, nodata, rtol=1e-6 * (abs(nodata) > 1e30), atol=0)] = np.nan  # GIS round the largest float
+    if np.isnan(values).all():
+        raise InputError(f"{path} has no cell with data.")
+    size = header.get("cellsize", header.get("dx"))
+    if size is not None and not (size > 0 and np.isclose(header.get("dy", size), size)):
+        raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
+    x, y = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", np.nan) - (size or 0) / 2) for axis in "xy")
+    return Raster(np.ascontiguousarray(values[::-1].T), size, None if np.isnan(x + y) else (x, y))
+
+
+def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float], _Rows]:
+    """The header's values by key, and the other rows, as far as the limit."""
+    header: dict[str, float] = {}
+    rows: _Rows = {}
+    count, started = 0, False
+    for line, cells in read_rows(path, _SIZE, keep_blanks=True):
+        words = " ".join(cells).split()
+        if words and not started and words[0].lower() in _KEYS:
+            header[words[0].lower()] = _header_value(path, line, words)
+            if (declared := header.get("ncols", 1) * header.get("nrows", 1)) > MOST_CELLS:
+                raise _too_large(path, f"{declared:,.0f}")
+            rows.clear()  # titles
+            continue
+        started = started or _has_data(cells, known) or _has_data(words[:1], known)
+        if not started and (unit := stated_unit(" ".join(words), "m")) and unit.factor != 1:
+            message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
+            warnings.warn(message, InputWarning, stacklevel=3)
+        rows[line] = words if len(cells) == 1 < len(words) and _has_data(words[:1], known) else cells
+        if (count := count + len(rows[line])) > _SIZE.cells:
+            raise _too_large(path, f"at least {count:,}")
+    return header, rows
+
+
+def _header_value(path: Path | str, line: int, words: list[str]) -> float:
+    key, value = words[0].lower(), number(respell(words[-1]))
+    if key in ("ncols", "nrows") and not (value >= 1 and value % 1 == 0):
+        raise InputError(f"{path}, line {line}: {key} must be a whole number above zero, not {words[-1][:40]!r}.")
+    if np.isnan(value) and not (key == "nodata_value" and words[-1].lower().lstrip("-") in MISSING):
+        raise InputError(f"{path}, line {line}: {words[-1][:40]!r} is not a number. Give one after {key}.")
+    return value
+
+
+def _without_padding(path: Path | str, rows: _Rows, header: dict[str, float]) -> _Rows:
+    """Drop blank rows and last columns, unless the header counts them. Other blanks are cells without data."""
+    filled = {line: cells for line, cells in rows.items() if any(cells)}
+    if not filled:
+        raise InputError(f"{path} has a header and no cells." if header else f"{path} is empty.")
+    if len(rows) != header.get("nrows"):
+        inside = range(min(filled), max(filled))
+        if blank := next(
+            (line for line in rows if line in inside and line not in filled and len(rows[line]) > 1), None
+        ):
+            message = f"{path}, line {blank}: a row of blanks is left out. To keep it as cells without data, write nan."
+            warnings.warn(message, InputWarning, stacklevel=3)
+        rows = filled
+    used = max(k for cells in filled.values() for k, cell in enumerate(cells, start=1) if cell)
+    return {line: cells[: max(used, int(header.get("ncols", 0)))] for line, cells in rows.items()}
+
+
+def _without_notes(rows: _Rows, known: Mapping[str, float]) -> _Rows:
+    """Drop titles and footers. Words that are laid out as the grid's cells are stay, to be reported."""
+
+    def is_note(cells: list[str]) -> bool:
+        return bool(cells[0]) and (len(cells) != width if all(cells) else not any(cells[1:]))
+
+    lines = [line for line, cells in rows.items() if _has_data(cells, known)]
+    if not lines:
+        return rows
+    inside, width = range(lines[0], lines[-1] + 1), len(rows[lines[0]])
+    return {line: cells for line, cells in rows.items() if line in inside or not is_note(cells)}
+
+
+def _without_labels(rows: _Rows) -> _Rows:
+    """Drop the labels that pandas and R write above the columns and before the rows."""
+
+    def count_up(labels: list[str], prefix: str = "") -> bool:
+        return any(all(label == f"{prefix}{k}" for k, label in enumerate(labels, first)) for first in (0, 1))
+
+    (_, across), *below = rows.items()
+    if below and count_up(across, "V"):
+        return dict(below)
+    labelled = not across[0] and (count_up(across[1:], "V") or count_up(across[1:]))
+    if labelled and min(len(below), len(across)) > 2 and count_up([cells[0] for _, cells in below]):
+        return {line: cells[1:] for line, cells in below}
+    return rows
+
+
+def _width(path: Path | str, rows: _Rows, header: dict[str, float]) -> int:
+    width, height = int(header.get("ncols", len(next(iter(rows.values()))))), int(header.get("nrows", len(rows)))
+    declared = "ncols" in header and "nrows" in header  # then rows may be wrapped over several lines
+    if not (declared and sum(map(len, rows.values())) == width * height):
+        for line, cells in rows.items():
+            if len(cells) != width:
+                raise InputError(f"{path}, line {line}: the row has {len(cells)} cells, not {width}.")
+        if len(rows) != height:
+            raise InputError(f"{path} has {len(rows)} rows, but its header says {height}.")
+    return width
+
+
+def _value(cell: str, known: Mapping[str, float], path: Path | str, line: int) -> float:
+    if cell.lower() in known or cell.lower() == "-nan":
+        return known.get(cell.lower(), np.nan)
+    if math.isnan(value := number(cell)):
+        words = ", ".join(word for word in known if word not in MISSING)
+        advice = spelling_advice(cell) or " A grid holds only its cells, with nan where there is no data."
+        raise InputError(
+            f"{path}, line {line}: {cell[:40]!r} is not a number{words and ' or one of: '}{words}.{advice}"
+        )
+    return value
+
+
+def _has_data(cells: list[str], known: Mapping[str, float]) -> bool:
+    return any(is_number(cell) or cell.lower() in known for cell in cells if cell)
+
+
+def _too_large(path: Path | str, cells: str) -> InputError:
+    return InputError(f"{path} has {cells} cells, over the limit of {MOST_CELLS:,}. Crop it, or use larger cells.")

@@ -1,0 +1,204 @@
+"""Find a table among a file's rows: its header, any row of units, and its body, without titles or footers."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain, islice, takewhile
+from pathlib import Path
+from statistics import mode
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._dates import is_date
+from fishcore.files.readers._numbers import MISSING, is_number
+from fishcore.files.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
+from fishcore.files.readers._units import is_measure, is_unit
+from fishcore.files.readers._usgs import WIDTH_CODE
+
+_MOST_COLUMNS = 5000
+_TOP_ROWS, _FOOTER_ROWS = 1000, 100  # how far to look for the start of the body, and for its end
+_MARKS = ("na", "n/a", "#n/a", "nan", "null")
+_TIME_WORD = re.compile(r"(?<![a-z])(date|time|year|yr|yy|day)", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"((grand|annual|overall) )?(totals?|sums?|mean|average|avg|median|min(imum)?|max(imum)?|count|sd)\b", re.IGNORECASE
+)
+TOTAL = re.compile(r"(grand )?(totals?|sums?):?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's cells, as text."""
+
+    titles: list[str]  # empty if there is no header
+    units: list[str]  # one for each column, blank where none is given
+    preamble: str  # the titles and comments above the body
+    lines: pd.Index
+    blocks: list[np.ndarray]  # runs of rows, packed: Python's strings would take four times the memory
+
+    @property
+    def first_row(self) -> list[str]:
+        """The first row of the body."""
+        return list(self.blocks[0][0])
+
+    def column(self, k: int) -> pd.Series:
+        """One column, by line number."""
+        return pd.Series([cell for block in self.blocks for cell in block[:, k].tolist()], self.lines, dtype="str")
+
+
+def read_layout(path: Path | str) -> Layout | None:
+    """The table in a file, or None if no row holds a number or a date."""
+    rows = read_rows(path, keep_comments=True)
+    top, comments = _top(path, rows)
+    filled = [cells for _, cells in top if any(map(_is_value, cells))]
+    if not filled:
+        return None
+    filled = [cells for cells in filled if not _SUMMARY.match(cells[0])] or filled
+    typical = filled[len(filled) // 2 :]  # clear of any details above the header
+    key, width = _key_column(typical), mode(map(len, typical))
+    start = _start([cells for _, cells in top], key, width, dated=any(is_date(_cell(row, key)) for row in typical))
+    above, body = [cells for _, cells in top[:start]], top[start:]
+    remarks = [cells for line, cells in comments if line < body[0][0]]
+    titles, units = _header(above, remarks, [cells for _, cells in body], key, width)
+    columns = len(titles) or max(len(cells) for _, cells in body if _is_value(_cell(cells, key)))
+    rest = (row for row in chain(body, rows) if row[1] not in above[-2:] and not is_comment(row[1]))
+    lines, blocks = _pack(path, _without_footer(path, rest, key), columns)
+    preamble = "\n".join(" ".join(cells) for cells in remarks + above if cells not in (titles, units))
+    return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks)
+
+
+def _top(path: Path | str, rows: Iterator[Row]) -> tuple[list[Row], list[Row]]:
+    """The first rows, and apart from them the comments."""
+    top: list[Row] = []
+    comments: list[Row] = []
+    for line, cells in rows:
+        if len(cells) > _MOST_COLUMNS:
+            raise InputError(f"{path}, line {line} is over the limit of {_MOST_COLUMNS:,} columns. Keep those needed.")
+        if not is_comment(cells):
+            top.append((line, cells))
+        elif len(comments) < _TOP_ROWS:
+            comments.append((line, cells))
+        if len(top) == _TOP_ROWS:
+            break
+    if not top:
+        raise InputError(f"{path} is empty, but for lines that start with #.")
+    return top, comments
+
+
+def _key_column(rows: list[list[str]]) -> int:
+    """The column by which a row of the body is known: the first of dates, or else the first of numbers."""
+    sample = rows[:: len(rows) // 20 + 1]
+    for test in (is_date, is_number):
+        for k in range(max(map(len, sample))):
+            if 2 * sum(test(_cell(cells, k)) for cells in sample) >= len(sample):
+                return k
+    return next(k for k, cell in enumerate(rows[0]) if _is_value(cell))
+
+
+def _start(rows: list[list[str]], key: int, width: int, dated: bool) -> int:
+    """Where the body starts. Faulty rows just above the first sound one belong to it, so that they are reported."""
+
+    def is_detail(cells: list[str]) -> bool:  # such as "Station:, 7"
+        return cells[0].endswith(":") or (cells[0][:1].isalpha() and len(cells) < width)
+
+    def is_faulty(k: int) -> bool:
+        label = _cell(rows[k], key)
+        if _TIME_WORD.search(label) or (k == 0 and dated and label.isalpha()):
+            return False  # a header, even if it holds a number such as a gauge's
+        return any(map(_is_value if dated else is_number, rows[k])) or (k > 0 and label.lower() in _MARKS)
+
+    keyed = [k for k, cells in enumerate(rows) if (is_date if dated else is_number)(_cell(cells, key))]
+    start = next((k for k in keyed if not is_detail(rows[k])), keyed[0])
+    while start and is_faulty(start - 1):
+        start -= 1
+    return start
+
+
+def _header(
+    above: list[list[str]], comments: list[list[str]], body: list[list[str]], key: int, width: int
+) -> tuple[list[str], list[str]]:
+    """The titles of the columns and their units, either of which may be lacking."""
+    rows = [cells for cells in above if len(cells) < 3 or not all(map(WIDTH_CODE.fullmatch, cells))]
+    if all(len(cells) < width for cells in rows):  # NumPy and some loggers start the header with #
+        bare = ([cells[0].lstrip("#; "), *cells[1:]] for cells in comments)
+        tails = (cells[1:] if len(cells) > width and not cells[0] else cells for cells in bare)
+        rows += [cells for cells in tails if len(cells) >= width > 1 and _TIME_WORD.match(_cell(cells, key))]
+    units = rows.pop() if len(rows) > 1 and len(rows[-2]) >= width and _are_units(rows[-2], rows[-1], key) else []
+    if not rows:
+        return [], []
+    titles = next((cells for cells in reversed(rows) if len(cells) >= width), max(reversed(rows), key=len))
+    if all(len(cells) == 1 for cells in body) and not is_date(body[0][0]):  # one column, named in several words
+        return [" ".join(titles)], units
+    if all(cells[0] == str(row) and len(cells) == len(rows[-1]) + 1 for row, cells in enumerate(body, start=1)):
+        return ["", *rows[-1]], []  # R numbers the rows, and gives that column no header
+    titles = _rejoined(titles, max(map(len, body)))
+    if 0 < len(units) < len(titles) and is_measure(units[0]):  # spaces cannot leave a date's unit blank
+        units = ["" for _ in takewhile(_TIME_WORD.search, titles)] + units
+    return titles, units
+
+
+def _rejoined(titles: list[str], width: int) -> list[str]:
+    """Where spaces part the cells, they also part `flow (cfs)` into two titles."""
+    joined = titles[:1]
+    for title in titles[1:]:
+        joined.append(f"{joined.pop()} {title}" if is_measure(title) or title.startswith(("(", "[")) else title)
+    return joined if len(joined) >= width else titles
+
+
+def _are_units(titles: list[str], cells: list[str], key: int) -> bool:
+    """Whether `cells` give the units of `titles`, and are not themselves the header below a title."""
+    label, filled = _cell(cells, key), [cell for cell in cells if cell]
+    if _TIME_WORD.search(_cell(titles, key)) and (not label or is_unit(label)):
+        return True
+    names_time = _TIME_WORD.search(label) and not _TIME_WORD.search(" ".join(titles)) and "yy" not in label.lower()
+    return len(cells) <= len(titles) and not names_time and 2 * sum(map(is_unit, filled)) >= len(filled)
+
+
+def _without_footer(path: Path | str, rows: Iterator[Row], key: int) -> Iterator[list[Row]]:
+    """The rows in batches, less the notes and totals at the end."""
+    last = list(islice(rows, _FOOTER_ROWS))
+    while more := list(islice(rows, 2 * _FOOTER_ROWS)):
+        yield (last + more)[:-_FOOTER_ROWS]
+        last = (last + more)[-_FOOTER_ROWS:]
+    while len(last) > 1 and _is_footer(last[-1][1], last[0][1], key):
+        line, cells = last.pop()
+        if len(cells) == len(last[0][1]) or any(map(_is_value, cells)):
+            message = (
+                f"{path}, line {line}: the row {' '.join(cells).strip()[:40]!r} is taken for a footer, and left out."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
+    yield last
+
+
+def _is_footer(cells: list[str], sound: list[str], key: int) -> bool:
+    words = [cell for cell in cells if cell and not _is_value(cell)]
+    if not words or words[0][0].isdigit() or words[0].lower() in MISSING or is_date(_cell(cells, key)):
+        return False
+    if _is_value(_cell(cells, key)):
+        return bool(TOTAL.fullmatch(cells[0])) and cells[0] != sound[0]
+    is_note = not any(map(_is_value, cells)) and (not key or " " in words[0] or ":" in words[0])
+    return is_note or words[0].endswith(":") or bool(_SUMMARY.match(words[0]))
+
+
+def _pack(path: Path | str, batches: Iterator[list[Row]], width: int) -> tuple[pd.Index, list[np.ndarray]]:
+    lines: list[int] = []
+    blocks = []
+    for batch in filter(None, batches):
+        for line, cells in batch:
+            if len(cells) > width:
+                raise InputError(f"{path}, line {line}: more cells than the header has. Is there a stray separator?")
+            lines.append(line)
+        if len(lines) * width > MOST_FILE_CELLS:
+            raise InputError(f"{path} is over the limit of {MOST_FILE_CELLS:,} cells in a file. Keep those needed.")
+        blocks.append(np.array([cells + [""] * (width - len(cells)) for _, cells in batch], np.dtypes.StringDType()))
+    return pd.Index(lines, name="line"), blocks
+
+
+def _cell(cells: list[str], k: int) -> str:
+    return cells[k] if k < len(cells) else ""
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)

@@ -1,0 +1,207 @@
+"""Square matrices, with or without the names of their stages."""
+
+import math
+import warnings
+from itertools import chain, takewhile
+from pathlib import Path
+from statistics import mode
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._layout import TOTAL
+from fishcore.files.readers._numbers import is_number, number, spelling_advice
+from fishcore.files.readers._rows import read_rows
+from fishcore.files.readers._table import column_name, listed
+from fishcore.files.readers._workbook import Size
+
+MOST_STAGES = 1000
+_MARGIN = 10  # rows of titles, names and notes
+_SIZE = Size(
+    (MOST_STAGES + _MARGIN) ** 2, MOST_STAGES * (MOST_STAGES + 2), f"A matrix may have up to {MOST_STAGES:,} stages."
+)
+_Rows = dict[int, list[str]]
+
+
+def read_matrix(path: Path | str) -> pd.DataFrame:
+    """A square matrix of numbers that are not negative. A blank cell is zero, and 1/3 is a third.
+
+    Names may head the columns, the rows or both. Without any, the stages are numbered from 1.
+    """
+    header, rows = _without_totals(path, *_split_header(_without_footnotes(_read(path))))
+    header, rows = _without_last_words(header, rows)
+    row_names = _take_row_names(rows, header)
+    rows = _square(path, rows)
+    if len(rows) > MOST_STAGES:
+        raise InputError(f"{path} has more rows than the limit of {MOST_STAGES:,} stages.")
+    values = [
+        [_entry(cell, f"{path}, line {line} (row {i}, column {j})") for j, cell in enumerate(cells, start=1)]
+        for i, (line, cells) in enumerate(rows.items(), start=1)
+    ]
+    if row_names and len(row_names) != len(rows):
+        raise InputError(f"{path} names {len(row_names)} rows, but has {len(rows)} rows of numbers.")
+    column_names = _column_names(path, header, len(rows), bool(row_names))
+    down, across = (_keys(names) for names in (row_names, column_names))
+    if down and sorted(down) == sorted(across):
+        order = [down.index(key) for key in across]
+        values, row_names = [values[k] for k in order], [row_names[k] for k in order]
+    numbered = all(map(_is_number, row_names))
+    names = (column_names if numbered and column_names else row_names) or [str(k + 1) for k in range(len(rows))]
+    if len(set(names)) < len(rows):
+        raise InputError(f"{path} must give each stage a name of its own, not: {listed(names)}.")
+    return pd.DataFrame(values, names, names)
+
+
+def _read(path: Path | str) -> _Rows:
+    """The rows, as far as the limit and some room for names, titles and notes."""
+    rows: _Rows = {}
+    filled = 0
+    for line, cells in read_rows(path, _SIZE, keep_blanks=True):
+        filled += any(cells)
+        if filled > MOST_STAGES + _MARGIN or any(cells[MOST_STAGES + 2 :]):
+            what = "rows" if filled > MOST_STAGES else "columns"
+            raise InputError(f"{path} has more {what} than the limit of {MOST_STAGES:,} stages.")
+        if any(cells) or len(rows) < 4 * MOST_STAGES:
+            rows[line] = cells[: MOST_STAGES + 2]
+    return rows
+
+
+def _without_footnotes(rows: _Rows) -> _Rows:
+    """Drop notes from the end. A named row of zeros has its separators, and in a spreadsheet's file so has a note."""
+    lines = [line for line, cells in rows.items() if any(cells)]
+    across = {cell for line in lines[:_MARGIN] for cell in rows[line][1:]}
+    while len(lines) > 2 and _is_word((last := rows[lines[-1]])[0]) and not any(map(_is_number, last)):
+        is_prose = ":" in last[0] or len(last[0].split()) > 3
+        if len(last) > 1 and (last[0] in across or not is_prose):
+            break
+        del rows[lines.pop()]
+    return rows
+
+
+def _without_totals(path: Path | str, header: list[str] | None, rows: _Rows) -> tuple[list[str] | None, _Rows]:
+    """Drop a last row and a last column of totals, which together would pass for another stage."""
+    last = max((line for line, cells in rows.items() if any(cells)), default=0)
+    if last and TOTAL.fullmatch(rows[last][0]):
+        warnings.warn(f"{path}, line {last}: the row of totals is left out.", InputWarning, stacklevel=3)
+        rows = {line: cells for line, cells in rows.items() if line < last}
+    if header and TOTAL.fullmatch(header[-1]):
+        warnings.warn(f"{path}: the column of totals is left out.", InputWarning, stacklevel=3)
+        return header[:-1], {line: cells[:-1] or cells for line, cells in rows.items()}
+    return header, rows
+
+
+def _split_header(rows: _Rows) -> tuple[list[str] | None, _Rows]:
+    """The row that names the columns, if any, and the rows below it. Titles above are dropped."""
+    lines = [line for line, cells in rows.items() if any(cells)]
+    numeric = [k for k, line in enumerate(lines) if any(map(_is_number, rows[line]))]
+    for k in reversed(range(min(numeric[-1], _MARGIN) if numeric else 0)):
+        if _is_header(rows[lines[k]], [rows[line] for line in lines[k + 1 :]]) and all(
+            _is_word(rows[line][0]) for line in lines[:k]
+        ):
+            return rows[lines[k]], {line: cells for line, cells in rows.items() if line > lines[k]}
+    if all(_is_word(rows[line][0]) and len(rows[line]) == len(lines) + 1 for line in lines):  # named rows, some blank
+        return None, rows
+    titles = list(takewhile(lambda line: _is_word(rows[line][0]) and not any(map(_is_number, rows[line][1:])), lines))
+    return None, {line: cells for line, cells in rows.items() if line > max(titles, default=0)}
+
+
+def _is_header(cells: list[str], below: list[list[str]]) -> bool:
+    corner, labels = cells[0], [cell for cell in cells[1:] if cell]
+    words = sum(map(_is_word, labels))
+    if labels and labels == [row[0] for row in below] and not _is_number(corner):  # the same names down and across
+        rising = len(labels) > 1 and all(np.diff([_value(cell) for cell in labels]) > 0)  # such as ages or lengths
+        return bool(corner or words or rising)
+    one_per_row = len(cells) == len(below)
+    return words > 0 and (one_per_row or (words == len(labels) and not _is_number(corner)))
+
+
+def _without_last_words(header: list[str] | None, rows: _Rows) -> tuple[list[str] | None, _Rows]:
+    """A last column of words holds the names of the rows, which go first, or else remarks, which are dropped."""
+    filled = {line: cells for line, cells in rows.items() if any(cells)}
+    if not header or len(header) <= len(filled) or any(len(cells) != len(header) for cells in filled.values()):
+        return header, rows
+    last = [cells[-1] for cells in filled.values()]
+    if sorted(_keys(last)) == sorted(_keys(header[:-1])):
+        return [header[-1], *header[:-1]], {line: [cells[-1], *cells[:-1]] for line, cells in filled.items()}
+    named = all(_is_word(cells[0]) for cells in filled.values())
+    if len(header) == len(filled) + named + 1 and any(last) and not any(map(_is_number, last)):
+        return header[:-1], {line: cells[:-1] for line, cells in filled.items()}
+    return header, rows
+
+
+def _keys(names: list[str]) -> list[str]:
+    """Names without their case and punctuation, if that still tells them apart."""
+    keys = [column_name(name) for name in names]
+    return keys if len(set(keys)) == len(keys) else names
+
+
+def _take_row_names(rows: _Rows, header: list[str] | None) -> list[str]:
+    """Remove the first column if it holds names, and return them."""
+    filled = [cells for cells in rows.values() if any(cells)]
+    names = [cells[0] for cells in filled]
+    words = all(_is_word(name) and not name.endswith("%") for name in names)
+    spare = header is not None and all(names) and all(len(cells) == len(filled) + 1 for cells in filled)
+    if not (words or (spare and header and (not header[0] or len(header) == len(filled) or header[1:] == names))):
+        return []
+    for line in list(rows):
+        if not any(rows[line]):
+            del rows[line]
+        else:
+            rows[line] = rows[line][1:]
+    return names
+
+
+def _square(path: Path | str, rows: _Rows) -> _Rows:
+    """The rows, less any padding. Rows of blanks are zeros where that makes the matrix square."""
+    filled = {line: cells for line, cells in rows.items() if any(cells)}
+    if rows and all(len(cells) == len(rows) for cells in rows.values()):
+        return rows
+    if not filled or not any(map(_is_number, chain(*filled.values()))):
+        raise InputError(f"{path} holds no numbers.")
+    order = len(filled)
+    if all(len(cells) >= order and not any(cells[order:]) for cells in filled.values()):
+        return {line: cells[:order] for line, cells in filled.items()}
+    widths = [len(cells) for cells in filled.values()]
+    usual = order if order in widths else mode(widths)
+    for row, (line, cells) in enumerate(filled.items(), start=1):
+        if len(cells) < usual or any(cells[usual:]):
+            raise InputError(f"{path}, line {line}: row {row} has {len(cells)} cells, where others have {usual}.")
+    named = any(cells[0] for cells in filled.values())
+    advice = "Names of stages, if any, need to be words." if named else "Its first column is blank: fill or delete it."
+    raise InputError(
+        f"{path} has {order} rows and {usual} columns of numbers. A projection matrix must be square. {advice}"
+    )
+
+
+def _column_names(path: Path | str, header: list[str] | None, order: int, has_corner: bool) -> list[str]:
+    names = list(header or [])
+    while names and not names[-1]:
+        names.pop()
+    names = names[1:] if has_corner and len(names) > order else names
+    if header and (len(names) != order or not all(names)):
+        raise InputError(f"{path} has {order} columns of numbers, but its header names {sum(map(bool, names))}.")
+    return names
+
+
+def _entry(cell: str, place: str) -> float:
+    value = _value(cell or "0")
+    if not math.isfinite(value):
+        remedy = " Write a percentage as a fraction." if cell.endswith("%") else spelling_advice(cell)
+        raise InputError(f"{place}: {cell[:40]!r} is not a number.{remedy or ' Write a zero as 0, or leave it blank.'}")
+    if value < 0:
+        raise InputError(f"{place}: {cell} is negative. Survival and fertility cannot be.")
+    return value
+
+
+def _is_word(cell: str) -> bool:
+    return bool(cell) and not _is_number(cell)
+
+
+def _is_number(cell: str) -> bool:
+    return is_number(cell) or math.isfinite(_value(cell))
+
+
+def _value(cell: str) -> float:
+    top, slash, bottom = cell.partition("/")
+    return number(top) / (number(bottom) or math.nan) if slash else number(cell)

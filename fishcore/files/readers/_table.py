@@ -1,0 +1,143 @@
+"""Tables with named columns, and the checks that name the cell, column or year at fault."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._layout import read_layout
+from fishcore.files.readers._numbers import parse_numbers, spelling_advice
+from fishcore.files.readers._units import words
+
+_SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
+_YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
+_MISTAKEN_FOR = {
+    "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
+    "g": " (kg|mg|lbs?|oz) ",
+    "ones": " (thousands?|millions?|x?1000s?) ",
+    "thousands": " millions? ",
+}
+
+
+def read_table(path: Path | str) -> pd.DataFrame:
+    """A table indexed by line number, with its headers in lower case and joined by underscores.
+
+    A column of numbers becomes floats, with NaN for a blank or a mark such as NA. Any other stays text.
+    Titles, footers and totals are left out. A row of units below the header goes to `attrs["units"]`.
+    """
+    layout = read_layout(path)
+    if layout is None or not layout.titles:
+        raise InputError(f"{path} needs a row of column names, with rows of numbers below it.")
+    names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
+    columns = {}
+    for k, name in enumerate(names):
+        values, wrong = parse_numbers(cells := layout.column(k))
+        columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
+    table = pd.DataFrame(columns, copy=False)
+    table.attrs["source"] = str(path)
+    table.attrs["titles"] = dict(zip(names, layout.titles, strict=True))
+    table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}
+    return table
+
+
+def find_table(folder: Path | str, name: str) -> Path | None:
+    """The file in a folder that is named for a table, such as `ages.csv` or `Ages.xlsx`."""
+    files = sorted(Path(folder).glob("*"), reverse=True)
+    found = [path for suffix in _SUFFIXES for path in files if path.name.lower() == name + suffix]
+    for other in found[1:]:
+        warnings.warn(f"{found[0]} is read, and not {other.name} beside it.", InputWarning, stacklevel=2)
+    return found[0] if found else None
+
+
+def as_table(source: pd.DataFrame | Path | str, name: str = "The table") -> pd.DataFrame:
+    """A file or a DataFrame, in the form that `read_table` gives. `name` stands for a DataFrame in messages."""
+    if not isinstance(source, pd.DataFrame):
+        return read_table(source)
+    named_index = source.index.name != "line" and any(source.index.names)
+    table = (source.reset_index() if named_index else source).rename(columns=lambda title: column_name(str(title)))
+    table = table if table.index.is_unique else table.reset_index(drop=True)
+    table.attrs["source"] = source.attrs.get("source", name)
+    return table
+
+
+def column_name(title: str) -> str:
+    """A header as a name: `Length (mm)` is `length_mm`."""
+    return re.sub(r"[^\w.+]+", "_", title.lower()).strip("_")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names for a message, which stays short however many and long they are."""
+    shown = [name[:60] for name in names]
+    return (", ".join(shown[:30]) or "none") + f" and {len(shown) - 30:,} more" * (len(shown) > 30)
+
+
+def require_columns(table: pd.DataFrame, *columns: str) -> None:
+    """Refuse a table that lacks one of these columns."""
+    for column in columns:
+        if column not in table:
+            raise InputError(f"{table.attrs['source']} has no column {column!r}. It has: {listed(table.columns)}.")
+
+
+def require_unit(table: pd.DataFrame, column: str, unit: str) -> None:
+    """Refuse a column whose name or row of units gives another unit than `unit`, which is a key of `_MISTAKEN_FOR`."""
+    for text in (table.attrs.get("units", {}).get(column, ""), column):
+        if f" {unit} " not in words(text) and (other := re.search(_MISTAKEN_FOR[unit], words(text))):
+            raise InputError(f"{table.attrs['source']}: column {column!r} is in {other[0].strip()}. Give it in {unit}.")
+
+
+def numbers(
+    table: pd.DataFrame, column: str, low: float = -np.inf, high: float = np.inf, *, blanks: bool = False
+) -> pd.Series:
+    """A column as floats from `low` to `high`. A missing value is NaN if `blanks` is set, and otherwise an error."""
+    require_columns(table, column)
+    values, wrong = parse_numbers(table[column])
+    wrong |= (values < low) | (values > high) | (values.abs() > 1e100)
+    if wrong.any():
+        span = f" from {low:g} to {high:g}" if high < np.inf else f" of {low:g} or more" if low > -np.inf else ""
+        cell = str(table[column][wrong].iloc[0])[:40]
+        raise InputError(
+            f"{place(table, wrong)}, column {column!r}: {cell!r} is not a number{span}.{spelling_advice(cell)}"
+        )
+    if values.isna().any() and not blanks:
+        raise InputError(f"{place(table, values.isna())}: column {column!r} has no value. Fill it in.")
+    return values
+
+
+def labels(table: pd.DataFrame, column: str) -> pd.Series:
+    """A column of species or stages, as names. A code such as 7 is "7", and a blank is empty."""
+    names = {text: column_name(str(text).removesuffix(".0")) for text in table[column].dropna().unique()}
+    return table[column].astype(object).map(names).astype(str).fillna("")
+
+
+def whole_numbers(table: pd.DataFrame, column: str) -> pd.Series:
+    """A column of years, days or ages."""
+    values = numbers(table, column, 0, 1e6)
+    if (wrong := values % 1 > 0).any():
+        raise InputError(f"{place(table, wrong)}, column {column!r}: {values[wrong].iloc[0]:g} is not a whole number.")
+    return values.astype(int)
+
+
+def place(table: pd.DataFrame, marked: pd.Series) -> str:
+    """Where the first marked row is."""
+    return f"{table.attrs['source']}, {'line' if table.index.name == 'line' else 'row'} {marked.idxmax()}"
+
+
+def year_column(table: pd.DataFrame) -> str | None:
+    """The name of the column of years, if there is one."""
+    return next((name for name in _YEAR_NAMES if name in table), None)
+
+
+def require_unbroken(steps: pd.Index, subject: str, unit: str = "year") -> None:
+    """Refuse years, or ages, that repeat or skip one."""
+    if steps.has_duplicates:
+        raise InputError(f"{subject} has two different rows for {unit} {steps[steps.duplicated()][0]}. Keep one.")
+    ordered = np.sort(steps)
+    if (before_gap := ordered[:-1][np.diff(ordered) > 1]).size:
+        raise InputError(f"{subject} has no row for {unit} {before_gap[0] + 1}. Add it, or use an unbroken stretch.")

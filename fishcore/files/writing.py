@@ -1,0 +1,111 @@
+"""Write results so that nothing is lost: a file appears whole or not at all, and a full folder is refused."""
+
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import pandas as pd
+
+from fishcore.errors import InputError, WriteError
+
+__all__ = ["CHECKPOINT", "DRAFTS", "check_folder", "prepare_folder", "write_bytes", "write_table", "write_text"]
+
+DRAFTS, CHECKPOINT = ".*.part", "checkpoint.json"
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_NUMBER = re.compile(r"[-+]?([\d.]+([eE][-+]?\d+)?|inf)")
+
+
+def check_folder(folder: Path | str, *, force: bool = False) -> Path:
+    """Refuse a folder for results that could not be written, or in which something would be lost. None is made."""
+    folder = Path(folder)
+    with _unwritable(folder):
+        if not force and (folder / CHECKPOINT).exists():
+            raise InputError(
+                f"{folder} holds unfinished work. Finish it with `fishsim resume {folder}`, choose another folder, "
+                "or overwrite with --force (force=True)."
+            )
+        if not force and folder.exists() and not all(path.match(DRAFTS) for path in folder.iterdir()):
+            raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force (force=True).")
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        tempfile.TemporaryFile(dir=nearest).close()
+    return folder
+
+
+def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
+    """Check a folder for results, and make it."""
+    folder = check_folder(folder, force=force)
+    with _unwritable(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
+@contextmanager
+def _unwritable(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another folder.") from None
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """Yield a draft, which takes the file's place once it is complete and on the disk."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise WriteError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def write_bytes(path: Path, data: bytes) -> None:
+    """Write a file whole or not at all."""
+    with whole_file(path) as file:
+        file.write(data)
+
+
+def write_text(path: Path, text: str | Iterable[str]) -> None:
+    """The same for text, which may come in pieces."""
+    pieces = [text] if isinstance(text, str) else text
+    with whole_file(path) as file:
+        file.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    """The same for a table, without its index."""
+    write_text(path, as_csv(table))
+
+
+def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
+    """CSV in which an apostrophe goes before any text that a spreadsheet would take for a formula."""
+    return _change_text(table, _as_text).to_csv(index=False, header=header, lineterminator="\n")
+
+
+def read_written_table(path: Path) -> pd.DataFrame:
+    """The table that `write_table` was given."""
+    return _change_text(pd.read_csv(path), lambda text: text.removeprefix("'") if _FORMULA.match(text) else text)
+
+
+def _as_text(text: str) -> str:
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _change_text(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    def changes(cells: Iterable[Any]) -> dict[str, str]:
+        return {cell: new for cell in cells if isinstance(cell, str) and (new := change(cell)) != cell}
+
+    table = table.rename(columns=changes(table.columns))
+    for place, (_, cells) in enumerate(table.items()):
+        if cells.dtype.kind == "O" and (found := changes(cells.astype(str).unique())):
+            table.isetitem(place, cells.astype(object).map(lambda cell, found=found: found.get(str(cell), cell)))
+    return table

@@ -1,0 +1,240 @@
+"""A model's defaults, each with a unit and a provenance, and the configs that change them.
+
+A model ships a TOML file with one table per parameter:
+
+    [tide.stranding_per_h]
+    about = "Mortality of an animal left dry at low tide"
+    unit = "1/h"
+    value = 0.0005
+    published = "section 5.2.2"
+
+A `*` in the key stands for each name under `values`, and any one of those may be a table that gives
+its own `value` and provenance.
+"""
+
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from pydantic import ValidationError
+
+from fishcore.errors import InputError, InputWarning, unknown
+from fishcore.files.readers import read_toml
+from fishcore.parameters._keys import as_toml, flatten, nest
+from fishcore.parameters._schema import Parameters
+
+CONFIG_FORMAT = 1
+_PROVENANCES = ("published", "corrected", "borrowed", "assumed")
+
+_P = TypeVar("_P", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A parameter's default and where it comes from."""
+
+    value: Any
+    unit: str
+    about: str
+    provenance: str  # published, corrected, borrowed, assumed or calibrated
+    source: str
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A change to a model's rules, which raises its `rules_version` by one."""
+
+    summary: str  # what is different since, to follow a colon
+    defaults_before: Mapping[str, Any]  # of those that changed, and for a new parameter the value that turns it off
+    scenarios_before: Mapping[str, Any] = field(default_factory=dict)  # values that a scenario no longer has
+
+
+class Catalogue(Generic[_P]):
+    """A model's defaults and scenarios, from which its parameter objects are made.
+
+    `folder` holds `parameters.toml`, and may hold `calibrated.toml`: a config, as `fishsim calibrate`
+    writes it, whose values replace the defaults. `revisions` are the changes to the model's rules, oldest first.
+    """
+
+    def __init__(
+        self,
+        system: str,
+        schema: type[_P],
+        folder: Path,
+        scenarios: Mapping[str, Mapping[str, Any]],
+        revisions: Sequence[Revision] = (),
+    ) -> None:
+        self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
+        self.uncalibrated = dict(_entries(read_toml(folder / "parameters.toml")))
+        self.entries = dict(self.uncalibrated)
+        if (fitted := folder / "calibrated.toml").exists():
+            for key, value in self.read_config(fitted).items():
+                start = self.entries[key]
+                source = f"{start.provenance} value {start.value}: {start.source}"
+                self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+
+    @property
+    def rules_version(self) -> int:
+        """Rises with each correction that changes what a seed gives."""
+        return len(self.revisions) + 1
+
+    @property
+    def default_scenario(self) -> str:
+        """The first scenario."""
+        return next(iter(self.scenarios))
+
+    def scenario(self, name: str | None) -> Mapping[str, Any]:
+        """The overrides that make up a named scenario, or the default one."""
+        name = self.default_scenario if name is None else name
+        if name not in self.scenarios:
+            raise unknown("scenario", name, self.scenarios)
+        return self.scenarios[name]
+
+    def resolve(
+        self, scenario: str | None = None, overrides: Mapping[str, Any] | None = None, base: _P | None = None
+    ) -> _P:
+        """The defaults (or `base`), then the scenario, then overrides by dotted key."""
+        if not isinstance(base, self._schema | None):
+            raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
+        if not isinstance(overrides, Mapping | None):
+            raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
+        defaults = {key: entry.value for key, entry in self.entries.items()} if base is None else base.flat()
+        values = {**defaults, **self.scenario(scenario), **self._known(overrides or {})}
+        try:
+            return self._schema.model_validate(nest(values))
+        except ValidationError as error:
+            first = error.errors()[0]
+            key = ".".join(map(str, first["loc"]))
+            if first["type"] == "value_error":
+                raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
+            problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
+            if (whole := key.rstrip("0123456789").rstrip(".")) in self.entries:
+                problem += f". The default is {as_toml(self.entries[whole].value)}"
+                key = whole
+            raise InputError(f"{key} cannot be {as_toml(values.get(key))}: {problem}.") from None
+
+    def changes(self, parameters: _P) -> dict[str, Any]:
+        """The values that differ from the defaults."""
+        return {key: value for key, value in parameters.flat().items() if value != self.entries[key].value}
+
+    def untreated(self, overrides: Mapping[str, Any] | None, *treatments: str) -> dict[str, Any]:
+        """The overrides that differ from the defaults, for a scorecard. One that would undo a treatment is refused."""
+        changes = self.changes(self.resolve(overrides=overrides))
+        if clashes := sorted(set(treatments).union(*self.scenarios.values()) & changes.keys()):
+            raise InputError(f"{clashes[0]} is one of the scorecard's treatments, so validation sets it. Leave it out.")
+        return changes
+
+    def refuse_unused(self, parameters: _P, prefixes: tuple[str, ...], reason: str) -> None:
+        """Refuse a change to a parameter that this run would ignore."""
+        for key in self.changes(parameters):
+            if key.startswith(prefixes):
+                raise InputError(f"{key} has no effect {reason}. Leave it out.")
+
+    def refuse_unread(self, parameters: _P, files: Collection[str]) -> None:
+        """Refuse a choice of column or of date order for a series that is not among these files."""
+        series = [
+            key.removeprefix("inputs.").removesuffix("_column") for key in self.entries if key.endswith("_column")
+        ]
+        for name in series:
+            if name not in files:
+                self.refuse_unused(parameters, (f"inputs.{name}_",), f"without --{name.replace('_', '-')}")
+        if not set(series) & set(files):
+            self.refuse_unused(parameters, ("inputs.date_order",), "without a file of dates")
+
+    def read_config(self, path: Path | str) -> dict[str, Any]:
+        """The overrides in a config file."""
+        document = read_toml(path)
+        stamped, rules_version = "format_version" in document, document.pop("rules_version", 1)
+        if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
+            advice = "Upgrade fishsim" if isinstance(version, int) else "Write it as a whole number, without quotes"
+            raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. {advice}.")
+        if (system := document.pop("system", self.system)) != self.system:
+            raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
+        self._revisions_since(rules_version, path)
+        try:
+            values = self._known(document)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        return self.carry_over(values, rules_version, path, stamped=stamped)
+
+    def carry_over(
+        self, values: Mapping[str, Any], rules_version: int, source: Path | str, *, stamped: bool = True
+    ) -> dict[str, Any]:
+        """A stored run's or config's parameters, with one warning if they were chosen under older rules.
+
+        Values that were fitted together stay together, so a file that has any of those that have since changed keeps
+        the former defaults of the rest. One that is not `stamped` as fishsim's may be new, and is taken as it is.
+        """
+        since = self._revisions_since(rules_version, source)
+        before = {key: value for revision in reversed(since) for key, value in revision.defaults_before.items()}
+        outdated = not before.keys().isdisjoint(values)
+        if since and (stamped or outdated):
+            kept = "It keeps its own parameters, which were not fitted to these rules. " if outdated else ""
+            warnings.warn(
+                f"{self.describe_changes(rules_version, source)} {kept}For today's defaults, start a new run "
+                f"without it, or make a config with `fishsim params {self.system} --toml`.",
+                InputWarning,
+                stacklevel=3,
+            )
+        return {**before, **values} if stamped and outdated else dict(values)
+
+    def describe_changes(self, rules_version: int, source: Path | str) -> str:
+        """A sentence on how the rules have changed since a file or folder was made."""
+        changes = "; ".join(revision.summary for revision in self._revisions_since(rules_version, source))
+        return (
+            f"{source} is for version {rules_version} of the {self.system}'s rules, and now runs under version "
+            f"{self.rules_version}: {changes}."
+        )
+
+    def config_text(self, values: Mapping[str, Any]) -> str:
+        """These values as a config file, each with its meaning and unit."""
+        lines = [
+            f"format_version = {CONFIG_FORMAT}",
+            f'system = "{self.system}"',
+            f"rules_version = {self.rules_version}",
+        ]
+        group = None
+        for key, value in values.items():
+            if (head := key.split(".")[0]) != group:
+                lines.append("")
+                group = head
+            lines.append(f"{key} = {as_toml(value)}  # {self.entries[key].about} [{self.entries[key].unit}]")
+        return "\n".join(lines) + "\n"
+
+    def _revisions_since(self, rules_version: Any, source: Path | str) -> Sequence[Revision]:
+        if type(rules_version) is not int or rules_version < 1:
+            raise InputError(f"{source} has rules_version {rules_version!r}. It must be a whole number, from 1.")
+        if rules_version > self.rules_version:
+            raise InputError(
+                f"{source} has rules_version {rules_version}, and this {self.system} has {self.rules_version}. "
+                "Upgrade fishsim."
+            )
+        return self.revisions[rules_version - 1 :]
+
+    def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
+        values = flatten(overrides)
+        for key, value in values.items():
+            if key in ("seed", "days", "years", "scenario"):
+                raise InputError(f"{key} is not a parameter of the model. Give it as --{key}.")
+            if key not in self.entries:
+                raise unknown("parameter", key, self.entries)
+            if value is None:
+                raise InputError(f"{key} cannot be None. Leave it out to keep its default.")
+        return values
+
+
+def _entries(table: Mapping[str, Any], key: str = "") -> Iterator[tuple[str, Entry]]:
+    if "unit" not in table:
+        for name, inner in table.items():
+            yield from _entries(inner, f"{key}.{name}".lstrip("."))
+        return
+    for member, given in (table.get("values") or {"": table["value"]}).items():
+        own = given if isinstance(given, dict) else {**table, "value": given}
+        (provenance,) = (kind for kind in _PROVENANCES if kind in own)
+        value = flatten(own)["value"]
+        yield (
+            key.replace("*", member),
+            Entry(value, table["unit"], table["about"], provenance, own[provenance]),
+        )

@@ -1,0 +1,55 @@
+"""Values by dotted key, and their forms in a config and on the command line."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fishcore.errors import InputError
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """`KEY=VALUE`, with the value read as in a config file."""
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not equals:
+        raise InputError(f"Write {setting!r} as KEY=VALUE.")
+    if key.endswith("_column") and not text.startswith(("'", '"')):  # such as 68503_00060_00003, which is no number
+        return key, text
+    switches = {"on": True, "true": True, "off": False, "false": False}
+    if text.lower() in switches:
+        return key, switches[text.lower()]
+    for read in (lambda: tomllib.loads(f"value = {text}")["value"], lambda: float(text)):
+        try:
+            return key, read()
+        except ValueError:
+            continue
+    return key, text
+
+
+def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested tables as dotted keys, with lists as tuples and NumPy values as Python's."""
+    flat = {}
+    for name, value in nested.items():
+        if isinstance(value, Mapping):
+            flat.update(flatten(value, f"{prefix}{name}."))
+        else:
+            plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+            flat[f"{prefix}{name}"] = tuple(plain) if isinstance(plain, list) else plain
+    return flat
+
+
+def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    nested: dict[str, Any] = {}
+    for key, value in flat.items():
+        *groups, name = key.split(".")
+        table = nested
+        for group in groups:
+            table = table.setdefault(group, {})
+        table[name] = value
+    return nested
+
+
+def as_toml(value: Any) -> str:
+    return json.dumps(value, default=str)

@@ -1,0 +1,77 @@
+"""The shapes and ranges from which a model builds its parameters."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from fishcore.parameters._keys import flatten
+
+Number = Annotated[float, Field(ge=-1e7, le=1e7)]
+Positive = Annotated[float, Field(ge=1e-9, le=1e7)]
+NonNegative = Annotated[float, Field(ge=0, le=1e7)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Exponent = Annotated[float, Field(ge=-1, le=1)]
+Multiplier = Annotated[float, Field(ge=0, le=100)]
+Rate = Annotated[float, Field(ge=0, le=10)]
+Factor = Annotated[float, Field(ge=1e-9, le=100)]
+Length = Annotated[float, Field(ge=1e-9, le=5000)]  # mm
+Weight = Annotated[float, Field(ge=1e-9, le=1e5)]  # g
+Energy = Annotated[float, Field(ge=1e-9, le=40_000)]  # J/g; no food has more than pure fat
+Celsius = Annotated[float, Field(ge=-50, le=50)]
+Day = Annotated[int, Field(ge=1, le=365)]
+Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
+LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]  # L = a W^b
+
+
+class Parameters(BaseModel):
+    """The base of every group of parameters: frozen, strictly typed and finite."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
+
+    def flat(self) -> dict[str, Any]:
+        """Every value by its dotted key."""
+        return flatten(self.model_dump(exclude_none=True))
+
+
+def require(condition: bool, problem: str) -> None:
+    """Refuse, from within a validator, values that do not go together."""
+    if not condition:
+        raise ValueError(problem)
+
+
+class Wisconsin(Parameters):
+    """a W^b f(T), where f is a dome with a Q10, a best temperature and a highest one."""
+
+    a: Factor
+    b: Exponent
+    dome: tuple[Annotated[float, Field(gt=1, le=20)], Celsius, Celsius]
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        require(self.dome[1] < self.dome[2], "the dome's best temperature must be below its highest")
+        return self
+
+
+class Seasons(Parameters):
+    """Water temperature through the year."""
+
+    mean_c: Celsius
+    amplitude_c: Annotated[float, Field(ge=0, le=30)]
+    warmest_day: Day
+    winter_c: Annotated[float, Field(ge=0, le=30)]
+    noise_sd_c: Annotated[float, Field(ge=0, le=10)]
+    persistence: Annotated[float, Field(ge=0, lt=1)]
+
+
+class Inputs(Parameters):
+    """How a user's series are read."""
+
+    longest_gap_days: NonNegative
+    date_order: Literal["auto", "dmy", "mdy"] = "auto"
+    temperature_column: str = "auto"
+
+    def for_series(self, name: str) -> dict[str, Any]:
+        """The options of `read_series` for the file of this name, such as `temperature`."""
+        column = getattr(self, f"{name}_column")
+        options = {"longest_gap_days": self.longest_gap_days, "date_order": self.date_order}
+        return options | {"column": None if column == "auto" else column}

@@ -1,0 +1,135 @@
+"""Individual-based fish models on Mesa, and the matrix models that can stand in for them.
+
+Each name is loaded when it is first used, so work with matrices alone never waits for Mesa or Numba.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import lake_abm
+    import marsh_abm
+    import matrix_models
+    import river_abm
+    from fishcore import InputError, InputWarning
+    from fishcore.experiments.sweeps import paired_responses, sensitivity, sweep
+    from fishcore.files.runs import Run
+    from lake_abm import LakeModel, WalleyeCohortModel
+    from marsh_abm import MarshModel
+    from matrix_models import (
+        AR1,
+        DensityModel,
+        ExtrapolationWarning,
+        Fit,
+        IntegralModel,
+        MatrixModel,
+        ModelWarning,
+        Observations,
+        Projection,
+        Rate,
+        Species,
+        StageTable,
+        StockRecruitModel,
+        acf,
+        autoregression,
+        birth_flow_fertility,
+        cross_correlation,
+        fit_ar1,
+        fit_model,
+        fit_rate,
+        fit_stock_recruit,
+        leslie,
+        load_model,
+        ltre,
+        ltre_variance,
+        marsh_stage_table,
+        pacf,
+        pool_observations,
+        promotion_probability,
+        quasi_extinction,
+        read_columns,
+        read_observations,
+        stage_matrix,
+        stage_sensitivity,
+        stochastic_growth_rate,
+        transient_indices,
+        vital_rate_sensitivity,
+    )
+    from matrix_models.shad import ShadModel
+    from river_abm import RiverModel
+
+__all__ = [
+    "AR1",
+    "DensityModel",
+    "ExtrapolationWarning",
+    "Fit",
+    "InputError",
+    "InputWarning",
+    "IntegralModel",
+    "LakeModel",
+    "MarshModel",
+    "MatrixModel",
+    "ModelWarning",
+    "Observations",
+    "Projection",
+    "Rate",
+    "RiverModel",
+    "Run",
+    "ShadModel",
+    "Species",
+    "StageTable",
+    "StockRecruitModel",
+    "WalleyeCohortModel",
+    "acf",
+    "autoregression",
+    "birth_flow_fertility",
+    "cross_correlation",
+    "fit_ar1",
+    "fit_model",
+    "fit_rate",
+    "fit_stock_recruit",
+    "lake_abm",
+    "leslie",
+    "load_model",
+    "ltre",
+    "ltre_variance",
+    "marsh_abm",
+    "marsh_stage_table",
+    "matrix_models",
+    "pacf",
+    "paired_responses",
+    "pool_observations",
+    "promotion_probability",
+    "quasi_extinction",
+    "read_columns",
+    "read_observations",
+    "river_abm",
+    "sensitivity",
+    "stage_matrix",
+    "stage_sensitivity",
+    "stochastic_growth_rate",
+    "sweep",
+    "transient_indices",
+    "vital_rate_sensitivity",
+]
+
+_PACKAGES = ("lake_abm", "marsh_abm", "matrix_models", "river_abm")
+_HOMES = {  # every other name is from matrix_models
+    **dict.fromkeys(("InputError", "InputWarning"), "fishcore"),
+    **dict.fromkeys(("paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
+    **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
+    "MarshModel": "marsh_abm",
+    "RiverModel": "river_abm",
+    "Run": "fishcore.files.runs",
+    "ShadModel": "matrix_models.shad",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'fishsim' has no attribute {name!r}")
+    return import_module(name) if name in _PACKAGES else getattr(import_module(_HOMES.get(name, "matrix_models")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

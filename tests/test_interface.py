@@ -1,0 +1,104 @@
+"""What users' programs may rely on, and what one package may use of another."""
+
+import ast
+import inspect
+import json
+import subprocess
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PACKAGES = ("apps", "fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
+
+
+def arguments(value):
+    """Each argument, with `=` after one that has a default and `*` before one that must be named."""
+    marks = {"KEYWORD_ONLY": "*", "VAR_POSITIONAL": "...", "VAR_KEYWORD": "**"}
+    try:
+        found = inspect.signature(getattr(value, "py_func", value)).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    return " ".join(marks.get(one.kind.name, "") + one.name + "=" * (one.default is not one.empty) for one in found)
+
+
+def public_surface(modules):
+    """Every public name and method of these modules, with its arguments. Run on a release, it gives the stored list."""
+    surface = {}
+    for path, module in zip(modules, map(import_module, modules), strict=True):
+        for name in getattr(module, "__all__", ()):
+            surface[f"{path}:{name}"] = arguments(value := getattr(module, name))
+            ours = [base for base in getattr(value, "__mro__", ()) if base.__module__.split(".")[0] in PACKAGES]
+            for member in sorted({member for base in ours for member in vars(base) if not member.startswith("_")}):
+                if member != "model_config":
+                    surface[f"{path}:{name}.{member}"] = arguments(getattr(value, member))
+    return surface
+
+
+def still_accepts(before, now):
+    """Whether every call that fitted the former arguments fits today's."""
+    before, now = before.split(), now.split()
+    placed = [[word.rstrip("=") for word in words if word[0] != "*"] for words in (before, now)]
+    needed = [
+        {word.lstrip("*") for word in words if word[-1] != "=" and word[:2] not in ("**", "..")}
+        for words in (before, now)
+    ]
+    names = [{word.strip("*=") for word in words} for words in (before, now)]
+    return placed[1][: len(placed[0])] == placed[0] and needed[1] <= needed[0] and names[0] <= names[1]
+
+
+def test_the_check_of_arguments_can_fail():
+    assert still_accepts("a b=", "a b= c= *d= **more")
+    for now in ("a", "b a=", "a b", "a *b=", "a b= *c"):
+        assert not still_accepts("a b=", now)
+
+
+@pytest.mark.parametrize("release", sorted(ROOT.glob("tests/formats/names-*.json")), ids=lambda path: path.stem)
+def test_every_released_name_takes_its_released_arguments(release):
+    released = json.loads(release.read_text())
+    today = public_surface({name.partition(":")[0] for name in released})
+    assert released.keys() - today.keys() == set()
+    assert [name for name, was in released.items() if was and not still_accepts(was, today[name] or "")] == []
+
+
+def private_imports(package, source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            wanted = [(alias.name, None) for alias in node.names]
+        else:
+            wanted = [(node.module, alias.name) for alias in node.names] if isinstance(node, ast.ImportFrom) else []
+        for module, name in wanted:
+            if module.split(".")[0] in set(PACKAGES) - {package}:
+                found = import_module(module)
+                is_module = name is None or (hasattr(found, "__path__") and find_spec(f"{module}.{name}"))
+                if "._" in f"{module}.{name}" or not (is_module or name in getattr(found, "__all__", ())):
+                    yield f"{module}.{name}"
+
+
+@pytest.mark.parametrize("package", [*PACKAGES, "examples"])
+def test_no_package_imports_what_another_keeps_private(package):
+    for path in (ROOT / package).rglob("*.py"):
+        assert list(private_imports(package, path.read_text("utf-8"))) == [], path
+
+
+def test_the_check_of_imports_can_fail():
+    lines = "import fishcore._moved; from marsh_abm.names import LOW, TIDES; from fishcore.files.readers import _text"
+    assert len(list(private_imports("apps", lines))) == 3
+
+
+def test_fishsim_loads_only_what_is_used_and_former_paths_give_todays_modules():
+    script = """
+import sys, fishsim
+assert "pandas" not in sys.modules
+fishsim.MatrixModel, fishsim.Run, fishsim.sweep
+assert not {"mesa", "numba"} & {*sys.modules}
+import fishcore.sweeps.sensitivity, fishcore.readers._table
+from fishcore.sweeps import sensitivity
+assert sensitivity is fishsim.sensitivity and fishcore.runs.Run is fishsim.Run
+assert fishsim.marsh_abm.MarshModel is fishsim.MarshModel
+[getattr(fishsim, name) for name in dir(fishsim)]
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
