@@ -1,19 +1,26 @@
 """The lake's Mesa agents. Each is a view of one row of the model's columns."""
 
 from fishcore.engine.agents import Column, ColumnAgent
-from lake_abm.names import EGG, OTHER, SPECIES, STAGES, UNLAID
+from lake_abm.names import EGG, OTHER, STAGES, UNLAID
 
 __all__ = ["Cohort", "Fish"]
 
 
-class Fish(ColumnAgent):
+class _Animal(ColumnAgent):
+    @property
+    def species(self) -> str:
+        """One of the model's `species`."""
+        return self.model.species[self._population.columns.species[self._row]]
+
+
+class Fish(_Animal):
     """A super-individual: `worth` identical fish, from first feeding on.
 
     Fish that user code kills appear in the tables as `died_other`, and any that it adds as `entered`. At its
-    first two birthdays a year class is regrouped into new agents, and the old ones are left with no worth.
+    first two birthdays a year class is regrouped by length into agents of equal worth, whose sexes are drawn
+    afresh. An agent then lives on as the group that most of its fish join, unless another has the better claim.
     """
 
-    species = Column(SPECIES.__getitem__, "`yellow_perch` or `walleye`.")
     stage = Column(STAGES.__getitem__, "`larva`, `juvenile`, `yearling` or `adult`.")
     age = Column(int, "Years, from 0. Every fish's birthday is 10 April.")
     weight_g = Column(float, "The wet weight of one fish.", writable=True)
@@ -31,10 +38,9 @@ class Fish(ColumnAgent):
             books.died_g[species, OTHER] -= change * self.weight_g
 
 
-class Cohort(ColumnAgent):
+class Cohort(_Animal):
     """One female's eggs, from 10 April until they are ready to feed."""
 
-    species = Column(SPECIES.__getitem__, "`yellow_perch` or `walleye`.")
     stage = Column(lambda stage: "unlaid" if stage == UNLAID else STAGES[stage], "`unlaid`, `egg` or `yolk_sac`.")
     development = Column(float, "The share of the stage that is complete.")
 

@@ -9,8 +9,8 @@ from fishcore.engine.calendar import DAYS_PER_YEAR
 from fishcore.engine.compiled import Array, Records, compiled, records
 from fishcore.engine.population import Population
 from fishcore.engine.state import Stateful
-from lake_abm.names import ADULT, FATES, JUVENILE, LARVA, POOLS, PREY, SPECIES, STAGES, WALLEYE, YEARLING
-from lake_abm.parameters import LakeParameters, Species
+from lake_abm.names import ADULT, FATES, LARVA, POOLS, STAGES, prey_among
+from lake_abm.parameters import LakeParameters
 
 __all__: list[str] = []
 
@@ -61,29 +61,35 @@ class Books(NamedTuple):
     prey_grown_g: Array  # [pool]
 
     @classmethod
-    def empty(cls) -> "Books":
-        """Books with nothing in them."""
-        n, stages, fates = len(SPECIES), len(STAGES), len(FATES)
+    def empty(cls, n: int) -> "Books":
+        """Books for this many species, with nothing in them."""
+        stages, fates, prey = len(STAGES), len(FATES), len(POOLS) + 2 * n
         shapes: list[Any] = [(DAYS_PER_YEAR, n, stages, fates), (n, fates), n, n, n, (n, stages), (n, stages)]
-        return cls(*map(np.zeros, [*shapes, (n, stages, len(PREY)), len(PREY), len(POOLS)]))
+        return cls(*map(np.zeros, [*shapes, (n, stages, prey), prey, len(POOLS)]))
 
 
 class Community(Stateful):
-    """Both species. `traits[species, stage]` is a record of parameters, and `affinity[species, stage]` of 1/K."""
+    """Every species. `traits[species, stage]` is a record of parameters, and `affinity[species, stage]` of 1/K."""
 
     _changing = ("fish", "cohorts", "books")
 
     def __init__(self, parameters: LakeParameters) -> None:
-        self.parameters, self.volume_m3 = parameters, parameters.box.area_m2 * parameters.box.depth_m
+        self.species, self.prey = tuple(parameters.by_species), prey_among(parameters.by_species)
+        self.volume_m3 = parameters.box.area_m2 * parameters.box.depth_m
         codes = ("id", "cell", "species", "stage", "age")
         self.fish = Population.of(FishColumns, female=bool, **dict.fromkeys(codes, np.int64))
         self.cohorts = Population.of(CohortColumns, **dict.fromkeys(codes, np.int64))
-        self.books = Books.empty()
-        pairs = [(code, stage) for code in range(len(SPECIES)) for stage in range(len(STAGES))]
+        self.books = Books.empty(len(self.species))
+        self.tune(parameters)
+
+    def tune(self, parameters: LakeParameters) -> None:
+        """Lay out these parameters."""
+        self.parameters, n = parameters, len(self.species)
+        pairs = [(code, stage) for code in range(n) for stage in range(len(STAGES))]
         rows = [_traits(parameters, code, max(stage, LARVA)) for code, stage in pairs]
-        self.traits: Records = np.asarray(records(rows)).reshape(len(SPECIES), -1)
+        self.traits: Records = np.asarray(records(rows)).reshape(n, -1)
         affinities = [_affinities(parameters, code, max(stage, LARVA)) for code, stage in pairs]
-        self.affinity = np.reshape(affinities, (len(SPECIES), len(STAGES), -1)) / self.volume_m3
+        self.affinity = np.reshape(affinities, (n, len(STAGES), -1)) / self.volume_m3
         energies = [getattr(parameters.prey, pool).energy_j_g for pool in POOLS]
         young = [stage.energy_j_g for kind in parameters.species for stage in (kind.juvenile, kind.yearling)]
         self.prey_energy_j_g = np.array(energies + young)
@@ -124,19 +130,16 @@ def _traits(parameters: LakeParameters, code: int, stage: int) -> dict[str, Any]
         "hunger_exponent": kind.larva.hunger_exponent,
         "doubling_mm": kind.adult.half_saturation_doubling_mm if stage == ADULT else inf,
         "kept_on_leaving": 1.0 if stage == ADULT else own.survival_multiplier,
-        "fished_from_age": parameters.fishing.first_age if code == WALLEYE else 1000,
+        "fished_from_age": parameters.fishing.first_age if kind.fished else 1000,
     }
 
 
 def _affinities(parameters: LakeParameters, code: int, stage: int) -> list[float]:
-    """1/K for each of `PREY`, in m3/g."""
+    """1/K for each prey, in m3/g."""
     own = getattr(parameters.species[code], STAGES[stage])
-    constants = [getattr(own.half_saturation_g_m3, pool) for pool in POOLS]
+    diet = {prey: constant for prey, constant in own.half_saturation_g_m3 if constant not in (None, "none")}
+    constants = [diet.get(pool, inf) for pool in POOLS]
     for prey in parameters.species:
-        constants += [_as_prey(own.half_saturation_g_m3, prey, young) for young in (JUVENILE, YEARLING)]
-    return [1 / (constant * own.half_saturation_scale) if constant else 0.0 for constant in constants]
-
-
-def _as_prey(constants: Any, prey: Species, stage: int) -> float | None:
-    constant = getattr(constants, f"{STAGES[stage]}s")
-    return constant and constant * getattr(prey, STAGES[stage]).as_prey_scale
+        constants += [diet.get("juveniles", inf) * prey.juvenile.as_prey_scale]
+        constants += [diet.get("yearlings", inf) * prey.yearling.as_prey_scale]
+    return [1 / (constant * own.half_saturation_scale) for constant in constants]

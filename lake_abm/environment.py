@@ -1,7 +1,10 @@
 """The calendar, the water's temperature, and the three pools of prey."""
 
+from collections.abc import Mapping
+from copy import deepcopy
 from math import exp
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,27 +28,32 @@ def logistic_growth(biomass: float, capacity: float, rate_per_d: float) -> float
 class Environment(Calendar):
     """A year starts on 10 April. `biomass_g` holds the pools."""
 
-    _changing = ("days", "biomass_g", "_year_c", "_departure_c", "temperature_c")
+    _changing = ("days", "biomass_g", "_year_c", "_departure_c", "temperature_c", "_year_dice", "_departure_before_c")
 
     def __init__(self, parameters: LakeParameters, dice: np.random.Generator, temperature: Path | str | None) -> None:
-        self._weather, self._dice, self._q10 = parameters.temperature, dice, parameters.prey.q10
+        self._dice, self._year_dice = dice, deepcopy(dice)  # the second as the first was before it drew this year
         self._series: YearSeries | None = None
         self.files = {}
+        refuse_unused(parameters, temperature is not None)
         if temperature is not None:
-            CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
             options = WATER_TEMPERATURE | parameters.inputs.for_series("temperature")
             self._series = read_series(temperature, **options, steps_per_day=1)
             self.files["temperature"] = describe_input(temperature, self._series.summary)
-        else:
-            CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --temperature")
+        self._year_c: list[float] = []
+        self._departure_c = self._departure_before_c = 0.0  # on the last day of this year, and of the one before
+        self.tune(parameters)
+        self.biomass_g = self._pools["capacity_g"].copy()
+        self._set_temperature()
+
+    def tune(self, parameters: LakeParameters) -> None:
+        """Take up these parameters. The year keeps its warm and cool spells, and the pools their biomass."""
+        self._weather, self._q10 = parameters.temperature, parameters.prey.q10
         volume_m3, pools = parameters.box.area_m2 * parameters.box.depth_m, [getattr(parameters.prey, p) for p in POOLS]
         rows = [{"capacity_g": pool.capacity_g_m3 * volume_m3, "growth_per_d": pool.growth_per_d} for pool in pools]
         self._pools = np.asarray(records(rows))
-        self.biomass_g = self._pools["capacity_g"].copy()
-        self.refuge_g = parameters.prey.refuge * self.biomass_g
-        self._year_c: list[float] = []
-        self._departure_c = 0.0
-        self._set_temperature()
+        self.refuge_g = parameters.prey.refuge * self._pools["capacity_g"]
+        if self._year_c:
+            self._draw_year(deepcopy(self._year_dice))
 
     def require(self, days: int) -> None:
         if self._series:
@@ -66,12 +74,29 @@ class Environment(Calendar):
             self.temperature_c = self._series[self.days + FIRST_CALENDAR_DAY - 1 - DAYS_PER_YEAR * earlier]
             return
         if self.today == 0:
-            yesterday_c = self._departure_c if self.days else None
-            noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, self._dice, yesterday_c)
-            calendar_days = FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR)
-            self._year_c = seasonal_temperature_c(calendar_days, self._weather, noise_c).tolist()
-            self._departure_c = noise_c[-1]
+            self._year_dice, self._departure_before_c = deepcopy(self._dice), self._departure_c
+            self._draw_year(self._dice)
         self.temperature_c = self._year_c[self.today]
+
+    def _draw_year(self, dice: np.random.Generator) -> None:
+        yesterday_c = self._departure_before_c if self.year > 1 else None
+        noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, dice, yesterday_c)
+        calendar_days = FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR)
+        self._year_c = seasonal_temperature_c(calendar_days, self._weather, noise_c).tolist()
+        self._departure_c, self.temperature_c = noise_c[-1], self._year_c[self.today]
+
+    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+        """A checkpoint from before parameters could change lacks what only a change needs."""
+        later = {f"{prefix}year_dice": self._dice.bit_generator.state, f"{prefix}departure_before_c": 0.0}
+        super()._restore(prefix, {**later, **state})
+
+
+def refuse_unused(parameters: LakeParameters, has_file: bool) -> None:
+    """Refuse parameters that have no effect with a file of temperatures, or without one."""
+    if has_file:
+        CATALOGUE.refuse_unused(parameters, ("temperature.",), "with --temperature")
+    else:
+        CATALOGUE.refuse_unused(parameters, ("inputs.",), "without --temperature")
 
 
 @compiled

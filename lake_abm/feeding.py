@@ -1,4 +1,4 @@
-"""Meals from seven kinds of prey, four of which are the model's own fish. What is eaten is what dies."""
+"""Meals from three pools of prey, and from the model's own young fish. What is eaten is what dies."""
 
 from math import exp, expm1, log
 from typing import NamedTuple
@@ -9,11 +9,11 @@ from fishcore.biology.bioenergetics import allometric_rate, dome_curve
 from fishcore.biology.feeding import intake_per_availability
 from fishcore.engine.compiled import Array, Records, compiled
 from lake_abm.community import Books, FishColumns, kill
-from lake_abm.names import FISH_PREY, JUVENILE, POOLS, PREDATION, PREY, YEARLING
+from lake_abm.names import JUVENILE, POOLS, PREDATION, YEARLING
 
 __all__ = ["efficiency", "vulnerability"]
 
-_POOLS, _KINDS, _PREY = len(POOLS), len(FISH_PREY), len(PREY)
+_POOLS = len(POOLS)
 _BINS, _SHORTEST_MM, _BIN_RATIO = 64, 18.0, 1.065  # fish of one bin of length count as alike, to 1 m
 _SETTLED, _MOST_PASSES = 0.01, 20  # efforts stand once no prey is 1% scarcer than they assume
 
@@ -23,7 +23,7 @@ class Larder(NamedTuple):
 
     biomass_g: Array  # [pool]
     refuge_g: Array  # [pool]
-    energy_j_g: Array  # [prey]
+    energy_j_g: tuple[float, ...]  # [prey]; the compiler knows a tuple's length, and so unrolls the loops over prey
     affinity: Array  # [species, stage, prey]: 1/K, per g in the whole box
     vulnerable: Array  # [prey's bin, predator's bin]
 
@@ -60,12 +60,12 @@ def feed(fish: FishColumns, traits: Records, larder: Larder, temperature_c: floa
     out, a fish with room to spare searches for longer, which thins them further. The efforts and the mean densities
     are therefore worked out in turn until they agree, and a sated fish still fills its stomach.
     """
-    bins, kinds, young_g = _sort_prey(fish)
+    bins, kinds, young_g = _sort_prey(fish, len(larder.energy_j_g) - _POOLS)
     pools_g = np.maximum(larder.biomass_g - larder.refuge_g, 0)
     most_g, skills = _appetites(fish, traits, temperature_c)
     reach = _within_reach(pools_g, young_g, larder.vulnerable)
     for _ in range(_MOST_PASSES):
-        efforts, demand = _search(fish, bins, most_g, skills, reach, larder.affinity)
+        efforts, demand = _search(fish, bins, most_g, skills, reach, larder)
         pool_risk, young_risk = demand[:, :_POOLS].sum(axis=0), _risk_to_young(young_g, demand, larder.vulnerable)
         assumed = reach
         reach = _within_reach(_day_mean(pools_g, pool_risk), _day_mean(young_g, young_risk), larder.vulnerable)
@@ -101,17 +101,18 @@ def _appetites(fish: FishColumns, traits: Records, temperature_c: float) -> tupl
 
 @compiled
 def _search(
-    fish: FishColumns, bins: Array, most_g: Array, skills: Array, reach: Array, affinity: Array
+    fish: FishColumns, bins: Array, most_g: Array, skills: Array, reach: Array, larder: Larder
 ) -> tuple[Array, Array]:
     """Each fish's effort, and the share of each prey that the predators in each bin would take."""
-    efforts, demand = np.empty(len(bins)), np.zeros((_BINS, _PREY))
+    affinity, foods = larder.affinity, len(larder.energy_j_g)
+    efforts, demand = np.empty(len(bins)), np.zeros((_BINS, foods))
     for i in range(len(bins)):
         species, stage, size, available = fish.species[i], fish.stage[i], bins[i], 0.0
-        for prey in range(_PREY):
+        for prey in range(foods):
             available += reach[size, prey] * affinity[species, stage, prey]
         efforts[i] = skills[i] * intake_per_availability(most_g[i], skills[i] * available)
         pressure = fish.worth[i] * efforts[i]
-        for prey in range(_PREY):
+        for prey in range(foods):
             demand[size, prey] += pressure * affinity[species, stage, prey]
     return efforts, demand
 
@@ -119,8 +120,8 @@ def _search(
 @compiled
 def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
     """The demand for the young fish of each kind and bin, from all the predators that are large enough."""
-    risk = np.zeros((_KINDS, _BINS))
-    for kind, size in np.ndindex(_KINDS, _BINS):
+    risk = np.zeros(young_g.shape)
+    for kind, size in np.ndindex(young_g.shape):
         if young_g[kind, size] > 0:
             for predator in range(size, _BINS):
                 risk[kind, size] += vulnerable[size, predator] * demand[predator, _POOLS + kind]
@@ -128,9 +129,9 @@ def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
 
 
 @compiled
-def _sort_prey(fish: FishColumns) -> tuple[Array, Array, Array]:
-    """Each fish's bin of length and its place in `FISH_PREY` or -1, and the biomass of each by bin."""
-    bins, kinds, young_g = np.zeros_like(fish.id), np.full_like(fish.id, -1), np.zeros((_KINDS, _BINS))
+def _sort_prey(fish: FishColumns, count: int) -> tuple[Array, Array, Array]:
+    """Each fish's bin of length and its kind as prey or -1, and the biomass of each by bin."""
+    bins, kinds, young_g = np.zeros_like(fish.id), np.full_like(fish.id, -1), np.zeros((count, _BINS))
     for i in range(len(bins)):
         bins[i] = min(max(int(log(fish.length_mm[i] / _SHORTEST_MM) / log(_BIN_RATIO)), 0), _BINS - 1)
         if JUVENILE <= fish.stage[i] <= YEARLING:
@@ -142,7 +143,7 @@ def _sort_prey(fish: FishColumns) -> tuple[Array, Array, Array]:
 @compiled
 def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
     """The biomass of each prey that a predator in each bin can take."""
-    reach = np.zeros((_BINS, _PREY))
+    reach = np.zeros((_BINS, _POOLS + len(young_g)))
     reach[:, :_POOLS] = pools_g
     for kind, size in np.ndindex(young_g.shape):
         if young_g[kind, size] > 0:
@@ -169,7 +170,7 @@ def _serve(
     affinity, energy_j_g, diet_g = larder.affinity, larder.energy_j_g, books.diet_g
     for i in range(len(bins)):
         species, stage, meal_g, meal_j = fish.species[i], fish.stage[i], 0.0, 0.0
-        for prey in range(_PREY):
+        for prey in range(len(energy_j_g)):
             eaten_g = efforts[i] * affinity[species, stage, prey] * reach[bins[i], prey]
             diet_g[species, stage, prey] += fish.worth[i] * eaten_g
             meal_g += eaten_g

@@ -7,20 +7,27 @@ from typing import Any
 from fishcore.engine.calendar import DAYS_PER_YEAR
 from fishcore.engine.daily import DailyModel
 from fishcore.engine.population import Lattice
+from fishcore.engine.rulebook import Rules
 from fishcore.errors import one_of
 from lake_abm import feeding, growth, mortality, recruitment, spawning
 from lake_abm.agents import Cohort, Fish
 from lake_abm.community import Community
-from lake_abm.environment import Environment
-from lake_abm.names import FORAGE_FISH, LARVA, POOLS, SPECIES, SPIN_UP_YEARS, STAGES, UNLAID
+from lake_abm.environment import Environment, refuse_unused
+from lake_abm.names import FORAGE_FISH, LARVA, POOLS, SPIN_UP_YEARS, STAGES, UNLAID
 from lake_abm.parameters import CATALOGUE, LakeParameters
+from lake_abm.rules import RULEBOOK
 from lake_abm.tables import Recorder
 
 __all__ = ["LakeModel"]
 
+_CONDITIONS = {
+    "temperature_c": "give a temperature file, change temperature.mean_c, or replace the rule seasonal_temperature_c",
+    "prey_g_per_m3": "change the parameters under prey, or replace the rule logistic_growth",
+}
+
 
 class LakeModel(DailyModel[LakeParameters]):
-    """Oneida Lake's walleye and yellow perch, after Sable (2007). A step is a day, and a year starts on 10 April.
+    """Oneida Lake's predators and their prey, after Sable (2007). A step is a day, and a year starts on 10 April.
 
     `run()` lasts 200 years unless told otherwise. The lake is well mixed, so its grid has one cell.
 
@@ -30,9 +37,14 @@ class LakeModel(DailyModel[LakeParameters]):
         overrides: Values by dotted key.
         seed: One seed gives one result, and the same weather in every scenario. `rng` is a synonym.
         temperature: A user's file of dates and water temperatures.
+        rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules lake`.
+        fish_class: A subclass of `Fish`, whose `step` is called daily.
+        values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "lake", CATALOGUE, 200
+    rulebook, fish_class = RULEBOOK, Fish
+    _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
     _recorder: Recorder
@@ -46,63 +58,107 @@ class LakeModel(DailyModel[LakeParameters]):
         seed: int | None = None,
         rng: int | None = None,
         temperature: Path | str | None = None,
+        rules: Rules = None,
+        fish_class: type[Fish] | None = None,
+        **values: Any,
     ) -> None:
-        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
         super().__init__(Lattice(1, 1), parameters, scenario, seed, rng)
-        self._environment = environment = Environment(parameters, self._weather_dice, temperature)
-        self._community = community = Community(parameters)
-        self._inputs = environment.files
-        vulnerable = feeding.vulnerability_by_bin(*parameters.prey.length_ratio)
-        self._larder = feeding.Larder(
-            environment.biomass_g, environment.refuge_g, community.prey_energy_j_g, community.affinity, vulnerable
-        )
-        self._early_traits = spawning.early_traits(parameters)
-        self._fishery = mortality.Fishery.of(parameters, community.volume_m3)
-        recruitment.populate(community, self._dice)
-        self._mirror(community.fish, Fish)
-        self._mirror(community.cohorts, Cohort)
-        self._recorder = Recorder(community, environment)
-        self._recorder.collect(self)
+        self._assemble(temperature)
+        self._begin()
+
+    def _assemble(self, temperature: Path | str | None) -> None:
+        self._environment = Environment(self._parameters, self._weather_dice, temperature)
+        self._community, self._inputs = Community(self._parameters), self._environment.files
+        self._lay_out()
+        recruitment.populate(self._community, self._dice)
+        self._mirror(self._community.fish, self.fish_class)
+        self._mirror(self._community.cohorts, Cohort)
+        self._recorder = Recorder(self._community, self._environment)
 
     def step(self) -> None:
         """Run one day."""
-        community, environment = self._community, self._environment
-        environment.require(days=1)
+        self._environment.require(days=1)
         self._step_guests()
-        day, temperature_c = environment.today, environment.temperature_c
-        traits, books = community.traits, community.books
-        if day == 0:
-            self._recorder.take_census(spawning.ripen(community, self._dice))
-
-        fish = community.fish.columns
-        meals = feeding.feed(fish, traits, self._larder, temperature_c, books, day)
-        forage_g = max(environment.biomass_g[FORAGE_FISH] - environment.refuge_g[FORAGE_FISH], 0.0)
-        mortality.die(fish, traits, meals.ration, self._fishery, forage_g, books, day)
-        growth.grow(fish, traits, meals, temperature_c, books, day)
-        if community.cohorts and spawning.develop(
-            community.cohorts.columns, self._early_traits, temperature_c, books, day
-        ):
-            recruitment.first_feeding(community, self._dice)
-        environment.regrow(books.prey_grown_g)
-
-        self._stop_if_exploded()
-        self._recorder.end_day()
-        if day == DAYS_PER_YEAR - 1:
-            recruitment.birthday(community, self._dice)
-            self._recorder.end_year()
-        environment.advance()
-        self._recorder.collect(self)
-        self._stale = True
+        self._ripen()
+        self._feed()
+        self._die()
+        self._grow()
+        self._hatch()
+        self._regrow()
+        self._end_day()
 
     def prey_g_per_m3(self, pool: str) -> float:
         """The density of `zooplankton`, `benthos` or `forage_fish`."""
         one_of("prey pool", pool, POOLS)
         return float(self._environment.biomass_g[POOLS.index(pool)] / self._community.volume_m3)
 
+    # The parts of a day
+
+    def _ripen(self) -> None:
+        if self.day == 1:
+            self._recorder.take_census(spawning.ripen(self._community, self._dice))
+
+    def _feed(self) -> None:
+        community, today, temperature_c = self._community, self._environment.today, self._environment.temperature_c
+        fish = community.fish.columns
+        self._meals = feeding.feed(fish, community.traits, self._larder, temperature_c, community.books, today)
+
+    def _die(self) -> None:
+        community, environment = self._community, self._environment
+        forage_g = max(environment.biomass_g[FORAGE_FISH] - environment.refuge_g[FORAGE_FISH], 0.0)
+        fish, rations = community.fish.columns, self._meals.ration
+        mortality.die(fish, community.traits, rations, self._fishery, forage_g, community.books, environment.today)
+
+    def _grow(self) -> None:
+        community, today, temperature_c = self._community, self._environment.today, self._environment.temperature_c
+        growth.grow(community.fish.columns, community.traits, self._meals, temperature_c, community.books, today)
+
+    def _hatch(self) -> None:
+        community, today, temperature_c = self._community, self._environment.today, self._environment.temperature_c
+        cohorts = community.cohorts
+        if cohorts and spawning.develop(cohorts.columns, self._early_traits, temperature_c, community.books, today):
+            recruitment.first_feeding(community, self._dice)
+
+    def _regrow(self) -> None:
+        self._environment.regrow(self._community.books.prey_grown_g)
+
+    def _end_day(self) -> None:
+        self._stop_if_exploded()
+        self._recorder.end_day()
+        if self.day == DAYS_PER_YEAR:
+            recruitment.birthday(self._community, self._dice)
+            self._recorder.end_year()
+        self._environment.advance()
+        self._recorder.collect(self)
+        self._time_has_passed()
+
+    # Parameters, checkpoints and the record
+
+    def _lay_out(self) -> None:
+        """Gather what the compiled loops take."""
+        p, community, environment = self._parameters, self._community, self._environment
+        energies, vulnerable = (
+            tuple(community.prey_energy_j_g.tolist()),
+            feeding.vulnerability_by_bin(*p.prey.length_ratio),
+        )
+        self._larder = feeding.Larder(
+            environment.biomass_g, environment.refuge_g, energies, community.affinity, vulnerable
+        )
+        self._early_traits, self._fishery = spawning.early_traits(p), mortality.Fishery.of(p, community.volume_m3)
+
+    def _retune(self) -> None:
+        self._community.tune(self._parameters)
+        self._environment.tune(self._parameters)
+        self._lay_out()
+
+    def _refuse_unused(self, parameters: LakeParameters) -> None:
+        refuse_unused(parameters, "temperature" in self._inputs)
+
     def _catch_up(self) -> None:
-        self._larder = self._larder._replace(biomass_g=self._environment.biomass_g)
-        self._community.fish._require_codes(species=range(len(SPECIES)), stage=range(LARVA, len(STAGES)))
-        self._community.cohorts._require_codes(species=range(len(SPECIES)), stage=range(UNLAID, LARVA))
+        self._lay_out()
+        self._community.fish._require_codes(species=range(len(self.species)), stage=range(LARVA, len(STAGES)))
+        self._community.cohorts._require_codes(species=range(len(self.species)), stage=range(UNLAID, LARVA))
 
     def _describe(self) -> dict[str, Any]:
         return {"spin_up_years": SPIN_UP_YEARS}

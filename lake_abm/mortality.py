@@ -9,13 +9,13 @@ from lake_abm.community import Books, FishColumns, kill
 from lake_abm.names import BACKGROUND, FISHING, JUVENILE, STARVATION, YEARLING
 from lake_abm.parameters import LakeParameters
 
-__all__ = ["fishing_mortality_per_y", "hunger_mortality_per_d", "starving_share"]
+__all__ = ["background_mortality_per_d", "fishing_mortality_per_y", "hunger_mortality_per_d", "starving_share"]
 
 _FATAL_SHORTFALL = 0.3
 
 
 class Fishery(NamedTuple):
-    """The walleye fishery, with its forage in grams for the whole box."""
+    """The fishery, with its forage in grams for the whole box."""
 
     most_per_y: float
     halving_forage_g: float
@@ -32,7 +32,7 @@ class Fishery(NamedTuple):
 
 @compiled
 def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: float, steepness: float = 1.0) -> float:
-    """Well-fed walleye take fewer lures: F = most / (1 + (forage / halving)^steepness)."""
+    """Well-fed fish take fewer lures: F = most / (1 + (forage / halving)^steepness)."""
     return most_per_y / (1 + (forage / halving_forage) ** steepness)
 
 
@@ -49,6 +49,15 @@ def hunger_mortality_per_d(ration: float, unfed_per_d: float, exponent: float) -
 def starving_share(condition: float, starves_below: float) -> float:
     """The share that starve in a day, by weight over due weight: none at the limit, and all at 0.3 below it."""
     return min(max(starves_below - condition, 0.0) / _FATAL_SHORTFALL, 1.0) ** 2
+
+
+@compiled
+def background_mortality_per_d(usual_per_d: float, species: int, age: int, length_mm: float) -> float:
+    """Mortality from causes that the model does not follow.
+
+    In the paper it is the usual rate for the species and stage, which is 0 for juveniles and yearlings.
+    """
+    return usual_per_d
 
 
 @compiled
@@ -72,7 +81,9 @@ def die(
         if starving > 0:
             kill(fish, i, starving, STARVATION, books, day)
         fished = fishing_per_d if fish.age[i] >= own.fished_from_age else 0.0
-        total = own.mortality_per_d + fished
+        total = (
+            background_mortality_per_d(own.mortality_per_d, fish.species[i], fish.age[i], fish.length_mm[i]) + fished
+        )
         if total > 0:
             dying = -expm1(-total)
             caught = dying * fished / total

@@ -1,14 +1,16 @@
 """The shape and valid range of the lake's parameters. Values, units and sources are in `parameters.toml`."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
 from fishcore.parameters import (
     Catalogue,
     Celsius,
+    CommunityParameters,
     Fraction,
+    HalfSaturation,
     Inputs,
     LengthWeight,
     Multiplier,
@@ -85,14 +87,14 @@ class YolkSac(Parameters):
     mortality_per_d: Rate
 
 
-class HalfSaturation(Parameters):
-    """A prey type that is left out is not eaten."""
+class Diet(Parameters):
+    """A prey type that is left out, or is `none`, is not eaten."""
 
-    zooplankton: Positive | None = None
-    benthos: Positive | None = None
-    forage_fish: Positive | None = None
-    juveniles: Positive | None = None
-    yearlings: Positive | None = None
+    zooplankton: HalfSaturation | None = None
+    benthos: HalfSaturation | None = None
+    forage_fish: HalfSaturation | None = None
+    juveniles: HalfSaturation | None = None
+    yearlings: HalfSaturation | None = None
 
 
 class Feeder(Parameters):
@@ -103,7 +105,7 @@ class Feeder(Parameters):
     egestion: Waste
     excretion: Waste
     energy_j_g: Annotated[float, Field(ge=1000, le=30_000)]
-    half_saturation_g_m3: HalfSaturation
+    half_saturation_g_m3: Diet
     half_saturation_scale: Positive
     skill_sd: Annotated[float, Field(ge=0, le=2)]
     starves_below: Fraction
@@ -133,6 +135,9 @@ class Adult(Feeder):
 
 
 class Species(Parameters):
+    like: str | None = None
+    present: bool
+    fished: bool
     initial_number: tuple[Annotated[float, Field(ge=0, le=1e12)], ...]
     initial_weight_g: tuple[Annotated[float, Field(ge=0.1, le=1e5)], ...]
     metamorphosis_mm: Annotated[float, Field(ge=10, le=100)]
@@ -161,7 +166,7 @@ class Species(Parameters):
         return len(self.initial_number)
 
 
-class LakeParameters(Parameters):
+class LakeParameters(CommunityParameters):
     """Every parameter of the lake."""
 
     box: Box
@@ -170,13 +175,16 @@ class LakeParameters(Parameters):
     agents: Agents
     prey: Prey
     fishing: Fishing
-    yellow_perch: Species
-    walleye: Species
+    __pydantic_extra__: dict[str, Species] = Field(init=False)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Species: ...
 
     @property
-    def species(self) -> tuple[Species, Species]:
-        """The two species, in the order of `SPECIES`."""
-        return self.yellow_perch, self.walleye
+    def species(self) -> tuple[Species, ...]:
+        """The species that are present."""
+        return tuple(self.by_species.values())
 
 
 _SCENARIOS = {  # the changes of Sable (2007, chapters 2 to 4)
@@ -188,5 +196,6 @@ _SCENARIOS = {  # the changes of Sable (2007, chapters 2 to 4)
     "walleye-adults-down": {"walleye.adult.survival_multiplier": 0.9},
     "walleye-fishing-down": {"fishing.survival_multiplier": 1.13},
 }
+_FIXED = ("box.*", "inputs.*", "*.initial_*")
 
-CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS, REVISIONS)
+CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED)

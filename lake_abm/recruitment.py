@@ -80,6 +80,20 @@ def birthday(community: Community, dice: np.random.Generator) -> None:
                 count = community.parameters.agents.per_age
                 sizes = [regroup(fish.worth[rows], getattr(fish, size)[rows], count) for size in _SIZES]
                 _add_year_class(community, code, age, fish.worth[rows].sum(), sizes, deviates(count, dice), dice)
+                old, new = _successions(fish.worth[rows], count)
+                community.fish.succeed(fish.id[rows[old]], community.fish.columns.id[new - count], "regrouped")
+
+
+def _successions(worths: Array, count: int) -> tuple[Array, Array]:
+    """Pairs of an old agent and a new group. Each is paired with the other that holds its middle fish."""
+    ends, groups = np.cumsum(worths) / worths.sum(), np.arange(count)
+    sources = np.searchsorted(ends, (groups + 0.5) / count)
+    heirs = np.minimum((count * (ends - worths / worths.sum() / 2)).astype(int), count - 1)
+    chief_first, others = (
+        np.argsort(heirs[sources] != groups, kind="stable"),
+        np.setdiff1d(np.arange(len(ends)), sources),
+    )
+    return np.r_[sources[chief_first], others], np.r_[chief_first, heirs[others]]
 
 
 def regroup(worths: Array, values: Array, count: int) -> Array:

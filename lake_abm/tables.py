@@ -18,8 +18,6 @@ from lake_abm.names import (
     FISHING,
     LARVA,
     POOLS,
-    PREY,
-    SPECIES,
     STAGES,
     STARVATION,
     UNLAID,
@@ -43,8 +41,7 @@ _COLUMNS = {
     "diets": "year species stage prey eaten_g",
     "prey": "year prey lost_g intake_g start_g grown_g end_g",
 }
-_N = len(SPECIES)
-_SPECIES, _STAGES, _PREY = (np.array(names, dtype=object) for names in (SPECIES, STAGES, PREY))
+_STAGES = np.array(STAGES, dtype=object)
 
 
 class _Days(NamedTuple):
@@ -82,15 +79,18 @@ class Recorder(Tables):
         "_spawners",
         "_females",
         "_eggs",
+        "_egg_survival",
         "_adult_gram_days",
     )
     _later_columns = tuple(f"annual.{column}" for column in _MEANS)
 
     def __init__(self, community: Community, environment: Environment) -> None:
-        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
+        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(community.species)})
+        self._species, self._prey = (np.array(names, dtype=object) for names in (community.species, community.prey))
+        self._n = len(self._species)
         self._community, self._environment = community, environment
         self._oldest = np.array([kind.oldest for kind in community.parameters.species])
-        shapes = [(_N, len(STAGES)), (_N,), (_N,), (1 + len(POOLS),)]
+        shapes = [(self._n, len(STAGES)), (self._n,), (self._n,), (1 + len(POOLS),)]
         self._days = _Days(*(np.zeros((DAYS_PER_YEAR, *shape)) for shape in shapes))
         self._open_year(1)
         self.take_census(np.zeros(len(community.fish), bool))
@@ -99,9 +99,9 @@ class Recorder(Tables):
         """Count the fish by age on 10 April, and among them the females that will spawn."""
         fish = self._community.fish.columns
         self._census, self._spawners = self._by_age(), self._by_age(spawners)
-        eggs = np.choose(
-            fish.species, [fecundity(fish.weight_g, *k.spawning.fecundity) for k in self._community.parameters.species]
-        )
+        kinds = self._community.parameters.species
+        eggs = np.choose(fish.species, [fecundity(fish.weight_g, *kind.spawning.fecundity) for kind in kinds])
+        self._egg_survival = self._egg_multipliers()
         self._females = self._by_age(fish.female).number
         self._eggs = sums(self._females.shape, (fish.species, fish.age), fish.worth * spawners * eggs)
 
@@ -119,16 +119,20 @@ class Recorder(Tables):
 
     def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
         """A checkpoint from before the yearly means has no sum for its year, whose mean biomass is left blank."""
-        super()._restore(prefix, {f"{prefix}adult_gram_days": np.full(_N, np.nan), **state})
+        later = {"adult_gram_days": np.full(self._n, np.nan), "egg_survival": self._egg_multipliers()}
+        super()._restore(prefix, {**{prefix + name: value for name, value in later.items()}, **state})
+
+    def _egg_multipliers(self) -> Array:
+        return np.array([kind.egg.survival_multiplier for kind in self._community.parameters.species])
 
     def _open_year(self, year: int) -> None:
-        self._adult_gram_days = np.zeros(_N)
-        self._year, self._days_done, self._community.books = year, 0, Books.empty()
+        self._adult_gram_days = np.zeros(self._n)
+        self._year, self._days_done, self._community.books = year, 0, Books.empty(self._n)
         self._start, self._start_pools_g = self._by_age(), self._environment.biomass_g.copy()
 
     def _by_age(self, chosen: Array | bool = True) -> _Census:
         fish = self._community.fish.columns
-        total = partial(sums, (_N, self._oldest.max() + 2), (fish.species, fish.age))
+        total = partial(sums, (self._n, self._oldest.max() + 2), (fish.species, fish.age))
         return _Census(*(total(fish.worth * chosen * size) for size in (1, fish.length_mm, fish.weight_g)))
 
     def _write_provisional(self) -> None:
@@ -140,9 +144,7 @@ class Recorder(Tables):
         unknown = _Census(*np.full((3, *now.number.shape), np.nan))  # survival and growth, until the year is over
         after = unknown if provisional else _Census(*(np.roll(total, -1, axis=1) for total in now))
         survival = ratio(after.number, self._census.number)
-        effective_eggs = self._eggs.sum(axis=1) * [
-            k.egg.survival_multiplier for k in self._community.parameters.species
-        ]
+        effective_eggs = self._eggs.sum(axis=1) * self._egg_survival
         add(
             "annual",
             **self._annual(now),
@@ -167,7 +169,7 @@ class Recorder(Tables):
     def _annual(self, now: _Census) -> dict[str, Any]:
         books, census = self._community.books, self._census
         return {
-            "species": _SPECIES,
+            "species": self._species,
             "days": self._days_done,
             "spawners": self._spawners.number.sum(axis=1),
             "eggs": self._eggs.sum(axis=1),
@@ -203,7 +205,7 @@ class Recorder(Tables):
             "length_increment_mm": ratio(after.length_mm, after.number) - length_mm,
             "weight_increment_g": ratio(after.weight_g, after.number) - weight_g,
         }
-        return {"species": _SPECIES[lived[0]], "age": lived[1], **{name: v[lived] for name, v in columns.items()}}
+        return {"species": self._species[lived[0]], "age": lived[1], **{name: v[lived] for name, v in columns.items()}}
 
     def _young(self, eggs: Array, provisional: bool) -> dict[str, Any]:
         books = self._community.books
@@ -211,11 +213,11 @@ class Recorder(Tables):
         entered, duration_d = np.c_[eggs, passed[:, :-1]], ratio(books.passed_days[:, :YEARLING], passed)
         survival = np.minimum(ratio(passed, entered), 1)
         if provisional:  # a stage is over once it, and all before it, are empty
-            waiting = np.bincount(self._community.cohorts.columns.species, minlength=_N)[:, None] > 0
+            waiting = np.bincount(self._community.cohorts.columns.species, minlength=self._n)[:, None] > 0
             over = ~waiting & (self._days.alive[self._days_done - 1, :, :YEARLING].cumsum(axis=1) == 0)
             survival, duration_d = np.where(over, survival, np.nan), np.where(over, duration_d, np.nan)
         return {
-            "species": _SPECIES[:, None],
+            "species": self._species[:, None],
             "stage": _STAGES[:YEARLING],
             "entered": entered,
             "survival": survival,
@@ -231,7 +233,7 @@ class Recorder(Tables):
         add(
             "daily",
             day=day[:, None],
-            species=_SPECIES,
+            species=self._species,
             abundance=abundance,
             biomass_g=biomass_g,
             agents=agents.astype(int),
@@ -241,7 +243,7 @@ class Recorder(Tables):
         add(
             "stages",
             day=day[rows[0]],
-            species=_SPECIES[rows[1]],
+            species=self._species[rows[1]],
             stage=_STAGES[rows[2]],
             abundance=alive[rows],
             died=died[rows],
@@ -253,10 +255,16 @@ class Recorder(Tables):
     def _write_food(self, add: Any) -> None:
         books = self._community.books
         species, stage, prey = rows = np.nonzero(books.diet_g)
-        add("diets", species=_SPECIES[species], stage=_STAGES[stage], prey=_PREY[prey], eaten_g=books.diet_g[rows])
+        add(
+            "diets",
+            species=self._species[species],
+            stage=_STAGES[stage],
+            prey=self._prey[prey],
+            eaten_g=books.diet_g[rows],
+        )
         pools = {"start_g": self._start_pools_g, "grown_g": books.prey_grown_g, "end_g": self._environment.biomass_g}
-        pools = {name: np.r_[values, np.full(len(PREY) - len(POOLS), np.nan)] for name, values in pools.items()}
-        add("prey", prey=_PREY, lost_g=books.prey_lost_g, intake_g=books.diet_g.sum(axis=(0, 1)), **pools)
+        pools = {name: np.r_[values, np.full(len(self._prey) - len(POOLS), np.nan)] for name, values in pools.items()}
+        add("prey", prey=self._prey, lost_g=books.prey_lost_g, intake_g=books.diet_g.sum(axis=(0, 1)), **pools)
 
 
 @compiled

@@ -1,13 +1,16 @@
 """The marsh's Mesa agents. Each is a view of one row of the model's columns."""
 
 from fishcore.engine.agents import Column, ColumnAgent
-from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, OTHER, SPECIES, STAGES
+from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, OTHER, STAGES
 
 __all__ = ["Cohort", "Fish"]
 
 
 class _Animal(ColumnAgent):
-    species = Column(SPECIES.__getitem__, "One of `SPECIES`.")
+    @property
+    def species(self) -> str:
+        """One of the model's `species`."""
+        return self.model.species[self._population.columns.species[self._row]]
 
     @property
     def habitat(self) -> str:
@@ -16,14 +19,14 @@ class _Animal(ColumnAgent):
 
 
 class Fish(_Animal):
-    """A super-individual: `worth` identical juveniles or adults of a fish, the shrimp or the crab.
+    """A super-individual: `worth` identical juveniles or adults of one species.
 
     Animals that user code kills appear in the tables as `died_other`, and any that it adds as `entered`.
     """
 
-    stage = Column(STAGES.__getitem__, "`juvenile` or `adult`, or `small_juvenile` for a crab under 10 mm.")
+    stage = Column(STAGES.__getitem__, "`juvenile` or `adult`, or `small_juvenile` in a species that has that stage.")
     weight_g = Column(float, "The wet weight of one animal.", writable=True)
-    length_mm = Column(float, "Total length, or a crab's carapace width.", writable=True)
+    length_mm = Column(float, "Total length, or the width of a carapace.", writable=True)
     female = Column(bool, "Whether the animals are female.")
     young_of_year = Column(bool, "Whether they became juveniles in this calendar year.")
 

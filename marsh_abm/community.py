@@ -8,34 +8,22 @@ import numpy as np
 from fishcore.engine.compiled import Array, Records, compiled, records
 from fishcore.engine.population import Population, random_order
 from fishcore.engine.state import Stateful
-from marsh_abm.names import (
-    EARLY_STAGES,
-    FATES,
-    JUVENILE,
-    N_POOLS,
-    N_VICTIMS,
-    PAPER_CELL_M2,
-    PELAGIC,
-    PREY,
-    SPECIES,
-    STAGES,
-    VICTIMS,
-)
-from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Species
+from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, JUVENILE, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
+from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
 
 __all__: list[str] = []
 
-N_DIETS = 16  # 13 are in use; a loop over 16 fills the processor's vector registers
+_DIETS_AT_ONCE = 8  # a loop over a multiple of this fills the processor's vector registers
 
 
 @compiled
-def diet_of(species: int, stage: int) -> int:
-    """A row of Table 5.5: two for each species, and then one for the small juvenile crab."""
-    return 2 * species + stage - JUVENILE if stage >= JUVENILE else 2 * len(SPECIES)
+def diet_of(kind: Records, stage: int) -> int:
+    """A row of Table 5.5: two for each species, and after those one for each that has small juveniles."""
+    return kind.diet + stage - JUVENILE if stage >= JUVENILE else kind.small_diet
 
 
 class FishColumns(NamedTuple):
-    """Juveniles and adults of all six species, one row per super-individual. Sizes are per animal."""
+    """Juveniles and adults of every species, one row per super-individual. Sizes are per animal."""
 
     id: Array = np.empty(0, np.int64)
     cell: Array = np.empty(0, np.uint32)
@@ -83,13 +71,13 @@ class Tallies(Stateful):
         "early_deaths",
     )
 
-    def __init__(self) -> None:
-        species, stages = len(SPECIES), len(STAGES)
+    def __init__(self, species: int, prey: int) -> None:
+        stages = len(STAGES)
         self.entered = np.zeros(species)
         self.lost = np.zeros((species, stages, len(FATES)))
         self.growth_g = np.zeros((species, stages))
-        self.diet_g = np.zeros((species, stages, len(PREY)))  # as the predators gained it
-        self.prey_lost_g = np.zeros(len(PREY))  # as the prey lost it
+        self.diet_g = np.zeros((species, stages, prey))  # as the predators gained it
+        self.prey_lost_g = np.zeros(prey)  # as the prey lost it
         self.eggs = np.zeros(species)
         self.broods = np.zeros(species)
         self.spawning_females = np.zeros(species)  # counted at their first brood
@@ -105,19 +93,30 @@ class Community(Stateful):
     def __init__(self, parameters: MarshParameters, cell_area_m2: float) -> None:
         self.fish = Population(FishColumns())
         self.cohorts = Population(CohortColumns())
-        self.tallies = Tallies()
-        self.parameters = parameters
-        species = parameters.species
-        self.traits: Records = records([_traits(code, kind) for code, kind in enumerate(species)])
-        self.assimilation = np.zeros(len(species))  # today's share of food energy that is kept
-        self.affinity = _affinities(parameters) * PAPER_CELL_M2 / cell_area_m2  # [diet, prey]: 1/K, per g in a cell
-        self.gut_hours = np.ones(N_DIETS)
-        for code, stage in np.ndindex(len(species), len(STAGES)):  # the crab, being last, has the shared row
-            self.gut_hours[diet_of(code, stage)] = species[code].gut_hours
-        # [species, stage, habitat]
-        self.background_per_h = np.array([_background_per_h(kind) for kind in species])
-        pools_j_g = [pool.energy_j_g for pool in parameters.pools]
-        self.prey_energy_j_g = np.array(pools_j_g + [species[victim].energy_j_g for victim in VICTIMS])
+        self.species, self.prey = tuple(parameters.by_species), (*POOLS, *parameters.victims)
+        self.tallies, self._cell_area_m2 = self.new_tallies(), cell_area_m2
+        self.assimilation = np.zeros(len(self.species))  # today's share of food energy that is kept
+        self.tune(parameters)
+
+    def tune(self, parameters: MarshParameters) -> None:
+        """Lay out these parameters."""
+        self.parameters, species, victims = parameters, parameters.species, parameters.victims
+        self.traits: Records = records([_traits(parameters, code) for code in range(len(species))])
+        diets = 2 * len(species) + sum(kind.small_juvenile is not None for kind in species)
+        self.gut_hours = np.ones(diets + -diets % _DIETS_AT_ONCE)
+        self.affinity = np.zeros((len(self.gut_hours), len(self.prey)))  # [diet, prey]: 1/K, per g in a cell
+        for kind, traits in zip(species, self.traits, strict=True):
+            for stage, affinity in _affinities(parameters, kind).items():
+                self.affinity[diet_of(traits, stage)] = affinity * PAPER_CELL_M2 / self._cell_area_m2
+                self.gut_hours[diet_of(traits, stage)] = kind.gut_hours
+        self.background_per_h = np.array([_background_per_h(kind) for kind in species])  # [species, stage, habitat]
+        foods: list[Pool | Species] = [*parameters.pools, *map(parameters.by_species.__getitem__, victims)]
+        self.prey_energy_j_g = np.array([food.energy_j_g for food in foods])
+        self.nurseries = [tuple(map(HABITATS.index, kind.nursery)) for kind in species]
+
+    def new_tallies(self) -> Tallies:
+        """Tallies with nothing in them."""
+        return Tallies(len(self.species), len(self.prey))
 
     def drop_dead_and_shuffle(self, rng: np.random.Generator) -> None:
         """Keep the living in random order within strips of the map, so that neighbours are also near in memory."""
@@ -126,10 +125,14 @@ class Community(Stateful):
         self.fish.keep(by_cell[random_order(len(alive), rng, sweep=True)])
 
 
-def _traits(code: int, species: Species) -> dict[str, object]:
+def _traits(parameters: MarshParameters, code: int) -> dict[str, object]:
+    (name, species), victims = list(parameters.by_species.items())[code], parameters.victims
+    small_before = sum(kind.small_juvenile is not None for kind in parameters.species[:code])
     return {
-        "guild": np.uint8(code in PELAGIC),
-        "victim": np.uint8(VICTIMS.index(code) if code in VICTIMS else N_VICTIMS),
+        "guild": np.uint8(species.pelagic),
+        "victim": np.uint8(victims.index(name) if name in victims else len(victims)),
+        "diet": np.uint8(2 * code),
+        "small_diet": np.uint8(2 * len(parameters.species) + small_before if species.small_juvenile else 2 * code),
         "transient": species.arrival is not None,
         "length_a": species.length_weight[0],
         "length_b": species.length_weight[1],
@@ -147,19 +150,18 @@ def _traits(code: int, species: Species) -> dict[str, object]:
     }
 
 
-def _affinities(parameters: MarshParameters) -> Array:
-    as_prey = [parameters.species[victim].as_prey_scale for victim in VICTIMS]
-    affinity = np.zeros((N_DIETS, len(PREY)))
-    for code, kind in enumerate(parameters.species):
-        adult = kind.adult or kind.juvenile
-        young, small = kind.juvenile.half_saturation_scale, kind.small_juvenile
-        scales = young * (small.half_saturation_ratio if small else 1), young, adult.half_saturation_scale
-        for stage, diet in enumerate((small, kind.juvenile, adult)):
-            if diet:
-                constants_g = np.array([diet.half_saturation_g.get(prey, np.inf) for prey in PREY])
-                scale = np.array([scales[stage]] * N_POOLS + as_prey)
-                affinity[diet_of(code, stage)] = 1 / (constants_g * scale)
-    return affinity
+def _affinities(parameters: MarshParameters, kind: Species) -> dict[int, Array]:
+    """1/K for each prey, by the stages that a species has."""
+    as_prey = [parameters.by_species[victim].as_prey_scale or 1.0 for victim in parameters.victims]
+    young, small, adult = kind.juvenile.half_saturation_scale, kind.small_juvenile, kind.adult or kind.juvenile
+    scales = young * (small.half_saturation_ratio if small else 1), young, adult.half_saturation_scale
+    affinities = {}
+    for stage, diet in enumerate((small, kind.juvenile, adult)):
+        if diet:
+            given = (diet.half_saturation_g.get(prey, "none") for prey in (*POOLS, *parameters.victims))
+            constants_g = np.array([np.inf if constant == "none" else constant for constant in given])
+            affinities[stage] = 1 / (constants_g * np.array([scales[stage]] * N_POOLS + as_prey))
+    return affinities
 
 
 def _background_per_h(species: Species) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from fishcore.engine.compiled import Array, compiled
 from marsh_abm.community import CohortColumns, Community
 from marsh_abm.environment import Environment
-from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, METAMORPHOSED, SHRIMP, SPECIES
+from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, METAMORPHOSED
 from marsh_abm.oxygen import larval_mortality_per_h
 from marsh_abm.spawning import COMPLETE
 
@@ -25,15 +25,16 @@ def develop(community: Community, environment: Environment) -> None:
     if len(community.cohorts) == 0:
         return
     parameters = community.parameters
-    progress = np.zeros((len(SPECIES), len(EARLY_STAGES)))  # zero for a stage that a species lacks
+    progress = np.zeros((len(community.species), len(EARLY_STAGES)))  # zero for a stage that a species lacks
     mortality = np.zeros((*progress.shape, len(HABITATS)))
     for code, kind in enumerate(parameters.species):
         for stage, rates in enumerate((kind.egg, kind.yolk_sac, kind.larva)):
             if rates:
                 progress[code, stage] = 1 / stage_duration_h(environment.temperature_c, *rates.duration)
                 mortality[code, stage] = rates.mortality_per_h
-    line = parameters.grass_shrimp.larva.mortality_per_h, parameters.oxygen_effects.larval_mortality_per_mg_l
-    mortality[SHRIMP, LARVA] = [larval_mortality_per_h(oxygen, *line) for oxygen in environment.oxygen_mg_l]
+        if kind.larva.needs_oxygen:
+            line = kind.larva.mortality_per_h, parameters.oxygen_effects.larval_mortality_per_mg_l
+            mortality[code, LARVA] = [larval_mortality_per_h(oxygen, *line) for oxygen in environment.oxygen_mg_l]
     dying, deaths = -np.expm1(-mortality), community.tallies.early_deaths
     _develop(community.cohorts.columns, environment.habitat, progress, dying, deaths)
 
@@ -51,5 +52,5 @@ def _develop(cohorts: CohortColumns, habitat: Array, progress: Array, dying: Arr
         if cohorts.development[i] >= COMPLETE:
             cohorts.development[i] = 0.0
             cohorts.stage[i] += 1
-            if stage < LARVA and progress[species, stage + 1] == 0:  # shrimp have no yolk-sac stage
+            if stage < LARVA and progress[species, stage + 1] == 0:  # it has no yolk-sac stage
                 cohorts.stage[i] += 1

@@ -78,6 +78,14 @@ class Environment(Calendar):
     def hour(self) -> int:
         return self.hours % 24
 
+    def tune(self, parameters: MarshParameters) -> None:
+        """Take up new parameters."""
+        self._parameters = parameters
+        self.prey.tune(parameters)
+        if isinstance(self._tide, StagedTide):
+            self._tide.tune(parameters.tide)
+        self._observe()
+
     def turn_tide(self) -> None:
         """Bring on the next hour's tide, ahead of the clock, so that the animals that it strands count in this hour."""
         self._flood(self.hours + 1)

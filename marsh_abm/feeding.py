@@ -8,9 +8,9 @@ from fishcore.biology.feeding import availability, intake_per_availability
 from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment
-from marsh_abm.names import N_POOLS, N_VICTIMS, PREDATION
+from marsh_abm.names import N_POOLS, PREDATION
 
-__all__ = ["meal_per_availability_g", "share_taken"]
+__all__ = ["longest_prey_mm", "meal_per_availability_g", "share_taken"]
 
 _END = -1
 
@@ -51,19 +51,26 @@ def share_taken(worth: float, meal_g: float, affinity: float) -> float:
 
 
 @compiled
+def longest_prey_mm(length_mm: float, ratio: float) -> float:
+    """The longest animal that a predator can take: a share of its own length."""
+    return ratio * length_mm
+
+
+@compiled
 def pools_at(table: Array, row: int | np.unsignedinteger) -> tuple[float, float, float, float, float]:
     """The five pools' entries in a row, as a tuple that a compiled loop can keep in registers."""
     return table[row, 0], table[row, 1], table[row, 2], table[row, 3], table[row, 4]
 
 
-def no_danger(cells: int) -> Danger:
+def no_danger(community: Community, environment: Environment) -> Danger:
     """An hour in which nothing hunted."""
-    return Danger(np.zeros((N_VICTIMS + 1, cells)), np.ones((N_VICTIMS + 1, cells)))
+    shape = len(community.prey) - N_POOLS + 1, len(environment.habitat)
+    return Danger(np.zeros(shape), np.ones(shape))
 
 
 def feed(community: Community, environment: Environment, order: Array) -> Danger:
     """Feed every animal in a wet cell, if this is a feeding hour."""
-    danger, window = no_danger(len(environment.habitat)), community.parameters.feeding
+    danger, window = no_danger(community, environment), community.parameters.feeding
     if window.start_hour <= environment.hour < window.end_hour:
         wet, pools_g, tallies = environment.flooding.wet, environment.prey.biomass_g, community.tallies
         larder = _Larder(wet, pools_g, community.affinity, community.prey_energy_j_g)
@@ -75,8 +82,9 @@ def feed(community: Community, environment: Environment, order: Array) -> Danger
 @compiled
 def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books) -> None:
     wet, pools_g, affinity, energy_j_g = larder
-    first, following = _list_victims(fish, traits, affinity, danger.longest_mm)
-    before_g, victims_g = pools_g.copy(), np.zeros(N_VICTIMS)
+    hunters, victims = affinity[:, N_POOLS:].sum(axis=1) > 0, len(energy_j_g) - N_POOLS
+    first, following = _list_victims(fish, traits, affinity, hunters, danger.longest_mm)
+    before_g, victims_g = pools_g.copy(), np.zeros(victims)
 
     def vulnerable_g(victim: int, cell: int, longest_mm: float) -> float:
         biomass_g, j = 0.0, first[victim, cell]
@@ -101,12 +109,12 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
         room_g = fish.max_ration_g[i] - fish.eaten_g[i]
         if worth == 0 or room_g <= 0 or not wet[cell]:
             continue
-        diet, longest_mm = np.uint8(diet_of(species, stage)), traits[species].largest_prey_ratio * fish.length_mm[i]
-        hunts = affinity[diet, N_POOLS] + affinity[diet, N_POOLS + 1] > 0
+        diet = np.uint8(diet_of(traits[species], stage))
+        hunts, longest_mm = hunters[diet], longest_prey_mm(fish.length_mm[i], traits[species].largest_prey_ratio)
 
         available = availability(pools_at(pools_g, cell), pools_at(affinity, diet))
         if hunts:
-            for victim in range(N_VICTIMS):
+            for victim in range(victims):
                 victims_g[victim] = vulnerable_g(victim, cell, longest_mm)
                 available += victims_g[victim] * affinity[diet, N_POOLS + victim]
         meal_g = meal_per_availability_g(fish.max_ration_g[i], traits[species].gut_hours, room_g, available)
@@ -118,7 +126,7 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
             books.diet_g[species, stage, pool] += taken_g
             total_g, total_j = total_g + taken_g, total_j + taken_g * energy_j_g[pool]
         if hunts:
-            for victim in range(N_VICTIMS):
+            for victim in range(victims):
                 share = share_taken(worth, meal_g, affinity[diet, N_POOLS + victim])
                 taken_g = share * victims_g[victim]
                 if taken_g > 0:
@@ -134,14 +142,18 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
 
 
 @compiled
-def _list_victims(fish: FishColumns, traits: Records, affinity: Array, longest_mm: Array) -> tuple[Array, Array]:
+def _list_victims(
+    fish: FishColumns, traits: Records, affinity: Array, hunters: Array, longest_mm: Array
+) -> tuple[Array, Array]:
     """Fill in `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
     for i in range(len(fish.id)):
-        species, cell = fish.species[i], fish.cell[i]
-        limit_mm = traits[species].largest_prey_ratio * fish.length_mm[i] * (fish.worth[i] > 0)
-        for victim in range(N_VICTIMS):
-            hunts = affinity[diet_of(species, fish.stage[i]), N_POOLS + victim] > 0
-            longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
+        kind, cell = traits[fish.species[i]], fish.cell[i]
+        diet = np.uint8(diet_of(kind, fish.stage[i]))
+        if hunters[diet] and fish.worth[i] > 0:
+            limit_mm = longest_prey_mm(fish.length_mm[i], kind.largest_prey_ratio)
+            for victim in range(len(longest_mm) - 1):
+                hunts = affinity[diet, N_POOLS + victim] > 0
+                longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
     first = np.full(longest_mm.shape, _END, np.int32)
     following = np.empty(len(fish.id), np.int32)
     for i in range(len(fish.id)):

@@ -60,7 +60,7 @@ class Site:
 def load_site(parameters: MarshParameters, **given: File) -> Site:
     """Read the files named `habitat`, `elevation`, `water_level`, `oxygen` and `temperature`."""
     paths = {name: path for name, path in given.items() if path is not None}
-    _refuse_unused(parameters, set(paths))
+    refuse_unused(parameters, set(paths))
     series = {
         name: read_series(
             paths[name],
@@ -107,7 +107,8 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
     return Site(habitat, cell_size_m, grids["elevation"].values if "elevation" in grids else None, series, files)
 
 
-def _refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
+def refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
+    """Refuse files that do not go together, and parameters that they leave without effect."""
     if ("elevation" in files) != ("water_level" in files):
         raise InputError("--elevation and --water-level go together: a cell floods when the water is above it.")
     if "elevation" not in files:

@@ -1,5 +1,6 @@
 """The marsh as a Mesa model: its schedule, and what user code can ask of it."""
 
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -11,24 +12,33 @@ from fishcore.engine.agents import Position
 from fishcore.engine.compiled import Array
 from fishcore.engine.daily import DailyModel
 from fishcore.engine.population import Lattice, order_in_runs
-from fishcore.errors import InputError, unknown
+from fishcore.engine.rulebook import Rules
+from fishcore.errors import InputError, InputWarning, unknown
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
 from marsh_abm.agents import Cohort, Fish
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
-from marsh_abm.inputs import File, load_site
-from marsh_abm.names import HABITATS, METAMORPHOSED, OUTSIDE, POOLS, SPECIES, STAGES, TIDES
+from marsh_abm.inputs import File, Site, load_site, refuse_unused
+from marsh_abm.names import HABITATS, METAMORPHOSED, OUTSIDE, POOLS, STAGES, TIDES
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 from marsh_abm.recruitment import Recruiter
+from marsh_abm.rules import RULEBOOK
 from marsh_abm.tables import Recorder
 
 __all__ = ["MarshModel"]
 
 _CELLS_IN_CACHE = 20_000
+_CONDITIONS = {
+    "temperature_c": "give a temperature file, change temperature.mean_c, or replace the rule seasonal_temperature_c",
+    "oxygen_mg_l": "give an oxygen file, change oxygen.stress_mg_l, or replace the rule oxygen_by_habitat",
+    **dict.fromkeys(("tide", "flooded"), "give elevation and water_level files, or change tide.sea_level_m"),
+    "habitat": "give a habitat file",
+    "prey_g_per_m2": "change the parameters under prey, or replace the rule logistic_step",
+}
 
 
 class MarshModel(DailyModel[MarshParameters]):
-    """Sable's (2007) community of six species in a tidal marsh. A step is a day, from 1 January.
+    """Sable's (2007) community of fish and crustaceans in a tidal marsh. A step is a day, from 1 January.
 
     `run()` lasts one year unless told otherwise.
 
@@ -38,9 +48,14 @@ class MarshModel(DailyModel[MarshParameters]):
         overrides: Values by dotted key, as `fishsim params marsh` lists them.
         seed: One seed gives one result, and the same tides in every scenario. `rng` is a synonym.
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
+        rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules marsh`.
+        fish_class: A subclass of `Fish`, whose `step` is called daily.
+        values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "marsh", CATALOGUE, 1
+    rulebook, fish_class = RULEBOOK, Fish
+    _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
     _recorder: Recorder
@@ -59,22 +74,30 @@ class MarshModel(DailyModel[MarshParameters]):
         water_level: File = None,
         oxygen: File = None,
         temperature: File = None,
+        rules: Rules = None,
+        fish_class: type[Fish] | None = None,
+        **values: Any,
     ) -> None:
-        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
         grids = {"habitat": habitat, "elevation": elevation}
         site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
         width, height = site.habitat.shape
         lattice = Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max()))
         super().__init__(lattice, parameters, scenario, seed, rng)
-        self._environment, self._inputs = Environment(parameters, site, lattice, self._weather_dice), site.files
+        self._assemble(site)
+        self._begin()
+
+    def _assemble(self, site: Site) -> None:
+        parameters, self._inputs = self._parameters, site.files
+        self._environment = Environment(parameters, site, self._lattice, self._weather_dice)
         self._community = Community(parameters, self._environment.cell_area_m2)
         self._recruiter = Recruiter(self._community, self._environment, self._dice)
         self._recruiter.populate()
-        self._danger = feeding.no_danger(len(self._environment.habitat))
-        self._mirror(self._community.fish, Fish)
+        self._danger = feeding.no_danger(self._community, self._environment)
+        self._mirror(self._community.fish, self.fish_class)
         self._mirror(self._community.cohorts, Cohort)
         self._recorder = Recorder(self._community, self._environment)
-        self._recorder.collect(self)
+        self._warn_of_arrivals()
 
     # The schedule
 
@@ -96,7 +119,7 @@ class MarshModel(DailyModel[MarshParameters]):
         if self.hour == 23:
             self._end_day()
         self._environment.advance()
-        self._stale = True
+        self._time_has_passed()
 
     def _begin_day(self) -> None:
         community, environment = self._community, self._environment
@@ -128,6 +151,8 @@ class MarshModel(DailyModel[MarshParameters]):
         self._stop_if_exploded()
         self._recorder.end_day()
         self._recorder.collect(self)
+        if self._collection:
+            self._collection.warn_if_missed()
 
     def _draw_turns(self) -> tuple[Array, Array]:
         """The order in which the animals act this hour, and the order in which each searches."""
@@ -135,8 +160,32 @@ class MarshModel(DailyModel[MarshParameters]):
         order = order_in_runs(count, self._dice, sweep=self._environment.site.habitat.size > _CELLS_IN_CACHE)
         return order, np.frombuffer(self._dice.bytes(count), np.uint8) & np.uint8(movement.SEARCH_ORDERS - 1)
 
+    # Parameters, checkpoints and the record
+
+    @property
+    def _clock(self) -> dict[str, int]:
+        return super()._clock | {"hour": self.hour}
+
+    def _retune(self) -> None:
+        self._community.tune(self._parameters)
+        self._environment.tune(self._parameters)
+
+    def _refuse_unused(self, parameters: MarshParameters) -> None:
+        refuse_unused(parameters, set(self._inputs))
+
+    def _warn_of_arrivals(self) -> None:
+        """A start with none of a species does not remove it, if its young come in from the sea."""
+        for name, kind in self._parameters.by_species.items():
+            if kind.initial_number == 0 and kind.like is None and kind.arrival and kind.arrival.cohort_size:
+                warnings.warn(
+                    f"{name}.initial_number is 0, but its young still arrive from day {kind.arrival.days[0]}. "
+                    f"To remove the species, set {name}.present to false.",
+                    InputWarning,
+                    stacklevel=4,
+                )
+
     def _catch_up(self) -> None:
-        codes = {"species": range(len(SPECIES)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}
+        codes = {"species": range(len(self.species)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}
         self._community.fish._require_codes(**codes, stage=range(len(STAGES)))
         self._community.cohorts._require_codes(**codes, stage=range(METAMORPHOSED + 1))
 
@@ -184,10 +233,10 @@ class MarshModel(DailyModel[MarshParameters]):
 
     def density_per_m2(self, species: str) -> Array:
         """A map of one species' juveniles and adults."""
-        if species not in SPECIES:
-            raise unknown("species", species, SPECIES)
+        if species not in self.species:
+            raise unknown("species", species, self.species)
         fish, environment = self._community.fish.columns, self._environment
-        worth = fish.worth * (fish.species == SPECIES.index(species))
+        worth = fish.worth * (fish.species == self.species.index(species))
         numbers = np.bincount(fish.cell, worth, len(environment.habitat))
         return _read_only(self._lattice.unflatten(numbers / environment.cell_area_m2))
 
@@ -197,7 +246,7 @@ class MarshModel(DailyModel[MarshParameters]):
             raise InputError(f"{position} is outside the model's area.")
         fish = self._community.fish.columns
         here = (fish.cell == self._lattice.cell(*position)) & (fish.worth > 0)
-        names = {"species": np.take(SPECIES, fish.species[here]), "stage": np.take(STAGES, fish.stage[here])}
+        names = {"species": np.take(self.species, fish.species[here]), "stage": np.take(STAGES, fish.stage[here])}
         return pd.DataFrame(names | {name: getattr(fish, name)[here] for name in ("worth", "length_mm", "weight_g")})
 
     def _can_hold(self, position: Position) -> bool:

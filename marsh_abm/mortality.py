@@ -10,13 +10,29 @@ from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g
 from marsh_abm.names import BACKGROUND, LEFT, STARVATION, STRANDING
 
-__all__ = ["is_starving"]
+__all__ = ["background_loss", "is_starving", "leaves"]
 
 
 @compiled
 def is_starving(weight_g: float, length_mm: float, a: float, b: float, fraction: float) -> bool:
     """Whether an animal has fallen below the fatal share of the weight expected at its length."""
     return weight_g < fraction * expected_weight_g(length_mm, a, b)
+
+
+@compiled
+def background_loss(usual_share: float, species: int, length_mm: float) -> float:
+    """The share that die in an hour of causes that the model does not follow.
+
+    In the paper it is the usual share for the species, stage and habitat, whatever the animal's length. Animals expect
+    that usual share when they choose a cell.
+    """
+    return usual_share
+
+
+@compiled
+def leaves(length_mm: float, maturity_mm: float) -> bool:
+    """Whether an animal that arrived from the sea goes back today, which it does once it is mature."""
+    return length_mm >= maturity_mm
 
 
 def follow_water(community: Community, environment: Environment) -> None:
@@ -62,7 +78,8 @@ def _follow_water(
 @compiled
 def _die(fish: FishColumns, habitat: Array, dying: Array, lost: Array) -> None:
     for i in range(len(fish.id)):
-        dead = fish.worth[i] * dying[fish.species[i], fish.stage[i], habitat[fish.cell[i]]]
+        usual = dying[fish.species[i], fish.stage[i], habitat[fish.cell[i]]]
+        dead = fish.worth[i] * min(background_loss(usual, fish.species[i], fish.length_mm[i]), 1.0)
         fish.worth[i] -= dead
         lost[fish.species[i], fish.stage[i], BACKGROUND] += dead
 
@@ -73,7 +90,7 @@ def _starve_or_leave(fish: FishColumns, traits: Records, fraction: float, least_
         kind = traits[fish.species[i]]
         if is_starving(fish.weight_g[i], fish.length_mm[i], kind.length_a, kind.length_b, fraction):
             fate = STARVATION
-        elif kind.transient and fish.length_mm[i] >= kind.maturity_mm:
+        elif kind.transient and leaves(fish.length_mm[i], kind.maturity_mm):
             fate = LEFT
         elif fish.worth[i] < least_worth:
             fate = BACKGROUND

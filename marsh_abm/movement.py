@@ -13,7 +13,7 @@ from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.feeding import Danger, pools_at, share_taken
-from marsh_abm.names import N_POOLS, N_VICTIMS
+from marsh_abm.names import N_POOLS
 
 __all__ = ["expected_ration_j", "fitness", "growing_days", "projected_weight_g"]
 
@@ -157,7 +157,7 @@ def _diets(community: Community) -> _Diets:
 @compiled
 def _over_hours(survival: Array, hours: int) -> Array:
     result = survival.copy()
-    for victim in range(N_VICTIMS):
+    for victim in range(len(survival) - 1):
         for cell in range(survival.shape[1]):
             if survival[victim, cell] < 1:
                 result[victim, cell] = survival[victim, cell] ** float(hours)
@@ -196,7 +196,8 @@ def _move(
     for turn in range(len(order)):
         i = order[turn]
         here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
-        kind, diet = traits[species], np.uint8(diet_of(species, stage))
+        kind = traits[species]
+        diet = np.uint8(diet_of(kind, stage))
 
         fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), picks[turn], kind.guild
         found = np.uint64(0)

@@ -1,17 +1,13 @@
 """The marsh's nouns. Columns and arrays hold a name as its place in one of these tuples."""
 
+from pathlib import Path
+
+from fishcore.parameters import read_entries
+
 __all__ = ["HABITATS", "PAPER_AREA_M2", "POOLS", "PREY", "SPECIES", "TIDES"]
 
-SPECIES = (
-    "grass_shrimp",
-    "inland_silverside",
-    "bay_anchovy",
-    "sheepshead_minnow",
-    "gulf_killifish",
-    "blue_crab",
-)
-SHRIMP, SILVERSIDE, ANCHOVY, MINNOW, KILLIFISH, CRAB = range(6)
-PELAGIC = (SILVERSIDE, ANCHOVY)  # they keep out of ponds except at high tide
+_KEYS = read_entries(Path(__file__).parent)
+SPECIES = tuple(key.removesuffix(".present") for key in _KEYS if key.endswith(".present"))  # a model has its own
 
 HABITATS = ("channel", "creek", "edge", "interior", "pond")
 CHANNEL, CREEK, EDGE, INTERIOR, POND, OUTSIDE = range(6)
@@ -24,13 +20,14 @@ LOW, RISING, HIGH, FALLING = range(4)
 STAGE_HOURS = 6
 
 POOLS = ("small_zooplankton", "large_zooplankton", "small_benthos", "medium_benthos", "large_benthos")
-VICTIMS = (SHRIMP, CRAB)  # the species that are eaten as individuals
-PREY = (*POOLS, *(SPECIES[victim] for victim in VICTIMS))
-N_POOLS, N_VICTIMS = len(POOLS), len(VICTIMS)
+PREY = (*POOLS, *(name for name in SPECIES if f"{name}.as_prey_scale" in _KEYS))
+N_POOLS = len(POOLS)
+FECUNDITY_FORMS = ("power", "exponential", "logarithmic")
+POWER, EXPONENTIAL, LOGARITHMIC = range(3)
 
 EARLY_STAGES = ("egg", "yolk_sac", "larva")
 EGG, YOLK_SAC, LARVA, METAMORPHOSED = range(4)
-STAGES = ("small_juvenile", "juvenile", "adult")  # only crabs have the first
+STAGES = ("small_juvenile", "juvenile", "adult")  # a species need not have the first
 SMALL_JUVENILE, JUVENILE, ADULT = range(3)
 
 FATES = ("died_background", "died_stranding", "died_starvation", "died_predation", "died_other", "left")

@@ -8,7 +8,7 @@ from fishcore.engine.compiled import Array, compiled
 from marsh_abm.names import CHANNEL, HABITATS, HIGH, RISING
 from marsh_abm.parameters import OxygenCycle
 
-__all__ = ["brood_interval_h", "larval_mortality_per_h", "metabolic_multiplier"]
+__all__ = ["brood_interval_h", "larval_mortality_per_h", "metabolic_multiplier", "oxygen_by_habitat"]
 
 _LOWEST_HOUR = 6
 _LEAST_MG_L = 0.1  # Eq. 8 is infinite at zero
@@ -35,13 +35,13 @@ def _fall_at_dawn(cycle: OxygenCycle, lows_mg_l: Array) -> Array:
 
 @compiled
 def larval_mortality_per_h(oxygen_mg_l: float, in_anoxia: float, per_mg_l: float) -> float:
-    """Eq. 6: the mortality of shrimp larvae, which falls as oxygen rises."""
+    """Eq. 6: the mortality of larvae that need oxygen, which falls as oxygen rises."""
     return max(in_anoxia + per_mg_l * oxygen_mg_l, 0.0)
 
 
 @compiled
 def brood_interval_h(oxygen_mg_l: float, a: float, b: float, floor_mg_l: float) -> float:
-    """Eq. 7: the time between a shrimp's broods, a + b / ln(DO)."""
+    """Eq. 7: the time between broods, for a species with no fixed one: a + b / ln(DO)."""
     return a + b / log(max(oxygen_mg_l, floor_mg_l))
 
 

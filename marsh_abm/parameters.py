@@ -2,7 +2,7 @@
 
 from math import exp
 from pathlib import Path
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,11 +10,13 @@ from fishcore.files.readers import MOST_CELLS
 from fishcore.parameters import (
     Catalogue,
     Celsius,
+    CommunityParameters,
     Day,
     Energy,
     Exponent,
     Factor,
     Fraction,
+    HalfSaturation,
     Inputs,
     Length,
     Multiplier,
@@ -26,7 +28,7 @@ from fishcore.parameters import (
     Wisconsin,
     require,
 )
-from marsh_abm.names import POOLS, SPECIES
+from marsh_abm.names import FECUNDITY_FORMS, POOLS, POWER
 from marsh_abm.revisions import REVISIONS
 
 __all__ = ["CATALOGUE", "MarshParameters"]
@@ -160,12 +162,12 @@ class SmallJuvenile(Parameters):
     """Has a diet of its own, and is otherwise a juvenile."""
 
     below_mm: Positive
-    half_saturation_g: dict[str, Positive]
+    half_saturation_g: dict[str, HalfSaturation]
     half_saturation_ratio: Positive
 
 
 class Stage(Parameters):
-    half_saturation_g: dict[str, Positive]
+    half_saturation_g: dict[str, HalfSaturation]
     half_saturation_scale: Positive
     mortality_per_h: Fraction
 
@@ -175,10 +177,15 @@ class EarlyStage(Parameters):
     mortality_per_h: Fraction
 
 
+class Larva(EarlyStage):
+    needs_oxygen: bool
+
+
 class Spawning(Parameters):
     temperature_c: Annotated[tuple[Celsius, ...], Field(min_length=2, max_length=3)]
-    interval_d: Annotated[float, Field(ge=1, le=365)] | None = None  # oxygen sets the shrimp's
+    interval_d: Annotated[float, Field(ge=1, le=365)] | None = None  # or else oxygen sets it
     broods: Annotated[int, Field(ge=0, le=365)]
+    fecundity_form: Literal["power", "exponential", "logarithmic"]
     fecundity: tuple[Number, ...]
     last_day: Day
     egg_mass_g: SmallWeight
@@ -187,6 +194,8 @@ class Spawning(Parameters):
     def _in_order(self) -> Self:
         given = self.temperature_c
         require(list(given) == sorted(given) and given[0] < given[-1], "temperature_c must run from low to high")
+        terms = 3 if self.fecundity_form == FECUNDITY_FORMS[POWER] else 2
+        require(len(self.fecundity) == terms, f"fecundity needs {terms} numbers in the {self.fecundity_form} form")
         return self
 
 
@@ -202,6 +211,10 @@ class Arrival(Parameters):
 
 
 class Species(Parameters):
+    like: str | None = None
+    present: bool
+    pelagic: bool
+    nursery: tuple[Literal["channel", "creek", "edge", "interior", "pond"], ...]
     initial_number: NonNegative
     initial_length_mm: tuple[Length, Length]
     metamorphosis_length_mm: Length
@@ -225,7 +238,7 @@ class Species(Parameters):
     arrival: Arrival | None = None
     egg: EarlyStage | None = None
     yolk_sac: EarlyStage | None = None
-    larva: EarlyStage
+    larva: Larva
     small_juvenile: SmallJuvenile | None = None
     juvenile: Stage
     adult: Stage | None = None
@@ -243,10 +256,21 @@ class Species(Parameters):
             self.juvenile_survival_multiplier <= most,
             f"a juvenile_survival_multiplier above {most:.3g} would put survival over 100%",
         )
+        require(bool(self.nursery) or not self.arrival, "young that arrive from the sea need a nursery")
+        require(bool(self.egg) or not self.spawning, "a species that spawns needs egg.duration and egg.mortality_per_h")
+        hunts = any(k != "none" and prey not in POOLS for diet in self.diets for prey, k in diet.items())
+        require(
+            self.largest_prey_ratio is not None or not hunts, "a species that eats another needs a largest_prey_ratio"
+        )
         return self
 
+    @property
+    def diets(self) -> list[dict[str, HalfSaturation]]:
+        """The half-saturation constants of each stage that has its own."""
+        return [stage.half_saturation_g for stage in (self.small_juvenile, self.juvenile, self.adult) if stage]
 
-class MarshParameters(Parameters):
+
+class MarshParameters(CommunityParameters):
     """Every parameter of the marsh. Make one with `CATALOGUE.resolve`."""
 
     map: Map
@@ -262,30 +286,27 @@ class MarshParameters(Parameters):
     reproduction: Reproduction
     movement: Movement
     agents: Agents
-    grass_shrimp: Species
-    inland_silverside: Species
-    bay_anchovy: Species
-    sheepshead_minnow: Species
-    gulf_killifish: Species
-    blue_crab: Species
+    __pydantic_extra__: dict[str, Species] = Field(init=False)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Species: ...
 
     @property
     def species(self) -> tuple[Species, ...]:
-        """The six species, in the order of `SPECIES`."""
-        return tuple(getattr(self, name) for name in SPECIES)
+        """The species that are present."""
+        return tuple(self.by_species.values())
+
+    @property
+    def victims(self) -> tuple[str, ...]:
+        """The names of those that are eaten as individuals, being in another's diet."""
+        eaten = {prey for kind in self.species for diet in kind.diets for prey in diet}
+        return tuple(name for name in self.by_species if name in eaten)
 
     @property
     def pools(self) -> tuple[Pool, ...]:
         """The five prey pools, in the order of `PREY`."""
         return tuple(self.prey[name] for name in POOLS)
-
-    @model_validator(mode="after")
-    def _curves_are_whole(self) -> Self:
-        for name, species in zip(SPECIES, self.species, strict=True):
-            terms = 3 if name == "grass_shrimp" else 2
-            whole = species.spawning is None or len(species.spawning.fecundity) == terms
-            require(whole, f"{name}.spawning.fecundity needs {terms} numbers")
-        return self
 
 
 # The paper's stress is lost with Figure 5.3. This one is inferred from the killifish's three responses to it, as
@@ -304,4 +325,5 @@ CATALOGUE = Catalogue(
         "low-oxygen-degraded": _LOW_OXYGEN | _DEGRADED,
     },
     revisions=REVISIONS,
+    fixed=("map.*", "gauge.*", "inputs.*", "agents.*", "movement.reach_m", "*.initial_*"),
 )

@@ -30,12 +30,15 @@ class PreyPools(Stateful):
     _changing = ("biomass_g",)
 
     def __init__(self, parameters: MarshParameters, habitat: Array, cell_area_m2: float) -> None:
-        self._pools = parameters.pools
-        self._floor = parameters.feeding.prey_floor
-        per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools]
-        self._habitat = habitat
-        self.equilibrium_g = np.column_stack(per_m2) * cell_area_m2  # [habitat, pool]
+        self._habitat, self._cell_area_m2 = habitat, cell_area_m2
+        self.tune(parameters)
         self.biomass_g = np.vstack([self.equilibrium_g, np.zeros(N_POOLS)])[habitat]
+
+    def tune(self, parameters: MarshParameters) -> None:
+        """Take up these parameters. The pools move toward any new equilibrium at their own pace."""
+        self._pools, self._floor = parameters.pools, parameters.feeding.prey_floor
+        per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools]
+        self.equilibrium_g = np.column_stack(per_m2) * self._cell_area_m2  # [habitat, pool]
 
     def regrow(self, day: int) -> None:
         """One hour's growth, in wet and dry cells alike."""

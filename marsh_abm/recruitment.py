@@ -11,8 +11,8 @@ from fishcore.engine.state import Stateful
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.growth import expected_weight_g, life_stage
-from marsh_abm.names import METAMORPHOSED, OPEN_WATER, PELAGIC, SHRIMP, SPECIES, STAGES, WATER
-from marsh_abm.spawning import NURSERIES, draw_spawning_temperatures
+from marsh_abm.names import METAMORPHOSED, OPEN_WATER, STAGES, WATER
+from marsh_abm.spawning import draw_spawning_temperatures
 
 __all__ = ["allocate"]
 
@@ -46,7 +46,7 @@ class Recruiter(Stateful):
             if count := ceil(number / self._settings.worth):
                 length_mm = self._rng.uniform(*kind.initial_length_mm, count)
                 weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
-                cells = self._environment.random_cells(OPEN_WATER if code in PELAGIC else WATER, count, self._rng)
+                cells = self._environment.random_cells(OPEN_WATER if kind.pelagic else WATER, count, self._rng)
                 self._add(code, number, cells, length_mm, weight_g, young=False)
 
     def admit(self) -> None:
@@ -61,10 +61,10 @@ class Recruiter(Stateful):
             if count == 0:
                 continue
             check_agents(len(community.fish) + count)
-            if code == SHRIMP:
-                cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
+            if nursery := community.nurseries[code]:
+                cells = self._environment.random_cells(nursery, count, self._rng)
             else:
-                cells = self._environment.random_cells(NURSERIES[code], count, self._rng)
+                cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
             length_mm = np.full(count, kind.metamorphosis_length_mm)
             self._add(code, number, cells, length_mm, kind.metamorphosis_weight_g, young=True)
             community.tallies.entered[code] += number
@@ -75,9 +75,10 @@ class Recruiter(Stateful):
         fish, full_worth = self._community.fish.columns, self._settings.worth
         rows = np.flatnonzero((fish.worth > 0) & (fish.worth < self._settings.merge_below * full_worth))
         alike = [column[rows] for column in (fish.species, fish.stage, fish.female, fish.young_of_year, fish.broods)]
-        kinds = np.ravel_multi_index(alike, (len(SPECIES), len(STAGES), 2, 2, DAYS_PER_YEAR + 1))
+        kinds = np.ravel_multi_index(alike, (len(self._community.species), len(STAGES), 2, 2, DAYS_PER_YEAR + 1))
         order = np.lexsort((fish.length_mm[rows], kinds))
-        _merge(fish, rows[order], kinds[order], full_worth)
+        hosts = _merge(fish, rows := rows[order], kinds[order], full_worth)
+        self._community.fish.succeed(fish.id[rows[hosts != rows]], fish.id[hosts[hosts != rows]], "merged")
 
     def begin_year(self) -> None:
         """Age the survivors, and ready them to spawn again."""
@@ -89,7 +90,7 @@ class Recruiter(Stateful):
         self._reset_allowances()
 
     def _reset_allowances(self) -> None:
-        self._allowances = [self._settings.daily_limit * self._environment.scale] * len(SPECIES)
+        self._allowances = [self._settings.daily_limit * self._environment.scale] * len(self._community.species)
 
     def _add(
         self,
@@ -119,9 +120,9 @@ class Recruiter(Stateful):
 
 
 @compiled
-def _merge(fish: FishColumns, rows: Array, kinds: Array, full_worth: float) -> None:
-    """Join neighbours in size, up to a full worth. Number and biomass are conserved."""
-    first = 0
+def _merge(fish: FishColumns, rows: Array, kinds: Array, full_worth: float) -> Array:
+    """Join neighbours in size, up to a full worth, keeping number and biomass. Returns the row that holds each."""
+    first, hosts = 0, rows.copy()
     for place in range(1, len(rows)):
         host, i = rows[first], rows[place]
         worth = fish.worth[host] + fish.worth[i]
@@ -138,4 +139,5 @@ def _merge(fish: FishColumns, rows: Array, kinds: Array, full_worth: float) -> N
         fish.length_mm[host] += share * (fish.length_mm[i] - fish.length_mm[host])
         if share > 0.5:
             fish.cell[host] = fish.cell[i]
-        fish.worth[host], fish.worth[i] = worth, 0.0
+        fish.worth[host], fish.worth[i], hosts[place] = worth, 0.0, host
+    return hosts

@@ -8,43 +8,25 @@ from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.population import check_agents
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
-from marsh_abm.names import (
-    ANCHOVY,
-    CRAB,
-    CREEK,
-    EDGE,
-    EGG,
-    HABITATS,
-    KILLIFISH,
-    LARVA,
-    MINNOW,
-    OPEN_WATER,
-    POND,
-    SHRIMP,
-    SILVERSIDE,
-    SPECIES,
-)
+from marsh_abm.names import EGG, EXPONENTIAL, FECUNDITY_FORMS, HABITATS, LARVA, POWER
 from marsh_abm.oxygen import brood_interval_h
 from marsh_abm.parameters import Spawning
 
-__all__ = ["eggs_per_brood"]
+__all__ = ["draw_spawning_temperatures", "eggs_per_brood"]
 
-NURSERIES = {  # a shrimp's young stay in their mother's cell
-    SILVERSIDE: (CREEK, EDGE),
-    ANCHOVY: OPEN_WATER,
-    MINNOW: (EDGE, POND),
-    KILLIFISH: (EDGE, POND),
-    CRAB: OPEN_WATER,
-}
 COMPLETE = 1 - 1e-9  # hourly fractions can add up to just under 1
 
 
 @compiled
 def eggs_per_brood(species: int, weight_g: float, curve: Array) -> float:
-    """Table 5.3: a female's eggs in one brood, and none where the curve is negative."""
-    if species == SHRIMP:
+    """Table 5.3: a female's eggs in one brood, and none where the curve is negative.
+
+    `species` is the row of that table whose form applies: 0 for a + b W^c, 1 for a exp(b W), and any other for
+    a ln W + b.
+    """
+    if species == POWER:
         eggs = curve[0] + curve[1] * weight_g ** curve[2]
-    elif species == SILVERSIDE:
+    elif species == EXPONENTIAL:
         eggs = curve[0] * exp(curve[1] * weight_g)
     else:
         eggs = curve[0] * log(weight_g) + curve[1]
@@ -64,12 +46,13 @@ def draw_spawning_temperatures(spawning: Spawning | None, count: int, rng: np.ra
 def ripen(community: Community, environment: Environment) -> None:
     """Bring each animal an hour nearer to its next brood."""
     effects = community.parameters.oxygen_effects
-    progress = np.zeros((len(SPECIES), len(HABITATS)))
+    curve = *effects.brood_interval_h, effects.brood_floor_mg_l
+    progress = np.zeros((len(community.species), len(HABITATS)))
     for code, kind in enumerate(community.parameters.species):
         if kind.spawning and kind.spawning.interval_d:
             progress[code] = 1 / (24 * kind.spawning.interval_d)
-    curve = *effects.brood_interval_h, effects.brood_floor_mg_l
-    progress[SHRIMP] = [1 / brood_interval_h(oxygen, *curve) for oxygen in environment.oxygen_mg_l]
+        elif kind.spawning:
+            progress[code] = [1 / brood_interval_h(oxygen, *curve) for oxygen in environment.oxygen_mg_l]
     _ripen(community.fish.columns, environment.habitat, progress)
 
 
@@ -84,7 +67,9 @@ def spawn(community: Community, environment: Environment, rng: np.random.Generat
         able = (fish.species == code) & (fish.length_mm >= kind.maturity_length_mm)
         rows = np.flatnonzero(due & able & (fish.broods < kind.spawning.broods))
         weight_g, egg_g, first = fish.weight_g[rows], kind.spawning.egg_mass_g, fish.broods[rows] == 0
-        eggs = _clutches(code, weight_g, np.array(kind.spawning.fecundity))
+        eggs = _clutches(
+            FECUNDITY_FORMS.index(kind.spawning.fecundity_form), weight_g, np.array(kind.spawning.fecundity)
+        )
         eggs = np.minimum(eggs, rules.largest_brood * weight_g / egg_g)
         fish.weight_g[rows] -= rules.egg_cost * eggs * egg_g
         fish.brood_progress[rows] = np.where(first, 0, fish.brood_progress[rows] - 1)
@@ -93,7 +78,8 @@ def spawn(community: Community, environment: Environment, rng: np.random.Generat
         female = fish.female[rows]
         mothers = rows[female]
         laid = fish.worth[mothers] * eggs[female] * kind.fecundity_multiplier
-        cells = fish.cell[mothers] if code == SHRIMP else environment.random_cells(NURSERIES[code], len(laid), rng)
+        nursery = community.nurseries[code]
+        cells = environment.random_cells(nursery, len(laid), rng) if nursery else fish.cell[mothers]
         community.cohorts.add(len(laid), species=code, stage=EGG, worth=laid, cell=cells)
         tallies.eggs[code] += laid.sum()
         tallies.broods[code] += fish.worth[mothers].sum()
@@ -101,7 +87,7 @@ def spawn(community: Community, environment: Environment, rng: np.random.Generat
 
 
 def arrive(community: Community, environment: Environment, rng: np.random.Generator) -> None:
-    """The day's cohorts of anchovy larvae and crab megalopae enter the open water."""
+    """The day's cohorts of the transients' larvae come in from the sea."""
     for code, kind in enumerate(community.parameters.species):
         if kind.arrival is None:
             continue
@@ -110,14 +96,14 @@ def arrive(community: Community, environment: Environment, rng: np.random.Genera
         if count := ceil(cohorts):
             check_agents(len(community.cohorts) + count)
             larvae = cohorts * schedule.cohort_size * kind.fecundity_multiplier
-            cells = environment.random_cells(NURSERIES[code], count, rng)
+            cells = environment.random_cells(community.nurseries[code], count, rng)
             community.cohorts.add(count, species=code, stage=LARVA, worth=larvae / count, cell=cells)
             community.tallies.arrivals[code] += larvae
 
 
 @compiled
-def _clutches(species: int, weights_g: Array, curve: Array) -> Array:
-    return np.array([eggs_per_brood(species, weight_g, curve) for weight_g in weights_g])
+def _clutches(form: int, weights_g: Array, curve: Array) -> Array:
+    return np.array([eggs_per_brood(form, weight_g, curve) for weight_g in weights_g])
 
 
 @compiled

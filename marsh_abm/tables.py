@@ -8,7 +8,7 @@ import numpy as np
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.tables import Tables, ratio, sums
-from marsh_abm.community import Community, FishColumns, Tallies
+from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.habitat import cells_from_edge
 from marsh_abm.names import (
@@ -19,9 +19,7 @@ from marsh_abm.names import (
     LARVA,
     LEFT,
     OUTSIDE,
-    PREY,
     RECRUIT_DAY,
-    SPECIES,
     STAGE_HOURS,
     STAGES,
     TIDES,
@@ -45,7 +43,6 @@ _COLUMNS = {
 }
 SEASONS = ("winter", "spring", "summer", "autumn")
 _SAMPLING_HOUR, _SAMPLING_DATE = 12, 15
-_N = len(SPECIES)
 
 
 def calendar_date(day: int) -> date:
@@ -84,7 +81,8 @@ class Recorder(Tables):
     )
 
     def __init__(self, community: Community, environment: Environment) -> None:
-        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(SPECIES)})
+        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(community.species)})
+        self._species, self._n = community.species, len(community.species)
         self._community, self._environment = community, environment
         site = environment.site
         x, y = np.nonzero(site.habitat != OUTSIDE)
@@ -114,9 +112,9 @@ class Recorder(Tables):
         community, environment = self._community, self._environment
         fish, today, day = community.fish.columns, community.tallies, environment.day
         self._abundance = self._count()
-        biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, _N)
-        agents = np.bincount(fish.species[fish.worth > 0], minlength=_N)
-        self._add_today("daily", species=SPECIES, abundance=self._abundance, biomass_g=biomass_g, agents=agents)
+        biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, self._n)
+        agents = np.bincount(fish.species[fish.worth > 0], minlength=self._n)
+        self._add_today("daily", species=self._species, abundance=self._abundance, biomass_g=biomass_g, agents=agents)
         self._add_today(
             "weather",
             temperature_c=[environment.temperature_c],
@@ -130,14 +128,14 @@ class Recorder(Tables):
             self._write_lengths()
         if day == RECRUIT_DAY:
             young = fish.worth * fish.young_of_year
-            self._recruits = np.bincount(fish.species, young, _N)
-            self._recruits_g = np.bincount(fish.species, young * fish.weight_g, _N)
+            self._recruits = np.bincount(fish.species, young, self._n)
+            self._recruits_g = np.bincount(fish.species, young * fish.weight_g, self._n)
 
         self._daily_abundance.append(self._abundance)
         self._diet_g += today.diet_g
         for name, total in vars(self._totals).items():
             total += getattr(today, name)
-        community.tallies = Tallies()
+        community.tallies = self._community.new_tallies()
         tomorrow = calendar_date(day + 1)
         if tomorrow.day == 1:
             self._write_month(provisional=False)
@@ -153,21 +151,21 @@ class Recorder(Tables):
 
     def _count(self) -> Array:
         fish = self._community.fish.columns
-        return np.bincount(fish.species, fish.worth, _N).astype(float)
+        return np.bincount(fish.species, fish.worth, self._n).astype(float)
 
     def _open_day(self) -> None:
         self._flooded_cells, self._lowest_oxygen = 0, np.inf
-        self._stage_by_hour, self._by_habitat = np.zeros(24, int), np.zeros((len(TIDES), _N, OUTSIDE))
+        self._stage_by_hour, self._by_habitat = np.zeros(24, int), np.zeros((len(TIDES), self._n, OUTSIDE))
 
     def _open_month(self, month: int = 1, year: int = 1) -> None:
         self._month = {"year": year, "month": month}
-        self._diet_g = Tallies().diet_g
-        self._by_ring, self._high_tides = np.zeros((_N, len(self._rings))), 0.0
+        self._diet_g = self._community.new_tallies().diet_g
+        self._by_ring, self._high_tides = np.zeros((self._n, len(self._rings))), 0.0
 
     def _open_year(self, year: int = 1) -> None:
-        self._year, self._start, self._totals = year, self._abundance, Tallies()
+        self._year, self._start, self._totals = year, self._abundance, self._community.new_tallies()
         self._daily_abundance: list[Array] = []
-        self._recruits = self._recruits_g = np.full(_N, np.nan)
+        self._recruits = self._recruits_g = np.full(self._n, np.nan)
 
     def _write_habitats(self) -> None:
         """The means over all of the day's hours at the tidal stage that held at noon."""
@@ -178,7 +176,7 @@ class Recorder(Tables):
         self._add_today(
             "habitat_density",
             tide=TIDES[stage],
-            species=np.take(SPECIES, species),
+            species=np.take(self._species, species),
             habitat=np.take(HABITATS, habitat),
             density_per_m2=density[species, habitat],
         )
@@ -192,7 +190,7 @@ class Recorder(Tables):
         species, stage = np.nonzero([[getattr(kind, name) for name in names] for kind in community.parameters.species])
         self._add_today(
             "stages",
-            species=np.take(SPECIES, species),
+            species=np.take(self._species, species),
             stage=np.take(names, stage),
             abundance=np.hstack([early, later])[species, stage],
             died=np.hstack([today.early_deaths, today.lost[..., :LEFT].sum(axis=-1)])[species, stage],
@@ -203,13 +201,13 @@ class Recorder(Tables):
     def _write_lengths(self) -> None:
         fish = self._community.fish.columns
         bins = fish.length_mm.astype(int)
-        numbers = sums((_N, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
+        numbers = sums((self._n, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
         species, length_mm = np.nonzero(numbers)
         self._add(
             "lengths",
             **self._month,
             season=SEASONS[self._month["month"] % 12 // 3],
-            species=np.take(SPECIES, species),
+            species=np.take(self._species, species),
             length_mm=length_mm,
             abundance=numbers[species, length_mm],
         )
@@ -220,9 +218,9 @@ class Recorder(Tables):
             "diets",
             provisional,
             **self._month,
-            species=np.take(SPECIES, species),
+            species=np.take(self._species, species),
             stage=np.take(STAGES, stage),
-            prey=np.take(PREY, prey),
+            prey=np.take(self._community.prey, prey),
             eaten_g=self._diet_g[species, stage, prey],
         )
         density = ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
@@ -232,7 +230,7 @@ class Recorder(Tables):
             "edge_density",
             provisional,
             **self._month,
-            species=np.take(SPECIES, species),
+            species=np.take(self._species, species),
             distance_m=distance_m[ring],
             density_per_m2=density[species, ring],
             high_tides=round(self._high_tides, 6),
@@ -241,8 +239,8 @@ class Recorder(Tables):
     def _write_year(self, *, provisional: bool) -> None:
         pending, totals = (
             self._community.tallies,
-            Tallies(),
-        )  # pending: part of a day, or a user's kills since
+            self._community.new_tallies(),
+        )  # part of a day, or a user's kills since
         if not self._daily_abundance and self._year > 1 and not pending.lost.any():
             return
         for name, total in vars(totals).items():
@@ -253,7 +251,7 @@ class Recorder(Tables):
             "annual",
             provisional,
             year=self._year,
-            species=SPECIES,
+            species=self._species,
             days=len(self._daily_abundance),
             start_abundance=self._start,
             entered=totals.entered,
@@ -272,7 +270,14 @@ class Recorder(Tables):
             production_g=totals.growth_g.sum(axis=1),
         )
         intake_g = totals.diet_g.sum(axis=(0, 1))
-        self._add("prey", provisional, year=self._year, prey=PREY, lost_g=totals.prey_lost_g, intake_g=intake_g)
+        self._add(
+            "prey",
+            provisional,
+            year=self._year,
+            prey=self._community.prey,
+            lost_g=totals.prey_lost_g,
+            intake_g=intake_g,
+        )
 
     def _add_today(self, name: str, **columns: Any) -> None:
         self._add(name, False, year=self._environment.year, day=self._environment.day, **columns)

@@ -53,11 +53,15 @@ class StagedTide(Stateful):
         half = water | (habitat == EDGE)
         wet = {LOW: water, RISING: half, HIGH: habitat != OUTSIDE, FALLING: half}
         self._floodings = {stage: Flooding(stage, cells) for stage, cells in wet.items()}
+        self._stage, self._period, self._rng = LOW, 0, rng
+        self.tune(tide)
+
+    def tune(self, tide: Tide) -> None:
+        """Take up these parameters, from the tide's next turn."""
         mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
         daily = np.interp(np.arange(DAYS_PER_YEAR), mid_months, tide.flood_probability, period=DAYS_PER_YEAR)
         self._probability = flood_probability(daily, tide.sea_level_m, tide.level_sd_m)
-        self._always_crests, self._rng = tide.always_crests, rng
-        self._stage, self._period = LOW, 0
+        self._always_crests = tide.always_crests
 
     def advance(self, hours: int) -> Flooding:
         """The flooding `hours` into the run. Call it for each hour in turn."""

@@ -2,18 +2,24 @@
 
 from fishcore.engine.agents import Column, ColumnAgent
 from river_abm.community import book_loss
-from river_abm.names import OTHER, SPECIES, STAGES
+from river_abm.names import OTHER, STAGES
 
 __all__ = ["Fish", "Redd"]
 
 
-class Fish(ColumnAgent):
+class _Animal(ColumnAgent):
+    @property
+    def species(self) -> str:
+        """The parameter `life.species`."""
+        return self.model.species[0]
+
+
+class Fish(_Animal):
     """A super-individual: `worth` identical fry, parr or yearlings. It is halved from time to time, down to one fish.
 
     Fish that user code kills appear in the tables as `died_other`, and any that it adds as `entered`.
     """
 
-    species = SPECIES[0]
     stage = Column(STAGES.__getitem__, "`fry`, `parr` or `yearling`.")
     age = Column(int, "Years, from 0. Every fish's birthday is 1 January.")
     weight_g = Column(float, "The wet weight of one fish.", writable=True)
@@ -29,10 +35,9 @@ class Fish(ColumnAgent):
             book_loss(self._population.columns, self._row, -change, OTHER, books, self.model.day - 1)
 
 
-class Redd(ColumnAgent):
+class Redd(_Animal):
     """One female's eggs, and then her alevins, until they emerge."""
 
-    species = SPECIES[0]
     development = Column(float, "The share of the way to emergence.")
 
     @property

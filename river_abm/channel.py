@@ -8,7 +8,7 @@ from fishcore.engine.compiled import Array
 from river_abm.names import CELLS
 from river_abm.parameters import Channel, Spawning
 
-__all__ = ["Cells", "draw_cells"]
+__all__ = ["Cells", "draw_cells", "suits_spawning"]
 
 MANISTEE_FLOW_M3_S = 31.29  # the mean of Table 2
 
@@ -40,8 +40,18 @@ class Cells(NamedTuple):
 
     def suit(self, spawning: Spawning) -> Array:
         """Which cells are deep, slow and gravelly enough to spawn in."""
-        gravelly = (spawning.gravel[0] <= self.gravel) & (self.gravel <= spawning.gravel[1])
-        return gravelly & (self.depth_m >= spawning.least_depth_m) & (self.velocity_m_s <= spawning.most_velocity_m_s)
+        return spawning_cells(self, spawning)
+
+
+def suits_spawning(depth_m: Array, velocity_m_s: Array, gravel: Array, spawning: Spawning) -> Array:
+    """Whether a cell is deep, slow and gravelly enough to spawn in."""
+    gravelly = (spawning.gravel[0] <= gravel) & (gravel <= spawning.gravel[1])
+    return gravelly & (depth_m >= spawning.least_depth_m) & (velocity_m_s <= spawning.most_velocity_m_s)
+
+
+def spawning_cells(cells: Cells, spawning: Spawning) -> Array:
+    """That rule for each of these cells."""
+    return suits_spawning(cells.depth_m, cells.velocity_m_s, cells.gravel, spawning)
 
 
 def draw_cells(channel: Channel, mean_flow_m3_s: float, dice: np.random.Generator) -> Cells:

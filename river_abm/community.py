@@ -73,6 +73,7 @@ class Community(Stateful):
 
     def __init__(self, parameters: RiverParameters, cells: int) -> None:
         self.parameters, self.cells, self.books = parameters, cells, Books.empty(cells)
+        self.species = (parameters.life.species,)
         self.brood_redds = 0  # dug since the spawning season last opened
         self.fish = Population.of(FishColumns, **dict.fromkeys(FishColumns._fields[:8], np.int64))
         self.redds = Population.of(ReddColumns, id=np.int64, cell=np.int64)

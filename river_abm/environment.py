@@ -1,5 +1,6 @@
 """The calendar, and each day's flow, temperature, light and drift."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,17 @@ class Weather(NamedTuple):
 class Environment(Calendar):
     """`weather` is the year's. `usual_cells` are at the reference flow, and `cells` at today's."""
 
-    _changing = ("days", "flow_year", "usual_cells", "weather", "spawner_size", "_last_drift", "_flow_before_m3_s")
+    _changing = (
+        "days",
+        "flow_year",
+        "usual_cells",
+        "weather",
+        "spawner_size",
+        "_last_drift",
+        "_flow_before_m3_s",
+        "_year_dice",
+        "_drift_before",
+    )
 
     def __init__(
         self, parameters: RiverParameters, dice: np.random.Generator, records: Records, survey: Survey | None
@@ -57,7 +68,7 @@ class Environment(Calendar):
         assumed = records.mean_flow_m3_s if survey is None else survey.middle_flow_m3_s
         self.reference_flow_m3_s = assumed if given == "auto" else given
         self._last_drift = 0.0  # its departure from the curve on 31 December, in standard deviations
-        self._draw_year(keep_cells=False)
+        self._begin_year(keep_cells=False)
         self._flow_before_m3_s = self.flow_m3_s
         self._catch_up()
         if survey is not None:
@@ -82,14 +93,29 @@ class Environment(Calendar):
         self._flow_before_m3_s, flow_year = self.flow_m3_s, self.flow_year
         self.days += 1
         if self.today == 0:
-            self._draw_year(keep_cells)
+            self._begin_year(keep_cells)
             if self.flow_year != flow_year + 1:  # a step between years that were never neighbours strands no fish
                 self._flow_before_m3_s = self.flow_m3_s
         self._catch_up()
 
-    def _draw_year(self, keep_cells: bool) -> None:
+    def tune(self, parameters: RiverParameters) -> None:
+        """Take up new parameters. The rest of the year is worked out again, from the same random draws."""
+        self._parameters = self.records.parameters = parameters
+        before = self.weather
+        self._draw_year(deepcopy(self._year_dice), keep_cells=True)
+        for days, past in zip(self.weather, before, strict=True):
+            days[: self.today] = past[: self.today]
+        self._catch_up()
+        if self.days == 0:
+            self._flow_before_m3_s = self.flow_m3_s
+
+    def _begin_year(self, keep_cells: bool) -> None:
+        self._year_dice, self._drift_before = deepcopy(self._dice), self._last_drift
+        self._draw_year(self._dice, keep_cells)
+
+    def _draw_year(self, dice: np.random.Generator, keep_cells: bool) -> None:
         """Every scenario makes the same draws, so that it shares its baseline's weather and cells."""
-        p, dice = self._parameters, self._dice
+        p = self._parameters
         self.flow_year: int = self.records.flow_year(self.year, dice.random())
         drawn = draw_cells(p.channel, self.reference_flow_m3_s, dice)
         if not keep_cells:
@@ -98,7 +124,7 @@ class Environment(Calendar):
         if (temperatures := self.records.temperatures(self.year, self.flow_year)) is None:
             temperatures = seasonal_temperature_c(_DAYS, p.temperature, noise_c)
         warming_c = p.summer.change_c * midsummer(_DAYS, p.temperature.warmest_day, p.summer.half_span_d)
-        spells = departures(1.0, p.drift.persistence, dice, self._last_drift if self.days else None)
+        spells = departures(1.0, p.drift.persistence, dice, self._drift_before if self.year > 1 else None)
         self._last_drift = float(spells[-1])
         self.spawner_size = float(np.exp(p.spawning.yearly_length_cv * dice.normal()))
         self.weather = Weather(

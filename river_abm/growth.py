@@ -20,7 +20,7 @@ from river_abm.feeding import Stations, floater_share, search_area_m2
 from river_abm.names import AGES, FRY, PARR, STAGES
 from river_abm.parameters import RiverParameters
 
-__all__ = ["daily_traits", "gain_g"]
+__all__ = ["daily_traits", "gain_g", "grown_length_mm"]
 
 
 def daily_traits(parameters: RiverParameters, temperature_c: float) -> Records:
@@ -67,12 +67,18 @@ def needs(fish: FishColumns, i: int, own: Records) -> tuple[float, float]:
 
 @compiled
 def gain_g(caught_g: float, most_g: float, respired_j: float, own: Records) -> float:
-    """A day's change in weight, for a fish that could catch this much drift."""
+    """A day's change in weight, for a fish that could catch this much drift. `own` is its stage's `daily_traits`."""
     meal_g = min(caught_g, most_g)
     ration = meal_g / most_g if meal_g > 0 else 0.0
     egested = min(egestion_with_indigestible(own.egested * exp(own.fg * ration), 0.0), 1.0)
     kept = assimilated_fraction(egested, own.excreted * exp(own.ug * ration), own.sda)
     return weight_change_g(kept * meal_g * own.prey_j_g, respired_j, own.energy_j_g)
+
+
+@compiled
+def grown_length_mm(length_mm: float, weight_g: float, a: float, b: float) -> float:
+    """a W^b, unless the fish is longer already."""
+    return max(length_mm, a * weight_g**b)
 
 
 @compiled
@@ -101,6 +107,6 @@ def grow(fish: FishColumns, stations: Stations, traits: Records, books: Books) -
         books.growth_g[min(fish.age[i], AGES - 1)] += fish.worth[i] * gained_g
         fish.weight_g[i] += gained_g
         fish.losing_days[i] = fish.losing_days[i] + 1 if gained_g < 0 else 0
-        fish.length_mm[i] = max(fish.length_mm[i], own.length_a * fish.weight_g[i] ** own.length_b)
+        fish.length_mm[i] = grown_length_mm(fish.length_mm[i], fish.weight_g[i], own.length_a, own.length_b)
         if fish.stage[i] == FRY and fish.length_mm[i] >= own.parr_mm:
             fish.stage[i] = PARR

@@ -10,6 +10,7 @@ import pandas as pd
 from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
 from fishcore.engine.daily import DailyModel
 from fishcore.engine.population import Lattice
+from fishcore.engine.rulebook import Rules
 from fishcore.engine.tables import sums
 from fishcore.errors import InputWarning
 from fishcore.files.runs import Run
@@ -22,17 +23,23 @@ from river_abm.names import AGES, CELLS, EMPTY_YEARS, SPIN_UP_YEARS, STAGES
 from river_abm.parameters import CATALOGUE, RiverParameters
 from river_abm.records import File, Records
 from river_abm.revisions import upgrade_state
+from river_abm.rules import RULEBOOK
 from river_abm.spawners import Spawners
-from river_abm.survey import read_survey
+from river_abm.survey import Survey, read_survey
 from river_abm.tables import Recorder
 
 __all__ = ["RiverModel"]
 
 _REFERENCE_FLOW = "channel.reference_flow_m3_s"
+_CONDITIONS = {
+    "temperature_c": "give a temperature file, change summer.change_c, or replace the rule seasonal_temperature_c",
+    "flow_m3_s": "give a flow file, or change flow.multiplier",
+    "cells": "give a reach file",
+}
 
 
 class RiverModel(DailyModel[RiverParameters]):
-    """Bolduc's (2006) Manistee steelhead, from redd to smolt. A step is a day, from 1 January.
+    """Bolduc's (2006) model of the Manistee River, from redd to smolt. A step is a day, from 1 January.
 
     Unless told otherwise, `run()` lasts ten years, or as long as the records that it takes in order. The grid is one
     cell wide, and x runs downstream.
@@ -46,9 +53,14 @@ class RiverModel(DailyModel[RiverParameters]):
         start: The calendar year of year 1. The records are then replayed in order, and the tables gain dates.
         spawners: A user's table of `year` and `females`.
         reach: A user's table of surveyed cells, in place of 100 that are drawn afresh each year.
+        rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules river`.
+        fish_class: A subclass of `Fish`, whose `step` is called daily.
+        values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "river", CATALOGUE, 10
+    rulebook, fish_class = RULEBOOK, Fish
+    _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
     _recorder: Recorder
@@ -68,20 +80,27 @@ class RiverModel(DailyModel[RiverParameters]):
         start: int | None = None,
         spawners: File = None,
         reach: File = None,
+        rules: Rules = None,
+        fish_class: type[Fish] | None = None,
+        **values: Any,
     ) -> None:
-        parameters = CATALOGUE.resolve(scenario, overrides, parameters)
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
         records = Records(parameters, start, flow, temperature, spawners)
         survey = None if reach is None else read_survey(reach, parameters)
         super().__init__(Lattice(len(survey.length_m) if survey else CELLS, 1), parameters, scenario, seed, rng)
+        self._assemble(records, survey)
+        self._begin()
+
+    def _assemble(self, records: Records, survey: Survey | None) -> None:
+        parameters = self._parameters
         self._environment = Environment(parameters, self._weather_dice, records, survey)
         self._inputs = records.files | ({"reach": survey.file} if survey else {})
         self._community = Community(parameters, self._lattice.width)
         self._spawners = Spawners(self._community, self._dice)
         recruitment.stock(self._community, self._environment.cells, self._dice)
-        self._mirror(self._community.fish, Fish)
+        self._mirror(self._community.fish, self.fish_class)
         self._mirror(self._community.redds, Redd)
         self._recorder = Recorder(self._community, self._environment)
-        self._recorder.collect(self)
         self._warn_of_guesses()
 
     def step(self) -> None:
@@ -170,7 +189,7 @@ class RiverModel(DailyModel[RiverParameters]):
             recruitment.new_year(self._community, self._dice)
         self._environment.advance(keep_cells=len(self._community.redds) > 0)  # a redd's cell does not change under it
         self._recorder.collect(self)
-        self._stale = True
+        self._time_has_passed()
 
     # Spans, sweeps, checkpoints and the record
 
@@ -193,7 +212,7 @@ class RiverModel(DailyModel[RiverParameters]):
             idle = [key for key in CATALOGUE.changes(p) if key.startswith(f"{group}.") and not on]
             messages += [f"{key} has no effect while {group}.{switch} is 0." for key in idle]
         for message in messages:
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warnings.warn(message, InputWarning, stacklevel=4)
 
     def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
         """The parameters that a sweep over these keys must hold fixed, which here is the channel."""
@@ -211,6 +230,13 @@ class RiverModel(DailyModel[RiverParameters]):
         if days is None and years is None and (covered := self._environment.records.days) is not None:
             days = max(covered - self._environment.days, 1)
         return super().checked_span(days, years)
+
+    def _retune(self) -> None:
+        self._community.parameters = self._parameters
+        self._environment.tune(self._parameters)
+
+    def _refuse_unused(self, parameters: RiverParameters) -> None:
+        self._environment.records.refuse_unused(parameters)
 
     def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
         super()._restore(prefix, upgrade_state(state))

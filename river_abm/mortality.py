@@ -11,7 +11,7 @@ from river_abm.flow_risks import Water, flow_risks_per_d
 from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT
 from river_abm.parameters import RiverParameters
 
-__all__ = ["heat_mortality_per_d", "heat_survival", "predation_per_d"]
+__all__ = ["exposure", "heat_mortality_per_d", "heat_survival", "is_starving", "predation_per_d"]
 
 
 class Dangers(NamedTuple):
@@ -73,6 +73,12 @@ def exposure(holding: float, floater_risk: float) -> float:
 
 
 @compiled
+def is_starving(weight_g: float, length_mm: float, a: float, b: float) -> bool:
+    """Whether a fish that is losing weight dies: if its length is over a W^b, where a allows for the fatal loss."""
+    return length_mm > a * weight_g**b
+
+
+@compiled
 def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: Books, day: int) -> None:
     """Causes share the deaths by their rates. Numbers are rounded up or down at random, so that fish stay whole."""
     for i in range(len(fish.id)):
@@ -89,5 +95,7 @@ def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: 
                 if number > 0:
                     lose(fish, i, number, fate, books, day)
                     booked += number
-        if fish.losing_days[i] > 0 and fish.length_mm[i] > today.starving_a * fish.weight_g[i] ** today.starving_b:
+        if fish.losing_days[i] > 0 and is_starving(
+            fish.weight_g[i], fish.length_mm[i], today.starving_a, today.starving_b
+        ):
             lose(fish, i, fish.worth[i], STARVATION, books, day)

@@ -1,8 +1,12 @@
 """The names of things, and their places in arrays."""
 
+from pathlib import Path
+
+from fishcore.parameters import read_entries
+
 __all__ = ["SPECIES"]
 
-SPECIES = ("steelhead",)
+SPECIES = (read_entries(Path(__file__).parent)["life.species"].value,)
 CELLS = 100  # unless the reach is surveyed
 
 STAGES = ("fry", "parr", "yearling")

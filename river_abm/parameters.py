@@ -13,6 +13,7 @@ from fishcore.parameters import (
     Fraction,
     Inputs,
     LengthWeight,
+    ModelParameters,
     Multiplier,
     NonNegative,
     Parameters,
@@ -190,6 +191,7 @@ class Variation(Parameters):
 
 
 class Life(Parameters):
+    species: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
     length_weight: LengthWeight
     emergence_mm: Millimetres
     parr_mm: Millimetres
@@ -234,7 +236,7 @@ class Stage(Parameters):
     energy_j_g: Annotated[float, Field(ge=1000, le=30_000)]
 
 
-class RiverParameters(Parameters):
+class RiverParameters(ModelParameters):
     """Every parameter of the river."""
 
     channel: Channel
@@ -244,17 +246,17 @@ class RiverParameters(Parameters):
     drift: Drift
     inputs: RiverInputs
     agents: Agents
-    initial: Initial
+    initial: Initial = Field(default_factory=lambda: CATALOGUE.resolve().initial)
     spawning: Spawning
-    residents: Residents
+    residents: Residents = Field(default_factory=lambda: CATALOGUE.resolve().residents)
     redd: Redd
     life: Life
     feeding: Feeding
     floaters: Floaters
     variation: Variation
     mortality: Mortality
-    stranding: Stranding
-    washout: Washout
+    stranding: Stranding = Field(default_factory=lambda: CATALOGUE.resolve().stranding)
+    washout: Washout = Field(default_factory=lambda: CATALOGUE.resolve().washout)
     smolting: Smolting
     fry: Stage
     parr: Stage
@@ -269,5 +271,8 @@ _SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
     **{f"cooler-{change}": {"summer.change_c": -float(change)} for change in (10, 5, 2)},
     **{f"warmer-{change}": {"summer.change_c": float(change)} for change in (2, 5, 10)},
 }
+_FIXED = ("channel.*", "initial.*", "inputs.*", "flow.years", "life.species")
 
-CATALOGUE = Catalogue("river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS)
+CATALOGUE: Catalogue[RiverParameters] = Catalogue(
+    "river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED
+)

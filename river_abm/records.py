@@ -43,10 +43,15 @@ class Records:
     def __init__(
         self, parameters: RiverParameters, start: int | None, flow: File, temperature: File, spawners: File
     ) -> None:
-        self._parameters, self.start = parameters, start if start is None else whole_number("start", start, 1000, 7000)
+        self.parameters, self.start = parameters, start if start is None else whole_number("start", start, 1000, 7000)
         self.files: dict[str, dict[str, str]] = {}
         self._ends: list[tuple[int, str]] = []  # the days that a file covers, and how it ends
-        self._refuse_unused(flow, temperature, spawners)
+        self._given = {
+            name
+            for name, file in (("flow", flow), ("temperature", temperature), ("spawners", spawners))
+            if file is not None
+        }
+        self.refuse_unused(parameters)
         self._flows = synthetic_flows() if flow is None else self._read_years("flow", flow)
         self._temperatures = {} if temperature is None else self._read_years("temperature", temperature)
         self._females = {} if spawners is None else self._read_females(spawners)
@@ -89,20 +94,21 @@ class Records:
 
     def females(self, year: int) -> int:
         """Those that come for the spawning season that opens in a year of the run."""
-        return self._females[self.calendar_year(year)] if self._females else self._parameters.spawning.females
+        return self._females[self.calendar_year(year)] if self._females else self.parameters.spawning.females
 
-    def _refuse_unused(self, flow: File, temperature: File, spawners: File) -> None:
+    def refuse_unused(self, parameters: RiverParameters) -> None:
+        """Refuse parameters that these records leave without effect."""
         for unused, prefix, reason in (
-            (temperature is not None, "temperature.", "with --temperature"),
-            (temperature is None and flow is None, "inputs.", "without --flow or --temperature"),
-            (spawners is not None, "spawning.females", "with --spawners"),
+            ("temperature" in self._given, "temperature.", "with --temperature"),
+            (not {"flow", "temperature"} & self._given, "inputs.", "without --flow or --temperature"),
+            ("spawners" in self._given, "spawning.females", "with --spawners"),
             (self.start is not None, "flow.years", "with --start, which takes the years in order"),
         ):
             if unused:
-                CATALOGUE.refuse_unused(self._parameters, (prefix,), reason)
+                CATALOGUE.refuse_unused(parameters, (prefix,), reason)
 
     def _read_years(self, name: str, path: Path | str) -> Record:
-        kind, options = FLOW if name == "flow" else WATER_TEMPERATURE, self._parameters.inputs.for_series(name)
+        kind, options = FLOW if name == "flow" else WATER_TEMPERATURE, self.parameters.inputs.for_series(name)
         if self.start is None:
             series = read_series(path, **kind, **options, steps_per_day=1)
             if np.isnan(series.values).any():

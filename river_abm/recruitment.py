@@ -97,6 +97,7 @@ def split(community: Community) -> None:
     fish.worth[rows] -= halves
     copied = {name: column[rows] for name, column in fish._asdict().items() if name not in ("id", "worth")}
     community.fish.add(len(rows), worth=halves, **copied)
+    community.fish.succeed(fish.id[rows], community.fish.columns.id[len(fish.id) :], "split")
 
 
 def rank(community: Community) -> None:

@@ -68,5 +68,7 @@ def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
         "recorder.start": np.r_[state["recorder.start"], 0.0],
         "environment.spawner_size": 1.0,
         "environment.last_drift": 0.0,
+        "environment.drift_before": 0.0,
+        "environment.year_dice": state["weather_dice"],
         "environment.flow_before_m3_s": float(flows[max(state["environment.days"] % DAYS_PER_YEAR - 1, 0)]),
     }

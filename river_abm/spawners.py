@@ -8,7 +8,7 @@ from fishcore.engine.calendar import DAYS_PER_YEAR
 from fishcore.engine.compiled import Array
 from fishcore.engine.population import check_agents
 from fishcore.engine.state import Stateful
-from river_abm.channel import Cells
+from river_abm.channel import Cells, spawning_cells
 from river_abm.community import Community
 from river_abm.environment import Environment
 from river_abm.names import AGES
@@ -39,7 +39,7 @@ class Spawners(Stateful):
         if elapsed == 0:
             self._open_season(environment.records.females(environment.year), first, span)
         if elapsed <= span and coldest <= environment.temperature_c <= warmest:
-            areas = cells.suit(rules) * cells.area_m2
+            areas = spawning_cells(cells, rules) * cells.area_m2
             if areas.any():
                 migrants_mm = self._migrants_mm(first + elapsed, environment.spawner_size)
                 self._dig(np.r_[migrants_mm, self._residents_mm(elapsed + 1)], areas, cells)

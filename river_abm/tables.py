@@ -8,9 +8,10 @@ import numpy as np
 from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.tables import Tables, ratio
+from river_abm.channel import spawning_cells
 from river_abm.community import Books, Community, FishColumns
 from river_abm.environment import Environment
-from river_abm.names import AGES, FATES, REDD_FATES, SMOLTED, SPECIES, STAGES, YEARLING
+from river_abm.names import AGES, FATES, REDD_FATES, SMOLTED, STAGES, YEARLING
 
 __all__: list[str] = []
 
@@ -62,7 +63,7 @@ class Recorder(Tables):
 
     def __init__(self, community: Community, environment: Environment) -> None:
         columns = _COLUMNS if environment.records.start is None else _DATED_COLUMNS
-        super().__init__(columns, {SPECIES[0]: _abundance, "smolts_so_far": _smolts})
+        super().__init__(columns, {community.species[0]: _abundance, "smolts_so_far": _smolts})
         self._community, self._environment, self.earlier_smolts = community, environment, 0.0
         self._totals, self._reach = np.zeros((DAYS_PER_YEAR, AGES, _AGENTS + 1)), np.zeros((DAYS_PER_YEAR, 2))
         self._open_year()
@@ -71,7 +72,7 @@ class Recorder(Tables):
         """Note the state at the end of the day."""
         cells, today = self._environment.cells, self._environment.today
         _note(self._community.fish.columns, self._totals[today])
-        self._reach[today] = cells.area_m2.sum(), cells.suit(self._community.parameters.spawning).sum()
+        self._reach[today] = cells.area_m2.sum(), spawning_cells(cells, self._community.parameters.spawning).sum()
         self._days_done += 1
 
     def end_year(self) -> None:
@@ -170,7 +171,7 @@ class Recorder(Tables):
         add(
             "daily",
             day=day,
-            species=SPECIES[0],
+            species=self._community.species[0],
             abundance=whole[:, _NUMBER],
             biomass_g=whole[:, _GRAMS],
             agents=whole[:, _AGENTS].astype(int),

@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -71,7 +72,9 @@ def stocked(write_grid):
 
     def make(rows, animals, overrides=None, **options):
         empty = {f"{species}.initial_number": 0 for species in SPECIES}
-        model = MarshModel(seed=1, habitat=write_grid(rows), overrides=empty | (overrides or {}), **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*young still arrive")
+            model = MarshModel(seed=1, habitat=write_grid(rows), overrides=empty | (overrides or {}), **options)
         for species, pos, length_mm, worth in animals:
             a, b = getattr(model.parameters, species).length_weight
             cells, lengths = np.array([model._lattice.cell(*pos)]), np.array([float(length_mm)])

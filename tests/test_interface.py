@@ -47,7 +47,11 @@ def still_accepts(before, now):
         for words in (before, now)
     ]
     names = [{word.strip("*=") for word in words} for words in (before, now)]
-    return placed[1][: len(placed[0])] == placed[0] and needed[1] <= needed[0] and names[0] <= names[1]
+    return (
+        placed[1][: len(placed[0])] == placed[0]
+        and needed[1] <= needed[0]
+        and (names[0] <= names[1] or "**extra_data" in now)
+    )
 
 
 def test_the_check_of_arguments_can_fail():

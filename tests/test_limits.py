@@ -125,7 +125,8 @@ def test_an_install_with_nowhere_to_keep_compiled_code_still_runs(tmp_path):
     for package in ("fishcore", "river_abm"):
         source = Path(__file__).parents[1] / package
         shutil.copytree(source, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
-        (tmp_path / package / "__pycache__").touch()
+    for start in list(tmp_path.rglob("__init__.py")):
+        start.with_name("__pycache__").touch()
     (home := tmp_path / "home").touch()
     script = "import river_abm as r; print(r.__file__, r.RiverModel(seed=1).run(days=170).tables['annual']['fry'][0])"
     file, fry = python(script, tmp_path, HOME=str(home), XDG_CACHE_HOME=str(home)).split()

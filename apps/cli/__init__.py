@@ -13,6 +13,7 @@ from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
 from apps.cli.resume import resume
+from apps.cli.rules import rules
 from apps.cli.run import run
 from apps.cli.series import series
 from apps.cli.study import EPILOG, study
@@ -23,7 +24,7 @@ from fishcore import InputError
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, resume, params, validate, calibrate, sweep, sensitivity):
+for command in (run, resume, params, rules, validate, calibrate, sweep, sensitivity):
     app.command()(command)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")

@@ -7,7 +7,18 @@ import typer
 
 __all__: list[str] = []
 
-NAMES = ("temperature", "flow", "habitat", "elevation", "water_level", "oxygen", "lengths", "reach", "spawners")
+NAMES = (
+    "temperature",
+    "flow",
+    "habitat",
+    "elevation",
+    "water_level",
+    "oxygen",
+    "lengths",
+    "reach",
+    "spawners",
+    "rules",
+)
 
 Temperature = Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")]
 Flow = Annotated[Path | None, typer.Option(help="River: a USGS file, or dates and flows in m3/s.")]
@@ -20,4 +31,14 @@ Habitat = Annotated[Path | None, typer.Option(help="Marsh: a grid of 1 channel 2
 Elevation = Annotated[Path | None, typer.Option(help="Marsh: an ESRI ASCII grid in metres; needs --water-level.")]
 WaterLevel = Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels, in metres.")]
 Oxygen = Annotated[Path | None, typer.Option(help="Marsh: times and dissolved oxygen, in mg/l.")]
+Rules = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE.py", help="Functions that replace rules. `fishsim rules SYSTEM` lists them."),
+]
 Lengths = Annotated[Path | None, typer.Option(help="Shad: year, length_min and count, to start from.")]
+
+
+def varied_key(setting: str) -> str:
+    """The KEY of a --vary. A file's may be written as its option is."""
+    key = setting.partition("=")[0].strip()
+    return name if (name := key.lstrip("-").replace("-", "_")) in NAMES else key

@@ -1,12 +1,13 @@
 """`fishsim params`."""
 
-import json
 import textwrap
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from apps.cli.common import Scenario, System
+from apps.cli.settings import gather_overrides
 from apps.cli.systems import find_system
 from fishcore.errors import unknown
 
@@ -16,12 +17,18 @@ __all__: list[str] = []
 def params(
     system: System,
     scenario: Scenario = None,
+    config: Annotated[
+        Path | None, typer.Option(help="A config to apply first, such as one that adds a species.")
+    ] = None,
     match: Annotated[str, typer.Option(help="Show only the keys that contain this text.")] = "",
     toml: Annotated[bool, typer.Option("--toml", help="Print a config file to edit and pass to --config.")] = False,
 ) -> None:
     """List a model's parameters, with units and provenance, and its scenarios."""
+    from fishcore.parameters import as_toml
+
     catalogue = find_system(system).package.CATALOGUE
-    resolved = catalogue.resolve(scenario).flat()
+    own = gather_overrides(catalogue, config, None, scenario)
+    resolved = catalogue.resolve(scenario, own).flat()
     values = {key: value for key, value in resolved.items() if match in key}
     if not values:
         raise unknown("parameter", match, resolved)
@@ -29,11 +36,10 @@ def params(
         print(catalogue.config_text(values), end="")
         return
     for key, value in values.items():
-        entry = catalogue.entries[key]
-        origin = (
-            f"scenario: {scenario}" if key in catalogue.scenario(scenario) else f"{entry.provenance}: {entry.source}"
-        )
-        print(f"{key} = {json.dumps(value)}  [{entry.unit}]")
+        entry = catalogue.entry(key, resolved)
+        origin = f"from {config}" if key in own else f"{entry.provenance}: {entry.source}"
+        origin = f"scenario: {scenario}" if key in catalogue.scenario(scenario) else origin
+        print(f"{key} = {as_toml(value)}  [{entry.unit}]")
         print(textwrap.fill(f"{entry.about} ({origin})", 100, initial_indent="    ", subsequent_indent="    "))
     print("\nScenarios")
     for name, changes in catalogue.scenarios.items():

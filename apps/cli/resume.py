@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from apps.cli.common import CheckpointEvery, Scheduler, Workers, check_out, tell
+from apps.cli.files import varied_key
 from apps.cli.run import run_days, save_and_report
 from apps.cli.stopping import NOT_REMEMBERED, resumable
 from apps.cli.study import study
@@ -27,6 +28,9 @@ def resume(
     checkpoint_every: CheckpointEvery = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    rules: Annotated[
+        Path | None, typer.Option(metavar="FILE.py", help="Your own rules again, if the work had any.")
+    ] = None,
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
     from fishcore.engine.checkpoints import Checkpoint
@@ -40,20 +44,20 @@ def resume(
     if "command" in checkpoint.plan:
         if checkpoint_every is not None:
             raise InputError("--checkpoint-every applies to a single run, and a sweep or study saves each as it ends.")
-        _resume_experiment(checkpoint, workers=workers, scheduler=scheduler)
+        _resume_experiment(checkpoint, rules, workers=workers, scheduler=scheduler)
     elif workers or scheduler:
         raise InputError(f"--workers and --scheduler do not apply to the single run in {folder}. Leave them out.")
     else:
         checkpoint.every_s = checkpoint_every
-        _resume_run(checkpoint)
+        _resume_run(checkpoint, rules)
 
 
-def _resume_run(checkpoint: "Checkpoint") -> None:
+def _resume_run(checkpoint: "Checkpoint", rules: Path | None) -> None:
     recipe, clip = checkpoint.recipe, checkpoint.plan.get("clip")
     known = find_system(recipe.system)
-    known.given(checkpoint_every=checkpoint.every_s, animate=clip)
+    known.given(checkpoint_every=checkpoint.every_s, animate=clip, rules=rules)
     animate = checkpoint.folder / f"{Path(str(clip)).stem}.gif" if clip else None  # never a place that the file names
-    model = checkpoint.model(known.model_class)
+    model = checkpoint.model(known.model_class, rules)
     with resumable(checkpoint.folder):
         if known.takes("days"):
             left = checkpoint.days_left(model)
@@ -64,14 +68,15 @@ def _resume_run(checkpoint: "Checkpoint") -> None:
         save_and_report(known, results, checkpoint)
 
 
-def _resume_experiment(checkpoint: "Checkpoint", **executor: Any) -> None:
-    """Give the command again. The file may be a stranger's, so it has no say in where work is sent or written."""
+def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor: Any) -> None:
+    """Give the command again. The file may be a stranger's, so it has no say in what is run, or where."""
     from pydantic import ValidationError, validate_call
 
     command, arguments = _EXPERIMENTS.get(str(checkpoint.plan["command"])), checkpoint.plan.get("arguments")
     damaged = InputError(f"The checkpoint in {checkpoint.folder} is damaged. Give the original command again.")
     if not (command and isinstance(arguments, dict) and arguments.keys().isdisjoint(NOT_REMEMBERED)):
         raise damaged
+    executor |= _own_rules(checkpoint, rules)
     out, directory = checkpoint.folder, Path(str(checkpoint.plan.get("directory", ".")))
     elsewhere = directory.is_dir() and not directory.samefile(".")
     out = out.absolute() if elsewhere else out
@@ -80,6 +85,23 @@ def _resume_experiment(checkpoint: "Checkpoint", **executor: Any) -> None:
             validate_call(command)(**arguments, out=out, force=command is study, **executor)
     except ValidationError:
         raise damaged from None
+
+
+def _own_rules(checkpoint: "Checkpoint", rules: Path | None) -> dict[str, Path]:
+    """The option for an experiment's rules, which must be named again and be unchanged."""
+    from fishcore.files.runs import checksum
+
+    work, expected = f"The work in {checkpoint.folder}", checkpoint.plan.get("rules_sha256")
+    varied = checkpoint.plan["arguments"].get("vary") or ()
+    if any(varied_key(str(setting)) == "rules" for setting in (varied if isinstance(varied, list) else [varied])):
+        raise InputError(f"{work} varies rules, and fishsim never runs code unasked. Give its own command again.")
+    if expected and not rules:
+        raise InputError(
+            f"{work} has rules of its own, and fishsim never runs code unasked. Name the file with --rules."
+        )
+    if rules and checksum(rules) != expected:
+        raise InputError(f"{work} did not begin with the rules in {rules}. Give the same file, or none if it had none.")
+    return {"rules": rules.absolute()} if rules else {}
 
 
 def _say_why_there_is_none(folder: Path) -> None:

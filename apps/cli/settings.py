@@ -1,10 +1,10 @@
 """Turn --config, --scenario and --set into a model's parameters."""
 
-import json
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from apps.cli.common import tell
 from apps.cli.systems import Known
 from fishcore.errors import InputError
 
@@ -50,10 +50,16 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
         return arguments
     from fishcore.files.recipe import Recipe
     from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
+    from fishcore.parameters import as_toml
 
     path = config / "run.json" if config.is_dir() else config
     recipe = Recipe.of(read_record(path, RUN_FORMAT, RUN_RECORD), path)
     recipe.require_system(known.name)
+    if "rules" not in varied:
+        recipe.require_rules(arguments["rules"], " For the model's own rules, give --rules none.")
+    if recipe.fish_class or recipe.reseeded:
+        own = f"fish of the class {recipe.fish_class}" if recipe.fish_class else "a reset of its random numbers"
+        tell(f"Warning: {path} came from a script with {own}, which this run will not have.")
     recipe.warn_of_versions()
     given = {name: value for name, value in arguments.items() if value is not None}
     recorded: dict[str, Any] = recipe.options(known.model_class) | recipe.files(
@@ -73,11 +79,11 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     replaced = {*varied, *(setting.partition("=")[0].strip() for setting in settings)}
-    changes = {key: value for key, value in values.items() if value != usual[key] and key not in replaced}
+    changes = {key: value for key, value in values.items() if value != usual.get(key) and key not in replaced}
     if (other := given.get("scenario", recipe.scenario)) != recipe.scenario:
         for key in changes.keys() & catalogue.scenario(other):
             raise InputError(f"{path} and the scenario {other!r} both set {key}. Choose its value with --set.")
-    settings = [*(f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in changes.items()), *settings]
+    settings = [*(f"{key}={as_toml(value)}" for key, value in changes.items()), *settings]
     return arguments | recorded | given | {"config": None, "settings": settings}
 
 

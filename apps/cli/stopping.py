@@ -15,7 +15,7 @@ from fishcore.errors import WriteError
 
 __all__: list[str] = []
 
-NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler")
+NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", "rules")
 _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 
 
@@ -59,12 +59,15 @@ def resumable(folder: Path) -> Iterator[None]:
 def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[[], AbstractContextManager[Any]]]:
     """Yield `bar()`, a progress bar for a command's many runs. From the first of them, `out` remembers the command."""
     from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.runs import checksum
 
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
     kept = {name: str(value.absolute()) if isinstance(value, Path) else value for name, value in kept.items()}
     plan: dict[str, Any] = {"command": command, "arguments": kept}
-    if any(setting.partition("=")[0].strip(" -").replace("-", "_") in files.NAMES for setting in kept.get("vary", ())):
+    if any(files.varied_key(setting) in files.NAMES for setting in kept.get("vary", ())):
         plan["directory"] = str(Path.cwd())  # varied files label the tables, and so keep the names that were typed
+    if arguments.get("rules"):  # only the fact, since a folder has no say in what code is run
+        plan["rules_sha256"] = checksum(arguments["rules"])
     begun: list[Checkpoint] = []
 
     @contextmanager

@@ -63,6 +63,7 @@ def sweep(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    rules: files.Rules = None,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
@@ -133,6 +134,7 @@ def sensitivity(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    rules: files.Rules = None,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
     arguments, known = dict(locals()), find_system(system)
@@ -148,7 +150,9 @@ def sensitivity(
     arguments = with_recorded_run(known, arguments, ranges)
     passed = ("method", "samples", "replicates", "out", "force", "workers", "scheduler")
     options = {name: arguments[name] for name in passed} | _shared(known, arguments, ranges)
-    output = output or known.outputs.split()[0]
+    if output is None:
+        present = getattr(catalogue.resolve(first["scenario"], overrides), "by_species", [""])
+        output = known.outputs.split()[0].replace("*", next(iter(present)))
     with remembered("sensitivity", arguments) as bar:
         with bar() as advance:
             indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
@@ -163,8 +167,7 @@ def _parse(settings: list[str] | None) -> dict[str, list[Any]]:
 
     levels = {}
     for setting in settings or []:
-        key, equals, values = (part.strip() for part in setting.partition("="))
-        key = name if (name := key.lstrip("-").replace("-", "_")) in files.NAMES else key
+        key, (_, equals, values) = files.varied_key(setting), setting.partition("=")
         parts = re.split(r",(?![^\[]*\])", values)
         if not (equals and all(map(str.strip, parts))):
             raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
@@ -190,9 +193,8 @@ def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> 
     """What every run shares. A config's values give way to those that are varied."""
     catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
     configured = gather_overrides(catalogue, arguments["config"], None, scenario)
-    overrides = {
-        key: value for key, value in configured.items() if key not in varied and value != catalogue.entries[key].value
-    }
+    defaults = catalogue.defaults(configured)
+    overrides = {key: value for key, value in configured.items() if key not in varied and value != defaults.get(key)}
     overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
     for name in varied.get("scenario", []):
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):

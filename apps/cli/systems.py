@@ -16,7 +16,7 @@ class Known(NamedTuple):
     module: str
     model: str
     options: str
-    outputs: str  # its main columns, the first being the default of a sensitivity analysis
+    outputs: str  # its main columns, with * for each species; the first is the default of a sensitivity analysis
 
     @property
     def package(self) -> ModuleType:
@@ -46,7 +46,7 @@ class Known(NamedTuple):
         return chosen
 
 
-_INDIVIDUALS = "seed days seeds quick workers targets trials checkpoint_every"
+_INDIVIDUALS = "seed days seeds quick workers targets trials checkpoint_every rules"
 SYSTEMS = {
     system.name: system
     for system in (
@@ -55,9 +55,9 @@ SYSTEMS = {
             "marsh_abm",
             "MarshModel",
             f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature animate",
-            "grass_shrimp.production_g gulf_killifish.production_g",
+            "*.production_g",
         ),
-        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "yellow_perch.spawners walleye.spawners"),
+        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "*.spawners"),
         Known(
             "river",
             "river_abm",

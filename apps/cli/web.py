@@ -5,7 +5,9 @@ import socket
 import threading
 import warnings
 import webbrowser
+from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -31,15 +33,22 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8765,
     host: Annotated[str, typer.Option(help="The address to listen on. The app has no password.")] = _LOOPBACK,
     browser: Annotated[bool, typer.Option(help="Open the app in your browser.")] = True,
+    marsh: Annotated[Path | None, typer.Option(metavar="CONFIG", help="Start the marsh from your config.")] = None,
+    lake: Annotated[Path | None, typer.Option(metavar="CONFIG", help="Start the lake from your config.")] = None,
 ) -> None:
     """Explore the models in a browser. It needs no network."""
     if not (find_spec("solara") and find_spec("ipyvuetify")):
         raise InputError('The app needs its extra. In your clone, run `make app`, or `pip install ".[app]"`.')
+    os.environ.update(_SETTINGS)
+    for system, config in {"marsh": marsh, "lake": lake}.items():
+        if config:
+            from apps.web.configs import start_from
+
+            start_from(system, config, import_module(f"apps.web.{system}").CONTROLLED)
     try:
         listener = socket.create_server((host, port))
     except OSError as error:
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port or --host.") from None
-    os.environ.update(_SETTINGS)
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for sites that embed Solara
     import uvicorn
     from solara.server.starlette import app

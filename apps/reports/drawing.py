@@ -1,7 +1,9 @@
 """Parts of figures that several reports use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from io import BytesIO
+from itertools import cycle
+from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -26,15 +28,21 @@ def month_axis(axes: Axes, first_calendar_day: int = 1) -> None:
     axes.set(xlim=(1, 365), xlabel="Date")
 
 
+def fills(*colours: str) -> Iterator[dict[str, Any]]:
+    """These colours for bars, and then the same again with hatching, for as long as they are wanted."""
+    for hatch in cycle((None, "///", "...", "xxx", "|||")):
+        yield from ({"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0} for colour in colours)
+
+
 def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
     """A bar for each row, divided among the columns in percent."""
     figure = Figure((11, 1.4 + 0.32 * len(table)), layout="constrained")
     axes, percents = figure.subplots(), (100 * table.div(table.sum(axis=1), axis=0)).fillna(0)
-    for (column, values), colour in zip(percents.items(), colours, strict=True):
-        axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, color=colour, label=label(column))
+    for (column, values), fill in zip(percents.items(), fills(*colours), strict=False):
+        axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, label=label(column), **fill)
     axes.set(xlabel=name, xlim=(0, 100))
     axes.invert_yaxis()
-    legend(figure, columns=(len(colours) + 1) // 2 if len(colours) > 6 else 6)
+    legend(figure, columns=min((table.shape[1] + 1) // 2, 5) if table.shape[1] > 6 else 6)
     return figure
 
 

@@ -57,17 +57,20 @@ def render_report(run: Run) -> str:
     annual, ages, young, stages, environment, diets = (
         settled(run, name) for name in ("annual", "ages", "young", "stages", "environment", "diets")
     )
+    names = list(annual["species"].unique())
     sections = [
         Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
         Section("Through the years", "Every year of the run.", figures.through_time(run.tables["annual"])),
         Section("The first year of life", "Means by stage.", _means(young, ["species", "stage"], _YOUNG)),
         Section(
-            "Young through the year", "Numbers in each stage, as the mean for each day.", figures.young_by_day(stages)
+            "Young through the year",
+            "Numbers in each stage, as the mean for each day.",
+            figures.young_by_day(stages, names),
         ),
         Section(
             "Density dependence and predation",
             "Each point is a year. No curve is built in: these patterns come from feeding.",
-            figures.relationships(annual, young),
+            figures.relationships(annual, young, diets),
         ),
         Section(
             "Size, growth and fecundity by age", "Means, with the middle 80% of years shaded.", figures.by_age(ages)
@@ -77,7 +80,7 @@ def render_report(run: Run) -> str:
             "The mean for each day, with the middle 80% of years shaded.",
             figures.seasons(environment),
         ),
-        Section("Diets", "By weight.", figures.diets(diets) if len(diets) else None),
+        Section("Diets", "By weight.", figures.diets(diets, names) if len(diets) else None),
         Section(
             "The books",
             "Start and first-feeding larvae, less the deaths, equal the end. Means for a year.",

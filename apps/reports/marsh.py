@@ -1,6 +1,7 @@
 """The marsh's report: what it says, and in which order."""
 
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -41,9 +42,9 @@ def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
     table = annual[list(columns)].rename(columns=columns)
     table.insert(0, "Species", annual["species"].map(label))
     table.attrs["period"] = f"year {annual['year'].iloc[0]}, days 1 to {annual['days'].iloc[0]}"
-    table.attrs["remark"] = (
-        "Peaks are of counts at the day's end. Anchovy and crab arrive as young, so lay no eggs here."
-    )
+    arriving = [name for name in annual["species"] if f"{name}.spawning.broods" not in run.record["parameters"]]
+    eggless = f" These arrive as young, so lay no eggs here: {', '.join(map(label, arriving)).lower()}."
+    table.attrs["remark"] = "Peaks are of counts at the day's end." + eggless * bool(arriving)
     return table
 
 
@@ -52,6 +53,7 @@ def render_report(run: Run) -> str:
     tables, record, summary = run.tables, run.record, summarise(run)
     edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
     diets, diet_period = _months(tables["diets"], [8], "August")
+    drawn = partial(_drawn, species=list(tables["annual"]["species"].unique()))
     densities = _last_year(tables["habitat_density"])
     sections = [
         Section(
@@ -65,38 +67,38 @@ def render_report(run: Run) -> str:
             "Habitats, with the daily temperature, the share of the map under water, and the lowest oxygen anywhere.",
             figures.setting(tables["map"], record["cell_size_m"], tables["weather"]),
         ),
-        _drawn(
+        drawn(
             "Abundance",
             "Juveniles and adults at the end of each day (Figure 5.4).",
             figures.abundance,
             tables["daily"],
         ),
-        _drawn(
+        drawn(
             "Density by habitat",
             "In the last year (Figure 5.5), as ten-day means once a run passes 60 days. Each day gives the mean of "
             "its hours at the stage of the tide that held at noon.",
             figures.habitat_density,
             densities,
         ),
-        _drawn(
+        drawn(
             "Density by habitat and tide",
             "The same samples, averaged by the stage of the tide.",
             figures.tidal_density,
             densities,
         ),
-        _drawn(
+        drawn(
             "Density by distance from the edge",
             f"Over every hour of high tide in {edge_period} (Figure 5.6). Negative distances are out in the water.",
             figures.edge_density,
             edge,
         ),
-        _drawn(
+        drawn(
             "Lengths by season",
-            "Sampled on the 15th of each month of the last year (Figure 5.7). For crabs, length is carapace width.",
+            "Sampled on the 15th of each month of the last year (Figure 5.7). A carapace is measured by its width.",
             figures.lengths,
             _last_year(tables["lengths"]),
         ),
-        _drawn("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
+        drawn("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
         Section(
             "The books",
             "Start and entered, less the deaths and departures, equal the end.",
@@ -111,10 +113,10 @@ def render_report(run: Run) -> str:
     return render_page("Tidal marsh", subtitle, sections)
 
 
-def _drawn(heading: str, caption: str, draw: Callable[[pd.DataFrame], Figure], table: pd.DataFrame) -> Section:
+def _drawn(heading: str, caption: str, draw: Callable[..., Figure], table: pd.DataFrame, species: list[str]) -> Section:
     if table.empty:
         return Section(heading, f"{caption} This run has no such sample: it was too short, or had no animals.")
-    return Section(heading, caption, draw(table))
+    return Section(heading, caption, draw(table, species))
 
 
 def _last_year(table: pd.DataFrame) -> pd.DataFrame:

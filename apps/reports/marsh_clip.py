@@ -11,17 +11,17 @@ from marsh_abm import MarshModel
 
 __all__: list[str] = []
 
-DAYS, _FRAME_MS, _SPECIES = 3, 160, "grass_shrimp"
+DAYS, _FRAME_MS = 3, 160
 
 
 def film(model: MarshModel, days: int, on_day: Callable[[], object]) -> bytes:
     """Run for some days, and return a GIF of the last three, hour by hour. The run is the same as one not filmed."""
     if days > DAYS:
         model.run(days=days - DAYS, on_day=on_day)
-    frames, densest = [], float(model.density_per_m2(_SPECIES).max())  # one scale for the whole clip
+    frames, densest = [], float(model.density_per_m2(model.species[0]).max())  # one scale for the whole clip
     for _ in range(min(days, DAYS)):
         for _ in range(24):
-            figure = draw_map({moment(model): model}, _SPECIES, densest=densest)
+            figure = draw_map({moment(model): model}, model.species[0], densest=densest)
             frames.append(Image.open(BytesIO(png(figure, dpi=150))).convert("RGB").quantize())
             model.step_hour()
         on_day()

@@ -1,6 +1,7 @@
 """Figures of the marsh's tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,14 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from apps.reports.drawing import legend
+from apps.reports.drawing import fills, legend
 from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
-from marsh_abm import HABITATS, PREY, SPECIES, TIDES
+from marsh_abm import HABITATS, TIDES
+from marsh_abm.names import POOLS
 
 __all__: list[str] = []
 
 HABITAT_COLOURS = dict(zip(HABITATS, (BLUE, SKY, GREEN, ORANGE, "#000000"), strict=True))
-_PREY_COLOURS = dict(zip(PREY, (SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=True))
 _SEASON_STYLES = {
     "winter": (BLUE, "-"),
     "spring": (GREEN, "--"),
@@ -55,19 +56,19 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
     return figure
 
 
-def abundance(daily: pd.DataFrame) -> Figure:
+def abundance(daily: pd.DataFrame, species: Sequence[str]) -> Figure:
     """Each species' numbers through the run."""
-    figure = Figure((11, 5.2), layout="constrained")
-    for axes, rows in _panels(figure, daily, _time(daily)[1], "Abundance (thousands)"):
+    figure = _sheet(species)
+    for axes, rows in _panels(figure, species, daily, _time(daily)[1], "Abundance (thousands)"):
         axes.plot(_time(rows)[0], rows["abundance"] / 1000, color=BLUE, marker=_marker(rows))
     return figure
 
 
-def habitat_density(table: pd.DataFrame) -> Figure:
+def habitat_density(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     """Each species' density in each habitat through the year, as ten-day means if the run is long."""
-    figure = Figure((11, 5.6), layout="constrained")
+    figure = _sheet(species)
     span = 10 if table["day"].max() > 60 else 1
-    for axes, rows in _panels(figure, table, "Day of year", _DENSITY):
+    for axes, rows in _panels(figure, species, table, "Day of year", _DENSITY):
         for name, colour in HABITAT_COLOURS.items():
             one = rows[rows["habitat"] == name]
             means = one.groupby((one["day"] - 1) // span)[["day", "density_per_m2"]].mean()
@@ -77,11 +78,11 @@ def habitat_density(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def tidal_density(table: pd.DataFrame) -> Figure:
+def tidal_density(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     """Each species' mean density in each habitat, at each stage of the tide."""
-    figure = Figure((11, 5.6), layout="constrained")
+    figure = _sheet(species)
     tides = [tide for tide in TIDES if (table["tide"] == tide).any()]
-    for axes, rows in _panels(figure, table, "Tide", _DENSITY):
+    for axes, rows in _panels(figure, species, table, "Tide", _DENSITY):
         means = rows.pivot_table("density_per_m2", "tide", "habitat").reindex(tides)
         for place, (name, colour) in enumerate(HABITAT_COLOURS.items(), start=-2):
             if name in means:
@@ -91,11 +92,11 @@ def tidal_density(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def edge_density(table: pd.DataFrame) -> Figure:
+def edge_density(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     """Each species' density at high tide, within 20 m of the waterline."""
-    figure = Figure((11, 5.2), layout="constrained")
+    figure = _sheet(species)
     near = table[table["distance_m"].abs() <= max(20, table["distance_m"].abs().min())]
-    for axes, rows in _panels(figure, near, "Distance into the marsh (m)", _DENSITY):
+    for axes, rows in _panels(figure, species, near, "Distance into the marsh (m)", _DENSITY):
         sums = rows.assign(total=rows["density_per_m2"] * rows["high_tides"]).groupby("distance_m")
         density = sums["total"].sum() / sums["high_tides"].sum()
         width = 0.85 * 2 * np.abs(density.index).min()
@@ -105,10 +106,10 @@ def edge_density(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def lengths(table: pd.DataFrame) -> Figure:
+def lengths(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     """Each species' length distribution in each season."""
-    figure = Figure((11, 5.6), layout="constrained")
-    for axes, rows in _panels(figure, table, "Length (mm)", "Share of animals (%)"):
+    figure = _sheet(species)
+    for axes, rows in _panels(figure, species, table, "Length (mm)", "Share of animals (%)"):
         if rows.empty:
             continue
         step = max(1, round(rows["length_mm"].max() / 25))
@@ -121,23 +122,24 @@ def lengths(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def diets(table: pd.DataFrame) -> Figure:
+def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     """The share of each prey in the diet of each species and stage."""
     eaten = table.pivot_table("eaten_g", ["species", "stage"], "prey", "sum", fill_value=0)
     rows = [
-        (s, stage) for s in SPECIES for stage in ("small_juvenile", "juvenile", "adult") if (s, stage) in eaten.index
+        (s, stage) for s in species for stage in ("small_juvenile", "juvenile", "adult") if (s, stage) in eaten.index
     ]
-    shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(rows, columns=PREY, fill_value=0)
-    names = [label(f"{species}, {stage}") for species, stage in rows]
-    figure = Figure((11, 4.6), layout="constrained")
+    foods = [*POOLS, *(name for name in species if name in eaten)]
+    shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(rows, columns=foods, fill_value=0)
+    names = [label(f"{name}, {stage}") for name, stage in rows]
+    figure = Figure((11, max(2.4, 1 + 0.3 * len(rows))), layout="constrained")
     axes = figure.subplots()
-    for prey, colour in _PREY_COLOURS.items():
+    for prey, fill in zip(foods, fills(SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=False):
         axes.barh(
             names,
             shares[prey],
             left=shares.cumsum(axis=1)[prey] - shares[prey],
-            color=colour,
             label=label(prey),
+            **fill,
         )
     axes.set(xlabel="Share of diet by weight (%)", xlim=(0, 100))
     axes.invert_yaxis()
@@ -145,11 +147,19 @@ def diets(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def _panels(figure: Figure, table: pd.DataFrame, x_label: str, y_label: str) -> Iterator[tuple[Axes, pd.DataFrame]]:
+def _sheet(species: Sequence[str]) -> Figure:
+    """A figure with room for a panel for each species, three to a row."""
+    return Figure((11, 0.8 + 2.4 * ceil(len(species) / 3)), layout="constrained")
+
+
+def _panels(
+    figure: Figure, species: Sequence[str], table: pd.DataFrame, x_label: str, y_label: str
+) -> Iterator[tuple[Axes, pd.DataFrame]]:
     """A panel for each species, with its rows. Each starts from zero once it has been drawn."""
-    for species, axes in zip(SPECIES, figure.subplots(2, 3).flat, strict=True):
-        yield axes, table[table["species"] == species]
-        axes.set(title=label(species), ylim=(0, 1.04 * axes.get_ylim()[1]))
+    for place, name in enumerate(species, start=1):
+        axes = figure.add_subplot(ceil(len(species) / 3), min(len(species), 3), place)
+        yield axes, table[table["species"] == name]
+        axes.set(title=label(name), ylim=(0, 1.04 * axes.get_ylim()[1]))
         axes.spines[["top", "right"]].set_visible(False)
     figure.supxlabel(x_label, fontsize="medium")
     figure.supylabel(y_label, fontsize="medium")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from apps.formatting import number
 from fishcore.files.runs import Run
 from fishcore.palette import label
-from fishcore.parameters import Catalogue
+from fishcore.parameters import Catalogue, flatten, schedule_of
 
 __all__: list[str] = []
 
@@ -35,11 +35,19 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
 
 def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
     """A report's last section: the parameters that were changed, the files that were read, and the versions."""
-    defaults, record = catalogue.resolve().flat(), run.record
-    values = {key: tuple(value) if isinstance(value, list) else value for key, value in record["parameters"].items()}
-    rows = [(key, f"{value} (default {defaults[key]})") for key, value in values.items() if value != defaults[key]]
+    record = run.record
+    defaults, values = catalogue.defaults(record["parameters"]), flatten(record["parameters"])
+    planned = schedule_of(values.pop("changes", ()))
+    rows = [
+        (key, f"{value}" + f" (default {defaults.get(key)})" * (key in defaults))
+        for key, value in values.items()
+        if value != defaults.get(key)
+    ]
+    rows += [(key, f"{value} from {change.moment}") for change in planned for key, value in change.values.items()]
     rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
     rows.append(("Rules", f"version {record.get('rules_version', 1)}"))
+    if own := record.get("rules"):
+        rows.append(("Rules replaced", f"{', '.join(own['names'])}; the code is in run.json and inputs/rules.py"))
     rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
     table = pd.DataFrame(rows, columns=["Setting", "Value"])
     return Section("How this run was made", "run.json holds every parameter.", table)

@@ -8,18 +8,20 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.reports.drawing import legend
-from apps.studies.lake import matrix_changes
 from apps.studies.lake_fits import fit_both
+from apps.web.configs import STARTS, parameters_of, species_of
 from apps.web.worker import STARTING, Steps, View, picture
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, GREY, RED, label
 from lake_abm import SPECIES, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
-from matrix_models import DensityModel, Projection, read_observations
+from matrix_models import DensityModel, Projection, fit_model, read_observations
 
 __all__: list[str] = []
 
 YEARS, _REPLICATES, _YEARS_PER_FRAME = 60, 200, 10
+FISHING = "fishing.survival_multiplier"
+CONTROLLED = (FISHING, "*.egg.survival_multiplier", "*.adult.survival_multiplier")
 
 
 class Lake:
@@ -35,17 +37,37 @@ class Lake:
             yield {"busy": STARTING}
             baseline = yield from _run({}, None)
             yield {"busy": "Fitting a matrix model to the baseline."}
-            self._fitted = baseline, fit_both(read_observations(baseline), "age", "papers").model
+            self._fitted = baseline, _fit(baseline)
         baseline, matrix = self._fitted
         changes = {key: factor for key, factor in changes.items() if factor != 1}
         self.run = (yield from _run(changes, baseline)) if changes else baseline
-        projection = matrix.project(YEARS, _REPLICATES, survival=matrix_changes(changes))
+        projection = matrix.project(YEARS, _REPLICATES, survival=_for_matrix(changes))
         figure = picture(_spawners, self.run, baseline if changes else None, projection)
         yield {"figure": figure, "means": _means(self.run, baseline, projection)}
 
 
+def fished_species() -> list[str]:
+    """Those that anglers catch."""
+    return [name for name, kind in parameters_of("lake").by_species.items() if kind.fished]
+
+
+def _for_matrix(changes: Mapping[str, float]) -> dict[str, float]:
+    """The lake's multipliers of survival, as a matrix model names them."""
+    fished = [f"{name}.age{parameters_of('lake').fishing.first_age}+" for name in fished_species()]
+    names = {key: fished if key == FISHING else [key.removesuffix(".survival_multiplier")] for key in changes}
+    return {name: changes[key] for key in changes for name in names[key]}
+
+
+def _fit(baseline: Run) -> DensityModel:
+    """The papers' matrices for the papers' species, and otherwise those that `fishsim matrix fit` gives."""
+    seen = read_observations(baseline)
+    return (
+        fit_both(seen, "age", "papers") if species_of("lake") == SPECIES else fit_model(seen, structure="age")
+    ).model
+
+
 def _run(changes: Mapping[str, float], baseline: Run | None) -> Generator[View | None, None, Run]:
-    model = LakeModel(overrides=changes, seed=1)
+    model = LakeModel(overrides={**STARTS["lake"], **changes}, seed=1)
     draw = partial(picture, _spawners, baseline=baseline, projection=None)
     for year in range(1, YEARS + 1):
         for _ in range(365):
@@ -63,7 +85,8 @@ def _series(run: Run, species: str) -> pd.Series:
 
 def _spawners(run: Run, baseline: Run | None, projection: Projection | None) -> Figure:
     figure = Figure((11, 5.4), layout="constrained")
-    for axes, species in zip(figure.subplots(2, sharex=True), SPECIES, strict=True):
+    names = species_of("lake")
+    for axes, species in zip(figure.subplots(len(names), sharex=True, squeeze=False).flat, names, strict=True):
         axes.axvspan(1, SPIN_UP_YEARS, color="#F0F0F0", label="Settling")
         if baseline:
             axes.plot(_series(baseline, species), ":", color=GREY, label="Baseline lake")
@@ -87,6 +110,6 @@ def _means(run: Run, baseline: Run, projection: Projection) -> pd.DataFrame:
             *(f"{_series(one, species).iloc[SPIN_UP_YEARS:].mean():,.1f}" for one in (baseline, run)),
             f"{projection.values[f'{species}.spawners'][SPIN_UP_YEARS:].mean():,.1f}",
         )
-        for species in SPECIES
+        for species in species_of("lake")
     ]
     return pd.DataFrame(rows, columns=["", "Baseline", "Your lake", "Matrix"])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from apps.formatting import number
 from apps.reports.marsh_map import draw_map, moment
+from apps.web.configs import STARTS
 from apps.web.marsh_plots import live_plots
 from apps.web.worker import STARTING, Steps, View, picture
 from fishcore.engine.agents import Position
@@ -21,6 +22,14 @@ __all__: list[str] = []
 
 LAST_HOUR = 365 * 24 - 1
 TREATMENT, BASELINE = "Your marsh", "Baseline"
+CONTROLLED = (
+    "map.width",
+    "map.height",
+    "map.marsh_loss",
+    "oxygen.stress_mg_l",
+    "tide.sea_level_m",
+    "movement.avoidance",
+)
 _FRAME_S, _JUMP_FRAME_S = 0.25, 2.0
 
 
@@ -100,7 +109,7 @@ class Marsh:
         }
 
     def _make(self, treatment: Mapping[str, Any], side_cells: int, seed: int, compare: bool) -> None:
-        size = {"map.width": side_cells, "map.height": side_cells}
+        size = {**STARTS["marsh"], "map.width": side_cells, "map.height": side_cells}
         models = {TREATMENT: MarshModel(overrides={**size, **treatment}, seed=seed)}
         if compare:
             models[BASELINE] = MarshModel(overrides=size, seed=seed)

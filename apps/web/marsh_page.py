@@ -3,13 +3,14 @@
 import solara
 
 from apps.reports.marsh_map import LAYERS, cell_at
+from apps.web.configs import species_of
 from apps.web.download import archive
 from apps.web.marsh import LAST_HOUR, TREATMENT, Marsh, hours_at
 from apps.web.widgets import Choice, Dial, Dials, Download, Picture, Status, Table, use_worker
 from apps.web.worker import Submit, View
 from fishcore.errors import InputError
 from fishcore.palette import label
-from marsh_abm import CATALOGUE, SPECIES
+from marsh_abm import CATALOGUE
 
 __all__: list[str] = []
 
@@ -38,7 +39,8 @@ def MarshPage() -> None:
     seed, set_seed = solara.use_state({"seed": 1})
     side, set_side = solara.use_state(50)
     compare, set_compare = solara.use_state(False)
-    species, set_species = solara.use_state(SPECIES[0])
+    names = solara.use_memo(lambda: species_of("marsh"), [])
+    species, set_species = solara.use_state(names[0])
     layer, set_layer = solara.use_state(LAYERS[0])
     cell, set_cell = solara.use_state((25, 25))
 
@@ -67,7 +69,7 @@ def MarshPage() -> None:
                 solara.Text("An unchanged marsh, with the same weather.", classes=["help"])
             Dials(_SEED, seed, set_seed)
             Choice("Area", _SIDES, side, set_side, "The paper has 4 hectares. One is quicker.")
-            Choice("Species", {label(name): name for name in SPECIES}, species, set_species)
+            Choice("Species", {label(name): name for name in names}, species, set_species)
             Choice(
                 "Map layer",
                 {label(name): name for name in LAYERS},

@@ -1,1 +1,8 @@
 """Equations that more than one model uses."""
+
+from fishcore.biology import bioenergetics, feeding, weather
+from fishcore.engine.sealing import seal
+
+__all__ = ["bioenergetics", "feeding", "weather"]
+
+seal([__name__], [weather.seasonal_temperature_c])

@@ -6,6 +6,7 @@ user code next looks at them, so a run that never looks does not pay for them.
 
 import secrets
 from collections.abc import Callable
+from copy import copy
 from numbers import Integral
 from typing import Any, Generic, TypeVar
 
@@ -14,13 +15,16 @@ import numpy as np
 from mesa.agent import AgentSet
 from mesa.space import MultiGrid
 
+from fishcore.engine.compiled import Array
 from fishcore.engine.population import Lattice, Population
+from fishcore.engine.tracks import Tracks
 from fishcore.errors import InputError
 
 __all__ = ["Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed"]
 
 Position = tuple[int, int]
 _T = TypeVar("_T")
+_BUILT_IN = ("model", "unique_id", "_population", "_id")  # any other attribute of an agent is the user's
 
 
 class Column(Generic[_T]):
@@ -51,8 +55,15 @@ class Column(Generic[_T]):
 class ColumnAgent(mesa.Agent):
     """One row of a population, standing for `worth` identical animals. Only its model creates one."""
 
-    def __init__(self, model: "ColumnModel", population: Population[Any], member_id: int) -> None:
+    def __init__(self, model: "ColumnModel", population: Population[Any] | None = None, member_id: int = -1) -> None:
+        if not isinstance(population, Population):
+            raise InputError(
+                f"Only the model makes a {type(self).__name__}. To have fish of your own class, give the model "
+                "fish_class. To stock animals, raise one's worth."
+            )
         self._population, self._id = population, member_id
+        if population in model._mirrors:
+            model._mirrors[population][1][member_id] = self
         super().__init__(model)
 
     @property
@@ -172,6 +183,12 @@ class _SyncedGrid(MultiGrid):
         self._empties_built = False
 
 
+def _copies(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Two agents never share a list or the like, though they may both refer to some other object."""
+    kinds = list | dict | set | np.ndarray
+    return {name: copy(value) if isinstance(value, kinds) else value for name, value in attributes.items()}
+
+
 def choose_seed(seed: int | None, rng: int | None) -> int:
     """The seed that was given under either name, or a new one."""
     if seed is not None and rng is not None:
@@ -198,7 +215,7 @@ class ColumnModel(mesa.Model):
         self._mirrors: dict[Population[Any], tuple[type[ColumnAgent], dict[int, ColumnAgent]]] = {}
         self._guests: dict[mesa.Agent, None] = {}
         self._off_grid: dict[ColumnAgent, None] = {}
-        self._grid_view = _SyncedGrid(self)
+        self._grid_view, self._tracks = _SyncedGrid(self), Tracks()
 
     @property
     def grid(self) -> MultiGrid:
@@ -233,13 +250,13 @@ class ColumnModel(mesa.Model):
         for agent in list(self.agents):
             agent.remove()
 
-    def _stream(self, number: int) -> np.random.Generator:
+    def _stream(self, number: int, seed: int | None = None) -> np.random.Generator:
         """A random stream that is independent of the others, and of `self.rng`, which is the user's."""
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))
+        return np.random.default_rng(np.random.SeedSequence(self.seed if seed is None else seed, spawn_key=(number,)))
 
     def _mirror(self, population: Population[Any], agent_type: type[ColumnAgent]) -> None:
         """Show a population's rows as agents of this class."""
-        self._mirrors[population] = agent_type, {}
+        self._mirrors[population], population.on_succession = (agent_type, {}), self._succeed
         self._agents_by_type.setdefault(agent_type, AgentSet([], random=self.random))
         self._stale = True
 
@@ -247,11 +264,40 @@ class ColumnModel(mesa.Model):
         return not self._grid_view.out_of_bounds(position)
 
     def _step_guests(self) -> None:
-        """Step the user's agents once each, in random order."""
-        for agent in self.random.sample(list(self._guests), len(self._guests)):
-            if agent in self._guests:
+        """Step the user's agents, and any of ours that she has given a step, once each and in random order."""
+        actors = list(self._guests)
+        for agent_type, agents in self._mirrors.values():
+            if (steps := agent_type.step is not mesa.Agent.step) or agent_type.__init__ is not ColumnAgent.__init__:
+                self._sync()
+                actors += agents.values() if steps else ()
+        for agent in self.random.sample(actors, len(actors)):
+            if agent.worth > 0 if isinstance(agent, ColumnAgent) else agent in self._guests:
                 agent.step()
         self._kill_off_grid()
+
+    def _succeed(self, population: Population[Any], ids: Array, successors: Array, event: str) -> None:
+        """Carry agents, their attributes and their tracks through a split, a merger or a regrouping.
+
+        An agent whose row is gone lives on as its successor, unless that has an agent already. A successor gets copies
+        of the user's attributes that it lacks, or of all of them if it is new.
+        """
+        agent_type, agents = self._mirrors[population]
+        if not agents:
+            return
+        known, followed = dict(agents), self._tracks.followed()
+        for old, new in zip(ids.tolist(), successors.tolist(), strict=True):
+            if (agent := known.get(old)) is None:
+                continue
+            own = {name: value for name, value in vars(agent).items() if name not in _BUILT_IN}
+            is_gone = agent.worth == 0
+            if new in agents:
+                agents[new].__dict__.update(_copies(own) | agents[new].__dict__)
+            elif is_gone:
+                agents[new], agent._id = agents.pop(old), new
+            elif own:
+                agent_type(self, population, new).__dict__.update(_copies(own))
+            for one in followed & {agent, agents.get(new)}:
+                self._tracks.pass_on(one, agents[new] if is_gone else one, event)
 
     def _kill_off_grid(self) -> None:
         """An animal that user code took off the grid, and did not put back before time moves on, is dead."""
@@ -275,7 +321,7 @@ class ColumnModel(mesa.Model):
             for member_id in agents.keys() - living:
                 self._retire(agents[member_id])
             for member_id in sorted(living - agents.keys()):
-                agents[member_id] = agent_type(self, population, member_id)
+                agent_type(self, population, member_id)
             x, y = self._lattice.position(population.columns.cell[alive])
             placed += zip(map(agents.__getitem__, ids), x.tolist(), y.tolist(), strict=True)
         self._grid_view.refill(placed)

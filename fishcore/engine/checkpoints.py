@@ -17,7 +17,7 @@ import numpy as np
 from fishcore.engine.state import State
 from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.files.recipe import COPIES, Recipe
-from fishcore.files.runs import read_record
+from fishcore.files.runs import RULES_COPY, Run, read_record
 from fishcore.files.writing import CHECKPOINT, DRAFTS, whole_file, write_text
 
 __all__ = ["Checkpoint"]
@@ -53,6 +53,7 @@ class Checkpoint:
         if model is not None:
             checkpoint.save(model)
         write_text(folder / CHECKPOINT, json.dumps(checkpoint.plan, indent=2) + "\n")
+        Run({}, plan).keep_rules(folder)
         if "inputs" in plan:
             checkpoint.recipe.keep_copies()
         return checkpoint
@@ -69,13 +70,23 @@ class Checkpoint:
         """The run's settings."""
         return Recipe.of(self.plan, self.folder / CHECKPOINT)
 
-    def model(self, model_class: Any) -> Any:
-        """The model, as it was when it was last saved."""
+    def model(self, model_class: Any, rules: Any = None) -> Any:
+        """The model, as it was when it was last saved. If it had a user's `rules`, she must give them again."""
         recipe = self.recipe
+        recipe.require_rules(rules)
         recipe.warn_of_versions()
         if self.plan.get("on_day"):
             warnings.warn("The run was started with an on_day, which is no longer called.", InputWarning, stacklevel=3)
-        options = recipe.options(model_class) | recipe.files(model_class)
+        options: dict[str, Any] = recipe.options(model_class) | recipe.files(model_class)
+        if rules is not None:
+            if not recipe.rules:
+                raise InputError(f"The run in {self.folder} began with the model's own rules. Leave out --rules.")
+            options["rules"] = model_class.rulebook.choose(rules)
+            if options["rules"].source != recipe.rules.source:
+                raise InputError(
+                    f"These rules are not those with which the run began, which are in {self.folder / RULES_COPY}. "
+                    "Give those, or start a new run."
+                )
         parameters = model_class.catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
         model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
         if recipe.inputs:

@@ -20,12 +20,25 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def compiled(function: _Function) -> _Function:
-    """Compile with Numba and cache on disk. No fast-math, so that a seed repeats to the last bit."""
-    _forget_stale_code(Path(inspect.getfile(function)).parent)
-    try:
-        return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # no folder can hold the cache
-        return cast(_Function, numba.njit(error_model="numpy")(function))
+    """Compile with Numba and cache on disk. No fast-math, so that a seed repeats to the last bit.
+
+    Numba checks only the file that defines a loop, so an edited rule in another file would go unused. The cache's
+    files are therefore named after a digest of all the source, wherever they are kept.
+    """
+    name, edition = function.__qualname__, _digest(Path(inspect.getfile(function)).parent)
+    result = compiled_afresh(function)
+    if result is not function:  # as it is under NUMBA_DISABLE_JIT
+        function.__qualname__ = f"{name}.{edition}"
+        with suppress(RuntimeError):  # no folder can hold the cache
+            result.enable_caching()
+            _forget_other_editions(Path(result.stats.cache_path), edition)
+        function.__qualname__ = name
+    return cast(_Function, result)
+
+
+def compiled_afresh(function: Callable[..., Any]) -> Any:
+    """The same without the cache, which nothing of a user's may enter."""
+    return numba.njit(error_model="numpy")(function)
 
 
 def records(rows: Sequence[Mapping[str, Any]]) -> Records:
@@ -36,17 +49,16 @@ def records(rows: Sequence[Mapping[str, Any]]) -> Records:
 
 
 @cache
-def _forget_stale_code(package: Path) -> None:
-    """Empty a package's cache when any of its source, or fishcore's, has changed.
+def _digest(package: Path) -> str:
+    """Changes with a package's source, or with the parts of fishcore that hold compiled code."""
+    shared = Path(__file__).parents[1]
+    sources = sorted({*package.glob("*.py"), *shared.glob("engine/*.py"), *shared.glob("biology/*.py")})
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
 
-    Numba checks only the file that defines a loop, so an edited rule in another file would go unused.
-    """
-    sources = sorted({*package.glob("*.py"), *Path(__file__).parents[1].rglob("*.py")})
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
-    stamp = package / "__pycache__" / "compiled.sha256"
-    with suppress(OSError):
-        if not stamp.exists() or stamp.read_text() != digest:
-            stamp.parent.mkdir(exist_ok=True)
-            for cached in stamp.parent.glob("*.nb[ci]"):
-                cached.unlink(missing_ok=True)
-            stamp.write_text(digest)
+
+@cache
+def _forget_other_editions(folder: Path, edition: str) -> None:
+    for cached in folder.glob("*.nb[ci]"):
+        if edition not in cached.name:
+            with suppress(OSError):
+                cached.unlink()

@@ -1,46 +1,104 @@
 """What the individual-based models share: a step is a day, and a run gives tables."""
 
+import warnings
 from collections.abc import Callable, Mapping
+from copy import deepcopy
+from numbers import Integral
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 import mesa
 
-from fishcore.engine.agents import ColumnModel
+from fishcore.engine.agents import ColumnAgent, ColumnModel
 from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.engine.checkpoints import Checkpoint
+from fishcore.engine.collector import Collected
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.population import Lattice
-from fishcore.engine.state import Stateful
+from fishcore.engine.rulebook import Rulebook, Rules
+from fishcore.engine.sealing import check_seals
+from fishcore.engine.state import State, Stateful
+from fishcore.engine.subclasses import Original
 from fishcore.engine.tables import Tables
-from fishcore.errors import ExplosionError, InputError
+from fishcore.errors import ExplosionError, InputError, InputWarning
 from fishcore.files.runs import Run, package_versions
-from fishcore.parameters import Catalogue, Parameters
+from fishcore.parameters import (
+    Catalogue,
+    Change,
+    ModelParameters,
+    Moment,
+    flatten,
+    schedule_of,
+    with_keywords,
+)
 
 __all__ = ["DailyModel"]
 
 MOST_YEARS = 2000
 _MOST_WORTH, _MOST_WEIGHT_G, _MOST_LENGTH_MM = 1e20, 1e7, 1e4
-_P = TypeVar("_P", bound=Parameters)
+_P = TypeVar("_P", bound=ModelParameters)
 
 
-class DailyModel(ColumnModel, Stateful, Generic[_P]):
-    """A subclass sets the attributes below, and gives `step` and an environment."""
+class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
+    """A subclass sets the attributes below, and gives `step`, an environment, and the methods at the end.
+
+    Its constructor calls `_choose`, then this one, then an `_assemble` of its own, and last `_begin`. Only the methods
+    that it calls follow a user's rules, since `_choose` changes the model's class to one that does.
+    """
 
     _system: ClassVar[str]
     catalogue: ClassVar[Catalogue[Any]]
+    rulebook: ClassVar[Rulebook]
+    fish_class: type[ColumnAgent]
     _usual_years: ClassVar[int]
+    _conditions: ClassVar[Mapping[str, str]]  # the attributes that only report, and the rules or keys behind each
+    _original: ClassVar[Original]
     _environment: Calendar
     _inputs: dict[str, dict[str, str]]
     _community: Any  # has `fish`, a population
     _recorder: Tables
-    _users_collector: mesa.DataCollector | None = None
     _changing: ClassVar[tuple[str, ...]] = ("_weather_dice", "_dice", "_environment", "_community", "_recorder")
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "rulebook" in vars(cls):
+            cls.rulebook.seal()
+            cls._original = Original(cls, cls.fish_class, cls._conditions)
 
     def __init__(self, lattice: Lattice, parameters: _P, scenario: str, seed: int | None, rng: int | None) -> None:
         super().__init__(lattice, seed, rng)
-        self._parameters, self._scenario_name = parameters, scenario
+        self._parameters = self._starting_parameters = parameters
+        self._scenario_name, self._reseeded = scenario, list[dict[str, int]]()
+        self._made_changes, self._due_changes = list[Change](), schedule_of(parameters.changes or ())
         self._weather_dice, self._dice = self._stream(0), self._stream(1)  # so that scenarios share their weather
+
+    def _choose(
+        self,
+        parameters: _P | None,
+        scenario: str,
+        overrides: Mapping[str, Any] | None,
+        values: Mapping[str, Any],
+        rules: Rules,
+        fish_class: type | None,
+    ) -> _P:
+        """Take up a user's rules and class of fish, and return her parameters."""
+        check_seals()
+        self._original.check_model(type(self))
+        self.fish_class = self._original.check_fish(fish_class or self.fish_class, self.rulebook)
+        parameters = self.catalogue.resolve(scenario, with_keywords(type(self), overrides, values), parameters)
+        self.catalogue.warn_of_absent(parameters)
+        self._own_rules, self._is_subclassed = self.rulebook.choose(rules), type(self) is not self._original.model
+        if self._own_rules.functions:
+            ruled, own = self.rulebook.apply(self._original.model, self._own_rules), type(self)
+            self.__class__ = (
+                type(own.__name__, (own, ruled), {"__module__": own.__module__}) if self._is_subclassed else ruled
+            )
+        return parameters
+
+    def _begin(self) -> None:
+        self._make_due_changes()
+        self._recorder.collect(self)
+        self._start_collecting()
 
     def run(
         self,
@@ -56,6 +114,7 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
         With `out`, the run is saved in that folder, with checkpoints on the way from which `resume` goes on.
         """
         days = self.checked_span(days, years)
+        check_seals()
         if out is None:
             return self._run_on(days, on_day)
         self._require_plain()
@@ -64,13 +123,43 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
         return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self), on_day)
 
     @classmethod
-    def resume(cls, folder: Path | str) -> Run:
-        """Finish and save the interrupted run in a folder. The result is that of a run that was never stopped."""
+    def resume(cls, folder: Path | str, *, rules: Rules = None) -> Run:
+        """Finish and save the interrupted run in a folder. The result is that of a run that was never stopped.
+
+        If it had rules of your own, give the same `rules` again. No code is ever run from the folder.
+        """
         checkpoint = Checkpoint.open(folder)
         checkpoint.recipe.require_system(cls._system)
-        model = checkpoint.model(cls)
+        model = checkpoint.model(cls, rules)
         model._require_plain()
         return model._finish(checkpoint, None)
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Give parameters new values from now on, by dotted key. The run's record keeps the change, so it repeats."""
+        if not (isinstance(values, Mapping) and values):
+            raise InputError(f"change takes a dict of values by dotted key, and not {values!r}.")
+        change = Change(self._now, flatten(values))
+        parameters = later = self.catalogue.after(self._parameters, change)
+        for planned in self._due_changes:
+            later = self.catalogue.after(later, planned)
+        self._refuse_unused(parameters)
+        self.catalogue.warn_of_absent(parameters)
+        self._due_changes.insert(0, change)
+        self._make_due_changes(parameters)
+
+    def follow(self, fish: ColumnAgent) -> int:
+        """Record a fish from now on, in the table `tracks`. Returns the number of its track."""
+        if not (isinstance(fish, self._original.fish) and fish.model is self and fish.worth > 0):
+            raise InputError(f"follow takes one living Fish of this model, and not {fish!r}.")
+        return self._tracks.begin(fish, self._clock)
+
+    def reset_rng(self, rng: Any = None) -> None:
+        """Start `model.rng` afresh as Mesa does, and with it the animals' draws and the weather yet to be drawn."""
+        super().reset_rng(rng)
+        seed = int(rng if isinstance(rng, Integral) else deepcopy(self.rng).integers(2**31))
+        for number, dice in enumerate((self._weather_dice, self._dice)):
+            dice.bit_generator.state = self._stream(number, seed).bit_generator.state
+        self._reseeded.append({**self._clock, "seed": seed})
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
@@ -84,9 +173,13 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
             **self._describe(),
             "versions": package_versions(),
             "inputs": self.inputs,
-            "parameters": self.parameters.flat(),
+            "parameters": self.starting_parameters.flat(),
+            **({"rules": self._own_rules.record()} if self._own_rules.functions else {}),
+            **({"fish_class": self.fish_class.__qualname__} if self.fish_class is not self._original.fish else {}),
+            **({"reseeded": list(self._reseeded)} if self._reseeded else {}),
         }
-        return Run({name: collector.get_table_dataframe(name) for name in collector.tables}, record)
+        tables = {name: collector.get_table_dataframe(name) for name in collector.tables}
+        return Run(tables | ({"tracks": self._tracks.table()} if self._tracks else {}), record)
 
     @property
     def days_run(self) -> int:
@@ -109,18 +202,20 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
         return self._environment.temperature_c
 
     @property
-    def datacollector(self) -> mesa.DataCollector:
-        """Holds the run folder's tables, and each species' abundance by step as a model variable."""
-        return self._users_collector or self._recorder.collector
-
-    @datacollector.setter
-    def datacollector(self, collector: mesa.DataCollector) -> None:
-        self._users_collector = collector  # `results` still has the model's own tables
+    def species(self) -> tuple[str, ...]:
+        """The names of the species that are present. A rule that is told a species gets its place among these."""
+        return self._community.species
 
     @property
     def parameters(self) -> _P:
-        """Every resolved parameter."""
+        """Every parameter, as it is now."""
         return self._parameters
+
+    @property
+    def starting_parameters(self) -> _P:
+        """The same as the run began, with every change that has been made or is planned."""
+        tables = tuple(change.table() for change in (*self._made_changes, *self._due_changes))
+        return self._starting_parameters.model_copy(update={"changes": tables or None})
 
     @property
     def inputs(self) -> dict[str, dict[str, str]]:
@@ -137,6 +232,46 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
         self._environment.require(int(total))
         return int(total)
 
+    @property
+    def _clock(self) -> dict[str, int]:
+        return {"year": self.year, "day": self.day}
+
+    @property
+    def _now(self) -> Moment:
+        return Moment(**self._clock)
+
+    def _time_has_passed(self) -> None:
+        """Call this once the clock has moved on."""
+        self._stale = True
+        if self._due_changes:
+            self._make_due_changes()
+        if self._tracks:
+            self._tracks.note(self._clock)
+
+    def _make_due_changes(self, checked: _P | None = None) -> None:
+        now, before = self._now, self._parameters
+        while self._due_changes and self._due_changes[0].moment <= now:
+            self._made_changes.append(self._due_changes.pop(0))
+            self._parameters = checked or self.catalogue.after(self._parameters, self._made_changes[-1])
+        if self._parameters is not before:
+            self._retune()
+
+    def _own_collector(self) -> mesa.DataCollector:
+        return self._recorder.collector
+
+    def _capture(self, prefix: str) -> State:
+        """With the changes, since one may have been made after the run was planned."""
+        changes = self.starting_parameters.changes
+        return super()._capture(prefix) | ({"changes": changes} if changes else {}) | {"reseeded": self._reseeded}
+
+    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+        super()._restore(prefix, state)
+        self._reseeded = list(state.get("reseeded", ()))
+        if "changes" in state:
+            self._parameters, self._made_changes = self._starting_parameters, []
+            self._due_changes = schedule_of(state["changes"])
+        self._make_due_changes()
+
     def _stop_if_exploded(self) -> None:
         """Call this after the day's growth, before numbers or sizes are used to lay out a table."""
         fish = self._community.fish.columns
@@ -144,7 +279,7 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
             raise ExplosionError(
                 f"The population exploded on day {self.day} of year {self.year}: one agent stands for "
                 f"{fish.worth[row]:.3g} animals of {fish.weight_g[row]:.3g} g and {fish.length_mm[row]:.3g} mm. "
-                "Check the parameters that you changed, and above all those of feeding, growth and fecundity."
+                "Check the parameters or rules that you changed, and above all those of feeding, growth and fecundity."
             )
 
     def _run_on(self, days: int, on_day: Callable[[], object] | None) -> Run:
@@ -154,6 +289,9 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
             self.step()
             if on_day:
                 on_day()
+        if self._due_changes:
+            message = f"The run has not reached the change on {self._due_changes[0].moment}, so that has had no effect."
+            warnings.warn(message, InputWarning, stacklevel=3)
         return self.results()
 
     def _finish(self, checkpoint: Checkpoint, on_day: Callable[[], object] | None) -> Run:
@@ -170,15 +308,24 @@ class DailyModel(ColumnModel, Stateful, Generic[_P]):
 
     def _require_plain(self) -> None:
         """Refuse to checkpoint what arrays cannot hold, since a resumed run would silently go on without it."""
-        if self._guests or self._users_collector or "_system" not in vars(type(self)) or getattr(self, "hour", 0):
+        own = self._guests or self._users_collector or self._tracks or self.fish_class is not self._original.fish
+        if own or self._is_subclassed or self._now.hour:
             raise InputError(
-                "A checkpoint cannot hold your own agents, collector or subclass, or part of a day. "
+                "A checkpoint cannot hold your own agents, collector, tracks or subclass, or part of a day. "
                 "Leave out `out`, and save the result with its `save`."
             )
         self._kill_off_grid()
 
     def _describe(self) -> Mapping[str, Any]:
         """The model's own entries in `run.json`."""
+        raise NotImplementedError
+
+    def _retune(self) -> None:
+        """Work out again all that follows from the parameters, and leave the state as it is."""
+        raise NotImplementedError
+
+    def _refuse_unused(self, parameters: _P) -> None:
+        """Refuse values that the user's files leave without effect."""
         raise NotImplementedError
 
 

@@ -1,6 +1,6 @@
 """A population as NumPy columns, one row per super-individual or cohort."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -55,6 +55,7 @@ class Population(Stateful, Generic[ColumnsT]):
     """
 
     _changing = ("columns", "_next_id")
+    on_succession: Callable[["Population[Any]", Array, Array, str], None] | None = None
 
     def __init__(self, empty: ColumnsT) -> None:
         self.columns = empty
@@ -86,6 +87,14 @@ class Population(Stateful, Generic[ColumnsT]):
         """Keep only these rows: a mask, or row numbers in their new order."""
         self.columns = self.columns._make(column[rows] for column in self.columns)
         self._rows = None
+
+    def succeed(self, ids: Array, successors: Array, event: str) -> None:
+        """Say that the animals of each id are now wholly or partly in its successor, for the sake of a user's agents.
+
+        An id's first successor is its chief one, and a successor's first id is its chief source.
+        """
+        if self.on_succession and len(ids):
+            self.on_succession(self, ids, successors, event)
 
     def row(self, member_id: int) -> int | None:
         """The row that now holds an id, or None once it has been dropped."""

@@ -9,14 +9,14 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.runs import checksum, package_versions
+from fishcore.files.runs import RULES_COPY, checksum, package_versions
 from fishcore.files.writing import DRAFTS, prepare_folder, write_bytes
 
 __all__ = ["Recipe"]
 
 COPIES = "inputs"
 _NUMERICAL = ("fishsim", "numba", "numpy", "scipy")
-_NOT_FILES = ("parameters", "scenario", "overrides", "seed", "rng", "start")
+_NOT_FILES = ("parameters", "scenario", "overrides", "seed", "rng", "start", "rules", "fish_class", "values")
 
 
 class InputFile(BaseModel):
@@ -37,6 +37,13 @@ class InputFile(BaseModel):
         return next((path for path in places if checksum(path) == self.sha256), None)
 
 
+class RecordedRules(BaseModel):
+    """The rules that a user replaced, and her code. It is only ever compared or shown."""
+
+    names: list[str]
+    source: str
+
+
 class Recipe(BaseModel):
     """A run's settings. `source` is the file that they came from."""
 
@@ -53,6 +60,9 @@ class Recipe(BaseModel):
     parameters: dict[str, Any]
     inputs: dict[str, InputFile]
     versions: dict[str, str]
+    rules: RecordedRules | None = None
+    fish_class: str | None = None
+    reseeded: list[Any] | None = None
 
     @classmethod
     def of(cls, record: Mapping[str, Any], source: Path) -> "Recipe":
@@ -67,6 +77,15 @@ class Recipe(BaseModel):
         """Refuse the record of another system."""
         if self.system != system:
             raise InputError(f"{self.source} is a run of {self.system!r}, not of {system!r}.")
+
+    def require_rules(self, given: object, hint: str = "") -> None:
+        """Refuse to go on without the rules that the run had. Code in a folder is never run unless it is named."""
+        if self.rules and given is None:
+            raise InputError(
+                f"The run in {self.source.parent} replaced the rule {' and '.join(self.rules.names)}, and fishsim "
+                f"never runs code from a folder unasked. Name the file again with --rules (rules=). A copy is in "
+                f"{self.source.parent / RULES_COPY}: read it before you use it.{hint}"
+            )
 
     def options(self, model: type) -> dict[str, int]:
         """The model's arguments other than its parameters and files."""

@@ -17,9 +17,10 @@ from fishcore.errors import InputError
 from fishcore.files.readers import read_text
 from fishcore.files.writing import CHECKPOINT, prepare_folder, read_written_table, write_table, write_text
 
-__all__ = ["RUN_FORMAT", "RUN_RECORD", "Run", "describe_input", "package_versions", "read_record"]
+__all__ = ["RUN_FORMAT", "RUN_RECORD", "Run", "checksum", "describe_input", "package_versions", "read_record"]
 
 RUN_FORMAT, RUN_RECORD = 1, "the record of a fishsim run"
+RULES_COPY = "inputs/rules.py"
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
 _version = cache(version)
 
@@ -77,10 +78,17 @@ class Run:
         (folder / "run.json").unlink(missing_ok=True)  # written last, it marks the folder as whole
         for name, table in self.tables.items():
             write_table(folder / f"{name}.csv", table)
+        self.keep_rules(folder)
         sizes = {name: (folder / f"{name}.csv").stat().st_size for name in self.tables}
         record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables), "table_bytes": sizes}
         write_text(folder / "run.json", json.dumps(record, indent=2, allow_nan=False) + "\n")
         return folder
+
+    def keep_rules(self, folder: Path) -> None:
+        """Put the source of any rules of the user's in a folder, as a file that she can name to repeat the run."""
+        if rules := self.record.get("rules"):
+            prepare_folder((folder / RULES_COPY).parent, force=True)
+            write_text(folder / RULES_COPY, rules["source"])
 
     @classmethod
     def load(cls, folder: Path | str) -> "Run":

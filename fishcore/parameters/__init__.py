@@ -1,17 +1,21 @@
 """Frozen, validated parameters, and the catalogue from which a model makes them."""
 
-from fishcore.parameters._catalogue import Catalogue, Entry, Revision
-from fishcore.parameters._keys import flatten, parse_setting
+from fishcore.parameters._catalogue import Catalogue, Entry, Revision, read_entries
+from fishcore.parameters._keys import as_toml, flatten, parse_setting, with_keywords
+from fishcore.parameters._schedule import Change, Moment, schedule_of
 from fishcore.parameters._schema import (
     Celsius,
+    CommunityParameters,
     Day,
     Energy,
     Exponent,
     Factor,
     Fraction,
+    HalfSaturation,
     Inputs,
     Length,
     LengthWeight,
+    ModelParameters,
     Multiplier,
     NonNegative,
     Number,
@@ -28,15 +32,20 @@ from fishcore.parameters._schema import (
 __all__ = [
     "Catalogue",
     "Celsius",
+    "Change",
+    "CommunityParameters",
     "Day",
     "Energy",
     "Entry",
     "Exponent",
     "Factor",
     "Fraction",
+    "HalfSaturation",
     "Inputs",
     "Length",
     "LengthWeight",
+    "ModelParameters",
+    "Moment",
     "Multiplier",
     "NonNegative",
     "Number",
@@ -48,7 +57,11 @@ __all__ = [
     "Waste",
     "Weight",
     "Wisconsin",
+    "as_toml",
     "flatten",
     "parse_setting",
+    "read_entries",
     "require",
+    "schedule_of",
+    "with_keywords",
 ]

@@ -23,7 +23,9 @@ from pydantic import ValidationError
 from fishcore.errors import InputError, InputWarning, unknown
 from fishcore.files.readers import read_toml
 from fishcore.parameters._keys import as_toml, flatten, nest
-from fishcore.parameters._schema import Parameters
+from fishcore.parameters._schedule import Change, schedule_of
+from fishcore.parameters._schema import ModelParameters, Parameters
+from fishcore.parameters._species import pattern_for, species_in, with_copies
 
 CONFIG_FORMAT = 1
 _PROVENANCES = ("published", "corrected", "borrowed", "assumed")
@@ -56,6 +58,7 @@ class Catalogue(Generic[_P]):
 
     `folder` holds `parameters.toml`, and may hold `calibrated.toml`: a config, as `fishsim calibrate`
     writes it, whose values replace the defaults. `revisions` are the changes to the model's rules, oldest first.
+    `fixed` are patterns, such as `map.*`, for the keys that cannot change during a run.
     """
 
     def __init__(
@@ -65,15 +68,18 @@ class Catalogue(Generic[_P]):
         folder: Path,
         scenarios: Mapping[str, Mapping[str, Any]],
         revisions: Sequence[Revision] = (),
+        fixed: Collection[str] = (),
     ) -> None:
         self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
-        self.uncalibrated = dict(_entries(read_toml(folder / "parameters.toml")))
+        self.uncalibrated, self.fixed = read_entries(folder), fixed
         self.entries = dict(self.uncalibrated)
         if (fitted := folder / "calibrated.toml").exists():
             for key, value in self.read_config(fitted).items():
                 start = self.entries[key]
                 source = f"{start.provenance} value {start.value}: {start.source}"
                 self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+        if issubclass(schema, ModelParameters):
+            schema.defaults = self.defaults()
 
     @property
     def rules_version(self) -> int:
@@ -100,35 +106,74 @@ class Catalogue(Generic[_P]):
             raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
         if not isinstance(overrides, Mapping | None):
             raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
-        defaults = {key: entry.value for key, entry in self.entries.items()} if base is None else base.flat()
-        values = {**defaults, **self.scenario(scenario), **self._known(overrides or {})}
-        try:
-            return self._schema.model_validate(nest(values))
-        except ValidationError as error:
-            first = error.errors()[0]
-            key = ".".join(map(str, first["loc"]))
-            if first["type"] == "value_error":
-                raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
-            problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
-            if (whole := key.rstrip("0123456789").rstrip(".")) in self.entries:
-                problem += f". The default is {as_toml(self.entries[whole].value)}"
-                key = whole
-            raise InputError(f"{key} cannot be {as_toml(values.get(key))}: {problem}.") from None
+        start, given = self.defaults() if base is None else base.flat(), flatten(overrides or {})
+        values = with_copies(start, given, self._schema) | dict(self.scenario(scenario))
+        values |= self._known(given, values)
+        schedule = schedule_of(values.pop("changes", ()))
+        parameters = changed = self._validated(
+            values | ({"changes": tuple(c.table() for c in schedule)} if schedule else {})
+        )
+        for change in schedule:
+            try:
+                changed = self.after(changed, change)
+            except InputError as error:
+                raise InputError(f"In the change on {change.moment}: {error}") from None
+        return parameters
+
+    def after(self, parameters: _P, change: Change) -> _P:
+        """The parameters that are in force after a change."""
+        values = {key: value for key, value in parameters.flat().items() if key != "changes"}
+        change.check(values, self.fixed)
+        return self._validated(values | self._known(change.values, values))
+
+    def defaults(self, values: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Every default by its key, with those of any species that these values add."""
+        own = {key: entry.value for key, entry in self.entries.items()}
+        copies = with_copies(own, values or {}, self._schema)
+        return {key: value for key, value in copies.items() if not key.endswith(".like")}
+
+    def entry(self, key: str, values: Mapping[str, Any]) -> Entry:
+        """What is known of a parameter, which may be one that only these values have."""
+        if key in self.entries:
+            return self.entries[key]
+        if pattern := pattern_for(key, values, self.entries):
+            entry = self.entries[pattern]
+            about = "K for this prey" if ".half_saturation_g." in key else entry.about
+            return replace(entry, about=about, provenance="assumed", source=f"after {pattern}")
+        about = "Changes during the run" if key == "changes" else "The species of which this one starts as a copy"
+        return Entry(None, "-", about, "assumed", "yours")
 
     def changes(self, parameters: _P) -> dict[str, Any]:
         """The values that differ from the defaults."""
-        return {key: value for key, value in parameters.flat().items() if value != self.entries[key].value}
+        defaults = self.defaults(values := parameters.flat())
+        return {key: value for key, value in values.items() if value != defaults.get(key)}
+
+    def touched(self, parameters: _P) -> list[str]:
+        """The keys whose values differ from the defaults, from the start or after a planned change."""
+        changed = self.changes(parameters)
+        return [*changed, *(key for change in schedule_of(changed.get("changes", ())) for key in change.values)]
+
+    def warn_of_absent(self, parameters: _P) -> None:
+        """Say so if parameters were changed for a species that is not there."""
+        values = parameters.flat()
+        for name in (name for name in species_in(values) if not values[f"{name}.present"]):
+            own = [key for key in self.touched(parameters) if key.startswith(f"{name}.")]
+            if idle := [key for key in own if key not in (f"{name}.present", f"{name}.like")]:
+                more = f" and {len(idle) - 1} more of its parameters have" if idle[1:] else " has"
+                warnings.warn(f"{idle[0]}{more} no effect while {name}.present is false.", InputWarning, stacklevel=4)
 
     def untreated(self, overrides: Mapping[str, Any] | None, *treatments: str) -> dict[str, Any]:
         """The overrides that differ from the defaults, for a scorecard. One that would undo a treatment is refused."""
-        changes = self.changes(self.resolve(overrides=overrides))
-        if clashes := sorted(set(treatments).union(*self.scenarios.values()) & changes.keys()):
+        changes = self.changes(parameters := self.resolve(overrides=overrides))
+        for key in (key for key in changes if key.endswith((".present", ".like"))):
+            raise InputError(f"{key} changes the species, and the scorecard is for those of the paper. Leave it out.")
+        if clashes := sorted(set(treatments).union(*self.scenarios.values()) & {*self.touched(parameters)}):
             raise InputError(f"{clashes[0]} is one of the scorecard's treatments, so validation sets it. Leave it out.")
         return changes
 
     def refuse_unused(self, parameters: _P, prefixes: tuple[str, ...], reason: str) -> None:
         """Refuse a change to a parameter that this run would ignore."""
-        for key in self.changes(parameters):
+        for key in self.touched(parameters):
             if key.startswith(prefixes):
                 raise InputError(f"{key} has no effect {reason}. Leave it out.")
 
@@ -154,7 +199,8 @@ class Catalogue(Generic[_P]):
             raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
         self._revisions_since(rules_version, path)
         try:
-            values = self._known(document)
+            given = flatten(document)
+            values = self._known(given, with_copies(self.defaults(), given, self._schema))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         return self.carry_over(values, rules_version, path, stamped=stamped)
@@ -195,12 +241,13 @@ class Catalogue(Generic[_P]):
             f'system = "{self.system}"',
             f"rules_version = {self.rules_version}",
         ]
-        group = None
+        group, context = None, self.defaults(values) | dict(values)
         for key, value in values.items():
             if (head := key.split(".")[0]) != group:
                 lines.append("")
                 group = head
-            lines.append(f"{key} = {as_toml(value)}  # {self.entries[key].about} [{self.entries[key].unit}]")
+            entry = self.entry(key, context)
+            lines.append(f"{key} = {as_toml(value)}  # {entry.about} [{entry.unit}]")
         return "\n".join(lines) + "\n"
 
     def _revisions_since(self, rules_version: Any, source: Path | str) -> Sequence[Revision]:
@@ -213,16 +260,45 @@ class Catalogue(Generic[_P]):
             )
         return self.revisions[rules_version - 1 :]
 
-    def _known(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        values = flatten(overrides)
-        for key, value in values.items():
-            if key in ("seed", "days", "years", "scenario"):
+    def _known(self, given: dict[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+        """Refuse any of the given values that has no place among these."""
+        for key, value in given.items():
+            if key in ("seed", "days", "years", "scenario", "rules"):
                 raise InputError(f"{key} is not a parameter of the model. Give it as --{key}.")
-            if key not in self.entries:
-                raise unknown("parameter", key, self.entries)
+            if key == "changes":
+                if not issubclass(self._schema, ModelParameters):
+                    raise InputError(f"The {self.system}'s parameters cannot change during a run. Leave out changes.")
+            elif key not in values and not pattern_for(key, values, self.entries):
+                name, _, rest = key.partition(".")
+                if name not in {known.partition(".")[0] for known in values} and rest != "like":
+                    others = [other for other in species_in(values) if f"{other}.{rest}" in values]
+                    advice = f' To add a species, also give {name}.like = "{others[0]}", or another.' if others else ""
+                    raise InputError(f"{unknown('parameter', key, values)}{advice}")
+                raise unknown("parameter", key, values)
             if value is None:
                 raise InputError(f"{key} cannot be None. Leave it out to keep its default.")
-        return values
+        return given
+
+    def _validated(self, values: Mapping[str, Any]) -> _P:
+        try:
+            return self._schema.model_validate(nest(values))
+        except ValidationError as error:
+            first = error.errors()[0]
+            key = ".".join(map(str, first["loc"]))
+            if first["type"] == "value_error":
+                raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
+            if first["type"] == "missing" and not isinstance(first["loc"][-1], int):
+                raise InputError(f"{key} must be given too, now that the species has that stage or trait.") from None
+            problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
+            whole = next((known for known in values if f"{key}.".startswith(f"{known}.")), key)
+            if whole in (defaults := self.defaults(values)):
+                problem += f". The default is {as_toml(defaults[whole])}"
+            raise InputError(f"{whole} cannot be {as_toml(values.get(whole))}: {problem}.") from None
+
+
+def read_entries(folder: Path) -> dict[str, Entry]:
+    """The parameters in a model's `parameters.toml`."""
+    return dict(_entries(read_toml(folder / "parameters.toml")))
 
 
 def _entries(table: Mapping[str, Any], key: str = "") -> Iterator[tuple[str, Entry]]:

@@ -40,7 +40,23 @@ def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
+def with_keywords(model: type, overrides: Any, keywords: Mapping[str, Any]) -> Any:
+    """A model's overrides, with any that were given as keywords of their own, which is how `batch_run` varies them."""
+    if not keywords or not isinstance(overrides, Mapping | None):
+        return overrides
+    values = flatten(overrides or {})
+    for key in keywords:
+        if "." not in key and key != "changes":
+            raise InputError(
+                f"{key} does not apply to {model.__name__}. Leave it out, or give a parameter's dotted key."
+            )
+        if key in values:
+            raise InputError(f"{key} is given both in overrides and by itself. Drop one.")
+    return values | flatten(keywords)
+
+
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Dotted keys as nested tables."""
     nested: dict[str, Any] = {}
     for key, value in flat.items():
         *groups, name = key.split(".")
@@ -52,4 +68,9 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def as_toml(value: Any) -> str:
-    return json.dumps(value, default=str)
+    """A value on one line of a config."""
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key} = {as_toml(inner)}" for key, inner in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(as_toml, value))}]"
+    return json.dumps(value, default=str, ensure_ascii=False)

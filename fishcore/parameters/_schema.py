@@ -1,10 +1,11 @@
 """The shapes and ranges from which a model builds its parameters."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from fishcore.parameters._keys import flatten
+from fishcore.parameters._keys import flatten, nest
 
 Number = Annotated[float, Field(ge=-1e7, le=1e7)]
 Positive = Annotated[float, Field(ge=1e-9, le=1e7)]
@@ -19,6 +20,7 @@ Weight = Annotated[float, Field(ge=1e-9, le=1e5)]  # g
 Energy = Annotated[float, Field(ge=1e-9, le=40_000)]  # J/g; no food has more than pure fat
 Celsius = Annotated[float, Field(ge=-50, le=50)]
 Day = Annotated[int, Field(ge=1, le=365)]
+HalfSaturation = Positive | Literal["none"]  # none, for prey that is not eaten
 Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
 LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]  # L = a W^b
 
@@ -31,6 +33,41 @@ class Parameters(BaseModel):
     def flat(self) -> dict[str, Any]:
         """Every value by its dotted key."""
         return flatten(self.model_dump(exclude_none=True))
+
+
+class ModelParameters(Parameters):
+    """All of an individual-based model's parameters, with any `changes` to them that are planned."""
+
+    changes: tuple[dict[str, Any], ...] | None = None
+    defaults: ClassVar[Mapping[str, Any]] = {}  # by dotted key; its catalogue sets them
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_newer_parameters(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
+        """Values that were written out by an earlier release lack the parameters that have been added since."""
+        try:
+            return validate(given)
+        except ValidationError as error:
+            missing = tuple(".".join(map(str, (*e["loc"], ""))) for e in error.errors() if e["type"] == "missing")
+            if not (added := {key: value for key, value in cls.defaults.items() if f"{key}.".startswith(missing)}):
+                raise
+            return validate(nest(flatten(given) | added))
+
+
+class CommunityParameters(ModelParameters):
+    """The same for a model of several species. Each is a further group, which has a `present`."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @property
+    def by_species(self) -> dict[str, Any]:
+        """The species that are present, by name. Their order gives each its number."""
+        return {name: kind for name, kind in (self.model_extra or {}).items() if kind.present}
+
+    @model_validator(mode="after")
+    def _has_a_species(self) -> Self:
+        require(bool(self.by_species), "At least one species must be present")
+        return self
 
 
 def require(condition: bool, problem: str) -> None:

@@ -8,8 +8,10 @@ import mesa
 import numpy as np
 
 from fishcore.engine.agents import choose_seed
+from fishcore.engine.collector import Collected
 from fishcore.errors import InputError, whole_number
 from fishcore.files.runs import Run, package_versions
+from fishcore.parameters import with_keywords
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
 
@@ -24,11 +26,11 @@ def _latest(column: str, model: "WalleyeCohortModel") -> float:
     return model._latest[column]
 
 
-class WalleyeCohortModel(mesa.Model):
+class WalleyeCohortModel(Collected, mesa.Model):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
-    `scenario` is one of Table II's `case1` to `case4`. The other arguments are those of `LakeModel`. Your own
-    agents are stepped at the start of each year.
+    `scenario` is one of Table II's `case1` to `case4`. Parameters and the seed are given as to `LakeModel`.
+    Your own agents are stepped at the start of each year.
     """
 
     catalogue = CATALOGUE
@@ -41,7 +43,9 @@ class WalleyeCohortModel(mesa.Model):
         overrides: Mapping[str, Any] | None = None,
         seed: int | None = None,
         rng: int | None = None,
+        **values: Any,
     ) -> None:
+        overrides = with_keywords(type(self), overrides, values)
         self._parameters, self._scenario_name = CATALOGUE.resolve(scenario, overrides, parameters), scenario
         self.seed = choose_seed(seed, rng)
         super().__init__(rng=self.seed)
@@ -49,10 +53,11 @@ class WalleyeCohortModel(mesa.Model):
         self._years, self._latest = 0, dict.fromkeys(_ANNUAL, np.nan)
         tables = {"annual": ["year", *_ANNUAL], "ages": ["year", "age", "abundance", "weight_g", "fecundity"]}
         reporters = {column: partial(_latest, column) for column in _ANNUAL[:4]}
-        self.datacollector = self._collector = mesa.DataCollector(model_reporters=reporters, tables=tables)
+        self._collector = mesa.DataCollector(model_reporters=reporters, tables=tables)
         for age in range(1, self._parameters.life.oldest_age + 1):
             YearClass(self, age, self._parameters.start.yearlings / 2 ** (age - 1), 100.0 * age**1.3)
         self._collector.collect(self)
+        self._start_collecting()
 
     def step(self) -> None:
         """Run one year."""
@@ -105,6 +110,9 @@ class WalleyeCohortModel(mesa.Model):
     def checked_span(self, years: int | None = None) -> int:
         """The years that `run` would last. A span that it would refuse is refused here."""
         return whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)
+
+    def _own_collector(self) -> mesa.DataCollector:
+        return self._collector
 
     def _rear(self, young: YearClass, stage: YoungStage, patchiness: float) -> float:
         """Take the year's young through a stage. Returns the food at its start."""

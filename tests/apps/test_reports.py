@@ -5,6 +5,7 @@ import pytest
 from apps.reports import marsh_figures
 from apps.reports.marsh import render_report
 from fishcore.files.runs import Run
+from marsh_abm import SPECIES
 
 
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
@@ -15,9 +16,9 @@ def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
 
 def test_the_figures_show_the_tables(year):
     daily = year.tables["daily"]
-    (line,) = marsh_figures.abundance(daily).axes[5].lines
+    (line,) = marsh_figures.abundance(daily, SPECIES).axes[5].lines
     assert 1000 * line.get_ydata() == pytest.approx(daily.query("species == 'blue_crab'")["abundance"].to_numpy())
-    bars = marsh_figures.diets(year.tables["diets"]).axes[0].containers
+    bars = marsh_figures.diets(year.tables["diets"], SPECIES).axes[0].containers
     assert sum(prey.datavalues for prey in bars) == pytest.approx(100)
 
 

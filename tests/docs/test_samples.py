@@ -17,6 +17,7 @@ from apps.studies import STUDIES
 ROOT = Path(__file__).parents[2]
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
+DRAWN = [path for path in sorted(ROOT.glob("examples/*.py")) if "plt.show()" in path.read_text("utf-8")]
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
     "run marsh": "--days 2",
     "run lake": "--years 36",
@@ -122,10 +123,11 @@ def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask, monkeypat
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize("lesson", sorted(ROOT.glob("examples/lesson*.py")), ids=lambda path: path.stem)
-def test_a_lesson_runs_and_draws(lesson, tmp_path, monkeypatch):
+@pytest.mark.parametrize("lesson", DRAWN, ids=lambda path: path.stem)
+def test_a_lesson_or_example_runs_and_draws(lesson, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     plt.close("all")
     runpy.run_path(str(lesson), run_name="__main__")
     assert plt.get_fignums()
+    assert lesson.stem.startswith("lesson") or len(lesson.read_text("utf-8").splitlines()) < 40

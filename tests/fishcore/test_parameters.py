@@ -44,7 +44,7 @@ def test_parameters_are_frozen():
         ("feeding.start_hour", 24, "feeding: start_hour must be before end_hour"),
         ("movement.reach_m", [1, 2], "movement.reach_m"),
         ("map.width", 10**6, "over the limit"),
-        ("grass_shrimp.spawning.fecundity", [1, 2], "grass_shrimp.spawning.fecundity needs 3 numbers"),
+        ("grass_shrimp.spawning.fecundity", [1, 2], "grass_shrimp.spawning: fecundity needs 3 numbers"),
         ("gulf_killifish.juvenile_survival_multiplier", 5, "gulf_killifish: .* survival over 100%"),
     ],
 )

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishcore.engine.compiled import _forget_stale_code
 from fishcore.engine.population import Lattice, Population, order_in_runs, random_order
 
 
@@ -47,15 +46,3 @@ def test_random_order_favours_no_row_over_another(order, sweep):
     turns = np.array([np.argsort(order(7, rng, sweep=sweep)) for _ in range(4000)])
     first = (turns[:, :, None] < turns[:, None, :]).mean(axis=0)
     assert first[~np.eye(7, dtype=bool)] == pytest.approx(0.5, abs=0.03)
-
-
-def test_editing_any_file_of_a_package_drops_its_compiled_code(tmp_path):
-    forget, cached = _forget_stale_code.__wrapped__, tmp_path / "__pycache__/loop.nbi"
-    (tmp_path / "rule.py").write_text("a = 1")
-    forget(tmp_path)
-    cached.touch()
-    forget(tmp_path)
-    assert cached.exists()
-    (tmp_path / "rule.py").write_text("a = 2")
-    forget(tmp_path)
-    assert not cached.exists()

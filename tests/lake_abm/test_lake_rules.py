@@ -12,10 +12,12 @@ from lake_abm.environment import logistic_growth
 from lake_abm.feeding import Meals, feed, vulnerability
 from lake_abm.growth import grow
 from lake_abm.mortality import fishing_mortality_per_y, hunger_mortality_per_d, starving_share
-from lake_abm.names import ADULT, JUVENILE, LARVA, PERCH, WALLEYE, YEARLING
+from lake_abm.names import ADULT, JUVENILE, LARVA, YEARLING
 from lake_abm.recruitment import regroup
 from lake_abm.relations import elasticities
 from lake_abm.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
+
+PERCH, WALLEYE = range(2)
 
 P = CATALOGUE.resolve()
 EMPTY = {"yellow_perch.initial_number": [0.0] * 9, "walleye.initial_number": [0.0] * 11}

@@ -16,6 +16,7 @@ from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.experiments.sweeps.executors import check_executor
 from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
 from fishcore.experiments.sweeps.store import Store
+from fishcore.files.own_rules import OwnRules
 from fishcore.files.runs import package_versions, read_record
 from fishcore.files.writing import prepare_folder, write_bytes, write_table, write_text
 from fishcore.parameters import flatten
@@ -55,6 +56,10 @@ class Experiment:
         options = {name: value for name, value in settings.items() if value is not None}
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
         shared, tables = flatten(options.pop("overrides", {})), getattr(model, "sweep_tables", ("annual",))
+
+        if rulebook := getattr(model, "rulebook", None):  # read once, here, so that workers need no file
+            options |= {"rules": rulebook.choose(options["rules"])} if "rules" in options else {}
+            treatments = _with_rules_read(treatments, rulebook.choose)
 
         def job(treatment: Mapping[str, Any]) -> Job:
             if clash := next((key for key in treatment if key in shared or key in options), None):
@@ -141,7 +146,19 @@ class Experiment:
 
 def label_of(value: Any) -> Any:
     """A varied value, as it stands in a table."""
+    if isinstance(value, OwnRules | type):
+        return value.label if isinstance(value, OwnRules) else value.__name__
     return json.dumps(value) if isinstance(value, list | tuple) else str(value) if isinstance(value, Path) else value
+
+
+def _with_rules_read(
+    treatments: Sequence[Mapping[str, Any]], choose: Callable[[Any], OwnRules]
+) -> list[Mapping[str, Any]]:
+    given = {id(treatment["rules"]): treatment["rules"] for treatment in treatments if "rules" in treatment}
+    read = {key: choose(rules) for key, rules in given.items()}
+    if len(labels := [own.label for own in read.values()]) > len(set(labels)):  # as from one function that makes rules
+        read = {key: replace(own, label=f"{k}: {own.label}") for k, (key, own) in enumerate(read.items(), start=1)}
+    return [{**one, "rules": read[id(one["rules"])]} if "rules" in one else one for one in treatments]
 
 
 def _set_aside(folder: Path, rules_version: int, model: Any) -> None:

@@ -13,6 +13,7 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.experiment import Experiment, Progress, check_size, folder_or_scratch
 from fishcore.experiments.sweeps.store import Store
+from fishcore.files.own_rules import NO_RULES
 from fishcore.files.writing import as_csv, read_written_table, write_text
 from fishcore.parameters import flatten
 
@@ -36,14 +37,14 @@ def sweep(
 
     Args:
         model: A model's class, such as `LakeModel`.
-        vary: A list of values for each dotted key, for `scenario`, or for one of the model's files, such as `flow`.
+        vary: A list of values for each dotted key, for `scenario` or `rules`, or for a file such as `flow`.
         replicates: Every treatment is run on the same seeds, which count up from `seed`.
         out: A folder in which each run is saved as it ends. The same call then does only what is missing.
         workers: Local processes, by default one per core. With more than one, a script needs a `__main__` guard.
         scheduler: The address of a Dask scheduler, to use in their place.
         force: Replace the tables of a different sweep in `out`.
         on_run: Called after each run, with the total number.
-        settings: What the runs share: `scenario`, `overrides`, `days` or `years`, and any files.
+        settings: What the runs share: `scenario`, `overrides`, `rules`, `days` or `years`, and any files.
 
     A run that fails is left out with a warning, and is listed in `failures.csv`.
     """
@@ -64,7 +65,7 @@ def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, 
     for key, values in vary.items():
         if isinstance(values, str | Mapping) or not np.iterable(values):
             raise InputError(f"Give {key} a list of values to vary over, not {values!r}.")
-        levels[key] = [flatten({key: value}).get(key) for value in values]
+        levels[key] = [(value or NO_RULES) if key == "rules" else flatten({key: value}).get(key) for value in values]
         if None in levels[key]:
             raise InputError(
                 f"Each value of {key} must be a number, a word or a list. Name a parameter by its dotted key."

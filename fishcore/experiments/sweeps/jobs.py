@@ -17,7 +17,7 @@ from fishcore.files.runs import Run
 
 __all__ = ["Job"]
 
-_NOT_VARIED = ("parameters", "overrides", "seed", "rng")
+_NOT_VARIED = ("parameters", "overrides", "seed", "rng", "values")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ class Job:
         model = self.build()
         span = model.checked_span(**self.span) if hasattr(model, "checked_span") else dict(self.span)
         files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
-        settings = _chosen(model.parameters.flat()) if hasattr(model, "parameters") else self.options
+        parameters = getattr(model, "starting_parameters", getattr(model, "parameters", None))
+        settings = self.options if parameters is None else _chosen(parameters.flat())
         identity = [
             version("fishsim"),
             self.model.__module__,
@@ -60,7 +61,7 @@ class Job:
         if own := {
             name: value for name, value in self.options.items() if name not in ("scenario", "overrides", *files)
         }:
-            identity.append(own)  # the further arguments of a user's subclass
+            identity.append(own)  # such as rules, or the further arguments of a user's subclass
         if self.rules_version > 1:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
         _release(model)
@@ -81,6 +82,7 @@ class Job:
         return replace(self, options={**self.options, "overrides": {**self.options["overrides"], **values}})
 
     def build(self) -> Any:
+        """The model, ready to run."""
         accepted = inspect.signature(self.model).parameters
         open_ended = any(parameter.kind is parameter.VAR_KEYWORD for parameter in accepted.values())
         for name in self.options:

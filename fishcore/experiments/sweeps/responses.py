@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
@@ -11,6 +12,7 @@ from fishcore.errors import InputError, one_of
 from fishcore.experiments.sweeps.experiment import Experiment, label_of
 from fishcore.experiments.sweeps.sensitivity import outcome
 from fishcore.experiments.sweeps.store import Store
+from fishcore.files.own_rules import NO_RULES
 from fishcore.files.runs import Run
 
 __all__ = ["Comparison", "describe_treatment", "is_treatment", "paired_responses"]
@@ -82,7 +84,7 @@ class Comparison:
                 continue
             run = store.load(job)
             first = first or run
-            rows.append(labels | {name: outcome(run, name) for name in outputs})
+            rows.append(labels | _outcomes(run, outputs))
             if "deaths" in run.tables:
                 rates.append(labels | _mortality(run))
             if len(remarks) < _MOST_REMARKS and labels["replicate"] == 1:
@@ -96,7 +98,8 @@ class Comparison:
             causes = paired_responses(pd.DataFrame(rates), varied, names, reference)
             causes[["stage", "cause"]] = causes.pop("output").str.split(expand=True)
             causes = causes[[*varied, "stage", "cause", "mean", "pairs", "difference", "low", "high"]]
-        responses = paired_responses(outcomes, varied, outputs, reference)
+        names = [name for name in outcomes if name not in (*varied, "replicate", "seed")]
+        responses = paired_responses(outcomes, varied, names, reference)
         return cls(reference, outcomes, responses, causes, first, list(remarks))
 
 
@@ -105,13 +108,18 @@ def describe_treatment(labels: Any, varied: Sequence[str]) -> str:
     return ", ".join(f"{key} = {labels[key]}" for key in varied)
 
 
+def _outcomes(run: Run, outputs: Sequence[str]) -> dict[str, float]:
+    """A `*` stands for each species. One that this run lacks has no outcome."""
+    species = list(run.tables["annual"].get("species", pd.Series()).unique())
+    names = [output.replace("*", name) for output in outputs for name in (species if "*" in output else [""])]
+    return {name: outcome(run, name) if name.rpartition(".")[0] in ("", *species) else np.nan for name in names}
+
+
 def _reference(done: pd.DataFrame, experiment: Experiment) -> dict[str, Any]:
     """The first of the treatments that have most of their values at the model's defaults."""
     usual = {}
     if catalogue := getattr(experiment.treatments[0][1].model, "catalogue", None):
-        usual = {key: entry.value for key, entry in catalogue.entries.items()} | {
-            "scenario": catalogue.default_scenario
-        }
+        usual = catalogue.defaults() | {"scenario": catalogue.default_scenario, "rules": NO_RULES}
     treatments = done.drop_duplicates().to_dict("records") or [{}]
     return max(treatments, key=lambda levels: sum(label_of(usual.get(key)) == levels[key] for key in levels))
 

@@ -128,7 +128,7 @@ def test_pause_stops_a_long_jump_and_a_bad_date_gets_a_message(visit):
 @pytest.mark.parametrize(
     ("menu", "dial", "figure"),
     [
-        ("Lake", "Fished walleye", "Perch and walleye through time"),
+        ("Lake", "Fished walleye", "Spawners through time"),
         ("River", "Summer warming", "Fish along the reach"),
         ("Cycles and lags", "Survival of young shad", "The cycle of the shad"),
         ("Cycles and lags", "Age at maturity", "The lags of the walleye"),

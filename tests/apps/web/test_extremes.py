@@ -47,7 +47,7 @@ def test_the_marsh():
 
 def test_the_lake():
     session = lake.Lake()
-    for changes in ends(page("lake").DIALS):
+    for changes in ends(page("lake").dials()):
         assert len(last_view(session.show(changes))["means"]) == 2
 
 

@@ -1,0 +1,240 @@
+"""A user's own rules, set loose from her script, so that they can be recorded and sent to other processes."""
+
+import ast
+import dis
+import hashlib
+import inspect
+import linecache
+import sys
+import sysconfig
+import textwrap
+import traceback
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from fishcore.errors import InputError, unknown
+from fishcore.files.readers import read_text
+
+__all__ = ["NO_RULES", "OwnRules"]
+
+NO_RULES = "none"  # in place of a file, for the model's own rules
+_OURS = ("fishcore", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
+_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_ONLY_A_RECORD = 'raise RuntimeError("these rules came from a script, and this record of them cannot be run")'
+
+
+@dataclass(frozen=True)
+class OwnRules:
+    """`functions` are by the name of the rule that each replaces.
+
+    `source` is their file, or the nearest thing to one. `digest` changes with their code and every value that they use.
+    """
+
+    functions: Mapping[str, FunctionType]
+    source: str
+    digest: str
+    label: str
+
+    @classmethod
+    def of(cls, functions: Mapping[str, Any], source: str | None = None, label: str | None = None) -> "OwnRules":
+        """Take the functions as they are now. A later change to a variable that they use does not reach them."""
+        copier, copies = _Copier(), {}
+        for name, function in functions.items():
+            if not isinstance(plain := getattr(function, "py_func", function), FunctionType):
+                raise InputError(f"The rule {name} must be a function, made by def or lambda, and not {function!r}.")
+            copies[name] = copier.function(plain, name)
+        text = copier.text()
+        label = label or ", ".join(f"{name}={function.__name__}" for name, function in copies.items()) or NO_RULES
+        digest = hashlib.sha256(repr((text, copier.contents)).encode()).hexdigest()
+        return cls(copies, text if source is None else source, digest, label)
+
+    @classmethod
+    def read(cls, path: Path | str, rules: Mapping[str, Callable[..., Any]]) -> "OwnRules":
+        """Run a file, and take each function that is named as one of these rules."""
+        if Path(path).suffix != ".py":
+            raise InputError(
+                f"Rules come as a .py file, or in Python as a dict of functions, and not as {str(path)!r}. "
+                "For batch_run, give a list of either."
+            )
+        source = read_text(path)
+        defined = _run_file(source, str(Path(path).absolute()))
+        chosen = {name: value for name, value in defined.items() if name in rules and value is not rules[name]}
+        own = cls.of(chosen, source, str(path))
+        used = {helper.__code__ for function in own.functions.values() for helper in helpers(function)}
+        for name, value in defined.items():
+            function = getattr(value, "py_func", value)
+            if getattr(function, "__globals__", None) is defined and function.__code__ not in used and name[0] != "_":
+                raise InputError(f"{path}: {unknown('rule', name, rules)} No rule uses it as a helper either.")
+        if not chosen:
+            raise InputError(f"{path} has no function that is named as a rule. `fishsim rules` lists the names.")
+        return own
+
+    def record(self) -> dict[str, Any]:
+        """Their entry in `run.json`."""
+        return {"names": list(self.functions), "source": self.source}
+
+    def __str__(self) -> str:
+        return self.digest
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpack, (cloudpickle.dumps(dict(self.functions)), self.source, self.digest, self.label)
+
+
+def _unpack(functions: bytes, source: str, digest: str, label: str) -> OwnRules:
+    return OwnRules(cloudpickle.loads(functions), source, digest, label)
+
+
+def _run_file(source: str, filename: str) -> dict[str, Any]:
+    linecache.checkcache(filename)
+    defined: dict[str, Any] = {"__name__": Path(filename).stem, "__file__": filename}
+    sys.path.insert(0, folder := str(Path(filename).parent))  # as for a script, so that it can import its neighbours
+    try:
+        exec(compile(source, filename, "exec"), defined)
+    except Exception as error:
+        raise InputError(f"The rules cannot be loaded. {describe_failure(error, [filename])}") from None
+    finally:
+        sys.path.remove(folder)
+    return defined
+
+
+def describe_failure(error: Exception, filenames: Collection[str]) -> str:
+    """A sentence on an error in a user's code, with the last of her lines that it passed through."""
+    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
+    places += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
+    where = next((f"{name}, line {line}: " for name, line in reversed(places) if name in filenames), "")
+    return f"{where}{type(error).__name__}: {getattr(error, 'msg', None) or error}".rstrip(".") + "."
+
+
+def nested_code(code: CodeType) -> Iterator[CodeType]:
+    """Some code, and that of each function or comprehension within it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_code(constant)
+
+
+def names_in(code: CodeType) -> list[str]:
+    """The global names and the attributes that some code mentions."""
+    return sorted({name for part in nested_code(code) for name in part.co_names})
+
+
+def is_copy(value: Any) -> bool:
+    """Whether this is one of the functions or modules that were copied from a user's."""
+    return isinstance(value, FunctionType | ModuleType) and getattr(value, "_is_users", False)
+
+
+def helpers(value: Any, seen: set[int] | None = None) -> Iterator[FunctionType]:
+    """A copied function, and each of the user's that it calls."""
+    seen = set() if seen is None else seen
+    if is_copy(value) and id(value) not in seen:
+        seen.add(id(value))
+        if isinstance(value, FunctionType):
+            yield value
+            within = [*value.__globals__.values(), *(cell.cell_contents for cell in value.__closure__ or ())]
+        else:
+            within = list(vars(value).values())
+        for inner in within:
+            yield from helpers(inner, seen)
+
+
+class _Copier:
+    """Copies functions with only the values that they use, and writes down what it copies."""
+
+    def __init__(self) -> None:
+        self.contents: list[Any] = []
+        self._copies: dict[FunctionType, FunctionType] = {}
+        self._lines: dict[str, str] = {}  # by name, the code that defines it
+        self._runs = True
+
+    def text(self) -> str:
+        lines = sorted(self._lines.values(), key=lambda line: not line.startswith(("import ", "from ")))
+        return "\n\n".join([_ONLY_A_RECORD] * (not self._runs) + lines) + "\n"
+
+    def function(self, function: FunctionType, name: str) -> FunctionType:
+        code = function.__code__
+        if function not in self._copies:
+            cells = tuple(CellType() for _ in code.co_freevars)
+            copy = FunctionType(code, {"__name__": "own rules"}, function.__name__, function.__defaults__, cells)
+            copy.__kwdefaults__, vars(copy)["_is_users"], self._copies[function] = function.__kwdefaults__, True, copy
+            steps = (step for part in nested_code(code) for step in dis.get_instructions(part))
+            for used in sorted(
+                {step.argval for step in steps if step.opname == "LOAD_GLOBAL"} & {*function.__globals__}
+            ):
+                copy.__globals__[used] = self._value(used, function.__globals__[used], function)
+            for used, cell, given in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):
+                cell.cell_contents = self._value(used, given.cell_contents, function)
+            self.contents.append(function.__defaults__)
+            for part in nested_code(code):
+                self.contents += [part.co_code, part.co_names, [c for c in part.co_consts if type(c) is not CodeType]]
+        source = _source_of(function)
+        self._runs &= source is not None and not function.__defaults__
+        if source and source.startswith("def "):
+            self._write(function.__name__, source)
+            source = function.__name__
+        if source != name:
+            self._write(name, f"{name} = {source or '...  # Python had not kept its source'}")
+        return self._copies[function]
+
+    def _value(self, name: str, value: Any, user: FunctionType) -> Any:
+        plain = getattr(value, "py_func", value)
+        if isinstance(plain, FunctionType) and _is_users(plain.__module__, plain.__code__.co_filename, user):
+            return self.function(plain, name)
+        if isinstance(value, ModuleType) and _is_users(value.__name__, getattr(value, "__file__", None), user):
+            self._runs, copy = False, ModuleType(f"her {value.__name__}")
+            used = [inner for inner in names_in(user.__code__) if inner in vars(value)]
+            vars(copy).update({inner: self._value(inner, vars(value)[inner], user) for inner in used}, _is_users=True)
+            return copy
+        if isinstance(value, ModuleType):
+            self._write(name, f"import {value.__name__}" + f" as {name}" * (name != value.__name__))
+        elif callable(value) and (module := getattr(value, "__module__", None)) and hasattr(value, "__name__"):
+            self._write(name, f"from {module} import {value.__name__}" + f" as {name}" * (name != value.__name__))
+        elif isinstance(value, np.ndarray):
+            self._write("numpy", "import numpy")
+            self._write(name, f"{name} = numpy.array({value.tolist()})")
+            return value.copy()
+        else:
+            self._write(name, f"{name} = {value.item() if isinstance(value, np.generic) else value!r}")
+        return value
+
+    def _write(self, name: str, line: str) -> None:
+        if self._lines.setdefault(name, line) != line:  # one name has two meanings
+            self._runs, self._lines[line] = False, line
+
+
+def _is_users(module: str | None, filename: str | None, user: FunctionType) -> bool:
+    """Whether code is hers, and not a library's."""
+    if filename is None or str(module).split(".")[0] in _OURS:
+        return False
+    return filename == user.__code__.co_filename or not filename.startswith((*_INSTALLED, "<frozen"))
+
+
+def _source_of(function: FunctionType) -> str | None:
+    """Its definition, without decorators."""
+    code = function.__code__
+    try:
+        text = "".join(inspect.findsource(code)[0])
+        nodes = list(ast.walk(ast.parse(text)))
+    except (OSError, SyntaxError):
+        return None
+    if function.__name__ != "<lambda>":
+        for node in nodes:
+            if isinstance(node, ast.FunctionDef) and code.co_firstlineno in _first_lines(node):
+                return textwrap.dedent(ast.get_source_segment(text, node, padded=True) or "")
+        return None
+    places = set(code.co_positions())
+    for node in nodes:
+        if isinstance(node, ast.Lambda):
+            parts = (part for part in ast.walk(node.body) if isinstance(part, ast.expr))
+            if any((p.lineno, p.end_lineno, p.col_offset, p.end_col_offset) in places for p in parts):
+                return ast.unparse(node)
+    return None
+
+
+def _first_lines(node: ast.FunctionDef) -> list[int]:
+    return [node.lineno, *(decorator.lineno for decorator in node.decorator_list)]

@@ -1,0 +1,64 @@
+"""Nothing that a user patches reaches the cache of compiled code, and an edit of the source always does."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from unittest import mock
+
+import numba
+import pytest
+
+from fishcore import InputError
+from fishcore.biology import bioenergetics
+from lake_abm import mortality, tables
+from marsh_abm import growth, movement
+
+ROOT = Path(__file__).parents[2]
+ASK = "from marsh_abm import growth, mortality; print(mortality.is_starving(1.0, 10.0, 0.001, 3.0, 0.5))"
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [
+        (movement, "fitness"),
+        (movement, "_move"),
+        (growth, "dome_curve"),
+        (bioenergetics, "dome_curve"),
+        (mortality, "_FATAL_SHORTFALL"),
+        (tables, "fecundity"),
+    ],
+)
+def test_a_patch_is_refused_with_the_remedy_and_changes_nothing(module, name):
+    before = getattr(module, name)
+    with pytest.raises(InputError, match="rules="), mock.patch.object(module, name, numba.njit(lambda a, b: a)):
+        pass
+    assert getattr(module, name) is before
+
+
+def test_so_is_one_made_behind_the_modules_back(small):
+    model = small("marsh")
+    with mock.patch.dict(vars(movement), fitness=max):
+        for attempt in (lambda: small("marsh"), lambda: model.run(days=1)):
+            with pytest.raises(InputError, match="fitness cannot be patched"):
+                attempt()
+
+
+def test_a_cold_cache_elsewhere_takes_no_patch_and_follows_an_edit_to_another_file(tmp_path):
+    for package in ("fishcore", "marsh_abm"):
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.nb[ci]"))
+
+    def python(script):
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.run(
+            [sys.executable, "-c", script], cwd=tmp_path, env=settings, capture_output=True, text=True
+        )
+
+    patch = "import numba, marsh_abm; vars(marsh_abm.mortality)['expected_weight_g'] = numba.njit(lambda l, a, b: 9.0)"
+    assert "cannot be patched" in python(f"{patch}\n{ASK}").stderr
+    assert python(ASK).stdout == "False\n"
+    source = tmp_path / "marsh_abm/growth.py"
+    source.write_text(source.read_text().replace("return a * length_mm**b", "return 9 * a * length_mm**b"))
+    assert python(ASK).stdout == "True\n"
+    assert len(list(tmp_path.glob("cache/*/*is_starving*.nbi"))) == 1
