@@ -1,4 +1,4 @@
-"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa]`, or both."""
+"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa] [rule]`, or all three."""
 
 import sys
 
@@ -40,8 +40,23 @@ def mesa() -> None:
     print(f"Mesa: the engine is {plain_s / engine_s:.0f} times as fast")
 
 
+def rule() -> None:
+    """A year with a user's fitness rule that does the paper's sum, against the built-in one, a day of each in turn."""
+
+    def fitness(survival: float, size: float) -> float:
+        return min(survival * min(size, 1.0), size)
+
+    compiling_s = seconds(lambda: MarshModel(seed=1, rules={"fitness": fitness}).step_hour())
+    built_in, own = MarshModel(seed=1), MarshModel(seed=1, rules={"fitness": fitness})
+    built_in_s, own_s = map(sum, zip(*((seconds(built_in.step), seconds(own.step)) for _ in range(YEAR)), strict=True))
+    theirs = own.results().tables
+    if not all(table.equals(theirs[name]) for name, table in built_in.results().tables.items()):
+        sys.exit("Rule: the tables differ")
+    print(f"Rule: the same tables in {own_s / built_in_s:.2f} times the time, after {compiling_s:.0f} s of compiling")
+
+
 if __name__ == "__main__":
-    benchmarks = {"year": year, "mesa": mesa}
+    benchmarks = {"year": year, "mesa": mesa, "rule": rule}
     if not set(sys.argv[1:]) <= set(benchmarks):
         sys.exit(__doc__)
     MarshModel(seed=1, overrides={"map.width": 20, "map.height": 20}).run(days=70)  # compile every loop first

@@ -8,16 +8,14 @@ from inspect import signature
 import mesa
 import pandas as pd
 
-from lake_abm import WalleyeCohortModel
+from fishsim import WalleyeCohortModel
 
 SEEDS, YEARS = [1, 2, 3], 60
 
 
 def yields() -> pd.DataFrame:
     """The last year's yield, for each fishing mortality and seed."""
-    parameters: dict[str, list[object]] = {
-        "overrides": [{"fishing.mortality_per_y": rate} for rate in (0.1, 0.25, 0.5)]
-    }
+    parameters = {"fishing.mortality_per_y": [0.1, 0.25, 0.5]}
     if "rng" in signature(mesa.batch_run).parameters:
         rows = mesa.batch_run(WalleyeCohortModel, parameters, rng=SEEDS, max_steps=YEARS, display_progress=False)
     else:
@@ -25,8 +23,7 @@ def yields() -> pd.DataFrame:
             WalleyeCohortModel, {**parameters, "seed": SEEDS}, max_steps=YEARS, display_progress=False
         )
     table = pd.DataFrame(rows).rename(columns={"rng": "seed"})
-    table["fishing"] = [overrides["fishing.mortality_per_y"] for overrides in table["overrides"]]
-    return table.pivot(index="fishing", columns="seed", values="yield_kg")
+    return table.pivot(index="fishing.mortality_per_y", columns="seed", values="yield_kg")
 
 
 if __name__ == "__main__":

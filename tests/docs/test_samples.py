@@ -13,6 +13,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 from apps.studies import STUDIES
+from fishsim import LakeModel, MarshModel
 
 ROOT = Path(__file__).parents[2]
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
@@ -72,6 +73,15 @@ def test_links_lead_somewhere(page):
         if heading:
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_the_configs_that_change_a_model_are_whole(tmp_path):
+    blocks = re.findall(r"^```toml\n(.*?)^```", PAGES["docs/extending.md"], re.DOTALL | re.MULTILINE)
+    for model, text in zip((LakeModel, MarshModel), blocks, strict=True):
+        (tmp_path / "mine.toml").write_text(text)
+        assert model.catalogue.changes(
+            model.catalogue.resolve(overrides=model.catalogue.read_config(tmp_path / "mine.toml"))
+        )
 
 
 @pytest.fixture(scope="session")
