@@ -25,6 +25,7 @@ benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that each runs
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.sweep
+	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m pip install --quiet altair  # Mesa's drawing imports it

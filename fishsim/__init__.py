@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import matrix_models
     import river_abm
     from fishcore import InputError, InputWarning
+    from fishcore.experiments.observed import Posterior, calibrate
     from fishcore.experiments.sweeps import paired_responses, sensitivity, sweep
     from fishcore.files.runs import Run
     from lake_abm import LakeModel, WalleyeCohortModel
@@ -71,6 +72,7 @@ __all__ = [
     "MatrixModel",
     "ModelWarning",
     "Observations",
+    "Posterior",
     "Projection",
     "Rate",
     "RiverModel",
@@ -83,6 +85,7 @@ __all__ = [
     "acf",
     "autoregression",
     "birth_flow_fertility",
+    "calibrate",
     "cross_correlation",
     "fit_ar1",
     "fit_model",
@@ -118,6 +121,7 @@ _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("InputError", "InputWarning"), "fishcore"),
     **dict.fromkeys(("paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
     **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
+    **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
     "MarshModel": "marsh_abm",
     "RiverModel": "river_abm",
     "Run": "fishcore.files.runs",

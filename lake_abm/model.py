@@ -13,7 +13,7 @@ from lake_abm import feeding, growth, mortality, recruitment, spawning
 from lake_abm.agents import Cohort, Fish
 from lake_abm.community import Community
 from lake_abm.environment import Environment, refuse_unused
-from lake_abm.names import FORAGE_FISH, LARVA, POOLS, SPIN_UP_YEARS, STAGES, UNLAID
+from lake_abm.names import FIRST_CALENDAR_DAY, FORAGE_FISH, LARVA, POOLS, SPIN_UP_YEARS, STAGES, UNLAID
 from lake_abm.parameters import CATALOGUE, LakeParameters
 from lake_abm.rules import RULEBOOK
 from lake_abm.tables import Recorder
@@ -44,6 +44,7 @@ class LakeModel(DailyModel[LakeParameters]):
 
     _system, catalogue, _usual_years = "lake", CATALOGUE, 200
     rulebook, fish_class = RULEBOOK, Fish
+    first_calendar_day = FIRST_CALENDAR_DAY  # on which each year starts
     _conditions = _CONDITIONS
     _environment: Environment
     _community: Community

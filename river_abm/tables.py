@@ -19,7 +19,8 @@ _EGG_FATES = [f"eggs_died_{fate}" for fate in REDD_FATES]
 _COLUMNS = {
     "annual": "year days spawners eggs fry parr smolts smolts_age1 smolts_age2 smolts_age3 smolt_weight_g flow_year "
     f"mean_flow_m3_s warmest_c {' '.join(_EGG_FATES)} eggs_left start_abundance entered {' '.join(FATES)} "
-    "end_abundance start_biomass_g entered_g growth_g lost_g end_biomass_g start_eggs resident_spawners residents",
+    "end_abundance start_biomass_g entered_g growth_g lost_g end_biomass_g start_eggs resident_spawners residents "
+    "age0_length_mm age1_length_mm",
     "daily": "year day species abundance biomass_g agents",
     "by_age": "year day age abundance density_per_m2 length_mm length_sd_mm weight_g floaters agents died smolts",
     "smolts": "year age smolts weight_g",
@@ -31,6 +32,7 @@ _DATED_COLUMNS = {
     name: columns.replace("year ", "year calendar_year ", 1).replace(" day ", " day date ", 1)
     for name, columns in _COLUMNS.items()
 }
+_AUTUMN_DAY = 274  # 1 October, near which most streams are surveyed
 _NUMBER, _GRAMS, _LENGTH, _SQUARES, _FLOATERS, _AGENTS = range(6)
 
 
@@ -59,7 +61,7 @@ class Recorder(Tables):
     """Notes each day, and writes each year."""
 
     _changing = ("earlier_smolts", "_totals", "_reach", "_days_done", "_start")
-    _later_columns = ("deaths.mortality",)
+    _later_columns = ("deaths.mortality", "annual.age0_length_mm", "annual.age1_length_mm")
 
     def __init__(self, community: Community, environment: Environment) -> None:
         columns = _COLUMNS if environment.records.start is None else _DATED_COLUMNS
@@ -135,7 +137,8 @@ class Recorder(Tables):
 
     def _annual(self, smolts: Array) -> dict[str, Any]:
         books, weather, days, now = self._community.books, self._environment.weather, self._days_done, self._standing()
-        fish = self._community.fish.columns
+        fish, autumn = self._community.fish.columns, self._totals[_AUTUMN_DAY - 1]
+        autumn_mm = ratio(autumn[:, _LENGTH], autumn[:, _NUMBER])
         return {
             "days": days,
             "spawners": books.redds.sum(),
@@ -162,6 +165,7 @@ class Recorder(Tables):
             "start_eggs": self._start[2],
             "resident_spawners": books.resident_redds[0],
             "residents": (fish.worth * fish.resident).sum(),
+            **{f"age{age}_length_mm": autumn_mm[age] if days >= _AUTUMN_DAY else np.nan for age in (0, 1)},
         }
 
     def _write_days(self, add: Any) -> None:

@@ -120,6 +120,7 @@ def python(script, folder, **environment):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_an_install_with_nowhere_to_keep_compiled_code_still_runs(tmp_path):
     """A file stands where each cache's folder would go, because permissions do not bind a root user."""
     for package in ("fishcore", "river_abm"):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
 from apps.cli.systems import SYSTEMS
@@ -57,8 +57,16 @@ def tell(message: str) -> None:
 @contextmanager
 def progress_bar(label: str, total: int | None = None, done: int = 0) -> Iterator[Callable[..., None]]:
     """Yield `advance(total=None)`, which moves a bar on standard error by one."""
-    columns = "{task.description}", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
-    bar = Progress(*columns, console=Console(stderr=True))
+    columns = (
+        "{task.description}",
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        "and",
+        TimeRemainingColumn(),
+        "to go",
+    )
+    bar = Progress(*columns, console=Console(stderr=True), speed_estimate_period=600)
     task = bar.add_task(label, total=total, completed=done)
 
     def advance(total: int | None = None) -> None:

@@ -1,14 +1,21 @@
 """`fishsim validate` and `fishsim calibrate`."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from apps.cli import files
 from apps.cli.common import (
     Config,
+    Days,
     Force,
     Quick,
+    Scenario,
+    Scheduler,
     Settings,
     System,
     Workers,
@@ -17,12 +24,15 @@ from apps.cli.common import (
     print_table,
     progress_bar,
 )
-from apps.cli.settings import gather_overrides
-from apps.cli.systems import find_system
+from apps.cli.settings import gather_overrides, parse_levels, shared_options, with_recorded_run
+from apps.cli.stopping import remembered
+from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError
 
 __all__: list[str] = []
 
+_FOR_EITHER = ("system", "out", "observations", "workers", "scheduler", "force")
+_FOR_THE_PAPER = ("targets", "trials", "quick", "eggs", "age0")
 _KINDS = {
     "fitted": "Fitted by calibration",
     "informed": "Informed, being seen when a rule or value was chosen",
@@ -38,11 +48,13 @@ def validate(
     settings: Settings = None,
     quick: Quick = False,
     workers: Workers = None,
-    out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv, from which it can also resume.")] = None,
     force: Force = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Set the published results beside ours. The individual-based models take several minutes."""
-    known = find_system(system)
+    arguments, known = dict(locals()), find_system(system)
+    known.given(scheduler=scheduler)
     package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.experiments.scorecard import tally
     from fishcore.files.writing import prepare_folder, write_table
@@ -51,7 +63,7 @@ def validate(
     package.CATALOGUE.resolve(overrides=overrides)
     if out:
         check_out(out, force)
-    with progress_bar("Runs") as advance:
+    with _saving_as_it_goes("validate", arguments) as advance:
         card = package.validate(overrides=overrides, on_run=advance, **options)
 
     columns = ["quantity", "published", "mean", "sd", "tolerance", "verdict", "kind"]
@@ -71,32 +83,109 @@ def validate(
         print(f"Scorecard: {out / 'scorecard.csv'}")
 
 
+@contextmanager
+def _saving_as_it_goes(command: str, arguments: dict[str, Any]) -> Iterator[Callable[..., None]]:
+    """Yield a progress bar's `advance`. With an --out, each run is kept there until all are done."""
+    from fishcore.experiments.sweeps.executors import check_executor
+    from fishcore.experiments.workers import kept_in
+
+    out, scheduler = arguments["out"], arguments["scheduler"]
+    check_executor(arguments["workers"], scheduler)
+    memory = remembered(command, arguments) if out else nullcontext(partial(progress_bar, "Runs"))
+    with memory as bar, kept_in(out and out / ".runs-so-far", scheduler), bar() as advance:
+        yield advance
+
+
 def calibrate(
     system: System,
-    out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and a table of how well it fits.")],
+    out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and how well it fits.")],
+    observations: Annotated[
+        Path | None, typer.Option(help="Your table, quantity, value, sd and keys, to fit to.")
+    ] = None,
+    vary: Annotated[list[str] | None, typer.Option(metavar="KEY=LOW,HIGH", help="A parameter to fit to them.")] = None,
+    members: Annotated[int | None, typer.Option(help="The ensemble's size. Each costs six runs. [default: 60]")] = None,
+    model_error: Annotated[float | None, typer.Option(help="As a share of each observation. [default: 0.1]")] = None,
+    hold_out_from: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="Score the fit on the years from this.")
+    ] = None,
     targets: Annotated[Path | None, typer.Option(help="A TOML file of values to replace published ones.")] = None,
-    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try.")] = None,
+    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try on those.")] = None,
     quick: Quick = False,
     workers: Workers = None,
+    scheduler: Scheduler = None,
     force: Force = False,
     eggs: Annotated[Path | None, typer.Option(help="Shad: lengths in mm, then eggs in thousands.")] = None,
     age0: Annotated[Path | None, typer.Option(help="Shad: age-0 fish per 1000 m3, then survival in percent.")] = None,
+    scenario: Scenario = None,
+    config: Config = None,
+    settings: Settings = None,
+    seed: Annotated[int | None, typer.Option(help="One seed gives one ensemble. [default: 1]")] = None,
+    days: Days = None,
+    years: Annotated[int | None, typer.Option(help="[default: to the last observation]")] = None,
+    temperature: files.Temperature = None,
+    flow: files.Flow = None,
+    reach: files.Reach = None,
+    spawners: files.Spawners = None,
+    start: Annotated[int | None, typer.Option(metavar="YEAR", help="The calendar year of year 1.")] = None,
+    habitat: files.Habitat = None,
+    elevation: files.Elevation = None,
+    water_level: files.WaterLevel = None,
+    oxygen: files.Oxygen = None,
+    lengths: files.Lengths = None,
+    rules: files.Rules = None,
 ) -> None:
-    """Fit a model to its baseline, or the shad's curves to data."""
-    known = find_system(system)
+    """Fit a model to your --observations, or else to its paper's baseline, or the shad's curves to data."""
+    arguments, known = dict(locals()), find_system(system)
+    for name, value in arguments.items():
+        if (
+            value is not None
+            and value is not False
+            and name not in _FOR_EITHER
+            and (name in _FOR_THE_PAPER) == bool(observations)
+        ):
+            option = "set" if name == "settings" else name.replace("_", "-")
+            raise InputError(f"--{option} does not apply {'with' if observations else 'without'} --observations.")
+    if observations:
+        _fit_observations(known, arguments)
+        return
     if not (known.takes("targets") or known.takes("eggs")):
-        raise InputError(f"{system} has nothing to calibrate: its parameters are the published ones.")
+        raise InputError(
+            f"{system} has nothing to calibrate to its paper. To fit it to your data, give --observations."
+        )
+    known.given(scheduler=scheduler)
     options = known.given(targets=targets, trials=trials, quick=quick, workers=workers, eggs=eggs, age0=age0)
-    (_fit_curves if known.takes("eggs") else _fit_baseline)(known.package, out, force, **options)
+    if known.takes("eggs"):
+        _fit_curves(known.package, out, force, **options)
+    else:
+        _fit_baseline(known.package, arguments, **options)
     print(f"Use the result with --config {out / 'calibrated.toml'}")
 
 
-def _fit_baseline(package: Any, out: Path, force: bool, targets: Path | None = None, **options: Any) -> None:
+def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
+    from apps.reports.calibration import answer, render_report, scores
+    from fishcore.experiments import observed
+    from fishcore.files.writing import write_text
+
+    ranges: dict[str, Any] = parse_levels([setting.replace(":", ",") for setting in typed["vary"] or ()])
+    arguments, out = with_recorded_run(known, typed, ranges), typed["out"]
+    options = shared_options(known, arguments | {"start": None}, ranges)
+    passed = ("members", "model_error", "hold_out_from", "start", "out", "force", "workers", "scheduler")
+    options |= {name: arguments[name] for name in passed if arguments[name] is not None}
+    with remembered("calibrate", typed) as bar:
+        with bar() as advance:
+            fit = observed.calibrate(known.model_class, typed["observations"], ranges, on_run=advance, **options)
+        write_text(out / "report.html", render_report(fit))
+    print_frame("Errors", scores(fit))
+    print(f"{answer(fit)}\nReport: {out / 'report.html'}")
+    print(f"To compare treatments on it: fishsim sweep {known.name} --ensemble {out} --vary KEY=A,B --out DIR")
+
+
+def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None = None, **options: Any) -> None:
     from fishcore.files.writing import prepare_folder, write_text
 
-    aims = package.read_targets(targets) if targets else None
-    check_out(out, force)
-    with progress_bar("Runs") as advance:
+    aims, out = package.read_targets(targets) if targets else None, arguments["out"]
+    check_out(out, arguments["force"])
+    with _saving_as_it_goes("calibrate", arguments) as advance:
         fit = package.calibrate(aims, on_run=advance, **options)
     prepare_folder(out, force=True)
     write_text(out / "calibrated.toml", package.CATALOGUE.config_text(fit.values))

@@ -8,6 +8,7 @@ import typer
 
 from apps.cli.common import CheckpointEvery, Scheduler, Workers, check_out, tell
 from apps.cli.files import varied_key
+from apps.cli.fitting import calibrate, validate
 from apps.cli.run import run_days, save_and_report
 from apps.cli.stopping import NOT_REMEMBERED, resumable
 from apps.cli.study import study
@@ -20,11 +21,19 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-_EXPERIMENTS: dict[str, Any] = {"sweep": sweep, "sensitivity": sensitivity, "study": study}
+_EXPERIMENTS: dict[str, Any] = {
+    "sweep": sweep,
+    "sensitivity": sensitivity,
+    "study": study,
+    "calibrate": calibrate,
+    "validate": validate,
+}
 
 
 def resume(
-    folder: Annotated[Path, typer.Argument(help="The --out of a run, sweep, sensitivity or study.", metavar="DIR")],
+    folder: Annotated[
+        Path, typer.Argument(help="The --out of a run, sweep, study, calibration or the like.", metavar="DIR")
+    ],
     checkpoint_every: CheckpointEvery = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -82,7 +91,7 @@ def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor:
     out = out.absolute() if elsewhere else out
     try:  # a study may have been stopped among its own tables, and a sweep knows its folder by sweep.json
         with chdir(directory if elsewhere else "."):
-            validate_call(command)(**arguments, out=out, force=command is study, **executor)
+            validate_call(command)(**arguments, out=out, force=command in (study, calibrate, validate), **executor)
     except ValidationError:
         raise damaged from None
 
@@ -110,7 +119,9 @@ def _say_why_there_is_none(folder: Path) -> None:
 
         if reason := read_record(folder / "run.json", RUN_FORMAT, RUN_RECORD).get("stopped"):
             raise InputError(f"The run in {folder} cannot go on. {reason}")
-    elif not ((folder / "sweep.json").is_file() and (folder / "failures.csv").is_file()):
+    elif not any((folder / name).is_file() for name in ("calibrated.toml", "scorecard.csv")) and not (
+        (folder / "sweep.json").is_file() and (folder / "failures.csv").is_file()
+    ):
         problem = "holds no checkpoint" if folder.is_dir() else "is not a folder"
         raise InputError(f"{folder} {problem}. If the work was stopped as it began, give its command again.")
     print(f"{folder} is finished already, so there is nothing to resume.")

@@ -1,9 +1,11 @@
 """Turn --config, --scenario and --set into a model's parameters."""
 
+import re
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from apps.cli import files
 from apps.cli.common import tell
 from apps.cli.systems import Known
 from fishcore.errors import InputError
@@ -20,7 +22,7 @@ def gather_overrides(
     """The config, then the scenario, then --set. A starting config therefore cannot undo a scenario."""
     from fishcore.parameters import parse_setting
 
-    if config and _is_run(config):
+    if config and is_run(config):
         raise InputError(f"{config} is a run, which only `run`, `sweep` and `sensitivity` repeat. Give a TOML config.")
     overrides = catalogue.read_config(config) if config else {}
     for key, value in catalogue.scenario(scenario).items():
@@ -46,7 +48,7 @@ def parse_changes(settings: list[str] | None) -> dict[str, Any]:
 
 def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collection[str] = ()) -> dict[str, Any]:
     """A command's arguments. If --config is a run or its `run.json`, those left out are the ones that made it."""
-    if not ((config := arguments["config"]) and _is_run(config)):
+    if not ((config := arguments["config"]) and is_run(config)):
         return arguments
     from fishcore.files.recipe import Recipe
     from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
@@ -57,6 +59,13 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     recipe.require_system(known.name)
     if "rules" not in varied:
         recipe.require_rules(arguments["rules"], " For the model's own rules, give --rules none.")
+    if recipe.rules and arguments["rules"]:
+        own_rules = known.model_class.rulebook.choose(arguments["rules"])
+        if own_rules.functions and (own_rules.source, own_rules.imported) != (
+            recipe.rules.source,
+            recipe.rules.imported,
+        ):
+            tell(f"Warning: {arguments['rules']}, or a module that it imports, differs from the rules in {path}.")
     if recipe.fish_class or recipe.reseeded:
         own = f"fish of the class {recipe.fish_class}" if recipe.fish_class else "a reset of its random numbers"
         tell(f"Warning: {path} came from a script with {own}, which this run will not have.")
@@ -87,5 +96,41 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     return arguments | recorded | given | {"config": None, "settings": settings}
 
 
-def _is_run(config: Path) -> bool:
+def is_run(config: Path) -> bool:
+    """Whether a --config is a run to repeat."""
     return config.suffix.lower() == ".json" or config.is_dir()
+
+
+def parse_levels(settings: list[str] | None) -> dict[str, list[Any]]:
+    """Each KEY=A,B,C. A value may itself be a list, in brackets, or a file."""
+    from fishcore.parameters import parse_setting
+
+    levels = {}
+    for setting in settings or []:
+        key, (_, equals, values) = files.varied_key(setting), setting.partition("=")
+        parts = re.split(r",(?![^\[]*\])", values)
+        if not (equals and all(map(str.strip, parts))):
+            raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
+        if key in levels:
+            raise InputError(f"--vary names {key} twice. Give all its values at once.")
+        levels[key] = [
+            Path(part.strip()) if key in files.NAMES else parse_setting(f"{key}={part}")[1] for part in parts
+        ]
+    return levels
+
+
+def shared_options(
+    known: Known, arguments: dict[str, Any], varied: Collection[str], scenarios: Collection[str] = ()
+) -> dict[str, Any]:
+    """What every run shares. A config's values give way to those that are varied."""
+    catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
+    configured = gather_overrides(catalogue, arguments["config"], None, scenario)
+    defaults = catalogue.defaults(configured)
+    overrides = {key: value for key, value in configured.items() if key not in varied and value != defaults.get(key)}
+    overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
+    for name in scenarios:
+        if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
+            raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
+    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start")})
+    seed = 1 if arguments["seed"] is None else arguments["seed"]
+    return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}

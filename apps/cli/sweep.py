@@ -1,6 +1,5 @@
 """`fishsim sweep` and `fishsim sensitivity`."""
 
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -20,7 +19,7 @@ from apps.cli.common import (
     print_frame,
     tell,
 )
-from apps.cli.settings import gather_overrides, with_recorded_run
+from apps.cli.settings import gather_overrides, is_run, parse_levels, shared_options, with_recorded_run
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError, one_of
@@ -64,23 +63,31 @@ def sweep(
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
     rules: files.Rules = None,
+    ensemble: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A fit to observations. Each treatment is run on each member.")
+    ] = None,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
     from apps.reports.sweep import answer, summarise, write_report
+    from fishcore.experiments.sweeps.ensemble import read_members
     from fishcore.experiments.sweeps.experiment import Experiment
     from fishcore.experiments.sweeps.grid import cross, write_annual
     from fishcore.experiments.sweeps.responses import Comparison
     from fishcore.experiments.sweeps.sensitivity import check_output
 
-    levels = _parse(vary)
+    levels = parse_levels(vary)
     known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
-    arguments = with_recorded_run(known, arguments, levels)
-    shared = _shared(known, arguments, levels)
-    experiment = Experiment.of(known.model_class, cross(levels, replicates), replicates, shared.pop("seed"), shared)
+    members, typed = read_members(ensemble), arguments
+    arguments = with_recorded_run(
+        known, _from_fit(known, arguments, members), [*levels, *(members[0] if members else ())]
+    )
+    shared = shared_options(known, arguments, [*levels, *(members[0] if members else ())], levels.get("scenario", ()))
+    treatments = cross(levels, replicates)
+    experiment = Experiment.of(known.model_class, treatments, replicates, shared.pop("seed"), shared, members)
     for output in outputs or ():
         check_output(experiment.treatments[0][1], output)
-    with remembered("sweep", arguments) as bar:
+    with remembered("sweep", typed if members else arguments) as bar:
         with bar() as advance:
             store, failures = experiment.run(out, workers, scheduler, force, advance)
         write_annual(experiment, store, out)
@@ -146,10 +153,10 @@ def sensitivity(
     overrides = gather_overrides(catalogue, first["config"], first["settings"], first["scenario"])
     current = catalogue.resolve(first["scenario"], overrides).flat()
     arguments["vary"] = [_as_range(setting, current) for setting in vary]
-    ranges: dict[str, Any] = _parse(arguments["vary"])
+    ranges: dict[str, Any] = parse_levels(arguments["vary"])
     arguments = with_recorded_run(known, arguments, ranges)
     passed = ("method", "samples", "replicates", "out", "force", "workers", "scheduler")
-    options = {name: arguments[name] for name in passed} | _shared(known, arguments, ranges)
+    options = {name: arguments[name] for name in passed} | shared_options(known, arguments, ranges)
     if output is None:
         present = getattr(catalogue.resolve(first["scenario"], overrides), "by_species", [""])
         output = known.outputs.split()[0].replace("*", next(iter(present)))
@@ -159,24 +166,6 @@ def sensitivity(
         write_text(out / "report.html", render_report(indices, ranges, system, output))
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
-
-
-def _parse(settings: list[str] | None) -> dict[str, list[Any]]:
-    """Each KEY=A,B,C. A value may itself be a list, in brackets, or a file."""
-    from fishcore.parameters import parse_setting
-
-    levels = {}
-    for setting in settings or []:
-        key, (_, equals, values) = files.varied_key(setting), setting.partition("=")
-        parts = re.split(r",(?![^\[]*\])", values)
-        if not (equals and all(map(str.strip, parts))):
-            raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
-        if key in levels:
-            raise InputError(f"--vary names {key} twice. Give all its values at once.")
-        levels[key] = [
-            Path(part.strip()) if key in files.NAMES else parse_setting(f"{key}={part}")[1] for part in parts
-        ]
-    return levels
 
 
 def _as_range(setting: str, current: dict[str, Any]) -> str:
@@ -189,16 +178,18 @@ def _as_range(setting: str, current: dict[str, Any]) -> str:
     return f"{setting}={value - step},{value + step}"
 
 
-def _shared(known: Known, arguments: dict[str, Any], varied: dict[str, Any]) -> dict[str, Any]:
-    """What every run shares. A config's values give way to those that are varied."""
-    catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
-    configured = gather_overrides(catalogue, arguments["config"], None, scenario)
-    defaults = catalogue.defaults(configured)
-    overrides = {key: value for key, value in configured.items() if key not in varied and value != defaults.get(key)}
-    overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
-    for name in varied.get("scenario", []):
-        if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
-            raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
-    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start")})
-    seed = 1 if arguments["seed"] is None else arguments["seed"]
-    return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}
+def _from_fit(known: Known, arguments: dict[str, Any], members: list[dict[str, Any]]) -> dict[str, Any]:
+    """A sweep of an ensemble starts from the fit's files and settings. A config changes those as --set would."""
+    from fishcore.experiments.observed.fit import BEST
+    from fishcore.parameters import as_toml
+
+    config, settings = arguments["config"], arguments["settings"] or []
+    if not (members and (best := arguments["ensemble"] / BEST).is_dir()) or (config and is_run(config)):
+        return arguments
+    catalogue = known.package.CATALOGUE
+    own, given = gather_overrides(catalogue, config, None), {setting.partition("=")[0].strip() for setting in settings}
+    defaults = catalogue.defaults(own)
+    kept = [
+        f"{key}={as_toml(x)}" for key, x in own.items() if x != defaults.get(key) and key not in (*given, *members[0])
+    ]
+    return arguments | {"config": best, "settings": [*kept, *settings]}

@@ -46,7 +46,7 @@ class Known(NamedTuple):
         return chosen
 
 
-_INDIVIDUALS = "seed days seeds quick workers targets trials checkpoint_every rules"
+_INDIVIDUALS = "seed days seeds quick workers scheduler targets trials checkpoint_every rules"
 SYSTEMS = {
     system.name: system
     for system in (
@@ -65,7 +65,9 @@ SYSTEMS = {
             f"{_INDIVIDUALS} flow temperature reach spawners start",
             "smolts smolt_weight_g parr",
         ),
-        Known("walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers", "yield_kg biomass_kg"),
+        Known(
+            "walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers scheduler", "yield_kg biomass_kg"
+        ),
         Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0", "abundance"),
     )
 }

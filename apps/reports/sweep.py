@@ -21,6 +21,11 @@ _INTERVALS = (
     "brackets is the 95% interval of those differences. It covers the model's own randomness, and not errors in its "
     "rules or parameters."
 )
+_MEMBERS = (
+    "Each member of the ensemble is set against its own run under the reference, on the same seed. A line or a range "
+    "in brackets holds the middle 90% of those differences. It covers the fitted parameters and the model's own "
+    "randomness, and not errors in its rules or its other parameters."
+)
 _CAUSES = (
     "The change in each stage's yearly mortality, by cause. Mortality here is minus the logarithm of survival, so the "
     "bars add up, and a rise of 0.7 halves the survivors. Where a blow thins the young, the rest are less crowded and "
@@ -56,7 +61,9 @@ def answer(comparison: Comparison) -> str:
     said = [f"With {describe_treatment(control, varied)}, the mean of {output} is {number(control['mean'])}."]
     for _, row in _largest(comparison, _MOST_SENTENCES).iterrows():
         doubt = ", which cannot be told from no change" * bool(row["low"] <= 0 <= row["high"] > row["low"])
-        change = f"changes by {_change(row, '95% interval ')}{doubt}" if row["pairs"] else "cannot be compared"
+        agreement = f", and {row['agreement']:.0%} of the members agree on its sign" if "agreement" in row else ""
+        size = _change(row, "90% interval " if agreement else "95% interval ")
+        change = f"changes by {size}{doubt}{agreement}" if row["pairs"] else "cannot be compared"
         said.append(f"With {describe_treatment(row, varied)}, it {change}.{_why(comparison, row)}")
     if len(rows) - 1 > _MOST_SENTENCES:
         said.append(f"Those are the largest of {len(rows) - 1:,} changes.")
@@ -68,10 +75,11 @@ def answer(comparison: Comparison) -> str:
 def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> str:
     varied, first, seeds = list(comparison.reference), comparison.first, comparison.outcomes["seed"].nunique()
     sections = [Section("Answer", f"{answer(comparison)} {first.describe_years()}")]
+    intervals = _MEMBERS if "member" in comparison.outcomes else _INTERVALS
     for key in varied:
         figure, held = figures.responses(comparison, key)
         others = f" Held at the reference: {describe_treatment(comparison.reference, held)}." * bool(held)
-        sections.append(Section(f"Responses to {key}", (_INTERVALS if key == varied[0] else "") + others, figure))
+        sections.append(Section(f"Responses to {key}", (intervals if key == varied[0] else "") + others, figure))
     if comparison.causes is not None and len(treatments := _largest(comparison, _MOST_EXPLAINED)):
         sections.append(Section("Deaths that explain the differences", _CAUSES, figures.causes(comparison, treatments)))
     sections.append(_table(comparison))
@@ -91,6 +99,8 @@ def _table(comparison: Comparison) -> Section:
     table = (
         rows[list(comparison.reference)].astype(str).assign(Output=rows["output"], Mean=rows["mean"], Change=changes)
     )
+    if "agreement" in rows:
+        table["Members that agree on the sign (%)"] = 100 * rows["agreement"].mask(changes == "the reference")
     cut = f"These are the first {_MOST_ROWS} rows. " * (len(comparison.responses) > _MOST_ROWS)
     return Section("Every response", f"{cut}responses.csv has them all, and outputs.csv has each run.", table)
 

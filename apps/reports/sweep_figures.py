@@ -43,7 +43,7 @@ def responses(comparison: Comparison, key: str) -> tuple[Figure, list[str]]:
             x = x + step * (k - (series.nunique() - 1) / 2)
             left.plot(x, own["mean"], label=name or None, **style)
             mean, low, high = own[columns].to_numpy().T
-            right.errorbar(x, mean, [mean - low, high - mean], capsize=3, **style)
+            right.errorbar(x, mean, np.maximum([mean - low, high - mean], 0), capsize=3, **style)
         right.axhline(0, color=GREY, linewidth=0.8, zorder=0)
         bottom, top = min(0, 1.1 * rows["mean"].min()), 1.1 * rows["mean"].max()
         left.set(ylabel=output, ylim=(bottom, top if top > bottom else 1))
@@ -73,7 +73,9 @@ def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:
         mean, low, high = own.set_index("name").loc[shown, ["difference", "low", "high"]].to_numpy().T
         places = np.arange(len(shown)) + height * (k + 0.5) - 0.4
         axes.barh(places, mean, height, color=CYCLE[k], label=name)
-        axes.errorbar(mean, places, xerr=[mean - low, high - mean], fmt="none", color="black", linewidth=1)
+        axes.errorbar(
+            mean, places, xerr=np.maximum([mean - low, high - mean], 0), fmt="none", color="black", linewidth=1
+        )
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(shown)), shown)
     axes.set_xlabel(f"Change in instantaneous mortality, from {describe_treatment(comparison.reference, varied)}")

@@ -5,11 +5,14 @@ import dis
 import hashlib
 import inspect
 import linecache
+import re
 import sys
 import sysconfig
 import textwrap
 import traceback
+import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
@@ -24,8 +27,9 @@ from fishcore.files.readers import read_text
 __all__ = ["NO_RULES", "OwnRules"]
 
 NO_RULES = "none"  # in place of a file, for the model's own rules
-_OURS = ("fishcore", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
+_OURS = ("fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
 _INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_ADDRESS = re.compile(r" at 0x\w+")
 _ONLY_A_RECORD = 'raise RuntimeError("these rules came from a script, and this record of them cannot be run")'
 
 
@@ -34,12 +38,14 @@ class OwnRules:
     """`functions` are by the name of the rule that each replaces.
 
     `source` is their file, or the nearest thing to one. `digest` changes with their code and every value that they use.
+    `imported` is what a file's functions use of other files of hers, if anything.
     """
 
     functions: Mapping[str, FunctionType]
     source: str
     digest: str
     label: str
+    imported: str = ""
 
     @classmethod
     def of(cls, functions: Mapping[str, Any], source: str | None = None, label: str | None = None) -> "OwnRules":
@@ -51,8 +57,14 @@ class OwnRules:
             copies[name] = copier.function(plain, name)
         text = copier.text()
         label = label or ", ".join(f"{name}={function.__name__}" for name, function in copies.items()) or NO_RULES
-        digest = hashlib.sha256(repr((text, copier.contents)).encode()).hexdigest()
-        return cls(copies, text if source is None else source, digest, label)
+        digest = hashlib.sha256(repr((text, source, copier.contents)).encode()).hexdigest()
+        return cls(
+            copies,
+            text if source is None else source,
+            digest,
+            label,
+            text if source and _imports_her_own(source) else "",
+        )
 
     @classmethod
     def read(cls, path: Path | str, rules: Mapping[str, Callable[..., Any]]) -> "OwnRules":
@@ -77,17 +89,19 @@ class OwnRules:
 
     def record(self) -> dict[str, Any]:
         """Their entry in `run.json`."""
-        return {"names": list(self.functions), "source": self.source}
+        return {"names": list(self.functions), "source": self.source} | (
+            {"imported": self.imported} if self.imported else {}
+        )
 
     def __str__(self) -> str:
         return self.digest
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (cloudpickle.dumps(dict(self.functions)), self.source, self.digest, self.label)
+        return _unpack, (cloudpickle.dumps(dict(self.functions)), self.source, self.digest, self.label, self.imported)
 
 
-def _unpack(functions: bytes, source: str, digest: str, label: str) -> OwnRules:
-    return OwnRules(cloudpickle.loads(functions), source, digest, label)
+def _unpack(functions: bytes, *texts: str) -> OwnRules:
+    return OwnRules(cloudpickle.loads(functions), *texts)
 
 
 def _run_file(source: str, filename: str) -> dict[str, Any]:
@@ -101,6 +115,14 @@ def _run_file(source: str, filename: str) -> dict[str, Any]:
     finally:
         sys.path.remove(folder)
     return defined
+
+
+def _imports_her_own(source: str) -> bool:
+    """Whether a file, which has been run, imports any module that is not a library's."""
+    nodes = list(ast.walk(ast.parse(source)))
+    names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
+    return any(_is_users(name, getattr(sys.modules.get(name), "__file__", None), None) for name in names)
 
 
 def describe_failure(error: Exception, filenames: Collection[str]) -> str:
@@ -169,11 +191,11 @@ class _Copier:
                 copy.__globals__[used] = self._value(used, function.__globals__[used], function)
             for used, cell, given in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):
                 cell.cell_contents = self._value(used, given.cell_contents, function)
-            self.contents.append(function.__defaults__)
+            self.contents.append(_contents((function.__defaults__, function.__kwdefaults__)))
             for part in nested_code(code):
                 self.contents += [part.co_code, part.co_names, [c for c in part.co_consts if type(c) is not CodeType]]
         source = _source_of(function)
-        self._runs &= source is not None and not function.__defaults__
+        self._runs &= source is not None and not (function.__defaults__ or function.__kwdefaults__)
         if source and source.startswith("def "):
             self._write(function.__name__, source)
             source = function.__name__
@@ -192,26 +214,49 @@ class _Copier:
             return copy
         if isinstance(value, ModuleType):
             self._write(name, f"import {value.__name__}" + f" as {name}" * (name != value.__name__))
-        elif callable(value) and (module := getattr(value, "__module__", None)) and hasattr(value, "__name__"):
-            self._write(name, f"from {module} import {value.__name__}" + f" as {name}" * (name != value.__name__))
-        elif isinstance(value, np.ndarray):
+            return value
+        home, own_name = sys.modules.get(getattr(value, "__module__", "")), getattr(value, "__name__", "")
+        if (
+            home
+            and getattr(home, own_name, None) is value
+            and not _is_users(home.__name__, getattr(home, "__file__", ""), user)
+        ):
+            self._write(name, f"from {home.__name__} import {own_name}" + f" as {name}" * (name != own_name))
+            return value
+        self.contents.append(_contents(value))
+        if isinstance(value, np.ndarray):
             self._write("numpy", "import numpy")
             self._write(name, f"{name} = numpy.array({value.tolist()})")
-            return value.copy()
         else:
-            self._write(name, f"{name} = {value.item() if isinstance(value, np.generic) else value!r}")
-        return value
+            shown = _ADDRESS.sub("", repr(value.item() if isinstance(value, np.generic) else value))
+            self._write(name, f"{name} = {shown}")
+        return (
+            deepcopy(value)
+            if isinstance(value, dict | list | set | np.ndarray) or hasattr(value, "to_numpy")
+            else value
+        )
 
     def _write(self, name: str, line: str) -> None:
         if self._lines.setdefault(name, line) != line:  # one name has two meanings
             self._runs, self._lines[line] = False, line
 
 
-def _is_users(module: str | None, filename: str | None, user: FunctionType) -> bool:
+def _contents(value: Any) -> Any:
+    """Something that differs whenever a value does."""
+    if isinstance(value, type):
+        own = ((name, member) for base in value.__mro__[:-1] for name, member in vars(base).items() if name[:2] != "__")
+        return [(name, _contents(getattr(member, "__func__", member))) for name, member in own]
+    try:
+        return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
+    except Exception:  # whatever stops it, such as an open file, the value is taken to be a new one
+        return uuid.uuid4().hex
+
+
+def _is_users(module: str | None, filename: str | None, user: FunctionType | None) -> bool:
     """Whether code is hers, and not a library's."""
     if filename is None or str(module).split(".")[0] in _OURS:
         return False
-    return filename == user.__code__.co_filename or not filename.startswith((*_INSTALLED, "<frozen"))
+    return bool(user and filename == user.__code__.co_filename) or not filename.startswith((*_INSTALLED, "<frozen"))
 
 
 def _source_of(function: FunctionType) -> str | None:

@@ -42,6 +42,7 @@ class RecordedRules(BaseModel):
 
     names: list[str]
     source: str
+    imported: str = ""
 
 
 class Recipe(BaseModel):

@@ -57,6 +57,7 @@ def start_and_wait_for_a_checkpoint(*arguments):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("system", RUNS)
+@pytest.mark.slow
 def test_a_run_killed_at_five_random_moments_ends_byte_for_byte_as_an_unbroken_one(fishsim, system):
     command, dice = ["run", system, *RUNS[system].split()], random.Random(1)
     fishsim(*command, "--out", "whole")

@@ -1,5 +1,8 @@
 """The files that the manual's samples take a user to have. All are made up here."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -26,6 +29,12 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     table("gauge.txt", date=days, flow=60 + dice.random(366), temperature=warmth)
     table("counts.csv", year=[2012, 2013], females=[900, 1400])
     table("survey.csv", length_m=[40, 55], gravel=0.3, flow_m3_s=40, width_m=[35, 44], depth_m=[1.0, 0.8])
+
+    days = pd.date_range("1999-01-01", "2000-12-31")  # a made-up twin of West Brook
+    table("daily.csv", date=days, flow=0.3, temperature=8.6 - 8 * np.cos((np.arange(len(days)) - 22) / 58))
+    dates, lengths_mm = ["1999-09-20", "1999-09-20", "2000-01-20"], [125, 185, 135]
+    table("surveys.csv", date=dates, age=[1, 2, 2], caught=[90, 30, 40], length_mm=lengths_mm, length_sd_mm=14)
+    shutil.copytree(Path(__file__).parents[2] / "examples", tmp_path / "examples")
 
     adults, may_cv = dice.uniform(50, 400, (2, 40))
     age0 = 2 * adults * np.exp(-0.004 * adults + dice.normal(0, 0.1, 40))

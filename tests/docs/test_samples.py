@@ -20,16 +20,18 @@ PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT 
 SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
 DRAWN = [path for path in sorted(ROOT.glob("examples/*.py")) if "plt.show()" in path.read_text("utf-8")]
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
-    "run marsh": "--days 2",
+    "run marsh": "--days 1",
     "run lake": "--years 36",
     "run river --config": "",
     "run river": "--years 1",
     "sweep lake": "--days 5 --replicates 2",
+    "calibrate river": "--members 16 --workers 1 --set agents.per_age=20 --hold-out-from 2000",
+    "sweep river --ensemble": "--days 280 --workers 1",
     "sweep river": "--days 5 --replicates 2 --workers 1",
     "sensitivity": "--years 20 --samples 2 --workers 1",
     "matrix fit lake": "--species yellow_perch --structure age",
-    "validate marsh": "--seeds 1 --workers 1" + "".join(f" --set {key}={value}" for key, value in SMALL_MARSH.items()),
-    "validate lake": "--seeds 1 --workers 1 --quick --set agents.larvae=60 --set agents.per_age=6",
+    "validate marsh": "--help",  # which checks the options' names; other tests run these two at a small size
+    "validate lake": "--help",
     "validate river": "--seeds 1 --workers 1 --quick --set agents.per_age=40",
     "validate walleye": "--seeds 1 --workers 1",
     "calibrate marsh": "--quick --trials 1 --workers 1",

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import sys
 from math import log
 from pathlib import Path
 
@@ -61,7 +62,7 @@ def test_every_rule_is_in_use_and_no_call_escapes_its_replacement(small, system)
         assert id(model.__init__) not in rewiring.leading_to({id(rule.function)}, [*parts, model.__init__]), name
 
 
-@pytest.mark.docs  # it compiles each model again
+@pytest.mark.slow  # it compiles each model again
 def test_every_rule_as_printed_gives_the_same_tables(small, system, same, tmp_path):
     rulebook = small.models[system].rulebook
     for name, rule in rulebook.items():
@@ -109,6 +110,67 @@ def test_a_rule_may_call_the_original_and_serves_a_subclass_too(small):
     model = small("marsh", of=Mine, rules={"metabolic_multiplier": doubled, **always(31)})
     assert isinstance(model, Mine)
     assert (model.temperature_c, *model._environment.metabolism) == (31, 2, 2, 2, 2, 2)
+
+
+def test_rules_that_differ_only_in_what_they_hold_are_never_taken_for_each_other(small):
+    class Warmth:
+        def __init__(self, degrees):
+            self.degrees = degrees
+
+        def today(self):
+            return self.degrees
+
+    held, models = {}, []
+    for degrees in (10, 20):
+        held["degrees"], method, kind = degrees, Warmth(degrees).today, type("Kind", (), {"degrees": degrees})
+        for make in (
+            lambda value: lambda day, curve, *, own=value[0]: own,
+            lambda value: lambda day, curve: value[1](),
+            lambda value: lambda day, curve: value[2].degrees,
+            lambda _: lambda day, curve: held["degrees"],
+        ):
+            models.append(small("marsh", rules={"seasonal_temperature_c": make((degrees, method, kind))}))
+    assert [model.run(days=1).tables["weather"]["temperature_c"][0] for model in models] == [10] * 4 + [20] * 4
+
+
+def test_a_rule_cannot_write_on_the_fish(small, same):
+    def in_kilograms(weight_g, a, b):
+        weight_g /= 1024
+        return np.maximum(1024 * a * weight_g + b, 0)
+
+    assert same(small("lake", rules={"fecundity": in_kilograms}).run(days=3), small("lake").run(days=3))
+
+
+RATES = np.ones(2)
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ({"fecundity": lambda weight_g, a, b: -weight_g}, "fecundity gave NaN or a negative number"),
+        ({"logistic_growth": lambda biomass, capacity, rate_per_d: np.nan}, "logistic_growth gave NaN"),
+        ({"logistic_growth": lambda biomass, capacity, rate_per_d: RATES[int(biomass)]}, "past the end of an array"),
+        ({"logistic_growth": lambda biomass, capacity, rate_per_d, *, k=1: k}, "arguments after a"),
+        ({"background_mortality_per_d": lambda usual, species, age, mm: species == "walleye"}, "species is a number"),
+    ],
+)
+@pytest.mark.slow
+def test_a_rule_that_gives_nonsense_stops_the_run(small, rules, message):
+    with pytest.raises(InputError, match=message):
+        small("lake", rules=rules).run(days=1)
+
+
+def test_a_change_in_a_module_that_her_rules_import_is_noticed(fishsim, small):
+    Path("mine.py").write_text("from her_helper import WARMTH\n" + WARM.partition("\nWARMTH =")[0])
+    for warmth, options in (
+        ("31.0", ["--days", 1, *small.settings("marsh"), "--out", "a"]),
+        ("9.0", ["--config", "a"]),
+    ):
+        Path("her_helper.py").write_text(f"WARMTH = {warmth}")
+        err = fishsim("run", "marsh", "--rules", "mine.py", *options)[2]
+        del sys.modules["her_helper"]
+        assert ("differs from the rules" in err) == (warmth == "9.0")
+    assert "WARMTH = 31.0" in Run.load("a").record["rules"]["imported"]
 
 
 def half_returned(survival, size):  # noqa: RET503

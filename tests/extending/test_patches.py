@@ -45,6 +45,7 @@ def test_so_is_one_made_behind_the_modules_back(small):
                 attempt()
 
 
+@pytest.mark.slow
 def test_a_cold_cache_elsewhere_takes_no_patch_and_follows_an_edit_to_another_file(tmp_path):
     for package in ("fishcore", "marsh_abm"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.nb[ci]"))

@@ -17,9 +17,11 @@ from pytest import approx
 from fishcore import InputError
 from fishcore.experiments.sweeps import sensitivity, sweep
 from fishcore.experiments.sweeps.sensitivity import outcome
+from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.runs import Run
 from lake_abm import WalleyeCohortModel
 from matrix_models.shad import ShadModel
+from river_abm import RiverModel
 
 SWEEP = [
     "sweep",
@@ -81,6 +83,10 @@ def test_a_dask_scheduler_with_two_workers_gives_the_same_bytes(reference, fishs
         assert fishsim(*SWEEP, "--scheduler", cluster.scheduler_address, "--out", "out")[0] == 0
         with distributed.Client(cluster) as client:
             assert all(client.run(lambda: "lake_abm" in sys.modules).values())
+        rules = {"rules": [{"seasonal_temperature_c": lambda day, seasons, departure_c, c=c: c} for c in (5.0, 9.0)]}
+        assert sweep(RiverModel, rules, days=1, scheduler=cluster.scheduler_address)["warmest_c"].tolist() == [5, 9]
+        with kept_in(None, cluster.scheduler_address), worker_pool(None) as run:
+            assert run(pow, [(2, 3), (3, 2)]) == [8, 9]
     assert (tmp_path / "out/annual.csv").read_bytes() == reference.read_bytes()
 
 

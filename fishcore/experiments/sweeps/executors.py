@@ -8,13 +8,12 @@ from typing import Any
 
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.jobs import Job, perform
-from fishcore.experiments.workers import count_workers, start_processes
+from fishcore.experiments.workers import connect, count_workers, start_processes
 from fishcore.files.runs import Run
 
 __all__ = ["check_executor"]
 
 Outcomes = Iterator[tuple[Job, Run | str]]
-_CONNECT_S = 10
 
 
 def check_executor(workers: int | None, scheduler: str | None) -> None:
@@ -23,7 +22,7 @@ def check_executor(workers: int | None, scheduler: str | None) -> None:
     if scheduler is not None:
         if workers is not None:
             raise InputError("A scheduler brings its own workers. Give --workers or --scheduler, not both.")
-        _connect(scheduler).close()
+        connect(scheduler).close()
 
 
 def outcomes(jobs: Iterable[Job], workers: int | None, scheduler: str | None) -> Outcomes:
@@ -62,7 +61,7 @@ def _until_broken(jobs: Iterator[Job], workers: int) -> Any:
 def _on_cluster(jobs: Iterator[Job], scheduler: str) -> Outcomes:
     from distributed import as_completed
 
-    with _connect(scheduler) as client:
+    with connect(scheduler) as client:
         running: dict[Any, Job] = {}
         ending = as_completed(loop=client.loop)
         while True:
@@ -78,16 +77,3 @@ def _on_cluster(jobs: Iterator[Job], scheduler: str) -> Outcomes:
             except Exception as error:  # the worker died, or lacks fishsim
                 result = f"{type(error).__name__}: {error}"
             yield running.pop(future), result
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'A scheduler needs Dask. Install it, in the checkout, with: pip install ".[cluster]"'
-        ) from None
-    try:
-        return Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"Cannot reach a Dask scheduler at {scheduler}: {error}") from None

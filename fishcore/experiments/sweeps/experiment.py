@@ -34,6 +34,7 @@ class Experiment:
 
     treatments: Sequence[tuple[Mapping[str, Any], Job]]
     seeds: range
+    members: Sequence[Mapping[str, Any]] = ()  # of an ensemble, which take the seeds in turn
 
     @classmethod
     def of(
@@ -43,10 +44,11 @@ class Experiment:
         replicates: int,
         seed: int,
         settings: Mapping[str, Any],
+        members: Sequence[Mapping[str, Any]] = (),
     ) -> "Experiment":
         """A treatment gives values by dotted key, a `scenario` or a file. `settings` are what all the runs share."""
         replicates, seed = whole_number("replicates", replicates, 1, MOST_RUNS), whole_number("seed", seed, 0, 2**62)
-        check_size(len(treatments) * replicates)
+        check_size(len(treatments) * replicates * (len(members) or 1))
         if replicates > 1 and not is_random(model):
             raise InputError(f"{model.__name__} has no randomness, so its replicates would be the same. Use one.")
         if seed > 1 and not is_random(model):
@@ -76,7 +78,11 @@ class Experiment:
                 f"The files cover runs of {min(lengths):,} to {max(lengths):,} days, which could not be compared. "
                 "Give --years or --days, so that all last as long."
             )
-        return cls(jobs, range(seed, seed + replicates))
+        for key in (key for key in (members[0] if members else ()) if key in shared or key in treatments[0]):
+            raise InputError(f"{key} is one of the ensemble's parameters, so it cannot also be set or varied.")
+        if members:
+            jobs[0][1].with_overrides(members[0]).checked()
+        return cls(jobs, range(seed, seed + replicates * (len(members) or 1)), members)
 
     def __len__(self) -> int:
         return len(self.treatments) * len(self.seeds)
@@ -85,8 +91,13 @@ class Experiment:
         """Each run's labels, and its job."""
         for treatment, job in self.treatments:
             labels = {key: label_of(value) for key, value in treatment.items()}
-            for replicate, seed in enumerate(self.seeds, start=1):
-                yield {**labels, "replicate": replicate, "seed": seed}, replace(job, seed=seed)
+            for k, seed in enumerate(self.seeds):
+                if self.members:
+                    replicate, member = divmod(k, len(self.members))
+                    own = {"member": member + 1, "replicate": replicate + 1, "seed": seed}
+                    yield labels | own, job.variant(self.members[member], seed)
+                else:
+                    yield {**labels, "replicate": k + 1, "seed": seed}, replace(job, seed=seed)
 
     def run(
         self, folder: Path, workers: int | None, scheduler: str | None, force: bool, on_run: Progress

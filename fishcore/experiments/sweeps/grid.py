@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
+from fishcore.experiments.sweeps.ensemble import Ensemble, read_members
 from fishcore.experiments.sweeps.experiment import Experiment, Progress, check_size, folder_or_scratch
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.own_rules import NO_RULES
@@ -31,6 +32,7 @@ def sweep(
     scheduler: str | None = None,
     force: bool = False,
     on_run: Progress = None,
+    ensemble: Ensemble = None,
     **settings: Any,
 ) -> pd.DataFrame:
     """Run every combination of the values in `vary`, and return the annual tables as one.
@@ -44,11 +46,12 @@ def sweep(
         scheduler: The address of a Dask scheduler, to use in their place.
         force: Replace the tables of a different sweep in `out`.
         on_run: Called after each run, with the total number.
+        ensemble: A calibration's folder, or its `ensemble`. Every treatment is then run on each `member`.
         settings: What the runs share: `scenario`, `overrides`, `rules`, `days` or `years`, and any files.
 
     A run that fails is left out with a warning, and is listed in `failures.csv`.
     """
-    experiment = Experiment.of(model, cross(vary, replicates), replicates, seed, settings)
+    experiment = Experiment.of(model, cross(vary, replicates), replicates, seed, settings, read_members(ensemble))
     with folder_or_scratch(out) as folder:
         store, failures = experiment.run(folder, workers, scheduler, force, on_run)
         write_annual(experiment, store, folder)

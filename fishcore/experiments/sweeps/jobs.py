@@ -6,7 +6,7 @@ import inspect
 import json
 import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from time import perf_counter
@@ -31,6 +31,7 @@ class Job:
     seed: int | None = None
     fingerprint: str = ""
     days: int = 0  # how long a model of days will run, once the job is checked
+    pick: Callable[[Run], Any] | None = None  # makes the one small table to keep, in place of `tables`
 
     @property
     def name(self) -> str:
@@ -81,6 +82,13 @@ class Job:
         """The job with these parameters too."""
         return replace(self, options={**self.options, "overrides": {**self.options["overrides"], **values}})
 
+    def variant(self, values: Mapping[str, Any], seed: int) -> "Job":
+        """A checked job with these parameters too. It is not checked again, so a bad value fails when it is run."""
+        identity = json.dumps([self.fingerprint, dict(values), dict(self.span), str(self.pick)])
+        return replace(
+            self.with_overrides(values), seed=seed, fingerprint=hashlib.sha256(identity.encode()).hexdigest()[:16]
+        )
+
     def build(self) -> Any:
         """The model, ready to run."""
         accepted = inspect.signature(self.model).parameters
@@ -126,7 +134,7 @@ def perform(job: Job) -> Run | str:
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection
             gc.collect()
         record = {**run.record, "warnings": list(dict.fromkeys(str(warning.message) for warning in caught))}
-        return Run({name: run.tables[name] for name in job.tables}, record)
+        return Run({"picked": job.pick(run)} if job.pick else {name: run.tables[name] for name in job.tables}, record)
     except Exception as error:  # whatever it is, the other runs go on
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
 

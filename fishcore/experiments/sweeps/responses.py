@@ -29,6 +29,9 @@ def paired_responses(
     `reference` gives a value for any of the `varied` keys, and the rest take their first. Each run is set against the
     reference's run on the same seed. `low` and `high` bound the 95% t interval of the difference, which needs two
     `pairs` or more. The `percent` columns are those three over the reference's mean on the same seeds.
+
+    If the sweep had an ensemble, the pairs are its members. `low` and `high` then hold the middle 90% of their
+    differences, and `agreement` is the share of them whose difference has the sign of the mean.
     """
     for name in (*varied, *outputs, "seed"):
         one_of("column", name, table.columns)
@@ -36,6 +39,7 @@ def paired_responses(
         one_of("varied key", name, varied)
     if "species" in table and table["species"].nunique() > 1:
         raise InputError("The table has several species, which would be averaged together. Keep the rows of one.")
+    table = table.assign(seed=table["member"]) if "member" in table else table
     runs = table.groupby([*varied, "seed"], sort=False)[list(outputs)].mean().rename_axis(columns="output")
     runs = runs.stack(future_stack=True).rename("value").reset_index()
     levels = {key: label_of((reference or {}).get(key, table[key].iloc[0])) for key in varied}
@@ -47,8 +51,12 @@ def paired_responses(
     pairs, difference, control = groups["difference"].count(), groups["difference"].mean(), groups["control"].mean()
     half = stdtrit(pairs - 1, 0.975) * groups["difference"].sem()
     changes = pd.DataFrame({"difference": difference, "low": difference - half, "high": difference + half})
+    if "member" in table:
+        changes["low"], changes["high"] = (groups["difference"].quantile(end) for end in (0.05, 0.95))
     percents = 100 * changes.div(control.abs().where(control != 0), axis=0)
     percents.columns = ["percent", "percent_low", "percent_high"]
+    if "member" in table:
+        percents["agreement"] = groups["difference"].agg(lambda own: (own.dropna() * own.mean() > 0).mean())
     return pd.concat(
         [groups["value"].mean().rename("mean"), pairs.rename("pairs"), changes, percents], axis=1
     ).reset_index()
@@ -87,7 +95,7 @@ class Comparison:
             rows.append(labels | _outcomes(run, outputs))
             if "deaths" in run.tables:
                 rates.append(labels | _mortality(run))
-            if len(remarks) < _MOST_REMARKS and labels["replicate"] == 1:
+            if len(remarks) < _MOST_REMARKS and labels["replicate"] == labels.get("member", 1) == 1:
                 remarks |= dict.fromkeys(_remarks(run, describe_treatment(labels, varied)))
         if first is None:
             return None
@@ -98,7 +106,7 @@ class Comparison:
             causes = paired_responses(pd.DataFrame(rates), varied, names, reference)
             causes[["stage", "cause"]] = causes.pop("output").str.split(expand=True)
             causes = causes[[*varied, "stage", "cause", "mean", "pairs", "difference", "low", "high"]]
-        names = [name for name in outcomes if name not in (*varied, "replicate", "seed")]
+        names = [name for name in outcomes if name not in (*varied, "member", "replicate", "seed")]
         responses = paired_responses(outcomes, varied, names, reference)
         return cls(reference, outcomes, responses, causes, first, list(remarks))
 

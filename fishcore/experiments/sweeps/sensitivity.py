@@ -56,7 +56,7 @@ def sensitivity(
     if method == "sobol" and samples & (samples - 1):
         raise InputError(f"Sobol's samples must be a power of two, such as {1 << samples.bit_length()}, not {samples}.")
     check_size(samples * (len(ranges) + 1 + (method == "sobol")) * bool(ranges))
-    whole = _check_ranges(model, ranges, settings)
+    whole = check_ranges(model, ranges, settings)
     problem = {"num_vars": len(ranges), "names": list(ranges), "bounds": [list(ends) for ends in ranges.values()]}
     points = _sample(method, problem, samples, whole_number("seed", seed, 0, 2**62))
     treatments = [
@@ -98,7 +98,7 @@ def outcome(run: Run, output: str) -> float:
     return float(annual.loc[annual["year"] >= run.settled_years.start, column].mean())
 
 
-def _check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settings: Mapping[str, Any]) -> set[str]:
+def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settings: Mapping[str, Any]) -> set[str]:
     """Refuse a range that is not one, or whose ends are impossible. Returns the keys that are whole numbers."""
     base = Experiment.of(model, [{}], 1, 0, settings).treatments[0][1].build()
     defaults = base.parameters.flat() if hasattr(base, "parameters") else {}

@@ -45,6 +45,7 @@ def test_the_marsh():
         assert marsh.treatment.items() <= marsh.models[TREATMENT].parameters.flat().items()
 
 
+@pytest.mark.slow
 def test_the_lake():
     session = lake.Lake()
     for changes in ends(page("lake").dials()):

@@ -76,6 +76,7 @@ def test_a_higher_sea_floods_the_marsh_more(tiny):
     assert low < usual < high
 
 
+@pytest.mark.slow
 def test_a_clip_has_a_frame_an_hour_and_leaves_the_run_unchanged(fishsim):
     run = "run", "marsh", "--days", 1, "--set", "map.width=20", "--set", "map.height=10"
     assert fishsim(*run, "--out", "filmed", "--animate", "clip.gif")[0] == 0

@@ -1,0 +1,108 @@
+"""The report of a fit to observations."""
+
+from math import ceil
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from apps.formatting import number
+from apps.reports.drawing import legend
+from apps.reports.page import Section, render_page
+from fishcore.experiments.observed import Posterior
+from fishcore.palette import BLUE, GREY, RED
+
+__all__: list[str] = []
+
+_MOST_SERIES = 24
+
+
+def answer(fit: Posterior) -> str:
+    """The fitted values, the score on any years held out, and every doubt."""
+    said = [
+        f"{key} is {number(row['median'])}, with a 90% interval of {number(row['low'])} to {number(row['high'])}."
+        for key, row in fit.parameters.iterrows()
+    ]
+    if len(held := fit.scores.query("held_out").dropna()):
+        ours, plain, inside = np.average(
+            held[["error_percent", "earlier_mean_error_percent", "in_band"]], 0, held["observations"]
+        )
+        winner = "The model" if ours < plain else "That plain forecast"
+        said.append(
+            f"In the years held out, the mean error is {ours:.1f}%, against {plain:.1f}% for the mean of the earlier "
+            f"years. {winner} does better. The 90% bands hold {inside:.0%} of those observations."
+        )
+    return " ".join([*said, *fit.remarks])
+
+
+def scores(fit: Posterior) -> pd.DataFrame:
+    """The errors by series, with headings for a reader."""
+    table = fit.scores
+    shown = {
+        "Series": table["series"],
+        "Years": table["held_out"].map({False: "fitted", True: "held out"}),
+        "Observations": table["observations"],
+        "Mean error (%)": table["error_percent"],
+        "Error of the earlier mean (%)": table["earlier_mean_error_percent"],
+        "Within the band (%)": 100 * table["in_band"],
+    }
+    return pd.DataFrame(shown).dropna(axis=1, how="all")
+
+
+def render_report(fit: Posterior) -> str:
+    """The fit as an HTML page."""
+    record, series = fit.record, fit.predictions["series"].nunique()
+    bands = (
+        "Each bar should hold 90% of such observations. It covers the fitted parameters, the model's own randomness, "
+        f"your sd, and a model error of {record['model_error']:.0%}."
+    ) + f" These are the first {_MOST_SERIES} series, and predictions.csv has them all." * (series > _MOST_SERIES)
+    sections = [
+        Section("Answer", answer(fit)),
+        Section("Observed and predicted", bands, _predictions(fit)),
+        Section(
+            "Before and after", "Each parameter's range at the start, and the members at the end.", _parameters(fit)
+        ),
+        Section(
+            "Errors",
+            "An error is the distance from the ensemble's median, as a share of the observed value. The earlier mean "
+            "is that of the fitted observations within 45 days of the same time of year.",
+            scores(fit),
+        ),
+    ]
+    if len(fit.ranges) > 1:
+        caption = "Near 1 or -1, a change in one parameter makes up for a change in the other."
+        correlations = fit.ensemble.corr("spearman").round(2).reset_index(names="Parameter")
+        sections.append(Section("Correlations among the members", caption, correlations))
+    subtitle = f"{record['members']} members and {record['runs']} runs. The folder best has a run at the medians."
+    return render_page(f"The {record['system']} model, fitted to your observations", subtitle, sections)
+
+
+def _predictions(fit: Posterior) -> Figure:
+    groups = list(fit.predictions.groupby("series"))[:_MOST_SERIES]
+    columns, start = min(len(groups), 2), fit.record["start"]
+    figure = Figure((11, 0.6 + 2.8 * ceil(len(groups) / columns)), layout="constrained")
+    for place, (name, rows) in enumerate(groups, start=1):
+        axes = figure.add_subplot(ceil(len(groups) / columns), columns, place)
+        when = rows["year"] + (start or 1) - 1 + (rows["day"] / 365).fillna((rows["month"] - 0.5) / 12).fillna(0)
+        axes.vlines(when, rows["low"], rows["high"], color=BLUE, alpha=0.35, lw=4, label="90% band")
+        axes.plot(when, rows["predicted"], "_", color=BLUE, label="Predicted")
+        for held, marker, colour in ((False, "o", "black"), (True, "^", RED)):
+            if (own := rows["held_out"] == held).any():
+                label = "Observed, and held out" if held else "Observed"
+                axes.plot(when[own], rows["value"][own], marker, color=colour, markersize=4, label=label)
+        axes.set(title=str(name), xlabel="Year" if start else "Year of the run", ylabel=rows["quantity"].iloc[0])
+        axes.ticklabel_format(axis="x", useOffset=False)
+    legend(figure)
+    return figure
+
+
+def _parameters(fit: Posterior) -> Figure:
+    columns = min(len(fit.ranges), 3)
+    figure = Figure((11, 0.6 + 2.4 * ceil(len(fit.ranges) / columns)), layout="constrained")
+    for place, (key, ends) in enumerate(fit.ranges.items(), start=1):
+        axes = figure.add_subplot(ceil(len(fit.ranges) / columns), columns, place)
+        axes.hist(fit.ensemble[key], np.linspace(*ends, 26).tolist(), color=BLUE, label="After: the posterior")
+        axes.axhline(len(fit.ensemble) / 25, color=GREY, ls="--", label="Before: the prior")
+        axes.set(xlabel=key, ylabel="Members", xlim=ends)
+    legend(figure)
+    return figure

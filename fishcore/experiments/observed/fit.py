@@ -1,0 +1,227 @@
+"""Run an ensemble toward a user's observations, saving each run as it ends."""
+
+import hashlib
+import json
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from inspect import signature
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from fishcore.errors import InputError, whole_number
+from fishcore.experiments.observed.observations import Observations
+from fishcore.experiments.observed.posterior import ENDS, Posterior
+from fishcore.experiments.observed.smoother import ROUNDS, Array, Errors, draw_prior, smooth
+from fishcore.experiments.sweeps.executors import check_executor
+from fishcore.experiments.sweeps.experiment import Experiment, Progress, folder_or_scratch
+from fishcore.experiments.sweeps.jobs import Job
+from fishcore.experiments.sweeps.sensitivity import check_ranges
+from fishcore.experiments.sweeps.store import Store
+from fishcore.files.recipe import Recipe
+from fishcore.files.runs import package_versions, read_record
+from fishcore.files.writing import prepare_folder, write_table, write_text
+
+__all__ = ["BEST", "calibrate"]
+
+CALIBRATION_FORMAT, BEST = 1, "best"
+_MOST_OBSERVATIONS, _BAND_DRAWS = 5000, 30
+_RESULTS = ("ensemble.csv", "parameters.csv", "predictions.csv", "scores.csv", "calibrated.toml", "report.html")
+
+
+def calibrate(
+    model: Any,
+    observations: Path | str | pd.DataFrame,
+    vary: Mapping[str, tuple[float, float]],
+    *,
+    members: int = 60,
+    model_error: float = 0.1,
+    hold_out_from: int | None = None,
+    start: int | None = None,
+    seed: int = 1,
+    out: Path | str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    on_run: Progress = None,
+    **settings: Any,
+) -> Posterior:
+    """Find the values of some parameters that agree with the observations. It takes six runs for each member.
+
+    Args:
+        model: A model's class, such as `RiverModel`.
+        observations: A row for each value, with `table`, `quantity`, `value`, `sd`, and that table's keys.
+        vary: The low and high ends of each dotted key. All values between them are taken as equally likely at first.
+        members: The size of the ensemble.
+        model_error: How far the model may be from the truth even with the best values, as a share of each observation.
+        hold_out_from: The first of the years that are left out of the fit, and used to score it.
+        start: The calendar year of year 1, which observations with dates need.
+        settings: What the runs share, as for `sweep`. Unless told otherwise, they last to the last observation.
+
+    The other arguments are those of `sweep`.
+    """
+    members = whole_number("members", members, 10 + 2 * len(vary), 10_000)
+    if not vary:
+        raise InputError("Name one or more parameters to fit, as in --vary KEY=LOW,HIGH.")
+    if not (isinstance(model_error, int | float) and 0 <= model_error <= 1):
+        raise InputError(f"The model's error is a share from 0 to 1, such as 0.1, and not {model_error!r}.")
+    settings |= {"start": start} if "start" in signature(model).parameters else {}
+    seen, span = _read(model, observations, start, settings)
+    whole = check_ranges(model, vary, settings | span)
+    job = replace(Experiment.of(model, [{}], 1, seed, settings | span).treatments[0][1], pick=seen)
+    held = _held_out(seen.rows, hold_out_from, start)
+    fitting = replace(job, span=_span(model, seen.last_days[~held].max()))
+    check_executor(workers, scheduler)
+    options = {"ranges": dict(vary), "members": members, "model_error": model_error, "hold_out_from": hold_out_from}
+    record = {
+        "system": model.catalogue.system,
+        "rules_version": job.rules_version,
+        "seed": seed,
+        "start": start,
+        **options,
+    }
+
+    with folder_or_scratch(out) as folder:
+        record = _claim(
+            folder, record, [job.fingerprint, seen.rows.drop(columns="place").to_csv()], observations, force
+        )
+        runner = _Runner(Store(folder / "runs", workers, scheduler), vary, whole, seed, on_run)
+        errors, dice = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
+
+        def simulate(normal: Array) -> Array:
+            return errors.misfits(runner.predict(fitting, normal, errors.rows)[:, ~held])
+
+        normal = smooth(simulate, draw_prior(members, len(vary), dice), errors.covariance, seed)
+        predicted = runner.predict(job, normal, errors.rows)
+        predictions = _with_bands(Errors(seen.rows, model_error), predicted, dice).assign(held_out=held)
+        record |= {"runs": runner.runs, "lost": runner.lost, "versions": package_versions()}
+        posterior = Posterior(runner.values(normal), vary, predictions, record)
+        if out is not None:
+            _save(posterior, replace(job, seed=seed), whole, folder)
+    return posterior
+
+
+@dataclass
+class _Runner:
+    """Runs the members. Each run has a seed of its own, which follows from its place in the whole fit."""
+
+    store: Store
+    ranges: Mapping[str, tuple[float, float]]
+    whole: set[str]
+    seed: int
+    on_run: Progress
+    runs: int = 0
+    lost: dict[str, Any] = field(default_factory=lambda: {"died_out": 0, "failed": 0, "first": ""})
+
+    def values(self, normal: Array) -> pd.DataFrame:
+        """The members' parameters, to six figures."""
+        low, high = np.array(list(self.ranges.values()), float).T
+        table = pd.DataFrame(low + (high - low) * ndtr(normal), columns=list(self.ranges)).map(
+            lambda x: float(f"{x:.6g}")
+        )
+        return table.clip(low, high, axis=1).round(dict.fromkeys(self.whole, 0)).astype(dict.fromkeys(self.whole, int))
+
+    def predict(self, job: Job, normal: Array, needed: pd.DataFrame) -> Array:
+        """[member, observation], with NaN wherever a run has no such value."""
+        members, total, tick = self.values(normal).to_dict("records"), (ROUNDS + 1) * len(normal), self.on_run
+        jobs = [job.variant(values, self.seed + self.runs + k) for k, values in enumerate(members)]
+        failures = self.store.fill(jobs, tick and (lambda: tick(total)))
+        tables = [None if own.name in failures else self.store.load(own).tables["picked"] for own in jobs]
+        self.runs += len(jobs)
+        self.lost["died_out"] += sum(bool(table["died_out"].any()) for table in tables if table is not None)
+        self.lost["failed"] += len(failures)
+        self.lost["first"] = self.lost["first"] or next(
+            (failures[own.name] for own in jobs if own.name in failures), ""
+        )
+        least, done = len(self.ranges) + 5, [table for table in tables if table is not None]
+        if len(done) < least:
+            raise InputError(
+                f"{len(failures)} of {len(jobs)} members failed, so narrow the ranges. The first: {self.lost['first']}"
+            )
+        values = np.array([(done[0] * np.nan if table is None else table)["value"] for table in tables], float)
+        for line in needed.index[np.isfinite(values[:, needed.index]).sum(axis=0) < least]:
+            raise InputError(
+                f"{needed['place'][line]}: hardly any run has this value, as when there are no such fish at that time. "
+                "Leave it out, start with fish of that age, or narrow the ranges."
+            )
+        return np.where(np.isfinite(values), values, np.nan)
+
+
+def _span(model: Any, days: int) -> dict[str, int]:
+    return {"days": int(days)} if "days" in signature(model.run).parameters else {"years": ceil(days / 365)}
+
+
+def _read(model: Any, source: Any, start: int | None, settings: dict[str, Any]) -> tuple[Observations, dict[str, int]]:
+    """The observations, and the span of the runs. A span that is among the settings is taken out of them."""
+    given = {name: value for name in ("days", "years") if (value := settings.pop(name, None)) is not None}
+    built = Experiment.of(model, [{}], 1, 1, settings | (given or _span(model, 1))).treatments[0][1].build
+    with warnings.catch_warnings(action="ignore"):  # of a run that is too short to matter
+        fresh, trial = built(), built().run(**_span(model, 1))
+    seen = Observations.read(source, trial, start, getattr(model, "first_calendar_day", 1))
+    if len(seen.rows) > _MOST_OBSERVATIONS:
+        raise InputError(f"That is over the limit of {_MOST_OBSERVATIONS:,} observations. Average them, as by month.")
+    last, days = seen.rows["place"][seen.last_days.idxmax()], seen.last_days.max()
+    if given and days > given.get("days", 365 * given.get("years", 0)):
+        raise InputError(f"{last} is after the run ends. Run for longer, or leave it out.")
+    try:
+        fresh.checked_span(**_span(model, days))
+        if start is None and days > 365 * 1000 and not given:
+            raise InputError("If its year is a calendar year, give --start. Otherwise give --years.")
+    except InputError as error:
+        raise InputError(f"{last} is outside what can be run. {error}") from None
+    return seen, given or _span(model, days)
+
+
+def _held_out(rows: pd.DataFrame, first: int | None, start: int | None) -> pd.Series:
+    if first is None:
+        return pd.Series(False, rows.index)
+    held = rows["year"] >= (first - start + 1 if start and first >= 1000 else first)
+    if held.all() or not held.any():
+        raise InputError(
+            f"Holding out the years from {first} leaves nothing to {'fit' if held.all() else 'score'}. Choose another."
+        )
+    return held
+
+
+def _with_bands(errors: Errors, predicted: Array, dice: np.random.Generator) -> pd.DataFrame:
+    blurred = pd.DataFrame(errors.blur(np.tile(predicted, (_BAND_DRAWS, 1)), dice))
+    low, high = blurred.quantile(list(ENDS)).to_numpy()
+    return errors.rows.drop(columns="place").assign(predicted=pd.DataFrame(predicted).median(), low=low, high=high)
+
+
+def _claim(folder: Path, record: dict[str, Any], identity: list[str], source: Any, force: bool) -> dict[str, Any]:
+    """Take up an empty folder, or one that holds this same fit."""
+    digest = hashlib.sha256(json.dumps([record, identity], default=float).encode()).hexdigest()
+    record, path = {"format_version": CALIBRATION_FORMAT, "fit": digest, **record}, folder / "calibration.json"
+    if isinstance(source, Path | str) and Path(source).resolve() in {(folder / name).resolve() for name in _RESULTS}:
+        raise InputError(f"A table would overwrite the observations in {source}. Choose another folder.")
+    if path.is_file() and not force:
+        if read_record(path, CALIBRATION_FORMAT, "the record of a calibration").get("fit") != digest:
+            raise InputError(
+                f"{folder} holds a different fit. Choose another folder, or replace it with --force (force=True)."
+            )
+    else:
+        prepare_folder(folder, force=force)
+        for name in _RESULTS if path.is_file() else ():
+            (folder / name).unlink(missing_ok=True)
+        write_text(path, json.dumps(record, indent=2, default=float) + "\n")
+    return record
+
+
+def _save(posterior: Posterior, job: Job, whole: set[str], folder: Path) -> None:
+    """With a run at the medians, whose record lets a sweep start from the same files and settings."""
+    medians = {key: round(x) if key in whole else float(f"{x:.4g}") for key, x in posterior.ensemble.median().items()}
+    model = job.with_overrides(medians).build()
+    catalogue, parameters = model.catalogue, getattr(model, "starting_parameters", model.parameters)
+    write_text(folder / "calibrated.toml", catalogue.config_text(catalogue.changes(parameters) | medians))
+    for name in ("parameters", "predictions", "scores"):
+        write_table(folder / f"{name}.csv", getattr(posterior, name).reset_index(drop=name != "parameters"))
+    write_table(folder / "ensemble.csv", posterior.ensemble)
+    write_text(folder / "calibration.json", json.dumps(posterior.record, indent=2, default=float) + "\n")
+    best = model.run(**job.span)
+    Recipe.of(best.record, best.save(folder / BEST, force=True) / "run.json").keep_copies()

@@ -1,0 +1,147 @@
+"""A user's observations, each of which is matched with one cell of a model's tables."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcore.errors import InputError, unknown
+from fishcore.files.readers import as_table, labels, numbers, place, require_columns, row_dates, whole_numbers
+from fishcore.files.runs import Run
+
+__all__: list[str] = []
+
+TIMES = ("year", "month", "day")
+_WORDS = ("species", "stage", "habitat", "prey", "cause")
+_KINDS = (*_WORDS, "age", "cell", "distance_m", "length_class_mm")
+_SPARSE = ("diets", "lengths", "edge_density", "stages")  # tables whose rows come and go
+_LEAST_CALENDAR_YEAR = 1000
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`rows` has `table`, `quantity`, `value`, `sd`, the keys, a `place` for errors and the name of its `series`."""
+
+    rows: pd.DataFrame
+
+    @classmethod
+    def read(cls, source: Path | str | pd.DataFrame, trial: Run, start: int | None, first_day: int) -> "Observations":
+        """Check each row against the tables of a `trial`, which may be a day long.
+
+        `start` is the calendar year of year 1, which begins on `first_day` of it.
+        """
+        table = as_table(source, "The observations")
+        require_columns(table, "table", "quantity", "value", "sd")
+        rows = pd.DataFrame({name: labels(table, name) for name in ("table", "quantity", *_WORDS) if name in table})
+        rows["value"], rows["sd"] = numbers(table, "value"), numbers(table, "sd", 0)
+        if (exact := rows["sd"] == 0).any():
+            raise InputError(f"{place(table, exact)}: sd is 0. Give the standard error of the value, which is over 0.")
+        for name in (name for name in (*TIMES, *_KINDS) if name in table and name not in _WORDS):
+            rows[name] = numbers(table, name, blanks=True)
+            if name in (*TIMES, "age"):
+                whole_numbers(table[rows[name].notna()], name)
+        rows = rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]).replace("", np.nan)
+        rows["place"] = [place(table, pd.Series(table.index == line, table.index)) for line in table.index]
+        _place_in_time(rows, table, start, first_day)
+        rows = pd.DataFrame([_matched(row.dropna().to_dict(), trial) for _, row in rows.iterrows()])
+        if rows.empty:
+            raise InputError("There are no observations. Give a row for each value.")
+        kinds = [name for name in _KINDS if name in rows]
+        rows["series"] = rows.apply(lambda row: _name(row, kinds, rows["table"].nunique() > 1), axis=1)
+        return cls(rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]))
+
+    @property
+    def last_days(self) -> pd.Series:
+        """The days that a run must last to give each observation."""
+        month_ends = pd.date_range("2001-01-01", periods=12, freq="ME").day_of_year
+        within = self.rows["day"].fillna(self.rows["month"].map(dict(enumerate(month_ends, start=1)))).fillna(365)
+        return (365 * (self.rows["year"] - 1) + within).astype(int)
+
+    def __call__(self, run: Run) -> pd.DataFrame:
+        """The run's `value` for each observation, and whether its fish `died_out`."""
+        values = pd.Series(np.nan, self.rows.index)
+        for (name, quantity), own in self.rows.groupby(["table", "quantity"]):
+            table = _keyed(run, name)
+            keys = [key for key in _keys(table) if key in own]
+            cells = table.groupby(keys)[quantity].first()
+            wanted = own[keys].astype({key: table[key].dtype for key in keys})
+            values[own.index] = cells.reindex(wanted.set_index(keys).index).to_numpy(float)
+        annual = run.tables["annual"]
+        last = annual[annual["year"] == annual["year"].max()]
+        last = (
+            last[last["species"].isin(self.rows["species"])] if "species" in last and "species" in self.rows else last
+        )
+        alive = next(last[name] for name in ("end_abundance", "abundance", "biomass_kg") if name in last)
+        return pd.DataFrame({"value": values, "died_out": bool((alive < 1).any())})
+
+    def __str__(self) -> str:
+        """Changes with the cells that are wanted, and not with what was seen in them."""
+        return hashlib.sha256(self.rows.drop(columns=["value", "sd", "place"]).to_csv().encode()).hexdigest()
+
+
+def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int) -> None:
+    """Turn dates and calendar years into the model's years and days."""
+    dated = labels(table, "date") != "" if "date" in table else pd.Series(False, table.index)
+    calendar = rows["year"] >= _LEAST_CALENDAR_YEAR
+    if start is None and dated.any():
+        raise InputError(f"{place(table, dated)} has a date. Give --start, the calendar year of the model's year 1.")
+    if (both := dated & rows[list(TIMES)].notna().any(axis=1)).any():
+        raise InputError(f"{place(table, both)} has both a date and a year, month or day. Keep one or the other.")
+    if start is not None:
+        rows.loc[calendar, "year"] -= start - 1
+    if start is not None and dated.any():
+        dates = row_dates(table.loc[dated, ["date"]], (), "auto")
+        if dates is None:
+            raise InputError(f"{place(table, dated)}: the dates cannot be read. Write them as in 2012-11-03.")
+        day = dates.dt.day_of_year - (dates.dt.is_leap_year & (dates.dt.day_of_year > 59)) - first_day
+        rows.loc[dated, "year"] = dates.dt.year - start + 1 + day // 365
+        rows.loc[dated, "day"], rows.loc[dated, "month"] = day % 365 + 1, dates.dt.month
+    rows["dated"] = dated
+    for name, most in (("year", np.inf), ("month", 12), ("day", 365)):
+        if (outside := (rows[name] < 1) | (rows[name] > most)).any():
+            problem = "is before the run starts" if name == "year" else f"has a {name} that is not from 1 to {most}"
+            raise InputError(f"{place(table, outside)} {problem}. Correct it, or leave it out.")
+
+
+def _keyed(run: Run, name: str) -> pd.DataFrame:
+    """In a table of lengths, the length is a key and not a quantity."""
+    return run.tables[name].rename(columns={"length_mm": "length_class_mm"} if name == "lengths" else {})
+
+
+def _keys(table: pd.DataFrame) -> list[str]:
+    return [key for key in (*TIMES, *_KINDS) if key in table]
+
+
+def _matched(row: dict[str, Any], trial: Run) -> dict[str, Any]:
+    """An observation with just the keys of its table, if the model can give it."""
+    try:
+        tables = [name for name, table in trial.tables.items() if "year" in table]
+        if row.setdefault("table", "") not in tables:
+            raise unknown("table", row["table"], tables)
+        keys = _keys(table := _keyed(trial, row["table"]))
+        words = [name for name in table if name in ("date", "calendar_year", "tide", "season")]
+        if row.setdefault("quantity", "") not in (quantities := table.columns.drop([*keys, *words])):
+            raise unknown(f"column of {row['table']}", row["quantity"], quantities)
+        species = trial.tables["annual"].get("species", trial.tables.get("daily", {}).get("species", pd.Series()))
+        if species.nunique() == 1 and "species" in keys:
+            row.setdefault("species", species.iloc[0])
+        for key in (key for key in (*TIMES, *_KINDS) if (key in row) != (key in keys)):
+            if key in keys:
+                raise InputError(f"The table {row['table']} has a row for each {key}, so give one.")
+            if not ((key in TIMES and row["dated"]) or (key == "species" and row[key] in {*species})):
+                raise InputError(f"The table {row['table']} has no {key}, so leave it blank.")
+            del row[key]
+        for key in (key for key in keys if key == "species" or (key in _KINDS and row["table"] not in _SPARSE)):
+            if row[key] not in (known := (species if key == "species" else table[key]).unique()):
+                raise unknown(key, row[key] if key in _WORDS else f"{row[key]:g}", map(str, known))
+    except InputError as error:
+        raise InputError(f"{row['place']}: {error}") from None
+    return {name: value for name, value in row.items() if name != "dated"}
+
+
+def _name(row: pd.Series, kinds: list[str], with_table: bool) -> str:
+    parts = [row[key] if key in _WORDS else f"{key} {row[key]:g}" for key in kinds if pd.notna(row[key])]
+    return ", ".join([f"{row['table']}." * with_table + row["quantity"], *parts])
