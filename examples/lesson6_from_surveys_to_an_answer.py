@@ -31,9 +31,8 @@ print(fit.parameters.assign(truth=truth).round(2).to_string(), *fit.remarks, sep
 ages = {"fishing.first_age": [4, 7]}
 runs = fishsim.sweep(fishsim.WalleyeCohortModel, ages, ensemble=fit.ensemble, years=60, workers=1).query("year > 30")
 answer = fishsim.paired_responses(runs, list(ages), ["yield_kg"]).iloc[1]
-print(
-    f"The catch changes by {answer['percent']:+.0f}%, from {answer['percent_low']:+.0f}% to {answer['percent_high']:+.0f}%."
-)
+change, low, high = answer[["percent", "percent_low", "percent_high"]]
+print(f"The catch changes by {change:+.0f}%, with a 90% interval from {low:+.0f}% to {high:+.0f}%.")
 
 # %%
 catch = runs.pivot_table("yield_kg", "member", "fishing.first_age")

@@ -16,7 +16,7 @@ class Cormorants(mesa.Agent):
                     fish.kill(0.014 * fish.worth)
 
 
-unchanged, lake = (fishsim.LakeModel(seed=1, overrides={"agents.larvae": 200, "agents.per_age": 20}) for _ in range(2))
+unchanged, lake = (fishsim.LakeModel(seed=1, overrides={"agents.per_age": 20}) for _ in range(2))
 lake.run(years=20)
 lake.change({"prey.zooplankton.capacity_g_m3": 0.7 * lake.parameters.prey.zooplankton.capacity_g_m3})  # the mussels
 lake.run(years=15)

@@ -122,7 +122,8 @@ def _change(row: pd.Series, name: str = "") -> str:
 
 def _why(comparison: Comparison, row: pd.Series) -> str:
     """The causes of death that move most in the direction of a clear change, if they do so clearly themselves."""
-    if comparison.causes is None or row["low"] <= 0 <= row["high"]:
+    is_a_size = row["output"].endswith(("_mm", "_g"))  # which deaths do not explain
+    if comparison.causes is None or is_a_size or row["low"] <= 0 <= row["high"]:
         return ""
     causes = comparison.causes[is_treatment(comparison.causes, {key: row[key] for key in comparison.reference})]
     causes = causes[(causes["difference"] * row["difference"] < 0) & ~(causes["low"] * causes["high"] <= 0)]

@@ -5,8 +5,9 @@ from importlib import import_module
 import pytest
 from openpyxl import Workbook
 
-from apps.web import lake, river
+from apps.web import configs, lake, river
 from apps.web.marsh import TREATMENT, Marsh
+from fishcore import InputError
 from lake_abm import cohorts
 from matrix_models import shad
 
@@ -80,3 +81,15 @@ def test_a_matrix_in_a_workbook(tmp_path):
         book.active.append(row)
     book.save(path := tmp_path / "matrix.xlsx")
     assert list(last_view(page("matrix").analyse(path.read_bytes()))["tables"]) == ["Growth rate, λ = 2 per step"]
+
+
+@pytest.mark.slow
+def test_the_pages_follow_a_config_that_changes_the_species(tmp_path, monkeypatch):
+    monkeypatch.setitem(configs.STARTS, "lake", {})
+    (config := tmp_path / "lake.toml").write_text("walleye.adult.survival_multiplier = 0.9")
+    with pytest.raises(InputError, match="a control of its own"):
+        configs.start_from("lake", config, lake.CONTROLLED)
+    config.write_text('walleye.present = false\nsauger.like = "walleye"\nagents.larvae = 60\nagents.per_age = 6')
+    configs.start_from("lake", config, lake.CONTROLLED)
+    assert page("lake").dials()[lake.FISHING][0] == "Fished sauger's survival"
+    assert last_view(lake.Lake().show({lake.FISHING: 0.9}))["means"][""].tolist() == ["Yellow perch", "Sauger"]
