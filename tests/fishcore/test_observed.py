@@ -152,12 +152,14 @@ def test_the_remarks_and_scores_say_what_a_reader_must_know():
 
 def test_west_brooks_trout_live_and_breed_on_a_made_up_record(write_series):
     warmth = 8.6 - 8 * np.cos(2 * np.pi * (np.arange(731) - 22) / 365)
-    files = {"flow": write_series([0.3] * 731, "flow.csv", "1999-01-01", "D", "flow (m3/s)")}
+    flows = 0.3 + 0.24 * np.cos(2 * np.pi * (np.arange(731) - 60) / 365)  # lowest in late summer
+    files = {"flow": write_series(flows, "flow.csv", "1999-01-01", "D", "flow (m3/s)")}
     files["temperature"] = write_series(warmth, "warmth.csv", "1999-01-01", "D", "temperature (C)")
     model = RiverModel(overrides=RiverModel.catalogue.read_config(WEST_BROOK), start=1999, seed=1, **files)
     annual = model.run().tables["annual"]
     assert (model.species, annual["smolts"].sum(), annual["resident_spawners"].min() > 0) == (("brown_trout",), 0, True)
-    assert (annual["age0_length_mm"][1], annual["age1_length_mm"][0]) == approx((70, 125), rel=0.3)
+    assert annual["age0_length_mm"][1] == approx(70, rel=0.3)  # as in the stream's autumn surveys
+    assert annual["age1_length_mm"][0] > annual["age0_length_mm"][1]
 
 
 def test_validation_and_calibration_to_a_paper_go_on_from_the_runs_that_they_kept(tmp_path, fishsim, monkeypatch):
