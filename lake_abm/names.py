@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fishcore.parameters import read_entries
+from fishcore.parameters import read_entries, species_in
 
 __all__ = ["PREY", "SPECIES", "SPIN_UP_YEARS"]
 
 _KEYS = read_entries(Path(__file__).parent)
-SPECIES = tuple(key.removesuffix(".present") for key in _KEYS if key.endswith(".present"))  # a model has its own
+SPECIES = tuple(species_in(_KEYS))  # a model has its own
 
 STAGES = ("egg", "yolk_sac", "larva", "juvenile", "yearling", "adult")
 EGG, YOLK_SAC, LARVA, JUVENILE, YEARLING, ADULT = range(6)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fishcore.parameters import read_entries
+from fishcore.parameters import read_entries, species_in
 
 __all__ = ["HABITATS", "PAPER_AREA_M2", "POOLS", "PREY", "SPECIES", "TIDES"]
 
 _KEYS = read_entries(Path(__file__).parent)
-SPECIES = tuple(key.removesuffix(".present") for key in _KEYS if key.endswith(".present"))  # a model has its own
+SPECIES = tuple(species_in(_KEYS))  # a model has its own
 
 HABITATS = ("channel", "creek", "edge", "interior", "pond")
 CHANNEL, CREEK, EDGE, INTERIOR, POND, OUTSIDE = range(6)

@@ -61,10 +61,7 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
         recipe.require_rules(arguments["rules"], " For the model's own rules, give --rules none.")
     if recipe.rules and arguments["rules"]:
         own_rules = known.model_class.rulebook.choose(arguments["rules"])
-        if own_rules.functions and (own_rules.source, own_rules.imported) != (
-            recipe.rules.source,
-            recipe.rules.imported,
-        ):
+        if own_rules.functions and not recipe.rules.match(own_rules):
             tell(f"Warning: {arguments['rules']}, or a module that it imports, differs from the rules in {path}.")
     if recipe.fish_class or recipe.reseeded:
         own = f"fish of the class {recipe.fish_class}" if recipe.fish_class else "a reset of its random numbers"

@@ -79,10 +79,9 @@ def sweep(
     levels = parse_levels(vary)
     known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
     members, typed = read_members(ensemble), arguments
-    arguments = with_recorded_run(
-        known, _from_fit(known, arguments, members), [*levels, *(members[0] if members else ())]
-    )
-    shared = shared_options(known, arguments, [*levels, *(members[0] if members else ())], levels.get("scenario", ()))
+    varied = [*levels, *(members[0] if members else ())]
+    arguments = with_recorded_run(known, _from_fit(known, arguments, members), varied)
+    shared = shared_options(known, arguments, varied, levels.get("scenario", ()))
     treatments = cross(levels, replicates)
     experiment = Experiment.of(known.model_class, treatments, replicates, shared.pop("seed"), shared, members)
     for output in outputs or ():

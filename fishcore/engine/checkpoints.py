@@ -82,7 +82,7 @@ class Checkpoint:
             if not recipe.rules:
                 raise InputError(f"The run in {self.folder} began with the model's own rules. Leave out --rules.")
             options["rules"] = model_class.rulebook.choose(rules)
-            if (options["rules"].source, options["rules"].imported) != (recipe.rules.source, recipe.rules.imported):
+            if not recipe.rules.match(options["rules"]):
                 raise InputError(
                     f"These rules are not those with which the run began, which are in {self.folder / RULES_COPY}. "
                     "Give those, with any modules of yours that they import as they were, or start a new run."

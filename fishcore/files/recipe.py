@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.own_rules import OwnRules
 from fishcore.files.runs import RULES_COPY, checksum, package_versions
 from fishcore.files.writing import DRAFTS, prepare_folder, write_bytes
 
@@ -43,6 +44,10 @@ class RecordedRules(BaseModel):
     names: list[str]
     source: str
     imported: str = ""
+
+    def match(self, own: OwnRules) -> bool:
+        """Whether these are the rules that she has now named."""
+        return (own.source, own.imported) == (self.source, self.imported)
 
 
 class Recipe(BaseModel):

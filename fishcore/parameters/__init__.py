@@ -28,6 +28,7 @@ from fishcore.parameters._schema import (
     Wisconsin,
     require,
 )
+from fishcore.parameters._species import species_in
 
 __all__ = [
     "Catalogue",
@@ -63,5 +64,6 @@ __all__ = [
     "read_entries",
     "require",
     "schedule_of",
+    "species_in",
     "with_keywords",
 ]

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from inspect import signature
-from math import ceil
 from pathlib import Path
 from typing import Any
 
@@ -15,12 +14,12 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fishcore.errors import InputError, whole_number
-from fishcore.experiments.observed.observations import Observations
+from fishcore.experiments.observed.observations import LEAST_CALENDAR_YEAR, Observations
 from fishcore.experiments.observed.posterior import ENDS, Posterior
 from fishcore.experiments.observed.smoother import ROUNDS, Array, Errors, draw_prior, smooth
 from fishcore.experiments.sweeps.executors import check_executor
 from fishcore.experiments.sweeps.experiment import Experiment, Progress, folder_or_scratch
-from fishcore.experiments.sweeps.jobs import Job
+from fishcore.experiments.sweeps.jobs import Job, span_of
 from fishcore.experiments.sweeps.sensitivity import check_ranges
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.recipe import Recipe
@@ -75,7 +74,7 @@ def calibrate(
     whole = check_ranges(model, vary, settings | span)
     job = replace(Experiment.of(model, [{}], 1, seed, settings | span).treatments[0][1], pick=seen)
     held = _held_out(seen.rows, hold_out_from, start)
-    fitting = replace(job, span=_span(model, seen.last_days[~held].max()))
+    fitting = replace(job, span=span_of(model, seen.last_days[~held].max()))
     check_executor(workers, scheduler)
     options = {"ranges": dict(vary), "members": members, "model_error": model_error, "hold_out_from": hold_out_from}
     record = {
@@ -152,16 +151,12 @@ class _Runner:
         return np.where(np.isfinite(values), values, np.nan)
 
 
-def _span(model: Any, days: int) -> dict[str, int]:
-    return {"days": int(days)} if "days" in signature(model.run).parameters else {"years": ceil(days / 365)}
-
-
 def _read(model: Any, source: Any, start: int | None, settings: dict[str, Any]) -> tuple[Observations, dict[str, int]]:
     """The observations, and the span of the runs. A span that is among the settings is taken out of them."""
     given = {name: value for name in ("days", "years") if (value := settings.pop(name, None)) is not None}
-    built = Experiment.of(model, [{}], 1, 1, settings | (given or _span(model, 1))).treatments[0][1].build
+    built = Experiment.of(model, [{}], 1, 1, settings | (given or span_of(model, 1))).treatments[0][1].build
     with warnings.catch_warnings(action="ignore"):  # of a run that is too short to matter
-        fresh, trial = built(), built().run(**_span(model, 1))
+        fresh, trial = built(), built().run(**span_of(model, 1))
     seen = Observations.read(source, trial, start, getattr(model, "first_calendar_day", 1))
     if len(seen.rows) > _MOST_OBSERVATIONS:
         raise InputError(f"That is over the limit of {_MOST_OBSERVATIONS:,} observations. Average them, as by month.")
@@ -169,18 +164,18 @@ def _read(model: Any, source: Any, start: int | None, settings: dict[str, Any]) 
     if given and days > given.get("days", 365 * given.get("years", 0)):
         raise InputError(f"{last} is after the run ends. Run for longer, or leave it out.")
     try:
-        fresh.checked_span(**_span(model, days))
-        if start is None and days > 365 * 1000 and not given:
+        fresh.checked_span(**span_of(model, days))
+        if start is None and days > 365 * LEAST_CALENDAR_YEAR and not given:
             raise InputError("If its year is a calendar year, give --start. Otherwise give --years.")
     except InputError as error:
         raise InputError(f"{last} is outside what can be run. {error}") from None
-    return seen, given or _span(model, days)
+    return seen, given or span_of(model, days)
 
 
 def _held_out(rows: pd.DataFrame, first: int | None, start: int | None) -> pd.Series:
     if first is None:
         return pd.Series(False, rows.index)
-    held = rows["year"] >= (first - start + 1 if start and first >= 1000 else first)
+    held = rows["year"] >= (first - start + 1 if start and first >= LEAST_CALENDAR_YEAR else first)
     if held.all() or not held.any():
         raise InputError(
             f"Holding out the years from {first} leaves nothing to {'fit' if held.all() else 'score'}. Choose another."

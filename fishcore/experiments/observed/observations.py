@@ -18,7 +18,7 @@ TIMES = ("year", "month", "day")
 _WORDS = ("species", "stage", "habitat", "prey", "cause")
 _KINDS = (*_WORDS, "age", "cell", "distance_m", "length_class_mm")
 _SPARSE = ("diets", "lengths", "edge_density", "stages")  # tables whose rows come and go
-_LEAST_CALENDAR_YEAR = 1000
+LEAST_CALENDAR_YEAR = 1000
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class Observations:
 def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int) -> None:
     """Turn dates and calendar years into the model's years and days."""
     dated = labels(table, "date") != "" if "date" in table else pd.Series(False, table.index)
-    calendar = rows["year"] >= _LEAST_CALENDAR_YEAR
+    calendar = rows["year"] >= LEAST_CALENDAR_YEAR
     if start is None and dated.any():
         raise InputError(f"{place(table, dated)} has a date. Give --start, the calendar year of the model's year 1.")
     if (both := dated & rows[list(TIMES)].notna().any(axis=1)).any():

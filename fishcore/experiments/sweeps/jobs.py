@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
+from math import ceil
 from time import perf_counter
 from typing import Any
 
@@ -111,6 +112,11 @@ def is_argument(model: type, key: str) -> bool:
     """Whether a varied key is an argument of the model, such as its scenario or a file, and not a parameter."""
     named = (name for base in model.__mro__ if "catalogue" in vars(base) for name in inspect.signature(base).parameters)
     return key == "scenario" or (key not in _NOT_VARIED and key in named)
+
+
+def span_of(model: Any, days: int) -> dict[str, int]:
+    """The argument of a model's `run` that covers this many days."""
+    return {"days": int(days)} if "days" in inspect.signature(model.run).parameters else {"years": ceil(days / 365)}
 
 
 def is_random(model: type) -> bool:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping
-from inspect import signature
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
@@ -12,7 +11,7 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
 from fishcore.experiments.sweeps.experiment import MOST_RUNS, Experiment, Progress, check_size, folder_or_scratch
-from fishcore.experiments.sweeps.jobs import Job, perform
+from fishcore.experiments.sweeps.jobs import Job, perform, span_of
 from fishcore.files.runs import Run
 from fishcore.files.writing import write_table
 
@@ -115,8 +114,7 @@ def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], setting
 
 def check_output(job: Job, output: str) -> None:
     """Find the table's columns from the shortest run there is."""
-    span = {"days": 1} if "days" in signature(job.model.run).parameters else {"years": 1}  # type: ignore[attr-defined]
-    if isinstance(trial := perform(Job(job.model, job.options, span)), Run):
+    if isinstance(trial := perform(Job(job.model, job.options, span_of(job.model, 1))), Run):
         outcome(trial, output)
 
 
