@@ -42,6 +42,8 @@ def vector(values: Any, name: str, low: float = 0, high: float = LARGEST, item: 
     numeric = isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fiu"
     array = np.array(cells if numeric else [_number(cell) for cell in cells], dtype=float)
     if (wrong := np.flatnonzero(~((array >= low) & (array <= high)))).size:
+        if cells[wrong[0]] is None or (isinstance(cells[wrong[0]], float) and np.isnan(cells[wrong[0]])):
+            raise InputError(f"{name}, {item} {wrong[0] + 1}: {cells[wrong[0]]} is not a number: its value is unknown.")
         span = f" from {low:g} to {high:g}" if high < LARGEST else f" of {low:g} or more" if low > -LARGEST else ""
         raise InputError(f"{name}, {item} {wrong[0] + 1}: {cells[wrong[0]]} is not a number{span}.")
     return array

@@ -41,7 +41,7 @@ def read_columns(
     In a table of several species, write a name as `walleye.eggs`. A table with `year` and `day` is read by day,
     one with dates in their order, and any other in the order of its rows. `date_order` is "dmy" or "mdy" for dates
     such as 1/2/12. Blanks at either end are trimmed. Any other blank is an error, except in the columns named
-    under `gaps`.
+    under `gaps`. If that is all of them, a year may also have no row.
     """
     table = _with_years(as_table(source), names)
     dates = row_dates(table, names, date_order)
@@ -55,10 +55,14 @@ def read_columns(
         table = table[between(dates[table.index].dt.year, years, table.attrs["source"])].drop_duplicates()
     elif (year := year_column(table)) or years != (None, None):
         table = table[between(whole_numbers(table, year or "year"), years, table.attrs["source"])].drop_duplicates()
-    columns = pd.concat({name: _column(table, name, name in gaps, dates) for name in names}, axis=1).sort_index()
+    lenient = set(names) <= set(gaps)
+    columns = pd.concat({name: _column(table, name, name in gaps, dates, lenient) for name in names}, axis=1)
+    columns = columns.sort_index()
     if dates is not None:
         warn_if_uneven(columns.index)
         columns.index = pd.RangeIndex(1, len(columns) + 1, name="row")
+    if lenient:
+        return columns.reindex(pd.RangeIndex(columns.index[0], columns.index[-1] + 1, name=columns.index.name))
     whole = columns.drop(columns=list(gaps)).dropna()
     if whole.empty:
         raise InputError(f"{table.attrs['source']}: {' and '.join(names)} have no time in common.")
@@ -104,7 +108,7 @@ def _with_years(table: pd.DataFrame, wanted: Sequence[str]) -> pd.DataFrame:
     return table
 
 
-def _column(table: pd.DataFrame, name: str, gaps: bool, dates: pd.Series | None) -> pd.Series:
+def _column(table: pd.DataFrame, name: str, gaps: bool, dates: pd.Series | None, skips: bool) -> pd.Series:
     column, subject = column_name(name), table.attrs["source"]
     if "species" in table:
         names = labels(table, "species")
@@ -132,7 +136,7 @@ def _column(table: pd.DataFrame, name: str, gaps: bool, dates: pd.Series | None)
         times = pd.Index(365 * (years - years.min()) + whole_numbers(table, "day"), name="day")
     else:
         times = pd.Index(whole_numbers(table, year), name="year")
-    if dates is None:
+    if dates is None and (times.has_duplicates or not skips):
         require_unbroken(times, subject, times.name)
     known = times[values.notna()]
     if not gaps and (inside := values.isna() & (times > known.min()) & (times < known.max())).any():

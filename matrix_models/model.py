@@ -19,6 +19,7 @@ from matrix_models.errors import warn
 __all__ = ["MatrixModel"]
 
 MOST_STEPS = 100_000
+_MOST_SURVIVAL = 1 + 1e-6
 
 
 class MatrixModel:
@@ -41,7 +42,7 @@ class MatrixModel:
             raise InputError(f"A matrix of {len(first)} stages needs as many different names, not {self._stages}.")
         self._split = None if fertility is None else (first, _aligned(fertility, _labels(matrix), len(first)))
         self._a = first if self._split is None else first + self._split[1]
-        if self._split and (survival := first.sum(axis=0)).max() > 1 + 1e-6:
+        if self._split and (survival := first.sum(axis=0)).max() > _MOST_SURVIVAL:
             stage = self._stages[survival.argmax()]
             message = f"Survival from stage {stage!r} sums to {survival.max():.6g}, over 1. Does U hold fertility too?"
             warnings.warn(message, InputWarning, stacklevel=2)
@@ -157,9 +158,15 @@ class MatrixModel:
     def R0(self) -> float:  # noqa: N802
         """The net reproductive rate: the dominant eigenvalue of F (I - U)^-1."""
         visits = self._visits
-        if self._split is None or np.isnan(visits).any():
+        if self._split is None:
             return nan
-        return Spectrum(self._split[1] @ visits).radius
+        births, (immortal, leads_to) = self._split[1], self._fates
+        newborn = births.any(axis=1)
+        breeds_for_ever = immortal & leads_to[births.any(axis=0)].any(axis=0)
+        if (endless := breeds_for_ever & leads_to[:, newborn].any(axis=1)).any():
+            warn(f"R0 and generation time are undefined, because stage {self.stages[endless.argmax()]!r} never dies.")
+            return nan
+        return Spectrum((births @ visits)[np.ix_(newborn, newborn)]).radius if newborn.any() else 0.0
 
     @property
     def generation_time(self) -> float:
@@ -185,13 +192,18 @@ class MatrixModel:
     @property
     def life_expectancy(self) -> pd.Series:
         """Steps left to live from each stage, this one included: the column sums of N = (I - U)^-1."""
-        return self._by_stage(self._visits.sum(axis=0), "life_expectancy")
+        return self._by_stage(np.where(self._endless(), nan, self._visits.sum(axis=0)), "life_expectancy")
 
     @property
     def life_expectancy_variance(self) -> pd.Series:
         """The variance of the steps left to live: the column sums of 2 N^2 - N, less the mean squared."""
-        mean = self._visits.sum(axis=0)
-        return self._by_stage(2 * mean @ self._visits - mean - mean**2, "life_expectancy_variance")
+        mean, undefined = self._visits.sum(axis=0), self._endless()
+        if self._split and (multiplying := self._split[0].sum(axis=0) > _MOST_SURVIVAL).any():
+            undefined = undefined | self._fates[1][multiplying].any(axis=0)
+            stage = self.stages[multiplying.argmax()]
+            warn(f"The variance of life is undefined for stages that lead to {stage!r}, whose survival is over 1.")
+        variance = np.maximum(2 * mean @ self._visits - mean - mean**2, 0)
+        return self._by_stage(np.where(undefined, nan, variance), "life_expectancy_variance")
 
     def survivorship(self, steps: int = 20, start: str | None = None) -> pd.Series:
         """The share of a cohort alive at each age, from the stage `start`, which by default is the first."""
@@ -223,6 +235,8 @@ class MatrixModel:
             warn(f"The stable structure, reproductive values and sensitivities are undefined: {cause}.")
             return np.full(len(self.stages), nan), np.full(len(self.stages), nan)
         w, v = self._spectrum.vectors
+        if (lost := np.isnan(w + v)).any():
+            warn(f"The eigenvectors cannot be computed for stage {self.stages[lost.argmax()]!r}. Rescale the matrix.")
         if not self.ergodic:
             dead_ends = ", ".join(repr(stage) for stage, value in zip(self.stages, v, strict=True) if value == 0)
             warn(
@@ -238,20 +252,35 @@ class MatrixModel:
                 f"The matrix is imprimitive: the structure cycles with period {self.period} and does not settle. "
                 "Lambda and the stable structure are averages over a cycle."
             )
-        return w / w.sum(), v / v[np.flatnonzero(v)[0]]
+        return w / np.nansum(w), v / v[np.flatnonzero(v)[0]]
 
     @cached_property
     def _visits(self) -> Array:
-        """The fundamental matrix N: the steps spent in each stage, from each stage."""
+        """The fundamental matrix N: the steps spent in each stage, from each stage. Immortal stages are left at 0."""
         if self._split is None:
             warn(_NEEDS_SPLIT)
-        elif (survival := Spectrum(self._split[0])).radius > 1 - 1e-12:
-            stage = self.stages[survival.leading[0][0]]
-            warn(f"R0, generation time and life expectancy are undefined, because stage {stage!r} never dies.")
-        else:
-            visits = np.linalg.inv(np.eye(len(self.stages)) - self._split[0])
-            return np.maximum(visits, 0) * survival.reachable
-        return np.full_like(self._a, nan)
+            return np.full_like(self._a, nan)
+        immortal, leads_to = self._fates
+        visits, mortal = np.zeros_like(self._a), np.ix_(~immortal, ~immortal)
+        visits[mortal] = np.linalg.inv((np.eye(len(self.stages)) - self._split[0])[mortal])
+        return np.maximum(visits, 0) * leads_to
+
+    @cached_property
+    def _fates(self) -> tuple[np.ndarray, np.ndarray]:
+        """Which stages are in a loop that never dies, and whether a survivor of stage j can reach stage i."""
+        survival = Spectrum(self._split[0] if self._split else np.zeros_like(self._a))
+        immortal = np.zeros(len(self.stages), dtype=bool)
+        for block, radius in zip(survival.blocks, survival.radii, strict=True):
+            immortal[block] = radius > 1 - 1e-12
+        return immortal, survival.reachable
+
+    def _endless(self) -> np.ndarray:
+        """The stages from which a life may never end."""
+        immortal, leads_to = self._fates
+        if immortal.any():
+            stage = self.stages[immortal.argmax()]
+            warn(f"Life expectancy is undefined for stages that lead to {stage!r}, because that stage never dies.")
+        return leads_to[immortal].any(axis=0)
 
     def _by_stage(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, pd.Index(self.stages, name="stage"), name=name, copy=True)

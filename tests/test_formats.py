@@ -42,6 +42,11 @@ def test_a_fitted_model_opens_and_projects(stored, name, column, value):
     assert annual[column].iloc[-1] == approx(value)
 
 
+def test_a_fitted_model_keeps_its_plausible_versions(stored):
+    annual = load_model(stored / "model-2-stock.json").project(3, 200).annual
+    assert annual.query("year == 3")["stock"].median() == approx(113.612979)
+
+
 def test_a_sweeps_finished_run_is_recognised_and_not_done_again(stored, fishsim):
     (done,) = (stored / "checkpoint-1-sweep/runs").glob("*/run.json")
     before = done.stat().st_mtime_ns

@@ -40,7 +40,7 @@ def by_year(given: Any, key: str, years: int) -> Array:
 
 
 def _parts(target: str, kind: Species) -> list[str]:
-    surviving = kind.ages[:-1]
+    surviving = kind.surviving
     if match := re.fullmatch(r"age(\d{1,3})(\+?)", {"yearling": "age1", "adult": "age2+"}.get(target, target)):
         if (age := int(match[1])) not in surviving:
             raise InputError(f"{target} has no survival to change. The ages that do are 1 to {surviving[-1]}.")

@@ -1,7 +1,7 @@
 """A fitted model, with the data behind it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 import pandas as pd
@@ -17,11 +17,18 @@ _M = TypeVar("_M", bound=StoredModel)
 
 @dataclass(frozen=True, repr=False)
 class Fit(Generic[_M]):
-    """`samples` holds, for each rate, its observed values and those of every candidate predictor."""
+    """`samples` holds, for each rate, its observed values and those of every candidate predictor.
+
+    `curves` compares the recruitment curves, with the `weight` that each has in a projection. `series` holds, by year,
+    what a hindcast is scored on, and `refit` repeats the fit on the years up to a given one.
+    """
 
     model: _M
     rates: Mapping[str, Rate]
     samples: Mapping[str, pd.DataFrame]
+    curves: pd.DataFrame = field(default_factory=pd.DataFrame)
+    series: pd.DataFrame = field(default_factory=pd.DataFrame)
+    refit: "Callable[[int], Fit[_M]] | None" = None
 
     @property
     def summary(self) -> pd.DataFrame:

@@ -1,11 +1,11 @@
 """Fit a whole model to annual tables (Sable 2007, Tables 2.3 and 4.2)."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import partial
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -16,17 +16,14 @@ from matrix_models.density.fit import Fit, data_ranges
 from matrix_models.density.model import DensityModel
 from matrix_models.density.observations import Observations, Source, read_observations
 from matrix_models.density.population import CONVERSIONS, SIZES, Species
-from matrix_models.density.projection import split_lag
+from matrix_models.density.projection import at_any_age, split_lag
 from matrix_models.density.rate import Form, Rate
+from matrix_models.density.recruitment import RECRUITMENT_FORMS, Choices, Method, Override, fit_recruitment
 from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors, fit_rate
 
 __all__ = ["fit_model"]
 
 Structure = Literal["age", "stage", "daily"]
-Override = Literal["override", "rule", "always", "never"]
-RECRUITMENT_FORMS: tuple[Form, ...] = ("ricker", "beverton_holt")
-KEPT_BY_OVERRIDE = "falls significantly with {} alone, so that curve is kept whatever its R-squared."
-_PLATEAU = 0.9  # of the most recruits that a Beverton-Holt curve allows
 _YOUNG, _ADULTS = ("eggs", "yearlings", "yearlings(t-1)"), ("adults", "adult_biomass_g")
 _DAILY_BINS = 25
 
@@ -37,9 +34,11 @@ def fit_model(
     structure: Structure = "age",
     *,
     years: Years = (None, None),
+    method: Method = "forecast",
+    plus_group: bool | None = None,
     forms: Sequence[Form] = ("linear",),
     yoy_forms: Sequence[Form] = RECRUITMENT_FORMS,
-    yoy_density: Override = "override",
+    yoy_density: Override = "auto",
     candidates: Mapping[str, Sequence[str]] | None = None,
     terms: Mapping[str, Sequence[str]] | None = None,
     allee: bool = False,
@@ -55,18 +54,24 @@ def fit_model(
     `terms` is written in the same way, and skips the selection: those rates get exactly those predictors, whatever
     their signs. Where patterns overlap, the later one counts.
 
+    With the `forecast` method, the noise in first-year survival multiplies it, every test allows for serial
+    correlation, and the model carries that and its own uncertainty into projections. The `papers` method is Sable's
+    own, which takes the years as independent and the fitted curves as known. `read_observations` explains `plus_group`.
+
     `yoy_density` says when first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it
-    falls significantly with them (the paper's `override`), `always` or `never`.
+    falls significantly with them (the papers' `override`), `always` or `never`. `auto` is the override for the papers.
+    For a forecast it takes survival to fall with the eggs, by as little or as much as the data leave plausible.
 
     A species' own numbers may only harm its survival and growth, unless `allee` is set. A seeming benefit is most
     often a good year that raised both, and in a projection it makes the population collapse or explode.
     """
-    if isinstance(source, Observations) and years != (None, None):
-        raise InputError("These observations are already read. Give the years to read_observations.")
-    seen = source if isinstance(source, Observations) else read_observations(source, years)
+    options = {name: value for name, value in locals().items() if name not in ("source", "years", "plus_group")}
+    if isinstance(source, Observations) and (years != (None, None) or plus_group is not None):
+        raise InputError("These observations are already read. Give the years and plus_group to read_observations.")
+    seen = source if isinstance(source, Observations) else read_observations(source, years, plus_group=plus_group)
+    choices = Choices(method, yoy_forms, yoy_density, residuals, alpha, minimum_r_squared)
     names = list(dict.fromkeys([species] if isinstance(species, str) else species or seen.ages))
     one_of("structure", structure, get_args(Structure))
-    one_of("choice for yoy_density", yoy_density, get_args(Override))
     for name in names:
         one_of("species", name, seen.ages)
         if structure not in seen.structures(name):
@@ -74,41 +79,40 @@ def fit_model(
             raise InputError(f"The structure {structure!r} needs rows for {name} in the table `{table}` ({table}.csv).")
 
     fit = partial(fit_rate, residuals=residuals, alpha=alpha, minimum_r_squared=minimum_r_squared)
+    serial = choices.forecast
     wanted = {rate: usual for name in names for rate, usual in _candidates(seen, name, names, structure, yoy_density)}
     fixed, open_to = _matching("terms", terms, wanted), _matching("candidates", candidates, wanted)
     if both := [rate for rate in open_to if rate in fixed]:
         raise InputError(f"{both[0]} has both candidates and terms. Give it one or the other.")
     wanted |= open_to | fixed
 
-    rates, samples, notes = {}, {}, list(seen.notes)
+    rates, samples, curves, notes = {}, {}, {}, list(seen.notes)
     for name, predictors in wanted.items():
         sample = samples[name] = _sample(seen, name, predictors)
         response, offered, eggs = sample[name], sample[predictors], f"{name.split('.')[0]}.eggs"
-        signs = {} if allee else _harmful(name, predictors)
+        signs = {} if allee or name in fixed else _harmful(name, predictors)
         first, quantity = eggs if eggs in offered and ".age" not in name else None, name.rpartition(".")[2]
         errors = "normal" if (response <= 0).any() and residuals == "lognormal" else residuals
+        by_year = serial and quantity != "daily_survival"
         if quantity in CONVERSIONS:
             form: Form = "logistic" if quantity == "fraction_mature" else "linear"
             rates[name] = fit(response, offered, forms=[form], residuals="normal", keep=fixed.get(name, ()))
+        elif quantity == "yoy_survival" and (first or serial):
+            own = replace(choices, signs=signs, forms=yoy_forms if first else forms)
+            own = own if serial else replace(own, residuals=errors)
+            rates[name], samples[name], doubts, curves[name] = fit_recruitment(sample, name, eggs, own, name in fixed)
+            notes += doubts
         elif name in fixed:
-            shapes = yoy_forms if quantity == "yoy_survival" and first else forms
-            rates[name] = fit(response, offered, forms=shapes, residuals=errors, keep=predictors)
-        elif quantity != "yoy_survival" or not first:
-            rates[name] = fit(response, offered, forms=forms, first=first, signs=signs, residuals=errors)
+            rates[name] = fit(response, offered, forms=forms, residuals=errors, keep=predictors, serial=by_year)
         else:
-            keep = [eggs] if yoy_density == "always" else []
-            rates[name] = fit(response, offered, forms=yoy_forms, first=eggs, keep=keep, signs=signs)
-            if yoy_density == "override" and not rates[name].terms:
-                weak = fit(response, offered[[eggs]], forms=yoy_forms, minimum_r_squared=0)
-                if falls_with(weak, eggs):
-                    rates[name] = weak
-                    notes.append(f"{name} {KEPT_BY_OVERRIDE.format('eggs')}")
-            notes += plateau_notes(rates[name], eggs, offered)
+            rates[name] = fit(
+                response, offered, forms=forms, first=first, signs=signs, residuals=errors, serial=by_year
+            )
     for name in [name for name, rate in rates.items() if name.endswith(".daily_survival") and not rate.terms]:
         del rates[name], samples[name]  # the year's mean rate is better measured, having no part-days in it
         steady = name.replace(".daily_survival", ".mortality_per_d")
         samples[steady] = _sample(seen, steady, [])
-        rates[steady] = fit(samples[steady][steady], samples[steady][[]])
+        rates[steady] = fit(samples[steady][steady], samples[steady][[]], serial=serial)
     for name, usual in _terms_of_most_ages(rates):
         if name not in fixed and set(usual) <= set(wanted[name]):
             rates[name] = fit(
@@ -118,7 +122,9 @@ def fit_model(
                 residuals=rates[name].residuals,
                 prefer=usual,
                 signs={} if allee else _harmful(name, wanted[name]),
+                serial=serial,
             )
+    rates |= _with_shared_years(rates, samples)
 
     notes += [note for name in names for note in _doubts(name, rates)]
     ranges = data_ranges(rates, samples)
@@ -126,7 +132,31 @@ def fit_model(
         if f"{stage}.abundance" in ranges:  # its curve was fitted to the means of bins
             ranges[f"{stage}.abundance"] = 0, days[f"{stage}.abundance"].max()
     start = {name: _last_year(seen, name, structure) for name in names}
-    return Fit(DensityModel(species=start, rates=rates, ranges=ranges, notes=tuple(notes)), rates, samples)
+    model = DensityModel(species=start, rates=rates, ranges=ranges, year=seen.values.index[-1], notes=tuple(notes))
+    compared = pd.concat(curves, names=["rate"]) if any(map(len, curves.values())) else pd.DataFrame()
+    series = seen.values[[f"{name}.{total}" for name in names for total in ("adults", "yearlings")]]
+    return Fit(model, rates, samples, compared, series, partial(_refit, seen, options))
+
+
+def _refit(seen: Observations, options: Mapping[str, Any], last: int) -> Fit[DensityModel]:
+    return fit_model(seen.until(last), **options)
+
+
+def _with_shared_years(rates: Mapping[str, Rate], samples: Mapping[str, pd.DataFrame]) -> dict[str, Rate]:
+    """Rates that know how far a good year at one age is a good year at the others."""
+    families: dict[str, dict[str, pd.Series]] = defaultdict(dict)
+    for name, rate in rates.items():
+        if rate.spread and ".age" in name:
+            errors = rate.errors(samples[name], name)
+            families[at_any_age(name)][name] = errors - rate.spread.correlation * errors.shift()
+    found = {}
+    for family in (family for family in families.values() if len(family) > 1):
+        pairs = pd.DataFrame(family).corr(min_periods=4).to_numpy()[np.triu_indices(len(family), 1)]
+        shared = float(np.clip(np.nan_to_num(pairs).mean(), 0, 1))
+        for name in family:
+            if spread := rates[name].spread:
+                found[name] = rates[name].model_copy(update={"spread": spread.model_copy(update={"shared": shared})})
+    return found
 
 
 def _matching(
@@ -141,24 +171,6 @@ def _matching(
             raise unknown("rate", pattern, rates)
         found |= dict.fromkeys(matches, [chosen] if isinstance(chosen, str) else list(chosen))
     return found
-
-
-def falls_with(rate: Rate, predictor: str) -> bool:
-    """Whether a rate is lower where a predictor is higher."""
-    return rate.terms.get(predictor, 0) * (-1 if rate.form == "beverton_holt" else 1) < 0
-
-
-def plateau_notes(rate: Rate, stock: str, seen: pd.DataFrame) -> list[str]:
-    """A caution if even the smallest stock seen is on a Beverton-Holt plateau, as the curve's rise is then a guess."""
-    if rate.form != "beverton_holt" or not falls_with(rate, stock):
-        return []
-    least = seen[stock].min()
-    if rate.terms[stock] * least * rate.curve({**seen.mean(), stock: least}) < _PLATEAU:
-        return []
-    return [
-        f"Recruits hardly change with {stock} in these years, so the data do not show where they begin to fail. "
-        "This Beverton-Holt curve may hide the harm of a loss: compare it with --form ricker."
-    ]
 
 
 def _harmful(rate: str, predictors: Sequence[str]) -> dict[str, int]:
@@ -179,9 +191,6 @@ def _doubts(name: str, rates: Mapping[str, Rate]) -> Iterator[str]:
     own = {key: rate for key, rate in rates.items() if key.startswith(f"{name}.")}
     if not any(rate.terms for key, rate in own.items() if key.rpartition(".")[2] not in CONVERSIONS):
         yield f"No rate of {name} depends on density, so its projections grow or decline without limit."
-    young = own.get(f"{name}.yoy_survival")
-    if young and f"{name}.eggs" in young.terms and not falls_with(young, f"{name}.eggs"):
-        yield f"First-year survival of {name} rises with its eggs, so projections may run away."
 
 
 def _terms_of_most_ages(rates: Mapping[str, Rate]) -> Iterator[tuple[str, tuple[str, ...]]]:
@@ -192,7 +201,7 @@ def _terms_of_most_ages(rates: Mapping[str, Rate]) -> Iterator[tuple[str, tuple[
     families: dict[str, dict[str, tuple[str, ...]]] = defaultdict(dict)
     for name, rate in rates.items():
         if rate.terms and ".age1." not in name and name.rpartition(".")[2] not in CONVERSIONS:
-            families[re.sub(r"\.age\d+\.", ".", name)][name] = tuple(rate.terms)
+            families[at_any_age(name)][name] = tuple(rate.terms)
     for family in families.values():
         ((usual, count),) = Counter(family.values()).most_common(1)
         yield from ((name, usual) for name, terms in family.items() if terms != usual and count > 1)
@@ -225,8 +234,9 @@ def _candidates(
     for number in range(1, seen.ages[name] + 1):
         age = f"{name}.age{number}"
         older = [total for total in crowded if total != f"{name}.eggs"] + [f"{age}.abundance"]
-        if number < seen.ages[name]:
+        if number < seen.ages[name] or name in seen.plus_groups:
             yield f"{age}.survival", crowded if number == 1 else older
+        if number < seen.ages[name]:
             growth = [rate for increment in SIZES.values() if observed(rate := f"{age}.{increment}")]
             yield from ((rate, crowded if number == 1 else older) for rate in growth)
         if observed(f"{age}.fecundity") and (seen.values[f"{age}.fecundity"] > 0).any():
@@ -271,12 +281,13 @@ def _sample(seen: Observations, rate: str, predictors: Sequence[str]) -> pd.Data
 
 
 def _last_year(seen: Observations, name: str, structure: Structure) -> Species:
-    """A species as it was last seen. An age with no fish has its mean size."""
+    """A species as it was last seen. An age with no fish, or no count, has its mean."""
     last = seen.values.iloc[-1].fillna(seen.values.mean())
-    state = {
+    state: dict[str, Any] = {
         quantity: tuple(last[f"{name}.age{age}.{quantity}"] for age in range(1, seen.ages[name] + 1))
         for quantity in ("abundance", *SIZES)
         if f"{name}.age1.{quantity}" in last
     }
     stages = () if structure == "age" else seen.stages[name]
-    return Species(**state, female_share=seen.female_share[name], stages=stages)
+    state |= seen.fishing.get(name, {})
+    return Species(**state, female_share=seen.female_share[name], stages=stages, plus_group=name in seen.plus_groups)

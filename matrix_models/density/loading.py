@@ -23,8 +23,8 @@ def load_model(path: Path | str) -> DensityModel | StockRecruitModel:
         raise InputError(f"{path} is not valid JSON: {error}. Give a model from `fishsim matrix fit`.") from None
     if not isinstance(fields, dict) or not {"format_version", "kind"} <= fields.keys():
         raise InputError(f"{path} is not a saved model. Give one from `fishsim matrix fit`.")
-    if (version := fields.pop("format_version")) != MODEL_FORMAT:
-        raise InputError(f"{path} has format_version {version!r}, not {MODEL_FORMAT}. Upgrade fishsim.")
+    if (version := fields.pop("format_version")) not in range(1, MODEL_FORMAT + 1):
+        raise InputError(f"{path} has format_version {version!r}, not 1 to {MODEL_FORMAT}. Upgrade fishsim.")
     try:
         return _KINDS.get(str(fields["kind"]), DensityModel)(**fields)
     except InputError as error:

@@ -1,7 +1,7 @@
 """Age-structured species whose rates depend on each other's numbers (Sable 2007, chapters 2 and 4)."""
 
-from collections.abc import Mapping
-from typing import Annotated, Literal, Self, get_args
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,12 +10,14 @@ from fishcore.errors import one_of
 from matrix_models._arrays import Array
 from matrix_models.density.changes import Changes, multipliers
 from matrix_models.density.first_year import Stragglers, survive_stages
-from matrix_models.density.population import CONVERSIONS, SIZES, Species, check_rates
+from matrix_models.density.population import CONVERSIONS, SIZES, Species, caught_share, check_rates, natural_mortality
 from matrix_models.density.projection import Ledger, Noise, Projection
 from matrix_models.density.rate import Rate
 from matrix_models.density.stored import StoredModel
 
 __all__ = ["DensityModel"]
+
+Fishing = Callable[[Array | None], Array]
 
 
 class DensityModel(StoredModel):
@@ -44,7 +46,8 @@ class DensityModel(StoredModel):
 
     def with_rates(self, rates: Mapping[str, Rate]) -> "DensityModel":
         """A copy with these rates added or replaced."""
-        return DensityModel(species=self.species, rates=self.rates | dict(rates), ranges=self.ranges, notes=self.notes)
+        fields: dict[str, Any] = dict(self) | {"rates": self.rates | dict(rates)}
+        return DensityModel(**fields)
 
     def project(
         self,
@@ -52,8 +55,10 @@ class DensityModel(StoredModel):
         replicates: int = 1,
         *,
         survival: Changes | None = None,
-        noise: Noise = "related",
+        noise: Noise = "auto",
+        uncertainty: bool = True,
         stragglers: Stragglers = "finish",
+        fishing: Mapping[str, Fishing] | None = None,
         seed: int = 1,
     ) -> Projection:
         """Run every replicate at once. Year 1 is the model's start, and each year begins with spawning.
@@ -64,13 +69,21 @@ class DensityModel(StoredModel):
         without a change.
 
         `noise` is for the rates that are `related` to something, as in the papers, for `all` rates or for `none`.
+        `auto` adds every rate that carries the uncertainty of its fit. Each replicate has its own plausible version
+        of such a rate, unless `uncertainty` is False.
         `stragglers` are fish still in a first-year stage on its last day, which `finish` their stages or `drop` out.
+        `fishing` is for `Fishery.project`: by species, a function from lengths at age to fishing rates.
         """
         one_of("choice for stragglers", stragglers, get_args(Stragglers))
         width = len(self.rates) + sum(3 * len(kind.ages) + 10 for kind in self.species.values())
-        ledger = Ledger(self.ranges, years, replicates, seed, noise, width)
+        ledger = Ledger(self.ranges, years, replicates, seed, noise, width, uncertainty)
         factors = multipliers(survival, self.species, ledger.years)
-        stocks = [_Stock(name, kind, self.rates, ledger, factors) for name, kind in self.species.items()]
+        for name in fishing or {}:
+            one_of("species", name, self.species)
+        stocks = [
+            _Stock(name, kind, self.rates, ledger, factors, (fishing or {}).get(name))
+            for name, kind in self.species.items()
+        ]
         for _ in ledger:
             for stock in stocks:
                 stock.count()
@@ -88,8 +101,15 @@ class _Stock:
     """One species in every replicate. Its arrays are ages by replicates."""
 
     def __init__(
-        self, name: str, kind: Species, rates: Mapping[str, Rate], ledger: Ledger, factors: Mapping[str, Array]
+        self,
+        name: str,
+        kind: Species,
+        rates: Mapping[str, Rate],
+        ledger: Ledger,
+        factors: Mapping[str, Array],
+        fishing: Fishing | None,
     ) -> None:
+        self.fishing = fishing
         self.name, self.kind, self.rates, self.ledger, self.factors = name, kind, rates, ledger, factors
         self.ages = [f"{name}.age{age}" for age in kind.ages]
         self.state = {
@@ -137,13 +157,34 @@ class _Stock:
         else:
             share = ledger.draw(name, self.rates[name], 0, 1)
         ledger[name] = self._imposed(f"{self.name}.yoy", share)
-        for k, age in reversed(list(enumerate(self.ages[:-1]))):
-            ledger[f"{age}.survival"] = self._imposed(
-                age, ledger.draw(f"{age}.survival", self.rates[f"{age}.survival"], 0, 1)
-            )
-            numbers[k + 1] = numbers[k] * ledger[f"{age}.survival"]
+        survivals = np.zeros_like(numbers)
+        for age in reversed(self.kind.surviving):
+            rate = f"{self.ages[age - 1]}.survival"
+            survival = ledger.draw(rate, self.rates[rate], 0, 1)
+            if self.fishing and self.kind.natural_mortality:  # the fitted survival has the data's fishing in it
+                survival[:] = np.exp(-self.kind.natural_mortality[age - 1])
+            survivals[age - 1] = self._imposed(self.ages[age - 1], survival)
+        if self.fishing:
+            survivals = self._fished(survivals, self.fishing(self.state.get("length_mm")))
+        for age in self.kind.surviving:
+            ledger[f"{self.ages[age - 1]}.survival"] = survivals[age - 1]
+        survivors = numbers * survivals
+        numbers[1:] = survivors[:-1]
+        numbers[-1] += survivors[-1]
         numbers[0] = eggs * ledger[name]
         ledger[f"{self.name}.yearling_survival"] = ledger[f"{self.ages[0]}.survival"]
+
+    def _fished(self, survivals: Array, fishing: Array) -> Array:
+        """Record the catch, and give the survivals that this fishing leaves."""
+        natural = natural_mortality(survivals, self.kind)
+        caught = self.state["abundance"] * caught_share(fishing, natural)
+        for age, numbers in zip(self.ages, caught, strict=True):
+            self.ledger[f"{age}.catch"] = numbers
+        each = self.state["weight_g"] / 1000 if "weight_g" in self.state else 1
+        mature = self.state["abundance"] * [self.ledger[f"{age}.fraction_mature"] for age in self.ages]
+        self.ledger[f"{self.name}.yield"] = (caught * each).sum(axis=0)
+        self.ledger[f"{self.name}.spawning_stock"] = (mature * each).sum(axis=0)
+        return np.exp(-natural - fishing) * (np.array(self.kind.ages) <= self.kind.surviving[-1])[:, None]
 
     def grow(self) -> None:
         """Fish may lose weight but not length. An age with no increment before it keeps its starting size."""

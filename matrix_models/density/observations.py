@@ -13,6 +13,7 @@ from fishcore.files.readers import (
     as_table,
     find_table,
     labels,
+    listed,
     numbers,
     place,
     require_columns,
@@ -24,6 +25,8 @@ from fishcore.files.runs import Run
 from matrix_models.columns import Years, between, ends
 from matrix_models.density.changes import multipliers
 from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species
+from matrix_models.plus_groups import is_plus_group, survivals, with_plus_marks
+from matrix_models.stocks import RECENT_YEARS, require_ages, require_one_stock
 
 __all__ = ["Observations", "pool_observations", "read_observations"]
 
@@ -32,6 +35,7 @@ FEWEST_YEARS = 4
 _TABLES = ("ages", "annual", "young", "stages")
 _UNITS = {"abundance": "ones", "fecundity": "ones", "length_mm": "mm", "weight_g": "g", "spawner_weight_g": "g"}
 _BY_AGE = {"abundance": np.inf, "survival": 1, "fraction_mature": 1} | dict.fromkeys((*SIZES, *CONVERSIONS[1:]), np.inf)
+_BY_AGE |= {"m": 20, "f": 20}
 
 
 @dataclass
@@ -44,6 +48,16 @@ class Observations:
     female_share: dict[str, float] = field(default_factory=dict)
     daily: dict[str, pd.DataFrame] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    plus_groups: set[str] = field(default_factory=set)  # the species whose oldest age holds all older fish
+    fishing: dict[str, dict[str, tuple[float, ...]]] = field(default_factory=dict)  # as `Species` holds it
+
+    def until(self, last: int) -> "Observations":
+        """What was known when the fish of the year `last` had been counted, but not what became of them."""
+        values = self.values.loc[:last].copy()
+        later = values.columns.str.contains(r"survival$|_increment_|\.yoy_|_per_d$|duration_d$")
+        values.loc[values.index[-1], later] = np.nan
+        daily = {stage: days[days.index < last] for stage, days in self.daily.items()}
+        return replace(self, values=values, daily=daily)
 
     def structures(self, species: str) -> list[str]:
         """The structures of the first year that the tables allow for a species."""
@@ -52,23 +66,26 @@ class Observations:
 
 
 def read_observations(
-    source: Source, years: Years = (None, None), imposed: Mapping[str, float] | None = None
+    source: Source,
+    years: Years = (None, None),
+    imposed: Mapping[str, float] | None = None,
+    *,
+    plus_group: bool | None = None,
 ) -> Observations:
     """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last.
 
     `imposed` names the changes in survival under which the tables were made, as `project` takes them. They are divided
     out, so that the fit sees the rates as they were before the change. For `egg`, the tables need `effective_eggs`.
+
+    `plus_group` says whether the oldest age holds all older fish too. By default it does if it is written as `10+`, or
+    if the numbers show it.
     """
     (tables, spin_up), years = _tables(source), ends(years)
+    require_ages(tables["ages"])
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
     for column, unit in _UNITS.items():
         require_unit(tables["ages"], column, unit)
-    if (pooled := labels(tables["ages"], "age").str.endswith("+")).any():
-        raise InputError(
-            f"{place(tables['ages'], pooled)}: the model has no plus group, as its oldest age dies after its year. "
-            "Give each older age its own row, or leave these rows out."
-        )
-    ages = _keyed(tables["ages"], "age")
+    ages = _keyed(with_plus_marks(require_one_stock(tables["ages"])), "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
     years = (spin_up + 1 if skip else years[0], years[1])
@@ -89,8 +106,15 @@ def read_observations(
     columns: dict[str, pd.Series] = {}
     for name, rows in ages[(ages["age"] > 0) & (ages["year"] >= index[0])].groupby("species", sort=False):
         own = {kind: table[(table["species"] == name) & table["year"].isin(index)] for kind, table in others.items()}
-        by_age = _by_age(rows, name, index)
-        series = _cohorts(by_age, seen.notes, name) | _spawning(by_age, own.get("annual"), seen, name)
+        by_age = _by_age(rows, name, index, seen.notes)
+        if is_plus_group(rows, by_age["abundance"], plus_group, name, seen.notes):
+            seen.plus_groups.add(name)
+        mortality: dict[str, pd.DataFrame] = {
+            kind: by_age.pop(kind).loc[index] for kind in ("m", "f") if kind in by_age
+        }
+        series = _cohorts(by_age, seen.notes, name, name in seen.plus_groups)
+        seen.fishing[name] = _fishing(mortality, series)
+        series |= _spawning(by_age, own.get("annual"), seen, name)
         series |= _young(own.get("young"), seen, name)
         _daily(own.get("stages"), seen, name)
         seen.ages[name] = by_age["abundance"].shape[1]
@@ -104,7 +128,8 @@ def read_observations(
 
 def pool_observations(sources: Sequence[Observations]) -> Observations:
     """Several runs of one community, to fit as one. A model of them starts from the last year of the first."""
-    if not sources or any((other.ages, other.stages) != (sources[0].ages, sources[0].stages) for other in sources):
+    shapes = [(one.ages, one.stages, one.plus_groups) for one in sources]
+    if not sources or any(shape != shapes[0] for shape in shapes):
         raise InputError("Give one or more sets of observations, all with the same species, ages and stages.")
     gap = pd.DataFrame(index=range(100))  # longer than any lag, so that none reaches from one run into another
     values = pd.concat([part for own in reversed(sources) for part in (gap, own.values)], ignore_index=True)
@@ -177,7 +202,7 @@ def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
         )
 
 
-def _by_age(rows: pd.DataFrame, name: str, years: pd.Index) -> dict[str, pd.DataFrame]:
+def _by_age(rows: pd.DataFrame, name: str, years: pd.Index, notes: list[str]) -> dict[str, pd.DataFrame]:
     """Each quantity as a table of years by ages. It runs a year past the last, if it can, to see who survived."""
     subject, oldest = rows.attrs["source"], rows["age"].max()
     if rows["age"].min() > 1 or not 2 <= oldest <= MOST_AGES:
@@ -185,20 +210,23 @@ def _by_age(rows: pd.DataFrame, name: str, years: pd.Index) -> dict[str, pd.Data
             f"{subject} has {name} of ages {rows['age'].min()} to {oldest}. Ages must start at 1, and end from 2 to "
             f"{MOST_AGES}. For fish first counted later, fit stock and recruits."
         )
-    _require_years(rows, years, name)
     require_unbroken(pd.Index(rows["age"].unique()), f"{subject}, for {name},", "age")
-    for age, one_age in rows.groupby("age"):
-        _require_years(one_age, years, f"{name} of age {age}")
     rows = rows[rows["year"] <= years[-1] + 1]
     index = pd.MultiIndex.from_frame(rows[["year", "age"]])
+    span = pd.RangeIndex(years[0], max(years[-1], rows["year"].max()) + 1, name="year")
     by_age = {
-        quantity: numbers(rows, quantity, 0, high, blanks=quantity != "abundance").set_axis(index).unstack()
+        quantity: numbers(rows, quantity, 0, high, blanks=True).set_axis(index).unstack().reindex(span)
         for quantity, high in _BY_AGE.items()
         if quantity in rows
     }
-    present = by_age["abundance"] > 0
+    if (uncounted := by_age["abundance"].loc[years].isna().any(axis=1)).any():
+        notes.append(
+            f"Some or all ages of {name} have no abundance in {listed(map(str, years[uncounted]))}. "
+            "These are gaps, and are left out of the fit. Write 0 where none were found."
+        )
+    present = by_age["abundance"] != 0
     by_age |= {quantity: table.where(present) for quantity, table in by_age.items() if quantity != "abundance"}
-    living = int(present.loc[years].any().cumprod().sum())
+    living = int((by_age["abundance"].loc[years] > 0).any().cumprod().sum())
     if living < 2:
         raise InputError(f"{subject} has no {name} of age {living + 1} in any year, so there is nothing to fit.")
     by_age = {quantity: table.loc[:, :living] for quantity, table in by_age.items()}
@@ -210,19 +238,19 @@ def _by_age(rows: pd.DataFrame, name: str, years: pd.Index) -> dict[str, pd.Data
     return by_age
 
 
-def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) -> dict[str, pd.Series]:
+def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str, plus: bool) -> dict[str, pd.Series]:
     """Numbers and sizes by age, and the survival and growth that take each cohort to its next year."""
 
     def next_year(table: pd.DataFrame) -> pd.DataFrame:
         return table.shift(-1).shift(-1, axis=1)
 
     abundance, tables = by_age["abundance"], dict(by_age)
-    if "survival" in by_age and (by_age["survival"].iloc[:, -1] > 0).any():
+    if "survival" in by_age and (by_age["survival"].iloc[:, -1] > 0).any() and not plus:
         notes.append(f"The oldest {name} have some survival in the table, but die after their year in the model.")
-    tables.setdefault("survival", next_year(abundance) / abundance.where(abundance > 0))
+    tables.setdefault("survival", survivals(abundance, plus))
     if gains := int((tables["survival"] > 1 + 1e-9).sum(axis=None)):
         notes.append(f"A year class of {name} grows in number {gains} times, so its survivals include counting error.")
-    series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": abundance.loc[:, 2:].sum(axis=1)}
+    series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": _total(abundance.loc[:, 2:])}
     series["yearling_survival"] = tables["survival"][1]
     for size in SIZES:
         if size in by_age:
@@ -231,8 +259,21 @@ def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) ->
                 by_age[size][1].shift(-1),
             )
     if "weight_g" in by_age:
-        series["adult_biomass_g"] = (abundance * _filled(by_age["weight_g"])).loc[:, 2:].sum(axis=1)
+        series["adult_biomass_g"] = _total((abundance * _filled(by_age["weight_g"]).fillna(0)).loc[:, 2:])
     return series | {f"age{age}.{quantity}": table[age] for quantity, table in tables.items() for age in table}
+
+
+def _fishing(mortality: Mapping[str, pd.DataFrame], series: Mapping[str, pd.Series]) -> dict[str, tuple[float, ...]]:
+    """M at each age, from its column or from what F leaves of the deaths, and the latest F."""
+    found = {}
+    if "f" in mortality:
+        rates = mortality["f"]
+        survival = pd.DataFrame({age: series[f"age{age}.survival"] for age in rates})
+        found["natural_mortality"] = (-np.log(survival.where(survival > 0)) - rates).mean().clip(lower=0).ffill()
+        found["selectivity"] = rates.dropna(how="all").tail(RECENT_YEARS).mean().fillna(0)
+    if "m" in mortality:
+        found["natural_mortality"] = mortality["m"].dropna(how="all").tail(RECENT_YEARS).mean()
+    return {name: tuple(values) for name, values in found.items() if values.notna().all()}
 
 
 def _spawning(
@@ -246,24 +287,27 @@ def _spawning(
     share = _filled(by_age["fraction_mature"]).fillna(0) if "fraction_mature" in by_age else fecundity > 0
     mature = by_age["abundance"] * share
     given = {}
-    if annual is not None:
-        _require_years(annual, seen.values.index, name)
+    if annual is not None and len(annual):
         limits = {"spawners": np.inf, "eggs": np.inf, "effective_eggs": np.inf, "yoy_survival": 1}
         for column in limits.keys() & set(annual):
             given[column] = (
                 numbers(annual, column, 0, limits[column], blanks=True).set_axis(annual["year"]).sort_index()
             )
-    if "spawners" in given and (counted := given["spawners"].dropna()).any() and mature.any(axis=None):
+    if (
+        "spawners" in given
+        and (counted := given["spawners"].where(_total(mature).notna()).dropna()).any()
+        and mature.any(axis=None)
+    ):
         seen.female_share[name] = min(float(counted.sum() / mature.loc[counted.index].sum(axis=None)), 1)
     else:
         seen.female_share[name] = 0.5
         seen.notes.append(f"Half of mature {name} are taken to be female.")
     females = seen.female_share[name] * mature
-    eggs = given.get("effective_eggs", given.get("eggs", (females * fecundity).sum(axis=1)))
+    eggs = given.get("effective_eggs", given.get("eggs", _total(females * fecundity)))
     survival = given.get("yoy_survival", by_age["abundance"][1].shift(-1) / eggs.where(eggs > 0))
     if (survival > 1).any():
         raise InputError(f"{name} has more yearlings in year {survival.idxmax() + 1} than eggs the year before.")
-    return {"spawners": given.get("spawners", females.sum(axis=1)), "eggs": eggs, "yoy_survival": survival}
+    return {"spawners": given.get("spawners", _total(females)), "eggs": eggs, "yoy_survival": survival}
 
 
 def _check_blanks(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) -> None:
@@ -304,7 +348,13 @@ def _daily(rows: pd.DataFrame | None, seen: Observations, name: str) -> None:
             start = (alive + died)[alive > 0]
             if len(start):
                 columns = {"abundance": start, "daily_survival": alive[alive > 0] / start}
-                seen.daily[f"{name}.{stage}"] = pd.DataFrame(columns).add_prefix(f"{name}.{stage}.")
+                days = pd.DataFrame(columns).set_axis(one["year"][alive > 0])
+                seen.daily[f"{name}.{stage}"] = days.add_prefix(f"{name}.{stage}.")
+
+
+def _total(table: pd.DataFrame) -> pd.Series:
+    """The sum over ages, which a gap at any of them leaves unknown."""
+    return table.sum(axis=1, skipna=False)
 
 
 def _filled(table: pd.DataFrame) -> pd.DataFrame:

@@ -4,11 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import Field, model_validator
+from scipy.special import exprel
 
 from fishcore.errors import InputError, one_of
+from matrix_models._arrays import Array
 from matrix_models.density.projection import split_lag
-from matrix_models.density.rate import Rate
+from matrix_models.density.rate import TINY, Rate
 from matrix_models.density.stored import Amount, Stored
 
 __all__ = ["Species"]
@@ -20,9 +23,11 @@ _NAME = re.compile(r"(?!age\d+$)\w+")
 
 
 class Species(Stored):
-    """A species at the start of a projection, by age from 1. The oldest age dies at the end of its year.
+    """A species at the start of a projection, by age from 1.
 
-    `stages` divides the first year of life. Without any, it is one step from egg to yearling.
+    The oldest age dies at the end of its year, unless it is a `plus_group`, which holds all older fish and has a
+    survival of its own. `stages` divides the first year of life. Without any, it is one step from egg to yearling.
+    If the data told fishing from other deaths, `natural_mortality` is M and `selectivity` the latest F at each age.
     """
 
     abundance: Annotated[tuple[Amount, ...], Field(min_length=2, max_length=MOST_AGES)]
@@ -30,12 +35,15 @@ class Species(Stored):
     weight_g: tuple[Amount, ...] = ()
     female_share: Annotated[float, Field(gt=0, le=1)] = 0.5
     stages: tuple[str, ...] = ()
+    plus_group: bool = False
+    natural_mortality: tuple[Amount, ...] = ()
+    selectivity: tuple[Amount, ...] = ()
 
     @model_validator(mode="after")
     def _sizes_match(self) -> Self:
-        for size in self.sizes:
-            if len(getattr(self, size)) != len(self.abundance):
-                raise InputError(f"{size} needs one value for each of the {len(self.abundance)} ages")
+        for name in (*SIZES, "natural_mortality", "selectivity"):
+            if len(getattr(self, name)) not in (0, len(self.abundance)):
+                raise InputError(f"{name} needs one value for each of the {len(self.abundance)} ages")
         return self
 
     @property
@@ -44,9 +52,26 @@ class Species(Stored):
         return range(1, len(self.abundance) + 1)
 
     @property
+    def surviving(self) -> range:
+        """The ages that have a survival."""
+        return self.ages if self.plus_group else self.ages[:-1]
+
+    @property
     def sizes(self) -> list[str]:
         """Those of `length_mm` and `weight_g` that are given."""
         return [size for size in SIZES if getattr(self, size)]
+
+
+def natural_mortality(survivals: Array, kind: Species) -> Array:
+    """M, from survivals by age (first axis). An oldest age that has none takes the M of the age before."""
+    natural = -np.log(np.maximum(survivals, TINY))
+    natural[-1] = natural[kind.surviving[-1] - 1]
+    return natural
+
+
+def caught_share(fishing: Array, natural: Array) -> Array:
+    """Baranov's (1918) share of the fish at the start of a year that are caught in it, F (1 - exp(-Z)) / Z."""
+    return fishing * exprel(-fishing - natural)
 
 
 def check_rates(species: Mapping[str, Species], rates: Mapping[str, Rate]) -> None:
@@ -95,6 +120,7 @@ def _choices(name: str, kind: Species) -> Iterator[tuple[list[str], bool]]:
     yield from (([f"{name}.yoy_{size}"], False) for size in kind.sizes)
     for age in kind.ages:
         yield from (([f"{name}.age{age}.{conversion}"], False) for conversion in CONVERSIONS)
-        if age < kind.ages[-1]:
+        if age in kind.surviving:
             yield [f"{name}.age{age}.survival"], True
+        if age < kind.ages[-1]:
             yield from (([f"{name}.age{age}.{SIZES[size]}"], False) for size in kind.sizes)

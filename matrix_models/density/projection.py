@@ -14,18 +14,25 @@ import pandas as pd
 from fishcore.errors import InputError, one_of, whole_number
 from matrix_models._arrays import LARGEST, Array, generator
 from matrix_models.density.rate import Rate
+from matrix_models.density.versions import Versions
 from matrix_models.errors import ExtrapolationWarning
 
 __all__ = ["Projection", "split_lag"]
 
-Noise = Literal["related", "all", "none"]
+Noise = Literal["auto", "related", "all", "none"]
 MOST_YEARS, _MOST_VALUES = 10_000, 100_000_000
+_RUNAWAY = 10
 _LAGGED = re.compile(r"(.+)\(t-([1-9]\d?)\)")
 
 
 def split_lag(name: str) -> tuple[str, int]:
     """`walleye.eggs(t-2)` is `walleye.eggs`, two years back."""
     return (match[1], int(match[2])) if (match := _LAGGED.fullmatch(name)) else (name, 0)
+
+
+def at_any_age(name: str) -> str:
+    """`perch.age3.survival` is `perch.survival`."""
+    return re.sub(r"\.age\d+\.", ".", name)
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,6 +99,7 @@ class Ledger:
         seed: int,
         noise: Noise,
         width: int,
+        uncertainty: bool = True,
     ) -> None:
         """`width` is about how many quantities each year will record."""
         one_of("noise", noise, get_args(Noise))
@@ -101,6 +109,9 @@ class Ledger:
         self.year, self.dice, self._noise, self._ranges = 0, generator(seed), noise, ranges
         self.values: dict[str, Array] = {}
         self.passing: dict[str, Any] = {}  # values that are not recorded by year
+        self._uncertainty = uncertainty
+        self._versions: dict[str, Versions] = {}
+        self._common: dict[str, Array] = {}  # this year's deviates for a rate at every age
         self._drawn: Counter[str] = Counter()
         self._bounded: Counter[str] = Counter()
         self._seen: dict[str, list[tuple[float, float, float]]] = defaultdict(list)
@@ -109,6 +120,7 @@ class Ledger:
         """Step through the years, from 0."""
         for year in range(self.years):
             self.year = year
+            self._common.clear()
             yield year
 
     def __setitem__(self, name: str, values: Any) -> None:
@@ -125,14 +137,46 @@ class Ledger:
         name, lag = split_lag(name)
         return self.values[name][max(self.year - lag, 0)]
 
-    def draw(self, name: str, rate: Rate, low: Any = 0, high: float = LARGEST, *, noisy: bool = True) -> Array:
-        """A rate in each replicate, within its bounds. The deviates do not depend on the populations."""
-        predictors = {term: self[term] for term in rate.terms}
-        if noisy and rate.sd and (self._noise == "all" or (self._noise == "related" and rate.terms)):
-            values = rate.draw(predictors, self.dice.standard_normal(self.replicates))
-        else:
+    def draw(
+        self,
+        name: str,
+        rate: Rate,
+        low: Any = 0,
+        high: float = LARGEST,
+        *,
+        noisy: bool = True,
+        given: Mapping[str, Array] | None = None,
+    ) -> Array:
+        """A rate in each replicate, within its bounds. The deviates do not depend on the populations.
+
+        Its predictors are those in the ledger, but for any that are `given`.
+        """
+        predictors = {term: given[term] if given and term in given else self[term] for term in rate.terms}
+        everywhere = self._noise == "all" or (self._noise == "auto" and rate.uncertain)
+        if not (noisy and rate.sd and self._noise != "none" and (rate.terms or everywhere)):
             values = rate.mean(predictors) + np.zeros(self.replicates)
+        elif rate.uncertain:
+            values = self.versions(name, rate).draw(predictors, self._deviates(name, rate))
+        else:
+            values = rate.draw(predictors, self.dice.standard_normal(self.replicates))
         return self.bound(name, values, low, high)
+
+    def versions(self, name: str, rate: Rate) -> Versions:
+        """The version of a rate that each replicate keeps for all its years."""
+        if name not in self._versions:
+            vary = self._uncertainty and self._noise != "none"
+            self._versions[name] = (
+                Versions.of(name, rate, self.replicates, self.dice) if vary else Versions.best(rate, self.replicates)
+            )
+        return self._versions[name]
+
+    def _deviates(self, name: str, rate: Rate) -> Array:
+        own = self.dice.standard_normal(self.replicates)
+        if not (shared := rate.spread.shared if rate.spread else 0):
+            return own
+        if (family := at_any_age(name)) not in self._common:
+            self._common[family] = self.dice.standard_normal(self.replicates)
+        return np.sqrt(shared) * self._common[family] + np.sqrt(1 - shared) * own
 
     def bound(self, name: str, values: Array, low: Any, high: float) -> Array:
         """Values held within their bounds, counting those that were not."""
@@ -171,9 +215,21 @@ class Ledger:
         table = pd.DataFrame(rows.values(), pd.Index(rows, name="predictor"), columns, dtype=float)
         table = table.sort_values("share_outside", ascending=False, kind="stable")
         _warn_of_extrapolation(table)
+        self._warn_of_runaway()
         shares = {name: count / self._drawn[name] for name, count in self._bounded.items() if count}
         bounded = pd.Series(shares, name="share_bounded", dtype=float).rename_axis("rate")
         return Projection(self.values, bounded.sort_values(ascending=False), table)
+
+    def _warn_of_runaway(self) -> None:
+        for name, values in self.values.items():
+            if name.rpartition(".")[2] in ("stock", "adults"):
+                most = max(values[0].max(), self._ranges.get(name, (0, 0))[1])
+                if most and (share := np.mean(values[-1] > _RUNAWAY * most)) >= 0.1:
+                    message = (
+                        f"In {share:.0%} of the replicates, {name} ends at over {_RUNAWAY} times the most in the data. "
+                        "They do not show what limits this population, so do not rely on its growth."
+                    )
+                    warnings.warn(message, ExtrapolationWarning, stacklevel=4)
 
 
 def _warn_of_extrapolation(table: pd.DataFrame) -> None:

@@ -14,7 +14,7 @@ from statsmodels.regression.linear_model import OLS
 
 from fishcore.errors import InputError, one_of
 from matrix_models._arrays import Array, number
-from matrix_models.density.rate import TINY, Evidence, Form, Rate, Residuals, curve, scaled
+from matrix_models.density.rate import MOST_CORRELATION, TINY, Evidence, Form, Rate, Residuals, Spread, curve, scaled
 
 __all__ = ["fit_rate"]
 
@@ -34,6 +34,7 @@ def fit_rate(
     keep: Sequence[str] = (),
     prefer: Sequence[str] = (),
     signs: Mapping[str, int] | None = None,
+    serial: bool = False,
 ) -> Rate:
     """The curve that the data support, or else a constant at their mean.
 
@@ -46,6 +47,9 @@ def fit_rate(
 
     `auto` residuals are normal, unless they fail the Shapiro-Wilk test and lognormal ones are more likely.
     Rows are matched by index, and a row with a missing value is left out.
+
+    With `serial`, the index counts years. Each test and standard error then allows for the lag-1 correlation of the
+    residuals, and the rate carries that correlation and its own uncertainty into projections.
     """
     forms = [cast(Form, forms)] if isinstance(forms, str) else list(forms) or ["linear"]
     for form in forms:
@@ -61,8 +65,10 @@ def fit_rate(
     if residuals == "lognormal" and (response <= 0).any():
         raise InputError(f"{response.name} is not above zero at {response.idxmin()}, so use normal residuals.")
 
-    y, columns = response.to_numpy(), _columns(candidates)
-    rules = _Rules(alpha, first, tuple(keep), signs or {})
+    if serial and not (pd.api.types.is_integer_dtype(response.index) and (np.diff(response.index) > 0).all()):
+        raise InputError("For serial correlation, the index must hold whole years, in order.")
+    y, columns = response, _columns(candidates)
+    rules = _Rules(alpha, first, tuple(keep), signs or {}, serial)
 
     def best(errors: Residuals) -> _Estimate:
         searches = [_stepwise(response, candidates, form, errors, rules) for form in forms]
@@ -82,7 +88,7 @@ def fit_rate(
     estimate = best("lognormal" if residuals == "lognormal" else "normal")
     if residuals == "auto" and (estimate.normality_p or 1) <= 0.05 and (response > 0).all():
         estimate = min(estimate, best("lognormal"), key=lambda rival: rival.bic / len(rival.errors))
-    return estimate.rate()
+    return estimate.rate(serial)
 
 
 class _Rules(NamedTuple):
@@ -90,6 +96,7 @@ class _Rules(NamedTuple):
     first: str | None
     keep: tuple[str, ...]
     signs: Mapping[str, int]
+    serial: bool
 
 
 @dataclass(frozen=True)
@@ -101,6 +108,7 @@ class _Estimate:
     slopes: Array  # of the errors, against the coefficients
     observed: Array  # on the scale of the errors
     errors: Array
+    years: pd.Index
 
     @property
     def squares(self) -> float:
@@ -131,11 +139,38 @@ class _Estimate:
         effects = self.coefficients[1:] * (-1 if self.form == "beverton_holt" else 1)
         return [term for term, effect in zip(self.terms, effects, strict=True) if effect * signs.get(term, 0) < 0]
 
-    def rate(self) -> Rate:
+    @property
+    def correlation(self) -> float:
+        """That of each residual with the year before's."""
+        return serial_correlation(pd.Series(self.errors, self.years))
+
+    def root(self, serial: bool) -> Array:
+        """A root of the coefficients' covariance, for an SD of 1. Only a positive correlation is allowed for."""
+        lengths = np.maximum(np.linalg.norm(self.slopes, axis=0), TINY)
+        root = np.linalg.pinv(self.slopes / lengths)
+        if serial and (memory := min(self.correlation, MOST_CORRELATION)) > 0:
+            kept = np.r_[0, memory ** np.diff(self.years)]
+            for year in reversed(range(1, len(kept))):  # each year's fresh noise lasts into the years after it
+                root[:, year - 1] += kept[year] * root[:, year]
+            root *= np.sqrt(1 - kept**2)
+        return root / lengths[:, None]
+
+    def inflation(self, term: str) -> float:
+        """By how much serial correlation multiplies the variance of a term's coefficient."""
+        serial, independent = (np.square(self.root(s)[self.terms.index(term) + 1]).sum() for s in (True, False))
+        return max(serial / max(independent, TINY), 1)
+
+    def rate(self, serial: bool) -> Rate:
         exact = not self.freedom or not _varies(self.errors + np.abs(self.observed).max())
         sd = 0.0 if exact else np.sqrt(self.squares / self.freedom)
-        lengths = np.maximum(np.linalg.norm(self.slopes, axis=0), TINY)
-        standard_errors = sd * np.linalg.norm(np.linalg.pinv(self.slopes / lengths), axis=1) / lengths
+        root, spread = sd * self.root(serial), None
+        standard_errors = np.linalg.norm(root, axis=1)
+        if serial and sd:
+            spread = Spread(
+                root=np.linalg.qr(root.T).R.T.tolist(),
+                correlation=float(np.clip(self.correlation, -MOST_CORRELATION, MOST_CORRELATION)),
+                last=self.errors[-1],
+            )
         # Duan's smearing: the noise keeps the mean of the data, even if they are not quite lognormal
         log_mean = np.log(np.exp(self.errors).mean()) - sd**2 / 2 if self.residuals == "lognormal" else 0
         return Rate(
@@ -150,8 +185,17 @@ class _Estimate:
                 r_squared=self.r_squared,
                 standard_errors=dict(zip(("intercept", *self.terms), standard_errors, strict=True)),
                 normality_p=self.normality_p,
+                serial_correlation=self.correlation if spread else None,
             ),
+            spread=spread,
         )
+
+
+def serial_correlation(errors: pd.Series) -> float:
+    """The correlation of residuals by year with those of the year before, or 0 if too few are a year apart."""
+    follows = np.diff(errors.index) == 1
+    earlier, later = errors.to_numpy()[:-1][follows], errors.to_numpy()[1:][follows]
+    return float(np.corrcoef(earlier, later)[0, 1]) if len(later) > 3 and _varies(earlier) and _varies(later) else 0.0
 
 
 def _stepwise(
@@ -162,13 +206,13 @@ def _stepwise(
     rules: _Rules,
 ) -> tuple[Form, tuple[str, ...], float]:
     """The form, the terms chosen for it, and their BIC. Every comparison is on the same rows."""
-    alpha, first, keep, signs = rules
+    alpha, first, keep, signs, serial = rules
     usable = [name for name, values in candidates.items() if _varies(values.dropna().to_numpy())]
     rows = candidates[usable].dropna()
     if keep and (len(rows) < len(keep) + 2 or not set(keep) <= set(usable)):
         raise InputError(f"To fit {response.name}, {' and '.join(keep)} must vary, over {len(keep) + 2} or more rows.")
-    observed, columns = response.loc[rows.index].to_numpy(), _columns(rows)
-    if not keep and not _varies(observed):
+    observed, columns = response.loc[rows.index], _columns(rows)
+    if not keep and not _varies(observed.to_numpy()):
         return form, (), 0.0
 
     @cache
@@ -181,6 +225,7 @@ def _stepwise(
         if name in within.contrary(signs):
             return np.inf
         f = max(without.squares / within.squares - 1, 0) * within.freedom
+        f /= within.inflation(name) if serial else 1
         return fdtrc(1, within.freedom, f) / max(alpha if name == first else alpha / len(usable), TINY)
 
     terms = frozenset(keep)
@@ -206,17 +251,18 @@ def _columns(table: pd.DataFrame) -> dict[str, Array]:
 
 
 def _estimate(
-    response: Array, columns: Mapping[str, Array], terms: Sequence[str], form: Form, residuals: Residuals
+    response: pd.Series, columns: Mapping[str, Array], terms: Sequence[str], form: Form, residuals: Residuals
 ) -> _Estimate:
     """Least squares: on the rate for normal residuals, and on its logarithm for lognormal ones."""
     x = np.column_stack([np.ones(len(response)), *(scaled(form, columns[name]) for name in terms)])
     whole = ~np.isnan(x).any(axis=1)
-    x, y, logged = x[whole], response[whole], residuals == "lognormal"
+    x, y, logged = x[whole], response.to_numpy()[whole], residuals == "lognormal"
+    years = response.index if whole.all() else response.index[whole]
     observed, units = np.log(y) if logged else y, np.maximum(np.abs(x).mean(axis=0), TINY)
 
     if (form, logged) in (("linear", False), ("ricker", True), ("power", True)):
         coefficients = OLS(observed, x / units).fit().params / units
-        return _Estimate(form, residuals, tuple(terms), coefficients, x, observed, observed - x @ coefficients)
+        return _Estimate(form, residuals, tuple(terms), coefficients, x, observed, observed - x @ coefficients, years)
 
     level = max(np.exp(observed.mean()) if logged else y.mean(), TINY)
     flat = {"linear": level, "beverton_holt": 1 / level, "logistic": logit(np.clip(level, 1e-6, 1 - 1e-6))}
@@ -245,7 +291,7 @@ def _estimate(
     )
     coefficients = solution.x / units
     errors = observed - fitted(coefficients)
-    return _Estimate(form, residuals, tuple(terms), coefficients, slopes(coefficients), observed, errors)
+    return _Estimate(form, residuals, tuple(terms), coefficients, slopes(coefficients), observed, errors, years)
 
 
 def _varies(values: Array) -> bool:

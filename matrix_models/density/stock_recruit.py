@@ -1,28 +1,32 @@
 """A population known only by its stock and its recruits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, model_validator
-from scipy.optimize import least_squares
 
-from fishcore.errors import InputError, one_of, whole_number
-from fishcore.files.readers import column_name
+from fishcore.errors import InputError, one_of
+from fishcore.files.readers import column_name, listed
+from matrix_models._arrays import number
 from matrix_models.columns import Years, read_columns
 from matrix_models.density.changes import Changes, by_year
 from matrix_models.density.fit import Fit, data_ranges
-from matrix_models.density.fitting import KEPT_BY_OVERRIDE, RECRUITMENT_FORMS, Override, falls_with, plateau_notes
 from matrix_models.density.projection import Ledger, Noise, Projection
-from matrix_models.density.rate import TINY, Evidence, Form, Rate
-from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors, fit_rate
+from matrix_models.density.rate import Form, Rate
+from matrix_models.density.recruitment import RECRUITMENT_FORMS, Choices, Method, Override, fit_recruitment
+from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors
+from matrix_models.density.renewal import choose_delay, fit_next_stock, highest_multiplier, steps
 from matrix_models.density.stored import Amount, StoredModel
+from matrix_models.stocks import require_one_stock
 
 __all__ = ["StockRecruitModel", "fit_stock_recruit"]
 
-_FEWEST_YEARS, _LONGEST_DELAY = 5, 30
+_FEWEST_YEARS = 5
 
 
 class StockRecruitModel(StoredModel):
@@ -55,16 +59,30 @@ class StockRecruitModel(StoredModel):
         replicates: int = 1,
         *,
         survival: Changes | None = None,
-        noise: Noise = "related",
+        noise: Noise = "auto",
+        uncertainty: bool = True,
+        fishing: float | None = None,
+        past_fishing: float = 0,
         seed: int = 1,
     ) -> Projection:
-        """Run every replicate at once, as `DensityModel.project` does. The keys of `survival` are `yoy` and `adult`."""
-        ledger = Ledger(self.ranges, years, replicates, seed, noise, width=10 + len(self.covariates))
+        """Run every replicate at once, as `DensityModel.project` does. The keys of `survival` are `yoy` and `adult`.
+
+        With `fishing`, which is a rate F, the share 1 - exp(-F) of each new stock is caught before it spawns. That is
+        on top of the fishing in the years of the data, unless `past_fishing` gives its rate, which is then taken out.
+        """
+        ledger = Ledger(self.ranges, years, replicates, seed, noise, 10 + len(self.covariates), uncertainty)
         for key in survival or {}:
             one_of("survival", key, ("yoy", "adult"))
         young, adult = (by_year((survival or {}).get(key, 1), key, ledger.years) for key in ("yoy", "adult"))
+        if past_fishing and fishing is None:
+            raise InputError("past_fishing is taken out to make way for fishing, so give that too.")
+        spared, left = (
+            np.exp(number(past_fishing, "past_fishing", 0, 10)),
+            np.exp(-number(fishing or 0, "fishing", 0, 20)),
+        )
         observed = np.array(list(self.covariates.values())).reshape(len(self.covariates), -1 if self.covariates else 1)
-        stock, *queue = (np.full(ledger.replicates, number) for number in (self.stock, *self.joining))
+        stock, *queue = (np.full(ledger.replicates, amount) for amount in (self.stock, *self.joining))
+        renewal = ledger.versions("next_stock", self.next_stock)
         for year in ledger:
             ledger.require_finite("The stock", stock)
             ledger["stock"] = stock
@@ -74,10 +92,11 @@ class StockRecruitModel(StoredModel):
             )
             ledger["recruits"] = stock * young[year] * ledger.draw("recruits_per_stock", self.recruits_per_stock)
             queue.append(ledger["recruits"])
-            survivors = min(adult[year], 1 / max(self.next_stock.terms.get("stock", 0), TINY))
-            rate = self.next_stock.model_copy(update={"terms": _times(self.next_stock.terms, "stock", survivors)})
-            ledger.passing["joining"] = queue.pop(0)
-            stock = ledger.draw("next_stock", rate)
+            most = highest_multiplier(renewal)
+            survivors, joining = stock * np.minimum(adult[year] * spared, most), queue.pop(0) * spared
+            stock = ledger.draw("next_stock", self.next_stock, given={"stock": survivors, "joining": joining})
+            if fishing is not None:
+                ledger["yield"], stock = stock * (1 - left), stock * left
         return ledger.close()
 
 
@@ -88,117 +107,105 @@ def fit_stock_recruit(
     covariates: Sequence[str] = (),
     *,
     delay: int | None = None,
+    semelparous: bool = False,
     years: Years = (None, None),
+    method: Method = "forecast",
     forms: Sequence[Form] = RECRUITMENT_FORMS,
-    yoy_density: Override = "override",
+    yoy_density: Override = "auto",
     residuals: Errors = "auto",
     alpha: float = ALPHA,
     minimum_r_squared: float = MINIMUM_R_SQUARED,
 ) -> Fit[StockRecruitModel]:
-    """Fit a table in which each row holds a year's stock and the recruits that it gave rise to.
+    """Fit a table in which each row holds a year's stock and the recruits that it gave rise to. It may have gaps.
 
     Ricker's R = a S exp(-b S) has the intercept ln a and the term -b. Beverton and Holt's R = a S / (1 + b S)
-    has the intercept 1/a and the term b/a. `auto` residuals are lognormal, unless a year has no recruits.
-    `delay` is the years from birth to joining the stock: without it, the one that fits best is used.
-    The other options are those of `fit_model`.
+    has the intercept 1/a and the term b/a. `delay` is the years from birth to joining the stock: without it, the one
+    that fits best is used. A `semelparous` stock dies after it spawns. The other options are those of `fit_model`.
+
+    >>> table = pd.DataFrame({"year": range(6), "s": [10, 40, 20, 80, 30, 60]}).eval("r = 6 * s / (1 + 0.1 * s)")
+    >>> fit_stock_recruit(table, "s", "r", delay=1).curves.loc["beverton_holt", ["a", "b"]].round(6).tolist()
+    [6.0, 0.1]
     """
-    one_of("choice for yoy_density", yoy_density, get_args(Override))
     extra = [column_name(name) for name in ([covariates] if isinstance(covariates, str) else covariates)]
     names = [column_name(stock), column_name(recruits), *extra]
     if len(set(names)) < len(names) or {"stock", "recruits", "intercept"} & set(extra):
         raise InputError("Stock, recruits and each covariate must be different columns, with different names.")
-    table = read_columns(source, names, years, gaps=extra).set_axis(["stock", "recruits", *extra], axis=1)
-    if len(table) < _FEWEST_YEARS:
-        raise InputError(f"The table gives {len(table)} years. A fit needs {_FEWEST_YEARS} or more.")
-    if (wrong := (table["stock"] <= 0) | (table["recruits"] < 0)).any():
-        where = f"{table.index.name} {wrong.idxmax()}"
-        raise InputError(f"In {where}, {stock} must be above zero and {recruits} must not be negative.")
-    span = f"{table.index.name}s {table.index[0]} to {table.index[-1]}"
-    notes = [f"Read {stock} as the stock and {recruits} as its recruits, {span}."]
-    if gaps := int(table.isna().any(axis=1).sum()):
-        notes.append(f"{gaps} years lack a covariate, and play no part in choosing the terms.")
+    choices = Choices(method, forms, yoy_density, residuals, alpha, minimum_r_squared)
+    table = read_columns(require_one_stock(source), names, years, gaps=names)
+    for name in names[:2]:
+        if (wrong := table[name] < 0).any():
+            raise InputError(
+                f"{name} is negative in {wrong.sum()} {table.index.name}s, first in {table.index.name} "
+                f"{wrong.idxmax()} ({table[name][wrong].iloc[0]:g}). Correct such values, or leave them blank."
+            )
+    table = table.set_axis(["stock", "recruits", *extra], axis=1)
+    return _fit(table, f"{stock} as the stock and {recruits} as its recruits", choices, delay, semelparous)
 
-    response = (table["recruits"] / table["stock"]).rename("recruits_per_stock")
-    offered = table[["stock"] * (yoy_density != "never") + extra]
-    errors = "lognormal" if residuals == "auto" and response.all() else residuals
 
-    def fit(columns: pd.DataFrame, minimum: float) -> Rate:
-        first, keep = "stock" if "stock" in columns else None, ["stock"] * (yoy_density == "always")
-        options = {"forms": forms, "residuals": errors, "alpha": alpha, "first": first, "keep": keep}
-        return fit_rate(response, columns, minimum_r_squared=minimum, **options)  # type: ignore[arg-type]
+def _fit(
+    whole: pd.DataFrame, subject: str, choices: Choices, delay: int | None, semelparous: bool, last: int | None = None
+) -> Fit[StockRecruitModel]:
+    table, unit = whole.loc[:last], whole.index.name
+    paired = (table["stock"] > 0) & table["recruits"].notna()
+    if paired.sum() < _FEWEST_YEARS:
+        raise InputError(
+            f"The table gives {paired.sum()} years with both a stock and its recruits. "
+            f"A fit needs {_FEWEST_YEARS} or more."
+        )
+    table = table.loc[paired.idxmax() : table.index[table["stock"] > 0][-1]]
+    pairs = table[paired.loc[table.index]]
+    notes = [f"Read {subject}, {unit}s {table.index[0]} to {table.index[-1]}.", *_gaps(table, pairs)]
+    if unit == "row":
+        notes.append("The table has no years, so its rows are taken as successive years. If not, use the curve alone.")
 
-    rate = fit(offered, minimum_r_squared)
-    if yoy_density == "override" and not rate.terms and falls_with(weak := fit(table[["stock"]], 0), "stock"):
-        rate = weak
-        notes.append(f"The number of recruits per stock {KEPT_BY_OVERRIDE.format('the stock')}")
-    notes += plateau_notes(rate, "stock", offered)
-    if "stock" not in rate.terms:
+    response = (pairs["recruits"] / pairs["stock"]).rename("recruits_per_stock")
+    if not choices.forecast and choices.residuals == "auto":
+        choices = replace(choices, residuals="lognormal" if response.all() else "auto")
+        if not response.all():
+            notes.append(f"Residuals are normal, because {unit} {response.idxmin()} has no recruits.")
+    young = fit_recruitment(pairs.drop(columns="recruits").join(response), "recruits_per_stock", "stock", choices)
+    notes += young.notes
+    if "stock" not in young.rate.terms:
         notes.append("The model has no density dependence, so its projections grow or decline without limit.")
-    elif not falls_with(rate, "stock"):
-        notes.append(
-            "Recruits per stock rise with the stock, against the curve's premise, so projections may run away."
-        )
-    if residuals == "auto" and not response.all():
-        notes.append(f"Residuals are normal, because {table.index.name} {response.idxmin()} has no recruits.")
 
-    longest = min(len(table) - 4, _LONGEST_DELAY)
-    if delay is None:
-        tried = range(1, min(max(len(table) // 4, 1), longest) + 1)
-        delay = min(tried, key=lambda lag: _fit_next_stock(_renewal(table, lag).iloc[tried[-1] - lag :]).sd)
-        notes.append(
-            f"Recruits join the stock after {delay} years, the best fit of 1 to {tried[-1]}. Set it if you know it."
-        )
-    delay = whole_number("delay", delay, 1, longest)
-    samples = {
-        "recruits_per_stock": table[["stock", *extra]].assign(recruits_per_stock=response),
-        "next_stock": _renewal(table, delay),
-    }
-    rates = {"recruits_per_stock": rate, "next_stock": _fit_next_stock(samples["next_stock"])}
+    lag = choose_delay(table, delay, semelparous, notes)
+    samples = {"recruits_per_stock": young.sample, "next_stock": steps(table, lag, semelparous)}
+    rates = {"recruits_per_stock": young.rate, "next_stock": fit_next_stock(samples["next_stock"], choices.forecast)}
     if (evidence := rates["next_stock"].evidence) and evidence.r_squared < MINIMUM_R_SQUARED:
         notes.append(
             f"Next year's stock is poorly explained (R-squared {evidence.r_squared:.2f}), so doubt projections."
         )
-    model = StockRecruitModel(
-        recruits_per_stock=rate,
-        next_stock=rates["next_stock"],
-        stock=table["stock"].iloc[-1],
-        joining=tuple(table["recruits"].iloc[-delay:-1]),
-        covariates=table[[name for name in extra if name in rate.terms]].dropna().to_dict("list"),
-        ranges={"stock": (table["stock"].min(), table["stock"].max())} | data_ranges({"r": rate}, {"r": table}),
-        notes=tuple(notes),
-    )
-    return Fit(model, rates, samples)
+    renewal = samples["next_stock"].mean()
+    if rates["next_stock"].terms["joining"] * renewal["joining"] < 0.01 * renewal["next_stock"]:
+        notes.append("The stock shows no sign of its recruits joining it. Check the delay, and doubt long projections.")
+    fields: dict[str, Any] = {
+        **rates,
+        "year": table.index[-1],
+        "stock": table["stock"].iloc[-1],
+        "joining": tuple(_on_their_way(table, lag, young.rate, notes)),
+        "covariates": pairs[[name for name in young.rate.terms if name != "stock"]].dropna().to_dict("list"),
+        "ranges": data_ranges({"r": young.rate}, {"r": pairs}) | {"stock": tuple(pairs["stock"].agg(["min", "max"]))},
+    }
+    model = StockRecruitModel(**fields, notes=tuple(notes))
+    refit = partial(_fit, whole, subject, choices, delay, semelparous)
+    return Fit(model, rates, samples, young.curves, table[["stock", "recruits"]], refit)
 
 
-def _renewal(table: pd.DataFrame, delay: int) -> pd.DataFrame:
-    stock = table["stock"]
-    return pd.DataFrame(
-        {"next_stock": stock.shift(-1), "stock": stock, "joining": table["recruits"].shift(delay - 1)}
-    ).dropna()
+def _gaps(table: pd.DataFrame, pairs: pd.DataFrame) -> list[str]:
+    notes = []
+    if len(lacking := table.index.difference(pairs.index)):
+        notes.append(
+            f"The curve is fitted on {len(pairs)} pairs, as these lack a stock or its recruits: "
+            f"{listed(map(str, lacking))}."
+        )
+    if count := int(pairs.isna().any(axis=1).sum()):
+        notes.append(f"{count} years lack a covariate, and play no part in choosing the terms.")
+    return notes
 
 
-def _fit_next_stock(sample: pd.DataFrame) -> Rate:
-    """S(t + 1) = s S(t) + c R, with lognormal residuals, s from 0 to 1 and c not negative."""
-    x, observed = sample[["stock", "joining"]].to_numpy(), np.log(sample["next_stock"].to_numpy())
-    units = np.maximum(x.mean(axis=0), TINY) / x[:, 0].mean()
-    fit = least_squares(
-        lambda trial: observed - np.log(x @ (trial / units) + TINY), [0.5, 0.5], bounds=(0, [1, np.inf]), gtol=1e-12
-    )
-    sd = np.sqrt(2 * fit.cost / (len(x) - 2))
-    errors = sd * np.linalg.norm(np.linalg.pinv(fit.jac), axis=1) / units
-    return Rate(
-        intercept=0,
-        terms=dict(zip(("stock", "joining"), fit.x / units, strict=True)),
-        residuals="lognormal",
-        sd=sd,
-        log_mean=np.log(np.exp(fit.fun).mean()) - sd**2 / 2,
-        evidence=Evidence(
-            observations=len(x),
-            r_squared=1 - 2 * fit.cost / max(observed.var() * len(x), TINY),
-            standard_errors={"intercept": 0, "stock": errors[0], "joining": errors[1]},
-        ),
-    )
-
-
-def _times(terms: Mapping[str, float], name: str, factor: float) -> dict[str, float]:
-    return {term: coefficient * (factor if term == name else 1) for term, coefficient in terms.items()}
+def _on_their_way(table: pd.DataFrame, delay: int, rate: Rate, notes: list[str]) -> pd.Series:
+    """The recruits that have yet to join the stock. Any that were not counted are those that the curve expects."""
+    recent = table.fillna(table.drop(columns="recruits").mean()).iloc[-delay:-1]
+    if (unknown := recent["recruits"].isna()).any():
+        notes.append(f"A projection starts with the curve's recruits for {listed(map(str, recent.index[unknown]))}.")
+    return recent["recruits"].fillna((recent["stock"] * rate.mean(recent)).clip(lower=0))

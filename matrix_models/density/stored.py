@@ -11,7 +11,7 @@ from fishcore.files.writing import prepare_folder, write_text
 
 __all__: list[str] = []
 
-MODEL_FORMAT = 1
+MODEL_FORMAT = 2  # which added `year`, plus groups, past fishing and each rate's uncertainty
 Amount = Annotated[float, Field(ge=0, le=1e100)]
 
 
@@ -30,9 +30,13 @@ class Stored(BaseModel):
 
 
 class StoredModel(Stored):
-    """A model that can be saved. `ranges` holds the span of each predictor in the data that it was fitted to."""
+    """A model that can be saved. `ranges` holds the span of each predictor in the data that it was fitted to.
+
+    `year` is the year of the data with which a projection starts.
+    """
 
     kind: str
+    year: int | None = None
     notes: tuple[str, ...] = ()
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
@@ -12,7 +11,7 @@ from scipy.special import ndtri
 from fishcore.errors import InputError, one_of
 from fishcore.palette import BLUE, GREY, RED
 from matrix_models.density.fit import Fit
-from matrix_models.density.rate import TINY, Rate
+from matrix_models.density.versions import Versions
 from matrix_models.plots.layout import panels, words
 
 __all__ = ["fitted_rates", "residuals", "stock_recruit"]
@@ -36,7 +35,7 @@ def fitted_rates(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
         x, means, errors = (
             np.linspace(sample[term].min(), sample[term].max(), 100),
             dict(sample.mean()),
-            _errors(rate, sample, name),
+            rate.errors(sample, name),
         )
         level = rate.curve(means | {term: sample[term]})
         adjusted = level * np.exp(errors) if rate.residuals == "lognormal" else level + errors
@@ -56,7 +55,7 @@ def residuals(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
     figure, grid = panels(len(names), across=4, height=2.7)
     for axes, name in zip(grid, names, strict=True):
         rate = fit.rates[name]
-        errors = np.sort(_errors(rate, fit.samples[name], name).dropna()) / (rate.sd or np.inf)
+        errors = np.sort(rate.errors(fit.samples[name], name).dropna()) / (rate.sd or np.inf)
         quantiles = ndtri((np.arange(len(errors)) + 0.5) / len(errors))
         axes.axline((0, 0), slope=1, color=BLUE, linewidth=1)
         axes.plot(quantiles, errors, "o", color=GREY, markersize=3)
@@ -79,10 +78,16 @@ def stock_recruit(fit: Fit[Any]) -> Figure:
     axes.plot(stock, stock * rate.mean(at), color=BLUE, label="Fitted mean")
     if rate.residuals == "lognormal":
         axes.plot(stock, stock * rate.curve(at), "--", color=RED, label="Fitted median")
+    if rate.draws:
+        versions = Versions.of("Recruitment", rate, len(rate.draws.sd), np.random.default_rng(1))
+        low, high = np.quantile([size * versions.curve(at | {"stock": size}) for size in stock], [0.05, 0.95], axis=1)
+        top = 1.3 * axes.get_ylim()[1]
+        axes.fill_between(stock, low, high, color=RED, alpha=0.12, lw=0, label="Plausible medians (90%)")
+        axes.set_ylim(0, min(top, axes.get_ylim()[1]))
     axes.set(
         xlabel="Stock (units of the table)", ylabel="Recruits (units of the table)", xlim=(0, None), ylim=(0, None)
     )
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    figure.legend(loc="outside upper center", ncols=4, frameon=False)
     return figure
 
 
@@ -100,8 +105,3 @@ def _chosen(fit: Fit[Any], names: Sequence[str] | None) -> list[str]:
         name for name in shown if (fit.rates[name].terms and fit.rates[name].sd) or name.endswith("yoy_survival")
     ]
     return list(names or related or shown[:3])
-
-
-def _errors(rate: Rate, sample: pd.DataFrame, name: str) -> pd.Series:
-    fitted = rate.curve(sample)
-    return np.log(sample[name] / np.maximum(fitted, TINY)) if rate.residuals == "lognormal" else sample[name] - fitted

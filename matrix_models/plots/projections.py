@@ -5,16 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from fishcore.errors import one_of
-from fishcore.palette import BLUE, CYCLE, RED
+from fishcore.palette import BLUE, CYCLE, GREY, RED
+from matrix_models.density.hindcast import Hindcast
 from matrix_models.density.projection import Projection
 from matrix_models.plots.layout import panels, plain, words
 
-__all__ = ["projection"]
+__all__ = ["hindcast", "projection"]
 
-_USUAL = ("spawners", "yearlings", "age2_recruits", "stock", "recruits")
+_USUAL = ("spawners", "yearlings", "age2_recruits", "stock", "recruits", "yield")
 
 
 def projection(
@@ -45,6 +46,26 @@ def projection(
                 )
         axes.set(xlabel="Year", ylabel=words(name), ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    return figure
+
+
+def hindcast(result: Hindcast) -> Figure:
+    """Each series, with the forecast of its held-out years. The scale is logarithmic, so zeros lie along the foot."""
+    quantities = result.forecasts.groupby("quantity", sort=False)
+    figure, grid = panels(len(quantities), across=2, height=3.8)
+    for axes, (name, rows) in zip(grid, quantities, strict=True):
+        series = result.series[name].clip(lower=rows["least"].iloc[0])
+        outside = rows[~rows["observed"].between(rows["low"], rows["high"])]
+        axes.plot(series, "o-", color=GREY, markersize=3, lw=0.7, label="Observed")
+        axes.plot(rows["year"], rows["median"], color=BLUE, label="Forecast median")
+        axes.fill_between(rows["year"], rows["low"], rows["high"], color=BLUE, alpha=0.2, lw=0, label="Middle 90%")
+        axes.plot(series[outside["year"]], "x", color=RED, markersize=8, label="Outside the band")
+        axes.set(xlabel="Year", ylabel=words(name), yscale="log")
+        axes.yaxis.set_major_formatter(LogFormatter())
+        axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
+        axes.set_ylim(max(axes.get_ylim()[0], series.min() / 30), min(axes.get_ylim()[1], series.max() * 30))
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
     return figure
 

@@ -12,6 +12,7 @@ from fishcore.files.runs import Run, describe_input, package_versions
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel
+from matrix_models.shad.catches import compare_catches, read_catches
 from matrix_models.shad.curves import age0_survival, eggs_per_female, next_length_mm, survival
 from matrix_models.shad.parameters import CATALOGUE, ShadParameters
 from matrix_models.shad.samples import read_samples, rebin
@@ -26,6 +27,7 @@ class ShadModel:
 
     `lengths` is a table of `year`, `length_min` and `count`. The run then starts from the first year's counts, and
     is compared with each later year's. Those counts are taken as the whole population, so they set its density.
+    `catches` is a table of `site`, `year` and `catch`, which the run's cycle is set beside by `compare_catches`.
 
     >>> ShadModel().run(years=2).tables["annual"]["abundance"].round().tolist()
     [10000.0, 7088.0]
@@ -39,6 +41,7 @@ class ShadModel:
         overrides: Mapping[str, Any] | None = None,
         *,
         lengths: pd.DataFrame | Path | str | None = None,
+        catches: pd.DataFrame | Path | str | None = None,
     ) -> None:
         self._scenario, self._parameters = scenario, CATALOGUE.resolve(scenario, overrides)
         p = self._parameters
@@ -65,6 +68,12 @@ class ShadModel:
                 f"{Path(lengths).name}: {fish}, from {edges[0]:g} to {edges[-1]:g} mm; year 1 is {counts.index[0]}"
             )
             self._inputs = {"lengths": describe_input(lengths, summary)}
+        self._catches = None if catches is None else read_catches(catches)
+        if self._catches is not None and isinstance(catches, Path | str):
+            sites = ", ".join(
+                f"{count} years at {site}" for site, count in self._catches["site"].value_counts().items()
+            )
+            self._inputs["catches"] = describe_input(catches, f"{Path(catches).name}: {sites}")
         if self._samples and any(
             p.flat()[key] != value
             for key, value in CATALOGUE.resolve(scenario).flat().items()
@@ -110,6 +119,8 @@ class ShadModel:
         tables = {"annual": pd.DataFrame(annual).reset_index(drop=True), "lengths": pd.DataFrame(lengths)}
         if self._samples:
             tables["comparison"] = self._comparison(numbers, *self._samples)
+        if self._catches is not None:
+            tables["catches"], tables["catch_summary"] = compare_catches(annual["abundance"], self._catches)
         record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
         record["rules_version"] = CATALOGUE.rules_version
         return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
@@ -118,7 +129,8 @@ class ShadModel:
         """The years that `run` would last. A span that it would refuse is refused here."""
         sampled = self._samples[0].index if self._samples else []
         span = sampled[-1] - sampled[0] + 1 if len(sampled) > 1 else None
-        return whole_number("years", (span or 100) if years is None else years, span or 1, _MOST_YEARS)
+        usual = span if span and self._catches is None else max(span or 0, 100)
+        return whole_number("years", usual if years is None else years, span or 1, _MOST_YEARS)
 
     def _viable_eggs(self, length_mm: Array) -> Array:
         eggs = self._parameters.eggs

@@ -53,8 +53,8 @@ def test_no_density_dependence_is_found_where_there_is_none():
         {name: Rate(intercept=rate.mean(state), sd=0.1, residuals="lognormal") for name, rate in noisy.items()}
     )
     projection = flat.project(200, 3, noise="all")
-    for replicate in (1, 2, 3):
-        rates = fit_model(projection.tables(replicate)).rates
+    for replicate, method in ((1, "papers"), (2, "papers"), (3, "forecast")):
+        rates = fit_model(projection.tables(replicate), method=method, yoy_density="override").rates
         assert [name for name in noisy if rates[name].terms] == []
 
 
@@ -163,7 +163,9 @@ def test_escanaba_walleye_give_the_textbook_ricker_line(shared):
     )
     model = fit_stock_recruit(path, "age5", "age0", ["maycv", "yep"], delay=5).model
     assert model.recruits_per_stock.terms.keys() == {"stock", "maycv"}
-    assert model.project(100, 50).annual["stock"].mean() == approx(data["age5"].mean(), rel=0.25)
+    assert model.project(100, 500).annual["stock"].median() == approx(data["age5"].median(), rel=0.25)
+    papers = fit_stock_recruit(path, "age5", "age0", ["maycv", "yep"], delay=5, method="papers").model
+    assert papers.project(100, 50).annual["stock"].mean() == approx(data["age5"].mean(), rel=0.25)
 
 
 def test_a_stock_and_its_delay_are_recovered(dice, tmp_path):
@@ -219,14 +221,11 @@ def test_a_runs_settling_years_are_left_out(simulated):
     ("table", "spoil", "message"),
     [
         ("ages", lambda t: t.drop(columns="abundance"), "ages has no column 'abundance'"),
-        ("ages", lambda t: t[t["year"] != 57], "no row for yellow_perch in year 57"),
-        ("ages", lambda t: t[(t["year"] != 57) | (t["age"] != 3)], "yellow_perch of age 3 in year 57"),
         ("ages", lambda t: t[t["age"] != 3], "no row for age 3"),
         ("ages", lambda t: t[t["age"] > 1], "must start at 1"),
         ("ages", lambda t: t.assign(fraction_mature=100 * t["fraction_mature"]), "column 'fraction_mature'.*0 to 1"),
         ("ages", lambda t: pd.concat([t, t.tail(1).assign(abundance=1)]), "different row for year 200, age 11"),
         ("ages", lambda t: t.assign(fecundity=t["fecundity"].mask(t["age"] == 5)), "age 5 have no fecundity"),
-        ("annual", lambda t: t[t["year"] != 9], "annual has no row for yellow_perch in year 9"),
         (
             "annual",
             lambda t: t.assign(eggs=t["eggs"].astype(object).mask(t.index == 4, "lots")),

@@ -141,7 +141,7 @@ def test_a_model_stored_in_format_1_still_opens(tmp_path):
     (tmp_path / "old.json").write_text(json.dumps(stored))
     second = load_model(tmp_path / "old.json").project(2, noise="none").annual.iloc[1]
     assert (second["yearlings"], second["adults"]) == approx((1e4 * np.exp(-4), 50))
-    (tmp_path / "new.json").write_text(json.dumps(stored | {"format_version": 2}))
+    (tmp_path / "new.json").write_text(json.dumps(stored | {"format_version": 3}))
     with pytest.raises(InputError, match="Upgrade fishsim"):
         load_model(tmp_path / "new.json")
 

@@ -8,7 +8,15 @@ from scipy.stats import norm
 
 from fishcore import InputError
 from matrix_models import IntegralModel, ModelWarning
-from matrix_models.shad import CATALOGUE, ShadModel, describe_cycle, fit_age0_survival, fit_eggs, validate
+from matrix_models.shad import (
+    CATALOGUE,
+    ShadModel,
+    compare_catches,
+    describe_cycle,
+    fit_age0_survival,
+    fit_eggs,
+    validate,
+)
 from matrix_models.shad.curves import eggs_per_female
 
 pytestmark = pytest.mark.filterwarnings("ignore:The matrix is reducible")
@@ -100,3 +108,21 @@ def test_a_mesh_that_is_too_coarse_or_misses_is_pointed_out():
         drifting(upper=16, mesh=6)
     with pytest.raises(InputError, match="misses the mesh"):
         drifting(lower=500, upper=600)
+
+
+def test_catches_that_are_the_models_own_cycle_are_recognised_and_noise_is_not():
+    abundance, dice = ShadModel().run().tables["annual"]["abundance"], np.random.default_rng(1)
+    effort = dice.uniform(1, 9, 30)
+    sites = {"twin": abundance[50:80].to_numpy() * effort / 7, "noise": dice.lognormal(size=30)}
+    catches = pd.concat(
+        pd.DataFrame({"site": s, "year": range(30), "catch": c, "effort": effort}) for s, c in sites.items()
+    )
+    summary = compare_catches(abundance, catches.drop(index=[4, 5])).summary.set_index("site")
+    assert summary.loc["twin", ["correlation", "period_y", "cv"]].tolist() == approx(
+        [1, 8.52, summary.loc["twin", "model_cv"]], rel=0.03
+    )
+    assert (
+        summary.loc["twin", ["period_p", "correlation_p"]].max()
+        < 0.01
+        < summary.loc["noise", ["period_p", "correlation_p"]].min()
+    )

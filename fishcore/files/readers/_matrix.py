@@ -21,6 +21,7 @@ _MARGIN = 10  # rows of titles, names and notes
 _SIZE = Size(
     (MOST_STAGES + _MARGIN) ** 2, MOST_STAGES * (MOST_STAGES + 2), f"A matrix may have up to {MOST_STAGES:,} stages."
 )
+_UNKNOWN = ("na", "n/a", "#n/a", "nan", "null", "?")
 _Rows = dict[int, list[str]]
 
 
@@ -109,6 +110,8 @@ def _split_header(rows: _Rows) -> tuple[list[str] | None, _Rows]:
 def _is_header(cells: list[str], below: list[list[str]]) -> bool:
     corner, labels = cells[0], [cell for cell in cells[1:] if cell]
     words = sum(map(_is_word, labels))
+    if all(label.lower() in _UNKNOWN for label in labels) and labels:
+        return False
     if labels and labels == [row[0] for row in below] and not _is_number(corner):  # the same names down and across
         rising = len(labels) > 1 and all(np.diff([_value(cell) for cell in labels]) > 0)  # such as ages or lengths
         return bool(corner or words or rising)
@@ -186,6 +189,10 @@ def _column_names(path: Path | str, header: list[str] | None, order: int, has_co
 
 def _entry(cell: str, place: str) -> float:
     value = _value(cell or "0")
+    if cell.lower() in _UNKNOWN:
+        raise InputError(
+            f"{place}: {cell!r} says that this rate is unknown. Nothing follows without an estimate of it."
+        )
     if not math.isfinite(value):
         remedy = " Write a percentage as a fraction." if cell.endswith("%") else spelling_advice(cell)
         raise InputError(f"{place}: {cell[:40]!r} is not a number.{remedy or ' Write a zero as 0, or leave it blank.'}")
@@ -195,7 +202,7 @@ def _entry(cell: str, place: str) -> float:
 
 
 def _is_word(cell: str) -> bool:
-    return bool(cell) and not _is_number(cell)
+    return bool(cell) and not _is_number(cell) and cell.lower() not in _UNKNOWN
 
 
 def _is_number(cell: str) -> bool:

@@ -161,6 +161,6 @@ def test_a_folders_tables_may_be_workbooks_and_a_rival_is_named(tmp_path, workbo
         assert read_observations(tmp_path).values["fish.eggs"].tolist() == [700] * 4
 
 
-def test_a_plus_group_is_refused_by_that_name(file):
-    with pytest.raises(InputError, match="line 10: the model has no plus group"):
-        read_observations(file([["year", "age", "abundance", "fecundity"], *AGES, [1993, "3+", 4, 10]]))
+def test_a_plus_group_is_known_by_its_sign(file):
+    rows = [[year, "2+" if age == 2 else age, *rest] for year, age, *rest in AGES]
+    assert read_observations(file([["year", "age", "abundance", "fecundity"], *rows])).plus_groups

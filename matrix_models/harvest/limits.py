@@ -1,0 +1,58 @@
+"""Which fish a fishery may take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from fishcore.errors import InputError
+from matrix_models._arrays import Array, number
+
+__all__ = ["Limits"]
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The youngest and oldest, or shortest and longest, fish that may be kept. Those that are released all live.
+
+    An age is wholly in or out by its mean length, unless `length_cv` spreads its lengths about that mean.
+
+    >>> Limits(min_age=2, max_length_mm=400).kept([1, 2, 3], np.array([200, 300, 450])).tolist()
+    [0.0, 1.0, 0.0]
+    """
+
+    min_age: int | None = None
+    max_age: int | None = None
+    min_length_mm: float | None = None
+    max_length_mm: float | None = None
+    length_cv: float = 0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None:
+                number(value, name, 0, 1 if name == "length_cv" else 1e6)
+        for low, high in ((self.min_age, self.max_age), (self.min_length_mm, self.max_length_mm)):
+            if low is not None and high is not None and low > high:
+                raise InputError(f"The lower limit, {low:g}, is above the upper, {high:g}, so no fish could be kept.")
+        if self.length_cv and not self.by_length:
+            raise InputError("length_cv spreads lengths about a size limit. Give a limit, or leave it out.")
+
+    @property
+    def by_length(self) -> bool:
+        """Whether there is a size limit."""
+        return self.min_length_mm is not None or self.max_length_mm is not None
+
+    def kept(self, ages: Sequence[int], lengths_mm: Array | None) -> Array:
+        """The share of each age that may be kept. Ages run along the first axis of `lengths_mm`."""
+        oldest = np.inf if self.max_age is None else self.max_age
+        allowed = ((np.array(ages) >= (self.min_age or 0)) & (np.array(ages) <= oldest)).astype(float)
+        if lengths_mm is None or not self.by_length:
+            if self.by_length:
+                raise InputError("A size limit needs lengths. Add a column length_mm, or set the limit by age.")
+            return allowed if lengths_mm is None else (allowed * np.ones_like(lengths_mm).T).T
+        shortest, longest = self.min_length_mm or -np.inf, np.inf if self.max_length_mm is None else self.max_length_mm
+        if not self.length_cv:
+            return (allowed * ((lengths_mm >= shortest) & (lengths_mm <= longest)).T).T
+        sd = np.maximum(self.length_cv * lengths_mm, 1e-9)
+        return (allowed * (ndtr((longest - lengths_mm) / sd) - ndtr((shortest - lengths_mm) / sd)).T).T
