@@ -24,6 +24,7 @@ benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that each runs
 	$(BIN)/python -m benchmarks.marsh
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
+	$(BIN)/python -m benchmarks.forecasts
 	$(BIN)/python -m benchmarks.sweep
 	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits

@@ -2,7 +2,7 @@
 
 from math import isnan
 
-__all__ = ["number"]
+__all__ = ["amount", "number"]
 
 
 def number(value: float | None, figures: int = 3) -> str:
@@ -10,3 +10,11 @@ def number(value: float | None, figures: int = 3) -> str:
     if value is None or isnan(value):
         return "-"
     return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.{figures}g}"
+
+
+def amount(value: float) -> str:
+    """A value for a sentence: three figures, with words for millions and billions."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1e12:
+            return f"{number(float(f'{value / size:.3g}'))} {word}"
+    return number(float(f"{value:.3g}"))

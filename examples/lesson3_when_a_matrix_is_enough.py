@@ -16,7 +16,7 @@ baseline = LakeModel(seed=1).run(years=80)
 fished = LakeModel(seed=1, overrides={"yellow_perch.adult.survival_multiplier": survival}).run(years=80)
 # As in the papers, young perch survive less when eggs are many, along a curve that levels off.
 matrix = fit_model(
-    baseline, yoy_forms=["beverton_holt"], terms={"yellow_perch.yoy_survival": "yellow_perch.eggs"}
+    baseline, method="papers", yoy_forms=["beverton_holt"], terms={"yellow_perch.yoy_survival": "yellow_perch.eggs"}
 ).model
 
 # %% [markdown]
@@ -47,6 +47,6 @@ plt.show()
 #
 # 1. Work out each model's response in percent. Would the two lead a manager to the same decision?
 # 2. Try a `survival` of 0.97, and of 0.75. Where does the matrix fail? Does a baseline of 200 years help?
-# 3. Fit with `fit_model(baseline)`, which keeps only what these years show clearly. Why does that do worse?
+# 3. Leave out `yoy_forms` and `terms`, to keep only what these years show clearly. Why does that do worse?
 # 4. One run is one draw. `fishsim study compare --survival yellow_perch.adult=0.9` says which matrix to use,
 #    and by how much it may be off.

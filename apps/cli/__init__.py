@@ -30,7 +30,18 @@ app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
 app.command()(series)
 app.command("app")(serve)
-_REPEATABLE = ("--set", "--vary", "--output", "--survival", "--covariate", "--species", "--structure", "--form")
+_REPEATABLE = (
+    "--set",
+    "--vary",
+    "--output",
+    "--survival",
+    "--covariate",
+    "--species",
+    "--structure",
+    "--form",
+    "--fishing",
+    "--where",
+)
 
 
 def _print_version(asked: bool) -> None:

@@ -15,6 +15,7 @@ NAMES = (
     "water_level",
     "oxygen",
     "lengths",
+    "catches",
     "reach",
     "spawners",
     "rules",
@@ -36,6 +37,7 @@ Rules = Annotated[
     typer.Option(metavar="FILE.py", help="Functions that replace rules. `fishsim rules SYSTEM` lists them."),
 ]
 Lengths = Annotated[Path | None, typer.Option(help="Shad: year, length_min and count, to start from.")]
+Catches = Annotated[Path | None, typer.Option(help="Shad: site, year and catch, to set beside the cycle.")]
 
 
 def varied_key(setting: str) -> str:

@@ -132,6 +132,7 @@ def calibrate(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    catches: files.Catches = None,
     rules: files.Rules = None,
 ) -> None:
     """Fit a model to your --observations, or else to its paper's baseline, or the shad's curves to data."""

@@ -54,6 +54,7 @@ def run(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    catches: files.Catches = None,
     rules: files.Rules = None,
     animate: Annotated[
         Path | None, typer.Option(metavar="FILE.gif", help="Marsh: also make a clip of the last three days.")

@@ -62,6 +62,7 @@ def sweep(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    catches: files.Catches = None,
     rules: files.Rules = None,
     ensemble: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A fit to observations. Each treatment is run on each member.")
@@ -140,6 +141,7 @@ def sensitivity(
     water_level: files.WaterLevel = None,
     oxygen: files.Oxygen = None,
     lengths: files.Lengths = None,
+    catches: files.Catches = None,
     rules: files.Rules = None,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""

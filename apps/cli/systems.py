@@ -68,7 +68,7 @@ SYSTEMS = {
         Known(
             "walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers scheduler", "yield_kg biomass_kg"
         ),
-        Known("shad", "matrix_models.shad", "ShadModel", "lengths eggs age0", "abundance"),
+        Known("shad", "matrix_models.shad", "ShadModel", "lengths catches eggs age0", "abundance"),
     )
 }
 

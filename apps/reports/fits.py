@@ -1,4 +1,4 @@
-"""What is said about a fitted model, and about its projections."""
+"""What is said about a fitted model, and about its hindcast."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,22 +7,20 @@ import numpy as np
 import pandas as pd
 
 from apps.formatting import number
-from apps.reports.page import Section, render_page
-from matrix_models import Fit, Projection, Rate, plots
+from apps.reports.page import Section, in_short, render_page
+from fishcore.errors import InputError
+from matrix_models import Fit, Hindcast, Rate, hindcast, plots, score_forecasts
+from matrix_models.plots.layout import words
 
 __all__: list[str] = []
 
 _COLUMNS = {"rate": "Rate", "equation": "Equation", "r_squared": "R-squared", "residuals": "Residuals", "sd": "SD"}
-_QUANTITIES = (
-    "stock",
-    "recruits",
-    "spawners",
-    "eggs",
-    "yearlings",
-    "age2_recruits",
-    "adults",
-    "yoy_survival",
-    "yearling_survival",
+_CURVES = {"ricker": "Ricker", "beverton_holt": "Beverton-Holt"}
+_FEWEST_FOR_HINDCAST = 12
+_HELD_OUT = "The forecast did not see the years that it covers."
+_SCORES = (
+    "Errors are factors, so 1 is perfect. The interval score adds the band's width to a penalty for each value outside "
+    "it, and lower is better."
 )
 
 
@@ -39,14 +37,34 @@ def summarise_fit(fit: Fit[Any]) -> pd.DataFrame:
     return table
 
 
-def render_fit(fit: Fit[Any], name: str) -> str:
-    """A fit's diagnostics as an HTML page."""
-    sections = []
-    if rate := fit.rates.get("recruits_per_stock"):
-        sections.append(Section("Stock and recruits", _usual_form(rate), plots.stock_recruit(fit)))
+def render_fit(fit: Fit[Any], name: str, tested: Hindcast | str) -> str:
+    """A fit's diagnostics as an HTML page. `tested` is its hindcast, or why it has none."""
+    pooled = "recruits_per_stock" in fit.rates
+    figure = plots.hindcast(tested) if isinstance(tested, Hindcast) else None
+    sections = [in_short([*_recruitment(fit), describe_hindcast(tested)], figure, _HELD_OUT * bool(figure))]
+    if isinstance(tested, Hindcast):
+        sections.append(Section("Hindcast", _SCORES, summarise_hindcast(tested)))
+    sections.append(Section("What was read, and what to doubt", " ".join(fit.model.notes)))
+    if pooled:
+        sections.append(
+            Section("Stock and recruits", _usual_form(fit.rates["recruits_per_stock"]), plots.stock_recruit(fit))
+        )
+    if len(fit.curves):
+        names = {
+            "rate": "Rate",
+            "curve": "Curve",
+            "peak": "Most recruits",
+            "r_squared": "R-squared",
+            "weight": "Weight",
+        }
+        caption = (
+            "Ricker's curve is R = a S exp(-b S), and Beverton and Holt's is R = a S / (1 + b S). The weight is the "
+            "share of a projection's replicates that use each."
+        )
+        sections.append(Section("The curves compared", caption, fit.curves.reset_index().rename(columns=names)))
     errors = fit.coefficients.reset_index()
     errors = errors[errors["rate"].isin(fit.summary.index[fit.summary["related"]])]
-    columns = _COLUMNS | {"observations": "n", "normality_p": "Normality p"}
+    columns = _COLUMNS | {"observations": "n", "normality_p": "Normality p", "serial_correlation": "Lag-1 correlation"}
     sections += [
         Section(
             "Fitted curves",
@@ -57,65 +75,82 @@ def render_fit(fit: Fit[Any], name: str) -> str:
         Section(
             "Every rate",
             "With lognormal residuals, R-squared and SD are on the log scale. Normality is by the Shapiro-Wilk test.",
-            fit.summary.reset_index()[list(columns)].rename(columns=columns).astype({"Normality p": float}),
+            fit.summary.reset_index()[list(columns)]
+            .rename(columns=columns)
+            .astype({"Normality p": float, "Lag-1 correlation": float}),
         ),
         Section(
             "Coefficients",
-            "Standard errors take the terms as given, and the years as independent.",
+            "Standard errors take the terms as given. They allow for a lag-1 correlation if the table above has one.",
             errors.set_axis(["Rate", "Term", "Estimate", "Standard error"], axis=1) if len(errors) else None,
         ),
     ]
-    return render_page(f"Fitted model: {name}", " ".join(fit.model.notes), sections)
+    return render_page(f"Fitted model: {name}", fit.model.notes[0], sections)
 
 
-def summarise_projection(result: Projection, baseline: Projection | None) -> pd.DataFrame:
-    """Means after the first quarter of the years, or the first 15, with any change from the baseline."""
-    years, replicates = next(iter(result.values.values())).shape
-    skipped, rows = min(years // 4, 15), []
-    groups = dict.fromkeys(name.rpartition(".")[0] for name in result.values)
-    for name in (f"{group}.{quantity}".lstrip(".") for group in groups for quantity in _QUANTITIES):
-        if name in result.values:
-            values = result.values[name][skipped:]
-            row = {
-                "Quantity": name,
-                "Mean": values.mean(),
-                "CV (%)": round(100 * values.std() / (values.mean() or np.nan), 1),
-            }
-            if baseline:
-                before = baseline.values[name][skipped:].mean()
-                row |= {"Baseline mean": before, "Change (%)": round(100 * (values.mean() / (before or np.nan) - 1), 1)}
-            rows.append(row)
-    table = pd.DataFrame(rows)
-    table.attrs["period"] = f"years {skipped + 1} to {years} of {replicates:,} replicates"
-    return table
+def hindcast_if_long(fit: Fit[Any]) -> Hindcast | str:
+    """A fit's hindcast, or a sentence on why it has none."""
+    if len(fit.series.dropna()) < _FEWEST_FOR_HINDCAST:
+        return f"The forecasts are untested, as a hindcast needs {_FEWEST_FOR_HINDCAST} or more whole years."
+    try:
+        return hindcast(fit, replicates=400)
+    except InputError as error:
+        return f"The forecasts are untested, as the hindcast failed: {error}"
 
 
-def render_projection(result: Projection, baseline: Projection | None, name: str, record: Mapping[str, Any]) -> str:
-    """A projection as an HTML page."""
-    summary = summarise_projection(result, baseline)
-    changes = ", ".join(f"{key} x {factor}" for key, factor in record["survival"].items()) or "none"
-    strays = result.extrapolated.assign(share_outside=100 * result.extrapolated["share_outside"]).reset_index()
-    strays.columns = ["Predictor", "Lowest in data", "Highest in data", "Lowest here", "Highest here", "Outside (%)"]
-    bounded = (100 * result.bounded).reset_index().set_axis(["Rate", "Bounded (%)"], axis=1)
-    sections = [
-        Section("Summary", f"Over {summary.attrs['period']}.", summary),
-        Section(
-            "Through time",
-            "The spread is that of the fitted noise. Coefficients are fixed.",
-            plots.projection(result, baseline),
-        ),
-        Section(
-            "Within the data?",
-            " ".join(record["warnings"]) or "The predictors stay close to the range that the curves were fitted to.",
-            strays if len(strays) else None,
-        ),
-        Section(
-            "Rates held within bounds",
-            "A survival must be from 0 to 1, and other rates not negative." + " None was out of range." * bounded.empty,
-            bounded if len(bounded) else None,
-        ),
-    ]
-    return render_page(f"Projection of {name}", f"Seed {record['seed']}. Changes in survival: {changes}.", sections)
+def describe_hindcast(result: Hindcast | str) -> str:
+    """How the forecasts did, in a few sentences."""
+    if isinstance(result, str):
+        return result
+    rows, score = result.forecasts, score_forecasts(result.forecasts)
+    error, last, mean = (score[f"{name}error_fold"] for name in ("", "last_", "mean_"))
+    verdict = (
+        "better than both"
+        if error < min(last, mean)
+        else "better than one"
+        if error < max(last, mean)
+        else "no better than either"
+    )
+    return (
+        f"Fitted only to earlier years, the model put {score['coverage']:.0%} of the {len(rows)} values of "
+        f"{rows['year'].min()} to {rows['year'].max()} inside its 90% band, "
+        f"which spans {number(score['band_fold'], 2)}-fold. "
+        f"Its typical error was a factor of {error:.2f}. That is {verdict} of two simple guesses: the last value seen "
+        f"({last:.2f}) and the earlier years' mean ({mean:.2f})."
+    )
+
+
+def summarise_hindcast(result: Hindcast) -> pd.DataFrame:
+    """The scores, with their names in words."""
+    scores = result.scores.assign(coverage=100 * result.scores["coverage"]).reset_index()
+    names = ("Quantity", "Values", "In the band (%)", "Band (fold)", "Interval score")
+    return scores.set_axis([*names, "Error (fold)", "Of the last value", "Of the mean"], axis=1)
+
+
+def render_hindcasts(results: Mapping[str, Hindcast], source: str) -> str:
+    """One or more models' hindcasts as an HTML page."""
+    sections = []
+    for name, result in results.items():
+        lead = in_short([describe_hindcast(result)], plots.hindcast(result), _HELD_OUT)
+        sections.append(lead._replace(heading=name) if len(results) > 1 else lead)
+        sections.append(Section("Scores", _SCORES, summarise_hindcast(result)))
+    return render_page("Hindcast", source, sections)
+
+
+def _recruitment(fit: Fit[Any]) -> list[str]:
+    """Which curve each recruitment follows, and any doubt that one limits it."""
+    sentences = []
+    for name, rate in fit.rates.items():
+        if name.endswith(("recruits_per_stock", "yoy_survival")):
+            subject, shares = words(name, 200), rate.draws.forms if rate.draws else {rate.form: 1}
+            likely = [_CURVES.get(form, form) for form, count in shares.items() if count > 0.1 * sum(shares.values())]
+            if not rate.terms:
+                sentences.append(f"{subject} is fitted as a constant.")
+            elif len(likely) > 1:
+                sentences.append(f"{subject}: the data cannot tell {' from '.join(likely)}, so projections use each.")
+            else:
+                sentences.append(f"{subject} follows a {likely[0]} curve.")
+    return sentences + [note for note in fit.model.notes if "is weak" in note or "without limit" in note]
 
 
 def _usual_form(rate: Rate) -> str:

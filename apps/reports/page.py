@@ -18,11 +18,17 @@ __all__: list[str] = []
 
 
 class Section(NamedTuple):
-    """A heading and a caption, over a figure, a table or neither."""
+    """A heading and a caption, over a figure, a table or neither. A `note` goes below."""
 
     heading: str
     caption: str
     content: Figure | pd.DataFrame | None = None
+    note: str = ""
+
+
+def in_short(sentences: Sequence[str], figure: Figure | None = None, note: str = "") -> Section:
+    """What a report opens with: the answer, how far to trust it, and the figure that shows it."""
+    return Section("In short", " ".join(filter(None, sentences)), figure, note)
 
 
 def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:

@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from apps.reports.page import Section, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
-from matrix_models.shad import CATALOGUE, describe_cycle
+from matrix_models.plots.layout import panels
+from matrix_models.shad import CATALOGUE, NO_EFFORT, describe_cycle
 
 __all__: list[str] = []
 
@@ -21,13 +22,30 @@ def summarise(run: Run) -> pd.DataFrame:
     years, comparison = run.record["years"], run.tables.get("comparison")
     table = describe_cycle(run.tables["annual"]["abundance"])[list(_CYCLE)].rename(_CYCLE).to_frame().T
     table.attrs["period"] = f"years {years // 3 + 1} to {years}"
-    if comparison is not None:
-        shared = comparison[["observed_share", "projected_share"]].min(axis=1).groupby(comparison["sample_year"]).sum()
-        overlaps = [
-            f"The sample of {year} overlaps the projected lengths by {share:.0%}." for year, share in shared.items()
-        ]
-        table.attrs["remark"] = " ".join(overlaps[1:])
+    remarks = [] if comparison is None else [_overlaps(comparison)]
+    remarks += [_against_catches(run, table)] if "catches" in run.tables else []
+    table.attrs["remark"] = " ".join(remarks)
     return table
+
+
+def _overlaps(comparison: pd.DataFrame) -> str:
+    shared = comparison[["observed_share", "projected_share"]].min(axis=1).groupby(comparison["sample_year"]).sum()
+    later = shared.iloc[1:].items()
+    return " ".join(f"The sample of {year} overlaps the projected lengths by {share:.0%}." for year, share in later)
+
+
+def _against_catches(run: Run, cycle: pd.DataFrame) -> str:
+    period = cycle[_CYCLE["period_y"]].iloc[0]
+    sentences = [f"The model cycles every {period:.1f} years." if period > 0 else "The model does not cycle."]
+    for site in run.tables["catch_summary"].itertuples():
+        real = "stands out from" if site.period_p < 0.05 else "could be"
+        agrees = "better than" if site.correlation_p < 0.05 else "no better than"
+        sentences.append(
+            f"At {site.site}, catches vary by {site.cv:.0%} of their mean, against the model's {site.model_cv:.0%}. "
+            f"Their strongest period is {site.period_y:.1f} years, which {real} chance (p = {site.period_p:.2f}), and "
+            f"they follow the model's cycle {agrees} chance (p = {site.correlation_p:.2f})."
+        )
+    return " ".join(sentences + [NO_EFFORT] * ("effort" not in run.tables["catches"]))
 
 
 def render_report(run: Run) -> str:
@@ -47,8 +65,12 @@ def render_report(run: Run) -> str:
         ),
     ]
     if "comparison" in run.tables:
-        caption = f"The first sample is the start. Shares are within the sampled lengths. {summary.attrs['remark']}"
+        caption = "The first sample is the start. Shares are within the sampled lengths. "
+        caption += _overlaps(run.tables["comparison"])
         sections.append(Section("Against the samples", caption, _samples(run.tables["comparison"])))
+    if "catches" in run.tables:
+        caption = f"{_against_catches(run, summary)} The model's cycle is slid along the years to where it agrees best."
+        sections.append(Section("Against the catches", caption, _catches(run.tables["catches"])))
     subtitle = f"Scenario {run.record['scenario']}, after Bennie, Erickson, Peirce and Sandland."
     return render_page("Gizzard shad", subtitle, [*sections, provenance(run, CATALOGUE)])
 
@@ -87,5 +109,19 @@ def _samples(comparison: pd.DataFrame) -> Figure:
         axes.bar(low + 0.3 * width, rows["observed_share"], 0.4 * width, color=ORANGE, label="Observed")
         axes.bar(low + 0.7 * width, rows["projected_share"], 0.4 * width, color=BLUE, label="Model")
         axes.set(title=str(year), xlabel="Length (mm)", ylabel="Share of fish")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def _catches(catches: pd.DataFrame) -> Figure:
+    figure, grid = panels(catches["site"].nunique(), across=2, height=3.4)
+    for axes, (site, rows) in zip(grid, catches.groupby("site"), strict=True):
+        axes.plot(
+            rows["year"], rows["relative"], "o-", color=ORANGE, label="Catch" + " per effort" * ("effort" in rows)
+        )
+        axes.plot(rows["year"], rows["model_relative"], "--", color=BLUE, label="Model's abundance")
+        axes.set(xlabel="Year", ylabel="Multiple of its own mean", ylim=(0, None))
+        axes.set_title(str(site), parse_math=False)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     return figure

@@ -1,6 +1,7 @@
 """Three ways to fit matrices to the lake's tables: the papers', a stepwise search, and a fit pooled over changes."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from matrix_models import DensityModel, Fit, Observations, fit_model, pool_observations
@@ -41,6 +42,7 @@ _TABLE_2_3: Terms = {  # the candidates of chapters 2 and 3, whose equations are
     "*_increment_*": [_YEARLINGS, _ADULTS],
 }
 _NO_DOME: dict[str, Any] = {"yoy_forms": ["beverton_holt"]}  # the papers rejected recruitment that turns down
+_fit = partial(fit_model, method="papers")
 METHODS = {
     "papers": "The matrices have the papers' predictors, and first-year survival follows a Beverton-Holt curve.",
     "stepwise": "Predictors are chosen stepwise, and first-year survival may follow a Ricker curve.",
@@ -52,25 +54,23 @@ def fit_perch(seen: Observations, structure: Any, method: str, yoy_density: Any 
     usable = {"*.yoy_*": yoy_density != "never", "*_d": structure == "stage"}
     candidates = {rates: names for rates, names in _TABLE_2_3.items() if usable.get(rates, True)}
     curves = _NO_DOME if method == "papers" else {}
-    return fit_model(seen, PERCH, structure, candidates=candidates, yoy_density=yoy_density, **curves)
+    return _fit(seen, PERCH, structure, candidates=candidates, yoy_density=yoy_density, **curves)
 
 
 def fit_both(seen: Observations, structure: Any, method: str) -> Fit[DensityModel]:
     """A model of both species, as in chapter 4."""
     if method == "stepwise":
-        return fit_model(seen, structure=structure)
-    return fit_model(seen, structure=structure, terms=_for(structure, _CHAPTER_4), **_NO_DOME)
+        return _fit(seen, structure=structure)
+    return _fit(seen, structure=structure, terms=_for(structure, _CHAPTER_4), **_NO_DOME)
 
 
 def fit_pooled(runs: Sequence[Observations], structure: Any, method: str) -> Fit[DensityModel]:
     """A model of both species from runs under several changes, with each rate a product of powers of its predictors."""
     seen = pool_observations(runs)
     if method == "stepwise":
-        return fit_model(seen, structure=structure)
+        return _fit(seen, structure=structure)
     terms = _for(structure, _MECHANISMS)
-    return fit_model(
-        seen, structure=structure, terms=terms, forms=["power"], yoy_forms=["power"], residuals="lognormal"
-    )
+    return _fit(seen, structure=structure, terms=terms, forms=["power"], yoy_forms=["power"], residuals="lognormal")
 
 
 def _for(structure: str, terms: Terms) -> Terms:

@@ -62,7 +62,7 @@ def _fit(baseline: Run) -> DensityModel:
     """The papers' matrices for the papers' species, and otherwise those that `fishsim matrix fit` gives."""
     seen = read_observations(baseline)
     return (
-        fit_both(seen, "age", "papers") if species_of("lake") == SPECIES else fit_model(seen, structure="age")
+        fit_both(seen, "age", "papers") if species_of("lake") == SPECIES else fit_model(seen, method="papers")
     ).model
 
 

@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from benchmarks.forecasts import simulated_stock
 from fishcore.files.runs import Run
+from matrix_models import load_model
 
 FILES = {
+    "life.csv": "Age,M,weight_g,fraction_mature\n1,0.2,100,0\n2,0.2,400,0.5\n3+,0.2,900,1\n",
     "u.csv": "egg,<b>$adult\n0,0\n0.25,0.5\n",
     "f.csv": "0,2\n0,0\n",
     "negative.csv": "0,2\n0.4,-0.01\n",
@@ -69,7 +72,7 @@ def test_series_caps_its_lags_and_says_so(fishsim):
 def test_fit_then_project_with_a_change(fishsim, simulated):
     Run(simulated, {}).save("lake")
     code, out, _ = fishsim("matrix", "fit", "lake", "--species", "yellow_perch", "--out", "fit")
-    assert (code, Path("fit/yellow_perch-age.html").read_text().count("<img")) == (0, 2)
+    assert (code, Path("fit/yellow_perch-age.html").read_text().count("<img")) == (0, 3)
     change = ["--survival", "egg=0.5", "--replicates", 5, "--years", 60]
     code, out, err = fishsim("matrix", "project", "fit/yellow_perch-age.json", *change, "--out", "next")
     tables = Run.load("next").tables
@@ -84,6 +87,40 @@ def test_a_stock_and_recruit_table_is_fitted_and_projected(fishsim):
     assert "R = " in fishsim("matrix", "fit", "short.csv", *options)[1]
     assert fishsim("matrix", "project", "runs/fit-1/stock-recruit.json", "--years", 5, "--out", "next")[0] == 0
     assert pd.read_csv("next/annual.csv")["stock"][0] == 9
+
+
+def test_each_stock_of_a_file_is_fitted_and_hindcast(fishsim):
+    stocks = {basin: simulated_stock(seed, 24)[0] for seed, basin in enumerate(("North", "South"))}
+    pd.concat(stocks, names=["basin"]).reset_index(0).to_csv("both.csv", index=False)
+    options = ["both.csv", "--stock", "stock", "--recruits", "recruits"]
+    assert fishsim("matrix", "fit", *options, "--out", "fit")[1].count("inside its 90% band") == 2
+    assert load_model("fit/south-stock-recruit.json").stock == stocks["South"]["stock"].iloc[-1]
+    assert fishsim("matrix", "hindcast", *options, "--where", "Basin=north", "--every", 4, "--out", "tested")[0] == 0
+    forecasts = Run.load("tested").tables["forecasts"].query("quantity == 'stock'")
+    assert forecasts["fitted_to"].tolist() == [15] * 4 + [19] * 4
+    assert forecasts["observed"].tolist() == stocks["North"]["stock"].tail(8).tolist()
+
+
+@pytest.mark.parametrize(
+    ("command", "table", "said"),
+    [
+        ("yield", "equilibrium", "It has no interval"),
+        ("harvest --fishing 0 --fishing 0.3 --min-age 2", "ages", "At F = 0.3"),
+        ("risk --threshold 1e6 --fishing 0.1", "risk", "is 100% at F = 0.1. It starts below"),
+    ],
+)
+def test_a_life_history_and_a_steepness_answer_each_question(fishsim, command, table, said):
+    curve = ["--steepness", 0.7, "--unfished-recruits", 1000]
+    code, out, _ = fishsim("matrix", *command.split(), "life.csv", *curve, "--out", "answer")
+    assert (code, said in out, table in Run.load("answer").tables) == (0, True, True)
+    assert Path("answer/report.html").read_text().count("<img") == 1
+
+
+def test_the_shad_is_set_beside_catches_that_have_no_effort(fishsim):
+    catches = pd.DataFrame({"site": "Pool", "year": range(1990, 2010), "catch": [5, 9, 30, 12, 3] * 4})
+    catches.to_csv("catches.csv", index=False)
+    code, out, _ = fishsim("run", "shad", "--catches", "catches.csv", "--out", "run")
+    assert (code, "no measure of effort" in out, "period is 5.0 years" in out) == (0, True, True)
 
 
 def test_the_shad_runs_from_its_default_and_from_a_sample(fishsim):
@@ -111,7 +148,15 @@ def test_a_calibrated_shad_curve_is_a_config(fishsim):
         ("matrix analyze u.csv --report u.csv --force", "name it u.html"),
         ("matrix fit short.csv", "--stock and --recruits"),
         ("matrix fit short.csv --stock n --recruits r", "no column 'r'"),
-        ("matrix fit gap.csv --stock n --recruits m", "no row for year 1993"),
+        ("matrix fit gap.csv --stock n --recruits m", "gives 3 years with both"),
+        ("matrix hindcast short.csv --stock n --recruits m", "too few for a hindcast"),
+        ("matrix yield life.csv", "--steepness and --unfished-recruits"),
+        ("matrix per-recruit life.csv --min-length 200", "needs lengths"),
+        ("matrix per-recruit life.csv --min-age 9", "no fish to catch"),
+        ("matrix per-recruit life.csv --past-fishing 0.2", "--past-fishing does not apply"),
+        ("matrix per-recruit life.csv --where lake=erie", "no column 'lake'"),
+        ("matrix harvest life.csv --steepness 0.7 --unfished-recruits 100", "--fishing 0.2"),
+        ("matrix database life.csv --out all.csv", "no column matA"),
         ("matrix fit .", "ages.csv"),
         ("matrix project u.csv", "not valid JSON"),
         ("series gap.csv --column n", "no row for year 1993"),

@@ -39,6 +39,13 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     adults, may_cv = dice.uniform(50, 400, (2, 40))
     age0 = 2 * adults * np.exp(-0.004 * adults + dice.normal(0, 0.1, 40))
     table("walleye.csv", year=range(1971, 2011), adults=adults, age0=age0, may_cv=may_cv)
+    table("catches.csv", year=range(1993, 2013), catch=dice.integers(100, 900, 20))
+    table("comadre.csv", MatrixID=[1, 2], matA=["[0 2 0.5 0.1]", "[0 NA 0.5 0]"])
+    year, age = np.mgrid[1988:2018, 1:11].reshape(2, -1)  # a made-up twin of the plaice
+    weight = 700 * (1 - np.exp(-0.3 * age)) ** 3
+    numbers = 1e9 * dice.lognormal(0, 0.4, 40)[year - age - 1978] * np.exp(-0.35 * (age - 1))
+    by_age = {"abundance": numbers, "weight_g": weight, "fraction_mature": np.clip(age / 2 - 0.5, 0, 1)}
+    table("plaice.csv", year=year, age=age, **by_age, M=0.1, F=0.25)
     lengths_mm, crowding = np.arange(200, 460, 10), np.linspace(5, 900, 12)
     table("samples.csv", year=np.repeat([2001, 2003], 26), length_min=np.tile(lengths_mm, 2), count=range(1, 53))
     table("eggs.csv", length_mm=lengths_mm, eggs=700 / (1 + (lengths_mm / 310) ** -7) + dice.normal(0, 5, 26))

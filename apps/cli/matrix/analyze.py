@@ -1,4 +1,4 @@
-"""`fishsim matrix analyze`."""
+"""`fishsim matrix analyze` and `fishsim matrix database`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,10 +9,12 @@ from apps.cli.common import (
     Force,
     Json,
     Report,
+    check_new_file,
     check_report,
     gathered_warnings,
     print_frame,
     print_json,
+    progress_bar,
     tell,
     write_report,
 )
@@ -43,3 +45,27 @@ def analyze(
             print_frame(title, table)
     if report:
         write_report(report, pages.render_report(model, results, file.name, messages))
+
+
+def database(
+    file: Annotated[Path, typer.Argument(help="A COMADRE or COMPADRE export: its .RData file, or a table with matA.")],
+    out: Annotated[Path, typer.Option(metavar="FILE.csv", help="The table to write.")],
+    force: Force = False,
+) -> None:
+    """Analyse every matrix of a database, and write a row for each, with the reason for any that cannot be."""
+    from fishcore.errors import InputError
+    from fishcore.files.writing import prepare_folder, write_table
+    from matrix_models import analyze_database
+
+    check_new_file(out, force, "table", ".csv")
+    if out.resolve() == file.resolve():
+        raise InputError(f"The table would overwrite the input {file}. Choose another name.")
+    with progress_bar("Matrices") as advance:
+        table = analyze_database(file, advance)
+    prepare_folder(out.parent, force=True)
+    write_table(out, table.reset_index())
+    failed, doubted = (int((table[column] != "").sum()) for column in ("problem", "cautions"))
+    print(
+        f"Analysed {len(table) - failed:,} of {len(table):,} matrices, {doubted:,} of them with cautions. "
+        f"The column `problem` says what is wrong with any other.\nTable: {out}"
+    )

@@ -1,4 +1,4 @@
-"""`fishsim matrix fit`."""
+"""`fishsim matrix fit` and `fishsim matrix hindcast`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -6,6 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from apps.cli.common import Force, FromYear, ToYear, check_out, print_frame, tell, unused_folder
+from apps.cli.matrix.options import (
+    Forms,
+    PlusGroup,
+    Seed,
+    Semelparous,
+    Where,
+    parse_forms,
+    parse_where,
+    with_options_of,
+)
 from fishcore.errors import InputError, one_of
 
 if TYPE_CHECKING:
@@ -16,7 +26,7 @@ __all__: list[str] = []
 _Names = list[str] | None
 
 
-def fit(
+def _fits(
     source: Annotated[
         Path, typer.Argument(help="A folder with ages.csv, a table of ages, or one of stock and recruits.")
     ],
@@ -28,13 +38,16 @@ def fit(
     recruits: Annotated[str | None, typer.Option(help="The column of the recruits from that row's stock.")] = None,
     covariate: Annotated[_Names, typer.Option(help="A further column that may explain recruits. Repeatable.")] = None,
     delay: Annotated[int | None, typer.Option(help="Years from birth to joining the stock. [default: fitted]")] = None,
-    form: Annotated[
-        _Names,
-        typer.Option(help="For first-year survival: ricker, beverton_holt, linear or power. [default: the first two]"),
-    ] = None,
+    semelparous: Semelparous = False,
+    plus_group: PlusGroup = None,
+    where: Where = None,
+    method: Annotated[
+        str, typer.Option(help="forecast, which carries the fit's uncertainty, or papers, which is Sable's own.")
+    ] = "forecast",
+    form: Forms = None,
     yoy_density: Annotated[
-        str, typer.Option(help="When first-year survival depends on density: override, rule, always or never.")
-    ] = "override",
+        str, typer.Option(help="When recruitment depends on density: auto, override, rule, always or never.")
+    ] = "auto",
     allee: Annotated[
         bool, typer.Option("--allee", help="Let a species' own numbers raise its survival and growth.")
     ] = False,
@@ -42,33 +55,54 @@ def fit(
     alpha: Annotated[float, typer.Option(help="The chance of giving a rate a term that is not real.")] = 0.01,
     from_year: FromYear = None,
     to_year: ToYear = None,
+) -> dict[str, "Fit[Any]"]:
+    from fishcore.files.readers import find_table
+    from matrix_models import fit_stock_recruit, split_stocks
+    from matrix_models.stocks import select_rows
+
+    options: dict[str, Any] = {"method": method, "yoy_density": yoy_density, "residuals": residuals, "alpha": alpha}
+    forms, years = parse_forms(form) or ["ricker", "beverton_holt"], (from_year, to_year)
+    pooled = stock or recruits or covariate or delay is not None
+    if pooled and (not (stock and recruits) or species or structure or allee or plus_group is not None):
+        raise InputError(
+            "A stock and recruit fit needs both --stock and --recruits, and no --species, --structure, --plus-group "
+            "or --allee. In a table of several species, name a column as walleye.eggs."
+        )
+    if semelparous and not pooled:
+        raise InputError("A table by age shows for itself which fish outlive spawning, so leave out --semelparous.")
+    if source.is_dir() and pooled:
+        source = find_table(source, "annual") or source / "annual.csv"
+    if source.is_dir() and where:
+        raise InputError(f"--where picks rows of one table, so name the table, as in {source / 'ages.csv'}.")
+    stocks: dict[str, Any] = {"": source} if source.is_dir() else split_stocks(select_rows(source, parse_where(where)))
+    fits: dict[str, Fit[Any]] = {}
+    for name, table in stocks.items():
+        try:
+            if stock and recruits:
+                life: dict[str, Any] = {"delay": delay, "semelparous": semelparous, "years": years, "forms": forms}
+                found = {"stock-recruit": fit_stock_recruit(table, stock, recruits, covariate or (), **options | life)}
+            else:
+                found = _fit_ages(
+                    table, species, structure, years, plus_group, options | {"yoy_forms": forms, "allee": allee}
+                )
+        except InputError as error:
+            raise InputError(f"For the stock {name}: {error} Choose another with --where." if name else error) from None
+        fits |= {f"{name}-{kind}".removeprefix("-"): one for kind, one in found.items()}
+    return fits
+
+
+@with_options_of(_fits)
+def fit(
+    read: Any,
     out: Annotated[Path | None, typer.Option(help="A folder for the models. [default: a new one under runs/]")] = None,
     force: Force = False,
 ) -> None:
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
-    from apps.reports.fits import render_fit, summarise_fit
-    from fishcore.files.readers import find_table
+    from apps.reports.fits import describe_hindcast, hindcast_if_long, render_fit, summarise_fit
     from fishcore.files.writing import prepare_folder, write_text
-    from matrix_models import fit_stock_recruit
 
     check_out(out, force)
-    options: dict[str, Any] = {"yoy_density": yoy_density, "residuals": residuals, "alpha": alpha}
-    forms: Any = [name.lower().replace("-", "_") for name in form or ("ricker", "beverton_holt")]
-    fits: dict[str, Fit[Any]]
-    if stock or recruits or covariate or delay is not None:
-        if not (stock and recruits) or species or structure or allee:
-            raise InputError(
-                "A stock and recruit fit needs both --stock and --recruits, and no --species, --structure or --allee. "
-                "In a table of several species, name a column as walleye.eggs."
-            )
-        table = (find_table(source, "annual") or source / "annual.csv") if source.is_dir() else source
-        options |= {"delay": delay, "years": (from_year, to_year), "forms": forms}
-        fits = {"stock-recruit": fit_stock_recruit(table, stock, recruits, covariate or (), **options)}
-    else:
-        fits = _fit_ages(
-            source, species, structure, (from_year, to_year), options | {"yoy_forms": forms, "allee": allee}
-        )
-
+    fits = read()
     folder = prepare_folder(out or unused_folder("fit"), force=force)
     shared = [
         note for note in next(iter(fits.values())).model.notes if all(note in f.model.notes for f in fits.values())
@@ -79,26 +113,66 @@ def fit(
             if note not in shared:
                 tell(f"{name}: {note}")
         one.model.save(folder / f"{name}.json", force=force)
-        write_text(folder / f"{name}.html", render_fit(one, name))
+        tested = hindcast_if_long(one)
+        write_text(folder / f"{name}.html", render_fit(one, name, tested))
         shown = summarise_fit(one)
         rest = f"; its page has all {len(one.rates)}" * (len(shown) < len(one.rates))
         print_frame(f"{name}: the rates of survival and recruitment{rest}", shown)
+        print(describe_hindcast(tested))
     print(f"Models and diagnostics: {folder}\nNext: fishsim matrix project {folder / name}.json")
 
 
+@with_options_of(_fits)
+def hindcast(
+    read: Any,
+    hold_out_from: Annotated[
+        int | None, typer.Option(metavar="YEAR", help="The first year to forecast. [default: that of the last third]")
+    ] = None,
+    every: Annotated[
+        int | None, typer.Option(metavar="YEARS", help="Fit again this often, so 1 scores forecasts a year ahead.")
+    ] = None,
+    replicates: int = 1000,
+    seed: Seed = 1,
+    out: Annotated[Path | None, typer.Option(help="A folder for the results. [default: a new one under runs/]")] = None,
+    force: Force = False,
+) -> None:
+    """Fit the earlier years, forecast the later, and score that against what happened and against simple guesses."""
+    import pandas as pd
+
+    import matrix_models
+    from apps.reports.fits import describe_hindcast, render_hindcasts, summarise_hindcast
+    from fishcore.files.runs import Run, describe_input, package_versions
+    from fishcore.files.writing import write_text
+
+    check_out(out, force)
+    options: dict[str, Any] = {"hold_out_from": hold_out_from, "every": every, "replicates": replicates, "seed": seed}
+    results = {name: matrix_models.hindcast(one, **options) for name, one in read().items()}
+    tables = {
+        "forecasts": pd.concat({name: one.forecasts for name, one in results.items()}, names=["model"]).reset_index(0),
+        "scores": pd.concat({name: one.scores for name, one in results.items()}, names=["model"]).reset_index(),
+    }
+    source, chosen = read.keywords["source"], {k: v for k, v in read.keywords.items() if k != "source"}
+    record = {"system": "matrix", **options, **chosen, "versions": package_versions()}
+    run = Run(tables, record | {"inputs": {"source": describe_input(source, source.name)}})
+    folder = run.save(out or unused_folder("hindcast"), force=force)
+    write_text(folder / "report.html", render_hindcasts(results, source.name))
+    for name, one in results.items():
+        print_frame(name, summarise_hindcast(one))
+        print(describe_hindcast(one))
+    print(f"Tables: {folder}\nReport: {folder / 'report.html'}")
+
+
 def _fit_ages(
-    source: Path, species: _Names, structures: Any, years: tuple[int | None, int | None], options: dict[str, Any]
+    source: Any,
+    species: _Names,
+    structures: Any,
+    years: tuple[int | None, int | None],
+    plus_group: bool | None,
+    options: dict[str, Any],
 ) -> dict[str, "Fit[Any]"]:
-    from fishcore.files.readers import listed, read_table
     from matrix_models import fit_model, read_observations
 
-    if not source.is_dir() and "age" not in (table := read_table(source)):
-        raise InputError(
-            f"{source} has no column 'age'. Give a row for each year and age, with the columns year, age, abundance "
-            "and fecundity. For stock and recruits, name their columns with --stock and --recruits. "
-            f"It has: {listed(table.columns)}."
-        )
-    seen = read_observations(source, years)
+    seen = read_observations(source, years, plus_group=plus_group)
     for name in species or []:
         one_of("species", name, seen.ages)
     groups = [species] if species else [[name] for name in seen.ages] + [list(seen.ages)] * (len(seen.ages) > 1)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from apps.cli.common import Force, check_out, gathered_warnings, print_frame, tell, unused_folder
+from apps.cli.matrix.options import Seed
 from apps.cli.settings import parse_changes
 
 __all__: list[str] = []
@@ -20,13 +21,14 @@ def project(
         list[str] | None,
         typer.Option(metavar="KEY=FACTOR", help="Multiply a survival, as in walleye.adult=0.9. Repeat for more."),
     ] = None,
-    noise: Annotated[str, typer.Option(help="Which rates vary at random: related, all or none.")] = "related",
-    seed: Annotated[int, typer.Option(help="One seed gives one result.")] = 1,
+    noise: Annotated[str, typer.Option(help="Which rates vary at random: auto, related, all or none.")] = "auto",
+    uncertainty: Annotated[bool, typer.Option(help="Give each replicate its own plausible version of the fit.")] = True,
+    seed: Seed = 1,
     out: Annotated[Path | None, typer.Option(help="The run folder. [default: a new one under runs/]")] = None,
     force: Force = False,
 ) -> None:
     """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
-    from apps.reports.fits import render_projection, summarise_projection
+    from apps.reports.projections import render_projection, summarise_projection
     from fishcore.files.runs import Run, describe_input, package_versions
     from fishcore.files.writing import write_text
     from matrix_models import ExtrapolationWarning, load_model
@@ -37,6 +39,7 @@ def project(
     for note in loaded.notes:
         tell(f"From its fit: {note}")
     options: dict[str, Any] = {"years": years, "replicates": replicates, "noise": noise, "seed": seed}
+    options["uncertainty"] = uncertainty
     with gathered_warnings() as messages:
         result = loaded.project(survival=changes, **options)
         with warnings.catch_warnings(action="ignore", category=ExtrapolationWarning):
@@ -47,7 +50,7 @@ def project(
     record = {"system": "matrix", **options, "survival": changes, "warnings": messages, "versions": package_versions()}
     run = Run(tables, record | {"inputs": {"model": describe_input(model, " ".join(loaded.notes))}})
     folder = run.save(out or unused_folder(f"{model.stem}-projection"), force=force)
-    write_text(folder / "report.html", render_projection(result, baseline, model.name, run.record))
+    write_text(folder / "report.html", render_projection(result, baseline, loaded, model.name, run.record))
 
     if len(result.bounded):
         worst = f"{result.bounded.index[0]}, for {100 * result.bounded.iloc[0]:.3g}% of its values"
