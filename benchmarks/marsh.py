@@ -1,43 +1,91 @@
-"""The marsh's speed on one core: `python -m benchmarks.marsh [year] [mesa] [rule]`, or all three."""
+"""The marsh's speed: `python -m benchmarks.marsh [year] [mesa] [rule]`, or all three."""
 
 import sys
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from time import perf_counter
+from typing import Any
+from unittest.mock import patch
+
+import numpy as np
 
 from benchmarks.timing import QUICK, peak_mb, seconds
 from benchmarks.twin import disagreement, plain_twin
+from fishcore.engine.compiled import Array, compiled_afresh
+from fishcore.engine.team import Team
 from marsh_abm import MarshModel
 
 MIDSUMMER, YEAR = (10, 10) if QUICK else (200, 365)  # day 200 is 19 July
-
-
-def agent_hours(model: MarshModel, days: int) -> int:
-    return 24 * int(model.results().tables["daily"].groupby("day")["agents"].sum().tail(days).sum())
+_TWIN_EVERY = 10  # days
 
 
 def year() -> None:
-    """A baseline year's time and peak memory."""
-    model = MarshModel(seed=1)
-    took, hours = seconds(lambda: model.run(days=YEAR)), agent_hours(model, YEAR)
-    print(f"Year: {took:.0f} s for {hours:.2e} agent-hours ({1e9 * took / hours:.0f} ns each), peak {peak_mb():.0f} MB")
+    """A baseline year on one thread and on two, a day of each in turn, by the clock."""
+    one, two = MarshModel(seed=1, threads=1), MarshModel(seed=1, threads=2)
+    one_s = two_s = shared_s = alone_s = paired_s = 0.0
+    run = Team.run
+    _arithmetic(1)
+
+    def timed(*arguments: Any, **options: Any) -> None:
+        nonlocal shared_s
+        shared_s += _clock(lambda: run(*arguments, **options))
+
+    for _ in range(YEAR):
+        with patch.object(Team, "run", timed):
+            one_s += _clock(one.step)
+        two_s += _clock(two.step)
+        alone_s, paired_s = alone_s + _clock(lambda: _arithmetic(1)), paired_s + _clock(lambda: _arithmetic(2))
+    _require_same(one, two)
+    hours, share = 24 * int(one.results().tables["daily"]["agents"].sum()), shared_s / one_s
+    print(
+        f"Year: {one_s:.0f} s on one thread for {hours:.2e} agent-hours, and {two_s:.0f} s on two, for the same tables"
+    )
+    print(f"  Two threads are {one_s / two_s:.2f} times as fast. The peak, for both models, is {peak_mb():.0f} MB")
+    print(
+        f"  Between the same days, arithmetic that shares nothing gained {alone_s / paired_s:.2f} from a second thread"
+    )
+    bounds = ", ".join(f"{1 / (1 - share + share / cores):.1f} on {cores}" for cores in (2, 8, 32))
+    print(f"  {share:.1%} of one thread's time is in parallel loops, so Amdahl's law allows {bounds} cores")
 
 
 def mesa() -> None:
-    """The engine against plain Mesa, from the same state, every sixth hour of two midsummer days."""
-    engine = MarshModel(seed=1)
-    engine.run(days=MIDSUMMER - 1)
-    engine_s = plain_s = 0.0
-    for _ in range(4 if QUICK else 48):
-        if engine.hour % 6 != 3:
-            engine.step_hour()
-            continue
-        plain, when = plain_twin(engine), f"day {engine.day} {engine.hour:02}:00 {engine.tide:>7} tide"
-        slow, fast = seconds(plain.step), seconds(engine.step_hour)
-        differences = disagreement(engine, plain)
-        print(
-            f"  {when}, {len(plain.agents):,} agents: Mesa {slow:.2f} s, engine {1e3 * fast:.1f} ms; "
-            f"{differences.pop('cells'):.0f} in other cells, values within {max(differences.values()):.0e}"
-        )
-        engine_s, plain_s = engine_s + fast, plain_s + slow
-    print(f"Mesa: the engine is {plain_s / engine_s:.0f} times as fast")
+    """A year on two threads, against plain Mesa on one hour in every ten days, scaled up by the agents in each."""
+    engine, engine_s, plain_s, sampled = MarshModel(seed=1, threads=2), 0.0, 0.0, 0
+    for day, hour in ((day, hour) for day in range(YEAR) for hour in range(24)):
+        compared = day % _TWIN_EVERY == _TWIN_EVERY // 2 and hour == 1 + day % 23
+        plain = plain_twin(engine) if compared else None
+        engine_s += _clock(engine.step_hour)
+        if plain:
+            plain_s, sampled = plain_s + _clock(plain.step), sampled + len(plain.agents)
+            if hour < 23 and max((differences := disagreement(engine, plain)).values()) > 1e-6:
+                sys.exit(f"Mesa: the two disagree on day {day + 1}: {differences}")
+    plain_s *= 24 * engine.results().tables["daily"]["agents"].sum() / sampled
+    print(f"Mesa: a year takes {plain_s / 3600:.1f} h, and the engine is {plain_s / engine_s:.0f} times as fast")
+
+
+def _arithmetic(threads: int) -> None:
+    """Work that is wholly parallel, to show what a second core of this machine is worth."""
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(_churn, np.ones((40, 1000))))
+
+
+@compiled_afresh
+def _churn(values: Array) -> None:
+    for _ in range(10_000):
+        for i in range(len(values)):
+            values[i] = 0.999 * values[i] + 0.1
+
+
+def _clock(work: Callable[[], object]) -> float:
+    start = perf_counter()
+    work()
+    return perf_counter() - start
+
+
+def _require_same(first: MarshModel, second: MarshModel) -> None:
+    theirs = second.results().tables
+    if not all(table.equals(theirs[name]) for name, table in first.results().tables.items()):
+        sys.exit("The tables differ")
 
 
 def rule() -> None:
@@ -48,10 +96,8 @@ def rule() -> None:
 
     compiling_s = seconds(lambda: MarshModel(seed=1, rules={"fitness": fitness}).step_hour())
     built_in, own = MarshModel(seed=1), MarshModel(seed=1, rules={"fitness": fitness})
-    built_in_s, own_s = map(sum, zip(*((seconds(built_in.step), seconds(own.step)) for _ in range(YEAR)), strict=True))
-    theirs = own.results().tables
-    if not all(table.equals(theirs[name]) for name, table in built_in.results().tables.items()):
-        sys.exit("Rule: the tables differ")
+    built_in_s, own_s = map(sum, zip(*((_clock(built_in.step), _clock(own.step)) for _ in range(YEAR)), strict=True))
+    _require_same(built_in, own)
     print(f"Rule: the same tables in {own_s / built_in_s:.2f} times the time, after {compiling_s:.0f} s of compiling")
 
 

@@ -10,6 +10,7 @@ from benchmarks.plain_mesa import VICTIMS, Animal, Cell, PlainMarsh
 from fishcore.engine.compiled import Array
 from marsh_abm import MarshModel
 from marsh_abm.names import POOLS, SPECIES, STAGES, TIDES
+from marsh_abm.turns import RUN, SEARCH_BITS, Turns
 
 _COMPARED = ("worth", "eaten_g", "eaten_j", "respired_j", "brood_progress")
 _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
@@ -21,11 +22,12 @@ def plain_twin(engine: MarshModel) -> PlainMarsh:
     next_stage, wet_next = deepcopy(engine._environment._tide).advance(engine._environment.hours + 1)
     plain = PlainMarsh(parameters, _cells(engine, wet_next), engine.day, engine.hour, TIDES[next_stage])
     dice_before = engine._dice.bit_generator.state
-    order, picks = engine._draw_turns()
+    turns = engine._draw_turns()
     engine._dice.bit_generator.state = dice_before
 
     fish, searches, search = community.fish.columns, engine._searches, _searcher(engine)
-    for row, pick in zip(order.tolist(), picks.tolist(), strict=True):
+    for row in one_by_one(turns, fish.cell):
+        pick = (int(turns.salt[0]) * row + int(turns.salt[1])) % 2**64 >> 64 - SEARCH_BITS
         code, stage_name = fish.species[row], STAGES[fish.stage[row]]
         kind = parameters.species[code]
         stage = kind.adult if stage_name == "adult" and kind.adult else kind.juvenile
@@ -51,6 +53,18 @@ def plain_twin(engine: MarshModel) -> PlainMarsh:
         )
         plain.grid.place_agent(animal, lattice.position(int(fish.cell[row])))
     return plain
+
+
+def one_by_one(turns: Turns, cells: Array) -> list[int]:
+    """The rows in a single order, in which one thread with no tiles would get the engine's result."""
+    shares = len(turns.to_move.sequence)
+    rows: list[int] = []
+    for share in turns.to_move.sequence.tolist():
+        own = range(len(cells) * share // shares, len(cells) * (share + 1) // shares)
+        for run in turns.runs.tolist():
+            rows += own[RUN * run : RUN * (run + 1)][:: -1 if turns.backward else 1]
+    place = np.argsort(turns.tiles.sequence)[turns.tiles.of_cell[cells]]
+    return sorted(rows, key=place.__getitem__)
 
 
 def disagreement(engine: MarshModel, plain: PlainMarsh) -> dict[str, float]:

@@ -7,6 +7,7 @@ from typing import Any
 from fishcore.engine.calendar import DAYS_PER_YEAR
 from fishcore.engine.daily import DailyModel
 from fishcore.engine.population import Lattice
+from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rules
 from fishcore.errors import one_of
 from lake_abm import feeding, growth, mortality, recruitment, spawning
@@ -39,11 +40,13 @@ class LakeModel(DailyModel[LakeParameters]):
         temperature: A user's file of dates and water temperatures.
         rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules lake`.
         fish_class: A subclass of `Fish`, whose `step` is called daily.
+        quick: Whether to use fewer and larger super-individuals. The run's record says how far such runs stray.
         values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "lake", CATALOGUE, 200
     rulebook, fish_class = RULEBOOK, Fish
+    quick = Quick(Path(__file__).parent, {"agents.larvae": 30, "agents.per_age": 10})
     first_calendar_day = FIRST_CALENDAR_DAY  # on which each year starts
     _conditions = _CONDITIONS
     _environment: Environment
@@ -61,9 +64,10 @@ class LakeModel(DailyModel[LakeParameters]):
         temperature: Path | str | None = None,
         rules: Rules = None,
         fish_class: type[Fish] | None = None,
+        quick: bool = False,
         **values: Any,
     ) -> None:
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
         super().__init__(Lattice(1, 1), parameters, scenario, seed, rng)
         self._assemble(temperature)
         self._begin()

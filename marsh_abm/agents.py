@@ -1,9 +1,25 @@
 """The marsh's Mesa agents. Each is a view of one row of the model's columns."""
 
+from typing import NamedTuple
+
 from fishcore.engine.agents import Column, ColumnAgent
+from fishcore.engine.compiled import Array
 from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, OTHER, STAGES
 
-__all__ = ["Cohort", "Fish"]
+__all__ = ["Cohort", "Fish", "Snapshot"]
+
+
+class Snapshot(NamedTuple):
+    """Copies of the animals' columns at one moment, with an entry for each super-individual."""
+
+    x: Array
+    y: Array
+    tag: Array  # a number that stays with it for life
+    species: Array  # its place in the model's `species`
+    worth: Array
+    length_mm: Array
+    weight_g: Array
+    merged: tuple[Array, Array]  # the tags that were merged as today began, and those that they joined
 
 
 class _Animal(ColumnAgent):

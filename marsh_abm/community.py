@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fishcore.engine.compiled import Array, Records, compiled, records
-from fishcore.engine.population import Population, random_order
+from fishcore.engine.population import Population
 from fishcore.engine.state import Stateful
+from fishcore.engine.team import parts
 from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, JUVENILE, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
 from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
 
@@ -101,7 +102,7 @@ class Community(Stateful):
     def tune(self, parameters: MarshParameters) -> None:
         """Lay out these parameters."""
         self.parameters, species, victims = parameters, parameters.species, parameters.victims
-        self.traits: Records = records([_traits(parameters, code) for code in range(len(species))])
+        self.traits: Records = records([_traits(parameters, code) for code in range(len(species))]).view(np.ndarray)
         diets = 2 * len(species) + sum(kind.small_juvenile is not None for kind in species)
         self.gut_hours = np.ones(diets + -diets % _DIETS_AT_ONCE)
         self.affinity = np.zeros((len(self.gut_hours), len(self.prey)))  # [diet, prey]: 1/K, per g in a cell
@@ -114,15 +115,19 @@ class Community(Stateful):
         self.prey_energy_j_g = np.array([food.energy_j_g for food in foods])
         self.nurseries = [tuple(map(HABITATS.index, kind.nursery)) for kind in species]
 
+    @property
+    def parts(self) -> int:
+        """The tasks in a loop over every animal."""
+        return parts(len(self.fish))
+
     def new_tallies(self) -> Tallies:
         """Tallies with nothing in them."""
         return Tallies(len(self.species), len(self.prey))
 
-    def drop_dead_and_shuffle(self, rng: np.random.Generator) -> None:
-        """Keep the living in random order within strips of the map, so that neighbours are also near in memory."""
-        alive = np.flatnonzero(self.fish.columns.worth > 0)
-        by_cell = alive[np.argsort(self.fish.columns.cell[alive], kind="stable")]
-        self.fish.keep(by_cell[random_order(len(alive), rng, sweep=True)])
+    def drop_dead_and_shuffle(self, tile_of_cell: Array, rng: np.random.Generator) -> None:
+        """Keep the living in random order within each tile of the map, so that neighbours are also near in memory."""
+        alive = rng.permutation(np.flatnonzero(self.fish.columns.worth > 0))
+        self.fish.keep(alive[np.argsort(tile_of_cell[self.fish.columns.cell[alive]], kind="stable")])
 
 
 def _traits(parameters: MarshParameters, code: int) -> dict[str, object]:

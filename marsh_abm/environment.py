@@ -6,7 +6,7 @@ from math import cos, sin
 import numpy as np
 from scipy import ndimage
 
-from fishcore.engine.calendar import Calendar
+from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.engine.compiled import Array
 from fishcore.engine.population import Lattice
 from fishcore.errors import InputError
@@ -89,13 +89,13 @@ class Environment(Calendar):
     def turn_tide(self) -> None:
         """Bring on the next hour's tide, ahead of the clock, so that the animals that it strands count in this hour."""
         self._flood(self.hours + 1)
+        self._coming = self._water(self.hours + 1)
 
     def advance(self) -> None:
-        """Let the prey regrow, and move on to the next hour, whose tide has turned."""
-        self.prey.regrow(self.day)
+        """Move on to the next hour, whose tide has turned."""
         self.hours += 1
         self.days = self.hours // 24
-        self._observe()
+        self.temperature_c, self.oxygen_mg_l, self.metabolism = self._coming
 
     def require(self, days: int) -> None:
         for series in self.site.series.values():
@@ -118,17 +118,20 @@ class Environment(Calendar):
         self.accessible = np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
 
     def _observe(self) -> None:
-        series, effects = self.site.series, self._parameters.oxygen_effects
+        self.temperature_c, self.oxygen_mg_l, self.metabolism = self._water(self.hours)
+
+    def _water(self, hours: int) -> tuple[float, Array, Array]:
+        """The temperature, oxygen and Eq. 8 so many hours into the run, at the tide as it now stands."""
+        series, effects, (days, hour) = self.site.series, self._parameters.oxygen_effects, divmod(hours, 24)
+        day = days % DAYS_PER_YEAR + 1
         if "temperature" in series:
-            self.temperature_c = series["temperature"][self.days]
+            temperature_c = series["temperature"][days]
         else:
-            self.temperature_c = seasonal_temperature_c(self.day, self._parameters.temperature)
-        measured = series["oxygen"][self.hours] if "oxygen" in series else None
-        self.oxygen_mg_l = oxygen_by_habitat(
-            self._parameters.oxygen, self.day, self.hour, self.flooding.stage, measured
-        )
+            temperature_c = seasonal_temperature_c(day, self._parameters.temperature)
+        measured = series["oxygen"][hours] if "oxygen" in series else None
+        oxygen_mg_l = oxygen_by_habitat(self._parameters.oxygen, day, hour, self.flooding.stage, measured)
         curve = *effects.metabolic, effects.metabolic_threshold_mg_l
-        self.metabolism = np.array([metabolic_multiplier(oxygen, *curve) for oxygen in self.oxygen_mg_l])
+        return temperature_c, oxygen_mg_l, np.array([metabolic_multiplier(oxygen, *curve) for oxygen in oxygen_mg_l])
 
     def _steps_toward(self, habitats: Sequence[int]) -> Array:
         """For each cell, its neighbour on the straight way to the nearest of these habitats."""

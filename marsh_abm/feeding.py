@@ -5,10 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fishcore.biology.feeding import availability, intake_per_availability
-from fishcore.engine.compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled, inlined
+from fishcore.engine.processor import prefetch
+from fishcore.engine.tasks import Job, first_task, next_task
+from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment
 from marsh_abm.names import N_POOLS, PREDATION
+from marsh_abm.turns import Turns, cells_in, rows_in, soon
 
 __all__ = ["longest_prey_mm", "meal_per_availability_g", "share_taken"]
 
@@ -29,9 +33,12 @@ class _Larder(NamedTuple):
     pools_g: Array  # [cell, pool]
     affinity: Array  # [diet, prey]
     energy_j_g: Array  # [prey]
+    hunters: Array  # [diet]: whether it has animals in it
 
 
 class _Books(NamedTuple):
+    """The day's tallies of the same names, for each tile."""
+
     diet_g: Array
     prey_lost_g: Array
     lost: Array
@@ -68,23 +75,53 @@ def no_danger(community: Community, environment: Environment) -> Danger:
     return Danger(np.zeros(shape), np.ones(shape))
 
 
-def feed(community: Community, environment: Environment, order: Array) -> Danger:
+def feed(team: Team, community: Community, environment: Environment, turns: Turns) -> Danger:
     """Feed every animal in a wet cell, if this is a feeding hour."""
     danger, window = no_danger(community, environment), community.parameters.feeding
     if window.start_hour <= environment.hour < window.end_hour:
-        wet, pools_g, tallies = environment.flooding.wet, environment.prey.biomass_g, community.tallies
-        larder = _Larder(wet, pools_g, community.affinity, community.prey_energy_j_g)
-        books = _Books(tallies.diet_g, tallies.prey_lost_g, tallies.lost)
-        _feed(community.fish.columns, community.traits, order, larder, danger, books)
+        wet, pools_g, tiles = environment.flooding.wet, environment.prey.biomass_g, len(turns.tiles.after)
+        hunters = community.affinity[:, N_POOLS:].sum(axis=1) > 0
+        larder = _Larder(wet, pools_g, community.affinity, community.prey_energy_j_g, hunters)
+        books = _Books(*(team.tally(getattr(community.tallies, name), tiles) for name in _Books._fields))
+        team.run(_feed, tiles, community.fish.columns, community.traits, turns, larder, danger, books)
     return danger
 
 
 @compiled
-def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, danger: Danger, books: _Books) -> None:
-    wet, pools_g, affinity, energy_j_g = larder
-    hunters, victims = affinity[:, N_POOLS:].sum(axis=1) > 0, len(energy_j_g) - N_POOLS
-    first, following = _list_victims(fish, traits, affinity, hunters, danger.longest_mm)
-    before_g, victims_g = pools_g.copy(), np.zeros(victims)
+def _feed(
+    job: Job, fish: FishColumns, traits: Records, turns: Turns, larder: _Larder, danger: Danger, books: _Books
+) -> None:
+    pools_g = larder.pools_g
+    chains = np.empty(danger.longest_mm.shape, np.int32), np.empty(len(fish.id), np.int32)
+    tile = first_task(job)
+    while tile >= 0:
+        rows, cells = rows_in(turns.to_feed, tile), cells_in(turns.tiles, tile)
+        own = _Books(books.diet_g[tile], books.prey_lost_g[tile], books.lost[tile])
+        before_g = np.empty((len(cells), N_POOLS))
+        for k, cell in enumerate(cells):
+            for pool in range(N_POOLS):
+                before_g[k, pool] = pools_g[cell, pool]
+        _list_victims(fish, traits, rows, cells, larder, danger.longest_mm, chains)
+        _take_meals(fish, traits, rows, larder, chains, danger, own)
+        for k, cell in enumerate(cells):
+            for pool in range(N_POOLS):
+                own.prey_lost_g[pool] += before_g[k, pool] - pools_g[cell, pool]
+        tile = next_task(job, tile)
+
+
+@inlined
+def _take_meals(
+    fish: FishColumns,
+    traits: Records,
+    rows: Array,
+    larder: _Larder,
+    chains: tuple[Array, Array],
+    danger: Danger,
+    books: _Books,
+) -> None:
+    (wet, pools_g, affinity, energy_j_g, hunters), (first, following) = larder, chains
+    victims = len(energy_j_g) - N_POOLS
+    victims_g = np.zeros(victims)
 
     def vulnerable_g(victim: int, cell: int, longest_mm: float) -> float:
         biomass_g, j = 0.0, first[victim, cell]
@@ -104,7 +141,8 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
             books.prey_lost_g[N_POOLS + victim] += killed * fish.weight_g[j]
             j = following[j]
 
-    for i in order:
+    for turn, i in enumerate(rows):
+        prefetch((fish.max_ration_g, fish.eaten_g, fish.eaten_j, fish.worth), soon(rows, turn))
         cell, species, stage, worth = fish.cell[i], fish.species[i], fish.stage[i], fish.worth[i]
         room_g = fish.max_ration_g[i] - fish.eaten_g[i]
         if worth == 0 or room_g <= 0 or not wet[cell]:
@@ -136,17 +174,23 @@ def _feed(fish: FishColumns, traits: Records, order: Array, larder: _Larder, dan
         fish.eaten_g[i] += total_g / worth
         fish.eaten_j[i] += total_j / worth
 
-    for cell in range(len(pools_g)):
-        for pool in range(N_POOLS):
-            books.prey_lost_g[pool] += before_g[cell, pool] - pools_g[cell, pool]
 
-
-@compiled
+@inlined
 def _list_victims(
-    fish: FishColumns, traits: Records, affinity: Array, hunters: Array, longest_mm: Array
-) -> tuple[Array, Array]:
-    """Fill in `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
-    for i in range(len(fish.id)):
+    fish: FishColumns,
+    traits: Records,
+    rows: Array,
+    cells: Array,
+    larder: _Larder,
+    longest_mm: Array,
+    chains: tuple[Array, Array],
+) -> None:
+    """Fill in a tile's `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
+    (first, following), affinity, hunters = chains, larder.affinity, larder.hunters
+    for victim in range(len(first)):
+        for cell in cells:
+            first[victim, cell] = _END
+    for i in rows:
         kind, cell = traits[fish.species[i]], fish.cell[i]
         diet = np.uint8(diet_of(kind, fish.stage[i]))
         if hunters[diet] and fish.worth[i] > 0:
@@ -154,10 +198,7 @@ def _list_victims(
             for victim in range(len(longest_mm) - 1):
                 hunts = affinity[diet, N_POOLS + victim] > 0
                 longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
-    first = np.full(longest_mm.shape, _END, np.int32)
-    following = np.empty(len(fish.id), np.int32)
-    for i in range(len(fish.id)):
+    for i in rows:
         victim, cell = traits[fish.species[i]].victim, fish.cell[i]
         following[i] = first[victim, cell]
         first[victim, cell] = i if fish.length_mm[i] <= longest_mm[victim, cell] else following[i]
-    return first, following

@@ -11,6 +11,8 @@ from fishcore.biology.bioenergetics import (
     weight_change_g,
 )
 from fishcore.engine.compiled import Array, Records, compiled
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import ADULT, JUVENILE, SMALL_JUVENILE
@@ -44,7 +46,7 @@ def life_stage(length_mm: float, small_below_mm: float, adult_mm: float) -> int:
     return SMALL_JUVENILE if length_mm < small_below_mm else JUVENILE
 
 
-def set_daily_rates(community: Community, temperature_c: float) -> None:
+def set_daily_rates(team: Team, community: Community, temperature_c: float) -> None:
     """Give each animal its stage, maximum ration and respiration for the day, and an empty gut."""
     parameters = community.parameters
     ration_g, respiration_j = np.empty((2, len(parameters.species)))  # of a 1 g animal
@@ -54,46 +56,60 @@ def set_daily_rates(community: Community, temperature_c: float) -> None:
         respiration_j[code] = oxygen_g * parameters.growth.oxygen_j_g
         egestion = min(waste_fraction(temperature_c, 0.0, *kind.egestion, 0.0), 1.0)
         community.assimilation[code] = assimilated_fraction(egestion, kind.excretion, kind.sda)
-    _set_daily_rates(community.fish.columns, community.traits, ration_g, respiration_j)
+    team.run(_set_daily_rates, community.parts, community.fish.columns, community.traits, ration_g, respiration_j)
 
 
-def respire(community: Community, environment: Environment) -> None:
+def respire(team: Team, community: Community, environment: Environment) -> None:
     """Charge each animal for the hour, at its cell's oxygen."""
-    _respire(community.fish.columns, environment.habitat, environment.metabolism / 24)
+    team.run(_respire, community.parts, community.fish.columns, environment.habitat, environment.metabolism / 24)
 
 
-def grow(community: Community) -> None:
+def grow(team: Team, community: Community) -> None:
     """Turn the day's food and respiration into weight and length."""
-    most_loss, tally_g = community.parameters.growth.most_daily_loss, community.tallies.growth_g
-    _grow(community.fish.columns, community.traits, community.assimilation, most_loss, tally_g)
+    most_loss, tally_g = (
+        community.parameters.growth.most_daily_loss,
+        team.tally(community.tallies.growth_g, community.parts),
+    )
+    team.run(
+        _grow, community.parts, community.fish.columns, community.traits, community.assimilation, most_loss, tally_g
+    )
 
 
 @compiled
-def _set_daily_rates(fish: FishColumns, traits: Records, ration_g: Array, respiration_j: Array) -> None:
-    for i in range(len(fish.id)):
-        species, weight_g = fish.species[i], fish.weight_g[i]
-        kind = traits[species]
-        fish.stage[i] = life_stage(fish.length_mm[i], kind.small_below_mm, kind.adult_mm)
-        fish.max_ration_g[i] = weight_g * allometric_rate(weight_g, ration_g[species], kind.consumption_b)
-        fish.respiration_j[i] = weight_g * allometric_rate(weight_g, respiration_j[species], kind.respiration_b)
-        fish.eaten_g[i] = fish.eaten_j[i] = fish.respired_j[i] = 0.0
+def _set_daily_rates(job: Job, fish: FishColumns, traits: Records, ration_g: Array, respiration_j: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(fish.id)):
+            species, weight_g = fish.species[i], fish.weight_g[i]
+            kind = traits[species]
+            fish.stage[i] = life_stage(fish.length_mm[i], kind.small_below_mm, kind.adult_mm)
+            fish.max_ration_g[i] = weight_g * allometric_rate(weight_g, ration_g[species], kind.consumption_b)
+            fish.respiration_j[i] = weight_g * allometric_rate(weight_g, respiration_j[species], kind.respiration_b)
+            fish.eaten_g[i] = fish.eaten_j[i] = fish.respired_j[i] = 0.0
+        task = next_task(job, task)
 
 
 @compiled
-def _respire(fish: FishColumns, habitat: Array, share_of_day: Array) -> None:
-    for i in range(len(fish.id)):
-        fish.respired_j[i] += fish.respiration_j[i] * share_of_day[habitat[fish.cell[i]]]
+def _respire(job: Job, fish: FishColumns, habitat: Array, share_of_day: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(fish.id)):
+            fish.respired_j[i] += fish.respiration_j[i] * share_of_day[habitat[fish.cell[i]]]
+        task = next_task(job, task)
 
 
 @compiled
-def _grow(fish: FishColumns, traits: Records, assimilation: Array, most_loss: float, tally_g: Array) -> None:
-    for i in range(len(fish.id)):
-        species, stage = fish.species[i], fish.stage[i]
-        kind = traits[species]
-        gain_g = weight_change_g(fish.eaten_j[i] * assimilation[species], fish.respired_j[i], kind.energy_j_g)
-        multiplier = 1.0 if stage == ADULT else kind.juvenile_growth
-        gain_g = limited_gain_g(gain_g, fish.weight_g[i], most_loss, multiplier)
-        fish.weight_g[i] += gain_g
-        fish.length_mm[i] = grown_length_mm(fish.length_mm[i], fish.weight_g[i], kind.length_a, kind.length_b)
-        fish.stage[i] = life_stage(fish.length_mm[i], kind.small_below_mm, kind.adult_mm)
-        tally_g[species, stage] += fish.worth[i] * gain_g
+def _grow(job: Job, fish: FishColumns, traits: Records, assimilation: Array, most_loss: float, tally_g: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(fish.id)):
+            species, stage = fish.species[i], fish.stage[i]
+            kind = traits[species]
+            gain_g = weight_change_g(fish.eaten_j[i] * assimilation[species], fish.respired_j[i], kind.energy_j_g)
+            multiplier = 1.0 if stage == ADULT else kind.juvenile_growth
+            gain_g = limited_gain_g(gain_g, fish.weight_g[i], most_loss, multiplier)
+            fish.weight_g[i] += gain_g
+            fish.length_mm[i] = grown_length_mm(fish.length_mm[i], fish.weight_g[i], kind.length_a, kind.length_b)
+            fish.stage[i] = life_stage(fish.length_mm[i], kind.small_below_mm, kind.adult_mm)
+            tally_g[task, species, stage] += fish.worth[i] * gain_g
+        task = next_task(job, task)

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,13 @@ import pandas as pd
 from fishcore.engine.agents import Position
 from fishcore.engine.compiled import Array
 from fishcore.engine.daily import DailyModel
-from fishcore.engine.population import Lattice, order_in_runs
+from fishcore.engine.population import Lattice
+from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rules
+from fishcore.engine.team import Team, count_threads, teamwork
 from fishcore.errors import InputError, InputWarning, unknown
 from marsh_abm import development, feeding, growth, mortality, movement, spawning
-from marsh_abm.agents import Cohort, Fish
+from marsh_abm.agents import Cohort, Fish, Snapshot
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.inputs import File, Site, load_site, refuse_unused
@@ -24,10 +28,10 @@ from marsh_abm.parameters import CATALOGUE, MarshParameters
 from marsh_abm.recruitment import Recruiter
 from marsh_abm.rules import RULEBOOK
 from marsh_abm.tables import Recorder
+from marsh_abm.turns import Turns, draw_turns, lay_tiles
 
 __all__ = ["MarshModel"]
 
-_CELLS_IN_CACHE = 20_000
 _CONDITIONS = {
     "temperature_c": "give a temperature file, change temperature.mean_c, or replace the rule seasonal_temperature_c",
     "oxygen_mg_l": "give an oxygen file, change oxygen.stress_mg_l, or replace the rule oxygen_by_habitat",
@@ -50,11 +54,14 @@ class MarshModel(DailyModel[MarshParameters]):
         habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
         rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules marsh`.
         fish_class: A subclass of `Fish`, whose `step` is called daily.
+        threads: The most to use. By default it is one for each core, or one in a sweep. It never changes a result.
+        quick: Whether to use fewer and larger super-individuals. The run's record says how far such runs stray.
         values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "marsh", CATALOGUE, 1
     rulebook, fish_class = RULEBOOK, Fish
+    quick = Quick(Path(__file__).parent, {"agents.worth": 80.0, "agents.daily_limit": 50})
     _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
@@ -76,9 +83,12 @@ class MarshModel(DailyModel[MarshParameters]):
         temperature: File = None,
         rules: Rules = None,
         fish_class: type[Fish] | None = None,
+        threads: int | None = None,
+        quick: bool = False,
         **values: Any,
     ) -> None:
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
+        self.threads = threads
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
         grids = {"habitat": habitat, "elevation": elevation}
         site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
         width, height = site.habitat.shape
@@ -93,6 +103,7 @@ class MarshModel(DailyModel[MarshParameters]):
         self._community = Community(parameters, self._environment.cell_area_m2)
         self._recruiter = Recruiter(self._community, self._environment, self._dice)
         self._recruiter.populate()
+        self._tiles = lay_tiles(self._lattice)
         self._danger = feeding.no_danger(self._community, self._environment)
         self._mirror(self._community.fish, self.fish_class)
         self._mirror(self._community.cohorts, Cohort)
@@ -112,10 +123,8 @@ class MarshModel(DailyModel[MarshParameters]):
         self._kill_off_grid()
         if self.hour == 0:
             self._begin_day()
-        self._live_hour(*self._draw_turns())
-        self._recorder.sample_hour()
-        self._environment.turn_tide()
-        mortality.follow_water(self._community, self._environment)
+        with self._teamwork() as team:
+            self._live_hour(team, self._draw_turns())
         if self.hour == 23:
             self._end_day()
         self._environment.advance()
@@ -131,34 +140,53 @@ class MarshModel(DailyModel[MarshParameters]):
         spawning.arrive(community, environment, self._dice)
         self._recruiter.merge_depleted()
         self._recruiter.admit()
-        mortality.follow_water(community, environment)  # a nursery may be dry
-        community.drop_dead_and_shuffle(self._dice)
-        growth.set_daily_rates(community, environment.temperature_c)
-        self._searches = movement.plan_searches(community, environment, self._dice)
+        with self._teamwork() as team:
+            mortality.follow_water(team, community, environment)  # a nursery may be dry
+        community.drop_dead_and_shuffle(self._tiles[0].of_cell, self._dice)
+        with self._teamwork() as team:
+            growth.set_daily_rates(team, community, environment.temperature_c)
+            team.start()
+            self._searches = movement.plan_searches(team, community, environment, self._dice)
 
-    def _live_hour(self, order: Array, picks: Array) -> None:
+    def _live_hour(self, team: Team, turns: Turns) -> None:
         community, environment = self._community, self._environment
-        movement.move(community, environment, self._danger, self._searches, order, picks)
-        self._danger = feeding.feed(community, environment, order)
-        growth.respire(community, environment)
-        mortality.die_in_background(community, environment)
-        spawning.ripen(community, environment)
+        movement.move(team, community, environment, self._danger, self._searches, turns)
+        team.start()
+        self._danger = feeding.feed(team, community, environment, turns)
+        growth.respire(team, community, environment)
+        mortality.die_in_background(team, community, environment)
+        self._recorder.sample_hour(team)
+        spawning.ripen(team, community, environment)
         development.develop(community, environment)
+        environment.turn_tide()
+        mortality.follow_water(team, community, environment)
+        environment.prey.regrow(team, self.day)
 
     def _end_day(self) -> None:
-        growth.grow(self._community)
-        mortality.starve_or_leave(self._community)
+        with self._teamwork() as team:
+            growth.grow(team, self._community)
+            mortality.starve_or_leave(team, self._community)
+            team.start()
         self._stop_if_exploded()
         self._recorder.end_day()
         self._recorder.collect(self)
         if self._collection:
             self._collection.warn_if_missed()
 
-    def _draw_turns(self) -> tuple[Array, Array]:
-        """The order in which the animals act this hour, and the order in which each searches."""
-        count = len(self._community.fish)
-        order = order_in_runs(count, self._dice, sweep=self._environment.site.habitat.size > _CELLS_IN_CACHE)
-        return order, np.frombuffer(self._dice.bytes(count), np.uint8) & np.uint8(movement.SEARCH_ORDERS - 1)
+    def _draw_turns(self) -> Turns:
+        return draw_turns(self._tiles, len(self._community.fish), self._dice)
+
+    def _teamwork(self) -> AbstractContextManager[Team]:
+        return teamwork(self._threads, len(self._community.fish))
+
+    @property
+    def threads(self) -> int:
+        """The most threads that a step uses. It can be changed at any time, and None restores the default."""
+        return self._threads
+
+    @threads.setter
+    def threads(self, threads: int | None) -> None:
+        self._threads = count_threads(threads)
 
     # Parameters, checkpoints and the record
 
@@ -248,6 +276,14 @@ class MarshModel(DailyModel[MarshParameters]):
         here = (fish.cell == self._lattice.cell(*position)) & (fish.worth > 0)
         names = {"species": np.take(self.species, fish.species[here]), "stage": np.take(STAGES, fish.stage[here])}
         return pd.DataFrame(names | {name: getattr(fish, name)[here] for name in ("worth", "length_mm", "weight_g")})
+
+    def snapshot(self) -> Snapshot:
+        """Every living super-individual of juveniles or adults, as arrays. It is far quicker than `agents`."""
+        fish = self._community.fish.columns
+        alive = np.flatnonzero(fish.worth > 0)
+        x, y = self._lattice.position(fish.cell[alive].astype(np.int32))
+        columns = (column[alive] for column in (fish.id, fish.species, fish.worth, fish.length_mm, fish.weight_g))
+        return Snapshot._make((x, y, *columns, self._recruiter.merged))
 
     def _can_hold(self, position: Position) -> bool:
         return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE

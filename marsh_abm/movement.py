@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fishcore.biology.feeding import availability, intake_per_availability
-from fishcore.engine.compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled, inlined
+from fishcore.engine.processor import prefetch
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import Team, parts
 from marsh_abm.community import Community, FishColumns, diet_of
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.feeding import Danger, pools_at, share_taken
 from marsh_abm.names import N_POOLS
+from marsh_abm.turns import SEARCH_BITS, Turns, queue_to_feed, queue_up, rows_in, search_order, soon
 
 __all__ = ["expected_ration_j", "fitness", "growing_days", "projected_weight_g"]
-
-SEARCH_ORDERS = 32  # a power of two, so that some bits of a random byte pick one
 
 
 class Searches(NamedTuple):
@@ -36,6 +38,7 @@ class _Prospects(NamedTuple):
     habitat: Array  # [cell]
     accessible: Array  # [guild, cell]
     pools_g: Array  # [cell, pool], tentatively depleted
+    ration_j: Array  # [cell, diet]: worked out when a cell's food changes, which is far less often than it is read
     metabolism: Array  # [habitat]
     background: Array  # [species, stage, habitat]: survival to the horizon
     longest_mm: Array  # [victim, cell]
@@ -91,7 +94,7 @@ def fitness(survival: float, size: float) -> float:
     return min(survival * min(size, 1.0), size)
 
 
-def plan_searches(community: Community, environment: Environment, rng: np.random.Generator) -> Searches:
+def plan_searches(team: Team, community: Community, environment: Environment, rng: np.random.Generator) -> Searches:
     """Shuffle each size of neighbourhood. An animal that meets equally good cells takes the first."""
     reach = reach_in_cells(community.parameters, environment.site.cell_size_m)
     radii, which = np.unique(reach, return_inverse=True)
@@ -99,34 +102,35 @@ def plan_searches(community: Community, environment: Environment, rng: np.random
     for radius in radii.tolist():
         steps = np.arange(-radius, radius + 1, dtype=np.int32)
         square = np.add.outer(steps * environment.lattice.stride, steps).ravel()
-        blocks.append(rng.permuted(np.tile(square, (SEARCH_ORDERS, 1)), axis=1))
+        blocks.append(rng.permuted(np.tile(square, (2**SEARCH_BITS, 1)), axis=1))
     bounds = np.cumsum([0, *(block.shape[1] for block in blocks)]).astype(np.uint32)
-    days = _all_growing_days(community.fish.columns, community.traits, _days_left(community, environment))
+    fish, days = community.fish.columns, np.empty(len(community.fish))
+    team.run(_all_growing_days, parts(len(days)), fish, community.traits, _days_left(community, environment), days)
     return Searches(
         np.hstack(blocks), bounds[which], bounds[which + 1], community.parameters.movement.fast_above_mm, days
     )
 
 
 def move(
-    community: Community,
-    environment: Environment,
-    danger: Danger,
-    searches: Searches,
-    order: Array,
-    picks: Array,
+    team: Team, community: Community, environment: Environment, danger: Danger, searches: Searches, turns: Turns
 ) -> None:
-    """Move every animal. `picks` gives the search order that each turn uses."""
+    """Move every animal."""
     settings, days_left = community.parameters.movement, _days_left(community, environment)
+    fish, pools_g, diets = community.fish.columns, environment.prey.biomass_g, _diets(community)
     prospects = _Prospects(
         habitat=environment.habitat,
         accessible=environment.accessible,
-        pools_g=environment.prey.biomass_g.copy(),
+        pools_g=np.empty_like(pools_g),
+        ration_j=np.empty((len(pools_g), len(diets.gut_over_window))),
         metabolism=environment.metabolism if settings.avoidance else np.ones_like(environment.metabolism),
         background=np.exp(-24 * days_left * community.background_per_h),
         longest_mm=danger.longest_mm,
-        escape=_over_hours(danger.survival, 24 * days_left),
+        escape=np.empty_like(danger.survival),
     )
-    _move(community.fish.columns, community.traits, _diets(community), prospects, searches, order, picks)
+    queue_up(team, turns, fish.cell)
+    team.run(_survey, parts(4 * len(pools_g)), diets, prospects, pools_g, danger.survival, days_left, meanwhile=True)
+    after = turns.tiles.after
+    team.run(_move, len(after), fish, community.traits, diets, prospects, searches, turns, after=after)
 
 
 def _days_left(community: Community, environment: Environment) -> int:
@@ -134,13 +138,14 @@ def _days_left(community: Community, environment: Environment) -> int:
 
 
 @compiled
-def _all_growing_days(fish: FishColumns, traits: Records, days_left: int) -> Array:
-    days = np.empty(len(fish.id))
-    for i in range(len(fish.id)):
-        kind = traits[fish.species[i]]
-        cost = 1 / (fish.weight_g[i] * kind.energy_j_g) * fish.respiration_j[i]
-        days[i] = growing_days(days_left, cost, kind.consumption_b, kind.respiration_b)
-    return days
+def _all_growing_days(job: Job, fish: FishColumns, traits: Records, days_left: int, days: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(days)):
+            kind = traits[fish.species[i]]
+            cost = 1 / (fish.weight_g[i] * kind.energy_j_g) * fish.respiration_j[i]
+            days[i] = growing_days(days_left, cost, kind.consumption_b, kind.respiration_b)
+        task = next_task(job, task)
 
 
 def _diets(community: Community) -> _Diets:
@@ -155,79 +160,86 @@ def _diets(community: Community) -> _Diets:
 
 
 @compiled
-def _over_hours(survival: Array, hours: int) -> Array:
-    result = survival.copy()
-    for victim in range(len(survival) - 1):
-        for cell in range(survival.shape[1]):
-            if survival[victim, cell] < 1:
-                result[victim, cell] = survival[victim, cell] ** float(hours)
-    return result
+def _survey(job: Job, diets: _Diets, marsh: _Prospects, pools_g: Array, survival: Array, days_left: int) -> None:
+    """Fill in the prospects of every cell that holds water."""
+    task = first_task(job)
+    while task >= 0:
+        for cell in span(job, task, len(pools_g)):
+            for pool in range(N_POOLS):
+                marsh.pools_g[cell, pool] = pools_g[cell, pool]
+            if marsh.accessible[0, cell]:
+                _appraise(diets, marsh, cell)
+                for victim in range(len(survival)):
+                    hourly = survival[victim, cell]
+                    marsh.escape[victim, cell] = hourly ** float(24 * days_left) if hourly < 1 else 1.0
+        task = next_task(job, task)
+
+
+@inlined
+def _appraise(diets: _Diets, marsh: _Prospects, cell: int | np.unsignedinteger) -> None:
+    food_g = pools_at(marsh.pools_g, cell)
+    for diet in range(len(diets.gut_over_window)):
+        available = available_j = 0.0
+        for pool in range(N_POOLS):  # `availability` written out, so that the loop over diets is vectorised
+            available += food_g[pool] * diets.affinity[pool, diet]
+            available_j += food_g[pool] * diets.affinity_j[pool, diet]
+        marsh.ration_j[cell, diet] = expected_ration_j(available, available_j, diets.gut_over_window[diet])
 
 
 @compiled
 def _move(
-    fish: FishColumns,
-    traits: Records,
-    diets: _Diets,
-    marsh: _Prospects,
-    searches: Searches,
-    order: Array,
-    picks: Array,
+    job: Job, fish: FishColumns, traits: Records, diets: _Diets, marsh: _Prospects, searches: Searches, turns: Turns
 ) -> None:
-    pools_g = marsh.pools_g
-    by_diet, affinity, affinity_j, gut_over_window, assimilation = diets
-    ration_j = np.empty((len(pools_g), len(gut_over_window)))  # [cell, diet]
+    pools_g, ration_j, by_diet, assimilation = marsh.pools_g, marsh.ration_j, diets.by_diet, diets.assimilation
+    candidates = np.empty(searches.offsets.shape[1], np.uint32)
+    tile = first_task(job)
+    while tile >= 0:
+        rows = rows_in(turns.to_move, tile)
+        grazed = fish.cell[rows[0]] if len(rows) else np.uint32(0)
+        for turn, i in enumerate(rows):
+            row = soon(rows, turn)
+            prefetch((fish.cell, fish.species, fish.stage, fish.young_of_year, fish.worth), row)
+            prefetch((fish.length_mm, fish.weight_g, fish.max_ration_g, fish.respiration_j, searches.growing_days), row)
+            here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
+            kind = traits[species]
+            diet = np.uint8(diet_of(kind, stage))
 
-    def appraise(cell: int | np.uint32) -> None:
-        """Work out a cell's rations when its food changes, which is far less often than they are read."""
-        food_g = pools_at(pools_g, cell)
-        for diet in range(len(gut_over_window)):
-            available = available_j = 0.0
-            for pool in range(N_POOLS):  # `availability` written out, so that the loop over diets is vectorised
-                available += food_g[pool] * affinity[pool, diet]
-                available_j += food_g[pool] * affinity_j[pool, diet]
-            ration_j[cell, diet] = expected_ration_j(available, available_j, gut_over_window[diet])
+            fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), search_order(turns.salt, i), kind.guild
+            found = np.uint64(0)
+            for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
+                candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
+                found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
 
-    for cell in range(len(pools_g)):
-        if marsh.accessible[0, cell]:
-            appraise(cell)
+            # Eq. 1's terms, as shares of the animal's weight a day.
+            weight_g, desired_g = (
+                fish.weight_g[i],
+                kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g,
+            )
+            per_j, per_desired_g = 1 / (weight_g * kind.energy_j_g), 1 / desired_g
+            gain, cost = per_j * fish.max_ration_g[i] * assimilation[species], per_j * fish.respiration_j[i]
+            days = searches.growing_days[i]
 
-    candidates, grazed = np.empty(searches.offsets.shape[1], np.uint32), np.uint32(0)
-    for turn in range(len(order)):
-        i = order[turn]
-        here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
-        kind = traits[species]
-        diet = np.uint8(diet_of(kind, stage))
+            _appraise(diets, marsh, grazed)  # left until now so that the processor can overlap it with the search above
+            best, best_score = here, -np.inf
+            for place in range(found):
+                near = candidates[place]
+                habitat = marsh.habitat[near]
+                growth = gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
+                size = projected_weight_g(weight_g, growth, days) * per_desired_g
+                too_long_to_eat = length_mm > marsh.longest_mm[kind.victim, near]
+                escape = max(marsh.escape[kind.victim, near], 1.0 * too_long_to_eat)
+                score = fitness(marsh.background[species, stage, habitat] * escape, size)
+                best = near if score > best_score else best
+                best_score = max(best_score, score)
 
-        fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), picks[turn], kind.guild
-        found = np.uint64(0)
-        for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
-            candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
-            found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
-
-        # Eq. 1's terms, as shares of the animal's weight a day.
-        weight_g, desired_g = fish.weight_g[i], kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g
-        per_j, per_desired_g = 1 / (weight_g * kind.energy_j_g), 1 / desired_g
-        gain, cost = per_j * fish.max_ration_g[i] * assimilation[species], per_j * fish.respiration_j[i]
-        days = searches.growing_days[i]
-
-        appraise(grazed)  # left until now so that the processor can overlap it with the search above
-        best, best_score = here, -np.inf
-        for place in range(found):
-            near = candidates[place]
-            habitat = marsh.habitat[near]
-            growth = gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
-            size = projected_weight_g(weight_g, growth, days) * per_desired_g
-            too_long_to_eat = length_mm > marsh.longest_mm[kind.victim, near]
-            escape = max(marsh.escape[kind.victim, near], 1.0 * too_long_to_eat)
-            score = fitness(marsh.background[species, stage, habitat] * escape, size)
-            best = near if score > best_score else best
-            best_score = max(best_score, score)
-
-        fish.cell[i] = best
-        worth = fish.worth[i]
-        available = availability(pools_at(pools_g, best), pools_at(by_diet, diet))
-        meal_g = intake_per_availability(fish.max_ration_g[i] / kind.gut_hours, available)
-        for pool in range(N_POOLS):
-            pools_g[best, pool] *= 1 - share_taken(worth, meal_g, by_diet[diet, pool])
-        grazed = best
+            fish.cell[i] = best
+            worth = fish.worth[i]
+            available = availability(pools_at(pools_g, best), pools_at(by_diet, diet))
+            meal_g = intake_per_availability(fish.max_ration_g[i] / kind.gut_hours, available)
+            for pool in range(N_POOLS):
+                pools_g[best, pool] *= 1 - share_taken(worth, meal_g, by_diet[diet, pool])
+            grazed = best
+        if len(rows):
+            _appraise(diets, marsh, grazed)
+        queue_to_feed(turns, tile, rows, fish.cell)
+        tile = next_task(job, tile)

@@ -6,6 +6,8 @@ import numpy as np
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.state import Stateful
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import Team, parts
 from marsh_abm.names import N_POOLS, OUTSIDE
 from marsh_abm.parameters import MarshParameters
 
@@ -40,16 +42,22 @@ class PreyPools(Stateful):
         per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools]
         self.equilibrium_g = np.column_stack(per_m2) * self._cell_area_m2  # [habitat, pool]
 
-    def regrow(self, day: int) -> None:
+    def regrow(self, team: Team, day: int) -> None:
         """One hour's growth, in wet and dry cells alike."""
         rates = np.array([turnover_per_h(day, *pool.turnover) for pool in self._pools])
-        _regrow(self.biomass_g, self._habitat, self.equilibrium_g, rates, self._floor)
+        pools = self.biomass_g, self._habitat, self.equilibrium_g
+        team.run(_regrow, parts(len(self._habitat)), *pools, rates, self._floor, meanwhile=True)
 
 
 @compiled
-def _regrow(biomass_g: Array, habitat: Array, equilibrium_g: Array, rates: Array, floor: float) -> None:
-    for cell in range(len(habitat)):
-        if habitat[cell] != OUTSIDE:
-            for pool in range(N_POOLS):
-                full_g = equilibrium_g[habitat[cell], pool]
-                biomass_g[cell, pool] = max(logistic_step(biomass_g[cell, pool], full_g, rates[pool]), floor * full_g)
+def _regrow(job: Job, biomass_g: Array, habitat: Array, equilibrium_g: Array, rates: Array, floor: float) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for cell in span(job, task, len(habitat)):
+            if habitat[cell] != OUTSIDE:
+                for pool in range(N_POOLS):
+                    full_g = equilibrium_g[habitat[cell], pool]
+                    biomass_g[cell, pool] = max(
+                        logistic_step(biomass_g[cell, pool], full_g, rates[pool]), floor * full_g
+                    )
+        task = next_task(job, task)

@@ -33,6 +33,7 @@ class Recruiter(Stateful):
     """Makes super-individuals, and keeps each species' daily allowance of them."""
 
     _changing = ("_allowances",)
+    merged: tuple[Array, Array] = np.empty(0, int), np.empty(0, int)  # this morning's ids, and those that they joined
 
     def __init__(self, community: Community, environment: Environment, rng: np.random.Generator) -> None:
         self._community, self._environment, self._rng = community, environment, rng
@@ -41,19 +42,21 @@ class Recruiter(Stateful):
 
     def populate(self) -> None:
         """Place the animals of the first 1 January in the water, in numbers that scale with the area."""
+        groups = []
         for code, kind in enumerate(self._community.parameters.species):
             number = kind.initial_number * self._environment.scale
             if count := ceil(number / self._settings.worth):
                 length_mm = self._rng.uniform(*kind.initial_length_mm, count)
                 weight_g = np.array([expected_weight_g(length, *kind.length_weight) for length in length_mm])
                 cells = self._environment.random_cells(OPEN_WATER if kind.pelagic else WATER, count, self._rng)
-                self._add(code, number, cells, length_mm, weight_g, young=False)
+                groups.append(self._group(code, number, cells, length_mm, weight_g))
+        self._add(groups, young=False)
 
     def admit(self) -> None:
         """Turn the survivors of the cohorts that have metamorphosed into juveniles."""
         community, cohorts = self._community, self._community.cohorts.columns
         ready = cohorts.stage == METAMORPHOSED
-        days_left = DAYS_PER_YEAR - self._environment.day
+        days_left, groups = DAYS_PER_YEAR - self._environment.day, []
         for code, kind in enumerate(community.parameters.species):
             mine = ready & (cohorts.species == code)
             number = cohorts.worth[mine].sum()
@@ -66,8 +69,9 @@ class Recruiter(Stateful):
             else:
                 cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
             length_mm = np.full(count, kind.metamorphosis_length_mm)
-            self._add(code, number, cells, length_mm, kind.metamorphosis_weight_g, young=True)
+            groups.append(self._group(code, number, cells, length_mm, np.full(count, kind.metamorphosis_weight_g)))
             community.tallies.entered[code] += number
+        self._add(groups, young=True)
         community.cohorts.keep(~ready & (cohorts.worth > 0))
 
     def merge_depleted(self) -> None:
@@ -78,7 +82,8 @@ class Recruiter(Stateful):
         kinds = np.ravel_multi_index(alike, (len(self._community.species), len(STAGES), 2, 2, DAYS_PER_YEAR + 1))
         order = np.lexsort((fish.length_mm[rows], kinds))
         hosts = _merge(fish, rows := rows[order], kinds[order], full_worth)
-        self._community.fish.succeed(fish.id[rows[hosts != rows]], fish.id[hosts[hosts != rows]], "merged")
+        self.merged = fish.id[rows[hosts != rows]], fish.id[hosts[hosts != rows]]
+        self._community.fish.succeed(*self.merged, "merged")
 
     def begin_year(self) -> None:
         """Age the survivors, and ready them to spawn again."""
@@ -92,31 +97,28 @@ class Recruiter(Stateful):
     def _reset_allowances(self) -> None:
         self._allowances = [self._settings.daily_limit * self._environment.scale] * len(self._community.species)
 
-    def _add(
-        self,
-        code: int,
-        number: float,
-        cells: Array,
-        length_mm: Array,
-        weight_g: Array | float,
-        *,
-        young: bool,
-    ) -> None:
+    def _group(self, code: int, number: float, cells: Array, length_mm: Array, weight_g: Array) -> dict[str, Array]:
+        """The columns of some new super-individuals of one species."""
         count, kind = len(cells), self._community.traits[code]
         spawning = self._community.parameters.species[code].spawning
-        small_below_mm, adult_mm = kind.small_below_mm, kind.adult_mm
-        self._community.fish.add(
-            count,
-            cell=cells,
-            worth=number / count,
-            species=code,
-            stage=[life_stage(length, small_below_mm, adult_mm) for length in length_mm.tolist()],
-            weight_g=weight_g,
-            length_mm=length_mm,
-            female=(np.arange(count) + self._rng.integers(2)) % 2,
-            young_of_year=young,
-            spawning_temperature_c=draw_spawning_temperatures(spawning, count, self._rng),
-        )
+        lengths_mm, which = np.unique(length_mm, return_inverse=True)
+        stages = [life_stage(length, kind.small_below_mm, kind.adult_mm) for length in lengths_mm.tolist()]
+        return {
+            "cell": cells,
+            "worth": np.full(count, number / count),
+            "species": np.full(count, code),
+            "stage": np.take(stages, which),
+            "weight_g": weight_g,
+            "length_mm": length_mm,
+            "female": (np.arange(count) + self._rng.integers(2)) % 2,
+            "spawning_temperature_c": draw_spawning_temperatures(spawning, count, self._rng),
+        }
+
+    def _add(self, groups: list[dict[str, Array]], *, young: bool) -> None:
+        """All at once, since each addition copies every column."""
+        if groups:
+            columns = {name: np.concatenate([group[name] for group in groups]) for name in groups[0]}
+            self._community.fish.add(len(columns["cell"]), **columns, young_of_year=young)
 
 
 @compiled

@@ -49,4 +49,8 @@ REVISIONS = (
         },
         scenarios_before={"oxygen.stress_mg_l": 1.5},
     ),
+    Revision(
+        summary="animals take their turns tile by tile, so a seed gives other numbers of the same kind",
+        defaults_before={},
+    ),
 )

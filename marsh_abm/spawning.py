@@ -6,6 +6,8 @@ import numpy as np
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.population import check_agents
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import EGG, EXPONENTIAL, FECUNDITY_FORMS, HABITATS, LARVA, POWER
@@ -43,7 +45,7 @@ def draw_spawning_temperatures(spawning: Spawning | None, count: int, rng: np.ra
     return rng.triangular(low, mode, high, count)
 
 
-def ripen(community: Community, environment: Environment) -> None:
+def ripen(team: Team, community: Community, environment: Environment) -> None:
     """Bring each animal an hour nearer to its next brood."""
     effects = community.parameters.oxygen_effects
     curve = *effects.brood_interval_h, effects.brood_floor_mg_l
@@ -53,7 +55,7 @@ def ripen(community: Community, environment: Environment) -> None:
             progress[code] = 1 / (24 * kind.spawning.interval_d)
         elif kind.spawning:
             progress[code] = [1 / brood_interval_h(oxygen, *curve) for oxygen in environment.oxygen_mg_l]
-    _ripen(community.fish.columns, environment.habitat, progress)
+    team.run(_ripen, community.parts, community.fish.columns, environment.habitat, progress, meanwhile=True)
 
 
 def spawn(community: Community, environment: Environment, rng: np.random.Generator) -> None:
@@ -107,6 +109,9 @@ def _clutches(form: int, weights_g: Array, curve: Array) -> Array:
 
 
 @compiled
-def _ripen(fish: FishColumns, habitat: Array, progress: Array) -> None:
-    for i in range(len(fish.id)):
-        fish.brood_progress[i] += progress[fish.species[i], habitat[fish.cell[i]]]
+def _ripen(job: Job, fish: FishColumns, habitat: Array, progress: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(fish.id)):
+            fish.brood_progress[i] += progress[fish.species[i], habitat[fish.cell[i]]]
+        task = next_task(job, task)

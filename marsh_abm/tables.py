@@ -8,6 +8,8 @@ import numpy as np
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.tables import Tables, ratio, sums
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.habitat import cells_from_edge
@@ -51,18 +53,32 @@ def calendar_date(day: int) -> date:
 
 
 def _abundance(species: int, model: Any) -> float:
-    return float(model._recorder._count()[species])
+    recorder = model._recorder
+    return float((recorder._abundance if recorder._collecting else recorder._census()[0].sum(axis=1))[species])
 
 
 @compiled
-def _count_by_zone(fish: FishColumns, zone_of_cell: Array, weight: float, numbers: Array) -> None:
+def _take_census(fish: FishColumns, totals: Array) -> None:
     for i in range(len(fish.id)):
-        numbers[fish.species[i], zone_of_cell[fish.cell[i]]] += weight * fish.worth[i]
+        species, stage, worth = fish.species[i], fish.stage[i], fish.worth[i]
+        totals[0, species, stage] += worth
+        totals[1, species, stage] += worth * fish.weight_g[i]
+        totals[2, species, stage] += worth > 0
+
+
+@compiled
+def _count_by_zone(job: Job, fish: FishColumns, zone_of_cell: Array, weight: float, numbers: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        for i in span(job, task, len(fish.id)):
+            numbers[task, fish.species[i], zone_of_cell[fish.cell[i]]] += weight * fish.worth[i]
+        task = next_task(job, task)
 
 
 class Recorder(Tables):
     """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
 
+    _collecting = False  # while it is, the day's count is up to date
     _lowest_oxygen: float
     _stage_by_hour: Array
     _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
@@ -90,31 +106,39 @@ class Recorder(Tables):
         self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
         self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
-        self._abundance = self._count()
+        self._ring_of_cell = self._ring_of_cell.astype(np.uint16)
+        self._abundance = self._census()[0].sum(axis=1)
         self._open_day()
         self._open_year()
         self._open_month()
 
-    def sample_hour(self) -> None:
+    def collect(self, model: Any) -> None:
+        self._collecting = True
+        super().collect(model)
+        self._collecting = False
+
+    def sample_hour(self, team: Team) -> None:
         """Note the hour's weather, and where the animals have spent it."""
         environment, fish = self._environment, self._community.fish.columns
         stage, wet = environment.flooding
         self._flooded_cells += int(np.count_nonzero(wet))
         self._lowest_oxygen = min(self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min())
         self._stage_by_hour[environment.hour] = stage
-        _count_by_zone(fish, environment.habitat, 1.0, self._by_habitat[stage])
+        tasks = self._community.parts
+        team.run(_count_by_zone, tasks, fish, environment.habitat, 1.0, team.tally(self._by_habitat[stage], tasks))
         if stage == HIGH:
-            _count_by_zone(fish, self._ring_of_cell, 1 / STAGE_HOURS, self._by_ring)
+            by_ring = team.tally(self._by_ring, tasks)
+            team.run(_count_by_zone, tasks, fish, self._ring_of_cell, 1 / STAGE_HOURS, by_ring, meanwhile=True)
             self._high_tides += 1 / STAGE_HOURS
 
     def end_day(self) -> None:
         """Write the day's rows, and add its tallies to the month and the year."""
         community, environment = self._community, self._environment
         fish, today, day = community.fish.columns, community.tallies, environment.day
-        self._abundance = self._count()
-        biomass_g = np.bincount(fish.species, fish.worth * fish.weight_g, self._n)
-        agents = np.bincount(fish.species[fish.worth > 0], minlength=self._n)
-        self._add_today("daily", species=self._species, abundance=self._abundance, biomass_g=biomass_g, agents=agents)
+        census = self._census()
+        self._abundance, biomass_g, agents = census.sum(axis=2)
+        totals = {"abundance": self._abundance, "biomass_g": biomass_g, "agents": agents.astype(int)}
+        self._add_today("daily", species=self._species, **totals)
         self._add_today(
             "weather",
             temperature_c=[environment.temperature_c],
@@ -123,7 +147,7 @@ class Recorder(Tables):
         )
         self._write_habitats()
         self._open_day()
-        self._write_stages()
+        self._write_stages(census[0])
         if calendar_date(day).day == _SAMPLING_DATE:
             self._write_lengths()
         if day == RECRUIT_DAY:
@@ -149,9 +173,11 @@ class Recorder(Tables):
         self._write_month(provisional=True)
         self._write_year(provisional=True)
 
-    def _count(self) -> Array:
-        fish = self._community.fish.columns
-        return np.bincount(fish.species, fish.worth, self._n).astype(float)
+    def _census(self) -> Array:
+        """The animals, their grams and their super-individuals, each as [species, stage]."""
+        totals = np.zeros((3, self._n, len(STAGES)))
+        _take_census(self._community.fish.columns, totals)
+        return totals
 
     def _open_day(self) -> None:
         self._flooded_cells, self._lowest_oxygen = 0, np.inf
@@ -181,11 +207,10 @@ class Recorder(Tables):
             density_per_m2=density[species, habitat],
         )
 
-    def _write_stages(self) -> None:
+    def _write_stages(self, later: Array) -> None:
         community = self._community
-        fish, cohorts, today = community.fish.columns, community.cohorts.columns, community.tallies
+        cohorts, today = community.cohorts.columns, community.tallies
         early = sums(today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth)
-        later = sums(today.growth_g.shape, (fish.species, fish.stage), fish.worth)
         names, none = (*EARLY_STAGES, *STAGES), np.zeros_like(early)
         species, stage = np.nonzero([[getattr(kind, name) for name in names] for kind in community.parameters.species])
         self._add_today(
@@ -245,7 +270,7 @@ class Recorder(Tables):
             return
         for name, total in vars(totals).items():
             total += getattr(self._totals, name) + getattr(pending, name)
-        now = self._count()
+        now = self._census()[0].sum(axis=1)
         daily = np.array(self._daily_abundance or [now])
         self._add(
             "annual",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
 from fishcore.engine.daily import DailyModel
 from fishcore.engine.population import Lattice
+from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rules
 from fishcore.engine.tables import sums
 from fishcore.errors import InputWarning
@@ -55,11 +57,13 @@ class RiverModel(DailyModel[RiverParameters]):
         reach: A user's table of surveyed cells, in place of 100 that are drawn afresh each year.
         rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules river`.
         fish_class: A subclass of `Fish`, whose `step` is called daily.
+        quick: Whether to use fewer and larger super-individuals. The run's record says how far such runs stray.
         values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
     """
 
     _system, catalogue, _usual_years = "river", CATALOGUE, 10
     rulebook, fish_class = RULEBOOK, Fish
+    quick = Quick(Path(__file__).parent, {"agents.per_age": 300})
     _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
@@ -82,9 +86,10 @@ class RiverModel(DailyModel[RiverParameters]):
         reach: File = None,
         rules: Rules = None,
         fish_class: type[Fish] | None = None,
+        quick: bool = False,
         **values: Any,
     ) -> None:
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class)
+        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
         records = Records(parameters, start, flow, temperature, spawners)
         survey = None if reach is None else read_survey(reach, parameters)
         super().__init__(Lattice(len(survey.length_m) if survey else CELLS, 1), parameters, scenario, seed, rng)

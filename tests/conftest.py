@@ -1,3 +1,4 @@
+import os
 import warnings
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from marsh_abm import SPECIES, MarshModel
 settings.register_profile("fishsim", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("fishsim")
 
+os.environ.setdefault("OMP_NUM_THREADS", "1")  # since the tests themselves run on every core
 TINY = {"map.width": 30, "map.height": 20}
 
 
@@ -78,7 +80,8 @@ def stocked(write_grid):
         for species, pos, length_mm, worth in animals:
             a, b = getattr(model.parameters, species).length_weight
             cells, lengths = np.array([model._lattice.cell(*pos)]), np.array([float(length_mm)])
-            model._recruiter._add(SPECIES.index(species), worth, cells, lengths, a * length_mm**b, young=False)
+            group = model._recruiter._group(SPECIES.index(species), worth, cells, lengths, a * lengths**b)
+            model._recruiter._add([group], young=False)
         return model
 
     return make

@@ -113,7 +113,7 @@ def test_an_older_marsh_runs_with_its_own_parameters_and_one_warning(stored, fis
     options = "--scenario low-oxygen --days 2 --set map.width=10 --set map.height=10" * config.endswith("toml")
     code, _, err = fishsim("run", "marsh", "--config", config, *options.split(), "--out", "again")
     (warning,), new = rule_warnings(err), Run.load("again")
-    assert (code, new.record["rules_version"]) == (0, 2)
+    assert (code, new.record["rules_version"]) == (0, 3)
     assert "animals leave the marsh as it drains" in warning
     assert "fishsim params marsh --toml" in warning
     own = {key: value for key, value in old.record["parameters"].items() if key != "oxygen.stress_mg_l"}
@@ -131,7 +131,7 @@ def test_an_older_marsh_run_keeps_its_stress_and_still_makes_a_report(stored, fi
 def test_the_former_defaults_are_those_of_the_release(stored):
     with pytest.warns(InputWarning, match="version 1"):
         released = MARSH.read_config(stored / "config-1-marsh.toml")
-    (revision,) = MARSH.revisions
+    revision = MARSH.revisions[0]
     assert MARSH.resolve(overrides=revision.defaults_before) == MARSH.resolve(overrides=released)
 
 
@@ -155,7 +155,7 @@ def test_a_config_that_owes_nothing_to_older_rules_gives_no_warning(tmp_path, re
     assert (len(MARSH.read_config(tmp_path / "mine.toml")), len(recwarn)) == (1, 0)
 
 
-@pytest.mark.parametrize(("version", "message"), [(3, "Upgrade fishsim"), ('"2"', "whole number"), (0, "from 1")])
+@pytest.mark.parametrize(("version", "message"), [(99, "Upgrade fishsim"), ('"2"', "whole number"), (0, "from 1")])
 def test_rules_that_are_unknown_are_refused(tmp_path, version, message):
     (tmp_path / "mine.toml").write_text(f"rules_version = {version}")
     with pytest.raises(InputError, match=message):

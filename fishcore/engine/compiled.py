@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Array", "Records", "compiled", "records"]
+__all__ = ["Array", "Records", "compiled", "inlined", "records"]
 
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = Any  # a NumPy record array: `traits[species].gut_hours` works compiled or not
@@ -36,9 +36,15 @@ def compiled(function: _Function) -> _Function:
     return cast(_Function, result)
 
 
-def compiled_afresh(function: Callable[..., Any]) -> Any:
-    """The same without the cache, which nothing of a user's may enter."""
-    return numba.njit(error_model="numpy")(function)
+def inlined(function: _Function) -> _Function:
+    """Compile a part of a loop into each loop that calls it. That is quicker, but Python cannot call it."""
+    options = dict.fromkeys(("forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"), True)
+    return cast(_Function, compiled_afresh(function, **options))
+
+
+def compiled_afresh(function: Callable[..., Any], **options: Any) -> Any:
+    """Compile without the cache, which nothing of a user's may enter. Other threads can run while it does."""
+    return numba.jit(**{"nopython": True, "error_model": "numpy", "nogil": True} | options)(function)
 
 
 def records(rows: Sequence[Mapping[str, Any]]) -> Records:

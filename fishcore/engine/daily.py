@@ -15,6 +15,7 @@ from fishcore.engine.checkpoints import Checkpoint
 from fishcore.engine.collector import Collected
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.population import Lattice
+from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rulebook, Rules
 from fishcore.engine.sealing import check_seals
 from fishcore.engine.state import State, Stateful
@@ -49,6 +50,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
     _system: ClassVar[str]
     catalogue: ClassVar[Catalogue[Any]]
     rulebook: ClassVar[Rulebook]
+    quick: ClassVar[Quick]
     fish_class: type[ColumnAgent]
     _usual_years: ClassVar[int]
     _conditions: ClassVar[Mapping[str, str]]  # the attributes that only report, and the rules or keys behind each
@@ -80,12 +82,15 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         values: Mapping[str, Any],
         rules: Rules,
         fish_class: type | None,
+        quick: bool,
     ) -> _P:
         """Take up a user's rules and class of fish, and return her parameters."""
         check_seals()
         self._original.check_model(type(self))
         self.fish_class = self._original.check_fish(fish_class or self.fish_class, self.rulebook)
-        parameters = self.catalogue.resolve(scenario, with_keywords(type(self), overrides, values), parameters)
+        overrides = with_keywords(type(self), overrides, values)
+        overrides = self.quick.added_to(overrides, self.catalogue.defaults()) if quick else overrides
+        parameters = self.catalogue.resolve(scenario, overrides, parameters)
         self.catalogue.warn_of_absent(parameters)
         self._own_rules, self._is_subclassed = self.rulebook.choose(rules), type(self) is not self._original.model
         if self._own_rules.functions:
@@ -164,7 +169,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
         collector = self._recorder.collector
-        record = {
+        record: dict[str, Any] = {
             "system": self._system,
             "rules_version": self.catalogue.rules_version,
             "scenario": self._scenario_name,
@@ -178,6 +183,8 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             **({"fish_class": self.fish_class.__qualname__} if self.fish_class is not self._original.fish else {}),
             **({"reseeded": list(self._reseeded)} if self._reseeded else {}),
         }
+        if label := self.quick.label(record["parameters"]):
+            record["quick"] = label
         tables = {name: collector.get_table_dataframe(name) for name in collector.tables}
         return Run(tables | ({"tracks": self._tracks.table()} if self._tracks else {}), record)
 

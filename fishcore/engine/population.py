@@ -85,7 +85,8 @@ class Population(Stateful, Generic[ColumnsT]):
 
     def keep(self, rows: Array) -> None:
         """Keep only these rows: a mask, or row numbers in their new order."""
-        self.columns = self.columns._make(column[rows] for column in self.columns)
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        self.columns = self.columns._make(column.take(rows) for column in self.columns)
         self._rows = None
 
     def succeed(self, ids: Array, successors: Array, event: str) -> None:

@@ -92,4 +92,6 @@ def _copy(part: Any, namespace: dict[str, Any], affected: set[int]) -> Any:
     copy.__kwdefaults__ = plain.__kwdefaults__
     if isinstance(part, property):
         return part.getter(copy)
-    return copy if part is plain else compiled_afresh(copy) if hasattr(part, "py_func") else type(part)(copy)
+    if hasattr(part, "py_func"):
+        return compiled_afresh(copy, **part.targetoptions)
+    return copy if part is plain else type(part)(copy)

@@ -17,7 +17,19 @@ __all__ = ["Recipe"]
 
 COPIES = "inputs"
 _NUMERICAL = ("fishsim", "numba", "numpy", "scipy")
-_NOT_FILES = ("parameters", "scenario", "overrides", "seed", "rng", "start", "rules", "fish_class", "values")
+_NOT_FILES = (
+    "parameters",
+    "scenario",
+    "overrides",
+    "seed",
+    "rng",
+    "start",
+    "rules",
+    "fish_class",
+    "threads",
+    "quick",
+    "values",
+)
 
 
 class InputFile(BaseModel):

@@ -84,10 +84,10 @@ def test_density_by_distance_is_the_mean_of_every_hour_of_high_tide(tiny):
     model, on_the_edge = tiny({"tide.flood_probability": [0.6] * 12}), []
     sample = model._recorder.sample_hour
 
-    def watch():
+    def watch(team):
         if model.tide == "high":
             on_the_edge.append(model.density_per_m2("grass_shrimp")[model.habitat == "edge"].mean())
-        sample()
+        sample(team)
 
     model._recorder.sample_hour = watch
     row = model.run(days=5).tables["edge_density"].query("species == 'grass_shrimp' and distance_m == 1").iloc[0]

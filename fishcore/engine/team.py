@@ -1,0 +1,151 @@
+"""Threads that work through a queue of compiled loops together, with the same result however many they are.
+
+The work is cut into tasks by its size alone, and each task keeps its own totals, which are added up in a fixed order.
+These are ordinary threads, since Numba's own pool is unsafe in a web server and after a fork.
+"""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from multiprocessing import parent_process
+from queue import SimpleQueue
+from threading import current_thread, main_thread
+from time import sleep
+from typing import Any
+
+import numba
+import numpy as np
+
+from fishcore.engine.compiled import Array
+from fishcore.engine.tasks import WAITING, Job, reaches
+from fishcore.errors import whole_number
+from fishcore.machine import cores
+
+__all__ = ["Team", "count_threads", "parts", "teamwork"]
+
+MOST_THREADS = 256
+_ROWS_PER_THREAD, _ROWS_PER_PART, _MOST_PARTS = 2000, 2048, 32
+_ANY_ORDER = np.empty((0, 0), np.int64)
+_NAP_S = 1e-4
+_Work = tuple[Callable[..., None], Job, tuple[Any, ...]]
+
+
+def count_threads(threads: int | None) -> int:
+    """None means one for each core, up to any OMP_NUM_THREADS. A worker, whose fellows use the others, gets one."""
+    if threads is not None:
+        return whole_number("threads", threads, 1, MOST_THREADS)
+    if parent_process() or current_thread() is not main_thread():
+        return 1
+    allowed = os.environ.get("OMP_NUM_THREADS", "")
+    return max(min(cores(), int(allowed) if allowed.isdecimal() else MOST_THREADS, MOST_THREADS), 1)
+
+
+def parts(count: int) -> int:
+    """How many tasks to make of so many rows or cells."""
+    return min(count // _ROWS_PER_PART + 1, _MOST_PARTS)
+
+
+@contextmanager
+def teamwork(threads: int, rows: int) -> Iterator["Team"]:
+    """A team of at most so many threads, and fewer if there are few rows. Its work is done by the end of the block.
+
+    Within the block the work may still be under way, so Python must neither read its results nor write to its arrays.
+    """
+    team = Team(0 if numba.config.DISABLE_JIT else min(threads, rows // _ROWS_PER_THREAD) - 1)
+    try:
+        yield team
+        team._finish()
+    except BaseException:
+        team._abandon()
+        raise
+
+
+class Team:
+    """With helpers, they start on each loop at once, and this thread joins them when it has queued the last."""
+
+    def __init__(self, helpers: int = 0) -> None:
+        self._finished = np.zeros(1, np.int64)
+        self._size, self._tasks, self._opens_at = helpers + 1, 0, 0
+        self._work: list[_Work] = []
+        self._totals: list[tuple[Array, Array]] = []
+        self._queues: list[SimpleQueue[_Work | None]] = [SimpleQueue() for _ in range(helpers)]
+        self._helpers: list[Future[None]] = []
+        self._stopped = False
+
+    def run(
+        self, loop: Callable[..., None], tasks: int, *arguments: Any, after: Array = _ANY_ORDER, meanwhile: bool = False
+    ) -> None:
+        """Queue `loop(job, *arguments)`, to follow all earlier loops, or to go `meanwhile` beside the last one."""
+        self._opens_at = self._opens_at if meanwhile else self._tasks
+        self._tasks += tasks
+        job = Job(np.zeros(tasks, np.int64), after, self._finished, self._opens_at, 0)
+        if not self._queues:
+            loop(job, *arguments)
+            return
+        self._work.append((loop, job, arguments))
+        for queue in self._queues:
+            queue.put(self._work[-1])
+
+    def start(self) -> None:
+        """Set the helpers going. Call it after queueing a long loop, which they work on while the rest are queued."""
+        if self._queues and not self._helpers:
+            arrivals: SimpleQueue[None] = SimpleQueue()
+            pool, last = _pool(os.getpid()), self._work[-1]
+            self._helpers = [pool.submit(self._help, seat, last, arrivals) for seat in range(1, self._size)]
+            for work in self._work[:-1]:
+                self._do(0, *work)
+            arrivals.get()  # a helper needs Python's lock to enter a loop, and would wait for it from here on
+
+    def tally(self, total: Array, tasks: int) -> Array:
+        """Zeros like `total` for each task, which are added to it when the work is done."""
+        self._totals.append((total, np.zeros((tasks, *total.shape))))
+        return self._totals[-1][1]
+
+    def _help(self, seat: int, long: _Work, arrivals: "SimpleQueue[None]") -> None:
+        try:
+            while work := self._queues[seat - 1].get():
+                if work is long:
+                    arrivals.put(None)
+                self._do(seat, *work)
+        except BaseException:
+            self._stopped = True
+            arrivals.put(None)
+            raise
+
+    def _do(self, seat: int, loop: Callable[..., None], job: Job, arguments: tuple[Any, ...]) -> None:
+        job = job._replace(home=len(job.states) * seat // self._size) if seat else job
+        patient = True
+        while not self._stopped and WAITING in job.states.tolist():
+            if not patient:
+                sleep(_NAP_S)
+            loop(job, *arguments)
+            patient = False
+
+    def _finish(self) -> None:
+        self._dismiss()
+        for work in self._work:
+            self._do(0, *work)
+        while self._queues and not (self._stopped or reaches(self._finished, self._tasks)):
+            sleep(_NAP_S)
+        for helper in self._helpers if self._stopped else ():
+            helper.result()
+        for total, by_task in self._totals:
+            total += by_task.sum(axis=0)
+
+    def _abandon(self) -> None:
+        self._stopped = True
+        self._dismiss()
+        for helper in self._helpers:
+            helper.exception()
+
+    def _dismiss(self) -> None:
+        for queue in self._queues:
+            queue.put(None)
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, as a forked one has none of its parent's threads."""
+    return ThreadPoolExecutor(MOST_THREADS, "fishsim")

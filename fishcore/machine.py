@@ -1,0 +1,17 @@
+"""What this computer allows."""
+
+import os
+from contextlib import suppress
+from math import ceil
+from pathlib import Path
+
+__all__ = ["cores"]
+
+
+def cores() -> int:
+    """The cores that this process may use, within any limit that a cluster's job or a container sets."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text("ascii").split()
+        count = min(count, ceil(int(quota) / int(period)))
+    return count

@@ -1,0 +1,107 @@
+"""Threads change the speed of a run, and nothing else."""
+
+import multiprocessing
+import os
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.twin import one_by_one
+from fishcore import InputError
+from fishcore.engine.population import Lattice
+from fishcore.engine.team import count_threads
+from fishcore.machine import cores
+from marsh_abm import MarshModel
+from marsh_abm.turns import draw_turns, lay_tiles
+
+CROWDED = {"map.width": 50, "map.height": 40, "agents.worth": 1.5}  # enough rows for nine threads
+
+
+def tables(threads, days=3, overrides=None, **options):
+    run = MarshModel(seed=2, threads=threads, overrides=CROWDED | (overrides or {}), **options).run(days=days)
+    return {name: table.to_csv() for name, table in run.tables.items()}
+
+
+def test_tables_are_the_same_to_the_byte_with_an_added_species():
+    added = {"brown_shrimp.like": "blue_crab"}
+    one = tables(1, overrides=added)
+    assert all(tables(threads, overrides=added) == one for threads in (2, 3, 8))
+
+
+def test_a_users_rule_runs_on_any_threads_and_its_failure_is_reported_from_any():
+    def background_loss(usual_share, species, length_mm):
+        return 2 * usual_share if length_mm < 500 else -1.0
+
+    rules = {"background_loss": background_loss}
+    assert tables(4, rules=rules) == tables(1, rules=rules) != tables(1)
+    for row in (0, -1):
+        model = MarshModel(threads=4, overrides=CROWDED, rules=rules)
+        model.step_hour()
+        model._community.fish.columns.length_mm[row] = 600
+        with pytest.raises(InputError, match="background_loss gave"):
+            model.step_hour()
+
+
+def test_models_on_several_threads_at_once_do_not_mix():
+    with ThreadPoolExecutor(3) as pool:
+        assert list(pool.map(tables, [2, 3, 4], [1, 1, 1])) == [tables(1, 1)] * 3
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_threads_work_after_a_fork():
+    before = tables(2, 1)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(tables, (2, 1)).get(60) == before
+        assert pool.apply(count_threads, (None,)) == 1
+
+
+def test_one_run_has_the_cores_and_a_worker_has_one(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS")
+    assert count_threads(None) == cores()
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(count_threads, None).result() == 1
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert (count_threads(None), count_threads(5)) == (1, 5)
+    for wrong in (0, 1.5, "2", 10_000):
+        with pytest.raises(InputError, match="threads"):
+            count_threads(wrong)
+
+
+@given(st.integers(1, 90), st.integers(1, 90), st.integers(1, 9))
+def test_tiles_that_may_move_at_once_share_no_cell_within_reach(width, height, reach):
+    lattice = Lattice(width, height, reach)
+    for tiles in lay_tiles(lattice):
+        numbers, place = lattice.unflatten(tiles.of_cell), np.argsort(tiles.sequence)
+        seen_from_one_cell = np.lib.stride_tricks.sliding_window_view(
+            np.pad(numbers, reach, "edge"), [2 * reach + 1] * 2
+        )
+        corners = seen_from_one_cell[..., :: 2 * reach, :: 2 * reach].reshape(-1, 4)
+        for first, second in {pair for four in np.unique(corners, axis=0) for pair in combinations(set(four), 2)}:
+            earlier, later = sorted((first, second), key=place.__getitem__)
+            assert earlier in tiles.after[later]
+
+
+def test_either_of_two_animals_is_as_likely_to_go_first():
+    lattice, dice = Lattice(40, 40, 2), np.random.default_rng(1)
+    orders = lay_tiles(lattice)
+    cells = lattice.cell(*np.tile([[3, 3, 4, 3, 4], [3, 3, 3, 4, 4]], 500))  # either side of the corner of four tiles
+    places = np.array([np.argsort(one_by_one(draw_turns(orders, len(cells), dice), cells)) for _ in range(300)])
+    for first, second in [*combinations(range(5), 2), (0, 100), (0, 2495)]:
+        assert 0.4 < (places[:, first] < places[:, second]).mean() < 0.6
+
+
+def test_the_command_line_takes_threads_for_the_marsh_alone(fishsim, tmp_path):
+    for threads in (1, 3):
+        options = "--days", 1, "--set", "map.width=40", "--no-report", "--threads", threads, "--out", threads
+        assert fishsim("run", "marsh", *options)[0] == 0
+    assert [path.read_bytes() for path in sorted(tmp_path.glob("1/*"))] == [
+        path.read_bytes() for path in sorted(tmp_path.glob("3/*"))
+    ]
+    assert not (tmp_path / "1/report.html").exists()
+    assert "--threads does not apply to lake" in fishsim("run", "lake", "--threads", 2)[2]
