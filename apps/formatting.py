@@ -1,8 +1,9 @@
 """Numbers as people read them."""
 
+import re
 from math import isnan
 
-__all__ = ["amount", "number"]
+__all__ = ["amount", "number", "output_name", "signed"]
 
 
 def number(value: float | None, figures: int = 3) -> str:
@@ -18,3 +19,13 @@ def amount(value: float) -> str:
         if size <= abs(value) < 1e12:
             return f"{number(float(f'{value / size:.3g}'))} {word}"
     return number(float(f"{value:.3g}"))
+
+
+def signed(value: float) -> str:
+    """A change, with its sign and two figures."""
+    return "+" * int(value > 0) + number(value, 2 if abs(value) < 99.5 else 3)
+
+
+def output_name(output: str) -> str:
+    """A column of an annual table, such as `walleye.harvest_g`, in words."""
+    return re.sub(r"_(g|kg|mm)$", r" (\1)", output).replace(".", ": ").replace("_", " ").capitalize()

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     import matrix_models
     import river_abm
     from fishcore import InputError, InputWarning
+    from fishcore.experiments.comparing import compare
     from fishcore.experiments.observed import Posterior, calibrate
     from fishcore.experiments.sweeps import paired_responses, sensitivity, sweep
     from fishcore.files.runs import Run
@@ -100,6 +101,7 @@ __all__ = [
     "autoregression",
     "birth_flow_fertility",
     "calibrate",
+    "compare",
     "cross_correlation",
     "fit_ar1",
     "fit_model",
@@ -142,6 +144,7 @@ _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
     "MarshModel": "marsh_abm",
     "RiverModel": "river_abm",
+    "compare": "fishcore.experiments.comparing",
     "Run": "fishcore.files.runs",
     "ShadModel": "matrix_models.shad",
 }

@@ -34,6 +34,16 @@ Settings = Annotated[
 Force = Annotated[bool, typer.Option("--force", help="Overwrite files of the same name.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. [default: one per core]")]
 Quick = Annotated[bool, typer.Option("--quick", help="Use a smaller model: rougher and faster.")]
+Coarse = Annotated[
+    bool, typer.Option("--quick", help="Fewer and larger super-individuals. The results say how far such runs stray.")
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(min=1, help="Marsh: the most threads to use. It changes no result. [default: one per core]"),
+]
+Outputs = Annotated[
+    list[str] | None, typer.Option("--output", help="A column of annual.csv to report on. [default: the main ones]")
+]
 Days = Annotated[int | None, typer.Option(help="Days to run.")]
 Years = Annotated[
     int | None, typer.Option(help="[default: marsh 1, lake 200, river 10 or its records, walleye 500, shad 100]")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.common import CheckpointEvery, Scheduler, Workers, check_out, tell
+from apps.cli.common import CheckpointEvery, Scheduler, Threads, Workers, check_out, tell
 from apps.cli.files import varied_key
 from apps.cli.fitting import calibrate, validate
 from apps.cli.run import run_days, save_and_report
@@ -40,6 +40,7 @@ def resume(
     rules: Annotated[
         Path | None, typer.Option(metavar="FILE.py", help="Your own rules again, if the work had any.")
     ] = None,
+    threads: Threads = None,
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
     from fishcore.engine.checkpoints import Checkpoint
@@ -51,6 +52,8 @@ def resume(
     checkpoint = Checkpoint.open(folder)
     check_out(folder, force=True)
     if "command" in checkpoint.plan:
+        if threads:
+            raise InputError("--threads applies to a single run. For a sweep or a study, give --workers.")
         if checkpoint_every is not None:
             raise InputError("--checkpoint-every applies to a single run, and a sweep or study saves each as it ends.")
         _resume_experiment(checkpoint, rules, workers=workers, scheduler=scheduler)
@@ -58,15 +61,17 @@ def resume(
         raise InputError(f"--workers and --scheduler do not apply to the single run in {folder}. Leave them out.")
     else:
         checkpoint.every_s = checkpoint_every
-        _resume_run(checkpoint, rules)
+        _resume_run(checkpoint, rules, threads)
 
 
-def _resume_run(checkpoint: "Checkpoint", rules: Path | None) -> None:
+def _resume_run(checkpoint: "Checkpoint", rules: Path | None, threads: int | None) -> None:
     recipe, clip = checkpoint.recipe, checkpoint.plan.get("clip")
     known = find_system(recipe.system)
-    known.given(checkpoint_every=checkpoint.every_s, animate=clip, rules=rules)
+    known.given(checkpoint_every=checkpoint.every_s, animate=clip, rules=rules, threads=threads)
     animate = checkpoint.folder / f"{Path(str(clip)).stem}.gif" if clip else None  # never a place that the file names
     model = checkpoint.model(known.model_class, rules)
+    if threads:
+        model.threads = threads
     with resumable(checkpoint.folder):
         if known.takes("days"):
             left = checkpoint.days_left(model)

@@ -8,12 +8,14 @@ import typer
 from apps.cli import files
 from apps.cli.common import (
     CheckpointEvery,
+    Coarse,
     Config,
     Days,
     Force,
     Scenario,
     Settings,
     System,
+    Threads,
     Years,
     check_new_file,
     check_out,
@@ -60,6 +62,9 @@ def run(
         Path | None, typer.Option(metavar="FILE.gif", help="Marsh: also make a clip of the last three days.")
     ] = None,
     checkpoint_every: CheckpointEvery = None,
+    threads: Threads = None,
+    quick: Coarse = False,
+    report: Annotated[bool, typer.Option(help="Draw report.html, which takes a few seconds.")] = True,
 ) -> None:
     """Run a model, and write its tables and report."""
     arguments, known = dict(locals()), find_system(system)
@@ -78,13 +83,14 @@ def run(
     folder = first.prepare(out or unused_folder(f"{system}-{first.record['scenario']}"), force=force)
     if animate:
         prepare_folder(animate.parent, force=True)
-    checkpoint = Checkpoint.begin(folder, {**first.record, **span, **({"clip": animate.name} if animate else {})})
+    extras = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
+    checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras})
     checkpoint.every_s = checkpoint_every
     for file in first.record["inputs"].values():
         tell(f"Read {file['read']}")
     with resumable(folder):
         if span:
-            tell("Starting. The first run after an install compiles the model, which takes a few seconds.")
+            tell("Starting. The first run after an install compiles the model, which can take half a minute.")
         save_and_report(known, run_days(model, checkpoint, animate) if span else first, checkpoint)
 
 
@@ -127,17 +133,21 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
 
     folder, record = checkpoint.folder, results.record
     results.save(folder, force=True)
-    write_text(folder / "report.html", known.report.render_report(results))
+    if reported := checkpoint.plan.get("report", True):
+        write_text(folder / "report.html", known.report.render_report(results))
+    else:
+        (folder / "report.html").unlink(missing_ok=True)  # that of a run which --force replaces
     checkpoint.remove()
     summary, seeded = known.report.summarise(results), f", seed {record['seed']}" if "seed" in record else ""
     print_frame(f"{known.name}, {record['scenario']}{seeded}: {summary.attrs['period']}", summary)
-    if remark := summary.attrs.get("remark"):
+    for remark in filter(None, (summary.attrs.get("remark"), record.get("quick"))):
         print(remark)
-    print(f"Tables: {folder}\nReport: {folder / 'report.html'}")
+    print(f"Tables: {folder}" + f"\nReport: {folder / 'report.html'}" * bool(reported))
 
 
 def _build(known: Known, arguments: dict[str, Any]) -> Any:
-    options, seed = known.given(**{name: arguments[name] for name in (*files.NAMES, "start")}), arguments["seed"]
+    options = known.given(**{name: arguments[name] for name in (*files.NAMES, "start", "threads", "quick")})
+    seed = arguments["seed"]
     if known.takes("seed"):
         options["seed"] = 1 if seed is None else seed
     elif seed is not None:

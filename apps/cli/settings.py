@@ -128,6 +128,6 @@ def shared_options(
     for name in scenarios:
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
             raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
-    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start")})
+    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start", "quick")})
     seed = 1 if arguments["seed"] is None else arguments["seed"]
     return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}

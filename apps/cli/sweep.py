@@ -7,9 +7,11 @@ import typer
 
 from apps.cli import files
 from apps.cli.common import (
+    Coarse,
     Config,
     Days,
     Force,
+    Outputs,
     Scenario,
     Scheduler,
     Settings,
@@ -40,9 +42,7 @@ def sweep(
         typer.Option(metavar="KEY=A,B,C", help="A parameter, scenario, or a file such as flow. Repeat to cross them."),
     ] = None,
     replicates: _Replicates = 1,
-    outputs: Annotated[
-        list[str] | None, typer.Option("--output", help="A column of annual.csv to report on. [default: the main ones]")
-    ] = None,
+    outputs: Outputs = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     scenario: Scenario = None,
@@ -67,6 +67,7 @@ def sweep(
     ensemble: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A fit to observations. Each treatment is run on each member.")
     ] = None,
+    quick: Coarse = False,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
@@ -143,6 +144,7 @@ def sensitivity(
     lengths: files.Lengths = None,
     catches: files.Catches = None,
     rules: files.Rules = None,
+    quick: Coarse = False,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
     arguments, known = dict(locals()), find_system(system)

@@ -54,7 +54,7 @@ SYSTEMS = {
             "marsh",
             "marsh_abm",
             "MarshModel",
-            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature animate",
+            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature animate threads",
             "*.production_g",
         ),
         Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "*.spawners"),

@@ -1,7 +1,9 @@
 """`fishsim app`."""
 
+import gc
 import os
 import socket
+import sys
 import threading
 import warnings
 import webbrowser
@@ -18,6 +20,7 @@ from fishcore.errors import InputError
 __all__: list[str] = []
 
 _LOOPBACK = "127.0.0.1"
+_TURN_S = 0.001  # how long one tab's Python runs while another's waits
 _SETTINGS = {
     "SOLARA_APP": "apps.web.site",
     "SOLARA_MODE": "production",
@@ -35,6 +38,7 @@ def serve(
     browser: Annotated[bool, typer.Option(help="Open the app in your browser.")] = True,
     marsh: Annotated[Path | None, typer.Option(metavar="CONFIG", help="Start the marsh from your config.")] = None,
     lake: Annotated[Path | None, typer.Option(metavar="CONFIG", help="Start the lake from your config.")] = None,
+    tabs: Annotated[int, typer.Option(min=1, help="The most tabs at once. A newcomer is then told to wait.")] = 30,
 ) -> None:
     """Explore the models in a browser. It needs no network."""
     if not (find_spec("solara") and find_spec("ipyvuetify")):
@@ -45,16 +49,29 @@ def serve(
             from apps.web.configs import start_from
 
             start_from(system, config, import_module(f"apps.web.{system}").CONTROLLED)
-    try:
-        listener = socket.create_server((host, port))
-    except OSError as error:
-        raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port or --host.") from None
+    _listen(host, port).close()  # so that a port in use is refused at once
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for sites that embed Solara
     import uvicorn
     from solara.server.starlette import app
 
-    address = f"http://{host}:{port}"
+    from apps.web.marsh import prepare_opening
+    from apps.web.seats import SEATS
+
+    tell("Running the marsh up to midsummer. The first start after an install also compiles it.")
+    prepare_opening()
+    import_module(_SETTINGS["SOLARA_APP"])
+    SEATS.most = tabs
+    gc.freeze()  # all that is loaded now stays, so collections can skip it
+    sys.setswitchinterval(_TURN_S)
+    listener, address = _listen(host, port), f"http://{host}:{port}"
     tell(f"fishsim is at {address}. Stop it with Ctrl-C.")
     if browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-    uvicorn.Server(uvicorn.Config(app, log_level="warning")).run([listener])
+    uvicorn.Server(uvicorn.Config(app, log_level="warning", ws_per_message_deflate=False)).run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port))
+    except OSError as error:
+        raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. Try another --port or --host.") from None

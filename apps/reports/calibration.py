@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from apps.formatting import number
 from apps.reports.drawing import legend
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, in_short, render_page
 from fishcore.experiments.observed import Posterior
 from fishcore.palette import BLUE, GREY, RED
 
@@ -57,8 +57,7 @@ def render_report(fit: Posterior) -> str:
         f"your sd, and a model error of {record['model_error']:.0%}."
     ) + f" These are the first {_MOST_SERIES} series, and predictions.csv has them all." * (series > _MOST_SERIES)
     sections = [
-        Section("Answer", answer(fit)),
-        Section("Observed and predicted", bands, _predictions(fit)),
+        in_short([answer(fit)], _predictions(fit), bands),
         Section(
             "Before and after", "Each parameter's range at the start, and the members at the end.", _parameters(fit)
         ),

@@ -51,7 +51,8 @@ def legend(figure: Figure, columns: int = 7) -> None:
     entries = {
         name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    key = figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns, frameon=False)
+    place: Any = "outside upper center" if figure.get_layout_engine() else "upper center"
+    key = figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
     for line in key.get_lines():
         line.set_linewidth(2)
 

@@ -2,14 +2,16 @@
 
 import pandas as pd
 
+from apps.formatting import amount
 from apps.reports import lake_figures as figures
-from apps.reports.page import Section, provenance, render_page, settled
+from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from lake_abm import CATALOGUE
 
 __all__: list[str] = []
 
+_KNOWN = "The perch's recruitment responds less to a change in eggs than it does in the paper."
 _SUMMARY = {
     "spawners": "Female spawners",
     "eggs": "Eggs",
@@ -59,8 +61,12 @@ def render_report(run: Run) -> str:
     )
     names = list(annual["species"].unique())
     sections = [
+        in_short(
+            [*_findings(run), summary.attrs["remark"], *caveats(run, CATALOGUE, _KNOWN)],
+            figures.through_time(run.tables["annual"]),
+            "Every year of the run.",
+        ),
         Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
-        Section("Through the years", "Every year of the run.", figures.through_time(run.tables["annual"])),
         Section("The first year of life", "Means by stage.", _means(young, ["species", "stage"], _YOUNG)),
         Section(
             "Young through the year",
@@ -82,7 +88,7 @@ def render_report(run: Run) -> str:
         ),
         Section("Diets", "By weight.", figures.diets(diets, names) if len(diets) else None),
         Section(
-            "The books",
+            "Gains and losses",
             "Start and first-feeding larvae, less the deaths, equal the end. Means for a year.",
             _means(annual, ["species"], _BOOKS),
         ),
@@ -90,6 +96,17 @@ def render_report(run: Run) -> str:
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
     return render_page("Oneida Lake", f"{subtitle} A reconstruction of the model in Sable (2007).", sections)
+
+
+def _findings(run: Run) -> list[str]:
+    said = []
+    for name, rows in settled(run, "annual").groupby("species", sort=False):
+        low, high = rows["spawners"].quantile([0.1, 0.9])
+        spread = f", and {amount(low)} to {amount(high)} in four years of five" * (len(rows) >= 5)
+        said.append(f"{label(name)} had {amount(rows['spawners'].mean())} female spawners on average{spread}.")
+    is_settling = run.settled_years[0] <= run.record["spin_up_years"]
+    unsettled = f"The lake takes {run.record['spin_up_years']} years to settle, so run twice that for a fair summary."
+    return [*said, run.describe_years(), unsettled * is_settling]
 
 
 def _means(table: pd.DataFrame, keys: list[str], columns: dict[str, str]) -> pd.DataFrame:

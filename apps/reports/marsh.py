@@ -6,14 +6,20 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
+from apps.formatting import amount
 from apps.reports import marsh_figures as figures
-from apps.reports.page import Section, provenance, render_page
+from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from marsh_abm import CATALOGUE
+from marsh_abm.tables import calendar_date
 
 __all__: list[str] = []
 
+_KNOWN = (
+    "The map and oxygen are reconstructions, and the anchovy and silverside respond to stress less than they should."
+)
+_HYPOXIC_MG_L, _FEWEST_DAYS = 2, 7
 _SUMMARY = {
     "start_abundance": "Start",
     "peak_abundance": "Peak",
@@ -50,28 +56,69 @@ def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
 
 def render_report(run: Run) -> str:
     """The run as an HTML page, with figures after Sable's (2007) Figures 5.4 to 5.8."""
-    tables, record, summary = run.tables, run.record, summarise(run)
-    edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
-    diets, diet_period = _months(tables["diets"], [8], "August")
-    drawn = partial(_drawn, species=list(tables["annual"]["species"].unique()))
-    densities = _last_year(tables["habitat_density"])
+    record, summary, species = run.record, summarise(run), list(run.tables["annual"]["species"].unique())
+    abundance = figures.abundance(run.tables["daily"], species) if len(run.tables["daily"]) else None
+    too_short = (
+        f"Habitat use, lengths and diets are drawn for runs of {_FEWEST_DAYS} days or more. The tables have them."
+    )
     sections = [
+        in_short(
+            [*_findings(run), *caveats(run, CATALOGUE, _KNOWN)],
+            abundance,
+            "Juveniles and adults at the end of each day (Figure 5.4).",
+        ),
         Section(
             "Summary",
             f"Juveniles and adults in {summary.attrs['period']}. Recruits are the year's young alive on 15 October. "
             + summary.attrs["remark"],
             summary,
         ),
+        *(_patterns(run, species) if record["days"] >= _FEWEST_DAYS else [Section("Patterns", too_short)]),
+        Section(
+            "Gains and losses",
+            "Start and entered, less the deaths and departures, equal the end.",
+            summarise(run, _BOOKS),
+        ),
+        provenance(run, CATALOGUE),
+    ]
+    subtitle = (
+        f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days. "
+        "Figure numbers are those of the matching figures in Sable (2007)."
+    )
+    return render_page("Tidal marsh", subtitle, sections)
+
+
+def _findings(run: Run) -> list[str]:
+    annual, weather = _last_year(run.tables["annual"]).set_index("species"), _last_year(run.tables["weather"])
+    if weather.empty or not annual["peak_abundance"].any():
+        return ["The marsh had no juveniles or adults at the end of any day."]
+    most, grown_kg = annual["peak_abundance"].idxmax(), annual["production_g"] / 1000
+    peak, lowest = calendar_date(int(annual["peak_day"][most])), weather["lowest_oxygen_mg_l"]
+    deaths = annual.filter(like="died_").sum()
+    return [
+        f"Up to day {len(weather)} of year {weather['year'].max()}, the most numerous species "
+        f"was the {label(most).lower()}, with {amount(annual['peak_abundance'][most])} on {peak.day} {peak:%B}.",
+        f"The animals grew by {amount(grown_kg.sum())} kg in all, led by the {label(grown_kg.idxmax()).lower()}."
+        if grown_kg.sum() > 0
+        else f"The animals lost {amount(-grown_kg.sum())} kg in all.",
+        f"Of the juveniles and adults that died, {deaths['died_starvation'] / (deaths.sum() or 1):.1%} starved and "
+        f"{deaths['died_predation'] / (deaths.sum() or 1):.0%} were eaten by the others.",
+        f"Oxygen fell below {_HYPOXIC_MG_L} mg/l somewhere on {(lowest < _HYPOXIC_MG_L).sum()} of the days."
+        if lowest.min() < _HYPOXIC_MG_L
+        else f"Oxygen never fell below {lowest.min():.1f} mg/l.",
+    ]
+
+
+def _patterns(run: Run, species: list[str]) -> list[Section]:
+    tables, record, drawn = run.tables, run.record, partial(_drawn, species=species)
+    edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
+    diets, diet_period = _months(tables["diets"], [8], "August")
+    densities = _last_year(tables["habitat_density"])
+    return [
         Section(
             "The marsh and its weather",
             "Habitats, with the daily temperature, the share of the map under water, and the lowest oxygen anywhere.",
             figures.setting(tables["map"], record["cell_size_m"], tables["weather"]),
-        ),
-        drawn(
-            "Abundance",
-            "Juveniles and adults at the end of each day (Figure 5.4).",
-            figures.abundance,
-            tables["daily"],
         ),
         drawn(
             "Density by habitat",
@@ -99,18 +146,7 @@ def render_report(run: Run) -> str:
             _last_year(tables["lengths"]),
         ),
         drawn("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
-        Section(
-            "The books",
-            "Start and entered, less the deaths and departures, equal the end.",
-            summarise(run, _BOOKS),
-        ),
-        provenance(run, CATALOGUE),
     ]
-    subtitle = (
-        f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days. "
-        "Figure numbers are those of the matching figures in Sable (2007)."
-    )
-    return render_page("Tidal marsh", subtitle, sections)
 
 
 def _drawn(heading: str, caption: str, draw: Callable[..., Figure], table: pd.DataFrame, species: list[str]) -> Section:

@@ -6,7 +6,7 @@ from io import BytesIO
 from PIL import Image
 
 from apps.reports.drawing import png
-from apps.reports.marsh_map import draw_map, moment
+from apps.reports.marsh_map import draw_map
 from marsh_abm import MarshModel
 
 __all__: list[str] = []
@@ -21,7 +21,7 @@ def film(model: MarshModel, days: int, on_day: Callable[[], object]) -> bytes:
     frames, densest = [], float(model.density_per_m2(model.species[0]).max())  # one scale for the whole clip
     for _ in range(min(days, DAYS)):
         for _ in range(24):
-            figure = draw_map({moment(model): model}, model.species[0], densest=densest)
+            figure = draw_map(model, model.species[0], densest)
             frames.append(Image.open(BytesIO(png(figure, dpi=150))).convert("RGB").quantize())
             model.step_hour()
         on_day()

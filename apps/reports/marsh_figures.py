@@ -149,7 +149,10 @@ def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
 
 def _sheet(species: Sequence[str]) -> Figure:
     """A figure with room for a panel for each species, three to a row."""
-    return Figure((11, 0.8 + 2.4 * ceil(len(species) / 3)), layout="constrained")
+    height = 0.7 + 2.45 * ceil(len(species) / 3)
+    figure = Figure((11, height))  # with set margins, which are twice as quick to draw as a layout engine's
+    figure.subplots_adjust(0.075, 0.6 / height, 0.99, 1 - 0.65 / height, wspace=0.2, hspace=0.33)
+    return figure
 
 
 def _panels(
@@ -160,9 +163,10 @@ def _panels(
         axes = figure.add_subplot(ceil(len(species) / 3), min(len(species), 3), place)
         yield axes, table[table["species"] == name]
         axes.set(title=label(name), ylim=(0, 1.04 * axes.get_ylim()[1]))
+        axes.locator_params("y", nbins=5)
         axes.spines[["top", "right"]].set_visible(False)
     figure.supxlabel(x_label, fontsize="medium")
-    figure.supylabel(y_label, fontsize="medium")
+    figure.supylabel(y_label, x=0.005, fontsize="medium")
 
 
 def _time(table: pd.DataFrame) -> tuple[pd.Series, str]:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from apps.formatting import number
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, in_short, render_page
 from matrix_models import MatrixModel, transient_indices
 
 __all__: list[str] = []
@@ -68,14 +68,31 @@ def render_report(model: MatrixModel, results: Mapping[str, Any], name: str, war
     from matrix_models import plots
 
     found, steps = tables(results), int(min(50, 80 / log10(max(model.matrix.sum().max(), 2))))
+    numbers = model.project([100] * len(model.stages), steps)
     sections = [
-        Section(title, " ".join(warnings) * (title == "Summary"), found[title]) for title in ("Summary", "By stage")
+        in_short(
+            [*_findings(results), "\n" * bool(warnings), *warnings],
+            plots.projection(numbers),
+            "From 100 individuals in each stage.",
+        ),
+        *(Section(title, "", found[title]) for title in ("Summary", "By stage")),
     ]
     if len(model.stages) <= _MOST_SHOWN_STAGES:
         sections.append(Section("Life cycle", "What one individual becomes in one step.", plots.life_cycle(model)))
     if results["elasticity"].notna().any(axis=None):
         caption = "The percent change in lambda for a change of one percent in an entry."
         sections.append(Section("Elasticities", caption, plots.elasticities(model)))
-    numbers = model.project([100] * len(model.stages), steps)
-    sections.append(Section("Projection", "From 100 individuals in each stage.", plots.projection(numbers)))
     return render_page("Matrix model", name, sections)
+
+
+def _findings(results: Mapping[str, Any]) -> list[str]:
+    rate, elasticity = results["lambda"], results["elasticity"].stack().dropna()
+    way = f"{'grows' if rate > 1 else 'shrinks'} by {number(100 * abs(rate - 1))}% a step"
+    said = [f"In the long run the population {way if abs(rate - 1) > 1e-9 else 'holds steady'} (lambda = {rate:.4g})."]
+    if len(elasticity):
+        to, origin = elasticity.idxmax()
+        said.append(
+            f"That depends most on the entry from {origin} to {to}: raising it by 1% raises lambda by "
+            f"{elasticity.max():.2g}%."
+        )
+    return [*said, "This holds only while the rates stay as they are, with no crowding and no bad years."]

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -29,6 +30,22 @@ class Section(NamedTuple):
 def in_short(sentences: Sequence[str], figure: Figure | None = None, note: str = "") -> Section:
     """What a report opens with: the answer, how far to trust it, and the figure that shows it."""
     return Section("In short", " ".join(filter(None, sentences)), figure, note)
+
+
+def caveats(run: Run, catalogue: Catalogue[Any], known: str) -> list[str]:
+    """A paragraph on how far to trust a run. `known` is what its model is known to get wrong."""
+    record, usual = run.record, catalogue.resolve(run.record["scenario"]).flat()
+    values = json.loads(json.dumps([usual, flatten(record["parameters"])]))
+    changed = [key for key, value in values[1].items() if value != values[0].get(key) and not key.startswith("agents.")]
+    own = {"parameters": changed, "files": record["inputs"], "rules": record.get("rules")}
+    own_parts = " and ".join(name for name, any_given in own.items() if any_given)
+    return [
+        "\nHow far to trust it:",
+        record.get("quick", ""),
+        "This is one seed, so repeat it with others before you trust a small difference." * ("seed" in record),
+        known,
+        f"The model was checked against its paper without your {own_parts}." * bool(own_parts),
+    ]
 
 
 def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
@@ -66,5 +83,5 @@ def settled(run: Run, name: str) -> pd.DataFrame:
 
 def _png(figure: Figure) -> str:
     image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=120, metadata={"Software": None})
+    figure.savefig(image, format="png", dpi=120, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return base64.b64encode(image.getvalue()).decode()

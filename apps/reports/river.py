@@ -2,13 +2,15 @@
 
 import pandas as pd
 
+from apps.formatting import amount
 from apps.reports import river_figures as figures
-from apps.reports.page import Section, provenance, render_page, settled
+from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
 from fishcore.files.runs import Run
 from river_abm import CATALOGUE
 
 __all__: list[str] = []
 
+_KNOWN = "Crowding never stunts the model's young, as it does the paper's."
 _SUMMARY = {
     "spawners": "Spawners",
     "eggs": "Eggs",
@@ -40,8 +42,12 @@ def render_report(run: Run) -> str:
     summary, record = summarise(run), run.record
     by_age, deaths, environment = (settled(run, name) for name in ("by_age", "deaths", "environment"))
     sections = [
-        Section("Summary", f"The {summary.attrs['period']}. {summary.attrs['remark']}", summary),
-        Section("Smolts by age", "Every year of the run (Figure 7).", figures.smolts(run.tables["smolts"])),
+        in_short(
+            [*_findings(run, summary.iloc[0]), summary.attrs["remark"], *caveats(run, CATALOGUE, _KNOWN)],
+            figures.smolts(run.tables["smolts"]),
+            "Smolts by age, in every year of the run (Figure 7).",
+        ),
+        Section("Summary", f"The {summary.attrs['period']}.", summary),
         Section("Day by day", "The fish of each age, over the flow that they met.", figures.history(run)),
         Section(
             "Length and density through the year",
@@ -60,6 +66,19 @@ def render_report(run: Run) -> str:
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
     return render_page("River steelhead", f"{subtitle} Figure and table numbers are those of Bolduc (2006).", sections)
+
+
+def _findings(run: Run, means: pd.Series) -> list[str]:
+    if not means["Smolts"] > 0:
+        return [f"No smolts left the river, from {amount(means['Eggs'])} eggs a year."]
+    ages = means[["Age 1", "Age 2", "Older"]].astype(float).set_axis(["at age 1", "at age 2", "later than age 2"])
+    worst = settled(run, "deaths").groupby(["stage", "cause"])["mortality"].mean().idxmax()
+    return [
+        f"The river produced {amount(means['Smolts'])} smolts a year, of {amount(means['Smolt weight (g)'])} g each, "
+        f"from {amount(means['Spawners'])} spawners, and {ages.max() / ages.sum():.0%} of them left {ages.idxmax()}.",
+        "The heaviest mortality was at the {} stage, from {}.".format(*(name.replace("_", " ") for name in worst)),
+        run.describe_years() * (not run.is_too_short),
+    ]
 
 
 def _describe_river(run: Run) -> str:

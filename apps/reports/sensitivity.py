@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from apps.formatting import number
 from apps.reports.drawing import legend
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, in_short, render_page
 from fishcore.palette import BLUE, ORANGE
 
 __all__: list[str] = []
@@ -27,16 +28,30 @@ def render_report(indices: pd.DataFrame, ranges: Mapping[str, Sequence[float]], 
     morris = "mu_star" in indices
     table = pd.DataFrame(ranges, ["low", "high"]).T.reindex(indices.index).join(indices).reset_index()
     sections = [
-        Section(
-            "Indices",
-            f"{_MORRIS if morris else _SOBOL} Lines are 95% intervals.",
+        in_short(
+            _findings(indices, output),
             _draw(indices, f"Change in {output}" if morris else "Share of variance"),
+            f"{_MORRIS if morris else _SOBOL} Lines are 95% intervals.",
         ),
         Section("Ranges and values", "The indices hold for these ranges alone.", table),
     ]
     return render_page(
         f"Sensitivity of {output}", f"The {system} model, by the {'Morris' if morris else 'Sobol'} method.", sections
     )
+
+
+def _findings(indices: pd.DataFrame, output: str) -> list[str]:
+    sizes, margins = indices.iloc[:, 0], indices.iloc[:, 1]
+    if not sizes.any():
+        return [f"None of these parameters changes {output}, over these ranges."]
+    morris = "mu_star" in indices
+    effect = f"changes it by {number(sizes.iloc[0])}" if morris else f"accounts for {sizes.iloc[0]:.0%} of its variance"
+    said = [f"Of these parameters, {sizes.index[0]} matters most to {output}: over its range, it {effect}."]
+    if len(sizes) > 1:
+        is_clear = sizes.iloc[0] - sizes.iloc[1] > np.hypot(margins.iloc[0], margins.iloc[1])
+        gap = "clearly behind" if is_clear else "and these samples are too few to be sure of that order"
+        said.append(f"Next is {sizes.index[1]}, {gap}.")
+    return [*said, "Other ranges could give another ranking."]
 
 
 def _draw(indices: pd.DataFrame, across: str) -> Figure:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, in_short, render_page
 from matrix_models import AR1
 
 __all__: list[str] = []
@@ -46,7 +46,9 @@ def render_report(
 
     pair = f" For the cross-correlation, x is {values.name} and y is {other}." if other else ""
     sections = [
-        Section("The series", "With the forecast from the value before.", plots.ar1(values)),
+        in_short(
+            _findings(values, correlations["pacf"], line), plots.ar1(values), "With the forecast from the value before."
+        ),
         Section(
             "Correlations",
             f"A partial autocorrelation shows what a lag adds to the shorter ones.{pair}",
@@ -59,3 +61,15 @@ def render_report(
         ),
     ]
     return render_page("Time series", read, sections)
+
+
+def _findings(values: pd.Series, partials: pd.DataFrame, line: AR1) -> list[str]:
+    lags = [str(lag) for lag in partials.index[partials["pacf"].abs() > partials["band"]] if lag > 1]
+    verdict = "more than chance would" if line.slope_p < 0.05 else "as chance could"
+    return [
+        f"Each value of {values.name} explains {line.r_squared:.0%} of the variance in the next, {verdict} "
+        + ("(p < 0.001)." if line.slope_p < 0.001 else f"(p = {line.slope_p:.2g})."),
+        f"Of the longer lags, these add to that: {', '.join(lags)}." if lags else "No longer lag adds to that.",
+        f"With {len(values):,} values, a correlation under {partials['band'].iloc[0]:.2f} could be chance, and "
+        "one lag in twenty will pass that anyway.",
+    ]

@@ -5,7 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from apps.reports.page import Section, provenance, render_page
+from apps.formatting import amount
+from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
 from matrix_models.plots.layout import panels
@@ -13,6 +14,7 @@ from matrix_models.shad import CATALOGUE, NO_EFFORT, describe_cycle
 
 __all__: list[str] = []
 
+_KNOWN = "The model has no weather and no chance, so its cycle is more regular than any river's."
 _CYCLE = {"mean": "Mean abundance", "lowest": "Lowest", "highest": "Highest", "period_y": "Period (years)"}
 _SERIES = {"abundance": "Abundance", "age0_survival": "Age-0 survival", "growth_rate": "Growth rate, N(t+1) / N(t)"}
 
@@ -26,6 +28,15 @@ def summarise(run: Run) -> pd.DataFrame:
     remarks += [_against_catches(run, table)] if "catches" in run.tables else []
     table.attrs["remark"] = " ".join(remarks)
     return table
+
+
+def _finding(summary: pd.DataFrame) -> str:
+    mean, lowest, highest, period = summary.iloc[0]
+    cycle = f"cycle every {period:.1f} years" if period > 0 else "show no lasting cycle"
+    return (
+        f"The shad {cycle}. Over {summary.attrs['period']} they number {amount(mean)} on average, and from "
+        f"{amount(lowest)} to {amount(highest)}."
+    )
 
 
 def _overlaps(comparison: pd.DataFrame) -> str:
@@ -52,12 +63,12 @@ def render_report(run: Run) -> str:
     """The run as an HTML page."""
     summary = summarise(run)
     sections = [
-        Section("Summary", f"Over {summary.attrs['period']}.", summary),
-        Section(
-            "Through time",
-            "Many spawners crowd their young, so that few survive. The last 200 years are shown, at most.",
+        in_short(
+            [_finding(summary), *caveats(run, CATALOGUE, _KNOWN)],
             _through_time(run.tables["annual"].tail(200)),
+            "Many spawners crowd their young, so that few survive. The last 200 years are shown, at most.",
         ),
+        Section("Summary", f"Over {summary.attrs['period']}.", summary),
         Section(
             "Lengths",
             "Strong year classes grow through the population. The last 30 years.",

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps.formatting import number
+from apps.formatting import number, signed
 from apps.reports import sweep_figures as figures
-from apps.reports.page import Section, provenance, render_page
+from apps.reports.page import Section, in_short, provenance, render_page
 from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
 from fishcore.files.writing import write_table, write_text
 from fishcore.parameters import Catalogue
@@ -69,17 +69,20 @@ def answer(comparison: Comparison) -> str:
         said.append(f"Those are the largest of {len(rows) - 1:,} changes.")
     if "seed" in comparison.first.record and comparison.outcomes["seed"].nunique() == 1:
         said.append("One replicate cannot tell a difference from chance. For intervals, give --replicates 5 or more.")
-    return " ".join(said)
+    return " ".join([*said, comparison.first.record.get("quick", "")]).strip()
 
 
 def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> str:
     varied, first, seeds = list(comparison.reference), comparison.first, comparison.outcomes["seed"].nunique()
-    sections = [Section("Answer", f"{answer(comparison)} {first.describe_years()}")]
+    sections = [in_short([answer(comparison), first.describe_years()])]
     intervals = _MEMBERS if "member" in comparison.outcomes else _INTERVALS
     for key in varied:
         figure, held = figures.responses(comparison, key)
         others = f" Held at the reference: {describe_treatment(comparison.reference, held)}." * bool(held)
-        sections.append(Section(f"Responses to {key}", (intervals if key == varied[0] else "") + others, figure))
+        if key == varied[0]:
+            sections[0] = sections[0]._replace(content=figure, note=f"Responses to {key}. {intervals}{others}")
+        else:
+            sections.append(Section(f"Responses to {key}", others, figure))
     if comparison.causes is not None and len(treatments := _largest(comparison, _MOST_EXPLAINED)):
         sections.append(Section("Deaths that explain the differences", _CAUSES, figures.causes(comparison, treatments)))
     sections.append(_table(comparison))
@@ -116,7 +119,7 @@ def _change(row: pd.Series, name: str = "") -> str:
     """In percent, unless the reference is zero."""
     relative = not np.isnan(row["percent"])
     values = row[["percent", "percent_low", "percent_high"] if relative else ["difference", "low", "high"]]
-    mean, low, high = (f"{'+' * int(x > 0)}{number(x, 2 if abs(x) < 99.5 else 3)}{'%' * relative}" for x in values)
+    mean, low, high = (signed(x) + "%" * relative for x in values)
     return mean + f" ({name}{low} to {high})" * bool(row["low"] < row["high"])
 
 

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section, provenance, render_page
+from apps.formatting import amount
+from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE
 from lake_abm.cohorts import CATALOGUE
@@ -11,6 +12,7 @@ from matrix_models import pacf, plots
 
 __all__: list[str] = []
 
+_KNOWN = "The stocks are larger than the paper's, so trust the pattern of lags more than the amounts."
 _SUMMARY = {"yield_kg": "Yield (kg)", "recruits": "Recruits", "biomass_kg": "Adult biomass (kg)", "eggs": "Eggs"}
 
 
@@ -29,8 +31,8 @@ def render_report(run: Run) -> str:
     summary, partials, record = summarise(run), _partials(run), run.record
     lags = "Jensen (1999) found the lag at the age of maturity to be negative only where larvae survive well."
     sections = [
+        in_short([*_findings(run, partials), *caveats(run, CATALOGUE, _KNOWN)], _through_time(_settled(run))),
         Section("Summary", f"The {summary.attrs['period']}. Recruits are fish at the age of maturity.", summary),
-        Section("Through the years", "The same years.", _through_time(_settled(run))),
         Section("Lags in the yield", "This run is too short or too steady to show any.")
         if partials is None
         else Section(
@@ -41,6 +43,20 @@ def render_report(run: Run) -> str:
         provenance(run, CATALOGUE),
     ]
     return render_page("Walleye cohorts", f"Scenario {record['scenario']}, seed {record['seed']}.", sections)
+
+
+def _findings(run: Run, partials: pd.DataFrame | None) -> list[str]:
+    yields, age = _settled(run)["yield_kg"], run.record["parameters"]["life.maturity_age"]
+    said = [
+        f"The yield averaged {amount(yields.mean())} kg a year, from {amount(yields.min())} to {amount(yields.max())}."
+    ]
+    if partials is not None and age in partials.index:
+        value, band = partials.loc[age, ["pacf", "band"]]
+        said.append(
+            f"Its partial autocorrelation at the age of maturity, {age} years, is {value:+.2f}, which is "
+            + ("more than chance would give." if abs(value) > band else "no more than chance could give.")
+        )
+    return said
 
 
 def _settled(run: Run) -> pd.DataFrame:

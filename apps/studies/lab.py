@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
+from matplotlib.figure import Figure
 
-from apps.reports.page import Section, render_page
+from apps.reports.page import Section, in_short, render_page
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.experiments.sweeps.store import Store
@@ -43,12 +44,19 @@ class Outcome(NamedTuple):
 
     def render(self, caveat: str) -> str:
         """The study as an HTML page."""
-        first = (
-            Section("Answer", self.answer)
-            if self.answer
-            else Section("Findings", "Each is computed from the results below.", self.verdicts)
-        )
-        return render_page(self.title, f"{caveat} {self.method}".strip(), [first, *self.sections])
+        shown = next((one for one in self.sections if isinstance(one.content, Figure)), None)
+        note = f"{shown.heading}. {shown.caption}" if shown else ""
+        sections = [
+            in_short([self.answer or self._tally(), caveat], shown and shown.content, note),
+            *[Section("Findings", "Each is computed from the results.", self.verdicts)] * (not self.answer),
+            *(one for one in self.sections if one is not shown),
+        ]
+        return render_page(self.title, self.method, sections)
+
+    def _tally(self) -> str:
+        failed = [one.claim.rstrip(".") for one in self.findings if not one.holds]
+        tally = f"{len(self.findings) - len(failed)} of the {len(self.findings)} published findings hold in this model."
+        return tally + f" These do not: {'. '.join(failed)}." * bool(failed)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares
 
 from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.experiments.scorecard import Target
@@ -104,6 +103,8 @@ def fit(
                 here, *beside = map(vector, points, results)
                 latest_slopes = (np.array(beside) - here).T
             return latest_slopes
+
+        from scipy.optimize import least_squares  # here, since every run of a model imports this module
 
         still, method = np.zeros(len(knobs)), "trf" if damped else "dogbox"
         move = least_squares(residuals, still, slopes, bounds - origin, method, max_nfev=trials, ftol=1e-3).x

@@ -23,7 +23,7 @@ def test_the_figures_show_the_tables(year):
 
 
 def test_an_empty_marsh_gets_a_report_and_users_text_is_escaped(stocked):
-    run = stocked([[1]], []).run(days=1)
+    run = stocked([[1]], []).run(days=7)
     page = render_report(Run(run.tables, {**run.record, "inputs": {"habitat": {"read": "<script>.asc"}}}))
     assert "no such sample" in page
     assert "<script>" not in page

@@ -15,7 +15,7 @@ from fishcore.experiments.sweeps.store import Store
 from fishcore.files.own_rules import NO_RULES
 from fishcore.files.runs import Run
 
-__all__ = ["Comparison", "describe_treatment", "is_treatment", "paired_responses"]
+__all__ = ["Comparison", "describe_treatment", "is_treatment", "outcomes_of", "paired_responses"]
 
 _MOST_REMARKS = 12
 
@@ -92,7 +92,7 @@ class Comparison:
                 continue
             run = store.load(job)
             first = first or run
-            rows.append(labels | _outcomes(run, outputs))
+            rows.append(labels | outcomes_of(run, outputs))
             if "deaths" in run.tables:
                 rates.append(labels | _mortality(run))
             if len(remarks) < _MOST_REMARKS and labels["replicate"] == labels.get("member", 1) == 1:
@@ -116,8 +116,8 @@ def describe_treatment(labels: Any, varied: Sequence[str]) -> str:
     return ", ".join(f"{key} = {labels[key]}" for key in varied)
 
 
-def _outcomes(run: Run, outputs: Sequence[str]) -> dict[str, float]:
-    """A `*` stands for each species. One that this run lacks has no outcome."""
+def outcomes_of(run: Run, outputs: Sequence[str]) -> dict[str, float]:
+    """Each output's mean over the settled years. A `*` stands for each species. One that the run lacks gets NaN."""
     species = list(run.tables["annual"].get("species", pd.Series()).unique())
     names = [output.replace("*", name) for output in outputs for name in (species if "*" in output else [""])]
     return {name: outcome(run, name) if name.rpartition(".")[0] in ("", *species) else np.nan for name in names}

@@ -1,0 +1,34 @@
+"""`fishsim compare`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from apps.cli.common import Force, Outputs, Report, check_report, print_frame, write_report
+from apps.cli.systems import SYSTEMS
+
+__all__: list[str] = []
+
+
+def compare(
+    runs: Annotated[list[Path], typer.Argument(metavar="RUN RUN...", help="Run folders. The first is the reference.")],
+    outputs: Outputs = None,
+    report: Report = None,
+    force: Force = False,
+) -> None:
+    """Say what differs between runs, in their settings and results, and whether chance could explain it."""
+    from apps.reports import differences
+    from fishcore.experiments import comparing
+    from fishcore.files.runs import Run
+
+    check_report(report, force)
+    loaded = {str(folder): Run.load(folder) for folder in runs}
+    known = SYSTEMS.get(str(loaded[str(runs[0])].record.get("system")))
+    found = comparing.compare(loaded, outputs or (known and known.outputs.split()))
+    if not found.settings.empty:
+        print_frame("Settings that differ", found.settings.reset_index())
+    print_frame("Results", differences.results(found))
+    print(differences.answer(found))
+    if report:
+        write_report(report, differences.render_report(found))

@@ -1,0 +1,114 @@
+"""What differs between finished runs, in their settings and in their results."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from fishcore.errors import InputError
+from fishcore.experiments.sweeps.responses import outcomes_of
+from fishcore.files.runs import Run
+
+__all__ = ["Differences", "compare"]
+
+_RECORDED = ("scenario", "days", "years", "start", "fish_class", "reseeded")
+_NOT_RESULTS = ("year", "calendar_year", "days")
+_UNSET = "-"
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Runs that differ only in their seeds make one group, which is named after the first of them.
+
+    `runs` has each run's group, seed and outputs. `settings` has a column for each group, and a row for each setting in
+    which they differ. `results` has each group's `mean` of each output, and its `percent` change from the first group,
+    with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell.
+    """
+
+    system: str
+    runs: pd.DataFrame
+    settings: pd.DataFrame
+    results: pd.DataFrame
+
+
+def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:
+    """Compare run folders, or runs by name, with the first.
+
+    An output is a column of the annual table, as `column`, `species.column` or `*.column`, and is averaged over the
+    settled years. By default they are all compared. Groups on the same seeds are compared seed by seed.
+    """
+    named = dict(runs) if isinstance(runs, Mapping) else _loaded(runs)
+    if len(named) < 2:
+        raise InputError("A comparison needs two or more different runs.")
+    (first, run), *_ = named.items()
+    for name, other in named.items():
+        if "annual" not in other.tables or "parameters" not in other.record:
+            raise InputError(f"{name} is not a run of one of the models, so it cannot be compared.")
+        if (system := other.record["system"]) != run.record["system"]:
+            raise InputError(
+                f"{first} is a run of {run.record['system']} and {name} of {system}. Compare like with like."
+            )
+    annual = run.tables["annual"]
+    every = [
+        ("*." if "species" in annual else "") + name
+        for name in annual.select_dtypes("number")
+        if name not in _NOT_RESULTS
+    ]
+    settings = pd.DataFrame({name: _settings(one.record) for name, one in named.items()}).fillna(_UNSET)
+    groups = {name: next(other for other in named if settings[other].equals(settings[name])) for name in named}
+    table = pd.DataFrame(
+        {"run": name, "group": groups[name], "seed": one.record.get("seed"), **outcomes_of(one, outputs or every)}
+        for name, one in named.items()
+    )
+    differing = settings.loc[settings.nunique(axis=1) > 1, list(dict.fromkeys(groups.values()))]
+    return Differences(run.record["system"], table, differing.rename_axis("setting"), _results(table))
+
+
+def _loaded(folders: Sequence[Path | str]) -> dict[str, Run]:
+    if isinstance(folders, Path | str) or not all(isinstance(folder, Path | str) for folder in folders):
+        raise InputError('Give a list of run folders, or a dict of runs by name, as in {"baseline": run}.')
+    return {str(folder): Run.load(folder) for folder in folders}
+
+
+def _settings(record: Mapping[str, Any]) -> dict[str, str]:
+    """All that decides a run's results, other than its seed. A file is known by its contents."""
+    settings = {name: record[name] for name in _RECORDED if name in record}
+    settings["rules_version"] = record.get("rules_version", 1)
+    settings |= record["parameters"]
+    settings |= {f"{name} file": f"checksum {file['sha256'][:8]}" for name, file in record.get("inputs", {}).items()}
+    if rules := record.get("rules"):
+        digest = sha256((rules["source"] + rules.get("imported", "")).encode()).hexdigest()
+        settings["own rules"] = f"{', '.join(rules['names'])} (checksum {digest[:8]})"
+    return {name: json.dumps(value).strip('"') for name, value in settings.items()}
+
+
+def _results(table: pd.DataFrame) -> pd.DataFrame:
+    by_seed = {
+        name: rows.drop_duplicates("seed").set_index("seed") for name, rows in table.groupby("group", sort=False)
+    }
+    (_, reference), *_ = by_seed.items()
+    rows = []
+    for name, own in by_seed.items():
+        for output in table.columns[3:]:
+            values, control = own[output].dropna(), reference[output].dropna()
+            margin = 0.0 if table["seed"].isna().all() else np.nan if own is reference else _margin(values, control)
+            changes = values.mean() - control.mean() + np.array([0, -margin, margin])
+            percents = 100 * changes / abs(control.mean()) if control.mean() else np.full(3, np.nan)
+            rows.append((name, output, len(values), values.mean(), values.std(), *percents))
+    return pd.DataFrame(rows, columns=["group", "output", "seeds", "mean", "sd", "percent", "low", "high"])
+
+
+def _margin(values: pd.Series, control: pd.Series) -> float:
+    """Half of Student's 95% interval of the difference in means: paired on the same seeds, and otherwise pooled."""
+    if len(values) > 1 and set(values.index) == set(control.index):
+        return stdtrit(len(values) - 1, 0.975) * (values - control).sem()
+    if not (len(values) and len(control) and (freedom := len(values) + len(control) - 2)):
+        return np.nan
+    variance = (len(values) * values.var(ddof=0) + len(control) * control.var(ddof=0)) / freedom
+    return stdtrit(freedom, 0.975) * np.sqrt(variance * (1 / len(values) + 1 / len(control)))
