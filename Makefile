@@ -29,8 +29,8 @@ benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that each runs
 	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.scaling
-	$(BIN)/python -m pip install --quiet altair  # Mesa's drawing imports it
-	$(BIN)/python -m benchmarks.frame
+	$(BIN)/python -m pip install --quiet playwright
+	$(BIN)/python -m benchmarks.app  # which needs Chromium
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "fishsim needs Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13")'

@@ -7,7 +7,8 @@ import numpy as np
 import solara
 from matplotlib.figure import Figure
 
-from apps.web.widgets import Dial, Dials, Picture, Status, use_worker
+from apps.web.address import Dial
+from apps.web.widgets import Dials, Guide, Picture, Status, use_address, use_worker
 from apps.web.worker import Steps, picture
 from fishcore.palette import BLUE, GREY, RED
 from lake_abm import cohorts
@@ -31,6 +32,14 @@ WALLEYE_DIALS = {
     ),
     "life.maturity_age": Dial("Age at maturity", "years", 3, 7, 1, "Look at the bar for this lag."),
 }
+_GUIDE = (
+    "Two small models. Gizzard shad are followed by length, and their crowded young die (Bennie et al.). Walleye are "
+    "followed by age, and their yearly catch is analysed as a time series (Jensen 1999).",
+    "The shad cycle with no help from the weather, because a large stock leaves few recruits. A partial "
+    "autocorrelation shows what an earlier year's catch adds to a forecast. The red one is at the age of maturity.",
+    "Lower the shad's survival until the cycle stops. Then change the walleye's larval patchiness. What makes the red "
+    "bar flip?",
+)
 _LAGS, _SHOWN_YEARS = 10, 100
 
 
@@ -79,24 +88,26 @@ def _lags(catch: Any, maturity_age: int) -> Figure:
 
 
 @solara.component
-def _Row(about: str, dials: Mapping[str, Dial], package: Any, show: Any, name: str) -> None:
+def _Row(dials: Mapping[str, Dial], every: Mapping[str, Any], change: Any, show: Any, name: str) -> None:
     submit, view = use_worker()
-    settings, set_settings = solara.use_state({key: package.CATALOGUE.entries[key].value for key in dials})
+    settings = {key: every[key] for key in dials}
     solara.use_effect(lambda: submit(lambda: show(settings)), [settings])
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
-            solara.Text(about, classes=["about"])
-            Dials(dials, settings, set_settings)
+            Dials(dials, settings, change)
         with solara.Div(classes=["results"]):
             Status(view)
-            Picture(view.get("figure"), name, "40vh")
+            Picture(view.get("figure"), name, "32vh")
 
 
 @solara.component
 def CyclesPage() -> None:
     """Two small models, each under its own sliders."""
+    entries = {**shad.CATALOGUE.entries, **cohorts.CATALOGUE.entries}
+    dials = SHAD_DIALS | WALLEYE_DIALS
+    settings, change, link = use_address(dials, {key: entries[key].value for key in dials})
     with solara.Div():
-        about = "Crowded young shad die, so a large stock leaves few recruits (Bennie et al.). What stops the cycle?"
-        _Row(about, SHAD_DIALS, shad, show_shad, "The cycle of the shad")
-        about = "A catch series carries the marks of its fish's life history (Jensen 1999). What flips the red bar?"
-        _Row(about, WALLEYE_DIALS, cohorts, show_walleye, "The lags of the walleye")
+        solara.Div(children=[link], classes=["margins"])
+        _Row(SHAD_DIALS, settings, change, show_shad, "The cycle of the shad")
+        _Row(WALLEYE_DIALS, settings, change, show_walleye, "The lags of the walleye")
+        solara.Div(children=[Guide(*_GUIDE)], classes=["margins"])

@@ -9,7 +9,8 @@ import pandas as pd
 import solara
 
 from apps.formatting import number
-from apps.web.widgets import Choice, Picture, Status, Table, Upload, use_worker
+from apps.web.address import Text
+from apps.web.widgets import Choice, Guide, Picture, Status, Table, Upload, use_address, use_worker
 from apps.web.worker import Steps, picture
 from fishcore.errors import InputError
 from matrix_models import MatrixModel, plots
@@ -22,7 +23,14 @@ _EXAMPLES = {
     "A long-lived fish": ",fry,small,big,old\nfry,0,0,20,45\nsmall,0.01,0.6,0,0\nbig,0,0.15,0.75,0\nold,0,0,0.1,0.85",
     "One that spawns once": ",fry,parr,spawner\nfry,0,0,600\nparr,0.02,0,0\nspawner,0,0.09,0",
 }
-_ABOUT = "Each column says what one individual of that stage becomes in a step. The examples are made up."
+_GUIDE = (
+    "A projection matrix, in which each column says what one individual of that stage becomes in a step. Type your "
+    "own, or read it from a file. The examples are made up.",
+    "The population grows if λ is above 1. An elasticity is the percent change in λ for a change of one percent in an "
+    "entry, so the largest show where protection would do the most.",
+    "Compare the short-lived fish with the long-lived one. Does λ depend more on births or on the survival of adults? "
+    "Halve each in turn to check.",
+)
 
 
 def analyse(data: bytes) -> Steps:
@@ -58,7 +66,8 @@ def _read(data: bytes) -> MatrixModel:
 def MatrixPage() -> None:
     """An upload that can be read replaces the text. One that cannot leaves it alone."""
     submit, view = use_worker()
-    text, set_text = solara.use_state(next(iter(_EXAMPLES.values())))
+    settings, change, link = use_address({"matrix": Text(len)}, {"matrix": next(iter(_EXAMPLES.values()))})
+    text, set_text = settings["matrix"], lambda text: change({"matrix": text})
     solara.use_effect(lambda: submit(lambda: analyse(text.encode())), [text])
 
     def upload(data: bytes) -> None:
@@ -68,17 +77,17 @@ def MatrixPage() -> None:
 
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
-            solara.Text(_ABOUT, classes=["about"])
             Choice("Example", _EXAMPLES, text, set_text)
             solara.InputTextArea("Matrix", text, set_text, continuous_update=True, rows=6)
             Upload(
                 label="Or read a CSV or Excel file:", most=_MOST_BYTES + 1, event_read=lambda data: upload(bytes(data))
             )
         with solara.Div(classes=["results"]):
-            Status(view)
+            solara.Div(children=[link, Status(view)])
             with solara.Div(classes=["beside"]):
                 with solara.Div(classes=["half"]):
-                    Picture(view.get("cycle"), "Life cycle", "50vh")
+                    Picture(view.get("cycle"), "Life cycle", "42vh")
                     for heading, table in view.get("tables", {}).items():
                         Table(table, heading)
-                Picture(view.get("elasticities"), "Elasticities", "80vh")
+                Picture(view.get("elasticities"), "Elasticities", "60vh")
+            Guide(*_GUIDE)

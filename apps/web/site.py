@@ -11,11 +11,16 @@ from apps.web.lake_page import LakePage
 from apps.web.marsh_page import MarshPage
 from apps.web.matrix_page import MatrixPage
 from apps.web.river_page import RiverPage
+from apps.web.seats import SEATS
 from matrix_models import ModelWarning
 
 __all__: list[str] = []
 
-_STYLE = Path(__file__).with_name("style.css").read_text()
+_STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
+_FULL = (
+    "This server is full: it takes {} tabs at once. Close any that you do not need, or wait for someone else to, and "
+    "then reload this page. Whoever started it can allow more with fishsim app --tabs N."
+)
 warnings.simplefilter("ignore", ModelWarning)  # the pages say these things in their own words
 
 
@@ -23,6 +28,9 @@ warnings.simplefilter("ignore", ModelWarning)  # the pages say these things in t
 def Frame(children: Any = ()) -> None:
     """The menu above a page."""
     current, pages = solara.use_route()
+    tab = solara.use_memo(object, [])
+    is_seated = solara.use_memo(lambda: SEATS.take(tab), [])
+    solara.use_effect(lambda: lambda: SEATS.leave(tab), [])
     with solara.Div():
         solara.Title("fishsim")
         solara.Style(_STYLE)
@@ -31,7 +39,10 @@ def Frame(children: Any = ()) -> None:
             for page in pages:
                 with solara.Div(classes=["here"] if page == current else []), solara.Link(page):
                     solara.Text(page.label)
-        solara.Div(children=list(children))
+        if is_seated:
+            solara.Div(children=list(children))
+        else:
+            solara.Text(_FULL.format(SEATS.most), classes=["refusal", "margins"])
 
 
 routes = [

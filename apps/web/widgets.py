@@ -3,25 +3,15 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 import solara
 
+from apps.web.address import Dial, Field, read_query, write_query
 from apps.web.worker import Submit, View, Worker
 
 __all__: list[str] = []
-
-
-class Dial(NamedTuple):
-    """A slider for one of a model's parameters."""
-
-    name: str
-    unit: str
-    low: float
-    high: float
-    step: float
-    help: str
 
 
 def use_worker() -> tuple[Submit, View]:
@@ -32,13 +22,45 @@ def use_worker() -> tuple[Submit, View]:
     return worker.submit, view
 
 
+def use_address(
+    fields: Mapping[str, Field], usual: Mapping[str, Any]
+) -> tuple[Mapping[str, Any], Callable[[Mapping[str, Any]], None], Any]:
+    """A page's settings, which start from its address; a way to change some; and a part that the page must show."""
+    router = solara.use_router()
+    first, problem = solara.use_memo(lambda: read_query(router.search or "", fields, usual), [])
+    settings, set_settings = solara.use_state(first)
+    link = _Link(router.path, write_query(settings, fields, usual), problem)
+    return settings, lambda changes: set_settings(lambda latest: {**latest, **changes}), link
+
+
+@solara.component_vue("address.vue")
+def _Address(path: str, query: str) -> None:
+    """The browser's address bar."""
+
+
+@solara.component
+def _Link(path: str, query: str, problem: str) -> None:
+    with solara.Div():
+        _Address(path=path, query=query)
+        if problem:
+            solara.Text(f"{problem} The page has its usual values in their place.", classes=["refusal"])
+
+
+@solara.component
+def Guide(what: str, notice: str, attempt: str) -> None:
+    """What a page is, what to notice and what to try."""
+    with solara.Div(classes=["guide"]):
+        for heading, text in (("What it is", what), ("What to notice", notice), ("What to try", attempt)):
+            solara.Div(children=[solara.HTML("h3", heading), solara.Text(text)])
+
+
 @solara.component
 def Dials(dials: Mapping[str, Dial], values: Mapping[str, Any], on_values: Callable[[Any], object]) -> None:
     """A slider for each parameter, with its value, unit and help."""
 
     def move(key: str, value: float) -> None:
         if abs(value - values[key]) > dials[key].step / 2:  # a slider reports its own rounding of a value as a move
-            on_values({**values, key: round(value, 6)})
+            on_values({key: round(value, 6)})
 
     for key, dial in dials.items():
         with solara.Div(classes=["dial"]):
@@ -75,17 +97,12 @@ def Status(view: View) -> None:
         solara.Text(view.get("error") or view.get("busy") or "")
 
 
-@solara.component_vue("picture.vue")
-def _Image(src: str, alt: str, event_pick: Callable[[Any], object]) -> None:
-    """An image that reports where it was clicked."""
-
-
 @solara.component
-def Picture(source: str | None, name: str, height: str, on_click: Callable[..., object] | None = None) -> None:
-    """A figure of at most this height. A click gives its place as shares of the width and the height."""
+def Picture(source: str | None, name: str, height: str) -> None:
+    """A figure of at most this height."""
     if source:
-        with solara.Div(classes=["picture", "clickable" if on_click else "still"], style={"--height": height}):
-            _Image(src=source, alt=name, event_pick=lambda place: on_click and on_click(*place))
+        with solara.Div(classes=["picture"], style={"--height": height}):
+            solara.HTML("img", attributes={"src": source, "alt": name})
 
 
 @solara.component_vue("upload.vue")

@@ -1,9 +1,12 @@
 """A thread for each open page, so that its controls answer while its model runs."""
 
+import ctypes
+import gc
 import logging
 import threading
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -19,6 +22,7 @@ Job = Callable[[], Steps]
 Submit = Callable[[Job], None]
 
 STARTING = "Starting. The first run after an install compiles the model, which can take half a minute."
+_LETTING_GO_S = 2.0  # for a closed page to drop its models
 _DRAWING = threading.Lock()  # Matplotlib's text layout is shared by all threads
 
 
@@ -26,6 +30,13 @@ def picture(draw: Callable[..., Figure], *arguments: Any, **options: Any) -> str
     """Draw a figure, and return it as the source of an image."""
     with _DRAWING:
         return "data:image/png;base64," + b64encode(png(draw(*arguments, **options))).decode()
+
+
+def _free_memory() -> None:
+    """A model refers to itself, so it lasts until a collection. GNU's C library then keeps the memory unless asked."""
+    gc.collect()
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 class Worker:
@@ -61,6 +72,8 @@ class Worker:
             except Exception as error:
                 logging.getLogger(__name__).exception("A page's job failed")
                 self._update({"busy": "", "error": f"fishsim could not do that, which is a fault of its own: {error}"})
+        self._view = {}
+        threading.Timer(_LETTING_GO_S, _free_memory).start()
 
     def _next(self) -> Job | None:
         with self._signal:

@@ -16,4 +16,4 @@ def answer():
 
 if __name__ == "__main__":
     threading.Thread(target=answer, daemon=True).start()
-    main(["app", "--no-browser", "--port", sys.argv[1]])
+    main(["app", "--no-browser", "--tabs", "4", "--port", sys.argv[1]])

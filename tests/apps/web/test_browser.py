@@ -12,8 +12,6 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from apps.reports.marsh_map import cell_at
-
 pytestmark = pytest.mark.browser
 
 
@@ -61,68 +59,82 @@ def jump(page, date):
     press(page, "Jump")
 
 
-def test_two_tabs_hold_their_own_marshes_and_closing_one_frees_it(visit, server):
-    first = visit()
-    shows(first, ".status", "compiles the model")
-    second = visit()
-    for page in (first, second):
-        shows(page, ".moment", "1 January, 00:00")
-    press(first, "+1 day")
-    shows(first, ".moment", "2 January, 00:00")
-    press(second, "+1 hour")
-    shows(second, ".moment", "1 January, 01:00")
-    assert server.count_marshes() == 2
-    first.goto("about:blank")
+def paused_at(page, date):
+    shows(page, ".moment", "July")
+    jump(page, date)
+    shows(page, ".moment", f"{date}, 00:00")
+    page.wait_for_function("!document.querySelector('.status.busy')")
+
+
+def maps(page):
+    page.wait_for_timeout(300)
+    return page.evaluate("[...document.querySelectorAll('.maps figure canvas')].map(map => map.toDataURL())")
+
+
+def test_tabs_open_moving_hold_their_own_marshes_and_free_them_and_their_seats(visit, server):
+    pages = [visit() for _ in range(4)]
+    for page in pages:
+        page.wait_for_function("/July, (?!00)/.test(document.querySelector('.moment')?.textContent)")
+        press(page, "Pause")
+    paused_at(pages[1], "16 July")
+    press(pages[1], "+1 hour")
+    shows(pages[1], ".moment", "16 July, 01:00")
+    late = visit()
+    shows(late, ".refusal", "takes 4 tabs")
+    assert server.count_marshes() == 4
+    pages[0].goto("about:blank")
     for _ in range(60):
-        if server.count_marshes() == 1:
+        if server.count_marshes() == 3:
             break
         time.sleep(0.5)
-    assert server.count_marshes() == 1
-    press(second, "+1 hour")
-    shows(second, ".moment", "1 January, 02:00")
+    assert server.count_marshes() == 3
+    late.reload()
+    shows(late, ".moment", "July")
 
 
 def test_the_marshs_controls_change_it_and_its_download_repeats_from_the_command_line(visit, fishsim):
     page = visit()
-    drawn(page, "Map of the marsh")
-    jump(page, "4 Jan")
-    shows(page, ".moment", "4 January, 00:00")
-    for menu, option in (("Scenario", "Degraded"), ("Map layer", "Oxygen"), ("Species", "Gulf killifish")):
-        with redraws(page, "Map of the marsh"):
-            choose(page, menu, option)
-    with redraws(page, "Abundance, habitat use and deaths"):
-        page.get_by_text("Show the baseline too").click()
-    image = page.get_by_alt_text("Map of the marsh")
-    box = image.bounding_box()
-    image.click(position={"x": 0.1 * box["width"], "y": 0.25 * box["height"]})
-    shows(page, ".cell", "Cell {}, {}".format(*cell_at(0.1, 0.25, 2, 50)))
-    shows(page, ".moment", "4 January, 00:00")
+    paused_at(page, "4 January")
+    assert len(set(before := maps(page))) == 1
+    choose(page, "Scenario", "Degraded")
+    page.wait_for_function("location.search.includes('map.marsh_loss=0.3757')")
+    slide(page, "Sea level", "End")
+    shows(page, ".charts", "Your change")
+    after = maps(page)
+    assert (after[0] != before[0], after[1] == before[1]) == (True, True)
+    choose(page, "Species", "Gulf killifish")
+    shows(page, ".charts", "Gulf killifish")
+    page.get_by_label("Map: Baseline").click(position={"x": 2, "y": 2})
+    shows(page, ".picked", "Cell 0, 49")
+    press(page, "+1 day")
+    shows(page, ".moment", "5 January, 00:00")
 
     with page.expect_download() as download:
         press(page, "Download tables")
     ZipFile(download.value.path()).extractall()
     config = Path("config.toml").read_text()
-    assert "map.marsh_loss = 0.3757" in config
-    assert fishsim(*shlex.split(config.splitlines()[0])[2:], "--out", "again")[0] == 0
+    assert fishsim(*shlex.split(config.splitlines()[0])[2:], "--out", "again", "--no-report")[0] == 0
     for table in ("annual.csv", "daily.csv"):
         assert Path(table).read_text() == Path("again", table).read_text()
 
 
-def test_pause_stops_a_long_jump_and_a_bad_date_gets_a_message(visit):
-    page = visit()
-    drawn(page, "Map of the marsh")
-    choose(page, "Area", "4 hectares")
+def test_a_link_sets_the_page_a_click_follows_an_animal_and_a_bad_date_gets_a_message(visit):
+    page = visit("?oxygen.stress_mg_l=3&speed=2&seed=<b>")
+    shows(page, ".dial", "Oxygen stress: 3")
+    shows(page, ".refusal", "'seed' is not used")
+    shows(page, ".moment", "July")
+    for x in range(150, 220, 5):  # across the channel
+        if "Following" not in page.locator(".picked").inner_text():
+            page.get_by_label("Map: Your marsh").click(position={"x": x, "y": 150})
+            page.wait_for_timeout(300)
+    shows(page, ".picked", "Following a")
     jump(page, "31 December")
-    page.wait_for_function("!document.querySelector('.moment').innerText.startsWith('1 January')")
+    shows(page, ".status", "Running")
     press(page, "Pause")
-    drawn(page, "Map of the marsh")
+    page.wait_for_function("!document.querySelector('.status.busy')")
     assert "December" not in page.locator(".moment").inner_text()
     jump(page, "31 February")
     shows(page, ".status.problem", "not a date")
-    press(page, "Reset")
-    shows(page, ".moment", "1 January, 00:00")
-    press(page, "Play hours")
-    page.wait_for_function("!document.querySelector('.moment').innerText.includes('00:00')")
 
 
 @pytest.mark.parametrize(
@@ -139,6 +151,10 @@ def test_a_slider_redraws_its_page(visit, menu, dial, figure):
     page.get_by_role("link", name=menu).click()
     with redraws(page, figure):
         slide(page, dial, "ArrowLeft")
+    setting = page.locator(".dial .name", has_text=dial).inner_text()
+    page.reload()
+    shows(page, f".dial:has-text('{dial}')", setting)
+    shows(page, ".guide", "What to try")
 
 
 def test_the_matrix_lab_follows_edits_and_uploads(visit):

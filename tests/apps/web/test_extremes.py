@@ -1,12 +1,16 @@
 """Every slider at both ends, without the delay of a browser. They need the app's extra, so they run with its tests."""
 
+import json
+import runpy
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from openpyxl import Workbook
 
 from apps.web import configs, lake, river
-from apps.web.marsh import TREATMENT, Marsh
+from apps.web.marsh import USUAL, Marsh
+from apps.web.marsh_frames import LAYERS, YOURS, Screen
 from fishcore import InputError
 from lake_abm import cohorts
 from matrix_models import shad
@@ -37,13 +41,14 @@ def last_view(steps):
 
 
 def test_the_marsh():
-    marsh, layers = Marsh(), page("marsh").LAYERS
-    marsh.side_cells, marsh.seed, marsh.compare, marsh.species, marsh.cell = 50, 50, False, "bay_anchovy", (99, 99)
-    for treatment, layer in zip(each_end(page("marsh").DIALS, page("marsh").CATALOGUE), layers, strict=False):
-        marsh.treatment, marsh.layer = treatment, layer
-        marsh.go(24 * (120 if marsh.treatment["oxygen.stress_mg_l"] else 5))
-        assert last_view(marsh.follow())["map"]
-        assert marsh.treatment.items() <= marsh.models[TREATMENT].parameters.flat().items()
+    for treatment, layer in zip(each_end(page("marsh").DIALS, page("marsh").CATALOGUE), LAYERS, strict=True):
+        marsh, frames = Marsh(Screen(), USUAL | treatment | {"layer": layer, "species": "bay_anchovy"}), []
+        marsh.screen.connect(lambda header, _, frames=frames: frames.append(json.dumps(header, allow_nan=False)))
+        for days in (0, 3):
+            marsh.go(24 * days)
+            last_view(marsh.follow())
+        assert "4 January" in frames[-1]
+        assert treatment.items() <= marsh.models[YOURS].parameters.flat().items()
 
 
 @pytest.mark.slow
@@ -93,3 +98,12 @@ def test_the_pages_follow_a_config_that_changes_the_species(tmp_path, monkeypatc
     configs.start_from("lake", config, lake.CONTROLLED)
     assert page("lake").dials()[lake.FISHING][0] == "Fished sauger's survival"
     assert last_view(lake.Lake().show({lake.FISHING: 0.9}))["means"][""].tolist() == ["Yellow perch", "Sauger"]
+
+
+def test_the_example_on_mesas_solaraviz_draws():
+    pytest.importorskip("altair")
+    import solara
+
+    example = runpy.run_path(str(Path(__file__).parents[3] / "examples/solara_viz.py"))
+    _, rendered = solara.render(example["Page"](), handle_error=False)
+    assert len(rendered.find(import_module("ipywidgets").Image).widgets) == 2

@@ -9,8 +9,10 @@ import pytest
 from PIL import Image
 from pytest import approx
 
-from apps.reports.marsh_map import cell_at, draw_map
-from apps.web.marsh import hours_at
+from apps.web import configs, marsh
+from apps.web.address import Dial, OneOf, Text, read_query, write_query
+from apps.web.marsh import USUAL, Marsh, hours_at
+from apps.web.marsh_frames import BASELINE, YOURS, Screen
 from apps.web.worker import Worker
 from fishcore import InputError
 from marsh_abm import Fish
@@ -40,14 +42,88 @@ def test_dates():
         hours_at("29 Feb")
 
 
-@pytest.mark.parametrize("cell", [(0, 0), (19, 0), (7, 19)])
-def test_a_click_finds_the_cell_that_is_drawn_there(tiny, cell):
-    model = tiny({"map.width": 20})
-    figure = draw_map({"a": model, "b": model}, "grass_shrimp")
-    for axes in figure.axes[:2]:
-        across, up = (axes.transData - figure.transFigure).transform(cell)
-        assert cell_at(across, 1 - up, 2, 20) == cell
-    assert cell_at(0.99, 0.5, 2, 20) is None
+FIELDS = {"n": Dial("", "", 1, 5, 1, ""), "x": Dial("", "", 0, 1, 0.1, ""), "on": OneOf({"no": False, "yes": True})}
+FIELDS["date"], FIRST = Text(hours_at), {"n": 1, "x": 0.5, "on": True, "date": "1 May"}
+
+
+def test_an_address_holds_the_settings_that_were_changed():
+    values = FIRST | {"x": 0.3, "on": False, "date": "2 June"}
+    assert write_query(values, FIELDS, FIRST) == "x=0.3&on=no&date=2+June"
+    assert read_query("x=0.3&on=no&date=2+June", FIELDS, FIRST) == (values, "")
+
+
+@pytest.mark.parametrize("bad", ["n=6", "n=1.5", "n=", "x=nan", "x=-inf", "on=1", "date=soon", "m=1", "n"])
+def test_a_bad_value_in_an_address_is_named_and_the_rest_are_used(bad):
+    values, problem = read_query(f"{bad}&x=0.1" if bad[0] != "x" else bad, FIELDS, FIRST)
+    assert values == FIRST | ({"x": 0.1} if bad[0] != "x" else {})
+    assert f"{bad.partition('=')[0]!r} is not used" in problem
+
+
+@pytest.fixture
+def tab(monkeypatch):
+    """A paused marsh on 3 January, with the frames that it has sent."""
+    monkeypatch.setitem(configs.STARTS, "marsh", {})
+    monkeypatch.setattr(marsh, "_OPENINGS", {})
+    tab = Marsh(Screen(), USUAL | {"side": 20, "date": "3 January", "species": "blue_crab"})
+    tab.frames = []
+    tab.screen.connect(
+        lambda header, arrays: tab.frames.append(header | dict(zip(header["arrays"], arrays, strict=True)))
+    )
+    tab.go(48)
+    list(tab.follow())
+    return tab
+
+
+def test_a_change_applies_from_now_on_and_the_baseline_keeps_the_same_tides(tab):
+    before = tab.models[BASELINE]
+    tab.settings = tab.settings | {"movement.avoidance": False, "oxygen.stress_mg_l": 2.0}
+    list(tab.follow())
+    tab.go(24 * 6)
+    list(tab.follow())
+    yours, baseline = (model.results() for model in tab.models.values())
+    assert tab.models[BASELINE] is before
+    assert [change["day"] for change in yours.record["parameters"]["changes"]] == [3]
+    assert "changes" not in baseline.record["parameters"]
+    assert yours.tables["weather"]["flooded_fraction"].equals(baseline.tables["weather"]["flooded_fraction"])
+
+    tab.settings = tab.settings | {"since": "january"}
+    list(tab.follow())
+    assert tab.models[YOURS].starting_parameters.oxygen.stress_mg_l == 2
+    assert (tab.models[YOURS].day, tab.models[BASELINE]) == (7, before)
+
+
+def test_a_frame_has_every_animal_and_leaves_out_what_has_not_changed(tab):
+    model, frame = tab.models[YOURS], tab.frames[0]
+    fish = list(model.agents_by_type[Fish])
+    assert sorted(zip(frame["x0"], frame["y0"], strict=True)) == sorted(one.pos for one in fish)
+    assert (np.frombuffer(frame["ground0"], np.uint8).reshape(20, 20) > 1).tolist() == model.flooded.tolist()
+    list(tab.follow())
+    assert tab.frames[-1]["arrays"] == []
+
+
+def test_a_followed_animal_is_kept_through_a_merger(tiny):
+    model, screen, frames = tiny(), Screen(), []
+    screen.connect(lambda header, _: frames.append(header))
+    fish = model._community.fish.columns
+    fish.worth[:], fish.length_mm[:], fish.weight_g[:], fish.female[:] = 1, 20, 0.1, True
+    screen.pick(YOURS, 0, 0, 5)
+    model.step_hour()
+    screen.keep_track({YOURS: model})
+    screen.show({YOURS: model, BASELINE: model}, USUAL | {"species": "blue_crab"}, None, False)
+    assert 5 not in model.snapshot().tag
+    assert frames[0]["picked"]["title"] == "Following a grass shrimp"
+
+
+def test_a_tab_that_draws_nothing_is_sent_no_more(tab):
+    tab.play()
+    steps = tab.follow()
+    for _ in range(8):
+        next(steps)
+    stalled = tab.hours
+    tab.screen.drawn(tab.frames[-1]["frame"])
+    for _ in range(8):
+        next(steps)
+    assert 48 == stalled < tab.hours <= 51
 
 
 def test_a_cells_animals_are_those_on_mesas_grid(tiny):
