@@ -5,14 +5,27 @@ from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
-__all__ = ["ExplosionError", "InputError", "InputWarning", "WriteError", "one_of", "unknown", "whole_number"]
+__all__ = [
+    "ExplosionError",
+    "InputError",
+    "InputWarning",
+    "StoppedError",
+    "WriteError",
+    "one_of",
+    "unknown",
+    "whole_number",
+]
 
 
 class InputError(ValueError):
     """A file, key or value cannot be used. The message names it and the remedy."""
 
 
-class WriteError(InputError):
+class StoppedError(InputError):
+    """Work was cut short by a fault of the machine or the network, and can be taken up again."""
+
+
+class WriteError(StoppedError):
     """A result cannot be written, as when the disk is full."""
 
 

@@ -10,29 +10,19 @@ import numpy as np
 from fishcore.engine.compiled import Array
 from fishcore.engine.population import check_agents
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import WATER_TEMPERATURE, Raster, YearSeries, read_raster, read_series
+from fishcore.files.readers import OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Raster, YearSeries, read_raster, read_series
 from fishcore.files.runs import describe_input
 from marsh_abm import habitat as maps
 from marsh_abm.names import HABITATS, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, VEGETATION
 from marsh_abm.parameters import CATALOGUE, MarshParameters
 
-__all__: list[str] = []
+__all__ = ["describe_map", "read_map", "shift_of"]
 
 File = Path | str | None
 
 _SERIES: dict[str, dict[str, Any]] = {
-    "water_level": {
-        "names": ("water level", "level", "verified"),
-        "rule_out": ("ft", "feet", "temperature", "temp", "oxygen", "salinity"),  # the grid may be in feet too
-        "unit": "m",
-        "limits": (-20, 20),
-    },
-    "oxygen": {
-        "names": ("oxygen", "do", "odo"),
-        "rule_out": ("percent", "pct", "sat", "saturation", "ml", "umol", "temperature", "temp", "level", "salinity"),
-        "unit": "mg/l",
-        "limits": (0, 30),
-    },
+    "water_level": WATER_LEVEL,
+    "oxygen": OXYGEN,
     "temperature": WATER_TEMPERATURE,
 }
 _MOST_RELIEF_M = 200
@@ -67,20 +57,19 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
             **_SERIES[name],
             steps_per_day=1 if name == "temperature" else 24,
             **parameters.inputs.for_series(name),
-            shift_hours=parameters.gauge.clock_shift_h if name == "water_level" else 0,
+            shift_hours=shift_of(parameters, name),
         )
         for name in _SERIES
         if name in paths
     }
-    words = {"habitat": {name: code for code, name in enumerate(HABITATS, 1)} | {"outside": np.nan}}
-    grids = {name: read_raster(path, words.get(name)) for name, path in paths.items() if name not in series}
+    grids = {name: read_map(name, path, parameters) for name, path in paths.items() if name not in series}
     cell_size_m = _cell_size(parameters, grids, paths)
     _refuse_crowd(parameters, grids, cell_size_m)
 
     if "habitat" in grids:
-        habitat = _habitat_codes(grids["habitat"], paths["habitat"])
+        habitat = np.nan_to_num(grids["habitat"].values - 1, nan=OUTSIDE).astype(np.uint8)
     if "elevation" in grids:
-        elevation_m = _elevations(grids["elevation"], paths["elevation"])
+        elevation_m = grids["elevation"].values
         levels_m = series["water_level"].values + parameters.gauge.datum_offset_m
         if "habitat" in grids:
             habitat[np.isnan(elevation_m)] = OUTSIDE
@@ -97,14 +86,33 @@ def load_site(parameters: MarshParameters, **given: File) -> Site:
         habitat = maps.degrade(habitat, parameters.map.marsh_loss)
 
     summaries = {name: record.summary for name, record in series.items()}
-    for name, grid in grids.items():
-        width, height = grid.values.shape
-        summaries[name] = (
-            f"{Path(paths[name]).name}: {width} x {height} cells of {cell_size_m:g} m, "
-            f"{np.isnan(grid.values).sum():,} of them outside the marsh"
-        )
+    summaries |= {name: describe_map(paths[name], grid, cell_size_m) for name, grid in grids.items()}
     files = {name: describe_input(path, summaries[name]) for name, path in paths.items()}
     return Site(habitat, cell_size_m, grids["elevation"].values if "elevation" in grids else None, series, files)
+
+
+def shift_of(parameters: MarshParameters, name: str) -> float:
+    """The hours to add to the times of a series."""
+    return {"water_level": parameters.gauge.clock_shift_h, "oxygen": parameters.inputs.oxygen_shift_h}.get(name, 0)
+
+
+def read_map(name: str, path: Path | str, parameters: MarshParameters) -> Raster:
+    """A map of `habitat` codes, or of `elevation` in metres."""
+    if name == "habitat":
+        grid = read_raster(path, {name: code for code, name in enumerate(HABITATS, 1)} | {"outside": np.nan})
+        _check_habitats(grid, path)
+    else:
+        unit = parameters.inputs.elevation_unit
+        grid = read_raster(path).in_metres(path, None if unit == "auto" else unit)
+        _check_elevations(grid, path)
+    return grid
+
+
+def describe_map(path: Path | str, grid: Raster, cell_size_m: float) -> str:
+    """What was read."""
+    (width, height), outside = grid.values.shape, np.isnan(grid.values).sum()
+    cells = f"{width} x {height} cells of {cell_size_m:g} m, {outside:,} of them outside the marsh"
+    return f"{Path(path).name}: {cells}" + f"; {grid.remark}" * bool(grid.remark)
 
 
 def refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
@@ -112,7 +120,7 @@ def refuse_unused(parameters: MarshParameters, files: set[str]) -> None:
     if ("elevation" in files) != ("water_level" in files):
         raise InputError("--elevation and --water-level go together: a cell floods when the water is above it.")
     if "elevation" not in files:
-        CATALOGUE.refuse_unused(parameters, ("gauge.",), "without --elevation and --water-level")
+        CATALOGUE.refuse_unused(parameters, ("gauge.", "inputs.elevation_"), "without --elevation and --water-level")
     CATALOGUE.refuse_unread(parameters, files)
     for name in sorted(files):
         CATALOGUE.refuse_unused(parameters, _REPLACED_BY[name], f"with --{name.replace('_', '-')}")
@@ -143,16 +151,15 @@ def _cell_size(parameters: MarshParameters, grids: dict[str, Raster], paths: dic
     return size
 
 
-def _elevations(grid: Raster, path: Path | str) -> Array:
+def _check_elevations(grid: Raster, path: Path | str) -> None:
     if (wild := grid.values[np.abs(grid.values - np.nanmedian(grid.values)) > _MOST_RELIEF_M]).size:
         raise InputError(
             f"{path}: {wild[0]:g} is over {_MOST_RELIEF_M} m from the median elevation. If it means no data, "
             "give it as NODATA_value in the header."
         )
-    return grid.values
 
 
-def _habitat_codes(grid: Raster, path: Path | str) -> Array:
+def _check_habitats(grid: Raster, path: Path | str) -> None:
     wrong = ~np.isnan(grid.values) & ~np.isin(grid.values, np.arange(1, len(HABITATS) + 1))
     if wrong.any():
         row, column = np.argwhere(wrong.T[::-1])[0]
@@ -161,7 +168,6 @@ def _habitat_codes(grid: Raster, path: Path | str) -> Array:
             f"{path}, row {row + 1}, column {column + 1}: {grid.values.T[::-1][row, column]:g} is not a "
             f"habitat. The codes are {codes}."
         )
-    return np.nan_to_num(grid.values - 1, nan=OUTSIDE).astype(np.uint8)
 
 
 def _check_datum(habitat: Array, elevation_m: Array, levels_m: Array, *, derived: bool) -> None:

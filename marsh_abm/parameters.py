@@ -82,7 +82,11 @@ class Gauge(Parameters):
 
 class MarshInputs(Inputs):
     water_level_column: str = "auto"
+    water_level_unit: str = "auto"
     oxygen_column: str = "auto"
+    oxygen_unit: str = "auto"
+    oxygen_shift_h: Annotated[float, Field(ge=-24, le=24)] = 0.0
+    elevation_unit: str = "auto"
 
 
 class OxygenCycle(Parameters):

@@ -63,6 +63,7 @@ class RiverModel(DailyModel[RiverParameters]):
 
     _system, catalogue, _usual_years = "river", CATALOGUE, 10
     rulebook, fish_class = RULEBOOK, Fish
+    _needed_tables = ("annual", "deaths", "environment")
     quick = Quick(Path(__file__).parent, {"agents.per_age": 300})
     _conditions = _CONDITIONS
     _environment: Environment

@@ -76,6 +76,7 @@ class Drift(Parameters):
 
 class RiverInputs(Inputs):
     flow_column: str = "auto"
+    flow_unit: str = "auto"
 
 
 class Agents(Parameters):

@@ -21,16 +21,20 @@ NAMES = (
     "rules",
 )
 
-Temperature = Annotated[Path | None, typer.Option(help="Dates and water temperatures, in Celsius.")]
-Flow = Annotated[Path | None, typer.Option(help="River: a USGS file, or dates and flows in m3/s.")]
+Temperature = Annotated[
+    Path | None, typer.Option(help="Dates and water temperatures. `fishsim check` shows what is read.")
+]
+Flow = Annotated[Path | None, typer.Option(help="River: a gauge's file, or dates and flows.")]
 Reach = Annotated[Path | None, typer.Option(help="River: surveyed cells' length, gravel, width, depth and velocity.")]
 Spawners = Annotated[Path | None, typer.Option(help="River: a table of year and females.")]
 Start = Annotated[
     int | None, typer.Option(metavar="YEAR", help="River: replay the records in order, from 1 January of this year.")
 ]
 Habitat = Annotated[Path | None, typer.Option(help="Marsh: a grid of 1 channel 2 creek 3 edge 4 interior 5 pond.")]
-Elevation = Annotated[Path | None, typer.Option(help="Marsh: an ESRI ASCII grid in metres; needs --water-level.")]
-WaterLevel = Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels, in metres.")]
+Elevation = Annotated[
+    Path | None, typer.Option(help="Marsh: a GeoTIFF, ESRI ASCII grid or XYZ list; needs --water-level.")
+]
+WaterLevel = Annotated[Path | None, typer.Option(help="Marsh: a tide gauge's times and levels.")]
 Oxygen = Annotated[Path | None, typer.Option(help="Marsh: times and dissolved oxygen, in mg/l.")]
 Rules = Annotated[
     Path | None,

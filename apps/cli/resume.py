@@ -44,8 +44,10 @@ def resume(
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
     from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.locks import refuse_if_in_use
     from fishcore.files.writing import CHECKPOINT
 
+    refuse_if_in_use(folder)
     if not (folder / CHECKPOINT).is_file():
         _say_why_there_is_none(folder)
         return
@@ -79,6 +81,7 @@ def _resume_run(checkpoint: "Checkpoint", rules: Path | None, threads: int | Non
             results = run_days(model, checkpoint, animate)
         else:
             results = model.run(years=recipe.years)
+        del model  # so that its memory is free for the report
         save_and_report(known, results, checkpoint)
 
 

@@ -1,5 +1,6 @@
 """`fishsim run`."""
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -80,18 +81,20 @@ def run(
         first, span = model.results(), {"days": model.checked_span(arguments["days"], arguments["years"])}
     else:  # such a model takes a moment, and may yet refuse its parameters
         first, span = model.run(years=arguments["years"]), {}
-    folder = first.prepare(out or unused_folder(f"{system}-{first.record['scenario']}"), force=force)
-    if animate:
-        prepare_folder(animate.parent, force=True)
-    extras = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
-    checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras})
-    checkpoint.every_s = checkpoint_every
-    for file in first.record["inputs"].values():
-        tell(f"Read {file['read']}")
-    with resumable(folder):
+    with resumable(out := out or unused_folder(f"{system}-{first.record['scenario']}")):
+        folder = first.prepare(out, force=force)
+        if animate:
+            prepare_folder(animate.parent, force=True)
+        extras = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
+        checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras})
+        checkpoint.every_s = checkpoint_every
+        for file in first.record["inputs"].values():
+            tell(f"Read {file['read']}")
         if span:
             tell("Starting. The first run after an install compiles the model, which can take half a minute.")
-        save_and_report(known, run_days(model, checkpoint, animate) if span else first, checkpoint)
+        results = run_days(model, checkpoint, animate) if span else first
+        del model  # so that its memory is free for the report
+        save_and_report(known, results, checkpoint)
 
 
 def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run":
@@ -132,6 +135,7 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
     from fishcore.files.writing import write_text
 
     folder, record = checkpoint.folder, results.record
+    gc.collect()
     results.save(folder, force=True)
     if reported := checkpoint.plan.get("report", True):
         write_text(folder / "report.html", known.report.render_report(results))

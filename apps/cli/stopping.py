@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 from threading import Event, current_thread, main_thread
 from typing import Any
@@ -11,11 +11,12 @@ import typer
 
 from apps.cli import files
 from apps.cli.common import progress_bar, tell
-from fishcore.errors import WriteError
+from fishcore.errors import StoppedError
 
 __all__: list[str] = []
 
 NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", "rules")
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break, on Windows
 _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 
 
@@ -29,7 +30,11 @@ def polite_stop() -> Iterator[Event]:
             raise KeyboardInterrupt
         stop.set()
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if current_thread() is main_thread() else ()
+    numbers = (
+        [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
+        if current_thread() is main_thread()
+        else []
+    )
     before = {number: signal.signal(number, ask) for number in numbers}
     try:
         yield stop
@@ -40,19 +45,21 @@ def polite_stop() -> Iterator[Event]:
 
 @contextmanager
 def resumable(folder: Path) -> Iterator[None]:
-    """Say how to go on after Ctrl-C or a full disk."""
+    """Keep other work out of a folder, and say how to go on after Ctrl-C, a full disk or a lost scheduler."""
+    from fishcore.files.locks import in_use
     from fishcore.files.writing import CHECKPOINT
 
     def advice() -> str:
         return f" Go on with: fishsim resume {folder}" if (folder / CHECKPOINT).exists() else ""
 
     try:
-        yield
+        with in_use(folder):
+            yield
     except KeyboardInterrupt:
         tell(f"Stopped.{advice()}")
         raise typer.Exit(_INTERRUPTED) from None
-    except WriteError as error:
-        raise WriteError(f"{error}{advice()}") from None
+    except StoppedError as error:
+        raise StoppedError(f"{error}{advice()}") from None
 
 
 @contextmanager
@@ -72,15 +79,23 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
 
     @contextmanager
     def bar() -> Iterator[Callable[..., None]]:
-        def after_run(total: int | None = None) -> None:
+        def remember() -> None:
             if not begun and not arguments.get("runs"):
                 begun.append(Checkpoint.begin(arguments["out"], plan))
+
+        def after_run(total: int | None = None) -> None:
+            remember()
             advance(total)
 
         with progress_bar("Runs") as advance:
-            yield after_run
+            try:
+                yield after_run
+            except StoppedError:  # perhaps before any run had ended
+                with suppress(StoppedError):
+                    remember()
+                raise
 
     with resumable(arguments["out"]):
         yield bar
-    for checkpoint in begun:
-        checkpoint.remove()
+        for checkpoint in begun:
+            checkpoint.remove()

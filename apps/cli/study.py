@@ -66,11 +66,11 @@ def study(
     from apps.studies.lab import Lab
     from fishcore.experiments.sweeps.executors import check_executor
     from fishcore.experiments.sweeps.store import Store
-    from fishcore.files.writing import CHECKPOINT, DRAFTS
+    from fishcore.files.writing import CHECKPOINT, is_result
 
     check_executor(workers, scheduler)
     unfinished = (out / "runs").is_dir() and all(
-        path.name in ("runs", CHECKPOINT) or path.match(DRAFTS) for path in out.iterdir()
+        path.name in ("runs", CHECKPOINT) or not is_result(path) for path in out.iterdir()
     )
     check_out(out, force or unfinished)
     if quick:

@@ -14,6 +14,7 @@ from lake_abm import PREY
 __all__: list[str] = []
 
 _COLOURS, _POOLS = (ORANGE, BLUE, GREEN, PINK, SKY, RED), PREY[:3]
+_ROWS_AT_ONCE = 200_000  # since grouping takes as much memory as the rows themselves
 _STAGE_STYLES = {"egg": (ORANGE, "-"), "yolk_sac": (RED, ":"), "larva": (GREEN, "--"), "juvenile": (BLUE, "-")}
 _FIRST_DAY = 100
 
@@ -43,7 +44,9 @@ def through_time(annual: pd.DataFrame) -> Figure:
 def young_by_day(stages: pd.DataFrame, names: Sequence[str]) -> Figure:
     """The mean number in each stage of the first year, by day."""
     figure = Figure((max(11, 3.6 * len(names)), 3.8), layout="constrained")
-    means = stages.groupby(["species", "stage", "day"])["abundance"].sum() / stages["year"].nunique()
+    keys, starts = ["species", "stage", "day"], range(0, len(stages) or 1, _ROWS_AT_ONCE)
+    totals = pd.concat(stages.iloc[start : start + _ROWS_AT_ONCE].groupby(keys)["abundance"].sum() for start in starts)
+    means = totals.groupby(keys).sum() / stages["year"].nunique()
     for axes, species in zip(figure.subplots(1, len(names), squeeze=False).flat, names, strict=True):
         for stage, (colour, style) in _STAGE_STYLES.items():
             numbers = means.get((species, stage), pd.Series(dtype=float))

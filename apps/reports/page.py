@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -78,7 +79,9 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
 
 def settled(run: Run, name: str) -> pd.DataFrame:
     """A table's rows for the years that a summary should average."""
-    return run.tables[name][run.tables[name]["year"].isin(run.settled_years)]
+    table, years = run.tables[name], run.settled_years
+    rows = np.flatnonzero(table["year"].between(years[0], years[-1]))
+    return table.iloc[rows[0] : rows[-1] + 1] if len(rows) else table.iloc[:0]  # a slice, since a copy may be large
 
 
 def _png(figure: Figure) -> str:

@@ -45,8 +45,8 @@ def charts(marshes: Mapping[str, MarshModel], species: str, changed_on: int | No
 
 def _columns(model: MarshModel, name: str, species: str, *columns: str) -> list[Array]:
     table = model.datacollector.tables[name]
-    rows = [row for row, own in enumerate(table["species"]) if own == species]
-    return [np.array([table[column][row] for row in rows]) for column in columns]
+    rows = np.asarray(table["species"]) == species
+    return [np.asarray(table[column])[rows] for column in columns]
 
 
 def _line(days: Array, values: Array) -> dict[str, list[float]]:

@@ -22,6 +22,7 @@ from fishcore.engine.state import State, Stateful
 from fishcore.engine.subclasses import Original
 from fishcore.engine.tables import Tables
 from fishcore.errors import ExplosionError, InputError, InputWarning
+from fishcore.files.locks import in_use
 from fishcore.files.runs import Run, package_versions
 from fishcore.parameters import (
     Catalogue,
@@ -54,6 +55,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
     fish_class: type[ColumnAgent]
     _usual_years: ClassVar[int]
     _conditions: ClassVar[Mapping[str, str]]  # the attributes that only report, and the rules or keys behind each
+    _needed_tables: ClassVar[tuple[str, ...]] = ("annual",)  # from which the record is made
     _original: ClassVar[Original]
     _environment: Calendar
     _inputs: dict[str, dict[str, str]]
@@ -125,7 +127,8 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         self._require_plain()
         start = self.results()
         plan = {**start.record, "days": self._environment.days + days, "on_day": on_day is not None}
-        return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self), on_day)
+        with in_use(out):
+            return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self), on_day)
 
     @classmethod
     def resume(cls, folder: Path | str, *, rules: Rules = None) -> Run:
@@ -133,11 +136,16 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
 
         If it had rules of your own, give the same `rules` again. No code is ever run from the folder.
         """
-        checkpoint = Checkpoint.open(folder)
-        checkpoint.recipe.require_system(cls._system)
-        model = checkpoint.model(cls, rules)
-        model._require_plain()
-        return model._finish(checkpoint, None)
+        with in_use(folder):
+            checkpoint = Checkpoint.open(folder)
+            checkpoint.recipe.require_system(cls._system)
+            model = checkpoint.model(cls, rules)
+            model._require_plain()
+            return model._finish(checkpoint, None)
+
+    def keep_tables(self, *names: str) -> None:
+        """Let go of every table but these and any that the record needs, so that a long run takes less memory."""
+        self._recorder.keep_only({*self._needed_tables, *names} - {"tracks"})
 
     def change(self, values: Mapping[str, Any]) -> None:
         """Give parameters new values from now on, by dotted key. The run's record keeps the change, so it repeats."""
@@ -321,6 +329,8 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
                 "A checkpoint cannot hold your own agents, collector, tracks or subclass, or part of a day. "
                 "Leave out `out`, and save the result with its `save`."
             )
+        if self._recorder.dropped:
+            raise InputError("A checkpoint needs every table. Leave out `out`, and save the result with its `save`.")
         self._kill_off_grid()
 
     def _describe(self) -> Mapping[str, Any]:

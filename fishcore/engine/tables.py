@@ -1,16 +1,28 @@
 """A model's tables, kept in a Mesa DataCollector."""
 
-from collections.abc import Callable, Mapping
+from array import array
+from collections.abc import Callable, Mapping, Set
 from typing import Any, ClassVar
 
 import mesa
 import numpy as np
 import pandas as pd
 
+from fishcore.engine.cells import Cells
 from fishcore.engine.compiled import Array
 from fishcore.engine.state import State, Stateful
+from fishcore.errors import one_of
 
 __all__ = ["Tables", "ratio", "sums"]
+
+
+class _Collector(mesa.DataCollector):
+    """Its tables' columns are `Cells`, since Python's lists take 32 bytes for each number."""
+
+    def get_table_dataframe(self, table_name: str) -> pd.DataFrame:
+        if table_name not in self.tables:
+            return super().get_table_dataframe(table_name)
+        return pd.DataFrame({name: cells.series() for name, cells in self.tables[table_name].items()}, copy=False)
 
 
 class Tables(Stateful):
@@ -19,8 +31,10 @@ class Tables(Stateful):
     _later_columns: ClassVar[tuple[str, ...]] = ()  # as `table.column`: blank in rows from a checkpoint without them
 
     def __init__(self, columns: Mapping[str, str], reporters: Mapping[str, Callable[[Any], float]]) -> None:
-        tables = {name: names.split() for name, names in columns.items()}
-        self._collector = mesa.DataCollector(model_reporters=dict(reporters), tables=tables)
+        self._collector = _Collector(model_reporters=dict(reporters))
+        self._collector.tables = {name: {one: Cells() for one in names.split()} for name, names in columns.items()}
+        self._collector.model_vars = {name: array("d") for name in reporters}
+        self.dropped: set[str] = set()
         self._settled: dict[str, int] = {}  # for a table with provisional rows, how many come before them
 
     @property
@@ -33,6 +47,13 @@ class Tables(Stateful):
         """Record the model variables, which are what `batch_run` returns."""
         self._collector.collect(model)
 
+    def keep_only(self, names: Set[str]) -> None:
+        """Drop every other table."""
+        for name in sorted(names):
+            one_of("table", name, self._collector.tables)
+        self.dropped |= self._collector.tables.keys() - names
+        self._collector.tables = {name: table for name, table in self._collector.tables.items() if name in names}
+
     def _write_provisional(self) -> None:
         raise NotImplementedError
 
@@ -41,12 +62,10 @@ class Tables(Stateful):
         state = super()._capture(prefix)
         for name, table in self._collector.tables.items():
             for column, cells in table.items():
-                key, settled = f"tables.{name}.{column}", cells[: self._settled.get(name)]
-                if settled and isinstance(settled[0], str):
-                    state[key], words = pd.factorize(np.array(settled, object))
-                    state[f"{key}.words"] = words.tolist()
-                else:
-                    state[key] = np.array(settled)
+                key = f"tables.{name}.{column}"
+                state[key], words = cells.stored(self._settled.get(name))
+                if words:
+                    state[f"{key}.words"] = words
         return state
 
     def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
@@ -56,19 +75,21 @@ class Tables(Stateful):
             for column in table:
                 key = f"tables.{name}.{column}"
                 if key not in state and f"{name}.{column}" in self._later_columns:
-                    table[column] = [np.nan] * len(next(iter(table.values())))
+                    table[column].write(0, np.full(len(next(iter(table.values()))), np.nan))
                     continue
                 cells, words = state[key], state.get(f"{key}.words")
-                table[column] = (np.array(words, object)[cells] if words else cells).tolist()
+                table[column].write(0, (np.array(words, object)[cells] if words else cells).ravel())
             if len(set(map(len, table.values()))) > 1:
                 raise ValueError(f"the columns of the table {name} differ in length")
 
     def _add(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
         """Append rows, in place of any provisional ones. Columns are broadcast together, and read in row order."""
+        if name in self.dropped:
+            return
         table = self._collector.tables[name]
         settled = self._settled.pop(name, len(next(iter(table.values()))))
         for column, values in zip(table, np.broadcast_arrays(*(columns[c] for c in table)), strict=True):
-            table[column][settled:] = values.ravel().tolist()
+            table[column].write(settled, values.ravel())
         if provisional:
             self._settled[name] = settled
 

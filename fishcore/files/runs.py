@@ -14,6 +14,7 @@ from typing import Any
 import pandas as pd
 
 from fishcore.errors import InputError
+from fishcore.files.locks import refuse_if_in_use
 from fishcore.files.readers import read_text
 from fishcore.files.writing import CHECKPOINT, prepare_folder, read_written_table, write_table, write_text
 
@@ -95,6 +96,7 @@ class Run:
         """Open a run folder."""
         path = Path(folder) / "run.json"
         if not path.exists() and path.with_name(CHECKPOINT).exists():
+            refuse_if_in_use(folder)
             raise InputError(f"The run in {folder} is not finished. Finish it with `fishsim resume {folder}`.")
         record = read_record(path, RUN_FORMAT, RUN_RECORD)
         try:

@@ -3,6 +3,7 @@
 import os
 import re
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,10 +12,21 @@ from typing import Any, BinaryIO
 import pandas as pd
 
 from fishcore.errors import InputError, WriteError
+from fishcore.files.locks import LOCK, refuse_if_in_use
 
-__all__ = ["CHECKPOINT", "DRAFTS", "check_folder", "prepare_folder", "write_bytes", "write_table", "write_text"]
+__all__ = [
+    "CHECKPOINT",
+    "DRAFTS",
+    "check_folder",
+    "is_result",
+    "prepare_folder",
+    "write_bytes",
+    "write_table",
+    "write_text",
+]
 
 DRAFTS, CHECKPOINT = ".*.part", "checkpoint.json"
+_RETRIES_S, _ROWS_AT_ONCE = (0.02, 0.1, 0.5, 0), 50_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?([\d.]+([eE][-+]?\d+)?|inf)")
 
@@ -23,16 +35,22 @@ def check_folder(folder: Path | str, *, force: bool = False) -> Path:
     """Refuse a folder for results that could not be written, or in which something would be lost. None is made."""
     folder = Path(folder)
     with _unwritable(folder):
+        refuse_if_in_use(folder)
         if not force and (folder / CHECKPOINT).exists():
             raise InputError(
                 f"{folder} holds unfinished work. Finish it with `fishsim resume {folder}`, choose another folder, "
                 "or overwrite with --force (force=True)."
             )
-        if not force and folder.exists() and not all(path.match(DRAFTS) for path in folder.iterdir()):
+        if not force and folder.exists() and any(map(is_result, folder.iterdir())):
             raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force (force=True).")
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     return folder
+
+
+def is_result(path: Path) -> bool:
+    """Whether a file is worth keeping, and is not a draft or a lock that a killed process left."""
+    return not (path.match(DRAFTS) or path.name == LOCK)
 
 
 def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
@@ -60,12 +78,22 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        _replace(draft, path)
     except OSError as error:
         raise WriteError(f"Cannot write {path}: {error.strerror}.") from None
     finally:
         with suppress(OSError):
             draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    """Windows cannot replace a file that any program has open, as a virus scanner may for a moment."""
+    for wait_s in _RETRIES_S:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(wait_s)
+    raise WriteError(f"Cannot replace {path}. If it is open in another program, such as a spreadsheet, close it.")
 
 
 def write_bytes(path: Path, data: bytes) -> None:
@@ -83,7 +111,8 @@ def write_text(path: Path, text: str | Iterable[str]) -> None:
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
     """The same for a table, without its index."""
-    write_text(path, as_csv(table))
+    starts = range(0, len(table) or 1, _ROWS_AT_ONCE)
+    write_text(path, (as_csv(table.iloc[start : start + _ROWS_AT_ONCE], header=not start) for start in starts))
 
 
 def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:

@@ -104,11 +104,12 @@ class Inputs(Parameters):
     """How a user's series are read."""
 
     longest_gap_days: NonNegative
-    date_order: Literal["auto", "dmy", "mdy"] = "auto"
+    date_order: Literal["auto", "dmy", "mdy", "ymd"] = "auto"
     temperature_column: str = "auto"
+    temperature_unit: str = "auto"
 
     def for_series(self, name: str) -> dict[str, Any]:
         """The options of `read_series` for the file of this name, such as `temperature`."""
-        column = getattr(self, f"{name}_column")
+        given = {"column": getattr(self, f"{name}_column"), "file_unit": getattr(self, f"{name}_unit")}
         options = {"longest_gap_days": self.longest_gap_days, "date_order": self.date_order}
-        return options | {"column": None if column == "auto" else column}
+        return options | {option: None if value == "auto" else value for option, value in given.items()}

@@ -16,6 +16,7 @@ from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.experiments.sweeps.executors import check_executor
 from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
 from fishcore.experiments.sweeps.store import Store
+from fishcore.files.locks import in_use
 from fishcore.files.own_rules import OwnRules
 from fishcore.files.runs import package_versions, read_record
 from fishcore.files.writing import prepare_folder, write_bytes, write_table, write_text
@@ -197,7 +198,8 @@ def check_size(runs: int) -> None:
 def folder_or_scratch(out: Path | str | None) -> Iterator[Path]:
     """The folder that was given, or one that lasts as long as it is needed."""
     if out is not None:
-        yield Path(out)
+        with in_use(out):
+            yield Path(out)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             yield Path(scratch)

@@ -33,6 +33,7 @@ class Job:
     fingerprint: str = ""
     days: int = 0  # how long a model of days will run, once the job is checked
     pick: Callable[[Run], Any] | None = None  # makes the one small table to keep, in place of `tables`
+    files: tuple[str, ...] = ()  # the options that name files, once the job is checked
 
     @property
     def name(self) -> str:
@@ -68,7 +69,8 @@ class Job:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
         _release(model)
         fingerprint = hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16]
-        return replace(self, fingerprint=fingerprint, days=span if isinstance(span, int) else 0)
+        given = tuple(name for name in files if name in self.options)
+        return replace(self, fingerprint=fingerprint, days=span if isinstance(span, int) else 0, files=given)
 
     def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
         """What the model would take from this job's files, and must hold fixed to compare them with others."""
@@ -134,7 +136,12 @@ def perform(job: Job) -> Run | str:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            run = (model := job.build()).run(**job.span)
+            model = job.build()
+            if "rulebook" in vars(job.model) and not (
+                job.pick or "fish_class" in job.options
+            ):  # no code of hers reads them
+                model.keep_tables(*job.tables)
+            run = model.run(**job.span)
         _release(model)
         del model
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection

@@ -56,7 +56,8 @@ def sensitivity(
         raise InputError(f"Sobol's samples must be a power of two, such as {1 << samples.bit_length()}, not {samples}.")
     check_size(samples * (len(ranges) + 1 + (method == "sobol")) * bool(ranges))
     whole = check_ranges(model, ranges, settings)
-    problem = {"num_vars": len(ranges), "names": list(ranges), "bounds": [list(ends) for ends in ranges.values()]}
+    bounds = [[round(end) if key in whole and method == "morris" else end for end in ranges[key]] for key in ranges]
+    problem = {"num_vars": len(ranges), "names": list(ranges), "bounds": bounds}
     points = _sample(method, problem, samples, whole_number("seed", seed, 0, 2**62))
     treatments = [
         {key: round(x) if key in whole else x for key, x in zip(ranges, row, strict=True)} for row in points.tolist()
@@ -77,6 +78,8 @@ def sensitivity(
         means = outputs[output].to_numpy().reshape(len(points), -1).mean(axis=1)
         if np.isnan(means).any():
             raise InputError(f"{output} has no value in some runs. Choose another output, or narrower ranges.")
+        if method == "morris":
+            means = _for_steps_as_planned(means, points, pd.DataFrame(treatments).to_numpy())
         indices = _analyse(method, problem, points, means, seed)
         write_table(folder / "indices.csv", indices.reset_index())
     return indices
@@ -124,6 +127,19 @@ def _sample(method: str, problem: dict[str, Any], samples: int, seed: int) -> np
     if method == "morris":
         return morris.sample(problem, samples, seed=seed)
     return sobol.sample(problem, samples, calc_second_order=False, seed=seed)
+
+
+def _for_steps_as_planned(outputs: np.ndarray, planned: np.ndarray, run: np.ndarray) -> np.ndarray:
+    """Morris's outputs, with each change scaled from the step that was run to the step that SALib planned.
+
+    They differ where a parameter was rounded to a whole number.
+    """
+    shape = -1, planned.shape[1] + 1  # a row for each trajectory, along which one parameter changes at a time
+    planned_steps, steps = (
+        abs(np.diff(one.reshape(*shape, one.shape[1]), axis=1)).sum(axis=2) for one in (planned, run)
+    )
+    changes = np.diff(outputs.reshape(shape), axis=1) * planned_steps / steps
+    return np.c_[outputs.reshape(shape)[:, 0], changes].cumsum(axis=1).ravel()
 
 
 def _analyse(method: str, problem: dict[str, Any], points: np.ndarray, outputs: np.ndarray, seed: int) -> pd.DataFrame:

@@ -1,11 +1,12 @@
 """Readers for users' files. Each returns what the file holds, or raises an `InputError` that says why not."""
 
 from fishcore.files.readers._calendar import YearSeries
-from fishcore.files.readers._grid import MOST_CELLS, Raster, read_raster
+from fishcore.files.readers._grid import read_raster
 from fishcore.files.readers._matrix import MOST_STAGES, read_matrix
-from fishcore.files.readers._quantity import Quantity
+from fishcore.files.readers._quantity import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity
+from fishcore.files.readers._raster import MOST_CELLS, Raster
 from fishcore.files.readers._row_dates import row_dates, warn_if_uneven
-from fishcore.files.readers._series import FLOW, WATER_TEMPERATURE, read_dated, read_series
+from fishcore.files.readers._series import read_dated, read_series
 from fishcore.files.readers._table import (
     as_table,
     column_name,
@@ -29,6 +30,8 @@ __all__ = [
     "FOOT_M",
     "MOST_CELLS",
     "MOST_STAGES",
+    "OXYGEN",
+    "WATER_LEVEL",
     "WATER_TEMPERATURE",
     "Quantity",
     "Raster",

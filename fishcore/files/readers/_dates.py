@@ -10,7 +10,8 @@ import pandas as pd
 
 from fishcore.errors import InputError
 
-DATE_ORDERS = ("auto", "dmy", "mdy")
+DATE_ORDERS = ("auto", "dmy", "mdy", "ymd")
+_FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {name[:n]: k for k, name in enumerate(_MONTH_NAMES.split(), start=1) for n in (3, 4, 9)}
 _MONTH, _DAY, _YEAR = f"(?P<m>{'|'.join(_MONTHS)})", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"(?P<y>\d{4}|\d\d)"
@@ -30,6 +31,9 @@ _CLOCK = re.compile(
     r"(\d\d?)(?::?([0-5]\d)(?::?([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?)? ?"
     r"(z|utc|gmt|[a-z]{1,2}[sd]t|ces?t|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?"
 )
+_UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d*)?")  # seconds, or their thousandths, from 1970
+_ORDER_IN_NAME = {"mdy": "mm?.?dd?.?yy", "dmy": "dd?.?mm?.?yy", "ymd": "(?<!y)yy.?mm.?dd"}
+UTC = re.compile(r"(?<![a-z])(utc|gmt|unix|epoch)(?![a-z]| ?[-+] ?(?!0+:?0*\b)\d)", re.IGNORECASE)
 _PARTS = {
     "year": ("year", "yr", "yyyy", "yy"),
     "month": ("month", "mon", "mo", "mm"),
@@ -59,7 +63,11 @@ def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, in
 
     found = {part: next((names.index(name) for name in own if name in names), None) for part, own in _PARTS.items()}
     found["clock"] = first(lambda _, cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
-    dates = (first(lambda _, cell: is_date(cell)), first(written_short))
+    dates = (
+        first(lambda name, cell: is_date(cell) and re.search("local|standard|daylight|(^|_)l[sd]t", name)),
+        first(lambda _, cell: is_date(cell)),
+        first(written_short),
+    )
     found["date"] = next((k for k in dates if k is not None), None)
     parts = {part: k for part, k in found.items() if k is not None}
     if "date" in parts:
@@ -68,9 +76,34 @@ def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, in
         unused = {"day_of_year"}
     elif {"year", "day_of_year"} <= parts.keys():
         unused = {"month", "day"}
+    elif (k := first(lambda name, cell: re.search("time|unix|epoch", name) and _UNIX_TIME.fullmatch(cell))) is not None:
+        return {"unix": k}
     else:
         return {"date": 0} if _COMPACT.fullmatch(_split(first_row[0])[0]) else {}
     return {part: k for part, k in parts.items() if part not in unused}
+
+
+def stated_order(name: str) -> str:
+    """The order of day, month and year that a column's name gives, if any."""
+    return next((order for order, pattern in _ORDER_IN_NAME.items() if re.search(pattern, name)), "")
+
+
+def shows_order(cells: pd.Series) -> bool:
+    """Whether dates need no order, or have a day above 12 that shows it."""
+    if not _EITHER_ORDER.fullmatch(_split(cells.iloc[0])[0]):
+        return True
+    return any(_inferred_order([date]) for cell in cells if (date := _EITHER_ORDER.fullmatch(_split(cell)[0])))
+
+
+def is_year_first(cells: pd.Series) -> bool:
+    """Whether dates such as 21/01/02 make a far closer record with the year first than in any other order."""
+    if not re.fullmatch(r"\d\d[-/.]\d\d?[-/.]\d\d", _split(cells.iloc[0])[0]):
+        return False
+    dates, spans = {_split(cell)[0] for cell in cells.unique()}, {}
+    for order in DATE_ORDERS[1:]:
+        days = [day for date in dates if (day := _day(date, order))]
+        spans[order] = (max(days) - min(days)).days if len(days) == len(dates) else np.inf
+    return 3 * spans.pop("ymd") < min(spans.values())
 
 
 def parse_times(path: Path | str, parts: Mapping[str, pd.Series], order: str, option: str) -> pd.DataFrame:
@@ -78,6 +111,10 @@ def parse_times(path: Path | str, parts: Mapping[str, pd.Series], order: str, op
 
     `order` is one of `DATE_ORDERS`, and `option` is how a user gives it, with {} for the order.
     """
+    if "unix" in parts:
+        seconds_given = pd.to_numeric(parts["unix"].str.extract(f"^{_UNIX_TIME.pattern}$")[0])
+        stamps = pd.to_datetime(seconds_given, unit="s").dt.strftime("%Y-%m-%d %H:%M:%Sz")
+        parts = {"date": stamps.fillna(parts["unix"])}
     cells = _joined(parts)
     dates: dict[str, int] = {}  # a long record repeats both its dates and its clocks, so each is parsed once
     clocks: dict[str, int] = {}
@@ -100,7 +137,7 @@ def parse_times(path: Path | str, parts: Mapping[str, pd.Series], order: str, op
     if "day_of_year" in parts:
         times = _on_days(times, parts["day_of_year"])
     if np.isnat(times).any():
-        how = f", read with the {'day' if order == 'dmy' else 'month'} first" * any(either)
+        how = f", read with the {_FIRST.get(order)} first" * any(either)
         raise refuse(np.isnat(times), f"is not a date{how}. Correct it, as in 2012-11-03 14:00, or remove the row")
     if (unlike := np.array([bool(match) != bool(either[0]) for match in either])).any():
         reason = "is not written like the first date. A spreadsheet may have swapped days and months: write all alike"
@@ -142,6 +179,8 @@ def _day(text: str, order: str) -> dt.date | None:
     match = next(filter(None, (form.fullmatch(text) for form in (*_DATES, _COMPACT, *_WHOLE_MONTHS))), None)
     if match is None:
         return None
+    if order == "ymd" and match.re is _EITHER_ORDER:
+        return _day(f"{_full_year(int(match[1]))}-{match[2]}-{match[3]}", "")
     year, month, day = (
         _full_year(int(match["y"])),
         _MONTHS.get(match["m"]) or int(match["m"]),

@@ -1,53 +1,74 @@
-"""Maps: ESRI ASCII grids, and bare tables of cells."""
+"""Maps: ESRI ASCII grids, bare tables of cells, and lists of x, y and value."""
 
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._geotiff import is_tiff, read_geotiff
 from fishcore.files.readers._numbers import MISSING, is_number, number, respell, spelling_advice
+from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 from fishcore.files.readers._rows import read_rows
 from fishcore.files.readers._units import stated_unit
 from fishcore.files.readers._workbook import Size
 
-MOST_CELLS = 1_000_000
+_FEWEST_POINTS, _SPARSEST, _MOST_HEIGHT = 6, 5, 20  # by which a list of points is told from a map three cells wide
 _Rows = dict[int, list[str]]
 _KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value".split()  # noqa: SIM905
 _SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + len(_KEYS), f"A grid may have up to {MOST_CELLS:,} cells.")
 
 
-@dataclass(frozen=True)
-class Raster:
-    """A map. `values[x, y]` runs east and north as Mesa's grids do, and is NaN where there is no data."""
-
-    values: NDArray[np.float64]
-    cell_size: float | None
-    corner: tuple[float, float] | None  # the south-west one
-
-
 def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> Raster:
-    """Read a grid whose first row is north. `names` gives the words that may stand for numbers."""
+    """Read a GeoTIFF, a grid whose first row is north, or a list of points. `names` may stand for numbers."""
+    if is_tiff(path):
+        return read_geotiff(path)
     known = dict.fromkeys(MISSING, np.nan) | dict(names or {})
     header, rows = _read(path, known)
     rows = _without_labels(_without_padding(path, _without_notes(rows, known), header))
+    first, titles = next(iter(rows.items()))
+    if has_titles := len(titles) == 3 and len(rows) > 1 and titles[0].lower().startswith(("x", "east", "lon")):
+        del rows[first]
     values = np.array([_value(cell, known, path, line) for line, cells in rows.items() for cell in cells], float)
     values = values.reshape(-1, _width(path, rows, header))
+    if not header and values.shape[1] == 3 and (points := _of_points(path, values, titles * has_titles)):
+        return points
     if values.size > MOST_CELLS:
-        raise _too_large(path, f"{values.size:,}")
+        raise too_large(path, f"{values.size:,}")
     nodata = header.get("nodata_value", -9999)
     values[np.isclose(values, nodata, rtol=1e-6 * (abs(nodata) > 1e30), atol=0)] = np.nan  # GIS round the largest float
-    if np.isnan(values).all():
-        raise InputError(f"{path} has no cell with data.")
     size = header.get("cellsize", header.get("dx"))
     if size is not None and not (size > 0 and np.isclose(header.get("dy", size), size)):
         raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
     x, y = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", np.nan) - (size or 0) / 2) for axis in "xy")
-    return Raster(np.ascontiguousarray(values[::-1].T), size, None if np.isnan(x + y) else (x, y))
+    return Raster.of_rows(path, values, size, None if np.isnan(x + y) else (x, y))
+
+
+def _of_points(path: Path | str, table: NDArray[np.float64], titles: list[str]) -> Raster | None:
+    """The map that three columns give as x, y and value, or None if they are themselves a narrow map."""
+    x, y, values = table.T
+    steps = [np.diff(np.unique(one)) for one in (x, y)]
+    if len(table) >= _FEWEST_POINTS and all(map(len, steps)) and np.isfinite(table[:, :2]).all():
+        size = float(np.median(steps[0]))
+        across, down = (x - x.min()) / size, (y.max() - y) / size
+        cells = (across.max() + 1) * (down.max() + 1)
+        is_regular = np.allclose([across, down], np.round([across, down]), rtol=0, atol=0.05)
+        if is_regular and len(np.unique(np.round([across, down]), axis=1).T) == len(table) >= cells / _SPARSEST:
+            if cells > MOST_CELLS:
+                raise too_large(path, f"{cells:,.0f}")
+            rows = np.full((round(down.max()) + 1, round(across.max()) + 1), np.nan)
+            rows[down.round().astype(int), across.round().astype(int)] = np.where(values == -9999, np.nan, values)
+            corner = float(x.min() - size / 2), float(y.min() - size / 2)
+            return Raster.of_rows(path, rows, round(size, 6), corner, titles[2] if titles else None)
+    if (
+        titles
+        or (abs(np.nan_to_num(table[:, :2])).max(axis=0) > _MOST_HEIGHT).all() > (abs(values) > _MOST_HEIGHT).any()
+    ):
+        raise InputError(f"{path} lists points that are not on a square grid. Make a grid of them in a GIS program.")
+    return None
 
 
 def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float], _Rows]:
@@ -60,7 +81,7 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float
         if words and not started and words[0].lower() in _KEYS:
             header[words[0].lower()] = _header_value(path, line, words)
             if (declared := header.get("ncols", 1) * header.get("nrows", 1)) > MOST_CELLS:
-                raise _too_large(path, f"{declared:,.0f}")
+                raise too_large(path, f"{declared:,.0f}")
             rows.clear()  # titles
             continue
         started = started or _has_data(cells, known) or _has_data(words[:1], known)
@@ -68,8 +89,8 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
         rows[line] = words if len(cells) == 1 < len(words) and _has_data(words[:1], known) else cells
-        if (count := count + len(rows[line])) > _SIZE.cells:
-            raise _too_large(path, f"at least {count:,}")
+        if (count := count + (1 if len(rows[line]) == 3 else len(rows[line]))) > _SIZE.cells:
+            raise too_large(path, f"at least {count:,}")
     return header, rows
 
 
@@ -153,7 +174,3 @@ def _value(cell: str, known: Mapping[str, float], path: Path | str, line: int) -
 
 def _has_data(cells: list[str], known: Mapping[str, float]) -> bool:
     return any(is_number(cell) or cell.lower() in known for cell in cells if cell)
-
-
-def _too_large(path: Path | str, cells: str) -> InputError:
-    return InputError(f"{path} has {cells} cells, over the limit of {MOST_CELLS:,}. Crop it, or use larger cells.")

@@ -16,10 +16,10 @@ from fishcore.files.readers._dates import is_date
 from fishcore.files.readers._numbers import MISSING, is_number
 from fishcore.files.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
 from fishcore.files.readers._units import is_measure, is_unit
-from fishcore.files.readers._usgs import WIDTH_CODE
 
 _MOST_COLUMNS = 5000
 _TOP_ROWS, _FOOTER_ROWS = 1000, 100  # how far to look for the start of the body, and for its end
+_WIDTH_CODE = re.compile(r"\d*[sdn]")  # the row below a USGS header: 5s 15s 20d
 _MARKS = ("na", "n/a", "#n/a", "nan", "null")
 _TIME_WORD = re.compile(r"(?<![a-z])(date|time|year|yr|yy|day)", re.IGNORECASE)
 _SUMMARY = re.compile(
@@ -58,12 +58,15 @@ def read_layout(path: Path | str) -> Layout | None:
     filled = [cells for cells in filled if not _SUMMARY.match(cells[0])] or filled
     typical = filled[len(filled) // 2 :]  # clear of any details above the header
     key, width = _key_column(typical), mode(map(len, typical))
-    start = _start([cells for _, cells in top], key, width, dated=any(is_date(_cell(row, key)) for row in typical))
+    dated = any(is_date(_cell(row, key)) for row in typical)
+    start = _start([cells for _, cells in top], key, width, dated)
     above, body = [cells for _, cells in top[:start]], top[start:]
     remarks = [cells for line, cells in comments if line < body[0][0]]
     titles, units = _header(above, remarks, [cells for _, cells in body], key, width)
     columns = len(titles) or max(len(cells) for _, cells in body if _is_value(_cell(cells, key)))
-    rest = (row for row in chain(body, rows) if row[1] not in above[-2:] and not is_comment(row[1]))
+    repeats = [cells for cells in above[-2:] if cells != titles or not dated]
+    rest: Iterator[Row] = (row for row in chain(body, rows) if row[1] not in repeats and not is_comment(row[1]))
+    rest = _as_one_table(path, rest, titles, key) if dated and key < len(titles) else rest
     lines, blocks = _pack(path, _without_footer(path, rest, key), columns)
     preamble = "\n".join(" ".join(cells) for cells in remarks + above if cells not in (titles, units))
     return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks)
@@ -120,10 +123,10 @@ def _header(
     above: list[list[str]], comments: list[list[str]], body: list[list[str]], key: int, width: int
 ) -> tuple[list[str], list[str]]:
     """The titles of the columns and their units, either of which may be lacking."""
-    rows = [cells for cells in above if len(cells) < 3 or not all(map(WIDTH_CODE.fullmatch, cells))]
+    rows = [cells for cells in above if len(cells) < 3 or not all(map(_WIDTH_CODE.fullmatch, cells))]
     if all(len(cells) < width for cells in rows):  # NumPy and some loggers start the header with #
         bare = ([cells[0].lstrip("#; "), *cells[1:]] for cells in comments)
-        tails = (cells[1:] if len(cells) > width and not cells[0] else cells for cells in bare)
+        tails = (cells[1:] if _is_marked_header(cells, key, width) else cells for cells in bare)
         rows += [cells for cells in tails if len(cells) >= width > 1 and _TIME_WORD.match(_cell(cells, key))]
     units = rows.pop() if len(rows) > 1 and len(rows[-2]) >= width and _are_units(rows[-2], rows[-1], key) else []
     if not rows:
@@ -137,6 +140,23 @@ def _header(
     if 0 < len(units) < len(titles) and is_measure(units[0]):  # spaces cannot leave a date's unit blank
         units = ["" for _ in takewhile(_TIME_WORD.search, titles)] + units
     return titles, units
+
+
+def _is_marked_header(cells: list[str], key: int, width: int) -> bool:
+    """Whether the # that led a header only marked it, and was not the title of a column of row numbers."""
+    return len(cells) > width and not cells[0] and not (key == 1 and _TIME_WORD.match(cells[1]))
+
+
+def _as_one_table(path: Path | str, rows: Iterator[Row], titles: list[str], key: int) -> Iterator[Row]:
+    """A logger's rows, where each deployment has its own summary and header, and perhaps its own order of columns."""
+    places: list[int] | None = None
+    for line, cells in rows:
+        if (label := _cell(cells, key)) == titles[key] and not is_date(label):
+            if lacking := [title for title in cells if title not in titles]:
+                raise InputError(f"{path}, line {line}: a second table starts, with {lacking[0][:40]!r}. Keep one.")
+            places = [cells.index(title) if title in cells else len(cells) for title in titles]
+        elif label or not next(cell for cell in cells if cell).endswith(":"):
+            yield line, [_cell(cells, k) for k in places] if places else cells
 
 
 def _rejoined(titles: list[str], width: int) -> list[str]:
@@ -178,7 +198,12 @@ def _is_footer(cells: list[str], sound: list[str], key: int) -> bool:
         return False
     if _is_value(_cell(cells, key)):
         return bool(TOTAL.fullmatch(cells[0])) and cells[0] != sound[0]
-    is_note = not any(map(_is_value, cells)) and (not key or " " in words[0] or ":" in words[0])
+    is_note = not any(map(_is_value, cells)) and (
+        not key
+        or " " in words[0]
+        or ":" in words[0]
+        or (len(cells) == 1 and words[0] != sound[0] and is_date(_cell(sound, key)))
+    )
     return is_note or words[0].endswith(":") or bool(_SUMMARY.match(words[0]))
 
 

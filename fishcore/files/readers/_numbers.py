@@ -15,7 +15,7 @@ from fishcore.errors import InputError, InputWarning
 
 _GAUGE_MARKS = {"ice", "eqp", "ssn", "bkw", "dis", "mnt", "rat", "fld", "***"}
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--"} | _GAUGE_MARKS
-_MISSING_NUMBERS = (-999, -9999, -999999)
+_MISSING_NUMBERS = (-999, -9999, -99999, -999999)
 _SAMPLE_CELLS = 200_000
 
 _MARKED = re.compile(r"[-+]?\d*+[,. ][-+\d,. eE]{1,40}")

@@ -1,25 +1,47 @@
-"""Pick the column that holds a quantity, and give its values in the model's unit."""
+"""The quantities of which a user can give a record, and the column of a file that holds one."""
 
 import re
 import shlex
-import warnings
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
-
-from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers._layout import Layout
-from fishcore.files.readers._numbers import parse_numbers, spelling_advice
+from fishcore.errors import InputError
+from fishcore.files.readers._numbers import parse_numbers
+from fishcore.files.readers._sources import FLAG_WORDS, Column, Sheet
 from fishcore.files.readers._table import column_name, listed
-from fishcore.files.readers._units import Unit, stated_unit, words
-from fishcore.files.readers._usgs import is_usgs, usgs_column, usgs_unit
+from fishcore.files.readers._units import measured_in, stated_unit, words
 
-_OTHER_QUANTITIES = ("airtemp", "discharge", "flow", "depth", "rain", "rainfall", "precipitation")
-_FLAGS = ("cd", "code", "flag", "flags", "qualifier", "qualifiers", "quality", "qc")
-_UNIT_COLUMNS = ("unit", "units", "unit_of_measure")
-_UNITS_IN_PROSE = re.compile(r"cfs|cubic f[a-z]+|ft ?3|fahrenheit|deg f\b|(?<!\d )\b(feet|ft|cm)\b")
+WATER_TEMPERATURE: dict[str, Any] = {
+    "names": ("temperature", "temp", "wtmp", "wtemp", "watertemp", "tempc", "tempf"),
+    "rule_out": ("air", "oxygen", "do", "level", "salinity"),
+    "unit": "C",
+    "limits": (-3, 42),
+    "usgs_code": "00010",
+}
+FLOW: dict[str, Any] = {
+    "names": ("flow", "discharge", "streamflow", "q", "cfs", "cms"),
+    "rule_out": ("temperature", "temp", "height", "stage", "level", "c"),
+    "unit": "m3/s",
+    "limits": (1e-6, 1e6),
+    "usgs_code": "00060",
+}
+WATER_LEVEL: dict[str, Any] = {
+    "names": ("water level", "level", "verified", "stage", "gage height", "gauge height", "water surface"),
+    "rule_out": ("temperature", "temp", "oxygen", "salinity", "battery"),
+    "unit": "m",
+    "limits": (-20, 20),
+}
+OXYGEN: dict[str, Any] = {
+    "names": ("oxygen", "do", "odo", "rdo"),
+    "rule_out": ("percent", "pct", "sat", "saturation", "ml", "umol", "temperature", "temp", "level", "salinity"),
+    "unit": "mg/l",
+    "limits": (0, 30),
+}
+_NEVER_OURS = ("rain", "rainfall", "precipitation", "salinity", "conductivity", "conductance", "turbidity", "ph")
+_DOUBTFUL = ("airtemp", "depth")  # read only if the user names them
+_OURS = [name for kind in (WATER_TEMPERATURE, FLOW, WATER_LEVEL, OXYGEN) for name in kind["names"] if len(name) > 1]
 
 
 @dataclass(frozen=True)
@@ -30,150 +52,124 @@ class Quantity:
     unit: str
     limits: tuple[float, float]
     rule_out: Sequence[str]
-    usgs_code: str | None
+    usgs_code: str | None = None
 
-    @property
-    def option(self) -> str:
-        """How a user names the column."""
-        return f"--set inputs.{column_name(self.names[0])}_column"
-
-
-def read_quantity(
-    path: Path | str, table: Layout, quantity: Quantity, column: str | None, skip: Collection[int]
-) -> tuple[pd.Series, str, str]:
-    """The values by line, their column and unit in words, and any remark. The columns to `skip` tell the time."""
-    titles = table.titles or [f"column {k + 1}" for k in range(len(table.units))]
-    pairs = enumerate(zip(titles, table.units, strict=True))
-    header = {k: f"{title} ({unit})" if unit.strip("-") else title for k, (title, unit) in pairs if k not in skip}
-    chosen, remark, gauged = None, "", is_usgs(header)
-    if gauged and len(sites := _distinct(table, ("site_no",))) > 1:
-        raise InputError(f"{path} holds more than one gauge: {listed(sites)}. Keep one.")
-    if column:
-        chosen = _named(path, header, titles, column, quantity)
-    elif gauged and quantity.usgs_code:
-        chosen, remark = usgs_column(
-            path, header, quantity.usgs_code, quantity.names[0], lambda k: _is_empty(table, k), quantity.option
-        )
-    else:
-        chosen = _likely(path, header, quantity)
-    title = header[chosen]
-    unit = _unit(path, table, title, quantity, gauged)
-    values = _converted(path, table.column(chosen), unit, quantity)
-    if values.isna().all():
-        raise InputError(f"{path}: the column {title!r} has no values.")
-    if unit is None:
-        _doubt_unit(path, table, title, table.units[chosen], values, quantity)
-    converted = f"{unit.name}, converted to " if unit and unit.name != quantity.unit else ""
-    return values, f"{title!r} in {converted}{quantity.unit}", remark
+    def option(self, part: str = "column") -> str:
+        """How a user names the column, or states the unit."""
+        return f"--set inputs.{column_name(self.names[0])}_{part}"
 
 
-def _without_unit(title: str) -> str:
-    return column_name(re.split(r"[(\[]", title)[0]) or title
-
-
-def _named(path: Path | str, header: dict[int, str], titles: list[str], column: str, quantity: Quantity) -> int:
-    name = column_name(column)
-    for wanted, spell in ((column, str), (name, column_name), (name, _without_unit)):
-        found = [k for k in header if wanted in (spell(header[k]), spell(titles[k]))]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(f"{path} has two columns named {column!r}. Rename one.")
-    raise InputError(
-        f"{path} has no column {column!r}. Beside the date it has: {listed(map(repr, header.values()))}. "
-        f"Name one of those with {quantity.option}=NAME."
+def choose_columns(
+    sheet: Sheet, columns: list[Column], quantity: Quantity, name: str | None
+) -> tuple[list[Column], str]:
+    """The column that holds a quantity, followed by any that fill its gaps, and a remark on those passed over."""
+    is_stacked = name and column_name(name) == "value" and sheet.find("value") and not _with_name(columns, name)
+    if name and not is_stacked:  # or else that column holds several series, among which the choice is still open
+        chosen = _named(sheet.path, columns, name, quantity)
+        if other := _other_quantity(chosen, quantity):
+            raise InputError(
+                f"{sheet.path}: {chosen.heading!r} is {other}, and not {quantity.names[0]}. Give another file or column."
+            )
+        return [chosen], ""
+    known = sorted(
+        (one for one in columns if one.holds.partition(" (")[0] == quantity.names[0]), key=lambda one: one.rank
     )
+    candidates = known or _likely([one for one in columns if not one.holds], quantity, len(columns))
+    filled = (
+        [one for one in candidates if parse_numbers(one.cells())[0].notna().any()] if candidates[1:] else candidates
+    )
+    remark = "".join(f"; {one.heading!r} is empty" for one in candidates if one not in filled)
+    if candidates and not filled:
+        raise InputError(f"{sheet.path} has no values of {quantity.names[0]}{remark}.")
+    if filled and (len(filled) == 1 or filled[0].rank < filled[1].rank):
+        if any(source.fills for source in sheet.sources):
+            return filled, remark
+        return filled[:1], remark + "".join(f"; {one.heading!r} is not used" for one in filled[1:])
+    raise _no_choice(sheet.path, columns, filled if known else [], quantity)
 
 
-def _likely(path: Path | str, header: dict[int, str], quantity: Quantity) -> int:
-    def holds(k: int, *phrases: str) -> bool:
-        return any(f" {phrase} " in words(header[k]) for phrase in phrases)
+def _says(text: str, *phrases: str) -> bool:
+    return any(f" {phrase} " in words(text) for phrase in phrases)
 
-    def is_copy(k: int) -> bool:  # loggers write both C and F, but gauges write separate series in either unit of flow
-        unit = stated_unit(header[k], quantity.unit)
+
+def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
+    """Those that could hold the quantity, by their headings alone."""
+
+    def is_copy(
+        column: Column,
+    ) -> bool:  # loggers write both C and F, but a gauge's flows in two units may differ
+        unit = stated_unit(column.heading, quantity.unit)
         return unit is not None and unit.name not in (quantity.unit, "ft3/s")
 
-    usable = [k for k in header if not holds(k, *quantity.rule_out)]
-    if len(header) == len(usable) == 1 and not holds(usable[0], *_OTHER_QUANTITIES):
-        return usable[0]
+    usable = [one for one in columns if not (_says(one.heading, *quantity.rule_out) or _other_quantity(one, quantity))]
+    if of == len(usable) == 1:
+        return [] if _says(usable[0].heading, *_DOUBTFUL) else usable
     for name in quantity.names:
-        matches = [k for k in usable if holds(k, name)]
-        matches = [k for k in matches if not is_copy(k) and not holds(k, *_FLAGS)] or matches
-        if len(matches) == 1 and not (len(usable) > 1 and holds(matches[0], "max", "min", "maximum", "minimum")):
-            return matches[0]
+        matches = [one for one in usable if _says(one.heading, name)]
+        matches = [one for one in matches if not _says(one.heading, *FLAG_WORDS)] or matches
+        matches = [one for one in matches if not is_copy(one)] or matches
+        if len(matches) == 1 and len(usable) > 1 and _says(matches[0].heading, "max", "min", "maximum", "minimum"):
+            return []
         if matches:
-            break
-    example = next((title for k, title in header.items() if holds(k, *quantity.names)), "NAME")
-    raise InputError(
-        f"{path} needs exactly one column named {quantity.names[0]!r}, in {quantity.unit}. Beside the date it has: "
-        f"{listed(map(repr, header.values()))}. To use one of them, and have a unit that it states converted, "
-        f"name it, as in {quantity.option}={shlex.quote(example[:60])}."
-    )
+            return matches
+    return []
 
 
-def _unit(path: Path | str, table: Layout, title: str, quantity: Quantity, gauged: bool) -> Unit | None:
-    """The unit that a column's code or header gives, or else a column of units."""
-    coded = usgs_unit(title) if gauged else None
-    unit = stated_unit(title if coded is None else coded, quantity.unit)
-    if unit is None and coded is not None and not (quantity.usgs_code and quantity.usgs_code in title):
+def _other_quantity(column: Column, quantity: Quantity) -> str:
+    """What a column is known to hold in place of the quantity, or nothing."""
+    if column.holds:
+        holds = column.holds.removeprefix("extreme ").partition(" (")[0]
+        return "" if holds.removeprefix("air ") == quantity.names[0] else holds
+    if code := re.fullmatch(r"(?:(?:\d+|X)_)?(\d{5})_000\d\d|(?:\d\d?_|X_)?(00\d{3})", column.title, re.IGNORECASE):
+        return f"the USGS's parameter {code[1] or code[2]}"
+    if (unit := measured_in(column.heading)) and not stated_unit(unit, quantity.unit):
+        return f"in {unit}"
+    if unit or _says(column.heading, *quantity.names):
+        return ""
+    return next((name for name in (*_OURS, *_NEVER_OURS) if _says(column.heading, name)), "")
+
+
+def _with_name(columns: list[Column], name: str) -> list[Column]:
+    def without_unit(title: str) -> str:
+        return column_name(re.split(r"[(\[]", title)[0]) or title
+
+    for wanted, spell in ((name, str), (column_name(name), column_name), (column_name(name), without_unit)):
+        if found := [one for one in columns if wanted in (spell(one.heading), spell(one.title))]:
+            return found
+    return []
+
+
+def _named(path: Path | str, columns: list[Column], name: str, quantity: Quantity) -> Column:
+    if len(found := _with_name(columns, name)) > 1:
+        raise InputError(f"{path} has two columns named {name!r}. Rename one.")
+    if not found:
         raise InputError(
-            f"{path}: the code of {title!r} is not one that we know for {quantity.names[0]}. "
-            f"Rename the column with its unit, as in '{quantity.names[0]} ({quantity.unit})'."
+            f"{path} has no column {name!r}. Beside the date it has: {_described(columns)}. "
+            f"Name one of those with {quantity.option()}=NAME."
         )
-    if unit is None and (given := _distinct(table, _UNIT_COLUMNS)):
-        unit, *others = {stated_unit(text, quantity.unit) for text in given}
-        if others:
-            raise InputError(f"{path} has rows in different units: {listed(given)}. Keep those in one.")
-    if unit and unit.factor is None:
-        raise InputError(f"{path}: {title!r} is in {unit.name}, which cannot be converted. Give it in {quantity.unit}.")
-    return unit
+    return found[0]
 
 
-def _converted(path: Path | str, cells: pd.Series, unit: Unit | None, quantity: Quantity) -> pd.Series:
-    values, faulty = parse_numbers(cells)
-    if unit and unit.factor:
-        values = (values - unit.zero) * unit.factor
-    low, high = quantity.limits
-    if (wrong := cells[faulty | (values < low) | (values > high)]).empty:
-        return values
-    line, cell = wrong.index[0], wrong.iloc[0][:40]
-    if quantity.unit == "C" and unit is None and values.min() >= 30 and values[line] > high:
-        hint = "If they are in Fahrenheit, convert them or put (F) in the header"
-    elif quantity.unit == "m3/s" and values[line] <= 0:
-        hint = "For a dry day give a small flow"
-    else:
-        hint = "Correct it" if faulty[line] else "Check the unit"
-    stated = f" {unit.name}" if unit and unit.name != quantity.unit and not faulty[line] else ""
-    others = f", and nor are {len(wrong) - 1:,} more up to line {wrong.index[-1]}" if len(wrong) > 1 else ""
-    raise InputError(
-        f"{path}, line {line}: {cell!r}{stated} is not a number from {low:g} to {high:g} {quantity.unit}{others}."
-        + (spelling_advice(cell) or f" {hint}, and leave a missing value blank.")
+def _no_choice(path: Path | str, columns: list[Column], rivals: list[Column], quantity: Quantity) -> InputError:
+    name = quantity.names[0]
+    if rivals:
+        return InputError(
+            f"{path} has more than one series of {name}: {listed(repr(one.heading) for one in rivals)}. "
+            f"Choose one, as in {quantity.option()}={shlex.quote(rivals[0].heading[:60])}."
+        )
+    if extreme := next((one for one in columns if one.holds.startswith(f"extreme {name}")), None):
+        return InputError(
+            f"{path} has no values of mean {name}. To use another statistic, give {quantity.option()}={extreme.title}."
+        )
+    if all(_other_quantity(one, quantity) for one in columns) and columns:
+        return InputError(f"{path} has no {name}. Beside the date it has: {_described(columns)}. Give another file.")
+    example = next((one.heading for one in columns if _says(one.heading, *quantity.names) and not one.holds), "NAME")
+    return InputError(
+        f"{path} needs exactly one column named {name!r}, in {quantity.unit}. Beside the date it has: "
+        f"{_described(columns)}. To use one of them, and have a unit that it states converted, "
+        f"name it, as in {quantity.option()}={shlex.quote(example[:60])}."
     )
 
 
-def _doubt_unit(path: Path | str, table: Layout, title: str, below: str, values: pd.Series, quantity: Quantity) -> None:
-    """Warn if there are signs that a column with no stated unit is not in the model's."""
-    mentions = (match[0] for match in _UNITS_IN_PROSE.finditer(words(table.preamble.replace("°", " deg "))))
-    if other := next((text for text in mentions if (u := stated_unit(text, quantity.unit)) and u.factor), None):
-        sign = f"the text above it mentions {other!r}"
-    elif below.strip("-"):
-        sign = f"we do not know the unit {below[:40]!r}"
-    elif quantity.unit == "C" and values.min() >= 32:
-        sign = f"lines {values.index[0]} to {values.index[-1]} are all 32 or more, as in Fahrenheit"
-    elif quantity.unit in ("m3/s", "m") and "agency_cd" in table.titles:
-        sign = "the USGS measures in feet"
-    else:
-        return
-    message = f"{path}: {title!r} is read in {quantity.unit}, though {sign}. Put its unit in the header."
-    warnings.warn(message, InputWarning, stacklevel=4)
-
-
-def _distinct(table: Layout, names: Sequence[str]) -> list[str]:
-    """The different texts in the columns of these names."""
-    columns = (k for k, title in enumerate(table.titles) if column_name(title) in names)
-    return [text for k in columns for text in table.column(k).unique() if text]
-
-
-def _is_empty(table: Layout, k: int) -> bool:
-    values, faulty = parse_numbers(table.column(k))
-    return bool(values.isna().all() and not faulty.any())
+def _described(columns: list[Column]) -> str:
+    return listed(repr(one.heading) + f", which is {one.holds.partition(' (')[0]}" * bool(one.holds) for one in columns)

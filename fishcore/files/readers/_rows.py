@@ -8,6 +8,7 @@ from itertools import accumulate, islice
 from pathlib import Path
 
 from fishcore.errors import InputError
+from fishcore.files.readers._json import json_rows
 from fishcore.files.readers._numbers import Marks
 from fishcore.files.readers._text import CODE_FENCE, decode, plain, read_bytes
 from fishcore.files.readers._workbook import Size, is_workbook, read_sheet
@@ -37,7 +38,9 @@ def read_rows(
     if is_workbook(raw):
         rows = _respelled(path, None, read_sheet(path, raw, size).items)
     else:
-        rows = _text_rows(path, decode(path, raw), size.advice)
+        text = decode(path, raw)
+        rows = iter(json_rows(path, text) or _text_rows(path, text, size.advice))
+        del text
     del raw
     empty = True
     for line, cells in rows:

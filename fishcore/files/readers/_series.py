@@ -1,40 +1,36 @@
 """Dated records of flow, temperature, water level or oxygen."""
 
 import re
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from os import SEEK_END
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from fishcore.errors import InputError, one_of
+from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.files.readers._calendar import YearSeries, as_years, at_fixed_step, describe_gaps
-from fishcore.files.readers._dates import DATE_ORDERS, parse_times, time_columns
-from fishcore.files.readers._layout import Layout, read_layout
+from fishcore.files.readers._dates import (
+    DATE_ORDERS,
+    UTC,
+    is_year_first,
+    parse_times,
+    shows_order,
+    stated_order,
+    time_columns,
+)
+from fishcore.files.readers._layout import read_layout
 from fishcore.files.readers._numbers import number
-from fishcore.files.readers._quantity import Quantity, read_quantity
-from fishcore.files.readers._table import column_name
+from fishcore.files.readers._quantity import Quantity
+from fishcore.files.readers._sources import Sheet
+from fishcore.files.readers._values import read_values
 
 _LONGEST_YEARS = 300
 _END_BYTES = 50_000
 _YEAR_OF_DATE = rb"(?:\d\d?[-/.]\w{1,3}[-/.]|(?=\d{4}[-/]\d\d?[-/]\d))(\d{4})\b"  # 3/11/2012 or 2012-11-03
+_SHIFT_OPTIONS = {"water level": "--set gauge.clock_shift_h", "oxygen": "--set inputs.oxygen_shift_h"}
 _ORDER_OPTION = "--set inputs.date_order={}"
-WATER_TEMPERATURE: dict[str, Any] = {
-    "names": ("temperature", "temp", "wtmp"),
-    "rule_out": ("air", "oxygen", "do", "level", "salinity"),
-    "unit": "C",
-    "limits": (-3, 42),
-    "usgs_code": "00010",
-}
-FLOW: dict[str, Any] = {
-    "names": ("flow", "discharge", "streamflow", "q", "cfs", "cms"),
-    "rule_out": ("temperature", "temp", "height", "stage", "level", "c"),
-    "unit": "m3/s",
-    "limits": (1e-6, 1e6),
-    "usgs_code": "00060",
-}
 
 
 def read_series(
@@ -50,19 +46,22 @@ def read_series(
     usgs_code: str | None = None,
     date_order: str = "auto",
     column: str | None = None,
+    file_unit: str | None = None,
 ) -> YearSeries:
     """Read one column against the date.
 
     The column is the one with the header `column`. Failing that it is the only one beside the date, or the one whose
     header holds one of `names`, and never one whose header holds a word of `rule_out`, which marks another unit or
-    quantity. In a USGS file it is the one with `usgs_code`. A unit that its code or header states is converted.
+    quantity. An agency's or a logger's own names for the first of `names` are known, so `usgs_code` is not needed. A
+    unit that the file states is converted, and so is `file_unit`. With neither, `unit` is assumed, with a warning.
 
     Values within a step are averaged, gaps are interpolated, and a value outside `limits` is an error. `date_order`
-    is "dmy" or "mdy" for dates such as 1/2/12, or "auto" to tell from the whole column. Messages call these two
-    options `inputs.date_order` and, after the first of `names`, `inputs.flow_column` or the like.
+    is "dmy", "mdy" or "ymd" for dates such as 1/2/12, or "auto" to tell from the file. Messages call these options
+    `inputs.date_order` and, after the first of `names`, `inputs.flow_column` and `inputs.flow_unit` or the like.
     """
     quantity = Quantity(names, unit, limits, rule_out, usgs_code)
-    regular, summary = read_dated(path, quantity, steps_per_day, longest_gap_days, date_order, column, shift_hours)
+    options = steps_per_day, longest_gap_days, date_order, column, shift_hours, file_unit
+    regular, summary = read_dated(path, quantity, *options)
     return as_years(path, regular, steps_per_day, summary + f"; shifted by {shift_hours:+g} h" * bool(shift_hours))
 
 
@@ -74,13 +73,26 @@ def read_dated(
     date_order: str = "auto",
     column: str | None = None,
     shift_hours: float = 0.0,
+    file_unit: str | None = None,
 ) -> tuple[pd.Series, str]:
     """A record on its own dates, less 29 February, with NaN in its gaps. The text says what was read."""
     one_of("date order", date_order, DATE_ORDERS)
     _check_ends(path)
-    table, parts = _dated_table(path)
-    times = parse_times(path, {part: table.column(k) for part, k in parts.items()}, date_order, _ORDER_OPTION)
-    values, source, remark = read_quantity(path, table, quantity, column, skip=parts.values())
+    if (table := read_layout(path)) is None:
+        raise InputError(f"{path} has no dates or numbers. Give rows of a date, such as 2012-11-03 14:00, and a value.")
+    sheet = Sheet(path, table)
+    parts = _time_columns(sheet)
+    cells = {part: table.column(k) for part, k in parts.items()}
+    order = _order(sheet, parts, cells) if date_order == "auto" else date_order
+    times = parse_times(path, cells, order, _ORDER_OPTION)
+    values, source, remark = read_values(sheet, sheet.columns(skip=parts.values()), quantity, column, file_unit)
+    marks = [*(sheet.titles[k] for k in parts.values()), re.sub(r"^(z|\+00(:?00)?)$", "utc", times["zone"].iloc[0])]
+    if steps_per_day > 1 and not shift_hours and any(map(UTC.search, marks)):
+        option = _SHIFT_OPTIONS.get(quantity.names[0], "shift_hours")
+        message = (
+            f"{path} keeps its times in UTC, and they are read as local. Give {option}=-6 or the like to shift them."
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
     record = _without_repeats(path, times.assign(value=values).dropna())
     first, last = record.index.min(), record.index.max()
     _check_span(path, first.year, last.year)
@@ -108,13 +120,24 @@ def _check_ends(path: Path | str) -> None:
                     _check_span(path, *sorted((int(first[1]), int(last))))
 
 
-def _dated_table(path: Path | str) -> tuple[Layout, dict[str, int]]:
-    """A file's table, and the columns that tell the time."""
-    if (table := read_layout(path)) is None:
-        raise InputError(f"{path} has no dates or numbers. Give rows of a date, such as 2012-11-03 14:00, and a value.")
-    names = [column_name(title) for title in table.titles] or [""] * len(table.first_row)
-    if parts := time_columns(names, table.first_row):
-        return table, parts
+def _order(sheet: Sheet, parts: dict[str, int], cells: dict[str, pd.Series]) -> str:
+    """The order that the dates themselves show, or else their header or their source. A spreadsheet may change it."""
+    if "date" not in parts:
+        return "auto"
+    if is_year_first(cells["date"]):
+        return "ymd"
+    if shows_order(cells["date"]):
+        return "auto"
+    stated = stated_order(sheet.names[parts["date"]] + sheet.table.units[parts["date"]].lower())
+    return stated or next((source.date_order for source in sheet.sources if source.date_order), "auto")
+
+
+def _time_columns(sheet: Sheet) -> dict[str, int]:
+    """The columns that tell the time."""
+    path, table, names = sheet.path, sheet.table, sheet.names
+    others = [k for source in sheet.sources for pattern in source.not_times for k in sheet.find(pattern)]
+    if parts := time_columns(names, [cell * (k not in others) for k, cell in enumerate(table.first_row)]):
+        return parts
     for name, cell in zip(names, table.first_row, strict=True):
         if "date" in name:
             serial = " It may be a spreadsheet's serial number: format the column as dates." * (number(cell) > 366)

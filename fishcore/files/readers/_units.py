@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from fishcore.errors import InputError
+
 FOOT_M = 0.3048
 
 
@@ -54,6 +56,7 @@ _SYMBOL = (
     "|[cfk]|o[cf]|deg[cf]?|degrees?|celsius|fahrenheit|percent|pct|fraction|s|sec|min|h|hr?s?|hours?|d|days?|y|yrs?"
     "|years?|yy(yy)?|dd|hh|ss|utc|gmt|units?|no|number|fish|ind|thousands?|millions?|cubic|per|second|ha|\\d+"
 )
+_DEGREES, _BRACKETS = re.compile(r"[°º*] ?([CFK])\b"), re.compile(r"[(\[]([^()\[\]:]*)[)\]]")
 _UNIT = re.compile(rf"( ({_SYMBOL}))* ")
 
 
@@ -82,5 +85,21 @@ def is_measure(cell: str) -> bool:
 
 def stated_unit(text: str, wanted: str) -> Unit | None:
     """The unit that a header names, among those of the quantity that the model has in `wanted`."""
-    spelled = words(text)
-    return next((unit for unit in _UNITS.get(wanted, ()) if re.search(unit.pattern, spelled)), None)
+    marked = [*_DEGREES.findall(text), *_BRACKETS.findall(text)] if wanted in ("C", "m") else []
+    for spelled in map(words, (*marked, text)):  # a lone letter elsewhere may name a site or a channel
+        if found := next((unit for unit in _UNITS.get(wanted, ()) if re.search(unit.pattern, spelled)), None):
+            return found
+    return None
+
+
+def measured_in(heading: str) -> str:
+    """The unit of any of our quantities that a heading gives in brackets or as degrees, or nothing."""
+    return next((text for text in (*_DEGREES.findall(heading), *_BRACKETS.findall(heading)) if is_measure(text)), "")
+
+
+def given_unit(name: str, wanted: str, option: str) -> Unit:
+    """The unit that a user names."""
+    if (unit := stated_unit(name, wanted)) is None or unit.factor is None:
+        known = ", ".join(unit.name for unit in _UNITS.get(wanted, ()) if unit.factor)
+        raise InputError(f"{option}={name[:40]} is not a unit that can be converted. Choose from: {known}.")
+    return unit

@@ -4,11 +4,9 @@ import datetime as dt
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import closing
 from io import BytesIO
-from itertools import repeat
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from fishcore.errors import InputError, InputWarning
@@ -16,8 +14,10 @@ from fishcore.files.readers._numbers import POINT_IN_DOUBT, is_number
 from fishcore.files.readers._text import LARGEST_FILE_MB
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MOST_ROWS = 2**20  # Excel's own
-_FORMULA = re.compile(rb"[<:]f[ >]")
+_ROW, _CELL = re.compile(rb"<(?:\w+:)?row\b"), re.compile(rb"<(?:\w+:)?c\b")
+_VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)>")
+_PLACE = re.compile(rb"""[^>]*?\br=["']([A-Za-z]*)(\d+)""")
+_FORMULA = re.compile(rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 _Rows = dict[int, list[str]]
 
 
@@ -29,19 +29,6 @@ class Size(NamedTuple):
     advice: str = "Cut it to the rows and columns that are needed."
 
 
-class _Survey(NamedTuple):
-    """What a look at a workbook's XML shows, without parsing it."""
-
-    cells: int
-    numbers: int
-    formulas: bool
-    placeholders: bool  # the program that wrote it left zeros for Excel to work out
-
-
-class _TooLargeError(Exception):
-    pass
-
-
 def is_workbook(raw: bytes) -> bool:
     """Whether a file starts as a spreadsheet does, whatever its name."""
     return raw.startswith((_ZIP, _OLD_EXCEL))
@@ -49,21 +36,14 @@ def is_workbook(raw: bytes) -> bool:
 
 def read_sheet(path: Path | str, raw: bytes, size: Size) -> _Rows:
     """The numbered rows of the only sheet with data, all of one width, from its first column with any."""
-    if raw.startswith(_OLD_EXCEL):
-        raise InputError(f"{path} is an old .xls workbook, or has a password. Save it as .xlsx with none, or as CSV.")
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # it reports each style and extension that it skips
-            rows = _only_sheet(path, _sheets(path, raw, size))
-    except InputError:
+        rows = _only_sheet(path, _sheets(_checked(path, raw, size) if raw.startswith(_ZIP) else raw))
+    except (InputError, KeyboardInterrupt):
         raise
-    except _TooLargeError:
+    except BaseException as error:  # zipfile, zlib and calamine each fail in their own ways, and Rust's is no Exception
         raise InputError(
-            f"{path} is over the limit of {size.numbers:,} numbers or {size.cells:,} cells in a workbook. "
-            f"{size.advice} Formatted cells count even if empty: to shed them, copy the data to a new workbook."
+            f"{path} is a damaged workbook, or has a password ({error!s:.80}). Save it again, as .xlsx or CSV."
         ) from None
-    except Exception as error:  # zipfile, zlib, the XML parser and openpyxl each fail in their own ways
-        raise InputError(f"{path} is a damaged workbook ({error!s:.80}). Save it again, as .xlsx or CSV.") from None
     width = max(map(len, rows.values()), default=0)
     margin = min((next(k for k, cell in enumerate(cells) if cell) for cells in rows.values()), default=0)
     return {line: (rows.pop(line, []) + [""] * width)[margin:width] for line in range(1, max(rows, default=0) + 1)}
@@ -89,65 +69,71 @@ def _only_sheet(path: Path | str, sheets: Iterator[tuple[str, _Rows]]) -> _Rows:
     return next(iter(choices.values()), {})
 
 
-def _sheets(path: Path | str, raw: bytes, size: Size) -> Iterator[tuple[str, _Rows]]:
-    """Each sheet that is not empty, with its name for messages."""
-    survey = _survey(path, raw)
-    if survey.cells > size.cells or survey.numbers > size.numbers:
-        raise _TooLargeError
-    from openpyxl import load_workbook
+def _sheets(raw: bytes) -> Iterator[tuple[str, _Rows]]:
+    """Each sheet that is not empty, with its name for messages, and its rows that hold anything."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    with closing(load_workbook(BytesIO(raw), read_only=True, data_only=True, keep_links=False)) as values:
-        formulas = load_workbook(BytesIO(raw), read_only=True, keep_links=False) if survey.formulas else None
-        for sheet in values.worksheets:
-            written = formulas[sheet.title] if formulas else None
-            if rows := dict(_filled_rows(path, sheet, written, size.cells, survey.placeholders)):
-                yield repr(sheet.title) + " (hidden)" * (sheet.sheet_state != "visible"), rows
+    book = CalamineWorkbook.from_filelike(BytesIO(raw))
+    for sheet in (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
+        rows = {}
+        for line, values in enumerate(book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False), start=1):
+            cells = list(map(_text, values))
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows[line] = cells
+        if rows:
+            yield repr(sheet.name) + " (hidden)" * (sheet.visible != SheetVisibleEnum.Visible), rows
 
 
-def _survey(path: Path | str, raw: bytes) -> _Survey:
-    with ZipFile(BytesIO(raw)) as archive:
+def _checked(path: Path | str, raw: bytes, size: Size) -> bytes:
+    """A workbook that is safe to read. Calamine would take an error, or a formula with no result, for a blank."""
+    with ZipFile(BytesIO(raw)) as archive, ZipFile(result := BytesIO(), "w") as copy:
         if sum(part.file_size for part in archive.infolist()) > LARGEST_FILE_MB * 10**6:
             raise InputError(f"{path} unpacks to over the limit of {LARGEST_FILE_MB} MB. Save what is needed as CSV.")
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(
                 f"{path} is a zip archive, but not an .xlsx workbook. Unpack it, or save it as .xlsx or CSV."
             )
-        cells, numbers, formulas, placeholders = 0, 0, False, False
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                xml = file.read(part.file_size) if part.filename.endswith(".xml") else b""
-            if "worksheets/" in part.filename:
-                cells += max(xml.count(b"<c ") + xml.count(b"<c>"), xml.count(b"<row"))
-                numbers += xml.count(b"<v>") - xml.count(b't="s"')
-                formulas = formulas or (any(tag in xml for tag in (b"<f", b":f")) and bool(_FORMULA.search(xml)))
-            placeholders = placeholders or (part.filename == "xl/workbook.xml" and b'fullCalcOnLoad="1"' in xml)
-    return _Survey(cells, numbers, formulas, placeholders)
+        has_placeholders = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")  # zeros, for Excel to work out
+        for name in dict.fromkeys(archive.namelist()):
+            xml = archive.read(name)
+            if b"<!ENTITY" in xml:
+                raise ValueError("it defines XML entities")
+            if b"sheetData" in xml:
+                _check_size(path, xml, size)
+                _check_formulas(path, xml, has_placeholders)
+                xml = xml.replace(b' t="e"', b' t="str"')
+            copy.writestr(name, xml)
+    return result.getvalue()
 
 
-def _filled_rows(
-    path: Path | str, sheet: Any, formulas: Any, most_cells: int, placeholders: bool
-) -> Iterator[tuple[int, list[str]]]:
-    """A sheet's rows that hold anything. `formulas` is the same sheet with formulas in place of their results."""
-    if (sheet.max_row or 0) * (sheet.max_column or 0) > most_cells:
-        raise _TooLargeError
-    for view in filter(None, (sheet, formulas)):
-        view.reset_dimensions()  # some programs declare fewer cells than they write
-    width = 0
-    for line, (row, written) in enumerate(zip(sheet.rows, formulas.rows if formulas else repeat(()), strict=False), 1):
-        if line * (width := max(width, len(row))) > most_cells or line > _MOST_ROWS:
-            raise _TooLargeError
-        for cell, source in zip(row, written, strict=False):
-            lacking = (cell.value is None and cell.data_type != "str") or (placeholders and cell.value == 0)
-            if source.data_type == "f" and lacking:
-                raise InputError(
-                    f"{path}, cell {source.coordinate}: the formula has no saved result. "
-                    "Open the workbook in a spreadsheet program, recalculate it and save it."
-                )
-        cells = [_text(cell.value) for cell in row]
-        while cells and not cells[-1]:
+def _check_size(path: Path | str, xml: bytes, size: Size) -> None:
+    """Calamine lays out every cell up to the last that holds a value."""
+    line = height = width = 0
+    for row in _ROW.split(xml)[1:]:
+        line = int(place[2]) if (place := _PLACE.match(row)) else line + 1
+        cells = _CELL.split(row)
+        while cells and not _VALUE.search(cells[-1]):
             cells.pop()
         if cells:
-            yield line, cells
+            letters, number = place.groups() if (place := _PLACE.match(cells[-1])) else (b"", 0)
+            column = sum(26**k * (letter - 64) for k, letter in enumerate(reversed(letters.upper())))
+            height, width = max(height, line, int(number)), max(width, column, len(cells) - 1)
+    if height * width > size.cells or xml.count(b"<v>") - xml.count(b't="s"') > size.numbers:
+        raise InputError(
+            f"{path} is over the limit of {size.numbers:,} numbers or {size.cells:,} cells in a workbook. {size.advice}"
+        )
+
+
+def _check_formulas(path: Path | str, xml: bytes, has_placeholders: bool) -> None:
+    for attributes, result in _FORMULA.findall(xml):
+        if (not result and b't="str"' not in attributes) or (has_placeholders and result == b"0"):
+            place = _PLACE.match(attributes)
+            raise InputError(
+                f"{path}, cell {b''.join(place.groups()).decode() if place else 'unknown'}: the formula has no saved "
+                "result. Open the workbook in a spreadsheet program, recalculate it and save it."
+            )
 
 
 def _text(value: object) -> str:
@@ -159,6 +145,8 @@ def _text(value: object) -> str:
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return str(int(value))
     if isinstance(value, float) and POINT_IN_DOUBT.fullmatch(str(value)):
         return f"{value}0"  # so that it cannot be taken for text with a point between thousands
     return "" if value is None else " ".join(str(value).split())

@@ -3,6 +3,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import time
 from importlib.util import find_spec
 from pathlib import Path
 from types import SimpleNamespace
@@ -39,7 +40,7 @@ def server(chromium, tmp_path_factory):
         try:
             while "fishsim is at" not in log.read_text():
                 assert process.poll() is None, log.read_text()
-                count_marshes()
+                time.sleep(0.1)
             yield SimpleNamespace(address=f"http://127.0.0.1:{port}", log=log, count_marshes=count_marshes)
         finally:
             process.kill()

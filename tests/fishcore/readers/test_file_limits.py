@@ -59,10 +59,10 @@ def test_a_record_of_too_many_years(read, file):
     ("edit", "message"),
     [
         (lambda xml: xml + b" " * 200_000_000, "unpacks to over the limit of 200 MB"),
-        (lambda xml: xml.replace(b"A1:A1", b"A1:XFD1048576"), "limit of .* 5,000,000 cells in a workbook"),
+        (lambda xml: xml.replace(b'c r="A1"', b'c r="XFD1048576"'), "limit of .* 5,000,000 cells in a workbook"),
         (lambda xml: xml.replace(b'row r="1"', b'row r="999999999"'), "limit of .* 5,000,000 cells in a workbook"),
     ],
-    ids=["zip bomb", "declared size", "distant row"],
+    ids=["zip bomb", "distant cell", "distant row"],
 )
 def test_a_small_workbook_that_stands_for_a_huge_one(file, workbook, edit, message):
     with pytest.raises(InputError, match=message):

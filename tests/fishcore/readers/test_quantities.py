@@ -78,9 +78,8 @@ def test_a_column_of_units_is_honoured(read, file):
 
 
 @pytest.mark.parametrize("header", ["Level (ft)", "Level\n,ft"])
-def test_a_level_in_feet_is_converted_once_it_is_named(read, file, header):
-    with pytest.raises(InputError, match=r"--set inputs.water_level_column='Level \(ft\)'"):
-        read(file(days(header, 10)), "water_level")
+def test_a_level_in_feet_is_converted(read, file, header):
+    assert read(file(days(header, 10)), "water_level")[0] == approx(3.048)
     assert read(file(days(header, 10)), "water_level", column="Level (ft)")[0] == approx(3.048)
 
 
@@ -111,7 +110,7 @@ def test_impossible_values_are_refused_by_line_with_the_remedy(read, file, name,
         ("temperature", days("temp", 35, 36), "lines 2 to 3 are all 32 or more, as in Fahrenheit"),
         ("flow", "# Daily means in cfs\n" + days("flow", 35), "the text above it mentions 'cfs'"),
         ("flow", days("flow\n,miner's inches", 35), "we do not know the unit"),
-        ("flow", days("agency_cd,Flow", "USGS,35"), "the USGS measures in feet"),
+        ("flow", days("agency_cd,Discharge", "USGS,35"), "the USGS measures in feet"),
     ],
 )
 def test_signs_of_another_unit_get_a_warning(read, file, name, text, message):

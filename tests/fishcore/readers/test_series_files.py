@@ -42,7 +42,7 @@ def test_an_ordinary_series_reads_as_its_clean_twin(file, text, encoding):
         ("a,b\n1,2\n", "has no dates"),
         ("\0\1\2", "not a text file"),
         (CLEAN.replace("11.5", "71"), "line 3: '71' is not a number from -3 to 42 C"),
-        (CLEAN.replace("11.5", "warm"), "line 3: 'warm'"),
+        (CLEAN.replace("11.5", "1l.5"), "line 3: '1l.5'"),
         (CLEAN.replace("11.5", "11,5"), "line 3: more cells than the header"),
         (CLEAN.replace("01-02", "02-30"), "line 3: '2013-02-30' is not a date"),
         (CLEAN.replace("2013-01-01", "soon"), "line 2: 'soon' is not a date"),
@@ -118,7 +118,7 @@ def test_the_order_of_day_and_month_can_be_given(file, order, day):
 
 def test_an_unknown_order_is_refused(file):
     with pytest.raises(InputError, match="Choose from: auto, dmy, mdy"):
-        read(file(CLEAN), date_order="ymd")
+        read(file(CLEAN), date_order="ydm")
 
 
 def test_readings_every_15_minutes_are_averaged(write_series):

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.files.readers._series import FLOW, WATER_TEMPERATURE, read_series
+from fishcore.files.readers import FLOW, WATER_TEMPERATURE, read_series
 
 HEAD = "agency_cd site_no datetime 01_00010_00001 01_00010_00001_cd "
 HEAD += "01_00010_00003 01_00010_00003_cd 02_00060_00003 02_00060_00003_cd"
@@ -45,9 +45,9 @@ def test_a_plain_table_is_in_cubic_metres_unless_its_header_says_feet(read, head
             [HEAD.replace("01_00010_00001", "03_00060_00003"), *ROWS],
             "more than one series of flow.*--set inputs.flow_column=03_00060_00003",
         ),
-        ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "no values of mean flow.*'02_00060_00003' is empty"),
+        ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "'02_00060_00003' has no values"),
         (["date flow_(mm/day)", "2013-01-01 5"], "cannot be converted. Give it in m3/s"),
-        (["date rainfall", "2013-01-01 5"], "exactly one column named 'flow'"),
+        (["date rainfall", "2013-01-01 5"], "has no flow"),
         (["date flow_max mean", "2013-01-01 5 4"], "exactly one column named 'flow'"),
         ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one gauge"),
         ([HEAD, *ROWS, "USGS 0123 2013-01-04 9 A 6 A 0 P"], "line 5: '0'.*dry day"),
@@ -75,7 +75,7 @@ def test_one_of_two_series_can_be_named_and_is_converted(read):
 
 
 def test_a_named_column_of_another_quantity_is_refused(read):
-    with pytest.raises(InputError, match="the code of '01_00010_00003' is not one that we know for flow"):
+    with pytest.raises(InputError, match="'01_00010_00003' is temperature, and not flow"):
         read([HEAD, *ROWS], column="01_00010_00003")
 
 

@@ -1,7 +1,5 @@
 import datetime as dt
 import re
-import subprocess
-import sys
 from io import BytesIO
 from zipfile import ZipFile
 
@@ -63,7 +61,7 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
         other.writestr("content.xml", "")
     entity = b'<!DOCTYPE worksheet [<!ENTITY a "aaaa">]>'
     cases = [
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", r"old \.xls workbook.*Save it as \.xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged workbook, or has a password"),
         (archive.getvalue(), r"not an \.xlsx workbook"),
         (workbook(ROWS)[:-30], "damaged workbook"),
         (workbook(ROWS, edit=lambda xml: entity + xml), "damaged workbook"),
@@ -74,6 +72,6 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
             read_table(file(content))
 
 
-def test_openpyxl_is_loaded_only_for_a_workbook():
-    code = "import sys, fishcore.files.readers; sys.exit('openpyxl' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_an_error_in_a_cell_is_not_taken_for_a_blank(file, workbook):
+    with pytest.raises(InputError, match="#DIV/0!"):
+        read_matrix(file(workbook([[0.5, "#DIV/0!"], [0.5, 0.75]])))

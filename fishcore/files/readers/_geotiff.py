@@ -1,0 +1,82 @@
+"""A GeoTIFF's one band, on square cells that are measured in metres."""
+
+import re
+import warnings
+from math import isclose
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fishcore.errors import InputError
+from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
+
+_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_HEIGHT_UNIT = re.compile(r'VERT_CS\[.*?UNIT\["([^"]+)"')
+
+
+def is_tiff(path: Path | str) -> bool:
+    """Whether a file starts as a TIFF does, whatever its name."""
+    try:
+        if not Path(path).is_file():
+            return False
+        with Path(path).open("rb") as file:
+            return file.read(4) in _SIGNATURES
+    except (OSError, TypeError, ValueError):
+        return False
+
+
+def read_geotiff(path: Path | str) -> Raster:
+    """A map whose cells are in degrees, turned or not square is resampled to the nearest cell."""
+    try:
+        import rasterio
+    except ImportError:
+        raise InputError(
+            f'{path} is a GeoTIFF, which needs an extra. Install it, in the checkout, with: pip install ".[geotiff]"'
+        ) from None
+    try:
+        with warnings.catch_warnings(action="ignore"), rasterio.open(Path(path).resolve(), driver="GTiff") as image:
+            return _read(path, image)
+    except InputError:
+        raise
+    except Exception as error:  # GDAL's have no common class
+        raise InputError(f"{path} is a damaged GeoTIFF ({error!s:.120}). Export it again.") from None
+
+
+def _read(path: Path | str, image: Any) -> Raster:
+    if image.count != 1:
+        raise InputError(f"{path} has {image.count} bands, as a picture does. Export the one band of values.")
+    if image.width * image.height > MOST_CELLS:
+        raise too_large(path, f"{image.width * image.height:,}")
+    values = image.read(1, masked=True).astype(float).filled(np.nan)
+    values[~np.isfinite(values) | (abs(values) > 1e30) | (values == -9999)] = np.nan
+    values = values * image.scales[0] + image.offsets[0]
+    crs, place, remark = image.crs, image.transform, ""
+    stated = image.units[0] or next(iter(_HEIGHT_UNIT.findall(crs.to_wkt() if crs else "")), None)
+    if place.is_identity:
+        return Raster.of_rows(path, values, None, None, stated)
+    is_square = place.is_rectilinear and place.a > 0 and isclose(place.a, abs(place.e), rel_tol=1e-4)
+    if crs and (crs.is_geographic or "Pseudo-Mercator" in crs.to_wkt() or not is_square):
+        values, place, crs = _resampled(path, values, image)
+        remark = f"resampled to square cells in {crs.to_string()}"
+    elif not is_square:
+        raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
+    metres = crs.linear_units_factor[1] if crs and crs.is_projected else 1.0
+    south = min(place.f, place.f + place.e * len(values))
+    rows = values if place.e < 0 else values[::-1]
+    return Raster.of_rows(path, rows, round(place.a * metres, 6), (place.c * metres, south * metres), stated, remark)
+
+
+def _resampled(path: Path | str, values: np.ndarray, image: Any) -> tuple[np.ndarray, Any, Any]:
+    """In the map's own zone of the Universal Transverse Mercator."""
+    from rasterio import warp
+    from rasterio.crs import CRS
+
+    east, north = image.lnglat()
+    crs = CRS.from_epsg((32600 if north >= 0 else 32700) + int((east + 180) // 6) % 60 + 1)
+    place, width, height = warp.calculate_default_transform(image.crs, crs, image.width, image.height, *image.bounds)
+    if width * height > MOST_CELLS:
+        raise too_large(path, f"{width * height:,}")
+    result, origin = np.full((height, width), np.nan), {"src_transform": image.transform, "src_crs": image.crs}
+    warp.reproject(values, result, **origin, src_nodata=np.nan, dst_transform=place, dst_crs=crs, dst_nodata=np.nan)
+    return result, place, crs

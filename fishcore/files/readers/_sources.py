@@ -1,0 +1,145 @@
+"""A dated table's columns, as `sources.toml` explains them."""
+
+import re
+import tomllib
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+
+import pandas as pd
+
+from fishcore.errors import InputError
+from fishcore.files.readers._layout import Layout
+from fishcore.files.readers._table import column_name, listed
+from fishcore.files.readers._units import words
+
+FLAG_WORDS = {"cd", "code", "flag", "flags", "qualifier", "qualifiers", "quality", "qc", "qa", "status", "grade"}
+_REJECTED = r".*\b(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
+_VALUES = "value|value_valeur|result|resultmeasurevalue"
+_UNITS = "units?|unit_of_measure|.*measureunitcode"
+_MOST_SERIES = 200
+
+
+@dataclass(frozen=True)
+class Source:
+    """An entry of `sources.toml`, which explains the fields."""
+
+    name: str
+    known_by: Sequence[str]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    fills: bool = False
+    series_by: Sequence[str] = ()
+    site: str = ""
+    not_times: Sequence[str] = ()
+    date_order: str = ""
+    missing: Sequence[float] = ()
+    flags: Sequence[str] = ()
+    codes: Mapping[str, str] = field(default_factory=dict)
+    code: str = ""
+    other_statistic: str = ""
+
+    def meanings(self) -> Iterator[tuple[str, str]]:
+        """Each pattern for a column's name, with what such a column holds, and the best first."""
+        yield from self.columns.items()
+        for code, holds in self.codes.items():
+            yield rf"(?:.*[_.])?{code}(?:_00003|_(?:.*_)?mean)", holds
+            yield self.code.format(code), holds
+        yield from ((self.other_statistic.format(code), f"extreme {holds}") for code, holds in self.codes.items())
+
+
+@dataclass(frozen=True)
+class Column:
+    """A series in a file. If its source is known, so are what it `holds` and its `rank` among those that hold that."""
+
+    title: str
+    below: str  # its entry in any row of units
+    cells: Callable[[], pd.Series]
+    holds: str = ""
+    rank: int = 0
+
+    @property
+    def heading(self) -> str:
+        """Its title, with any unit that the file gives apart from that."""
+        return f"{self.title} ({self.below})" if self.below.strip("-") else self.title
+
+
+class Sheet:
+    """A table, with what is known of the sources that it fits."""
+
+    def __init__(self, path: Path | str, table: Layout) -> None:
+        self.path, self.table = path, table
+        self.titles = table.titles or [f"column {k + 1}" for k in range(len(table.units))]
+        self.names = [column_name(title) for title in table.titles] or [""] * len(table.units)
+        stacked = [column_name(text) for text in self.distinct("parameter")[:_MOST_SERIES]]
+        self.sources = [
+            source
+            for source in _sources()
+            if all(any(re.fullmatch(pattern, name) for name in (*self.names, *stacked)) for pattern in source.known_by)
+        ]
+        for source in (source for source in self.sources if source.site):
+            if len(sites := self.distinct(source.site)) > 1:
+                raise InputError(f"{path} holds more than one gauge: {listed(sites)}. Keep one.")
+
+    def find(self, pattern: str) -> list[int]:
+        """The places of the columns whose names match."""
+        return [k for k, name in enumerate(self.names) if re.fullmatch(pattern, name)]
+
+    def distinct(self, pattern: str) -> list[str]:
+        """The different texts in those columns."""
+        return [text for k in self.find(pattern) for text in self.table.column(k).unique() if text]
+
+    def columns(self, skip: Collection[int]) -> list[Column]:
+        """Every series, other than the columns to `skip`."""
+        if series := list(self._stacked()):
+            return series
+        pairs = enumerate(zip(self.titles, self.table.units, strict=True))
+        return [self._column(title, unit, partial(self.table.column, k)) for k, (title, unit) in pairs if k not in skip]
+
+    def units_by_row(self, lines: pd.Index) -> list[str]:
+        """What a column of units gives on these lines."""
+        return [text for k in self.find(_UNITS) for text in self.table.column(k).loc[lines].unique() if text]
+
+    def rejected(self, column: Column) -> pd.Series:
+        """By line, the flag of each value that the file rejects: in its source's way, or in so many words."""
+        name, own = re.escape(column_name(column.title.partition(" (")[0])), set(words(column.title).split())
+        rules = [(self.find(source.flags[0].format(name)), source.flags[1]) for source in self.sources if source.flags]
+        spelled = [set(words(title).split()) - {"data", "approval"} for title in self.titles]
+        rules.append(
+            ([k for k, some in enumerate(spelled) if some & FLAG_WORDS and some - FLAG_WORDS <= own], _REJECTED)
+        )
+        found = pd.Series("", self.table.lines)
+        for flags, rejecting in ((self.table.column(k), rejecting) for places, rejecting in rules for k in places):
+            bad = [flag for flag in flags.unique() if re.fullmatch(rejecting, flag, re.IGNORECASE)]
+            found = found.mask(flags.isin(bad), flags)
+        return found[found != ""]
+
+    def _stacked(self) -> Iterator[Column]:
+        """The series of a file that has them one below another, each named by the cells that tell it apart."""
+        keys = next(
+            filter(None, ([k for by in source.series_by for k in self.find(by)] for source in self.sources)), []
+        )
+        if not (keys and len(values := self.find(_VALUES)) == 1):
+            return
+        cells = self.table.column(values[0])
+        groups = cells.groupby([self.table.column(k) for k in keys], sort=False)
+        if groups.ngroups > _MOST_SERIES:
+            raise InputError(f"{self.path} holds over {_MOST_SERIES} series. Keep those that are needed.")
+        for labels, own in groups:
+            coded = bool(self.find("parameter_code"))  # a spreadsheet drops a code's leading zeros
+            title = "_".join(label.zfill(5) if coded and label.isdigit() else label for label in labels if label)
+            yield self._column(title, "", own.copy)
+
+    def _column(self, title: str, below: str, cells: Callable[[], pd.Series]) -> Column:
+        names = column_name(title), column_name(re.sub(r" ?\(.*", "", title))
+        meanings = enumerate(pair for source in self.sources for pair in source.meanings())
+        for rank, (pattern, holds) in meanings:
+            if re.fullmatch(pattern, names[1]) or re.fullmatch(pattern, names[0]):
+                return Column(title, below, cells, holds, rank)
+        return Column(title, below, cells)
+
+
+@cache
+def _sources() -> list[Source]:
+    entries = tomllib.loads(Path(__file__).with_name("sources.toml").read_text("utf-8"))["source"]
+    return [Source(**entry) for entry in entries]
