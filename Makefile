@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo app test lint benchmark
+.PHONY: demo app test lint docs benchmark
 
 demo: $(VENV)/installed  ## Run a marsh year, and print a summary and the report's path
 	$(BIN)/fishsim run marsh $(ARGS)
@@ -19,18 +19,24 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/installed  ## Build the manual as a site, and fail on a broken link
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+
 benchmark: export BENCHMARK_QUICK = $(QUICK)
-benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that each runs
+benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that the main ones run
 	$(BIN)/python -m benchmarks.marsh
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
 	$(BIN)/python -m benchmarks.forecasts
 	$(BIN)/python -m benchmarks.sweep
+ifndef QUICK
 	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m pip install --quiet playwright
 	$(BIN)/python -m benchmarks.app  # which needs Chromium
+endif
 
 $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info < (3, 14) else "fishsim needs Python 3.11 to 3.13. Name one, as in: make demo PYTHON=python3.13")'

@@ -146,19 +146,22 @@ def _groups(system: str) -> str:
 
 def _summary() -> str:
     """Each model's results, with its responses over 10% and near zero apart where its scorecard has them so."""
-    apart = {LARGE: ": responses over 10%", NEAR_ZERO: ": responses near zero"}
+    apart = {LARGE: ": large responses to a change", NEAR_ZERO: ": changes that should do little"}
     cards = []
     for system, name in _MODELS.items():
         card = load(system)
         parts = card["group"].map(apart)
-        cards.append(card.assign(model=name + parts.fillna(": all else" if parts.notna().any() else "")))
+        cards.append(
+            card.assign(model=name + parts.fillna(": ordinary years, and all else" if parts.notna().any() else ""))
+        )
     table = pd.concat(
         [
             tally(card, "model").sort_values("model", key=lambda names: names.str.endswith("else"), kind="stable")
             for card in cards
         ]
     )
-    return _counts(table, "Published results that pass")
+    header = ["Results on which we agree", "Used to tune it", "Seen as it was built", "Independent tests", "All"]
+    return _markdown(header, table.to_numpy().tolist())
 
 
 _RESULTS = "kind != 'check'"

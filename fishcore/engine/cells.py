@@ -17,9 +17,12 @@ class Cells(Sequence[Any]):
     def __init__(self) -> None:
         self._bytes, self._type = bytearray(), np.dtype(bool)  # a bytearray grows in place, and an array does not
         self._codes: dict[Any, int] | None = None
+        self._lent: pd.Series | None = None  # shares the bytes, and makes pandas copy them before any change of its own
 
     def write(self, start: int, values: Array) -> None:
         """Put these in place of the cells from `start` on."""
+        if self._lent is not None:
+            self._bytes, self._lent = self._bytes.copy(), None
         del self._bytes[start * self._type.itemsize :]
         if not values.size:
             return
@@ -45,10 +48,13 @@ class Cells(Sequence[Any]):
         return np.frombuffer(self._bytes, self._type)[:count].copy(), list(self._codes) if self._codes else None
 
     def series(self) -> pd.Series:
-        """A copy, of the type that pandas would give a list of the same cells."""
-        values, words = self.stored()
+        """The cells, in the type that pandas would give a list of them. A later change to either leaves the other."""
         if not len(self):
             return pd.Series([], dtype=float)
+        if self._type == float:
+            self._lent = pd.Series(np.frombuffer(self._bytes), copy=False) if self._lent is None else self._lent
+            return self._lent.copy(deep=False)
+        values, words = self.stored()
         if words:
             return pd.Series(pd.Series(words).array.take(values), copy=False)
         return pd.Series(

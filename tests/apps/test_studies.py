@@ -74,6 +74,7 @@ def test_every_lake_scenario_has_its_matrix_change():
     assert {"walleye.age4+": 1.13} in changes
 
 
+@pytest.mark.slow
 def test_a_quick_study_is_labelled_computes_its_findings_and_is_not_overwritten(fishsim, monkeypatch):
     command = ["study", "walleye-lags", "--quick", "--workers", 1, "--out", "out"]
     code, out, _ = fishsim(*command)

@@ -33,6 +33,7 @@ def nudged(model):
 
 
 @pytest.mark.filterwarnings("ignore:.*has no effect while")
+@pytest.mark.slow
 def test_after_a_change_of_everything_a_model_goes_on_as_one_that_was_built_with_those_values(small, system):
     (model := small(system)).run(days=DAY[system])
     model.change(values := nudged(model))

@@ -53,6 +53,7 @@ def test_a_class_that_could_not_work_is_refused(small, system, fish_class):
 @pytest.mark.parametrize(
     ("system", "days", "event"), [("marsh", 90, "merged"), ("lake", 740, "regrouped"), ("river", 400, "split")]
 )
+@pytest.mark.slow
 def test_attributes_and_tracks_last_through_merging_regrouping_and_splitting(small, system, same, days, event):
     options = {"marsh": {"agents.merge_below": 0.9, "grass_shrimp.adult.mortality_per_h": 0.001}}.get(system)
     model, head_start = small(system, options), {"lake": 200, "river": 200}.get(system, 1)

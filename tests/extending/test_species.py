@@ -47,6 +47,7 @@ def test_a_new_species_is_a_copy_as_eater_and_as_prey_and_its_books_balance(smal
 
 
 @pytest.mark.parametrize(("system", "name", "days"), [("marsh", "grass_shrimp", 170), ("lake", "walleye", 500)])
+@pytest.mark.slow
 def test_a_species_under_another_name_lives_the_same_life(small, system, name, days):
     species = small(system).species
     later = {f"{other}_2": other for other in species[species.index(name) :]}  # so that the order stays

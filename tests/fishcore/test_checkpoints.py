@@ -148,7 +148,7 @@ def test_a_pickle_is_never_opened(folder, whole_file):
         ("community.fish.columns.worth", lambda worths: worths[1:], "wrong lengths"),
         ("community.books.died", lambda died: died[:10], "wrong shape"),
         ("environment.biomass_g", lambda grams: grams.astype(str), "wrong shape or type"),
-        ("tables.prey.prey", lambda _: np.zeros(3), "differ in length"),
+        ("tables.prey.year", lambda _: np.zeros(3), "differ in length"),
     ],
 )
 def test_arrays_that_compiled_code_would_overrun_are_refused(folder, key, change, message):

@@ -171,7 +171,12 @@ def test_a_compact_column_is_the_list_that_it_replaces(batches):
         cells.write(len(cells), np.array(batch))
         plain += batch
     assert cells == plain
-    pd.testing.assert_series_equal(cells.series(), pd.Series(plain))
+    pd.testing.assert_series_equal(earlier := cells.series(), pd.Series(plain))
+    changed = pd.DataFrame({"cells": cells.series()}, copy=False)
+    changed.loc[0, "cells"] = plain[-1]
+    assert cells == plain
+    cells.write(0, np.array(batches[-1][::-1]))
+    assert earlier.tolist() == plain
 
 
 def test_a_run_holds_only_the_tables_that_were_asked_for_and_holds_them_compactly():

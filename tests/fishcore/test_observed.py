@@ -79,6 +79,7 @@ def test_what_the_model_cannot_give_is_refused_before_any_run(fishsim, write_ser
     assert (code, pd.Series([err]).str.contains(message)[0], Path("fit").exists()) == (2, True, False), err
 
 
+@pytest.mark.slow
 def test_a_fit_is_the_same_on_two_workers_and_after_a_stop_and_then_answers_a_question(fishsim, monkeypatch):
     twin = TWINS["walleye"]._replace(span={"years": 14})
     observe(twin, {"fishing.mortality_per_y": 0.4}, np.random.default_rng(1)).to_csv("seen.csv", index=False)

@@ -213,6 +213,7 @@ def test_impossible_parameters_are_refused_by_name():
 
 
 @pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarning")
+@pytest.mark.slow
 def test_matrix_fit_gives_the_five_models_and_the_perchs_follow_the_lake(lake, fishsim, monkeypatch):
     monkeypatch.setattr("apps.reports.fits.render_fit", lambda *_: "")  # drawing takes most of the time
     lake.save("lake")
@@ -233,6 +234,7 @@ def test_the_command_writes_a_run_and_its_report(fishsim, tmp_path, arguments):
     assert (tmp_path / "a/report.html").read_text(encoding="utf-8").count("<img") == 6
 
 
+@pytest.mark.slow
 def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
     monkeypatch.setattr("lake_abm.validation._QUICK_YEARS", 10)
     card = validate(
@@ -243,6 +245,7 @@ def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
     assert card.loc[card.index.str.match("perch-|walleye-"), "kind"].value_counts().to_dict() == {"informed": 69}
 
 
+@pytest.mark.slow
 def test_calibration_moves_toward_a_users_target(monkeypatch):
     name = "walleye.age5.survival"
     for setting, value in (

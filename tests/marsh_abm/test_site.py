@@ -109,6 +109,17 @@ def test_measured_temperature_and_oxygen_replace_the_curves(tiny, write_series):
         model.step()
 
 
+def test_a_site_in_feet_is_the_same_site(write_grid, write_series):
+    def site(per_m, unit):
+        files = {"elevation": write_grid(np.array(SLOPE) * per_m), "water_level": write_series(TIDE * per_m)}
+        units = dict.fromkeys(("inputs.elevation_unit", "inputs.water_level_unit"), unit)
+        return MarshModel(**files, overrides=units)._environment.site
+
+    feet, metres = site(1 / 0.3048, "ft"), site(1, "m")
+    np.testing.assert_allclose(feet.elevation_m, metres.elevation_m, atol=1e-5)
+    np.testing.assert_allclose(feet.series["water_level"].values, metres.series["water_level"].values)
+
+
 def test_inputs_that_cannot_work_are_refused(write_grid, write_series, tmp_path):
     def placed(east):
         (tmp_path / f"{east}.asc").write_text(f"xllcorner {east}\nyllcorner 0\ncellsize 2\n1 3\n")
@@ -120,7 +131,7 @@ def test_inputs_that_cannot_work_are_refused(write_grid, write_series, tmp_path)
         "sea_level_m has no effect without": {"overrides": {"gauge.sea_level_m": 0.2}},
         "mean_c has no effect with --temperature": {"temperature": levels, "overrides": {"temperature.mean_c": 25}},
         "row 2, column 1: 7 is not a habitat": {"habitat": write_grid([[1, 2], [7, 3]], "seven.asc")},
-        "'Level \\(ft\\)'": {"elevation": grid, "water_level": write_series(TIDE, "ft.csv", column="Level (ft)")},
+        "elevation_unit has no effect without": {"overrides": {"inputs.elevation_unit": "ft"}},
         "named 'oxygen', in mg/l": {"oxygen": write_series([25], "sat.csv", column="DO (%)")},
         "NODATA_value": {"elevation": write_grid([[-1, 0, -3.4e38]], "void.asc"), "water_level": levels},
         "different places": {"habitat": placed(0), "elevation": placed(50), "water_level": levels},

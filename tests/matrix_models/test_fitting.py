@@ -19,6 +19,7 @@ def dice():
 
 
 @pytest.mark.parametrize("structure", ["age", "stage"])
+@pytest.mark.slow
 def test_a_known_two_species_model_is_recovered(structure):
     truth = oneida(structure)
     fit = fit_model(truth.project(1000, noise="all").tables(), structure=structure)

@@ -127,6 +127,7 @@ def assessment(seed, years=45):
     return pd.concat(rows), truth.equilibrium([0]).points.loc["MSY", "best"]
 
 
+@pytest.mark.slow
 def test_the_interval_of_msy_mostly_holds_the_truth_and_is_not_idly_wide():
     found = [(read_fishery(table).equilibrium([0]).points.loc["MSY"], msy) for table, msy in map(assessment, range(12))]
     assert sum(row["low"] < msy < row["high"] for row, msy in found) >= 9

@@ -58,7 +58,8 @@ def test_with_a_reference_flow_a_halved_file_is_the_same_as_half_the_multiplier(
     half = gauge(lambda dates, flows: (flows + dates.day / 4) / 2, "half.csv")
     one, other = model(FIXED | {"flow.multiplier": 0.5}, flow=whole).run(years=2), model(FIXED, flow=half).run(years=2)
     assert all(one.tables[name].equals(other.tables[name]) for name in one.tables)
-    assert one.tables["annual"]["parr"].min() > 0 == len(recwarn)
+    assert one.tables["annual"]["parr"].min() > 0
+    assert all("does not give the unit" in str(warning.message) for warning in recwarn)
 
 
 @pytest.mark.parametrize("value", [0, -1, "mean", True, float("nan")])

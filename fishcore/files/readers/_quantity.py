@@ -67,9 +67,7 @@ def choose_columns(
     if name and not is_stacked:  # or else that column holds several series, among which the choice is still open
         chosen = _named(sheet.path, columns, name, quantity)
         if other := _other_quantity(chosen, quantity):
-            raise InputError(
-                f"{sheet.path}: {chosen.heading!r} is {other}, and not {quantity.names[0]}. Give another file or column."
-            )
+            raise InputError(f"{sheet.path}: {chosen.heading!r} is {other}, and not {quantity.names[0]}. Give another.")
         return [chosen], ""
     known = sorted(
         (one for one in columns if one.holds.partition(" (")[0] == quantity.names[0]), key=lambda one: one.rank

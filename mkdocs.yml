@@ -1,0 +1,42 @@
+site_name: fishsim
+strict: true
+use_directory_urls: false  # so that the site can be read from a folder, with no server
+hooks: [tools/site.py]
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+markdown_extensions: [tables, pymdownx.superfences, pymdownx.highlight]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            preload_modules: [fishcore, lake_abm, marsh_abm, matrix_models, river_abm]
+            extensions: [tools/site.py:FenceExamples]
+            heading_level: 3
+            docstring_section_style: list
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            members_order: source
+            filters: ["!^_"]
+            docstring_options: { warnings: false }
+nav:
+  - Start:
+      - index.md
+      - tutorial.md
+      - teaching.md
+      - glossary.md
+  - The models: [marsh.md, lake.md, river.md, walleye.md, shad.md]
+  - Your own data: [your-data.md, your-river.md, releases.md, fitting.md, west-brook.md]
+  - Matrix models: [matrices.md, harvest.md]
+  - Experiments: [sweeps.md, runs.md, extending.md, scripting.md]
+  - How far to trust it: [validation.md, studies.md, performance.md]
+  - Reference: [reference.md, architecture.md]
