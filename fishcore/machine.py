@@ -1,11 +1,13 @@
 """What this computer allows."""
 
+import ctypes
+import gc
 import os
 from contextlib import suppress
 from math import ceil
 from pathlib import Path
 
-__all__ = ["cores"]
+__all__ = ["cores", "free_memory"]
 
 
 def cores() -> int:
@@ -15,3 +17,10 @@ def cores() -> int:
         quota, period = Path("/sys/fs/cgroup/cpu.max").read_text("ascii").split()
         count = min(count, ceil(int(quota) / int(period)))
     return count
+
+
+def free_memory() -> None:
+    """A model refers to itself, so it lasts until a collection. GNU's C library then keeps the memory unless asked."""
+    gc.collect()
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL("libc.so.6").malloc_trim(0)

@@ -1,8 +1,7 @@
 """`fishsim run`."""
 
-import gc
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -29,6 +28,7 @@ from apps.cli.settings import gather_overrides, with_recorded_run
 from apps.cli.stopping import polite_stop, resumable
 from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError
+from fishcore.machine import free_memory
 
 if TYPE_CHECKING:
     from fishcore.engine.checkpoints import Checkpoint
@@ -135,8 +135,11 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
     from fishcore.files.writing import write_text
 
     folder, record = checkpoint.folder, results.record
-    gc.collect()
+    free_memory()
     results.save(folder, force=True)
+    for name in getattr(known.report, "UNUSED_TABLES", ()):
+        cast("dict[str, Any]", results.tables).pop(name)
+    free_memory()
     if reported := checkpoint.plan.get("report", True):
         write_text(folder / "report.html", known.report.render_report(results))
     else:

@@ -11,6 +11,7 @@ from lake_abm import CATALOGUE
 
 __all__: list[str] = []
 
+UNUSED_TABLES = ("daily",)  # which can be let go before the figures are drawn
 _KNOWN = "The perch's recruitment responds less to a change in eggs than it does in the paper."
 _SUMMARY = {
     "spawners": "Female spawners",

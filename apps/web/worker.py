@@ -1,18 +1,16 @@
 """A thread for each open page, so that its controls answer while its model runs."""
 
-import ctypes
-import gc
 import logging
 import threading
 from base64 import b64encode
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from apps.reports.drawing import png
 from fishcore.errors import InputError
+from fishcore.machine import free_memory
 
 __all__: list[str] = []
 
@@ -30,13 +28,6 @@ def picture(draw: Callable[..., Figure], *arguments: Any, **options: Any) -> str
     """Draw a figure, and return it as the source of an image."""
     with _DRAWING:
         return "data:image/png;base64," + b64encode(png(draw(*arguments, **options))).decode()
-
-
-def _free_memory() -> None:
-    """A model refers to itself, so it lasts until a collection. GNU's C library then keeps the memory unless asked."""
-    gc.collect()
-    with suppress(OSError, AttributeError):
-        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 class Worker:
@@ -73,7 +64,7 @@ class Worker:
                 logging.getLogger(__name__).exception("A page's job failed")
                 self._update({"busy": "", "error": f"fishsim could not do that, which is a fault of its own: {error}"})
         self._view = {}
-        threading.Timer(_LETTING_GO_S, _free_memory).start()
+        threading.Timer(_LETTING_GO_S, free_memory).start()
 
     def _next(self) -> Job | None:
         with self._signal:

@@ -51,7 +51,7 @@ class Cells(Sequence[Any]):
         """The cells, in the type that pandas would give a list of them. A later change to either leaves the other."""
         if not len(self):
             return pd.Series([], dtype=float)
-        if self._type == float:
+        if self._type == np.float64:
             self._lent = pd.Series(np.frombuffer(self._bytes), copy=False) if self._lent is None else self._lent
             return self._lent.copy(deep=False)
         values, words = self.stored()

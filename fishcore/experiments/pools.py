@@ -130,7 +130,7 @@ class _Cluster(Pool):
                 'A scheduler needs Dask. Install it, in the checkout, with: pip install ".[cluster]"'
             ) from None
         self._address, self._closing, self._is_empty = address, ExitStack(), False
-        for log in map(logging.getLogger, ("distributed", "tornado.application", "asyncio")):
+        for log in map(logging.getLogger, ("distributed", "distributed.client", "tornado.application", "asyncio")):
             self._closing.callback(log.setLevel, log.level)
             log.setLevel(logging.CRITICAL)  # Dask logs a traceback for each lost connection
         try:
@@ -184,6 +184,7 @@ class _Cluster(Pool):
                 raise ConnectionError
             yield
         except Exception:  # Dask reports a lost scheduler in several ways
+            self._closing.pop_all()  # and goes on logging as it tries to reconnect
             raise StoppedError(
                 f"The connection to the Dask scheduler at {self._address} was lost. The runs that had ended are kept "
                 "if the work has a folder."

@@ -78,7 +78,7 @@ class Sheet:
             if all(any(re.fullmatch(pattern, name) for name in (*self.names, *stacked)) for pattern in source.known_by)
         ]
         for source in (source for source in self.sources if source.site):
-            if len(sites := self.distinct(source.site)) > 1:
+            if len(set(map(words, sites := self.distinct(source.site)))) > 1:
                 raise InputError(f"{path} holds more than one gauge: {listed(sites)}. Keep one.")
 
     def find(self, pattern: str) -> list[int]:
