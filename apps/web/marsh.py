@@ -118,6 +118,8 @@ class Marsh:
         self._make_changes(settings)
         self._show(refresh=True)
         yield {"busy": "Playing." * self.playing, "has_days": self.hours >= 24}
+        if self.playing:
+            self._goal = -1  # wherever it gets to. Set once, since the page may give another goal at any moment
         due = monotonic()
         while self.playing and self.hours < LAST_HOUR:
             if self.screen.is_ready():
@@ -125,7 +127,7 @@ class Marsh:
                 with _PLAYING:
                     for _ in range(hours):
                         self._step({*self._years.values()})
-                self.hours = self._goal = self.hours + hours
+                self.hours += hours
                 self._show()
                 due = max(due + hours / settings["speed"], monotonic())
             yield None

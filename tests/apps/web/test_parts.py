@@ -114,6 +114,15 @@ def test_a_followed_animal_is_kept_through_a_merger(tiny):
     assert frames[0]["picked"]["title"] == "Following a grass shrimp"
 
 
+def test_a_jump_that_is_asked_for_in_the_middle_of_a_frame_is_not_lost(tab):
+    tab.screen.connect(lambda *_: None)
+    tab.screen.keep_track = lambda _: tab.go(24)
+    tab.play()
+    for _ in range(2):
+        list(tab.follow())
+    assert tab.hours == 24
+
+
 def test_a_tab_that_draws_nothing_is_sent_no_more(tab):
     tab.play()
     steps = tab.follow()
