@@ -111,7 +111,8 @@ def test_measured_temperature_and_oxygen_replace_the_curves(tiny, write_series):
 
 def test_a_site_in_feet_is_the_same_site(write_grid, write_series):
     def site(per_m, unit):
-        files = {"elevation": write_grid(np.array(SLOPE) * per_m), "water_level": write_series(TIDE * per_m)}
+        ground = np.where(np.array(SLOPE) == 999, 999, np.array(SLOPE) * per_m)  # 999 is no data
+        files = {"elevation": write_grid(ground), "water_level": write_series(TIDE * per_m)}
         units = dict.fromkeys(("inputs.elevation_unit", "inputs.water_level_unit"), unit)
         return MarshModel(**files, overrides=units)._environment.site
 
