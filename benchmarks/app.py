@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import QUICK
 
-TABS, WATCHED_S = (2, 1) if QUICK else (10, 8)
+TABS, WATCHED_S, CLASSES = (2, 1, 1) if QUICK else (10, 8, 3)
 _COUNT_HOURS = """seconds => new Promise(done => {
     let count = 0, last = "";
     const look = () => {
@@ -79,18 +79,24 @@ def older_tab(browser: Any, address: str) -> float:
 
 
 def a_class(browser: Any, address: str, server: psutil.Process) -> None:
-    """Many tabs, each playing two marshes, and then with a lake running too."""
+    """Many tabs, each playing two marshes."""
     before_mb = server.memory_info().rss / 1e6
     pages = [open_tab(browser, f"{address}/?oxygen.stress_mg_l=2") for _ in range(TABS)]
     rate, during_mb = pages[0].evaluate(_COUNT_HOURS, WATCHED_S), server.memory_info().rss / 1e6
     print(f"{TABS} tabs play at {rate:.1f} frames a second, and the slowest answers in {_slowest(pages):.2f} s")
     for page in pages:
         page.goto("about:blank")
+        page.close()
     sleep(0 if QUICK else 20)
     after_mb = server.memory_info().rss / 1e6
     print(f"The server held {before_mb:.0f} MB before, {during_mb:.0f} with them, {after_mb:.0f} after")
-    pages[0].goto(f"{address}/lake")
-    pages[0].get_by_text("Running year").wait_for(timeout=120_000)
+
+
+def beside_a_lake(browser: Any, address: str) -> None:
+    """A marsh, while another tab has a long run."""
+    lake = browser.new_page()
+    lake.goto(f"{address}/lake")
+    lake.get_by_text("Running year").wait_for(timeout=120_000)
     print(f"Beside a running lake, a marsh answers in {_slowest([open_tab(browser, address)]):.2f} s")
 
 
@@ -111,7 +117,9 @@ if __name__ == "__main__":
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with serving(Path(__file__).parents[1]) as (address, server):
             rate = one_tab(browser, address)
-            a_class(browser, address, server)
+            for _ in range(CLASSES):
+                a_class(browser, address, server)
+            beside_a_lake(browser, address)
         for checkout in sys.argv[1:]:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             with serving(Path(checkout)) as (address, _):

@@ -5,22 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore.engine.compiled import Array, Records, compiled, records
+from fishcore.engine.compiled import Array, Records, records
 from fishcore.engine.population import Population
 from fishcore.engine.state import Stateful
 from fishcore.engine.team import parts
-from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, JUVENILE, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
+from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
 from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
 
 __all__: list[str] = []
 
-_DIETS_AT_ONCE = 8  # a loop over a multiple of this fills the processor's vector registers
+_DIETS_AT_ONCE = 4  # a loop over a multiple of this fills the processor's vector registers
 
 
-@compiled
-def diet_of(kind: Records, stage: int) -> int:
-    """A row of Table 5.5: two for each species, and after those one for each that has small juveniles."""
-    return kind.diet + stage - JUVENILE if stage >= JUVENILE else kind.small_diet
+class Diets(NamedTuple):
+    """The distinct rows of Table 5.5, with unused ones after them."""
+
+    affinity: Array  # [diet, prey]: 1/K, per g in a cell
+    by_pool: Array  # the same for the pools, as [pool, diet]
+    by_pool_j: Array  # the same, times the pool's energy density
+    gut_over_window: Array  # [diet]: the gut's hours over the feeding window's
+    hunters: Array  # [diet]: whether it has animals in it
+    of_stage: Array  # [species, stage]: the diet
 
 
 class FishColumns(NamedTuple):
@@ -103,16 +108,13 @@ class Community(Stateful):
         """Lay out these parameters."""
         self.parameters, species, victims = parameters, parameters.species, parameters.victims
         self.traits: Records = records([_traits(parameters, code) for code in range(len(species))]).view(np.ndarray)
-        diets = 2 * len(species) + sum(kind.small_juvenile is not None for kind in species)
-        self.gut_hours = np.ones(diets + -diets % _DIETS_AT_ONCE)
-        self.affinity = np.zeros((len(self.gut_hours), len(self.prey)))  # [diet, prey]: 1/K, per g in a cell
-        for kind, traits in zip(species, self.traits, strict=True):
-            for stage, affinity in _affinities(parameters, kind).items():
-                self.affinity[diet_of(traits, stage)] = affinity * PAPER_CELL_M2 / self._cell_area_m2
-                self.gut_hours[diet_of(traits, stage)] = kind.gut_hours
+        early = [_early_traits(kind, stage) for kind in species for stage in EARLY_STAGES]
+        self.early_traits: Records = records(early).view(np.ndarray).reshape(len(species), len(EARLY_STAGES))
         self.background_per_h = np.array([_background_per_h(kind) for kind in species])  # [species, stage, habitat]
+        self.background_share = -np.expm1(-self.background_per_h)
         foods: list[Pool | Species] = [*parameters.pools, *map(parameters.by_species.__getitem__, victims)]
         self.prey_energy_j_g = np.array([food.energy_j_g for food in foods])
+        self.diets = _lay_out_diets(parameters, self._cell_area_m2, self.prey_energy_j_g)
         self.nurseries = [tuple(map(HABITATS.index, kind.nursery)) for kind in species]
 
     @property
@@ -124,20 +126,17 @@ class Community(Stateful):
         """Tallies with nothing in them."""
         return Tallies(len(self.species), len(self.prey))
 
-    def drop_dead_and_shuffle(self, tile_of_cell: Array, rng: np.random.Generator) -> None:
+    def drop_dead_and_shuffle(self, tile_of_cell: Array, rng: np.random.Generator, threads: int) -> None:
         """Keep the living in random order within each tile of the map, so that neighbours are also near in memory."""
         alive = rng.permutation(np.flatnonzero(self.fish.columns.worth > 0))
-        self.fish.keep(alive[np.argsort(tile_of_cell[self.fish.columns.cell[alive]], kind="stable")])
+        self.fish.reorder(alive[np.argsort(tile_of_cell[self.fish.columns.cell[alive]], kind="stable")], threads)
 
 
 def _traits(parameters: MarshParameters, code: int) -> dict[str, object]:
     (name, species), victims = list(parameters.by_species.items())[code], parameters.victims
-    small_before = sum(kind.small_juvenile is not None for kind in parameters.species[:code])
     return {
         "guild": np.uint8(species.pelagic),
         "victim": np.uint8(victims.index(name) if name in victims else len(victims)),
-        "diet": np.uint8(2 * code),
-        "small_diet": np.uint8(2 * len(parameters.species) + small_before if species.small_juvenile else 2 * code),
         "transient": species.arrival is not None,
         "length_a": species.length_weight[0],
         "length_b": species.length_weight[1],
@@ -152,20 +151,48 @@ def _traits(parameters: MarshParameters, code: int) -> dict[str, object]:
         "gut_hours": species.gut_hours,
         "largest_prey_ratio": species.largest_prey_ratio or 0.0,
         "juvenile_growth": species.juvenile_growth_multiplier,
+        "brood_interval_h": 24.0 * (species.spawning.interval_d or 0) if species.spawning else np.inf,  # 0: by oxygen
     }
 
 
-def _affinities(parameters: MarshParameters, kind: Species) -> dict[int, Array]:
-    """1/K for each prey, by the stages that a species has."""
+def _early_traits(species: Species, stage: str) -> dict[str, object]:
+    rates = getattr(species, stage)
+    da, dc = rates.duration if rates else (0.0, 0.0)
+    return {
+        "exists": rates is not None,
+        "da": da,
+        "dc": dc,
+        "mortality_per_h": rates.mortality_per_h if rates else 0.0,
+        "needs_oxygen": stage == "larva" and bool(rates.needs_oxygen),
+    }
+
+
+def _lay_out_diets(parameters: MarshParameters, cell_area_m2: float, energy_j_g: Array) -> Diets:
+    rows = [(kind.gut_hours, *row) for kind in parameters.species for row in _affinities(parameters, kind)]
+    distinct, of_stage = np.unique(rows, axis=0, return_inverse=True)
+    unused = 0, -len(distinct) % _DIETS_AT_ONCE
+    affinity = np.pad(distinct[:, 1:], (unused, (0, 0))) * PAPER_CELL_M2 / cell_area_m2
+    by_pool, window_h = affinity.T[:N_POOLS].copy(), parameters.feeding.end_hour - parameters.feeding.start_hour
+    return Diets(
+        affinity,
+        by_pool,
+        by_pool * energy_j_g[:N_POOLS, None],
+        np.pad(distinct[:, 0], unused, constant_values=1) / window_h,
+        affinity[:, N_POOLS:].sum(axis=1) > 0,
+        of_stage.reshape(-1, len(STAGES)).astype(np.uint8),
+    )
+
+
+def _affinities(parameters: MarshParameters, kind: Species) -> list[Array]:
+    """1/K for each prey, by stage. A species that lacks a stage has its juveniles' there."""
     as_prey = [parameters.by_species[victim].as_prey_scale or 1.0 for victim in parameters.victims]
     young, small, adult = kind.juvenile.half_saturation_scale, kind.small_juvenile, kind.adult or kind.juvenile
     scales = young * (small.half_saturation_ratio if small else 1), young, adult.half_saturation_scale
-    affinities = {}
-    for stage, diet in enumerate((small, kind.juvenile, adult)):
-        if diet:
-            given = (diet.half_saturation_g.get(prey, "none") for prey in (*POOLS, *parameters.victims))
-            constants_g = np.array([np.inf if constant == "none" else constant for constant in given])
-            affinities[stage] = 1 / (constants_g * np.array([scales[stage]] * N_POOLS + as_prey))
+    affinities = []
+    for diet, scale in zip((small or kind.juvenile, kind.juvenile, adult), scales, strict=True):
+        given = (diet.half_saturation_g.get(prey, "none") for prey in (*POOLS, *parameters.victims))
+        constants_g = np.array([np.inf if constant == "none" else constant for constant in given])
+        affinities.append(1 / (constants_g * np.array([scale] * N_POOLS + as_prey)))
     return affinities
 
 

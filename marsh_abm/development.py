@@ -1,13 +1,13 @@
 """Eggs, yolk-sac larvae and feeding larvae develop and die as cohorts (Table 5.1b)."""
 
-from math import exp
+from math import exp, expm1
 
 import numpy as np
 
-from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.compiled import Array, Records, compiled
 from marsh_abm.community import CohortColumns, Community
 from marsh_abm.environment import Environment
-from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, METAMORPHOSED
+from marsh_abm.names import LARVA, METAMORPHOSED
 from marsh_abm.oxygen import larval_mortality_per_h
 from marsh_abm.spawning import COMPLETE
 
@@ -22,21 +22,25 @@ def stage_duration_h(temperature_c: float, da: float, dc: float) -> float:
 
 def develop(community: Community, environment: Environment) -> None:
     """An hour in the life of every cohort. One that has metamorphosed waits for the next day's entry."""
-    if len(community.cohorts) == 0:
-        return
-    parameters = community.parameters
-    progress = np.zeros((len(community.species), len(EARLY_STAGES)))  # zero for a stage that a species lacks
-    mortality = np.zeros((*progress.shape, len(HABITATS)))
-    for code, kind in enumerate(parameters.species):
-        for stage, rates in enumerate((kind.egg, kind.yolk_sac, kind.larva)):
-            if rates:
-                progress[code, stage] = 1 / stage_duration_h(environment.temperature_c, *rates.duration)
-                mortality[code, stage] = rates.mortality_per_h
-        if kind.larva.needs_oxygen:
-            line = kind.larva.mortality_per_h, parameters.oxygen_effects.larval_mortality_per_mg_l
-            mortality[code, LARVA] = [larval_mortality_per_h(oxygen, *line) for oxygen in environment.oxygen_mg_l]
-    dying, deaths = -np.expm1(-mortality), community.tallies.early_deaths
-    _develop(community.cohorts.columns, environment.habitat, progress, dying, deaths)
+    per_mg_l = community.parameters.oxygen_effects.larval_mortality_per_mg_l
+    if len(community.cohorts):
+        progress, dying = _rates(community.early_traits, environment.temperature_c, environment.oxygen_mg_l, per_mg_l)
+        _develop(community.cohorts.columns, environment.habitat, progress, dying, community.tallies.early_deaths)
+
+
+@compiled
+def _rates(traits: Records, temperature_c: float, oxygen_mg_l: Array, per_mg_l: float) -> tuple[Array, Array]:
+    """The hour's development as [species, stage], which is 0 for a stage that is lacking, and its deaths by habitat."""
+    progress, dying = np.zeros(traits.shape), np.zeros((*traits.shape, len(oxygen_mg_l)))
+    for species, stage in np.ndindex(traits.shape):
+        own = traits[species, stage]
+        if own.exists:
+            progress[species, stage] = 1 / stage_duration_h(temperature_c, own.da, own.dc)
+        for habitat, oxygen in enumerate(oxygen_mg_l):
+            usual = own.mortality_per_h
+            per_h = larval_mortality_per_h(oxygen, usual, per_mg_l) if own.needs_oxygen else usual
+            dying[species, stage, habitat] = -expm1(-per_h)
+    return progress, dying
 
 
 @compiled

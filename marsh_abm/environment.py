@@ -12,7 +12,7 @@ from fishcore.engine.population import Lattice
 from fishcore.errors import InputError
 from marsh_abm.inputs import Site
 from marsh_abm.names import HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
-from marsh_abm.oxygen import metabolic_multiplier, oxygen_by_habitat
+from marsh_abm.oxygen import metabolism_by_habitat, oxygen_by_habitat
 from marsh_abm.parameters import MarshParameters, Temperature
 from marsh_abm.prey import PreyPools
 from marsh_abm.tides import Flooding, GaugedTide, StagedTide
@@ -131,7 +131,7 @@ class Environment(Calendar):
         measured = series["oxygen"][hours] if "oxygen" in series else None
         oxygen_mg_l = oxygen_by_habitat(self._parameters.oxygen, day, hour, self.flooding.stage, measured)
         curve = *effects.metabolic, effects.metabolic_threshold_mg_l
-        return temperature_c, oxygen_mg_l, np.array([metabolic_multiplier(oxygen, *curve) for oxygen in oxygen_mg_l])
+        return temperature_c, oxygen_mg_l, metabolism_by_habitat(oxygen_mg_l, *curve)
 
     def _steps_toward(self, habitats: Sequence[int]) -> Array:
         """For each cell, its neighbour on the straight way to the nearest of these habitats."""

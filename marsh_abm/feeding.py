@@ -9,7 +9,7 @@ from fishcore.engine.compiled import Array, Records, compiled, inlined
 from fishcore.engine.processor import prefetch
 from fishcore.engine.tasks import Job, first_task, next_task
 from fishcore.engine.team import Team
-from marsh_abm.community import Community, FishColumns, diet_of
+from marsh_abm.community import Community, Diets, FishColumns
 from marsh_abm.environment import Environment
 from marsh_abm.names import N_POOLS, PREDATION
 from marsh_abm.turns import Turns, cells_in, rows_in, soon
@@ -31,9 +31,8 @@ class _Larder(NamedTuple):
 
     wet: Array  # [cell]
     pools_g: Array  # [cell, pool]
-    affinity: Array  # [diet, prey]
     energy_j_g: Array  # [prey]
-    hunters: Array  # [diet]: whether it has animals in it
+    diets: Diets
 
 
 class _Books(NamedTuple):
@@ -75,15 +74,14 @@ def no_danger(community: Community, environment: Environment) -> Danger:
     return Danger(np.zeros(shape), np.ones(shape))
 
 
-def feed(team: Team, community: Community, environment: Environment, turns: Turns) -> Danger:
-    """Feed every animal in a wet cell, if this is a feeding hour."""
-    danger, window = no_danger(community, environment), community.parameters.feeding
-    if window.start_hour <= environment.hour < window.end_hour:
-        wet, pools_g, tiles = environment.flooding.wet, environment.prey.biomass_g, len(turns.tiles.after)
-        hunters = community.affinity[:, N_POOLS:].sum(axis=1) > 0
-        larder = _Larder(wet, pools_g, community.affinity, community.prey_energy_j_g, hunters)
-        books = _Books(*(team.tally(getattr(community.tallies, name), tiles) for name in _Books._fields))
-        team.run(_feed, tiles, community.fish.columns, community.traits, turns, larder, danger, books)
+def feed(team: Team, community: Community, environment: Environment, turns: Turns, danger: Danger) -> Danger:
+    """Feed every animal in a wet cell, if this is a feeding hour. The last hour's danger is written over."""
+    window, tiles = community.parameters.feeding, len(turns.tiles.after)
+    if not window.start_hour <= environment.hour < window.end_hour:
+        return no_danger(community, environment)
+    larder = _Larder(environment.flooding.wet, environment.prey.biomass_g, community.prey_energy_j_g, community.diets)
+    books = _Books(*(team.tally(getattr(community.tallies, name), tiles) for name in _Books._fields))
+    team.run(_feed, tiles, community.fish.columns, community.traits, turns, larder, danger, books)
     return danger
 
 
@@ -101,7 +99,7 @@ def _feed(
         for k, cell in enumerate(cells):
             for pool in range(N_POOLS):
                 before_g[k, pool] = pools_g[cell, pool]
-        _list_victims(fish, traits, rows, cells, larder, danger.longest_mm, chains)
+        _list_victims(fish, traits, rows, cells, larder, danger, chains)
         _take_meals(fish, traits, rows, larder, chains, danger, own)
         for k, cell in enumerate(cells):
             for pool in range(N_POOLS):
@@ -119,8 +117,8 @@ def _take_meals(
     danger: Danger,
     books: _Books,
 ) -> None:
-    (wet, pools_g, affinity, energy_j_g, hunters), (first, following) = larder, chains
-    victims = len(energy_j_g) - N_POOLS
+    (wet, pools_g, energy_j_g, diets), (first, following) = larder, chains
+    affinity, victims = diets.affinity, len(energy_j_g) - N_POOLS
     victims_g = np.zeros(victims)
 
     def vulnerable_g(victim: int, cell: int, longest_mm: float) -> float:
@@ -147,8 +145,8 @@ def _take_meals(
         room_g = fish.max_ration_g[i] - fish.eaten_g[i]
         if worth == 0 or room_g <= 0 or not wet[cell]:
             continue
-        diet = np.uint8(diet_of(traits[species], stage))
-        hunts, longest_mm = hunters[diet], longest_prey_mm(fish.length_mm[i], traits[species].largest_prey_ratio)
+        diet = diets.of_stage[species, stage]
+        hunts, longest_mm = diets.hunters[diet], longest_prey_mm(fish.length_mm[i], traits[species].largest_prey_ratio)
 
         available = availability(pools_at(pools_g, cell), pools_at(affinity, diet))
         if hunts:
@@ -182,21 +180,22 @@ def _list_victims(
     rows: Array,
     cells: Array,
     larder: _Larder,
-    longest_mm: Array,
+    danger: Danger,
     chains: tuple[Array, Array],
 ) -> None:
-    """Fill in a tile's `longest_mm`, and chain each cell's animals within it: the first row, and the one after each."""
-    (first, following), affinity, hunters = chains, larder.affinity, larder.hunters
+    """Begin a tile's danger afresh, and chain each cell's animals within it: the first row, and the one after each."""
+    (first, following), diets = chains, larder.diets
+    longest_mm = danger.longest_mm
     for victim in range(len(first)):
         for cell in cells:
-            first[victim, cell] = _END
+            first[victim, cell], longest_mm[victim, cell], danger.survival[victim, cell] = _END, 0.0, 1.0
     for i in rows:
         kind, cell = traits[fish.species[i]], fish.cell[i]
-        diet = np.uint8(diet_of(kind, fish.stage[i]))
-        if hunters[diet] and fish.worth[i] > 0:
+        diet = diets.of_stage[fish.species[i], fish.stage[i]]
+        if diets.hunters[diet] and fish.worth[i] > 0:
             limit_mm = longest_prey_mm(fish.length_mm[i], kind.largest_prey_ratio)
             for victim in range(len(longest_mm) - 1):
-                hunts = affinity[diet, N_POOLS + victim] > 0
+                hunts = diets.affinity[diet, N_POOLS + victim] > 0
                 longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
     for i in rows:
         victim, cell = traits[fish.species[i]].victim, fish.cell[i]

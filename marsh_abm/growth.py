@@ -10,11 +10,10 @@ from fishcore.biology.bioenergetics import (
     waste_fraction,
     weight_change_g,
 )
-from fishcore.engine.compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled, inlined
 from fishcore.engine.tasks import Job, first_task, next_task, span
 from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
-from marsh_abm.environment import Environment
 from marsh_abm.names import ADULT, JUVENILE, SMALL_JUVENILE
 
 __all__ = ["expected_weight_g", "grown_length_mm", "limited_gain_g"]
@@ -59,20 +58,17 @@ def set_daily_rates(team: Team, community: Community, temperature_c: float) -> N
     team.run(_set_daily_rates, community.parts, community.fish.columns, community.traits, ration_g, respiration_j)
 
 
-def respire(team: Team, community: Community, environment: Environment) -> None:
-    """Charge each animal for the hour, at its cell's oxygen."""
-    team.run(_respire, community.parts, community.fish.columns, environment.habitat, environment.metabolism / 24)
+@inlined
+def respire(fish: FishColumns, row: int, share_of_day: float) -> None:
+    """Charge an animal for the hour, at its cell's oxygen."""
+    fish.respired_j[row] += fish.respiration_j[row] * share_of_day
 
 
 def grow(team: Team, community: Community) -> None:
     """Turn the day's food and respiration into weight and length."""
-    most_loss, tally_g = (
-        community.parameters.growth.most_daily_loss,
-        team.tally(community.tallies.growth_g, community.parts),
-    )
-    team.run(
-        _grow, community.parts, community.fish.columns, community.traits, community.assimilation, most_loss, tally_g
-    )
+    tasks, most_loss = community.parts, community.parameters.growth.most_daily_loss
+    tally_g = team.tally(community.tallies.growth_g, tasks)
+    team.run(_grow, tasks, community.fish.columns, community.traits, community.assimilation, most_loss, tally_g)
 
 
 @compiled
@@ -86,15 +82,6 @@ def _set_daily_rates(job: Job, fish: FishColumns, traits: Records, ration_g: Arr
             fish.max_ration_g[i] = weight_g * allometric_rate(weight_g, ration_g[species], kind.consumption_b)
             fish.respiration_j[i] = weight_g * allometric_rate(weight_g, respiration_j[species], kind.respiration_b)
             fish.eaten_g[i] = fish.eaten_j[i] = fish.respired_j[i] = 0.0
-        task = next_task(job, task)
-
-
-@compiled
-def _respire(job: Job, fish: FishColumns, habitat: Array, share_of_day: Array) -> None:
-    task = first_task(job)
-    while task >= 0:
-        for i in span(job, task, len(fish.id)):
-            fish.respired_j[i] += fish.respiration_j[i] * share_of_day[habitat[fish.cell[i]]]
         task = next_task(job, task)
 
 

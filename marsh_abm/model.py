@@ -18,7 +18,7 @@ from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rules
 from fishcore.engine.team import Team, count_threads, teamwork
 from fishcore.errors import InputError, InputWarning, unknown
-from marsh_abm import development, feeding, growth, mortality, movement, spawning
+from marsh_abm import development, feeding, growth, mortality, movement, spawning, upkeep
 from marsh_abm.agents import Cohort, Fish, Snapshot
 from marsh_abm.community import Community
 from marsh_abm.environment import Environment, reach_in_cells
@@ -142,7 +142,7 @@ class MarshModel(DailyModel[MarshParameters]):
         self._recruiter.admit()
         with self._teamwork() as team:
             mortality.follow_water(team, community, environment)  # a nursery may be dry
-        community.drop_dead_and_shuffle(self._tiles[0].of_cell, self._dice)
+        community.drop_dead_and_shuffle(self._tiles[0].of_cell, self._dice, self._threads)
         with self._teamwork() as team:
             growth.set_daily_rates(team, community, environment.temperature_c)
             team.start()
@@ -152,14 +152,11 @@ class MarshModel(DailyModel[MarshParameters]):
         community, environment = self._community, self._environment
         movement.move(team, community, environment, self._danger, self._searches, turns)
         team.start()
-        self._danger = feeding.feed(team, community, environment, turns)
-        growth.respire(team, community, environment)
-        mortality.die_in_background(team, community, environment)
-        self._recorder.sample_hour(team)
-        spawning.ripen(team, community, environment)
+        self._danger = feeding.feed(team, community, environment, turns, self._danger)
         development.develop(community, environment)
+        sample = self._recorder.sample_hour(team)
         environment.turn_tide()
-        mortality.follow_water(team, community, environment)
+        upkeep.finish_hour(team, community, environment, sample)
         environment.prey.regrow(team, self.day)
 
     def _end_day(self) -> None:

@@ -1,10 +1,9 @@
 """Background mortality, stranding, starvation and departure. Predation is part of feeding."""
 
 from math import exp
+from typing import NamedTuple
 
-import numpy as np
-
-from fishcore.engine.compiled import Array, Records, compiled
+from fishcore.engine.compiled import Array, Records, compiled, inlined
 from fishcore.engine.tasks import Job, first_task, next_task, span
 from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
@@ -15,6 +14,15 @@ from marsh_abm.names import BACKGROUND, LEFT, STARVATION, STRANDING
 __all__ = ["background_loss", "is_starving", "leaves"]
 
 
+class Ebb(NamedTuple):
+    """Where the water is, and the way to it."""
+
+    accessible: Array  # [guild, cell]
+    wet: Array  # [cell]
+    seaward: Array  # [guild, cell]
+    dying: float  # the share of the stranded
+
+
 @compiled
 def is_starving(weight_g: float, length_mm: float, a: float, b: float, fraction: float) -> bool:
     """Whether an animal has fallen below the fatal share of the weight expected at its length."""
@@ -23,7 +31,7 @@ def is_starving(weight_g: float, length_mm: float, a: float, b: float, fraction:
 
 @compiled
 def background_loss(usual_share: float, species: int, length_mm: float) -> float:
-    """The share that die in an hour of causes that the model does not follow.
+    """The share that die in an hour of causes that the model does not follow, such as birds and larger fish.
 
     In the paper it is the usual share for the species, stage and habitat, whatever the animal's length. Animals expect
     that usual share when they choose a cell.
@@ -37,33 +45,37 @@ def leaves(length_mm: float, maturity_mm: float) -> bool:
     return length_mm >= maturity_mm
 
 
-def follow_water(team: Team, community: Community, environment: Environment) -> None:
-    """Animals that the tide has left behind go toward the nearest water, as far as the first cell that they can use.
+@inlined
+def die(fish: FishColumns, row: int, share: float, fate: int, lost: Array, task: int) -> None:
+    """A share of a super-individual's animals die."""
+    dead = fish.worth[row] * min(share, 1.0)
+    fish.worth[row] -= dead
+    lost[task, fish.species[row], fish.stage[row], fate] += dead
 
-    Those that must cross dry ground to reach it are stranded, and suffer an hour of that mortality.
+
+@inlined
+def reach_water(fish: FishColumns, row: int, guild: int, ebb: Ebb, lost: Array, task: int) -> None:
+    """An animal that the tide has left behind goes toward the nearest water, as far as the first cell that it can use.
+
+    If it must cross dry ground to get there it is stranded, and suffers an hour of that mortality.
     """
-    dying, lost = (
-        1 - exp(-community.parameters.tide.stranding_per_h),
-        team.tally(community.tallies.lost, community.parts),
-    )
-    fish, traits = community.fish.columns, community.traits
-    team.run(
-        _follow_water,
-        community.parts,
-        fish,
-        traits,
-        environment.accessible,
-        environment.flooding.wet,
-        environment.seaward,
-        dying,
-        lost,
-    )
+    stranded = False
+    while not ebb.accessible[guild, fish.cell[row]]:
+        fish.cell[row] = ebb.seaward[guild, fish.cell[row]]
+        stranded |= not ebb.wet[fish.cell[row]]
+    die(fish, row, ebb.dying * stranded, STRANDING, lost, task)
 
 
-def die_in_background(team: Team, community: Community, environment: Environment) -> None:
-    """An hour's loss to everything that the model does not follow, such as birds and larger fish."""
-    dying, lost = -np.expm1(-community.background_per_h), team.tally(community.tallies.lost, community.parts)
-    team.run(_die, community.parts, community.fish.columns, environment.habitat, dying, lost, meanwhile=True)
+def ebb_of(community: Community, environment: Environment) -> Ebb:
+    """The water as it now stands."""
+    dying = 1 - exp(-community.parameters.tide.stranding_per_h)
+    return Ebb(environment.accessible, environment.flooding.wet, environment.seaward, dying)
+
+
+def follow_water(team: Team, community: Community, environment: Environment) -> None:
+    """Every animal that is out of the water goes back to it."""
+    ebb, lost = ebb_of(community, environment), team.tally(community.tallies.lost, community.parts)
+    team.run(_follow_water, community.parts, community.fish.columns, community.traits, ebb, lost)
 
 
 def starve_or_leave(team: Team, community: Community) -> None:
@@ -74,39 +86,13 @@ def starve_or_leave(team: Team, community: Community) -> None:
 
 
 @compiled
-def _follow_water(
-    job: Job,
-    fish: FishColumns,
-    traits: Records,
-    accessible: Array,
-    wet: Array,
-    seaward: Array,
-    dying: float,
-    lost: Array,
-) -> None:
+def _follow_water(job: Job, fish: FishColumns, traits: Records, ebb: Ebb, lost: Array) -> None:
     task = first_task(job)
     while task >= 0:
         for i in span(job, task, len(fish.id)):
-            guild, stranded = traits[fish.species[i]].guild, False
-            while not accessible[guild, fish.cell[i]]:
-                fish.cell[i] = seaward[guild, fish.cell[i]]
-                stranded |= not wet[fish.cell[i]]
-            if stranded:
-                dead = fish.worth[i] * dying
-                fish.worth[i] -= dead
-                lost[task, fish.species[i], fish.stage[i], STRANDING] += dead
-        task = next_task(job, task)
-
-
-@compiled
-def _die(job: Job, fish: FishColumns, habitat: Array, dying: Array, lost: Array) -> None:
-    task = first_task(job)
-    while task >= 0:
-        for i in span(job, task, len(fish.id)):
-            usual = dying[fish.species[i], fish.stage[i], habitat[fish.cell[i]]]
-            dead = fish.worth[i] * min(background_loss(usual, fish.species[i], fish.length_mm[i]), 1.0)
-            fish.worth[i] -= dead
-            lost[task, fish.species[i], fish.stage[i], BACKGROUND] += dead
+            guild = traits[fish.species[i]].guild
+            if not ebb.accessible[guild, fish.cell[i]]:
+                reach_water(fish, i, guild, ebb, lost, task)
         task = next_task(job, task)
 
 

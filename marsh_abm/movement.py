@@ -13,7 +13,7 @@ from fishcore.engine.compiled import Array, Records, compiled, inlined
 from fishcore.engine.processor import prefetch
 from fishcore.engine.tasks import Job, first_task, next_task, span
 from fishcore.engine.team import Team, parts
-from marsh_abm.community import Community, FishColumns, diet_of
+from marsh_abm.community import Community, Diets, FishColumns
 from marsh_abm.environment import Environment, reach_in_cells
 from marsh_abm.feeding import Danger, pools_at, share_taken
 from marsh_abm.names import N_POOLS
@@ -39,18 +39,11 @@ class _Prospects(NamedTuple):
     accessible: Array  # [guild, cell]
     pools_g: Array  # [cell, pool], tentatively depleted
     ration_j: Array  # [cell, diet]: worked out when a cell's food changes, which is far less often than it is read
+    assimilation: Array  # [species]
     metabolism: Array  # [habitat]
     background: Array  # [species, stage, habitat]: survival to the horizon
     longest_mm: Array  # [victim, cell]
     escape: Array  # [victim, cell]: survival of predation to the horizon
-
-
-class _Diets(NamedTuple):
-    by_diet: Array  # [diet, prey]: 1/K
-    affinity: Array  # the same, as [pool, diet]
-    affinity_j: Array  # the same, times the pool's energy density
-    gut_over_window: Array  # [diet]
-    assimilation: Array  # [species]
 
 
 @compiled
@@ -116,12 +109,13 @@ def move(
 ) -> None:
     """Move every animal."""
     settings, days_left = community.parameters.movement, _days_left(community, environment)
-    fish, pools_g, diets = community.fish.columns, environment.prey.biomass_g, _diets(community)
+    fish, pools_g, diets = community.fish.columns, environment.prey.biomass_g, community.diets
     prospects = _Prospects(
         habitat=environment.habitat,
         accessible=environment.accessible,
         pools_g=np.empty_like(pools_g),
         ration_j=np.empty((len(pools_g), len(diets.gut_over_window))),
+        assimilation=community.assimilation,
         metabolism=environment.metabolism if settings.avoidance else np.ones_like(environment.metabolism),
         background=np.exp(-24 * days_left * community.background_per_h),
         longest_mm=danger.longest_mm,
@@ -148,19 +142,8 @@ def _all_growing_days(job: Job, fish: FishColumns, traits: Records, days_left: i
         task = next_task(job, task)
 
 
-def _diets(community: Community) -> _Diets:
-    affinity, window = np.ascontiguousarray(community.affinity.T[:N_POOLS]), community.parameters.feeding
-    return _Diets(
-        community.affinity,
-        affinity,
-        affinity * community.prey_energy_j_g[:N_POOLS, None],
-        community.gut_hours / (window.end_hour - window.start_hour),
-        community.assimilation,
-    )
-
-
 @compiled
-def _survey(job: Job, diets: _Diets, marsh: _Prospects, pools_g: Array, survival: Array, days_left: int) -> None:
+def _survey(job: Job, diets: Diets, marsh: _Prospects, pools_g: Array, survival: Array, days_left: int) -> None:
     """Fill in the prospects of every cell that holds water."""
     task = first_task(job)
     while task >= 0:
@@ -176,21 +159,21 @@ def _survey(job: Job, diets: _Diets, marsh: _Prospects, pools_g: Array, survival
 
 
 @inlined
-def _appraise(diets: _Diets, marsh: _Prospects, cell: int | np.unsignedinteger) -> None:
+def _appraise(diets: Diets, marsh: _Prospects, cell: int | np.unsignedinteger) -> None:
     food_g = pools_at(marsh.pools_g, cell)
     for diet in range(len(diets.gut_over_window)):
         available = available_j = 0.0
         for pool in range(N_POOLS):  # `availability` written out, so that the loop over diets is vectorised
-            available += food_g[pool] * diets.affinity[pool, diet]
-            available_j += food_g[pool] * diets.affinity_j[pool, diet]
+            available += food_g[pool] * diets.by_pool[pool, diet]
+            available_j += food_g[pool] * diets.by_pool_j[pool, diet]
         marsh.ration_j[cell, diet] = expected_ration_j(available, available_j, diets.gut_over_window[diet])
 
 
 @compiled
 def _move(
-    job: Job, fish: FishColumns, traits: Records, diets: _Diets, marsh: _Prospects, searches: Searches, turns: Turns
+    job: Job, fish: FishColumns, traits: Records, diets: Diets, marsh: _Prospects, searches: Searches, turns: Turns
 ) -> None:
-    pools_g, ration_j, by_diet, assimilation = marsh.pools_g, marsh.ration_j, diets.by_diet, diets.assimilation
+    pools_g, ration_j, by_diet, assimilation = marsh.pools_g, marsh.ration_j, diets.affinity, marsh.assimilation
     candidates = np.empty(searches.offsets.shape[1], np.uint32)
     tile = first_task(job)
     while tile >= 0:
@@ -201,8 +184,7 @@ def _move(
             prefetch((fish.cell, fish.species, fish.stage, fish.young_of_year, fish.worth), row)
             prefetch((fish.length_mm, fish.weight_g, fish.max_ration_g, fish.respiration_j, searches.growing_days), row)
             here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
-            kind = traits[species]
-            diet = np.uint8(diet_of(kind, stage))
+            kind, diet = traits[species], diets.of_stage[species, stage]
 
             fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), search_order(turns.salt, i), kind.guild
             found = np.uint64(0)

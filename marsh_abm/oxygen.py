@@ -49,3 +49,9 @@ def brood_interval_h(oxygen_mg_l: float, a: float, b: float, floor_mg_l: float) 
 def metabolic_multiplier(oxygen_mg_l: float, a: float, b: float, threshold_mg_l: float) -> float:
     """Eq. 8: the multiplier on every species' respiration, a DO^b at and below the threshold."""
     return a * oxygen_mg_l**b if oxygen_mg_l <= threshold_mg_l else 1.0
+
+
+@compiled
+def metabolism_by_habitat(oxygen_mg_l: Array, a: float, b: float, threshold_mg_l: float) -> Array:
+    """Eq. 8 at each habitat's oxygen."""
+    return np.array([metabolic_multiplier(oxygen, a, b, threshold_mg_l) for oxygen in oxygen_mg_l])

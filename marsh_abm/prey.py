@@ -38,19 +38,22 @@ class PreyPools(Stateful):
 
     def tune(self, parameters: MarshParameters) -> None:
         """Take up these parameters. The pools move toward any new equilibrium at their own pace."""
-        self._pools, self._floor = parameters.pools, parameters.feeding.prey_floor
-        per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in self._pools]
+        pools, self._floor = parameters.pools, parameters.feeding.prey_floor
+        self._turnover = np.array([pool.turnover for pool in pools], float)
+        per_m2 = [np.multiply(pool.habitat_multiplier, pool.density_per_m2 * pool.mass_g) for pool in pools]
         self.equilibrium_g = np.column_stack(per_m2) * self._cell_area_m2  # [habitat, pool]
 
     def regrow(self, team: Team, day: int) -> None:
         """One hour's growth, in wet and dry cells alike."""
-        rates = np.array([turnover_per_h(day, *pool.turnover) for pool in self._pools])
         pools = self.biomass_g, self._habitat, self.equilibrium_g
-        team.run(_regrow, parts(len(self._habitat)), *pools, rates, self._floor, meanwhile=True)
+        team.run(_regrow, parts(len(self._habitat)), *pools, day, self._turnover, self._floor, meanwhile=True)
 
 
 @compiled
-def _regrow(job: Job, biomass_g: Array, habitat: Array, equilibrium_g: Array, rates: Array, floor: float) -> None:
+def _regrow(
+    job: Job, biomass_g: Array, habitat: Array, equilibrium_g: Array, day: int, turnover: Array, floor: float
+) -> None:
+    rates = np.array([turnover_per_h(day, curve[0], curve[1], curve[2], curve[3]) for curve in turnover])
     task = first_task(job)
     while task >= 0:
         for cell in span(job, task, len(habitat)):

@@ -4,13 +4,11 @@ from math import ceil, exp, log
 
 import numpy as np
 
-from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.compiled import Array, Records, compiled, inlined
 from fishcore.engine.population import check_agents
-from fishcore.engine.tasks import Job, first_task, next_task, span
-from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
-from marsh_abm.names import EGG, EXPONENTIAL, FECUNDITY_FORMS, HABITATS, LARVA, POWER
+from marsh_abm.names import EGG, EXPONENTIAL, FECUNDITY_FORMS, LARVA, POWER
 from marsh_abm.oxygen import brood_interval_h
 from marsh_abm.parameters import Spawning
 
@@ -45,17 +43,16 @@ def draw_spawning_temperatures(spawning: Spawning | None, count: int, rng: np.ra
     return rng.triangular(low, mode, high, count)
 
 
-def ripen(team: Team, community: Community, environment: Environment) -> None:
-    """Bring each animal an hour nearer to its next brood."""
+def ripening_per_h(community: Community, environment: Environment) -> Array:
+    """The share of the time between broods that this hour is, as [species, habitat]."""
     effects = community.parameters.oxygen_effects
-    curve = *effects.brood_interval_h, effects.brood_floor_mg_l
-    progress = np.zeros((len(community.species), len(HABITATS)))
-    for code, kind in enumerate(community.parameters.species):
-        if kind.spawning and kind.spawning.interval_d:
-            progress[code] = 1 / (24 * kind.spawning.interval_d)
-        elif kind.spawning:
-            progress[code] = [1 / brood_interval_h(oxygen, *curve) for oxygen in environment.oxygen_mg_l]
-    team.run(_ripen, community.parts, community.fish.columns, environment.habitat, progress, meanwhile=True)
+    return _ripening(community.traits, environment.oxygen_mg_l, *effects.brood_interval_h, effects.brood_floor_mg_l)
+
+
+@inlined
+def ripen(fish: FishColumns, row: int, progress: float) -> None:
+    """Bring an animal an hour nearer to its next brood."""
+    fish.brood_progress[row] += progress
 
 
 def spawn(community: Community, environment: Environment, rng: np.random.Generator) -> None:
@@ -109,9 +106,9 @@ def _clutches(form: int, weights_g: Array, curve: Array) -> Array:
 
 
 @compiled
-def _ripen(job: Job, fish: FishColumns, habitat: Array, progress: Array) -> None:
-    task = first_task(job)
-    while task >= 0:
-        for i in span(job, task, len(fish.id)):
-            fish.brood_progress[i] += progress[fish.species[i], habitat[fish.cell[i]]]
-        task = next_task(job, task)
+def _ripening(traits: Records, oxygen_mg_l: Array, a: float, b: float, floor_mg_l: float) -> Array:
+    progress = np.empty((len(traits), len(oxygen_mg_l)))
+    for species, kind in enumerate(traits):
+        for habitat, oxygen in enumerate(oxygen_mg_l):
+            progress[species, habitat] = 1 / (kind.brood_interval_h or brood_interval_h(oxygen, a, b, floor_mg_l))
+    return progress

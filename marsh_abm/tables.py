@@ -2,13 +2,12 @@
 
 from datetime import date, timedelta
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.tables import Tables, ratio, sums
-from fishcore.engine.tasks import Job, first_task, next_task, span
 from fishcore.engine.team import Team
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment import Environment
@@ -66,13 +65,13 @@ def _take_census(fish: FishColumns, totals: Array) -> None:
         totals[2, species, stage] += worth > 0
 
 
-@compiled
-def _count_by_zone(job: Job, fish: FishColumns, zone_of_cell: Array, weight: float, numbers: Array) -> None:
-    task = first_task(job)
-    while task >= 0:
-        for i in span(job, task, len(fish.id)):
-            numbers[task, fish.species[i], zone_of_cell[fish.cell[i]]] += weight * fish.worth[i]
-        task = next_task(job, task)
+class Sample(NamedTuple):
+    """An hour's count of where the animals are. The totals are [task, species, zone]."""
+
+    by_habitat: Array
+    by_ring: Array  # of distance from the marsh edge
+    ring_of_cell: Array
+    is_high_tide: bool
 
 
 class Recorder(Tables):
@@ -104,6 +103,7 @@ class Recorder(Tables):
         x, y = np.nonzero(site.habitat != OUTSIDE)
         self._add("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
         self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
+        self._habitats = np.flatnonzero(self._cells_by_habitat)
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
         self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
         self._ring_of_cell = self._ring_of_cell.astype(np.uint16)
@@ -117,19 +117,16 @@ class Recorder(Tables):
         super().collect(model)
         self._collecting = False
 
-    def sample_hour(self, team: Team) -> None:
-        """Note the hour's weather, and where the animals have spent it."""
-        environment, fish = self._environment, self._community.fish.columns
+    def sample_hour(self, team: Team) -> Sample:
+        """Note the hour's weather, and open its count of the animals."""
+        environment, tasks = self._environment, self._community.parts
         stage, wet = environment.flooding
         self._flooded_cells += int(np.count_nonzero(wet))
-        self._lowest_oxygen = min(self._lowest_oxygen, environment.oxygen_mg_l[self._cells_by_habitat > 0].min())
+        self._lowest_oxygen = min(self._lowest_oxygen, *environment.oxygen_mg_l[self._habitats].tolist())
         self._stage_by_hour[environment.hour] = stage
-        tasks = self._community.parts
-        team.run(_count_by_zone, tasks, fish, environment.habitat, 1.0, team.tally(self._by_habitat[stage], tasks))
-        if stage == HIGH:
-            by_ring = team.tally(self._by_ring, tasks)
-            team.run(_count_by_zone, tasks, fish, self._ring_of_cell, 1 / STAGE_HOURS, by_ring, meanwhile=True)
-            self._high_tides += 1 / STAGE_HOURS
+        self._high_tides += (stage == HIGH) / STAGE_HOURS
+        by_ring = team.tally(self._by_ring, tasks) if stage == HIGH else np.empty((0, 0, 0))
+        return Sample(team.tally(self._by_habitat[stage], tasks), by_ring, self._ring_of_cell, stage == HIGH)
 
     def end_day(self) -> None:
         """Write the day's rows, and add its tallies to the month and the year."""
@@ -167,7 +164,8 @@ class Recorder(Tables):
             if tomorrow.month == 1:
                 self._write_year(provisional=False)
                 self._open_year(self._year + 1)
-        self._write_provisional()
+        if self._is_lent:
+            self._write_provisional()
 
     def _write_provisional(self) -> None:
         self._write_month(provisional=True)
@@ -262,10 +260,8 @@ class Recorder(Tables):
         )
 
     def _write_year(self, *, provisional: bool) -> None:
-        pending, totals = (
-            self._community.tallies,
-            self._community.new_tallies(),
-        )  # part of a day, or a user's kills since
+        pending = self._community.tallies  # part of a day, or a user's kills since
+        totals = self._community.new_tallies()
         if not self._daily_abundance and self._year > 1 and not pending.lost.any():
             return
         for name, total in vars(totals).items():

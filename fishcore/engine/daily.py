@@ -176,7 +176,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
-        collector = self._recorder.collector
+        tables = self._recorder.frames()
         record: dict[str, Any] = {
             "system": self._system,
             "rules_version": self.catalogue.rules_version,
@@ -193,7 +193,6 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         }
         if label := self.quick.label(record["parameters"]):
             record["quick"] = label
-        tables = {name: collector.get_table_dataframe(name) for name in collector.tables}
         return Run(tables | ({"tracks": self._tracks.table()} if self._tracks else {}), record)
 
     @property

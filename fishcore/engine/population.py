@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from numba import literal_unroll
 
 from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.state import Stateful
+from fishcore.engine.tasks import Job, first_task, next_task, span
+from fishcore.engine.team import parts, teamwork
 from fishcore.errors import ExplosionError
 
-__all__ = ["Lattice", "Population", "check_agents", "order_in_runs", "random_order"]
+__all__ = ["Lattice", "Population", "check_agents"]
 
 MOST_AGENTS = 5_000_000
 ColumnsT = TypeVar("ColumnsT", bound=Any)
@@ -89,6 +92,14 @@ class Population(Stateful, Generic[ColumnsT]):
         self.columns = self.columns._make(column.take(rows) for column in self.columns)
         self._rows = None
 
+    def reorder(self, rows: Array, threads: int) -> None:
+        """As `keep`, for row numbers, with the copying shared among threads."""
+        new = self.columns._make(np.empty(len(rows), column.dtype) for column in self.columns)
+        with teamwork(threads, len(rows)) as team:
+            team.run(_gather, parts(len(rows)), tuple(zip(self.columns, new, strict=True)), rows)
+            team.start()
+        self.columns, self._rows = new, None
+
     def succeed(self, ids: Array, successors: Array, event: str) -> None:
         """Say that the animals of each id are now wholly or partly in its successor, for the sake of a user's agents.
 
@@ -126,49 +137,17 @@ def check_agents(count: int) -> None:
         )
 
 
-def random_order(count: int, rng: np.random.Generator, block: int = 2048, *, sweep: bool = False) -> Array:
-    """Row numbers in an order that gives each of any two rows an even chance of coming first.
-
-    Blocks of neighbouring rows are shuffled, and then the rows within each. Where rows are sorted by cell, a loop in
-    this order stays on one part of the map at a time. With `sweep` the blocks follow each other, from one end or the
-    other, so that the processor's cache still holds the cells that neighbouring blocks share.
-    """
-    blocks = -(-count // block)
-    turns = np.arange(blocks)[:: rng.choice((1, -1))] if sweep else rng.permutation(blocks)
-    return _shuffle_blocks(turns * block, block, rng.random(count))
-
-
-def order_in_runs(
-    count: int, rng: np.random.Generator, run: int = 64, block: int = 2048, *, sweep: bool = False
-) -> Array:
-    """As `random_order`, for rows that are already shuffled within their blocks.
-
-    Runs of rows stay together and are all taken forward or all backward, because memory is read fastest in sequence.
-    """
-    runs = random_order(-(-count // run), rng, block // run, sweep=sweep)
-    return _follow_runs(runs, run, count, rng.random() < 0.5)
+@compiled
+def _gather(job: Job, pairs: tuple[tuple[Array, Array], ...], rows: Array) -> None:
+    task = first_task(job)
+    while task >= 0:
+        own = span(job, task, len(rows))
+        for pair in literal_unroll(pairs):
+            _copy_rows(pair[0], pair[1], rows[own.start : own.stop], own.start)
+        task = next_task(job, task)
 
 
 @compiled
-def _follow_runs(runs: Array, run: int, count: int, backward: bool) -> Array:
-    order, filled = np.empty(count, np.uint32), 0
-    for start in runs * run:
-        size = min(run, count - start)
-        for k in range(size):
-            order[filled + k] = start + (size - 1 - k if backward else k)
-        filled += size
-    return order
-
-
-@compiled
-def _shuffle_blocks(starts: Array, block: int, uniform: Array) -> Array:
-    order = np.empty(len(uniform), np.uint32)
-    filled = 0
-    for start in starts:
-        size = min(block, len(uniform) - start)
-        for k in range(size):  # Fisher and Yates, inside out
-            other = filled + int(uniform[filled + k] * (k + 1))
-            order[filled + k] = order[other]
-            order[other] = start + k
-        filled += size
-    return order
+def _copy_rows(old: Array, new: Array, rows: Array, first: int) -> None:
+    for k, row in enumerate(rows):
+        new[np.uint64(first + k)] = old[np.uint64(row)]

@@ -41,12 +41,19 @@ class Tables(Stateful):
         self._collector.model_vars = {name: array("d") for name in reporters}
         self.dropped: set[str] = set()
         self._settled: dict[str, int] = {}  # for a table with provisional rows, how many come before them
+        self._is_lent = False  # once it is, a user may look at the collector without asking for it again
 
     @property
     def collector(self) -> mesa.DataCollector:
         """The DataCollector, with the period in progress brought up to date."""
+        self._is_lent = True
         self._write_provisional()
         return self._collector
+
+    def frames(self) -> dict[str, pd.DataFrame]:
+        """Every table so far."""
+        self._write_provisional()
+        return {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
 
     def collect(self, model: mesa.Model) -> None:
         """Record the model variables, which are what `batch_run` returns."""

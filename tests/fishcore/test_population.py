@@ -1,12 +1,11 @@
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishcore.engine.population import Lattice, Population, order_in_runs, random_order
+from fishcore.engine.population import Lattice, Population
+from marsh_abm.community import FishColumns
 
 
 class Columns(NamedTuple):
@@ -33,16 +32,13 @@ def test_lattice_numbers_agree_with_its_layers(width, height, margin):
     assert np.array_equal(lattice.position(lattice.cell(x, y)), (x, y))
 
 
-@given(st.integers(0, 300), st.integers(1, 64))
-def test_random_order_gives_every_row_one_turn(count, block):
-    assert sorted(random_order(count, np.random.default_rng(count), block)) == list(range(count))
-    assert sorted(order_in_runs(count, np.random.default_rng(count), block, 3 * block)) == list(range(count))
-
-
-@pytest.mark.parametrize("sweep", [False, True])
-@pytest.mark.parametrize("order", [partial(random_order, block=3), partial(order_in_runs, run=2, block=4)])
-def test_random_order_favours_no_row_over_another(order, sweep):
-    rng = np.random.default_rng(1)
-    turns = np.array([np.argsort(order(7, rng, sweep=sweep)) for _ in range(4000)])
-    first = (turns[:, :, None] < turns[:, None, :]).mean(axis=0)
-    assert first[~np.eye(7, dtype=bool)] == pytest.approx(0.5, abs=0.03)
+@given(st.integers(0, 9000), st.integers(1, 4))
+def test_reordering_on_threads_is_the_same_as_keeping(count, threads):
+    dice = np.random.default_rng(count)
+    values, rows = dice.random(count), dice.permutation(count)[: count * 3 // 4]
+    kept, reordered = Population(FishColumns()), Population(FishColumns())
+    for population in (kept, reordered):
+        population.add(count, worth=values, cell=100 * values, female=values > 0.5)
+    kept.keep(rows)
+    reordered.reorder(rows, threads)
+    assert all(map(np.array_equal, kept.columns, reordered.columns))

@@ -81,13 +81,14 @@ def test_no_animal_is_ever_on_dry_ground(tiny, write_grid, write_series, gauged)
 
 
 def test_density_by_distance_is_the_mean_of_every_hour_of_high_tide(tiny):
-    model, on_the_edge = tiny({"tide.flood_probability": [0.6] * 12}), []
+    immortal = {f"grass_shrimp.{stage}.mortality_per_h": 0 for stage in ("juvenile", "adult")}  # since it is read early
+    model, on_the_edge = tiny({"tide.flood_probability": [0.6] * 12} | immortal), []
     sample = model._recorder.sample_hour
 
     def watch(team):
         if model.tide == "high":
             on_the_edge.append(model.density_per_m2("grass_shrimp")[model.habitat == "edge"].mean())
-        sample(team)
+        return sample(team)
 
     model._recorder.sample_hour = watch
     row = model.run(days=5).tables["edge_density"].query("species == 'grass_shrimp' and distance_m == 1").iloc[0]
