@@ -5,12 +5,14 @@ from math import ceil
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from apps.formatting import number
 from apps.reports.drawing import legend
 from apps.reports.page import Section, in_short, render_page
 from fishcore.experiments.observed import Posterior
 from fishcore.palette import BLUE, GREY, RED
+from matrix_models.plots.layout import words
 
 __all__: list[str] = []
 
@@ -72,7 +74,10 @@ def render_report(fit: Posterior) -> str:
         caption = "Near 1 or -1, a change in one parameter makes up for a change in the other."
         correlations = fit.ensemble.corr("spearman").round(2).reset_index(names="Parameter")
         sections.append(Section("Correlations among the members", caption, correlations))
-    subtitle = f"{record['members']} members and {record['runs']} runs. The folder best has a run at the medians."
+    subtitle = (
+        f"The fit took {record['runs']} runs, and gave {record['members']} sets of values, called members. A run at "
+        "their medians is in the folder named best."
+    )
     return render_page(f"The {record['system']} model, fitted to your observations", subtitle, sections)
 
 
@@ -89,7 +94,8 @@ def _predictions(fit: Posterior) -> Figure:
             if (own := rows["held_out"] == held).any():
                 label = "Observed, and held out" if held else "Observed"
                 axes.plot(when[own], rows["value"][own], marker, color=colour, markersize=4, label=label)
-        axes.set(title=str(name), xlabel="Year" if start else "Year of the run", ylabel=rows["quantity"].iloc[0])
+        axes.set(title=str(name), xlabel="Year" if start else "Year of the run")
+        axes.set(ylabel=words(rows["quantity"].iloc[0]))
         axes.ticklabel_format(axis="x", useOffset=False)
     legend(figure)
     return figure
@@ -103,5 +109,6 @@ def _parameters(fit: Posterior) -> Figure:
         axes.hist(fit.ensemble[key], np.linspace(*ends, 26).tolist(), color=BLUE, label="After: the posterior")
         axes.axhline(len(fit.ensemble) / 25, color=GREY, ls="--", label="Before: the prior")
         axes.set(xlabel=key, ylabel="Members", xlim=ends)
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     legend(figure)
     return figure

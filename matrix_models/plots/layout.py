@@ -5,12 +5,24 @@ from math import ceil
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from matrix_models.density.projection import split_lag
 
 __all__ = ["panels", "words"]
 
 _UNITS = {"_mm": " (mm)", "_g": " (g)", "_per_d": " (per day)", "_d": " (days)"}
+_LARGE = (1e12, " trillion"), (1e9, " billion"), (1e6, " million")
+
+
+class LogNumbers(LogFormatter):
+    """Labels a logarithmic axis with 60,000 and 2 million, in place of 6e+04 and 2e+06."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if not super().__call__(x, pos):  # a tick that is to go without a label
+            return ""
+        size, name = next((large for large in _LARGE if x >= large[0]), (1, ""))
+        return f"{x / size:,.6g}{name}"
 
 
 def panels(count: int, across: int = 3, height: float = 2.9) -> tuple[Figure, list[Axes]]:

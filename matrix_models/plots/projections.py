@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from fishcore.errors import one_of
 from fishcore.palette import BLUE, CYCLE, GREY, RED
 from matrix_models.density.hindcast import Hindcast
 from matrix_models.density.projection import Projection
-from matrix_models.plots.layout import panels, plain, words
+from matrix_models.plots.layout import LogNumbers, panels, plain, words
 
 __all__ = ["hindcast", "projection"]
 
@@ -62,8 +62,8 @@ def hindcast(result: Hindcast) -> Figure:
         axes.fill_between(rows["year"], rows["low"], rows["high"], color=BLUE, alpha=0.2, lw=0, label="Middle 90%")
         axes.plot(series[outside["year"]], "x", color=RED, markersize=8, label="Outside the band")
         axes.set(xlabel="Year", ylabel=words(name), yscale="log")
-        axes.yaxis.set_major_formatter(LogFormatter())
-        axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1.5, 0.5)))
+        axes.yaxis.set_major_formatter(LogNumbers())
+        axes.yaxis.set_minor_formatter(LogNumbers(minor_thresholds=(1.5, 0.5)))
         axes.set_ylim(max(axes.get_ylim()[0], series.min() / 30), min(axes.get_ylim()[1], series.max() * 30))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
