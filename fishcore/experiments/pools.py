@@ -21,7 +21,7 @@ __all__ = ["Pool", "check_executor", "count_workers", "open_pool"]
 
 Call = tuple[Any, Callable[..., Any], tuple[Any, ...]]  # a label, a function and its arguments
 Outcomes = Iterator[tuple[Any, Any]]  # each call's label, with what it returned or raised
-_MOST_WORKERS, _MOST_ON_WINDOWS = 1024, 60  # Windows waits on at most 63 handles, and the pool has three of its own
+_MOST_WORKERS, _MOST_ON_WINDOWS = 1024, 60  # Windows waits on at most 63 handles: the pool has two, and one is spare
 _CONNECT_S, _LOOK_S = 10, 0.5
 _DIED = "A run's process died twice, the second time while running alone. It may have run out of memory."
 

@@ -2,12 +2,12 @@
 
 import os
 import re
-import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
+from uuid import uuid4
 
 import pandas as pd
 
@@ -26,6 +26,7 @@ __all__ = [
 ]
 
 DRAFTS, CHECKPOINT = ".*.part", "checkpoint.json"
+_NOT_RESULTS = (DRAFTS, LOCK, ".DS_Store", "._*", "desktop.ini", "Thumbs.db")
 _RETRIES_S, _ROWS_AT_ONCE = (0.02, 0.1, 0.5, 0), 50_000
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[-+]?([\d.]+([eE][-+]?\d+)?|inf)")
@@ -43,14 +44,31 @@ def check_folder(folder: Path | str, *, force: bool = False) -> Path:
             )
         if not force and folder.exists() and any(map(is_result, folder.iterdir())):
             raise InputError(f"{folder} is not empty. Choose another folder, or overwrite with --force (force=True).")
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        _try_writing(folder)
     return folder
 
 
+def _try_writing(folder: Path) -> None:
+    """Not with `tempfile`, which on Windows may take a refusal for a clash of names, and try others for hours."""
+    nearest = next((path for path in (folder, *folder.absolute().parents) if path.exists()), None)
+    if nearest is None:
+        raise InputError(f"Cannot write to {folder}: there is no drive {folder.anchor}. Choose another folder.")
+    trial = nearest / f".{uuid4().hex[:8]}.part"
+    try:
+        trial.touch(exist_ok=False)
+        remove = trial.unlink
+    except PermissionError:
+        if nearest == folder:
+            raise
+        trial.mkdir()  # the root of Windows's own drive takes new folders, but no files
+        remove = trial.rmdir
+    with suppress(OSError):
+        remove()
+
+
 def is_result(path: Path) -> bool:
-    """Whether a file is worth keeping, and is not a draft or a lock that a killed process left."""
-    return not (path.match(DRAFTS) or path.name == LOCK)
+    """Whether a file is worth keeping, and is not a killed process's draft or lock, or a file browser's notes."""
+    return not any(map(path.match, _NOT_RESULTS))
 
 
 def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
