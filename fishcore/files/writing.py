@@ -56,7 +56,7 @@ def _try_writing(folder: Path) -> None:
     trial = nearest / f".{uuid4().hex[:8]}.part"
     try:
         trial.touch(exist_ok=False)
-        remove = trial.unlink
+        remove: Callable[[], None] = trial.unlink
     except PermissionError:
         if nearest == folder:
             raise
