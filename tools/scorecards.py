@@ -144,6 +144,10 @@ def _groups(system: str) -> str:
     return _counts(tally(load(system)).assign(group=lambda rows: rows["group"].map(_words)), "Rows that pass")
 
 
+def _large_first(names: pd.Series) -> pd.Series:
+    return names.str.endswith("little") + 2 * names.str.endswith("else")
+
+
 def _summary() -> str:
     """Each model's results, with its responses over 10% and near zero apart where its scorecard has them so."""
     apart = {LARGE: ": large responses to a change", NEAR_ZERO: ": changes that should do little"}
@@ -154,13 +158,14 @@ def _summary() -> str:
         cards.append(
             card.assign(model=name + parts.fillna(": ordinary years, and all else" if parts.notna().any() else ""))
         )
-    table = pd.concat(
-        [
-            tally(card, "model").sort_values("model", key=lambda names: names.str.endswith("else"), kind="stable")
-            for card in cards
-        ]
-    )
-    header = ["Results on which we agree", "Used to tune it", "Seen as it was built", "Independent tests", "All"]
+    table = pd.concat([tally(card, "model").sort_values("model", key=_large_first) for card in cards])
+    header = [
+        "Results on which we agree",
+        "Used to tune it",
+        "Seen as we chose the equations",
+        "Independent tests",
+        "All",
+    ]
     return _markdown(header, table.to_numpy().tolist())
 
 

@@ -34,14 +34,14 @@
             <text x="28" :y="tick.y + 3" text-anchor="end">{{ tick.text }}</text>
           </g>
           <text v-for="name in chart.names" :x="name.x" y="123" text-anchor="middle">{{ name.text }}</text>
-          <g v-if="chart.mark">
-            <line :x1="chart.mark" :x2="chart.mark" y1="6" y2="110" stroke="#222" stroke-dasharray="1 3" />
-            <text :x="chart.mark + 3" y="106">Your change</text>
-          </g>
+          <line v-if="chart.mark" :x1="chart.mark" :x2="chart.mark" y1="6" y2="110" stroke="#222" stroke-dasharray="1 3" />
           <path v-for="one in chart.series" :d="one.path" :stroke="one.colour" :fill="chart.bars ? one.colour : 'none'"
             :stroke-dasharray="one.dashed && !chart.bars ? '4 3' : null" stroke-width="1.5" />
         </svg>
-        <span class="help legend"><span v-for="one in chart.series"><i :style="{ borderColor: one.colour }"></i>{{ one.name }}</span></span>
+        <span class="help legend">
+          <span v-for="one in chart.series"><i :style="{ borderColor: one.colour }"></i>{{ one.name }}</span>
+          <span v-if="chart.mark"><i style="border-top: 2px dotted #222"></i>Your change</span>
+        </span>
       </figure>
     </div>
   </div>

@@ -1,6 +1,7 @@
 """Check a user's function against the rule that it replaces, and compile or wrap it."""
 
 import inspect
+import random
 import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -14,7 +15,7 @@ import numpy as np
 from fishcore.engine.compiled import Array, compiled_afresh
 from fishcore.engine.rule import Rule
 from fishcore.errors import InputError
-from fishcore.files.own_rules import describe_failure, helpers, is_copy
+from fishcore.files.own_rules import describe_failure, helpers, is_copy, names_in
 
 __all__: list[str] = []
 
@@ -88,11 +89,27 @@ def _check_compilable(rule: Rule, function: FunctionType) -> None:
     """Refuse what Numba would report obscurely, or compile to no effect."""
     if function.__code__.co_kwonlyargcount:
         raise InputError(f"Your rule {rule.plain.__name__} is compiled, so it cannot have arguments after a *.")
+    if any(map(_draws, helpers(function))):
+        raise InputError(
+            f"Your rule {rule.plain.__name__} is compiled, so its random numbers would not follow the run's seed. "
+            "Draw them from `self.model.rng` in the `step` of a subclass of Fish."
+        )
     words = [word for word in function.__code__.co_consts if isinstance(word, str) and word != function.__doc__]
     if "species" in rule.arguments and (names := [word for word in words if word.isidentifier()]):
         raise InputError(
             f"In a rule, species is a number and never {names[0]!r}. It is the place in `model.species`, from 0."
         )
+
+
+def _draws(function: FunctionType) -> bool:
+    """Whether it uses `np.random`, Python's `random`, or a function from either."""
+    used = [*function.__globals__.values(), *(cell.cell_contents for cell in function.__closure__ or ())]
+    if np in (value for value in used if isinstance(value, ModuleType)) and "random" in names_in(function.__code__):
+        return True
+    owners = (getattr(value, "__self__", value) for value in used)
+    return any(
+        one is random or one is np.random or isinstance(one, random.Random | np.random.RandomState) for one in owners
+    )
 
 
 def _compile(value: Any, done: dict[int, Any]) -> Any:

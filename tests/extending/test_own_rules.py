@@ -2,9 +2,11 @@
 
 import json
 import pickle
+import random
 import sys
 from math import log
 from pathlib import Path
+from random import gauss
 
 import numpy as np
 import pandas as pd
@@ -191,6 +193,9 @@ def half_returned(survival, size):  # noqa: RET503
         ),
         ({"fitness": lambda survival, size: size + "a"}, "cannot compile your rule fitness.*add"),
         ({"fitness": half_returned}, "must always return one number"),
+        ({"fitness": lambda survival, size: size + np.random.normal()}, "not follow the run's seed"),  # noqa: NPY002
+        ({"fitness": lambda survival, size: size + random.random()}, "not follow the run's seed"),
+        ({"fitness": lambda survival, size: gauss(size, 1)}, "not follow the run's seed"),
         ({"seasonal_temperature_c": lambda day, curve: None}, "must return one number, and it returned None"),
         ({"seasonal_temperature_c": lambda day, curve: 1 / 0}, r"failed. .*own_rules.py, line \d+: ZeroDivisionError"),
         ({"oxygen_by_habitat": lambda cycle, day, hour, tide, measured: [1, 2]}, r"in the shape \(5,\)"),
