@@ -41,7 +41,8 @@ OXYGEN: dict[str, Any] = {
 }
 _NEVER_OURS = ("rain", "rainfall", "precipitation", "salinity", "conductivity", "conductance", "turbidity", "ph")
 _DOUBTFUL = ("airtemp", "depth")  # read only if the user names them
-_OURS = [name for kind in (WATER_TEMPERATURE, FLOW, WATER_LEVEL, OXYGEN) for name in kind["names"] if len(name) > 1]
+_KINDS = (WATER_TEMPERATURE, FLOW, WATER_LEVEL, OXYGEN)
+_OURS = [name for kind in _KINDS for name in kind["names"] if len(name) > 1]
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,17 @@ class Quantity:
     limits: tuple[float, float]
     rule_out: Sequence[str]
     usgs_code: str | None = None
+
+    @property
+    def kind(self) -> str:
+        """Its name in `sources.toml`, where discharge is flow."""
+        return next((kind["names"][0] for kind in _KINDS if self.names[0] in kind["names"]), self.names[0])
+
+    @property
+    def coded(self) -> tuple[str, str] | None:
+        """Its USGS code and its kind, unless that code is the usual one, for which others may stand in."""
+        usual = [(kind.get("usgs_code"), kind["names"][0]) for kind in _KINDS]
+        return (self.usgs_code, self.kind) if self.usgs_code and (self.usgs_code, self.kind) not in usual else None
 
     def option(self, part: str = "column") -> str:
         """How a user names the column, or states the unit."""
@@ -69,9 +81,12 @@ def choose_columns(
         if other := _other_quantity(chosen, quantity):
             raise InputError(f"{sheet.path}: {chosen.heading!r} is {other}, and not {quantity.names[0]}. Give another.")
         return [chosen], ""
-    known = sorted(
-        (one for one in columns if one.holds.partition(" (")[0] == quantity.names[0]), key=lambda one: one.rank
-    )
+
+    def rank(column: Column) -> tuple[int, bool]:
+        return column.rank, _is_copy(column, quantity)
+
+    known = [one for one in columns if one.holds.partition(" (")[0] == quantity.kind]
+    known = sorted((one for one in known if not _says(one.heading, *quantity.rule_out)), key=rank)
     candidates = known or _likely([one for one in columns if not one.holds], quantity, len(columns))
     filled = (
         [one for one in candidates if parse_numbers(one.cells())[0].notna().any()] if candidates[1:] else candidates
@@ -79,7 +94,7 @@ def choose_columns(
     remark = "".join(f"; {one.heading!r} is empty" for one in candidates if one not in filled)
     if candidates and not filled:
         raise InputError(f"{sheet.path} has no values of {quantity.names[0]}{remark}.")
-    if filled and (len(filled) == 1 or filled[0].rank < filled[1].rank):
+    if filled and (len(filled) == 1 or (known and rank(filled[0]) < rank(filled[1]))):
         if any(source.fills for source in sheet.sources):
             return filled, remark
         return filled[:1], remark + "".join(f"; {one.heading!r} is not used" for one in filled[1:])
@@ -90,22 +105,21 @@ def _says(text: str, *phrases: str) -> bool:
     return any(f" {phrase} " in words(text) for phrase in phrases)
 
 
+def _is_copy(column: Column, quantity: Quantity) -> bool:
+    """Loggers write both C and F, but a gauge's flows in two units may differ."""
+    unit = stated_unit(column.heading, quantity.unit)
+    return unit is not None and unit.name not in (quantity.unit, "ft3/s")
+
+
 def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
     """Those that could hold the quantity, by their headings alone."""
-
-    def is_copy(
-        column: Column,
-    ) -> bool:  # loggers write both C and F, but a gauge's flows in two units may differ
-        unit = stated_unit(column.heading, quantity.unit)
-        return unit is not None and unit.name not in (quantity.unit, "ft3/s")
-
     usable = [one for one in columns if not (_says(one.heading, *quantity.rule_out) or _other_quantity(one, quantity))]
     if of == len(usable) == 1:
-        return [] if _says(usable[0].heading, *_DOUBTFUL) else usable
+        return [] if _says(usable[0].heading, *(set(_DOUBTFUL) - set(quantity.names))) else usable
     for name in quantity.names:
         matches = [one for one in usable if _says(one.heading, name)]
         matches = [one for one in matches if not _says(one.heading, *FLAG_WORDS)] or matches
-        matches = [one for one in matches if not is_copy(one)] or matches
+        matches = [one for one in matches if not _is_copy(one, quantity)] or matches
         if len(matches) == 1 and len(usable) > 1 and _says(matches[0].heading, "max", "min", "maximum", "minimum"):
             return []
         if matches:
@@ -116,8 +130,8 @@ def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
 def _other_quantity(column: Column, quantity: Quantity) -> str:
     """What a column is known to hold in place of the quantity, or nothing."""
     if column.holds:
-        holds = column.holds.removeprefix("extreme ").partition(" (")[0]
-        return "" if holds.removeprefix("air ") == quantity.names[0] else holds
+        holds = column.holds.removeprefix("extreme ").removeprefix("another ").partition(" (")[0]
+        return "" if holds.removeprefix("air ") == quantity.kind else holds
     if code := re.fullmatch(r"(?:(?:\d+|X)_)?(\d{5})_000\d\d|(?:\d\d?_|X_)?(00\d{3})", column.title, re.IGNORECASE):
         return f"the USGS's parameter {code[1] or code[2]}"
     if (unit := measured_in(column.heading)) and not stated_unit(unit, quantity.unit):
@@ -155,15 +169,20 @@ def _no_choice(path: Path | str, columns: list[Column], rivals: list[Column], qu
             f"{path} has more than one series of {name}: {listed(repr(one.heading) for one in rivals)}. "
             f"Choose one, as in {quantity.option()}={shlex.quote(rivals[0].heading[:60])}."
         )
-    if extreme := next((one for one in columns if one.holds.startswith(f"extreme {name}")), None):
+    if extreme := next((one for one in columns if one.holds.startswith(f"extreme {quantity.kind}")), None):
         return InputError(
             f"{path} has no values of mean {name}. To use another statistic, give {quantity.option()}={extreme.title}."
+        )
+    if quantity.coded and any(one.holds for one in columns):
+        return InputError(
+            f"{path} has no {name} with the USGS code {quantity.usgs_code}. Beside the date it has: "
+            f"{_described(columns)}. Give another code or file."
         )
     if all(_other_quantity(one, quantity) for one in columns) and columns:
         return InputError(f"{path} has no {name}. Beside the date it has: {_described(columns)}. Give another file.")
     example = next((one.heading for one in columns if _says(one.heading, *quantity.names) and not one.holds), "NAME")
     return InputError(
-        f"{path} needs exactly one column named {name!r}, in {quantity.unit}. Beside the date it has: "
+        f"{path} needs exactly one column named {quantity.names[0]!r}, in {quantity.unit}. Beside the date it has: "
         f"{_described(columns)}. To use one of them, and have a unit that it states converted, "
         f"name it, as in {quantity.option()}={shlex.quote(example[:60])}."
     )

@@ -52,8 +52,9 @@ def read_series(
 
     The column is the one with the header `column`. Failing that it is the only one beside the date, or the one whose
     header holds one of `names`, and never one whose header holds a word of `rule_out`, which marks another unit or
-    quantity. An agency's or a logger's own names for the first of `names` are known, so `usgs_code` is not needed. A
-    unit that the file states is converted, and so is `file_unit`. With neither, `unit` is assumed, with a warning.
+    quantity. An agency's or a logger's own names for the first of `names` are known. In a USGS file, `usgs_code` says
+    which parameter to read, such as "00480" for salinity. A unit that the file or its code states is converted, and so
+    is `file_unit`. With neither, `unit` is assumed, with a warning.
 
     Values within a step are averaged, gaps are interpolated, and a value outside `limits` is an error. `date_order`
     is "dmy", "mdy" or "ymd" for dates such as 1/2/12, or "auto" to tell from the file. Messages call these options
@@ -80,7 +81,7 @@ def read_dated(
     _check_ends(path)
     if (table := read_layout(path)) is None:
         raise InputError(f"{path} has no dates or numbers. Give rows of a date, such as 2012-11-03 14:00, and a value.")
-    sheet = Sheet(path, table)
+    sheet = Sheet(path, table, quantity.coded)
     parts = _time_columns(sheet)
     cells = {part: table.column(k) for part, k in parts.items()}
     order = _order(sheet, parts, cells) if date_order == "auto" else date_order

@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
 
@@ -39,6 +39,13 @@ class Source:
     code: str = ""
     other_statistic: str = ""
 
+    def with_code(self, code: str, name: str) -> "Source":
+        """The source with this as the only code to choose for a quantity. A known code keeps its unit."""
+        _, bracket, unit = self.codes.get(code, "").partition(" (")
+        others = {key: "another " * holds.startswith(name) + holds for key, holds in self.codes.items() if key != code}
+        known_by = [rf"{self.known_by[0]}|(.*[_.])?{re.escape(code)}([_.].*)?"]
+        return replace(self, known_by=known_by, codes={re.escape(code): name + bracket + unit} | others)
+
     def meanings(self) -> Iterator[tuple[str, str]]:
         """Each pattern for a column's name, with what such a column holds, and the best first."""
         yield from self.columns.items()
@@ -65,16 +72,16 @@ class Column:
 
 
 class Sheet:
-    """A table, with what is known of the sources that it fits."""
+    """A table, with what is known of the sources that it fits. `coded` is a USGS code, and what it stands for."""
 
-    def __init__(self, path: Path | str, table: Layout) -> None:
+    def __init__(self, path: Path | str, table: Layout, coded: tuple[str, str] | None = None) -> None:
         self.path, self.table = path, table
         self.titles = table.titles or [f"column {k + 1}" for k in range(len(table.units))]
         self.names = [column_name(title) for title in table.titles] or [""] * len(table.units)
         stacked = [column_name(text) for text in self.distinct("parameter")[:_MOST_SERIES]]
         self.sources = [
             source
-            for source in _sources()
+            for source in (one.with_code(*coded) if coded and one.codes else one for one in _sources())
             if all(any(re.fullmatch(pattern, name) for name in (*self.names, *stacked)) for pattern in source.known_by)
         ]
         for source in (source for source in self.sources if source.site):

@@ -87,9 +87,14 @@ def stated_unit(text: str, wanted: str) -> Unit | None:
     """The unit that a header names, among those of the quantity that the model has in `wanted`."""
     marked = [*_DEGREES.findall(text), *_BRACKETS.findall(text)] if wanted in ("C", "m") else []
     for spelled in map(words, (*marked, text)):  # a lone letter elsewhere may name a site or a channel
-        if found := next((unit for unit in _UNITS.get(wanted, ()) if re.search(unit.pattern, spelled)), None):
+        if found := next((unit for unit in _units_of(wanted) if re.search(unit.pattern, spelled)), None):
             return found
     return None
+
+
+def _units_of(wanted: str) -> tuple[Unit, ...]:
+    """A unit that no model uses is known only as itself."""
+    return _UNITS.get(wanted) or (Unit(wanted, words(wanted), 1),)
 
 
 def measured_in(heading: str) -> str:
@@ -100,6 +105,6 @@ def measured_in(heading: str) -> str:
 def given_unit(name: str, wanted: str, option: str) -> Unit:
     """The unit that a user names."""
     if (unit := stated_unit(name, wanted)) is None or unit.factor is None:
-        known = ", ".join(unit.name for unit in _UNITS.get(wanted, ()) if unit.factor)
+        known = ", ".join(unit.name for unit in _units_of(wanted) if unit.factor)
         raise InputError(f"{option}={name[:40]} is not a unit that can be converted. Choose from: {known}.")
     return unit

@@ -73,7 +73,7 @@ def _converted(sheet: Sheet, column: Column, unit: Unit | None, quantity: Quanti
     if unit and unit.factor:
         values = (values - unit.zero) * unit.factor
     low, high = quantity.limits
-    if (slight := values.between(low - _SENSOR_ERROR.get(quantity.unit, 0), low, "left")).any():
+    if (slight := values.between(-_SENSOR_ERROR.get(quantity.unit, 0), 0, "left")).any() and low == 0:
         said = f"readings a little below zero are read as 0 ({slight.sum():,}, from line {slight.idxmax()})"
         warnings.warn(f"{sheet.path}: {said}.", InputWarning, stacklevel=5)
         values, remark = values.mask(slight, low), f"{remark}; {said}"

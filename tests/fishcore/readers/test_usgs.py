@@ -92,3 +92,40 @@ def test_a_real_file_that_a_spreadsheet_has_saved(shared):
     path, rules = shared / "data/river/usgs_dv_14103000_flow_temp_2012-2020.txt", {"longest_gap_days": 100}
     assert read_series(path, **FLOW, steps_per_day=1, **rules)[1] == approx(8180 * 0.3048**3)
     assert read_series(path, **WATER_TEMPERATURE, steps_per_day=1, **rules)[1] == 6.1
+
+
+CODED = ["agency_cd datetime 1_00480_00001 1_00480_00003 2_99133 3_00060_00003 4_00061", "USGS 2013-01-01 9 7 2 50 100"]
+
+
+def other(name, unit, code=None, limits=(0, 200)):
+    return {"names": (name,), "unit": unit, "limits": limits, "usgs_code": code}
+
+
+@pytest.mark.parametrize(
+    ("kind", "value"),
+    [
+        (other("salt", "ppt", "00480"), 7),
+        (other("nitrate", "mg/l", "99133"), 2),
+        (other("discharge", "m3/s", "00060"), 50 * 0.3048**3),
+        (other("runoff", "m3/s", "00060"), 50 * 0.3048**3),
+        (FLOW | {"usgs_code": "00061"}, 100 * 0.3048**3),
+    ],
+)
+def test_a_code_that_is_given_chooses_the_column(read, kind, value):
+    assert read(CODED, kind)[0] == approx(value)
+
+
+def test_no_other_code_stands_in_for_one_that_is_given(read):
+    with pytest.raises(InputError, match="no flow with the USGS code 72137"):
+        read(CODED, FLOW | {"usgs_code": "72137"})
+    assert read(CODED, FLOW | {"usgs_code": "72137"}, column="4_00061")[0] == approx(100 * 0.3048**3)
+
+
+@pytest.mark.parametrize(("name", "unit"), [("depth", "m"), ("stage", "ft")])
+def test_a_callers_own_name_and_unit_are_read(read, name, unit):
+    assert read([f"date {name}({unit})", "2013-01-01 3"], other(name, unit))[0] == 3
+
+
+def test_a_callers_own_lower_limit_is_kept(read):
+    with pytest.raises(InputError, match="not a number from 2 to 20"):
+        read(["date DO", "2013-01-01 1.8"], other("do", "mg/l", limits=(2, 20)))
