@@ -18,6 +18,9 @@ _ROW, _CELL = re.compile(rb"<(?:\w+:)?row\b"), re.compile(rb"<(?:\w+:)?c\b")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)>")
 _PLACE = re.compile(rb"""[^>]*?\br=["']([A-Za-z]*)(\d+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?")
+# The records of an .xls file for an error and for a formula that gave one: its row, its column and the error's code.
+_OLD_ERROR = re.compile(rb"\x05\x02\x08\0(..)(.)\0..(.)\x01|\x06\0..(..)(.)\0..\x02\0(.)\0\0\0\xff\xff", re.DOTALL)
+_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _Rows = dict[int, list[str]]
 
 
@@ -44,9 +47,21 @@ def read_sheet(path: Path | str, raw: bytes, size: Size) -> _Rows:
         raise InputError(
             f"{path} is a damaged workbook, or has a password ({error!s:.80}). Save it again, as .xlsx or CSV."
         ) from None
+    if raw.startswith(_OLD_EXCEL):
+        _restore_errors(rows, raw)
     width = max(map(len, rows.values()), default=0)
     margin = min((next(k for k, cell in enumerate(cells) if cell) for cells in rows.values()), default=0)
     return {line: (rows.pop(line, []) + [""] * width)[margin:width] for line in range(1, max(rows, default=0) + 1)}
+
+
+def _restore_errors(rows: _Rows, raw: bytes) -> None:
+    """Calamine leaves the errors of an .xls file blank, and in a matrix a blank is zero."""
+    for record in _OLD_ERROR.finditer(raw):
+        row, column, code = (int.from_bytes(part, "little") for part in record.groups() if part)
+        if code in _ERRORS:
+            cells = rows.setdefault(row + 1, [])
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = cells[column] or _ERRORS[code]
 
 
 def _only_sheet(path: Path | str, sheets: Iterator[tuple[str, _Rows]]) -> _Rows:

@@ -1,6 +1,8 @@
 import datetime as dt
+import gzip
 import re
 from io import BytesIO
+from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -75,3 +77,9 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
 def test_an_error_in_a_cell_is_not_taken_for_a_blank(file, workbook):
     with pytest.raises(InputError, match="#DIV/0!"):
         read_matrix(file(workbook([[0.5, "#DIV/0!"], [0.5, 0.75]])))
+
+
+def test_an_old_workbook_is_read_with_its_errors(read, file):
+    """Made with xlwt: three days of flow, of which the second is an error."""
+    series = read(file(gzip.decompress(Path(__file__).with_name("flows.xls.gz").read_bytes())))
+    assert (series.values[:3].tolist(), "'#DIV/0!' (1)" in series.summary) == ([1.125, 2.125, 3.125], True)
