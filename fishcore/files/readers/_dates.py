@@ -34,6 +34,7 @@ _CLOCK = re.compile(
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d*)?")  # seconds, or their thousandths, from 1970
 _ORDER_IN_NAME = {"mdy": "mm?.?dd?.?yy", "dmy": "dd?.?mm?.?yy", "ymd": "(?<!y)yy.?mm.?dd"}
 UTC = re.compile(r"(?<![a-z])(utc|gmt|unix|epoch)(?![a-z]| ?[-+] ?(?!0+:?0*\b)\d)", re.IGNORECASE)
+_LOCAL = re.compile("local|standard|daylight|(^|_)l[sd]t|time_([ecmp]|ak)[sd]t$")
 _PARTS = {
     "year": ("year", "yr", "yyyy", "yy"),
     "month": ("month", "mon", "mo", "mm"),
@@ -57,18 +58,19 @@ def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, in
     def first(test: Callable[[str, str], object]) -> int | None:
         return next((k for k, pair in enumerate(zip(names, first_row, strict=True)) if test(*pair)), None)
 
+    def local(test: Callable[[str], object]) -> int | None:
+        k = first(lambda name, cell: test(cell) and _LOCAL.search(name) and (is_date(cell) or "time" in name))
+        return first(lambda _, cell: test(cell)) if k is None else k
+
     def written_short(name: str, cell: str) -> bool:
         forms = (_COMPACT, *_WHOLE_MONTHS) if re.search("date|time|month|day|ymd|yyyy", name) else ()
         return any(form.fullmatch(_split(cell)[0]) for form in forms)
 
     found = {part: next((names.index(name) for name in own if name in names), None) for part, own in _PARTS.items()}
-    found["clock"] = first(lambda _, cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
-    dates = (
-        first(lambda name, cell: is_date(cell) and re.search("local|standard|daylight|(^|_)l[sd]t", name)),
-        first(lambda _, cell: is_date(cell)),
-        first(written_short),
-    )
-    found["date"] = next((k for k in dates if k is not None), None)
+    if found["minute"] is None and names.count("mm") == 2:  # YY MM DD hh mm
+        found["minute"] = names.index("mm", names.index("mm") + 1)
+    found["clock"] = local(lambda cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
+    found["date"] = first(written_short) if (k := local(is_date)) is None else k
     parts = {part: k for part, k in found.items() if k is not None}
     if "date" in parts:
         unused = {"year", "month", "day", "day_of_year"} | ({"hour", "minute"} if ":" in "".join(first_row) else set())

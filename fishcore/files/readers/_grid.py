@@ -1,6 +1,7 @@
 """Maps: ESRI ASCII grids, bare tables of cells, and lists of x, y and value."""
 
 import math
+import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
@@ -13,10 +14,12 @@ from fishcore.files.readers._geotiff import is_tiff, read_geotiff
 from fishcore.files.readers._numbers import MISSING, is_number, number, respell, spelling_advice
 from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 from fishcore.files.readers._rows import read_rows
-from fishcore.files.readers._units import stated_unit
+from fishcore.files.readers._units import stated_unit, words
 from fishcore.files.readers._workbook import Size
 
 _FEWEST_POINTS, _SPARSEST, _MOST_HEIGHT = 6, 5, 20  # by which a list of points is told from a map three cells wide
+_AXES = (" (x|east(ing)?|lon(g|gitude)?) ", " (y|north(ing)?|lat(itude)?) ")
+_ROW_NUMBERS = " ((id|fid|oid|objectid|pointid) )?"
 _Rows = dict[int, list[str]]
 _KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value".split()  # noqa: SIM905
 _SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + len(_KEYS), f"A grid may have up to {MOST_CELLS:,} cells.")
@@ -29,8 +32,11 @@ def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> R
     known = dict.fromkeys(MISSING, np.nan) | dict(names or {})
     header, rows = _read(path, known)
     rows = _without_labels(_without_padding(path, _without_notes(rows, known), header))
+    if not header and (order := _point_columns(next(iter(rows.values())))):
+        _width(path, rows, header)
+        rows = {line: [cells[k] for k in order] for line, cells in rows.items()}
     first, titles = next(iter(rows.items()))
-    if has_titles := len(titles) == 3 and len(rows) > 1 and titles[0].lower().startswith(("x", "east", "lon")):
+    if has_titles := len(titles) == 3 and len(rows) > 1 and _is_x(titles[0]):
         del rows[first]
     values = np.array([_value(cell, known, path, line) for line, cells in rows.items() for cell in cells], float)
     values = values.reshape(-1, _width(path, rows, header))
@@ -47,6 +53,17 @@ def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> R
     return Raster.of_rows(path, values, size, None if np.isnan(x + y) else (x, y))
 
 
+def _is_x(title: str) -> bool:
+    return title.lower().startswith(("x", "east", "lon")) or bool(re.search(_AXES[0], words(title)))
+
+
+def _point_columns(titles: list[str]) -> list[int]:
+    """The places of x, y and the value, if these are the titles of a list of points."""
+    named = {k: name for k, name in enumerate(map(words, titles[:10])) if not re.fullmatch(_ROW_NUMBERS, name)}
+    x, y = ([k for k, name in named.items() if re.search(axis, name)] for axis in _AXES)
+    return [*x, *y, *named.keys() - {*x, *y}] if len(x) == len(y) == 1 and x != y and len(named) == 3 else []
+
+
 def _of_points(path: Path | str, table: NDArray[np.float64], titles: list[str]) -> Raster | None:
     """The map that three columns give as x, y and value, or None if they are themselves a narrow map."""
     x, y, values = table.T
@@ -59,10 +76,12 @@ def _of_points(path: Path | str, table: NDArray[np.float64], titles: list[str]) 
         if is_regular and len(np.unique(np.round([across, down]), axis=1).T) == len(table) >= cells / _SPARSEST:
             if cells > MOST_CELLS:
                 raise too_large(path, f"{cells:,.0f}")
+            is_blank = (values == -9999) | (abs(values) > 1e30)  # a GIS may write the largest float
             rows = np.full((round(down.max()) + 1, round(across.max()) + 1), np.nan)
-            rows[down.round().astype(int), across.round().astype(int)] = np.where(values == -9999, np.nan, values)
-            corner = float(x.min() - size / 2), float(y.min() - size / 2)
-            return Raster.of_rows(path, rows, round(size, 6), corner, titles[2] if titles else None)
+            rows[down.round().astype(int), across.round().astype(int)] = np.where(is_blank, np.nan, values)
+            metres = (titles and (unit := stated_unit(titles[0], "m")) and unit.factor) or 1
+            corner = float(x.min() - size / 2) * metres, float(y.min() - size / 2) * metres
+            return Raster.of_rows(path, rows, round(size * metres, 6), corner, titles[2] if titles else None)
     if (
         titles
         or (abs(np.nan_to_num(table[:, :2])).max(axis=0) > _MOST_HEIGHT).all() > (abs(values) > _MOST_HEIGHT).any()
@@ -77,29 +96,34 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float
     rows: _Rows = {}
     count, started = 0, False
     for line, cells in read_rows(path, _SIZE, keep_blanks=True):
-        words = " ".join(cells).split()
-        if words and not started and words[0].lower() in _KEYS:
-            header[words[0].lower()] = _header_value(path, line, words)
+        parts = " ".join(cells).split()
+        if parts and not started and parts[0].lower() in _KEYS:
+            header[parts[0].lower()] = _header_value(path, line, parts)
             if (declared := header.get("ncols", 1) * header.get("nrows", 1)) > MOST_CELLS:
                 raise too_large(path, f"{declared:,.0f}")
             rows.clear()  # titles
             continue
-        started = started or _has_data(cells, known) or _has_data(words[:1], known)
-        if not started and (unit := stated_unit(" ".join(words), "m")) and unit.factor != 1:
+        started = started or _has_data(cells, known) or _has_data(parts[:1], known)
+        if (
+            not started
+            and (unit := stated_unit(" ".join(parts), "m"))
+            and unit.factor != 1
+            and not _point_columns(cells)
+        ):
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
-        rows[line] = words if len(cells) == 1 < len(words) and _has_data(words[:1], known) else cells
+        rows[line] = parts if len(cells) == 1 < len(parts) and _has_data(parts[:1], known) else cells
         if (count := count + (1 if len(rows[line]) == 3 else len(rows[line]))) > _SIZE.cells:
             raise too_large(path, f"at least {count:,}")
     return header, rows
 
 
-def _header_value(path: Path | str, line: int, words: list[str]) -> float:
-    key, value = words[0].lower(), number(respell(words[-1]))
+def _header_value(path: Path | str, line: int, parts: list[str]) -> float:
+    key, value = parts[0].lower(), number(respell(parts[-1]))
     if key in ("ncols", "nrows") and not (value >= 1 and value % 1 == 0):
-        raise InputError(f"{path}, line {line}: {key} must be a whole number above zero, not {words[-1][:40]!r}.")
-    if np.isnan(value) and not (key == "nodata_value" and words[-1].lower().lstrip("-") in MISSING):
-        raise InputError(f"{path}, line {line}: {words[-1][:40]!r} is not a number. Give one after {key}.")
+        raise InputError(f"{path}, line {line}: {key} must be a whole number above zero, not {parts[-1][:40]!r}.")
+    if np.isnan(value) and not (key == "nodata_value" and parts[-1].lower().lstrip("-") in MISSING):
+        raise InputError(f"{path}, line {line}: {parts[-1][:40]!r} is not a number. Give one after {key}.")
     return value
 
 
@@ -164,10 +188,10 @@ def _value(cell: str, known: Mapping[str, float], path: Path | str, line: int) -
     if cell.lower() in known or cell.lower() == "-nan":
         return known.get(cell.lower(), np.nan)
     if math.isnan(value := number(cell)):
-        words = ", ".join(word for word in known if word not in MISSING)
+        names = ", ".join(word for word in known if word not in MISSING)
         advice = spelling_advice(cell) or " A grid holds only its cells, with nan where there is no data."
         raise InputError(
-            f"{path}, line {line}: {cell[:40]!r} is not a number{words and ' or one of: '}{words}.{advice}"
+            f"{path}, line {line}: {cell[:40]!r} is not a number{names and ' or one of: '}{names}.{advice}"
         )
     return value
 

@@ -19,7 +19,11 @@ from fishcore.files.readers._units import is_measure, is_unit
 
 _MOST_COLUMNS = 5000
 _TOP_ROWS, _FOOTER_ROWS = 1000, 100  # how far to look for the start of the body, and for its end
-_WIDTH_CODE = re.compile(r"\d*[sdn]")  # the row below a USGS header: 5s 15s 20d
+_BELOW_HEADER = re.compile(  # rows that say nothing of use, with a comma after each cell
+    r"(\d*[sdn],){3,}|\d+s,\d+s,\d+d,.*"  # the USGS's widths: 5s 15s 20d
+    r"|,,((Smp|Avg|Max|Min|Tot|Std|Med|WVc|TM[nx]|SM[nx])?,)+"  # how a Campbell logger took each value
+    r"|(-*,)+"
+)
 _MARKS = ("na", "n/a", "#n/a", "nan", "null")
 _TIME_WORD = re.compile(r"(?<![a-z])(date|time|year|yr|yy|day)", re.IGNORECASE)
 _SUMMARY = re.compile(
@@ -123,7 +127,7 @@ def _header(
     above: list[list[str]], comments: list[list[str]], body: list[list[str]], key: int, width: int
 ) -> tuple[list[str], list[str]]:
     """The titles of the columns and their units, either of which may be lacking."""
-    rows = [cells for cells in above if len(cells) < 3 or not all(map(_WIDTH_CODE.fullmatch, cells))]
+    rows = [cells for cells in above if not _BELOW_HEADER.fullmatch(",".join(cells) + ",")]
     if all(len(cells) < width for cells in rows):  # NumPy and some loggers start the header with #
         bare = ([cells[0].lstrip("#; "), *cells[1:]] for cells in comments)
         tails = (cells[1:] if _is_marked_header(cells, key, width) else cells for cells in bare)
@@ -170,7 +174,7 @@ def _rejoined(titles: list[str], width: int) -> list[str]:
 def _are_units(titles: list[str], cells: list[str], key: int) -> bool:
     """Whether `cells` give the units of `titles`, and are not themselves the header below a title."""
     label, filled = _cell(cells, key), [cell for cell in cells if cell]
-    if _TIME_WORD.search(_cell(titles, key)) and (not label or is_unit(label)):
+    if _TIME_WORD.search(_cell(titles, key)) and (not label or is_unit(label) or cells[:2] == ["TS", "RN"]):
         return True
     names_time = _TIME_WORD.search(label) and not _TIME_WORD.search(" ".join(titles)) and "yy" not in label.lower()
     return len(cells) <= len(titles) and not names_time and 2 * sum(map(is_unit, filled)) >= len(filled)

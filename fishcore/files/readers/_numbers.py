@@ -63,6 +63,8 @@ def spelling_advice(cell: str) -> str:
         return " Its comma could mark thousands or decimals. Write numbers with a decimal point and no commas."
     if re.fullmatch(r"\([\d.]+\)|[\d.]+-", cell):
         return " Write a negative number with a minus sign in front."
+    if re.fullmatch(r"-?[\d.]+ ?[^\d.%]{1,10}", cell) and not cell.endswith("%"):
+        return " Write the number alone, with any unit in the header and any flag in a column of its own."
     return " Write the number alone, without %." if cell.endswith("%") else ""
 
 

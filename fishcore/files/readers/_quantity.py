@@ -15,7 +15,7 @@ from fishcore.files.readers._units import measured_in, stated_unit, words
 
 WATER_TEMPERATURE: dict[str, Any] = {
     "names": ("temperature", "temp", "wtmp", "wtemp", "watertemp", "tempc", "tempf"),
-    "rule_out": ("air", "oxygen", "do", "level", "salinity"),
+    "rule_out": ("air", "panel", "oxygen", "do", "level", "salinity"),
     "unit": "C",
     "limits": (-3, 42),
     "usgs_code": "00010",
@@ -34,13 +34,19 @@ WATER_LEVEL: dict[str, Any] = {
     "limits": (-20, 20),
 }
 OXYGEN: dict[str, Any] = {
-    "names": ("oxygen", "do", "odo", "rdo"),
-    "rule_out": ("percent", "pct", "sat", "saturation", "ml", "umol", "temperature", "temp", "level", "salinity"),
+    "names": ("oxygen", "do", "odo", "rdo", "ldo", "hdo", "o2"),
+    "rule_out": (
+        *("percent", "pct", "sat", "dosat", "saturation", "ml", "umol", "pressure"),
+        *("temperature", "temp", "level", "salinity"),
+    ),
     "unit": "mg/l",
     "limits": (0, 30),
 }
 _NEVER_OURS = ("rain", "rainfall", "precipitation", "salinity", "conductivity", "conductance", "turbidity", "ph")
 _DOUBTFUL = ("airtemp", "depth")  # read only if the user names them
+_USGS_CODE = re.compile(
+    r"(?:(?:\d+|X)_)?(\d{5})_000\d\d|(?:\d\d?_|X_)?(00\d{3})(?:_(?:mean|maximum|minimum|median))?", re.IGNORECASE
+)
 _KINDS = (WATER_TEMPERATURE, FLOW, WATER_LEVEL, OXYGEN)
 _OURS = [name for kind in _KINDS for name in kind["names"] if len(name) > 1]
 
@@ -132,7 +138,7 @@ def _other_quantity(column: Column, quantity: Quantity) -> str:
     if column.holds:
         holds = column.holds.removeprefix("extreme ").removeprefix("another ").partition(" (")[0]
         return "" if holds.removeprefix("air ") == quantity.kind else holds
-    if code := re.fullmatch(r"(?:(?:\d+|X)_)?(\d{5})_000\d\d|(?:\d\d?_|X_)?(00\d{3})", column.title, re.IGNORECASE):
+    if code := _USGS_CODE.fullmatch(column.title):
         return f"the USGS's parameter {code[1] or code[2]}"
     if (unit := measured_in(column.heading)) and not stated_unit(unit, quantity.unit):
         return f"in {unit}"

@@ -88,7 +88,8 @@ def read_dated(
     times = parse_times(path, cells, order, _ORDER_OPTION)
     values, source, remark = read_values(sheet, sheet.columns(skip=parts.values()), quantity, column, file_unit)
     marks = [*(sheet.titles[k] for k in parts.values()), re.sub(r"^(z|\+00(:?00)?)$", "utc", times["zone"].iloc[0])]
-    if steps_per_day > 1 and not shift_hours and any(map(UTC.search, marks)):
+    is_utc = any(map(UTC.search, marks)) or any(source.utc for source in sheet.sources)
+    if steps_per_day > 1 and not shift_hours and is_utc:
         option = _SHIFT_OPTIONS.get(quantity.names[0], "shift_hours")
         message = (
             f"{path} keeps its times in UTC, and they are read as local. Give {option}=-6 or the like to shift them."

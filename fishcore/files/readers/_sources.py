@@ -14,8 +14,9 @@ from fishcore.files.readers._layout import Layout
 from fishcore.files.readers._table import column_name, listed
 from fishcore.files.readers._units import words
 
-FLAG_WORDS = {"cd", "code", "flag", "flags", "qualifier", "qualifiers", "quality", "qc", "qa", "status", "grade"}
-_REJECTED = r".*\b(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
+FLAG_WORDS = set("cd code flag flags flagtype qualifier qualifiers quality qc qa qaqc status grade".split())  # noqa: SIM905
+_DOUBTED = r"r|x|.*\b(suspect|questionable|doubtful|poor)\b.*"  # R is rejected to some, and revised to others
+_REJECTED = r".*\b(?<!not )(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
 _VALUES = "value|value_valeur|result|resultmeasurevalue"
 _UNITS = "units?|unit_of_measure|.*measureunitcode"
 _MOST_SERIES = 200
@@ -33,6 +34,8 @@ class Source:
     site: str = ""
     not_times: Sequence[str] = ()
     date_order: str = ""
+    utc: bool = False
+    unit_above: str = ""
     missing: Sequence[float] = ()
     flags: Sequence[str] = ()
     codes: Mapping[str, str] = field(default_factory=dict)
@@ -101,7 +104,12 @@ class Sheet:
         if series := list(self._stacked()):
             return series
         pairs = enumerate(zip(self.titles, self.table.units, strict=True))
-        return [self._column(title, unit, partial(self.table.column, k)) for k, (title, unit) in pairs if k not in skip]
+        skip = {*skip, *self.find(_UNITS)}
+        return [
+            self._column(title, unit or self._unit_above(title), partial(self.table.column, k))
+            for k, (title, unit) in pairs
+            if k not in skip
+        ]
 
     def units_by_row(self, lines: pd.Index) -> list[str]:
         """What a column of units gives on these lines."""
@@ -109,17 +117,30 @@ class Sheet:
 
     def rejected(self, column: Column) -> pd.Series:
         """By line, the flag of each value that the file rejects: in its source's way, or in so many words."""
-        name, own = re.escape(column_name(column.title.partition(" (")[0])), set(words(column.title).split())
+        name = re.escape(column_name(column.title.partition(" (")[0]))
         rules = [(self.find(source.flags[0].format(name)), source.flags[1]) for source in self.sources if source.flags]
-        spelled = [set(words(title).split()) - {"data", "approval"} for title in self.titles]
-        rules.append(
-            ([k for k, some in enumerate(spelled) if some & FLAG_WORDS and some - FLAG_WORDS <= own], _REJECTED)
-        )
+        return self._flagged([*rules, (self._flag_columns(column), _REJECTED)])
+
+    def doubted(self, column: Column) -> pd.Series:
+        """By line, each flag that casts doubt on a value."""
+        return self._flagged([(self._flag_columns(column), _DOUBTED)])
+
+    def _flag_columns(self, column: Column) -> list[int]:
+        own = {*words(column.title).split(), "data", "approval", *FLAG_WORDS}
+        spelled = (set(words(title).split()) for title in self.titles)
+        return [k for k, some in enumerate(spelled) if some & FLAG_WORDS and some <= own]
+
+    def _flagged(self, rules: list[tuple[list[int], str]]) -> pd.Series:
         found = pd.Series("", self.table.lines)
         for flags, rejecting in ((self.table.column(k), rejecting) for places, rejecting in rules for k in places):
             bad = [flag for flag in flags.unique() if re.fullmatch(rejecting, flag, re.IGNORECASE)]
             found = found.mask(flags.isin(bad), flags)
         return found[found != ""]
+
+    def _unit_above(self, title: str) -> str:
+        patterns = (source.unit_above.format(re.escape(title)) for source in self.sources if source.unit_above)
+        found = (re.search(pattern, self.table.preamble, re.IGNORECASE | re.MULTILINE) for pattern in patterns)
+        return next((match[1].strip() for match in found if match), "")
 
     def _stacked(self) -> Iterator[Column]:
         """The series of a file that has them one below another, each named by the cells that tell it apart."""

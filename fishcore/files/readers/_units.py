@@ -18,21 +18,23 @@ class Unit(NamedTuple):
     zero: float = 0.0
 
 
-_CUBIC_FEET, _CUBIC_METRES = "(ft ?3|cubic f[a-z]*|cu ft| cf(?= ))", "((?<![cdhk])m ?3|cubic met[a-z]*)"
-_MINUTE, _HOUR, _DAY = " (per )?(min|minute) ", " (per )?(h|hr|hour) ", " (per )?(d|day) "
+_CUBIC_FEET, _CUBIC_METRES = "(ft ?3|cubic f[a-z]*|cu ft| cf(?= ))", "((?<![cdhk])(?<!(?: |m)g )m ?3|cubic met[a-z]*)"
+_MINUTE, _HOUR, _DAY = " ?(per )?(min|minute) ", " ?(per )?(h|hr|hour) ", " ?(per )?(d|day) "
 _YEAR = " (per )?(y|yr|year|month) "
 _UNITS = {  # by the model's unit. The first that a header names is the one that it means
     "m3/s": (
         Unit("1000 ft3/s", f"kcfs| (1000s?|thousands?)( of)? (cfs|{_CUBIC_FEET})", 1000 * FOOT_M**3),
         Unit("another unit", f"{_CUBIC_FEET}({_MINUTE}|{_HOUR}|{_DAY}|{_YEAR})| cfm | cfd "),
-        Unit("ft3/s", f"cfs|cusec|{_CUBIC_FEET}", FOOT_M**3),
+        Unit("ft3/s", f"cfs|cusec|second f(ee)?t|{_CUBIC_FEET}", FOOT_M**3),
         Unit("another unit", f" [chk]m3|(1000s?|thousands?|millions?) {_CUBIC_METRES}|{_CUBIC_METRES}{_YEAR}"),
         Unit("m3/min", _CUBIC_METRES + _MINUTE, 1 / 60),
         Unit("m3/h", _CUBIC_METRES + _HOUR, 1 / 3600),
-        Unit("m3/day", _CUBIC_METRES + _DAY, 1 / 86400),
-        Unit("l/s", " (l|dm3|litres|liters) (per )?(s|sec|second) | lps ", 0.001),
+        Unit("m3/day", f"{_CUBIC_METRES}{_DAY}| cmd ", 1 / 86400),
+        Unit("l/s", " (l|dm3|litres|liters) (per )?(s|sec|second) | lp?s ", 0.001),
+        Unit("ML/day", f" (ml|megalit[a-z]*){_DAY}", 1000 / 86400),
+        Unit("MGD", " mgd ", 3785.411784 / 86400),  # millions of US gallons a day
         Unit("m3/s", f"{_CUBIC_METRES}| cms |cumec", 1),
-        Unit("another unit", " (l|litres|liters|ml|gpm|mgd|gal|gallons|acre|af|mm|ft|feet) "),
+        Unit("another unit", " (l|litres|liters|ml|gpm|gal|gallons|acre|af|mm|ft|feet) "),
     ),
     "C": (
         Unit("C", " (c|degc|celsius) ", 1),
@@ -40,6 +42,7 @@ _UNITS = {  # by the model's unit. The first that a header names is the one that
         Unit("K", " (k|kelvin) ", 1, 273.15),
     ),
     "m": (
+        Unit("a unit of pressure", " (kpa|hpa|psi|mbar|dbar) "),
         Unit("ft", " (ft|feet|foot) ", FOOT_M),
         Unit("cm", " (cm|centimet[a-z]*) ", 0.01),
         Unit("mm", " (mm|millimet[a-z]*) ", 0.001),
@@ -47,7 +50,7 @@ _UNITS = {  # by the model's unit. The first that a header names is the one that
         Unit("m", " (m|metres?|meters?) ", 1),
     ),
     "mg/l": (
-        Unit("mg/l", " (mg l|mgl|ppm) ", 1),
+        Unit("mg/l", " (mg l|mgl|ppm|g m ?3) ", 1),
         Unit("another unit", " (percent|pct|sat|saturation|ml|umol|mol|mmol|ug) "),
     ),
 }
@@ -57,12 +60,15 @@ _SYMBOL = (
     "|years?|yy(yy)?|dd|hh|ss|utc|gmt|units?|no|number|fish|ind|thousands?|millions?|cubic|per|second|ha|\\d+"
 )
 _DEGREES, _BRACKETS = re.compile(r"[°º*] ?([CFK])\b"), re.compile(r"[(\[]([^()\[\]:]*)[)\]]")
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")  # WaterTempF and DOFlag, but not pH or mL
+_INITIALS = re.compile(r"\b(c\.[fm]\.s|d\.o)\b")
 _UNIT = re.compile(rf"( ({_SYMBOL}))* ")
 
 
 def words(text: str) -> str:
     """Text as lower-case words, each with a space on either side: `Flow (m³/s)` is ` flow m3 s `."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°")).lower().replace("%", " percent ")
+    text = _JOINT.sub(" ", unicodedata.normalize("NFKC", text.replace("º", "°"))).lower().replace("%", " percent ")
+    text = _INITIALS.sub(lambda match: match[0].replace(".", ""), text)
     return " ".join(["", *re.findall("[a-z0-9]+", text), ""])
 
 

@@ -16,6 +16,7 @@ from fishcore.files.readers._units import Unit, given_unit, measured_in, stated_
 _UNITS_IN_PROSE = re.compile(r"cfs|cubic f[a-z]+|ft ?3|fahrenheit|deg f\b|(?<!\d )\b(feet|ft|cm)\b")
 _OTHER_UNIT = {"m3/s": "cfs", "C": "F", "m": "ft"}
 _SENSOR_ERROR = {"mg/l": 0.5}  # how far below zero a reading of none at all may be
+_FILLER = r"(-9{2,}|9{3,})(\.(9+0*|0+))?|-3276[78]"  # no value, if it could not be one
 _MOST_MARKS = 6
 
 
@@ -65,14 +66,17 @@ def _converted(sheet: Sheet, column: Column, unit: Unit | None, quantity: Quanti
     """Text with no digit in it is a mark for a gap. With one, it is more likely a mistyped number."""
     cells = column.cells()
     values, faulty = parse_numbers(cells)
-    faulty[faulty] = cells[faulty].str.contains(r"\d") & ~cells[faulty].str.startswith("#")
-    values = values.mask(values.isin([number for source in sheet.sources for number in source.missing]))
-    remark = _counted("marks read as gaps", cells[values.isna() & ~faulty & (cells != "")])
-    flags = sheet.rejected(column).reindex(values.dropna().index).dropna()
-    values, remark = values.mask(values.index.isin(flags.index)), remark + _counted("rejected by their flags", flags)
+    faulty[faulty] = cells[faulty].str.contains(r"\d") & ~cells[faulty].str.startswith(("#", "Err:"))
+    values = values.mask(values.isin([999_999, *(number for source in sheet.sources for number in source.missing)]))
     if unit and unit.factor:
         values = (values - unit.zero) * unit.factor
     low, high = quantity.limits
+    beyond = cells[(values < low) | (values > high)]
+    values = values.mask(values.index.isin(beyond.index[beyond.str.fullmatch(_FILLER)]))
+    remark = _counted("marks read as gaps", cells[values.isna() & ~faulty & (cells != "")])
+    flags = sheet.rejected(column).reindex(values.dropna().index).dropna()
+    values, remark = values.mask(values.index.isin(flags.index)), remark + _counted("rejected by their flags", flags)
+    remark += _counted("used in spite of their flags", sheet.doubted(column).reindex(values.dropna().index).dropna())
     if (slight := values.between(-_SENSOR_ERROR.get(quantity.unit, 0), 0, "left")).any() and low == 0:
         said = f"readings a little below zero are read as 0 ({slight.sum():,}, from line {slight.idxmax()})"
         warnings.warn(f"{sheet.path}: {said}.", InputWarning, stacklevel=5)

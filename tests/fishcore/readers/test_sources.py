@@ -46,6 +46,39 @@ STATED = {  # by source: the quantity, the file, and its value as 2021 starts
         "2021-01-01 06:00,2021-01-01 00:00,3",
         3,
     ),
+    "two clocks, apart": (
+        "oxygen",
+        "Date (UTC),Time (UTC),Date (local),Time (local),DO (mg/l)\n2021-01-01,05:00,2021-01-01,00:00,3",
+        3,
+    ),
+    "a named zone": ("oxygen", "DateTime_UTC,DateTime_EST,DO (mg/l)\n2021-01-01 05:00,2021-01-01 00:00,3", 3),
+    "a rarer code": ("water_level", "datetime,63160_Mean\n2021-01-01,2", 2 * FT),
+    "instant values": ("water_level", "parameter_code,statistic_id,time,value\n00065,00011,2021-01-01,2", 2 * FT),
+    "remarks added": (
+        "flow",
+        "agency_cd,site_no,datetime,1_00060,note\n5s,15s,20d,14n,x\nUSGS,1,2021-01-01,9,",
+        9 * CFS,
+    ),
+    "HOBO in air too": (
+        "temperature",
+        "Date,Temp °C (LGR S/N: 1 LBL: air),Temp °F (LGR S/N: 1),Temp °C (LGR S/N: 1)\n2021-01-01,20,39,4",
+        4,
+    ),
+    "dashes for units": ("temperature", "#,Date Time,Temp °C\n-,,-\n1,2021-01-01,4", 4),
+    "Campbell": (
+        "temperature",
+        "TOA5,site,CR1000,1\nTIMESTAMP,RECORD,Panel_Temp,WTemp_Avg\nTS,RN,Deg C,Deg F\n,,Smp,Avg\n2021-01-01,1,20,50",
+        10,
+    ),
+    "Solinst": ("water_level", "LEVEL\nUNIT: ft\nDate,Time,ms,LEVEL\n2021/01/01,00:00:00,0,2", 2 * FT),
+    "iButton": ("temperature", "Date/Time,Unit,Value\n2021-01-01,F,50", 10),
+    "Aqua TROLL": ("oxygen", "Date,RDO Concentration (mg/L),Oxygen Partial Pressure (Torr)\n2021-01-01,1,20", 1),
+    "buoy": (
+        "oxygen",
+        "#YY MM DD hh mm OTMP O2PPM\n#yr mo dy hr mn degC ppm\n2021 01 01 00 00 9 6\n2021 01 01 00 10 9 8",
+        7,
+    ),
+    "NEON": ("flow", "endDate,maxpostDischarge,dischargeFinalQF\n2021-01-01,7000,0", 7),
     "one below another": ("flow", "date,variable,value,units\n2021-01-01,temp,4,C\n2021-01-01,flow,9,cfs", 9 * CFS),
 }
 
@@ -57,6 +90,39 @@ def test_a_source_is_read_in_its_own_unit_with_none_assumed(read, file, name, te
         warnings.filterwarnings("error", ".*does not give the unit")
         options = {"date_order": "mdy"} if "LGR" in text else {}
         assert read(file(text, encoding), name, steps_per_day=24, **options)[0] == approx(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "value"),
+    [
+        ("flow", "Q_m3d", 50 / 86400),
+        ("flow", "Q_Ls", 0.05),
+        ("flow", "Flow (c.f.s.)", 50 * CFS),
+        ("flow", "Discharge (ML/day)", 50 / 86.4),
+        ("flow", "Flow (MGD)", 2.190632),
+        ("temperature", "WaterTempF", 10),
+        ("water_level", "Level (ftNAVD88)", 50 * FT),
+    ],
+)
+def test_other_spellings_of_a_unit(read, file, name, header, value):
+    assert read(file(f"date,{header}\n2021-01-01,50"), name)[0] == approx(value)
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "cells"),
+    [
+        ("temperature", "00020_Mean", "9"),
+        ("temperature", "AirTemperature", "9"),
+        ("temperature", "Temp °C (LGR S/N: 1 LBL: air)", "9"),
+        ("temperature", "SENSOR_NUMBER,SENSOR_TYPE,VALUE,UNITS", "4,TEMP,50,DEG F"),
+        ("water_level", "72019_Mean", "9"),
+        ("water_level", "Level (kPa)", "9"),
+        ("oxygen", "DOsat", "9"),
+    ],
+)
+def test_a_quantity_that_only_looks_like_ours_is_refused(read, file, name, header, cells):
+    with pytest.raises(InputError, match=r"has no|one column named|cannot be converted"):
+        read(file(f"date,{header}\n2021-01-01,{cells}"), name)
 
 
 def test_a_unit_comes_from_the_user_or_is_assumed_aloud(read, file):
@@ -94,6 +160,12 @@ def test_another_quantity_is_refused_whether_or_not_it_is_named(read, file, text
         ("date,DO", "7", "#REF!", "'#REF!' (1)"),
         ("date,DO conc (LGR S/N: 1)", "7", "-888.88", "'-888.88' (1)"),
         ("DateTimeStamp,F_Temp,DO_mgl,F_DO_mgl", "<-3>,7,<1>", "<0>,99,<-3> [SSM]", "flags: '<-3> [SSM]' (1)"),
+        ("date,DO", "7", "-99.9", "'-99.9' (1)"),
+        ("date,DO", "7", "Err:502", "'Err:502' (1)"),
+        ("datetimestamp,do_mgl,f_do_mgl", "7,0", "1,-3", "flags: '-3' (1)"),
+        ("date,D.O. (g/m3),DOFlag", "7,not rejected", "1,rejected", "flags: 'rejected' (1)"),
+        ("date,O2,QAQC", "7,pass", "7,Suspect", "in spite of their flags: 'Suspect' (1)"),
+        ("date,DO,ResultStatusIdentifier", "7,Accepted", "1,Rejected", "flags: 'Rejected' (1)"),
         ("date,DO,DO_qc_agg", "7,1", "1,4", "flags: '4' (1)"),
         ("date,DO,temp flag,Quality", "7,bad,good", "1,,Rejected", "flags: 'Rejected' (1)"),
     ],
@@ -146,6 +218,23 @@ def test_a_list_of_points_is_a_map(file, top):
     assert (grid.cell_size, grid.corner) == (2, (499, 87))
     with pytest.raises(InputError, match="not on a square grid"):
         read_raster(file(top + "\n".join([*points, "503.3,88.7,1"])))
+
+
+@pytest.mark.parametrize(
+    ("top", "row", "cell_m"),
+    [
+        ("Northing,Easting,Z", "{y},{x},{z}", 2),
+        (",z,x,y", "7,{z},{x},{y}", 2),
+        ("X (ft),Y (ft),Z", "{x},{y},{z}", 2 * FT),
+    ],
+)
+def test_the_titles_of_points_give_their_order_and_unit(file, recwarn, top, row, cell_m):
+    points = [
+        row.format(x=500 + 2 * x, y=90 - 2 * y, z=z if z > 0 else -3.4e38) for (y, x), z in np.ndenumerate(HEIGHTS)
+    ]
+    grid = read_raster(file("\n".join([top, *points])))
+    np.testing.assert_array_equal(grid.values, EXPECTED)
+    assert (grid.cell_size, len(recwarn)) == (approx(cell_m), 0)
 
 
 @pytest.fixture
