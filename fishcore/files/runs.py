@@ -16,7 +16,7 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.files.locks import refuse_if_in_use
 from fishcore.files.readers import read_text
-from fishcore.files.writing import CHECKPOINT, prepare_folder, read_written_table, write_table, write_text
+from fishcore.files.writing import CHECKPOINT, is_among, prepare_folder, read_written_table, write_table, write_text
 
 __all__ = ["RUN_FORMAT", "RUN_RECORD", "Run", "checksum", "describe_input", "package_versions", "read_record"]
 
@@ -67,9 +67,9 @@ class Run:
 
     def prepare(self, folder: Path | str, *, force: bool = False) -> Path:
         """Make a folder ready for `save`. Even `force` will not write over one of the run's own inputs."""
-        outputs = {Path(folder, f"{name}.csv").resolve() for name in self.tables}
+        outputs = {Path(folder, f"{name}.csv") for name in self.tables}
         for file in self.record.get("inputs", {}).values():
-            if Path(file["path"]).resolve() in outputs:
+            if is_among(file["path"], outputs):
                 raise InputError(f"A table would overwrite the input {file['path']}. Choose another folder.")
         return prepare_folder(folder, force=force)
 

@@ -71,6 +71,15 @@ def is_result(path: Path) -> bool:
     return not any(map(path.match, _NOT_RESULTS))
 
 
+def is_among(file: Path | str, others: Iterable[Path]) -> bool:
+    """Whether a file is one of these. Names cannot tell, since macOS ignores their case and `resolve` keeps it."""
+    for other in others:
+        with suppress(OSError, ValueError):
+            if other.samefile(file):
+                return True
+    return False
+
+
 def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:
     """Check a folder for results, and make it."""
     folder = check_folder(folder, force=force)

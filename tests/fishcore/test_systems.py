@@ -2,12 +2,18 @@
 
 import errno
 import os
+import pickle
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from fishcore import InputError
+from fishcore.experiments.pools import Pool
+from fishcore.experiments.sweeps import sweep
+from fishcore.files.runs import Run
 from fishcore.files.writing import check_folder
+from matrix_models.shad import ShadModel
 
 
 @pytest.fixture
@@ -61,3 +67,23 @@ def test_a_folder_is_empty_if_it_holds_only_what_a_file_browser_left(tmp_path):
     (tmp_path / ".notes").touch()
     with pytest.raises(InputError, match="not empty"):
         check_folder(tmp_path)
+
+
+def test_a_cluster_is_sent_no_path_that_another_system_could_not_unpickle(tmp_path, monkeypatch):
+    def each(pool, calls, real=Pool.each):
+        calls = list(calls)
+        assert b"pathlib" not in pickle.dumps([call[1:] for call in calls])
+        return real(pool, calls)
+
+    monkeypatch.setattr(Pool, "is_remote", True)
+    monkeypatch.setattr(Pool, "each", each)
+    (lengths := tmp_path / "lengths.csv").write_text("year,length_min,count\n1,60,5\n1,90,5\n")
+    assert len(sweep(ShadModel, {}, lengths=lengths, years=1, workers=1)) == 1
+
+
+def test_an_input_is_not_overwritten_under_another_spelling_of_its_name(tmp_path):
+    (own := tmp_path / "Annual.csv").touch()
+    if not (alias := tmp_path / "annual.csv").exists():  # as it does where case is ignored
+        alias.hardlink_to(own)
+    with pytest.raises(InputError, match="would overwrite the input"):
+        Run({"annual": pd.DataFrame()}, {"inputs": {"flow": {"path": str(own)}}}).save(tmp_path, force=True)

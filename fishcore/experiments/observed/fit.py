@@ -24,7 +24,7 @@ from fishcore.experiments.sweeps.sensitivity import check_ranges
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.recipe import Recipe
 from fishcore.files.runs import package_versions, read_record
-from fishcore.files.writing import prepare_folder, write_table, write_text
+from fishcore.files.writing import is_among, prepare_folder, write_table, write_text
 
 __all__ = ["BEST", "calibrate"]
 
@@ -87,7 +87,11 @@ def calibrate(
 
     with folder_or_scratch(out) as folder:
         record = _claim(
-            folder, record, [job.fingerprint, seen.rows.drop(columns="place").to_csv()], observations, force
+            folder,
+            record,
+            [job.fingerprint, seen.rows.drop(columns="place").to_csv(lineterminator="\n")],
+            observations,
+            force,
         )
         runner = _Runner(Store(folder / "runs", workers, scheduler), vary, whole, seed, on_run)
         errors, dice = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
@@ -193,7 +197,7 @@ def _claim(folder: Path, record: dict[str, Any], identity: list[str], source: An
     """Take up an empty folder, or one that holds this same fit."""
     digest = hashlib.sha256(json.dumps([record, identity], default=float).encode()).hexdigest()
     record, path = {"format_version": CALIBRATION_FORMAT, "fit": digest, **record}, folder / "calibration.json"
-    if isinstance(source, Path | str) and Path(source).resolve() in {(folder / name).resolve() for name in _RESULTS}:
+    if isinstance(source, Path | str) and is_among(source, (folder / name for name in _RESULTS)):
         raise InputError(f"A table would overwrite the observations in {source}. Choose another folder.")
     if path.is_file() and not force:
         if read_record(path, CALIBRATION_FORMAT, "the record of a calibration").get("fit") != digest:

@@ -79,7 +79,8 @@ class Observations:
 
     def __str__(self) -> str:
         """Changes with the cells that are wanted, and not with what was seen in them."""
-        return hashlib.sha256(self.rows.drop(columns=["value", "sd", "place"]).to_csv().encode()).hexdigest()
+        cells = self.rows.drop(columns=["value", "sd", "place"]).to_csv(lineterminator="\n")
+        return hashlib.sha256(cells.encode()).hexdigest()
 
 
 def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int) -> None:

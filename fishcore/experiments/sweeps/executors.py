@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from fishcore.errors import InputError
 from fishcore.experiments.pools import check_executor, open_pool
@@ -19,11 +20,13 @@ def outcomes(jobs: Iterable[Job], workers: int | None, scheduler: str | None) ->
     """Each job with its run, or with what went wrong."""
     with open_pool(workers, scheduler) as pool:
         contents = cache(lambda path: pool.share(Path(path).read_bytes()))
-        calls = (
-            (job, _perform_on_copies, (job, *(contents(job.options[name]) for name in job.files if pool.is_remote)))
-            for job in jobs
-        )
-        for job, outcome in pool.each(calls):
+
+        def arguments(job: Job) -> tuple[Any, ...]:
+            """Files are named in text, since Linux cannot unpickle a path from Windows, nor Windows one from Linux."""
+            files = {name: str(job.options[name]) for name in job.files if pool.is_remote}
+            return replace(job, options={**job.options, **files}), *map(contents, files.values())
+
+        for job, outcome in pool.each((job, _perform_on_copies, arguments(job)) for job in jobs):
             if isinstance(outcome, Exception):  # its worker died, or lacks fishsim
                 outcome = f"{outcome}" if isinstance(outcome, InputError) else f"{type(outcome).__name__}: {outcome}"
             yield job, outcome

@@ -19,7 +19,7 @@ from fishcore.experiments.sweeps.store import Store
 from fishcore.files.locks import in_use
 from fishcore.files.own_rules import OwnRules
 from fishcore.files.runs import package_versions, read_record
-from fishcore.files.writing import prepare_folder, write_bytes, write_table, write_text
+from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
 from fishcore.parameters import flatten
 
 __all__ = ["Experiment"]
@@ -134,7 +134,7 @@ class Experiment:
         }
         results = {(folder / name).resolve() for name in _RESULTS}
         for file in (value for _, job in self.treatments for value in job.options.values()):
-            if isinstance(file, Path | str) and Path(file).resolve() in results:
+            if isinstance(file, Path | str) and is_among(file, results):
                 raise InputError(f"A table would overwrite the input {file}. Choose another folder.")
         if (folder / "run.json").exists():
             raise InputError(f"{folder} holds a run or a study. Choose another folder.")

@@ -42,7 +42,7 @@ def sweep(
         vary: A list of values for each dotted key, for `scenario` or `rules`, or for a file such as `flow`.
         replicates: Every treatment is run on the same seeds, which count up from `seed`.
         out: A folder in which each run is saved as it ends. The same call then does only what is missing.
-        workers: Local processes, by default one per core. With more than one, a script needs a `__main__` guard.
+        workers: Local processes, by default one per core.
         scheduler: The address of a Dask scheduler, to use in their place.
         force: Replace the tables of a different sweep in `out`.
         on_run: Called after each run, with the total number.
