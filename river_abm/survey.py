@@ -172,11 +172,12 @@ def _cell_numbers(table: pd.DataFrame, rows: pd.DataFrame) -> Array:
                 f"{table.attrs['source']} has several flows, so it needs a column 'cell' to name each cell."
             )
         return np.arange(len(rows))
-    if (blank := labels(table, column) == "").any():
+    names = labels(table, column).str.rstrip(".")
+    if (blank := names == "").any():
         raise InputError(f"{place(table, blank)}: column {column!r} has no value. Fill it in.")
-    if (repeated := rows.assign(cell=table[column]).duplicated(["cell", "flow"])).any():
+    if (repeated := rows.assign(cell=names).duplicated(["cell", "flow"])).any():
         raise InputError(f"{place(table, repeated)}: a second row for the same cell and flow. Keep one.")
-    return pd.factorize(table[column])[0]
+    return pd.factorize(names)[0]
 
 
 def _span(flows: Array) -> str:

@@ -27,7 +27,7 @@ class CatchComparison(NamedTuple):
 def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
     """A table of `site`, `year` and `catch`. The site is optional. With a column `effort`, `index` is their ratio."""
     table = as_table(source).drop_duplicates()
-    sites = table["site"].astype(str).where(labels(table, "site") != "", "Unnamed") if "site" in table else "Catch"
+    sites = _sites(table) if "site" in table else "Catch"
     rows = pd.DataFrame(
         {"site": sites, "year": whole_numbers(table, "year"), "catch": numbers(table, "catch", 0, blanks=True)}
     )
@@ -44,6 +44,12 @@ def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
         message = f"{site} is left out, as it lacks {_FEWEST_YEARS} years of varying catches."
         warnings.warn(message, InputWarning, stacklevel=2)
     return rows[usable].sort_values(["site", "year"], ignore_index=True)
+
+
+def _sites(table: pd.DataFrame) -> pd.Series:
+    """Each site as it is first spelled, since `Pool 4` and `POOL 4.` are one."""
+    names = labels(table, "site").str.rstrip(".")
+    return table["site"].astype(str).groupby(names).transform("first").where(names != "", "Unnamed")
 
 
 def compare_catches(abundance: Any, catches: pd.DataFrame | Path | str) -> CatchComparison:

@@ -17,6 +17,7 @@ from matrix_models.shad import (
     fit_eggs,
     validate,
 )
+from matrix_models.shad.catches import read_catches
 from matrix_models.shad.curves import eggs_per_female
 
 pytestmark = pytest.mark.filterwarnings("ignore:The matrix is reducible")
@@ -108,6 +109,11 @@ def test_a_mesh_that_is_too_coarse_or_misses_is_pointed_out():
         drifting(upper=16, mesh=6)
     with pytest.raises(InputError, match="misses the mesh"):
         drifting(lower=500, upper=600)
+
+
+def test_a_site_is_one_site_however_its_name_is_typed():
+    typed = pd.DataFrame({"site": ["Pool 4", "POOL 4", "pool 4."] * 3, "year": range(1, 10), "catch": range(9)})
+    assert read_catches(typed)["site"].tolist() == ["Pool 4"] * 9
 
 
 def test_catches_that_are_the_models_own_cycle_are_recognised_and_noise_is_not():

@@ -99,6 +99,11 @@ def test_a_surveyed_reach_is_neither_rescaled_nor_redrawn(gauge, write):
     assert "7 cells, 350 m long, at 8.82 m3/s, which is the median" in run.record["inputs"]["reach"]["read"]
 
 
+def test_a_cell_is_one_cell_however_its_name_is_typed(write):
+    retyped = SURVEY.replace("pool,30,0.2,40", "POOL.,30,0.2,40")
+    assert "2 cells, 40 m long" in model(reach=write(retyped)).inputs["reach"]["read"]
+
+
 def test_a_survey_in_feet_is_converted_and_one_of_another_river_is_doubted(write):
     text = "length (ft),gravel,width (ft),depth (cm),velocity (ft/s),flow (cfs)\n100,0.3,10,50,1,10\n"
     with pytest.warns(InputWarning, match="surveyed at 0.2832 m3/s"):
