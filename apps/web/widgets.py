@@ -119,8 +119,11 @@ def Table(table: pd.DataFrame, heading: str = "") -> None:
 @solara.component
 def Download(data: Callable[[], bytes], name: str, ready: bool) -> None:
     """A button for a run's tables and config."""
+    latest = solara.use_ref(data)
+    latest.current = data
+    lasting = solara.use_memo(lambda: lambda: latest.current(), [])  # Solara forgets a click when this changes
     if ready:
-        with solara.FileDownload(data, f"{name}.zip"):
+        with solara.FileDownload(lasting, f"{name}.zip"):
             solara.Button("Download tables", small=True)
     else:
         solara.Button("Download tables", small=True, disabled=True)
