@@ -7,7 +7,9 @@ from contextlib import suppress
 from math import ceil
 from pathlib import Path
 
-__all__ = ["cores", "free_memory"]
+__all__ = ["cores", "free_memory", "make_room"]
+
+_MANY_ROWS = 500_000
 
 
 def cores() -> int:
@@ -24,3 +26,9 @@ def free_memory() -> None:
     gc.collect()
     with suppress(OSError, AttributeError):
         ctypes.CDLL("libc.so.6").malloc_trim(0)
+
+
+def make_room(rows: int) -> None:
+    """Free memory before work on a table of so many rows, if it is large enough to be worth the time."""
+    if rows > _MANY_ROWS:
+        free_memory()

@@ -28,7 +28,7 @@ from apps.cli.settings import gather_overrides, with_recorded_run
 from apps.cli.stopping import polite_stop, resumable
 from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError
-from fishcore.machine import free_memory
+from fishcore.machine import make_room
 
 if TYPE_CHECKING:
     from fishcore.engine.checkpoints import Checkpoint
@@ -135,11 +135,12 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
     from fishcore.files.writing import write_text
 
     folder, record = checkpoint.folder, results.record
-    free_memory()
+    rows = max(map(len, results.tables.values()), default=0)
+    make_room(rows)
     results.save(folder, force=True)
     for name in getattr(known.report, "UNUSED_TABLES", ()):
         cast("dict[str, Any]", results.tables).pop(name)
-    free_memory()
+    make_room(rows)
     if reported := checkpoint.plan.get("report", True):
         write_text(folder / "report.html", known.report.render_report(results))
     else:

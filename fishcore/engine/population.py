@@ -1,16 +1,15 @@
 """A population as NumPy columns, one row per super-individual or cohort."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from numba import literal_unroll
 
-from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.compiled import Array
 from fishcore.engine.state import Stateful
-from fishcore.engine.tasks import Job, first_task, next_task, span
-from fishcore.engine.team import parts, teamwork
+from fishcore.engine.tasks import Job, first_task, next_task
+from fishcore.engine.team import teamwork
 from fishcore.errors import ExplosionError
 
 __all__ = ["Lattice", "Population", "check_agents"]
@@ -96,7 +95,7 @@ class Population(Stateful, Generic[ColumnsT]):
         """As `keep`, for row numbers, with the copying shared among threads."""
         new = self.columns._make(np.empty(len(rows), column.dtype) for column in self.columns)
         with teamwork(threads, len(rows)) as team:
-            team.run(_gather, parts(len(rows)), tuple(zip(self.columns, new, strict=True)), rows)
+            team.run(_gather, len(new), self.columns, new, rows)
             team.start()
         self.columns, self._rows = new, None
 
@@ -137,17 +136,9 @@ def check_agents(count: int) -> None:
         )
 
 
-@compiled
-def _gather(job: Job, pairs: tuple[tuple[Array, Array], ...], rows: Array) -> None:
+def _gather(job: Job, old: Sequence[Array], new: Sequence[Array], rows: Array) -> None:
+    """Each column is a task. NumPy lets other threads run while it copies."""
     task = first_task(job)
     while task >= 0:
-        own = span(job, task, len(rows))
-        for pair in literal_unroll(pairs):
-            _copy_rows(pair[0], pair[1], rows[own.start : own.stop], own.start)
+        old[task].take(rows, out=new[task], mode="clip")  # the default mode copies twice
         task = next_task(job, task)
-
-
-@compiled
-def _copy_rows(old: Array, new: Array, rows: Array, first: int) -> None:
-    for k, row in enumerate(rows):
-        new[np.uint64(first + k)] = old[np.uint64(row)]

@@ -12,11 +12,9 @@ from fishcore.engine.cells import Cells
 from fishcore.engine.compiled import Array
 from fishcore.engine.state import State, Stateful
 from fishcore.errors import one_of
-from fishcore.machine import free_memory
+from fishcore.machine import make_room
 
 __all__ = ["Tables", "ratio", "sums"]
-
-_MANY_ROWS = 500_000
 
 
 class _Collector(mesa.DataCollector):
@@ -25,8 +23,7 @@ class _Collector(mesa.DataCollector):
     def get_table_dataframe(self, table_name: str) -> pd.DataFrame:
         if table_name not in self.tables:
             return super().get_table_dataframe(table_name)
-        if len(next(iter(self.tables[table_name].values()), ())) > _MANY_ROWS:
-            free_memory()  # the gaps that the columns left as they grew
+        make_room(len(next(iter(self.tables[table_name].values()), ())))  # the columns left gaps as they grew
         return pd.DataFrame({name: cells.series() for name, cells in self.tables[table_name].items()}, copy=False)
 
 
