@@ -1,5 +1,7 @@
+import gc
 import os
 import warnings
+from base64 import b64encode
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +10,8 @@ import pytest
 from hypothesis import settings
 
 from apps.cli import main
+from apps.reports import page
+from apps.reports.drawing import png
 from benchmarks.oneida import oneida
 from marsh_abm import SPECIES, MarshModel
 
@@ -16,6 +20,22 @@ settings.load_profile("fishsim")
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # since the tests themselves run on every core
 TINY = {"map.width": 30, "map.height": 20}
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that no collection has to look through the libraries again
+
+
+@pytest.fixture(autouse=True)
+def rough_figures(request, monkeypatch):
+    """Reports draw every figure, but coarsely and without laying it out, unless a test is marked `laid_out`."""
+
+    def rough(figure):
+        figure.set_layout_engine("none")
+        return b64encode(png(figure, dpi=20)).decode()
+
+    if not request.node.get_closest_marker("laid_out"):
+        monkeypatch.setattr(page, "_png", rough)
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from fishcore.files.runs import Run
 from marsh_abm import SPECIES
 
 
+@pytest.mark.laid_out
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
     page = render_report(year)
     assert page.count('src="data:image/png') == 7

@@ -19,7 +19,7 @@ def run(fishsim, monkeypatch):
         monkeypatch.setattr(f"apps.reports.{system}.render_report", lambda _: "")
 
     def tables(arguments):
-        code, _, err = fishsim("run", *arguments.split(), "--out", "out", "--force")
+        code, _, err = fishsim("run", *arguments.split(), "--out", "out", "--force", "--no-report")
         assert code == 0, err
         return Run.load("out").tables
 

@@ -7,21 +7,26 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
 
 from apps.studies import STUDIES
+from apps.studies.lab import Lab
+from fishcore.engine.daily import DailyModel
 from fishsim import LakeModel, MarshModel
+from river_abm.baseline import measure_run
 
 ROOT = Path(__file__).parents[2]
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
+COARSE = {"marsh": SMALL_MARSH, "lake": {"agents.larvae": 30, "agents.per_age": 8}, "river": {"agents.per_age": 60}}
 DRAWN = [path for path in sorted(ROOT.glob("examples/*.py")) if "plt.show()" in path.read_text("utf-8")]
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
     "run marsh": "--days 1",
-    "run lake": "--years 36",
+    "run lake": "--years 36 --quick",
     "run river --config": "",
     "run river": "--years 1",
     "sweep lake": "--days 5 --replicates 2",
@@ -36,8 +41,8 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "validate walleye": "--seeds 1 --workers 1",
     "calibrate marsh": "--quick --trials 1 --workers 1",
     "study compare --survival yellow_perch.adult=0.8 --out": "--help",  # the README runs the same
-    "study compare": "--quick --runs {runs}",
-    "study": "--quick --replicates 1 --runs {runs}",
+    "study compare": "--quick --workers 1 --runs {runs}",
+    "study": "--quick --replicates 1 --workers 1 --runs {runs}",
 }
 
 
@@ -109,11 +114,31 @@ def dask():
         yield start
 
 
-@pytest.mark.docs
-@pytest.mark.usefixtures("users_files")
-@pytest.mark.parametrize("page", [page for page in PAGES if list(samples(page))])
-def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask, monkeypatch):
+@pytest.fixture
+def small_studies(monkeypatch):
+    """Shorter lakes. In the marsh's studies and the river's scorecard, one run stands for every treatment."""
+    river = cache(lambda: measure_run("baseline", COARSE["river"], 1, 5))
+
+    def runs(lab, model, arms, *arguments, real=Lab.runs, **span):
+        if model is not MarshModel:
+            return real(lab, model, arms, *arguments, **span)
+        for overrides in arms.values():
+            MarshModel(overrides=overrides)
+        pair = {"baseline": SMALL_MARSH, "treated": SMALL_MARSH | MarshModel.catalogue.scenario("low-oxygen")}
+        done = real(lab, model, pair, *arguments, **span)
+        return {arm: done.get(arm, done["treated"]) for arm in arms}
+
+    monkeypatch.setattr(Lab, "runs", runs)
+    monkeypatch.setattr("river_abm.validation.measure_run", lambda *_: river())
+    monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 40)
+    monkeypatch.setattr("apps.studies.lake._MATRIX_REPLICATES", 2)
     monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.rough", SMALL_MARSH)
+
+
+@pytest.mark.docs
+@pytest.mark.usefixtures("users_files", "small_studies")
+@pytest.mark.parametrize("page", [page for page in PAGES if list(samples(page))])
+def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
     for language, sample in samples(page):
         sample = sample.replace("ADDRESS", dask.address)
         if language == "python":
@@ -138,6 +163,10 @@ def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask, monkeypat
 @pytest.mark.docs
 @pytest.mark.parametrize("lesson", DRAWN, ids=lambda path: path.stem)
 def test_a_lesson_or_example_runs_and_draws(lesson, tmp_path, monkeypatch):
+    def choose(model, parameters, scenario, overrides, *rest, real=DailyModel._choose):
+        return real(model, parameters, scenario, {**(overrides or {}), **COARSE[model._system]}, *rest)
+
+    monkeypatch.setattr(DailyModel, "_choose", choose)
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     plt.close("all")

@@ -5,6 +5,7 @@ import sys
 import threading
 
 from apps.cli import main
+from apps.web import lake, river
 from marsh_abm import MarshModel
 
 
@@ -15,5 +16,6 @@ def answer():
 
 
 if __name__ == "__main__":
+    lake.YEARS, river.YEARS = 40, 5
     threading.Thread(target=answer, daemon=True).start()
     main(["app", "--no-browser", "--tabs", "4", "--port", sys.argv[1]])

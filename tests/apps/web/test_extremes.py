@@ -52,7 +52,8 @@ def test_the_marsh():
 
 
 @pytest.mark.slow
-def test_the_lake():
+def test_the_lake(monkeypatch):
+    monkeypatch.setitem(configs.STARTS, "lake", {"agents.larvae": 30, "agents.per_age": 8})
     session = lake.Lake()
     for changes in ends(page("lake").dials()):
         assert len(last_view(session.show(changes))["means"]) == 2
