@@ -26,11 +26,11 @@ docs: $(VENV)/installed  ## Build the manual as a site, and fail on a broken lin
 benchmark: export BENCHMARK_QUICK = $(QUICK)
 benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that the main ones run
 	$(BIN)/python -m benchmarks.marsh
-	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.matrix
+ifndef QUICK
+	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.forecasts
 	$(BIN)/python -m benchmarks.sweep
-ifndef QUICK
 	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.scaling

@@ -15,7 +15,7 @@ from fishcore.engine.compiled import Array, compiled_afresh
 from fishcore.engine.team import Team
 from marsh_abm import MarshModel
 
-MIDSUMMER, YEAR = (10, 10) if QUICK else (200, 365)  # day 200 is 19 July
+YEAR = 6 if QUICK else 365
 _TWIN_EVERY = 10  # days
 
 

@@ -115,7 +115,7 @@ def dask():
 
 
 @pytest.fixture
-def small_studies(monkeypatch):
+def small_studies(page, monkeypatch):
     """Shorter lakes. In the marsh's studies and the river's scorecard, one run stands for every treatment."""
     river = cache(lambda: measure_run("baseline", COARSE["river"], 1, 5))
 
@@ -130,7 +130,10 @@ def small_studies(monkeypatch):
 
     monkeypatch.setattr(Lab, "runs", runs)
     monkeypatch.setattr("river_abm.validation.measure_run", lambda *_: river())
-    monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 40)
+    monkeypatch.setattr("apps.studies.walleye_lags._YEARS", 120)
+    monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 30 if page == "README.md" else 40)
+    if page == "README.md":  # whose only study of the lake is `compare`, which needs no treatment by name
+        monkeypatch.setattr("apps.studies.lake.RESPONSES", ["perch-eggs-down"])
     monkeypatch.setattr("apps.studies.lake._MATRIX_REPLICATES", 2)
     monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.rough", SMALL_MARSH)
 

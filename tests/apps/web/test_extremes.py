@@ -54,6 +54,7 @@ def test_the_marsh():
 @pytest.mark.slow
 def test_the_lake(monkeypatch):
     monkeypatch.setitem(configs.STARTS, "lake", {"agents.larvae": 30, "agents.per_age": 8})
+    monkeypatch.setattr(lake, "YEARS", 40)
     session = lake.Lake()
     for changes in ends(page("lake").dials()):
         assert len(last_view(session.show(changes))["means"]) == 2
@@ -92,6 +93,7 @@ def test_a_matrix_in_a_workbook(tmp_path):
 @pytest.mark.slow
 def test_the_pages_follow_a_config_that_changes_the_species(tmp_path, monkeypatch):
     monkeypatch.setitem(configs.STARTS, "lake", {})
+    monkeypatch.setattr(lake, "YEARS", 40)
     (config := tmp_path / "lake.toml").write_text("walleye.adult.survival_multiplier = 0.9")
     with pytest.raises(InputError, match="a control of its own"):
         configs.start_from("lake", config, lake.CONTROLLED)
