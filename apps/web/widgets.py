@@ -122,8 +122,6 @@ def Download(data: Callable[[], bytes], name: str, ready: bool) -> None:
     latest = solara.use_ref(data)
     latest.current = data
     lasting = solara.use_memo(lambda: lambda: latest.current(), [])  # Solara forgets a click when this changes
-    if ready:
-        with solara.FileDownload(lasting, f"{name}.zip"):
-            solara.Button("Download tables", small=True)
-    else:
-        solara.Button("Download tables", small=True, disabled=True)
+    # It stays in place while it is not ready, since a click on one that is being replaced would be lost.
+    with solara.Div(style={"pointer-events": "auto" if ready else "none"}), solara.FileDownload(lasting, f"{name}.zip"):
+        solara.Button("Download tables", small=True, disabled=not ready)

@@ -105,6 +105,8 @@ def test_the_marshs_controls_change_it_and_its_download_repeats_from_the_command
     shows(page, ".picked", "Cell 0, 49")
     press(page, "+1 day")
     shows(page, ".moment", "5 January, 00:00")
+    page.wait_for_timeout(1000)  # the map runs ahead of the buttons, which may be about to grey out
+    page.wait_for_function("!document.querySelector('.status.busy')")
 
     with page.expect_download() as download:
         press(page, "Download tables")
