@@ -2,8 +2,9 @@
 
 import shlex
 import time
+import warnings
 from base64 import b64decode
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile
@@ -66,6 +67,19 @@ def paused_at(page, date):
     page.wait_for_function("!document.querySelector('.status.busy')")
 
 
+def downloaded(page):
+    """On a starved machine the first click is sometimes lost, so this clicks again, with a warning."""
+    from playwright.sync_api import TimeoutError as Late
+
+    for _ in range(3):
+        with suppress(Late):
+            with page.expect_download(timeout=30_000) as download:
+                press(page, "Download tables")
+            return download.value.path()
+        warnings.warn("A click on Download tables was lost.", stacklevel=2)
+    pytest.fail("Nothing was downloaded.")
+
+
 def maps(page):
     page.wait_for_timeout(300)
     return page.evaluate("[...document.querySelectorAll('.maps figure canvas')].map(map => map.toDataURL())")
@@ -108,9 +122,7 @@ def test_the_marshs_controls_change_it_and_its_download_repeats_from_the_command
     page.wait_for_timeout(1000)  # the map runs ahead of the buttons, which may be about to grey out
     page.wait_for_function("!document.querySelector('.status.busy')")
 
-    with page.expect_download() as download:
-        press(page, "Download tables")
-    ZipFile(download.value.path()).extractall()
+    ZipFile(downloaded(page)).extractall()
     config = Path("config.toml").read_text()
     assert fishsim(*shlex.split(config.splitlines()[0])[2:], "--out", "again", "--no-report")[0] == 0
     for table in ("annual.csv", "daily.csv"):
