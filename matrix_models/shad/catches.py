@@ -49,7 +49,8 @@ def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
 def _sites(table: pd.DataFrame) -> pd.Series:
     """Each site as it is first spelled, since `Pool 4` and `POOL 4.` are one."""
     names = labels(table, "site").str.rstrip(".")
-    return table["site"].astype(str).groupby(names).transform("first").where(names != "", "Unnamed")
+    bare = (spelled := table["site"].astype(str)).str.removesuffix(".")
+    return bare.where(bare.isin(spelled), spelled).groupby(names).transform("first").where(names != "", "Unnamed")
 
 
 def compare_catches(abundance: Any, catches: pd.DataFrame | Path | str) -> CatchComparison:

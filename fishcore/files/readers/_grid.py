@@ -1,130 +1,85 @@
-"""Maps: ESRI ASCII grids, bare tables of cells, and lists of x, y and value."""
+"""Maps: ESRI and GRASS ASCII grids, bare tables of cells, and lists of x, y and value."""
 
-import math
-import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
+from typing import cast
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._geotiff import is_tiff, read_geotiff
-from fishcore.files.readers._numbers import MISSING, is_number, number, respell, spelling_advice
+from fishcore.files.readers._grid_header import MOST_KEYS, Header
+from fishcore.files.readers._numbers import MISSING, is_number, negative, number, spelling_advice, with_negatives
+from fishcore.files.readers._points import has_axes, of_points, titled_columns, untitled_columns
 from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 from fishcore.files.readers._rows import read_rows
-from fishcore.files.readers._units import stated_unit, words
+from fishcore.files.readers._typed import has_unit, without_unit
+from fishcore.files.readers._units import is_measure, is_unit, stated_unit
 from fishcore.files.readers._workbook import Size
 
-_FEWEST_POINTS, _SPARSEST, _MOST_HEIGHT = 6, 5, 20  # by which a list of points is told from a map three cells wide
-_AXES = (" (x|east(ing)?|lon(g|gitude)?) ", " (y|north(ing)?|lat(itude)?) ")
-_ROW_NUMBERS = " ((id|fid|oid|objectid|pointid) )?"
 _Rows = dict[int, list[str]]
-_KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodata_value".split()  # noqa: SIM905
-_SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + len(_KEYS), f"A grid may have up to {MOST_CELLS:,} cells.")
+_SIZE = Size(MOST_CELLS + 20_000, MOST_CELLS + MOST_KEYS, f"A grid may have up to {MOST_CELLS:,} cells.")
 
 
 def read_raster(path: Path | str, names: Mapping[str, float] | None = None) -> Raster:
     """Read a GeoTIFF, a grid whose first row is north, or a list of points. `names` may stand for numbers."""
     if is_tiff(path):
         return read_geotiff(path)
-    known = dict.fromkeys(MISSING, np.nan) | dict(names or {})
+    known = dict.fromkeys((*MISSING, "-nan"), np.nan) | dict(names or {})
     header, rows = _read(path, known)
-    rows = _without_labels(_without_padding(path, _without_notes(rows, known), header))
-    if not header and (order := _point_columns(next(iter(rows.values())))):
-        _width(path, rows, header)
-        rows = {line: [cells[k] for k in order] for line, cells in rows.items()}
-    first, titles = next(iter(rows.items()))
-    if has_titles := len(titles) == 3 and len(rows) > 1 and _is_x(titles[0]):
-        del rows[first]
-    values = np.array([_value(cell, known, path, line) for line, cells in rows.items() for cell in cells], float)
-    values = values.reshape(-1, _width(path, rows, header))
-    if not header and values.shape[1] == 3 and (points := _of_points(path, values, titles * has_titles)):
+    known, keys = known | dict.fromkeys(header.blanks, np.nan), header.values
+    rows = _without_labels(_without_padding(path, _without_notes(rows, known), keys))
+    if not keys and len(rows) > 1 and has_axes(next(iter(rows.values()))):
+        return _titled_points(path, rows, known)
+    values, unit = _numbers(path, rows, known)
+    values = values.reshape(-1, _width(path, rows, keys))
+    order = [] if keys else [0, 1, 2] if values.shape[1] == 3 else untitled_columns(path, values)
+    if order and (points := of_points(path, values[:, order], ["", "", unit], is_sure=values.shape[1] > 3)):
         return points
     if values.size > MOST_CELLS:
         raise too_large(path, f"{values.size:,}")
-    nodata = header.get("nodata_value", -9999)
+    nodata = keys.get("nodata_value", -9999)
     values[np.isclose(values, nodata, rtol=1e-6 * (abs(nodata) > 1e30), atol=0)] = np.nan  # GIS round the largest float
-    size = header.get("cellsize", header.get("dx"))
-    if size is not None and not (size > 0 and np.isclose(header.get("dy", size), size)):
-        raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
-    x, y = (header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", np.nan) - (size or 0) / 2) for axis in "xy")
-    return Raster.of_rows(path, values, size, None if np.isnan(x + y) else (x, y))
+    return Raster.of_rows(path, values * keys.get("multiplier", 1), *header.placing(), unit or None)
 
 
-def _is_x(title: str) -> bool:
-    return title.lower().startswith(("x", "east", "lon")) or bool(re.search(_AXES[0], words(title)))
+def _titled_points(path: Path | str, rows: _Rows, known: Mapping[str, float]) -> Raster:
+    """The points below a row of titles, and perhaps one of units."""
+    _width(path, rows, {})
+    titles = rows.pop(min(rows))
+    order = titled_columns(path, titles)
+    if len(rows) > 1 and all(is_unit(cell) and not has_unit(cell) for cell in rows[min(rows)] if cell):
+        titles = [f"{title} ({unit})" for title, unit in zip(titles, rows.pop(min(rows)), strict=True)]
+    columns = [_numbers(path, {line: [cells[k]] for line, cells in rows.items()}, known, titles[k]) for k in order]
+    titles = [unit or titles[k] for k, (_, unit) in zip(order, columns, strict=True)]
+    return cast(Raster, of_points(path, np.column_stack([values for values, _ in columns]), titles, is_sure=True))
 
 
-def _point_columns(titles: list[str]) -> list[int]:
-    """The places of x, y and the value, if these are the titles of a list of points."""
-    named = {k: name for k, name in enumerate(map(words, titles[:10])) if not re.fullmatch(_ROW_NUMBERS, name)}
-    x, y = ([k for k, name in named.items() if re.search(axis, name)] for axis in _AXES)
-    return [*x, *y, *named.keys() - {*x, *y}] if len(x) == len(y) == 1 and x != y and len(named) == 3 else []
-
-
-def _of_points(path: Path | str, table: NDArray[np.float64], titles: list[str]) -> Raster | None:
-    """The map that three columns give as x, y and value, or None if they are themselves a narrow map."""
-    x, y, values = table.T
-    steps = [np.diff(np.unique(one)) for one in (x, y)]
-    if len(table) >= _FEWEST_POINTS and all(map(len, steps)) and np.isfinite(table[:, :2]).all():
-        size = float(np.median(steps[0]))
-        across, down = (x - x.min()) / size, (y.max() - y) / size
-        cells = (across.max() + 1) * (down.max() + 1)
-        is_regular = np.allclose([across, down], np.round([across, down]), rtol=0, atol=0.05)
-        if is_regular and len(np.unique(np.round([across, down]), axis=1).T) == len(table) >= cells / _SPARSEST:
-            if cells > MOST_CELLS:
-                raise too_large(path, f"{cells:,.0f}")
-            is_blank = (values == -9999) | (abs(values) > 1e30)  # a GIS may write the largest float
-            rows = np.full((round(down.max()) + 1, round(across.max()) + 1), np.nan)
-            rows[down.round().astype(int), across.round().astype(int)] = np.where(is_blank, np.nan, values)
-            metres = (titles and (unit := stated_unit(titles[0], "m")) and unit.factor) or 1
-            corner = float(x.min() - size / 2) * metres, float(y.min() - size / 2) * metres
-            return Raster.of_rows(path, rows, round(size * metres, 6), corner, titles[2] if titles else None)
-    if (
-        titles
-        or (abs(np.nan_to_num(table[:, :2])).max(axis=0) > _MOST_HEIGHT).all() > (abs(values) > _MOST_HEIGHT).any()
-    ):
-        raise InputError(f"{path} lists points that are not on a square grid. Make a grid of them in a GIS program.")
-    return None
-
-
-def _read(path: Path | str, known: Mapping[str, float]) -> tuple[dict[str, float], _Rows]:
-    """The header's values by key, and the other rows, as far as the limit."""
-    header: dict[str, float] = {}
+def _read(path: Path | str, known: Mapping[str, float]) -> tuple[Header, _Rows]:
+    """The header, and the other rows, as far as the limit."""
+    header = Header(path)
     rows: _Rows = {}
     count, started = 0, False
     for line, cells in read_rows(path, _SIZE, keep_blanks=True):
         parts = " ".join(cells).split()
-        if parts and not started and parts[0].lower() in _KEYS:
-            header[parts[0].lower()] = _header_value(path, line, parts)
-            if (declared := header.get("ncols", 1) * header.get("nrows", 1)) > MOST_CELLS:
-                raise too_large(path, f"{declared:,.0f}")
+        if parts and not started and header.take(line, parts):
             rows.clear()  # titles
             continue
         started = started or _has_data(cells, known) or _has_data(parts[:1], known)
-        if (
-            not started
-            and (unit := stated_unit(" ".join(parts), "m"))
-            and unit.factor != 1
-            and not _point_columns(cells)
-        ):
+        is_title = not (started or any(map(has_axes, (cells, next(reversed(rows.values()), [])))))
+        if is_title and (unit := stated_unit(" ".join(parts), "m")) and unit.factor != 1:
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
-        rows[line] = parts if len(cells) == 1 < len(parts) and _has_data(parts[:1], known) else cells
-        if (count := count + (1 if len(rows[line]) == 3 else len(rows[line]))) > _SIZE.cells:
+        cells = parts if len(cells) == 1 < len(parts) and _has_data(parts[:1], known) else cells
+        if started and len(cells) % 2 == 0 and is_number(cells[0]) and all(map(_is_length, cells[1::2])):
+            cells = list(map(" ".join, zip(cells[::2], cells[1::2], strict=True)))  # spaces parted 0.5 from its m
+        rows[line] = cells
+        if (count := count + (1 if len(cells) in (3, 4) else len(cells))) > _SIZE.cells:  # a point is one cell
             raise too_large(path, f"at least {count:,}")
     return header, rows
-
-
-def _header_value(path: Path | str, line: int, parts: list[str]) -> float:
-    key, value = parts[0].lower(), number(respell(parts[-1]))
-    if key in ("ncols", "nrows") and not (value >= 1 and value % 1 == 0):
-        raise InputError(f"{path}, line {line}: {key} must be a whole number above zero, not {parts[-1][:40]!r}.")
-    if np.isnan(value) and not (key == "nodata_value" and parts[-1].lower().lstrip("-") in MISSING):
-        raise InputError(f"{path}, line {line}: {parts[-1][:40]!r} is not a number. Give one after {key}.")
-    return value
 
 
 def _without_padding(path: Path | str, rows: _Rows, header: dict[str, float]) -> _Rows:
@@ -184,17 +139,38 @@ def _width(path: Path | str, rows: _Rows, header: dict[str, float]) -> int:
     return width
 
 
-def _value(cell: str, known: Mapping[str, float], path: Path | str, line: int) -> float:
-    if cell.lower() in known or cell.lower() == "-nan":
-        return known.get(cell.lower(), np.nan)
-    if math.isnan(value := number(cell)):
-        names = ", ".join(word for word in known if word not in MISSING)
-        advice = spelling_advice(cell) or " A grid holds only its cells, with nan where there is no data."
-        raise InputError(
-            f"{path}, line {line}: {cell[:40]!r} is not a number{names and ' or one of: '}{names}.{advice}"
-        )
-    return value
+def _numbers(
+    path: Path | str, rows: _Rows, known: Mapping[str, float], title: str = ""
+) -> tuple[NDArray[np.float64], str]:
+    """The cells' values one after another, and any unit that is typed in them."""
+
+    def line_of(k: int) -> int:
+        return list(rows)[np.searchsorted(np.cumsum([len(cells) for cells in rows.values()]), k, "right")]
+
+    codes, distinct = pd.factorize(np.array([cell for cells in rows.values() for cell in cells], object))
+    texts, firsts = pd.Series(distinct, dtype=object), lambda k: line_of(int((codes == k).argmax()))
+    values, unit = np.fromiter(map(number, texts), float), ""
+    if any(map(has_unit, texts[np.isnan(values)])):
+        texts, unit = without_unit(path, texts, title * bool(stated_unit(title, "m")), "m", firsts)
+        if not _is_length(unit):
+            raise InputError(f"{path} has cells in {unit}, which is no unit of height. Write the numbers alone.")
+        values = np.fromiter(map(number, texts), float)
+    for k in np.flatnonzero(np.isnan(values := with_negatives(values, cells := texts.tolist()))):
+        if (word := cells[k].lower().removesuffix(".") or cells[k]) not in known:
+            names = ", ".join(word for word in known if word not in (*MISSING, "-nan", "*"))
+            advice = spelling_advice(cells[k]) or " A grid holds only its cells, with nan where there is no data."
+            raise InputError(
+                f"{path}, line {firsts(k)}: {cells[k][:40]!r} is not a number{names and ' or one of: '}{names}.{advice}"
+            )
+        values[k] = known[word]
+    return values[codes], unit
+
+
+def _is_length(cell: str) -> bool:
+    return cell[:1].isalpha() and is_measure(cell) and bool((unit := stated_unit(cell, "m")) and unit.factor)
 
 
 def _has_data(cells: list[str], known: Mapping[str, float]) -> bool:
-    return any(is_number(cell) or cell.lower() in known for cell in cells if cell)
+    return any(
+        is_number(cell) or cell.lower() in known or has_unit(cell) or negative(cell) < 0 for cell in cells if cell
+    )

@@ -1,23 +1,28 @@
 """The readings in a web service's JSON, as rows."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from fishcore.errors import InputError
 from fishcore.files.readers._dates import is_date
+from fishcore.files.readers._text import CODE_FENCE
 
+_ASIDE = re.compile(rf"^[ \t]*+(//|{CODE_FENCE}).*", re.MULTILINE)
 _SERIES = "parameter"  # the column for the name of the series that a reading is listed under
 
 
 def json_rows(path: Path | str, text: str) -> list[tuple[int, list[str]]] | None:
     """A header, and a row for each of the commonest kind of record that has a date. None if this is not JSON."""
-    if not text.lstrip()[:50].replace(" ", "").replace("\n", "").startswith(('{"', '[{"')):
+    start = _ASIDE.sub("", text[:2000])
+    if not start.lstrip()[:50].replace(" ", "").replace("\n", "").replace("\t", "").startswith(('{"', '[{"')):
         return None
     try:
-        records = list(_records(json.loads(text), {}))
+        records = list(_records(_loaded(text), {}))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is damaged JSON ({error!s:.80}). Download it again.") from None
     if not records:
@@ -25,6 +30,13 @@ def json_rows(path: Path | str, text: str) -> list[tuple[int, list[str]]] | None
     ((names, _),) = Counter(tuple(record) for record in records).most_common(1)
     rows = [[record.get(name, "") for name in names] for record in records if record.keys() >= set(names[:2])]
     return list(enumerate([list(names), *rows]))
+
+
+def _loaded(text: str) -> Any:
+    """Edited by hand, a file may have comments, or a comma after its last item."""
+    with suppress(ValueError):
+        return json.loads(text)
+    return json.loads(re.sub(r",(?=\s*+[]}])", "", _ASIDE.sub("", text)))
 
 
 def _records(node: Any, above: dict[str, str]) -> Iterator[dict[str, str]]:
@@ -43,4 +55,6 @@ def _records(node: Any, above: dict[str, str]) -> Iterator[dict[str, str]]:
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return " ".join(member for member in value if isinstance(member, str))
-    return "" if value is None or isinstance(value, dict) else str(value).strip()
+    if isinstance(value, dict):
+        return _text(value.get("@id"))  # linked data names a thing by its address
+    return "" if value is None else str(value).strip()

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice, takewhile
 from pathlib import Path
@@ -15,6 +15,7 @@ from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._dates import is_date
 from fishcore.files.readers._numbers import MISSING, is_number
 from fishcore.files.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
+from fishcore.files.readers._typed import has_unit
 from fishcore.files.readers._units import is_measure, is_unit
 
 _MOST_COLUMNS = 5000
@@ -57,22 +58,26 @@ def read_layout(path: Path | str) -> Layout | None:
     rows = read_rows(path, keep_comments=True)
     top, comments = _top(path, rows)
     filled = [cells for _, cells in top if any(map(_is_value, cells))]
+    filled = filled or [cells for _, cells in top if any(map(has_unit, cells))]
     if not filled:
         return None
     filled = [cells for cells in filled if not _SUMMARY.match(cells[0])] or filled
     typical = filled[len(filled) // 2 :]  # clear of any details above the header
     key, width = _key_column(typical), mode(map(len, typical))
     dated = any(is_date(_cell(row, key)) for row in typical)
-    start = _start([cells for _, cells in top], key, width, dated)
+    is_key = is_date if dated else is_number if any(is_number(_cell(row, key)) for row in typical) else has_unit
+    start = _start([cells for _, cells in top], key, width, dated, is_key)
     above, body = [cells for _, cells in top[:start]], top[start:]
     remarks = [cells for line, cells in comments if line < body[0][0]]
     titles, units = _header(above, remarks, [cells for _, cells in body], key, width)
-    columns = len(titles) or max(len(cells) for _, cells in body if _is_value(_cell(cells, key)))
+    columns = len(titles) or max(len(cells) for _, cells in body if is_key(_cell(cells, key)))
     repeats = [cells for cells in above[-2:] if cells != titles or not dated]
     rest: Iterator[Row] = (row for row in chain(body, rows) if row[1] not in repeats and not is_comment(row[1]))
     rest = _as_one_table(path, rest, titles, key) if dated and key < len(titles) else rest
     lines, blocks = _pack(path, _without_footer(path, rest, key), columns)
     preamble = "\n".join(" ".join(cells) for cells in remarks + above if cells not in (titles, units))
+    higher = {k: cell for cells in above for k, cell in enumerate(cells) if cell.lower() in ("date", "time")}
+    titles = [title or higher.get(k, "") for k, title in enumerate(titles)]  # from a header of several rows
     return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks)
 
 
@@ -97,14 +102,14 @@ def _top(path: Path | str, rows: Iterator[Row]) -> tuple[list[Row], list[Row]]:
 def _key_column(rows: list[list[str]]) -> int:
     """The column by which a row of the body is known: the first of dates, or else the first of numbers."""
     sample = rows[:: len(rows) // 20 + 1]
-    for test in (is_date, is_number):
+    for test in (is_date, is_number) if any(map(_is_value, chain(*sample))) else (has_unit,):
         for k in range(max(map(len, sample))):
             if 2 * sum(test(_cell(cells, k)) for cells in sample) >= len(sample):
                 return k
-    return next(k for k, cell in enumerate(rows[0]) if _is_value(cell))
+    return next(k for k, cell in enumerate(rows[0]) if _is_value(cell) or has_unit(cell))
 
 
-def _start(rows: list[list[str]], key: int, width: int, dated: bool) -> int:
+def _start(rows: list[list[str]], key: int, width: int, dated: bool, is_key: Callable[[str], bool]) -> int:
     """Where the body starts. Faulty rows just above the first sound one belong to it, so that they are reported."""
 
     def is_detail(cells: list[str]) -> bool:  # such as "Station:, 7"
@@ -114,9 +119,11 @@ def _start(rows: list[list[str]], key: int, width: int, dated: bool) -> int:
         label = _cell(rows[k], key)
         if _TIME_WORD.search(label) or (k == 0 and dated and label.isalpha()):
             return False  # a header, even if it holds a number such as a gauge's
+        if has_unit(label) and k and len(rows[k - 1]) >= width and not (dated or label.startswith("1000")):
+            return True  # a typist may give the units on the first row alone
         return any(map(_is_value if dated else is_number, rows[k])) or (k > 0 and label.lower() in _MARKS)
 
-    keyed = [k for k, cells in enumerate(rows) if (is_date if dated else is_number)(_cell(cells, key))]
+    keyed = [k for k, cells in enumerate(rows) if is_key(_cell(cells, key))]
     start = next((k for k in keyed if not is_detail(rows[k])), keyed[0])
     while start and is_faulty(start - 1):
         start -= 1
@@ -200,7 +207,7 @@ def _is_footer(cells: list[str], sound: list[str], key: int) -> bool:
     words = [cell for cell in cells if cell and not _is_value(cell)]
     if not words or words[0][0].isdigit() or words[0].lower() in MISSING or is_date(_cell(cells, key)):
         return False
-    if _is_value(_cell(cells, key)):
+    if _is_value(_cell(cells, key)) or (has_unit(_cell(cells, key)) and has_unit(_cell(sound, key))):
         return bool(TOTAL.fullmatch(cells[0])) and cells[0] != sound[0]
     is_note = not any(map(_is_value, cells)) and (
         not key

@@ -26,7 +26,7 @@ _Rows = dict[int, list[str]]
 
 
 def read_matrix(path: Path | str) -> pd.DataFrame:
-    """A square matrix of numbers that are not negative. A blank cell is zero, and 1/3 is a third.
+    """A square matrix of numbers that are not negative. A blank is zero, 1/3 is a third and 25% a quarter.
 
     Names may head the columns, the rows or both. Without any, the stages are numbered from 1.
     """
@@ -143,7 +143,7 @@ def _take_row_names(rows: _Rows, header: list[str] | None) -> list[str]:
     """Remove the first column if it holds names, and return them."""
     filled = [cells for cells in rows.values() if any(cells)]
     names = [cells[0] for cells in filled]
-    words = all(_is_word(name) and not name.endswith("%") for name in names)
+    words = all(map(_is_word, names))
     spare = header is not None and all(names) and all(len(cells) == len(filled) + 1 for cells in filled)
     if not (words or (spare and header and (not header[0] or len(header) == len(filled) or header[1:] == names))):
         return []
@@ -194,8 +194,8 @@ def _entry(cell: str, place: str) -> float:
             f"{place}: {cell!r} says that this rate is unknown. Nothing follows without an estimate of it."
         )
     if not math.isfinite(value):
-        remedy = " Write a percentage as a fraction." if cell.endswith("%") else spelling_advice(cell)
-        raise InputError(f"{place}: {cell[:40]!r} is not a number.{remedy or ' Write a zero as 0, or leave it blank.'}")
+        remedy = spelling_advice(cell) or " Write a zero as 0, or leave it blank."
+        raise InputError(f"{place}: {cell[:40]!r} is not a number.{remedy}")
     if value < 0:
         raise InputError(f"{place}: {cell} is negative. Survival and fertility cannot be.")
     return value
@@ -210,5 +210,7 @@ def _is_number(cell: str) -> bool:
 
 
 def _value(cell: str) -> float:
+    if cell.endswith("%"):
+        return number(cell[:-1]) / 100
     top, slash, bottom = cell.partition("/")
     return number(top) / (number(bottom) or math.nan) if slash else number(cell)

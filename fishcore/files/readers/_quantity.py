@@ -9,8 +9,9 @@ from typing import Any
 
 from fishcore.errors import InputError
 from fishcore.files.readers._numbers import parse_numbers
-from fishcore.files.readers._sources import FLAG_WORDS, Column, Sheet
+from fishcore.files.readers._sheet import FLAG_WORDS, Column, Sheet
 from fishcore.files.readers._table import column_name, listed
+from fishcore.files.readers._typed import split_units
 from fishcore.files.readers._units import measured_in, stated_unit, words
 
 WATER_TEMPERATURE: dict[str, Any] = {
@@ -94,9 +95,7 @@ def choose_columns(
     known = [one for one in columns if one.holds.partition(" (")[0] == quantity.kind]
     known = sorted((one for one in known if not _says(one.heading, *quantity.rule_out)), key=rank)
     candidates = known or _likely([one for one in columns if not one.holds], quantity, len(columns))
-    filled = (
-        [one for one in candidates if parse_numbers(one.cells())[0].notna().any()] if candidates[1:] else candidates
-    )
+    filled = [one for one in candidates if len(candidates) == 1 or _has_values(one)]
     remark = "".join(f"; {one.heading!r} is empty" for one in candidates if one not in filled)
     if candidates and not filled:
         raise InputError(f"{sheet.path} has no values of {quantity.names[0]}{remark}.")
@@ -105,6 +104,11 @@ def choose_columns(
             return filled, remark
         return filled[:1], remark + "".join(f"; {one.heading!r} is not used" for one in filled[1:])
     raise _no_choice(sheet.path, columns, filled if known else [], quantity)
+
+
+def _has_values(column: Column) -> bool:
+    values, wrong = parse_numbers(cells := column.cells())
+    return bool(values.notna().any()) or not split_units(cells[wrong])[1].empty
 
 
 def _says(text: str, *phrases: str) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.files.readers._dates import DATE_ORDERS, parse_times, time_columns
+from fishcore.files.readers._serials import as_dates, serial_columns
 from fishcore.files.readers._table import column_name, year_column
 
 
@@ -20,12 +21,13 @@ def row_dates(table: pd.DataFrame, wanted: Sequence[str], order: str) -> pd.Seri
     by_year = year and not {"month", "day"} <= set(table) and not table.drop_duplicates().duplicated(keys).any()
     if by_year or others.empty:
         return None
-    if not (parts := time_columns(list(others), _as_text(others.iloc[0]).tolist())):
+    names, row = list(others), _as_text(others.iloc[0]).tolist()
+    if not (parts := time_columns(names, row) or serial_columns(names, row)):
         if "date" in others and not year:
             message = f"{source}: the column 'date' is not read as dates, so the rows are taken in their own order."
             warnings.warn(message, InputWarning, stacklevel=3)
         return None
-    cells = {part: _as_text(others.iloc[:, k]) for part, k in parts.items()}
+    cells = as_dates(source, {part: _as_text(others.iloc[:, k]) for part, k in parts.items()})
     return parse_times(source, cells, _order_of_rows(cells) if order == "auto" else order, "--date-order {}")["time"]
 
 

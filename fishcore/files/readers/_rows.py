@@ -4,12 +4,13 @@ import csv
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
 
 from fishcore.errors import InputError
 from fishcore.files.readers._json import json_rows
-from fishcore.files.readers._numbers import Marks
+from fishcore.files.readers._marks import Marks
+from fishcore.files.readers._sources import known_sources
 from fishcore.files.readers._text import CODE_FENCE, decode, plain, read_bytes
 from fishcore.files.readers._workbook import Size, is_workbook, read_sheet
 
@@ -18,6 +19,7 @@ Row = tuple[int, list[str]]  # the line's number, and its cells
 MOST_LINES = 2_500_000
 MOST_FILE_CELLS = 20_000_000
 _MOST_CELLS_IN_LINE = 1_000_000
+_TOP = 20_000  # characters, in which a source shows itself
 _COMMENT = re.compile(r'[" \t]*#(?!N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)')  # those are a spreadsheet's errors
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w\n"])"?[\t;, ]*\n', re.IGNORECASE)
 _THREE_DECIMALS = re.compile(r"\.\d{3}\b")
@@ -81,7 +83,8 @@ def _text_rows(path: Path | str, text: str, advice: str) -> Iterator[Row]:
         raise refuse(f"{MOST_FILE_CELLS:,} cells in a file")
     if _is_tidy(text, separator):
         return split()  # which is twice as fast
-    return _respelled(path, separator, split)
+    is_decimal = any(re.search(one.decimal_point, text[:_TOP]) for one in known_sources() if one.decimal_point)
+    return _respelled(path, separator, split, "0.5" * is_decimal)
 
 
 def _is_tidy(text: str, separator: str | None) -> bool:
@@ -91,10 +94,18 @@ def _is_tidy(text: str, separator: str | None) -> bool:
     return separator not in (";", "\t") or not _THREE_DECIMALS.search(text)
 
 
-def _respelled(path: Path | str, separator: str | None, rows: Callable[[], Iterable[Row]]) -> Iterator[Row]:
-    marks = Marks(path, separator, lambda: (_tidy(x) for _, cells in rows() if not is_comment(cells) for x in cells))
-    for number, cells in rows():
-        yield number, cells if is_comment(cells) else [marks.respell(_tidy(cell), number) for cell in cells]
+def _respelled(
+    path: Path | str, separator: str | None, rows: Callable[[], Iterable[Row]], example: str = ""
+) -> Iterator[Row]:
+    """`example` is a number as the file's source is known to write them."""
+
+    def evidence() -> Iterator[tuple[int, str]]:
+        body = (enumerate(map(_tidy, cells)) for _, cells in rows() if not is_comment(cells))
+        return chain([(0, example)], chain.from_iterable(body))
+
+    marks = Marks(path, separator, evidence)
+    for line, cells in rows():
+        yield line, cells if is_comment(cells) else [marks.respell(_tidy(x), line, k) for k, x in enumerate(cells)]
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:

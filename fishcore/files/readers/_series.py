@@ -21,9 +21,9 @@ from fishcore.files.readers._dates import (
     time_columns,
 )
 from fishcore.files.readers._layout import read_layout
-from fishcore.files.readers._numbers import number
 from fishcore.files.readers._quantity import Quantity
-from fishcore.files.readers._sources import Sheet
+from fishcore.files.readers._serials import as_dates, serial_columns
+from fishcore.files.readers._sheet import Sheet
 from fishcore.files.readers._values import read_values
 
 _LONGEST_YEARS = 300
@@ -83,7 +83,7 @@ def read_dated(
         raise InputError(f"{path} has no dates or numbers. Give rows of a date, such as 2012-11-03 14:00, and a value.")
     sheet = Sheet(path, table, quantity.coded)
     parts = _time_columns(sheet)
-    cells = {part: table.column(k) for part, k in parts.items()}
+    cells = as_dates(path, {part: table.column(k) for part, k in parts.items()})
     order = _order(sheet, parts, cells) if date_order == "auto" else date_order
     times = parse_times(path, cells, order, _ORDER_OPTION)
     values, source, remark = read_values(sheet, sheet.columns(skip=parts.values()), quantity, column, file_unit)
@@ -138,13 +138,12 @@ def _time_columns(sheet: Sheet) -> dict[str, int]:
     """The columns that tell the time."""
     path, table, names = sheet.path, sheet.table, sheet.names
     others = [k for source in sheet.sources for pattern in source.not_times for k in sheet.find(pattern)]
-    if parts := time_columns(names, [cell * (k not in others) for k, cell in enumerate(table.first_row)]):
+    row = [cell * (k not in others) for k, cell in enumerate(table.first_row)]
+    if parts := time_columns(names, row) or serial_columns(names, row, also=("time", "timestamp", "day")):
         return parts
     for name, cell in zip(names, table.first_row, strict=True):
         if "date" in name:
-            serial = " It may be a spreadsheet's serial number: format the column as dates." * (number(cell) > 366)
-            place = f"{path}, line {table.lines[0]}"
-            raise InputError(f"{place}: {cell[:40]!r} is not a date, such as 2012-11-03 14:00.{serial}")
+            raise InputError(f"{path}, line {table.lines[0]}: {cell[:40]!r} is not a date, such as 2012-11-03 14:00.")
     raise InputError(f"{path} has no dates. Give a date column, such as 2012-11-03 14:00, and a value column.")
 
 

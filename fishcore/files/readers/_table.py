@@ -4,6 +4,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,23 +13,28 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._layout import read_layout
 from fishcore.files.readers._numbers import parse_numbers, spelling_advice
-from fishcore.files.readers._units import words
+from fishcore.files.readers._typed import split_units, without_unit
+from fishcore.files.readers._units import is_measure, is_within, measured_in, words
 
 _SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
 _YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
 _MISTAKEN_FOR = {
     "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
     "g": " (kg|mg|lbs?|oz) ",
-    "ones": " (thousands?|millions?|x?1000s?) ",
+    "ones": " (thousands?|millions?|x?1000s?) |^ (k?g|t|lbs?|m) $",
     "thousands": " millions? ",
 }
+_LABELS = ("species", "stage", "site", "station", "cell", "section", "transect")  # 10 m may be the name of a place
+_IN_DOUBT = re.compile("[cfkCFKM]|(?i:%|p[ec]).*")  # perhaps a flag, a sex, thousands or millions, or a percentage
+_OTHER_MEASURES = re.compile(r"([mk]?g|t|lbs?|km|ha)(/\w+)?", re.IGNORECASE)
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
     """A table indexed by line number, with its headers in lower case and joined by underscores.
 
     A column of numbers becomes floats, with NaN for a blank or a mark such as NA. Any other stays text.
-    Titles, footers and totals are left out. A row of units below the header goes to `attrs["units"]`.
+    Titles, footers and totals are left out. A row of units below the header goes to `attrs["units"]`, and so does
+    a unit that is typed beside each of a column's numbers.
     """
     layout = read_layout(path)
     if layout is None or not layout.titles:
@@ -36,15 +42,48 @@ def read_table(path: Path | str) -> pd.DataFrame:
     names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
-    columns = {}
+    columns, units = {}, dict(zip(names, layout.units, strict=True))
     for k, name in enumerate(names):
         values, wrong = parse_numbers(cells := layout.column(k))
+        if wrong.any() and name not in _LABELS:
+            with suppress(InputError):  # which `numbers` raises, if the column is used
+                quantities = layout.column(names.index("quantity")) if "quantity" in names else None
+                bare, unit = _without_units(path, cells, f"{layout.titles[k]} {units[name]}".strip(), quantities)
+                values, wrong = (values, wrong) if bare is cells else parse_numbers(bare)
+                units[name] = units[name] or unit * (not wrong.any())
         columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
     table = pd.DataFrame(columns, copy=False)
     table.attrs["source"] = str(path)
     table.attrs["titles"] = dict(zip(names, layout.titles, strict=True))
-    table.attrs["units"] = {name: unit for name, unit in zip(names, layout.units, strict=True) if unit}
+    table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
     return table
+
+
+def _without_units(
+    source: Path | str, cells: pd.Series, heading: str, quantities: pd.Series | None
+) -> tuple[pd.Series, str]:
+    """Cells without any units typed in them, and their unit. If rows name their quantities, each has its own.
+
+    Unless the heading names it, a unit must be a plain measure: 5%, 12k and 3 d could each be read in two ways.
+    """
+
+    def is_plain(unit: str) -> bool:
+        return bool(_OTHER_MEASURES.fullmatch(unit)) or (is_measure(unit) and not _IN_DOUBT.fullmatch(unit))
+
+    bare, units = split_units(cells)
+    if units.empty:
+        return cells, ""
+    if quantities is not None:
+        named = [line for line, unit in units.items() if is_within(unit, f"{heading} {quantities[line]}")]
+        return bare.where(cells.index.isin(named), cells), ""
+    declares = (
+        is_within(units.iloc[0], heading)
+        or measured_in(heading)
+        or re.search(" (percent|pct|x?1000s?) ", words(heading))
+    )
+    if declares or any(map(is_plain, words(heading).split()[1:])):
+        return without_unit(source, cells, heading)
+    return without_unit(source, cells, "") if is_plain(units.iloc[0]) else (cells, "")
 
 
 def find_table(folder: Path | str, name: str) -> Path | None:
@@ -98,6 +137,9 @@ def numbers(
     """A column as floats from `low` to `high`. A missing value is NaN if `blanks` is set, and otherwise an error."""
     require_columns(table, column)
     values, wrong = parse_numbers(table[column])
+    if wrong.any() and table.index.name == "line":
+        title, unit = (table.attrs.get(part, {}).get(column, "") for part in ("titles", "units"))
+        _without_units(table.attrs["source"], table[column], f"{title or column} {unit}".strip(), table.get("quantity"))
     wrong |= (values < low) | (values > high) | (values.abs() > 1e100)
     if wrong.any():
         span = f" from {low:g} to {high:g}" if high < np.inf else f" of {low:g} or more" if low > -np.inf else ""
@@ -113,6 +155,8 @@ def numbers(
 def labels(table: pd.DataFrame, column: str) -> pd.Series:
     """A column of species or stages, as names. A code such as 7 is "7", and a blank is empty."""
     names = {text: column_name(str(text).removesuffix(".0")) for text in table[column].dropna().unique()}
+    known = set(names.values())  # a stray full stop makes no second species
+    names = {text: name[:-1] if name[-1:] == "." and name[:-1] in known else name for text, name in names.items()}
     return table[column].astype(object).map(names).astype(str).fillna("")
 
 

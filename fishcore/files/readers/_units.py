@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 from fishcore.errors import InputError
@@ -72,6 +73,7 @@ def words(text: str) -> str:
     return " ".join(["", *re.findall("[a-z0-9]+", text), ""])
 
 
+@lru_cache(1000)
 def is_unit(cell: str) -> bool:
     """Whether a cell could stand in a row of units."""
     if cell[:1] + cell[-1:] in ("()", "[]") or cell in ("-", "--", "#"):
@@ -96,6 +98,14 @@ def stated_unit(text: str, wanted: str) -> Unit | None:
         if found := next((unit for unit in _units_of(wanted) if re.search(unit.pattern, spelled)), None):
             return found
     return None
+
+
+def is_within(unit: str, text: str) -> bool:
+    """Whether a text, such as a header, names this unit in any spelling."""
+    for wanted in _UNITS:
+        if (own := stated_unit(unit, wanted)) and own.factor and (named := stated_unit(text, wanted)):
+            return own == named
+    return words(unit).replace("s ", " ") in words(text).replace("s ", " ")
 
 
 def _units_of(wanted: str) -> tuple[Unit, ...]:

@@ -4,19 +4,25 @@ import re
 import warnings
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._numbers import parse_numbers, spelling_advice
 from fishcore.files.readers._quantity import Quantity, choose_columns
-from fishcore.files.readers._sources import Column, Sheet
+from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._table import listed
+from fishcore.files.readers._typed import without_unit
 from fishcore.files.readers._units import Unit, given_unit, measured_in, stated_unit, words
 
 _UNITS_IN_PROSE = re.compile(r"cfs|cubic f[a-z]+|ft ?3|fahrenheit|deg f\b|(?<!\d )\b(feet|ft|cm)\b")
 _OTHER_UNIT = {"m3/s": "cfs", "C": "F", "m": "ft"}
 _SENSOR_ERROR = {"mg/l": 0.5}  # how far below zero a reading of none at all may be
 _FILLER = r"(-9{2,}|9{3,})(\.(9+0*|0+))?|-3276[78]"  # no value, if it could not be one
+_NINES = r"9{3,}(\.(9+0*|0+))?"  # perhaps no value, though it could be one
+_FAR, _VERY_FAR = 2, 5  # times the readings on either side
+_DOUBTED = r"r|x|.*\b(suspect|questionable|doubtful|poor)\b.*"  # R is rejected to some, and revised to others
+_NO_FLOW = r"(\w[ :,]+)?(dry|zfl|(no|zero) flow)\.?"  # the first two are the USGS's, perhaps after a code such as P
 _MOST_MARKS = 6
 
 
@@ -25,12 +31,11 @@ def read_values(
 ) -> tuple[pd.Series, str, str]:
     """The values by line, their column and unit in words, and any remarks."""
     (column, *fillers), remarks = choose_columns(sheet, columns, quantity, name)
-    unit = _unit(sheet, column, quantity, unit_name)
-    values, marks = _converted(sheet, column, unit, quantity)
+    values, unit, marks = _converted(sheet, column, quantity, unit_name)
     if values.isna().all():
         raise InputError(f"{sheet.path}: the column {column.heading!r} has no values{marks}.")
     for filler in fillers:
-        more = _converted(sheet, filler, _unit(sheet, filler, quantity, unit_name), quantity)[0][values.isna()].dropna()
+        more = _converted(sheet, filler, quantity, unit_name)[0][values.isna()].dropna()
         values = values.fillna(more)
         remarks += f"; {len(more):,} values are from {filler.heading!r}" * bool(len(more))
     if unit is None:
@@ -49,9 +54,7 @@ def _unit(sheet: Sheet, column: Column, quantity: Quantity, name: str | None) ->
         if unit is None and (other := next(filter(None, map(measured_in, (f"({text})" for text in given))), "")):
             unit = Unit(other, "")
     if unit and unit.factor is None:
-        raise InputError(
-            f"{path}: {column.heading!r} is in {unit.name}, which cannot be converted. Give it in {quantity.unit}."
-        )
+        raise _not_convertible(sheet, column, unit.name, quantity)
     if name is None:
         return unit or stated_unit(column.holds.partition(" (")[2], quantity.unit)
     hers = given_unit(name, quantity.unit, quantity.option("unit"))
@@ -62,28 +65,88 @@ def _unit(sheet: Sheet, column: Column, quantity: Quantity, name: str | None) ->
     return hers
 
 
-def _converted(sheet: Sheet, column: Column, unit: Unit | None, quantity: Quantity) -> tuple[pd.Series, str]:
-    """Text with no digit in it is a mark for a gap. With one, it is more likely a mistyped number."""
-    cells = column.cells()
+def _numbers(
+    sheet: Sheet, column: Column, quantity: Quantity, unit_name: str | None
+) -> tuple[pd.Series, pd.Series, pd.Series, Unit | None]:
+    """The cells less any unit typed in them, their values, which of them are faulty, and their unit."""
+    cells, unit = column.cells(), _unit(sheet, column, quantity, unit_name)
     values, faulty = parse_numbers(cells)
+    if faulty.any():
+        bare, typed = without_unit(sheet.path, cells, unit.name if unit else "", quantity.unit)
+        if typed and (unit := unit or stated_unit(typed, quantity.unit) or Unit(typed, "")).factor is None:
+            raise _not_convertible(sheet, column, typed, quantity)
+        cells, (values, faulty) = bare, parse_numbers(bare) if typed else (values, faulty)
+    return cells, values, faulty, unit
+
+
+def _not_convertible(sheet: Sheet, column: Column, unit: str, quantity: Quantity) -> InputError:
+    return InputError(
+        f"{sheet.path}: {column.heading!r} is in {unit}, which cannot be converted. Give it in {quantity.unit}."
+    )
+
+
+def _converted(
+    sheet: Sheet, column: Column, quantity: Quantity, unit_name: str | None
+) -> tuple[pd.Series, Unit | None, str]:
+    """Text with no digit in it is a mark for a gap. With one, it is more likely a mistyped number."""
+    cells, written, faulty, unit = _numbers(sheet, column, quantity, unit_name)
     faulty[faulty] = cells[faulty].str.contains(r"\d") & ~cells[faulty].str.startswith(("#", "Err:"))
-    values = values.mask(values.isin([999_999, *(number for source in sheet.sources for number in source.missing)]))
+    values = written.mask(written.isin([999_999, *(number for source in sheet.sources for number in source.missing)]))
     if unit and unit.factor:
         values = (values - unit.zero) * unit.factor
     low, high = quantity.limits
     beyond = cells[(values < low) | (values > high)]
     values = values.mask(values.index.isin(beyond.index[beyond.str.fullmatch(_FILLER)]))
-    remark = _counted("marks read as gaps", cells[values.isna() & ~faulty & (cells != "")])
+    fillers, remark = _nines(sheet.path, cells, written[values.notna()].abs())
+    values = values.mask(values.index.isin(fillers))
+    if quantity.kind == "flow" and not (dry := _dry(sheet, column, cells[values.isna() & ~faulty])).empty:
+        values.loc[dry.index] = least = max(low, 0)
+        said = _counted(f"marks of no flow read as {least:g} {quantity.unit}, the least that is allowed", dry)
+        warnings.warn(f"{sheet.path}, from line {dry.index[0]}: {said[2:]}.", InputWarning, stacklevel=5)
+        remark += said
+    remark += _counted("marks read as gaps", cells[values.isna() & ~faulty & (cells != "")])
     flags = sheet.rejected(column).reindex(values.dropna().index).dropna()
     values, remark = values.mask(values.index.isin(flags.index)), remark + _counted("rejected by their flags", flags)
-    remark += _counted("used in spite of their flags", sheet.doubted(column).reindex(values.dropna().index).dropna())
+    doubts = sheet.flagged(column, _DOUBTED).reindex(values.dropna().index).dropna()
+    remark += _counted("used in spite of their flags", doubts)
     if (slight := values.between(-_SENSOR_ERROR.get(quantity.unit, 0), 0, "left")).any() and low == 0:
         said = f"readings a little below zero are read as 0 ({slight.sum():,}, from line {slight.idxmax()})"
         warnings.warn(f"{sheet.path}: {said}.", InputWarning, stacklevel=5)
         values, remark = values.mask(slight, low), f"{remark}; {said}"
     if not (wrong := cells[faulty | (values < low) | (values > high)]).empty:
         raise _refusal(sheet.path, wrong, values, unit, quantity)
-    return values, remark
+    return values, unit, remark
+
+
+def _nines(path: Path | str, cells: pd.Series, sizes: pd.Series) -> tuple[pd.Index, str]:
+    """The lines on which a number such as 9999 stands for no value, and a remark on those where it may.
+
+    A flood can peak at 999, so that is a gap only if it is also above all the rest of the record.
+    """
+    large = cells[sizes.index[sizes >= 999]]
+    nines = sizes[large.index[large.str.fullmatch(_NINES)]]
+    if nines.empty:
+        return nines.index, ""
+    others = sizes.mask(sizes.index.isin(nines.index))
+    beside = pd.concat([others.ffill(), others.bfill()], axis=1).loc[nines.index]
+    times = np.maximum(nines / beside.max(axis=1), beside.min(axis=1) / nines)
+    is_gap = (times > _VERY_FAR) & ((nines >= 9999) | (nines > others.max()))
+    is_doubtful = ~is_gap & ~(times <= _FAR)
+    for marked, done in (
+        (is_gap, "is read as a gap. If it is a true reading, change its last digit"),
+        (is_doubtful, "is used. If it stands for no value, leave it blank"),
+    ):
+        if marked.any():
+            line, more = marked.idxmax(), f" (and so for {marked.sum() - 1:,} more)" * bool(marked.sum() > 1)
+            message = f"{path}, line {line}: {cells[line]} is unlike the readings beside it, and {done}{more}."
+            warnings.warn(message, InputWarning, stacklevel=6)
+    return nines.index[is_gap], _counted("used though they may stand for no value", cells[nines.index[is_doubtful]])
+
+
+def _dry(sheet: Sheet, column: Column, gaps: pd.Series) -> pd.Series:
+    """By line, the mark or the flag of each gap that says that there was no flow."""
+    marks = gaps.where(gaps.str.fullmatch(_NO_FLOW, case=False))
+    return marks.fillna(sheet.flagged(column, _NO_FLOW)).dropna() if len(gaps) else gaps
 
 
 def _counted(name: str, marks: pd.Series) -> str:
@@ -100,7 +163,7 @@ def _refusal(
     if quantity.unit == "C" and unit is None and values.min() >= 30 and values[line] > high:
         hint = f"If they are in Fahrenheit, put (F) in the header or give {quantity.option('unit')}=F"
     elif quantity.unit == "m3/s" and values[line] <= 0:
-        hint = "For a dry day give a small flow"
+        hint = "For a dry day give a small flow or write Dry"
     else:
         hint = "Check the unit" if is_number else "Correct it"
     stated = f" {unit.name}" if unit and unit.name != quantity.unit and is_number else ""

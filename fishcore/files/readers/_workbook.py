@@ -5,13 +5,14 @@ import re
 import warnings
 from collections.abc import Iterator
 from io import BytesIO
+from os.path import isfile
 from pathlib import Path
 from typing import NamedTuple
 from zipfile import ZipFile
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._numbers import POINT_IN_DOUBT, is_number
-from fishcore.files.readers._text import LARGEST_FILE_MB
+from fishcore.files.readers._text import LARGEST_FILE_MB, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROW, _CELL = re.compile(rb"<(?:\w+:)?row\b"), re.compile(rb"<(?:\w+:)?c\b")
@@ -20,6 +21,11 @@ _PLACE = re.compile(rb"""[^>]*?\br=["']([A-Za-z]*)(\d+)""")
 _FORMULA = re.compile(rb"<(?:\w+:)?c\b([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^<]*</[^>]*>)\s*(?:<(?:\w+:)?v>([^<]*))?")
 # The records of an .xls file for an error and for a formula that gave one: its row, its column and the error's code.
 _OLD_ERROR = re.compile(rb"\x05\x02\x08\0(..)(.)\0..(.)\x01|\x06\0..(..)(.)\0..\x02\0(.)\0\0\0\xff\xff", re.DOTALL)
+# Any formula's record: its length, row, column and result, and the length and the start of its terms.
+_OLD_FORMULA = re.compile(rb"\x06\0(?=(..)(..)(.)\0..(.{8}).\0.{4}(..)(.{0,200}))", re.DOTALL)
+_OLD_BLANK, _OLD_EMPTY_TEXT = re.compile(rb"\x03.{5}\xff\xff", re.DOTALL), re.compile(rb"\x17\0[\0\1]")
+_OLD_1904, _1904 = b"\x22\0\x02\0\x01\0", re.compile(rb"""date1904=["'](1|true)""")
+_RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it."
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _Rows = dict[int, list[str]]
 
@@ -37,6 +43,15 @@ def is_workbook(raw: bytes) -> bool:
     return raw.startswith((_ZIP, _OLD_EXCEL))
 
 
+def first_year(source: Path | str) -> int | None:
+    """1900 or 1904, from which a workbook counts its days. None for anything else, which cannot say."""
+    raw = read_bytes(source) if isfile(source) else b""  # noqa: PTH113 (which takes any text for a name)
+    if raw.startswith(_ZIP):
+        with ZipFile(BytesIO(raw)) as archive:
+            return 1904 if _1904.search(archive.read("xl/workbook.xml")) else 1900
+    return None if not is_workbook(raw) else 1904 if _OLD_1904 in raw else 1900
+
+
 def read_sheet(path: Path | str, raw: bytes, size: Size) -> _Rows:
     """The numbered rows of the only sheet with data, all of one width, from its first column with any."""
     try:
@@ -48,10 +63,28 @@ def read_sheet(path: Path | str, raw: bytes, size: Size) -> _Rows:
             f"{path} is a damaged workbook, or has a password ({error!s:.80}). Save it again, as .xlsx or CSV."
         ) from None
     if raw.startswith(_OLD_EXCEL):
+        _check_old_formulas(path, raw)
         _restore_errors(rows, raw)
     width = max(map(len, rows.values()), default=0)
     margin = min((next(k for k, cell in enumerate(cells) if cell) for cells in rows.values()), default=0)
     return {line: (rows.pop(line, []) + [""] * width)[margin:width] for line in range(1, max(rows, default=0) + 1)}
+
+
+def _check_old_formulas(path: Path | str, raw: bytes) -> None:
+    """A program that cannot calculate saves every formula of an .xls file with a blank or a zero for its result."""
+    unsure = []
+    for length, row, column, result, size, terms in _OLD_FORMULA.findall(raw):
+        if int.from_bytes(length, "little") == 22 + (count := int.from_bytes(size, "little")) > 22:
+            if any(result) and not _OLD_BLANK.fullmatch(result):
+                return
+            first, last = divmod(ord(column), 26)
+            cell = f"{chr(64 + first) * bool(first)}{chr(65 + last)}{int.from_bytes(row, 'little') + 1}"
+            unsure.append((not any(result) or bool(_OLD_EMPTY_TEXT.search(terms[:count])), cell))
+    for could_be_true, cell in sorted(unsure, key=lambda pair: pair[0])[:1]:
+        if not could_be_true:
+            raise InputError(f"{path}, cell {cell}: the formula has no saved result. {_RECALCULATE}")
+        message = f"{path}: every formula, from cell {cell}, gives zero or a blank. Is that wrong? {_RECALCULATE}"
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _restore_errors(rows: _Rows, raw: bytes) -> None:
@@ -147,7 +180,7 @@ def _check_formulas(path: Path | str, xml: bytes, has_placeholders: bool) -> Non
             place = _PLACE.match(attributes)
             raise InputError(
                 f"{path}, cell {b''.join(place.groups()).decode() if place else 'unknown'}: the formula has no saved "
-                "result. Open the workbook in a spreadsheet program, recalculate it and save it."
+                f"result. {_RECALCULATE}"
             )
 
 

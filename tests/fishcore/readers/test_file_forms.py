@@ -121,13 +121,24 @@ def test_other_numbers_show_whether_a_mark_is_for_thousands(file, cells, separat
     assert read_table(file([["year", "n"], *enumerate(cells)], delimiter=separator))["n"].tolist() == values
 
 
-@pytest.mark.parametrize(
-    ("cells", "separator"), [(["5", "1,200"], "\t"), (["5", "1,200"], ","), (["0,5", "1.200"], ";")]
-)
+@pytest.mark.parametrize(("cells", "separator"), [(["5", "1,200"], "\t"), (["5", "1,200"], ","), (["5", "1.200"], ";")])
 def test_a_mark_that_could_be_either_is_refused(read, file, cells, separator):
     rows = [["date", "flow"], *zip(["2013-01-01", "2013-01-02"], cells, strict=True)]
     with pytest.raises(InputError, match=r"line 3: .*1.200.* could mark thousands or decimals"):
         read(file(rows, delimiter=separator))
+
+
+@pytest.mark.parametrize(
+    ("cells", "separator"), [(["0,5", "1.200"], ";"), (["980", "1.200"], ";"), (["980", "1,200"], ",")]
+)
+def test_its_own_column_shows_that_a_mark_is_for_thousands(file, cells, separator):
+    with pytest.warns(InputWarning, match="line 3: .* is read as a mark for thousands"):
+        assert read_table(file([["year", "n"], *enumerate(cells)], delimiter=separator))["n"].iloc[1] == 1200
+
+
+def test_a_detail_above_a_column_does_not_settle_its_marks(read, file):
+    with pytest.raises(InputError, match="could mark thousands"):
+        read(file("Station;123\ndate;flow\n" + "".join(f"2013-01-0{day};{day}.125\n" for day in range(1, 5))))
 
 
 def test_points_that_could_mark_thousands_between_tabs_get_a_warning(file):

@@ -78,3 +78,61 @@ def test_a_title_in_feet_gets_a_warning(file):
 def test_a_real_elevation_grid(shared):
     grid = read_raster(shared / "data/marsh/marsh_elevation_zSW3_100x100.asc")
     assert (grid.values[0, 0], np.isnan(grid.values).sum(), grid.cell_size) == (-0.936411, 2660, 2)
+
+
+GRASS = "north: 24\nsouth: 20\neast: 16\nwest: 10\nrows: 2\ncols: 3\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GRASS + "1 2 3\n4 * 6\n",
+        "proj: 1\nzone: 15\n" + GRASS.replace(" ", "") + "null: -1\ntype: int\nmultiplier: 0.5\n2 4 6 8\n-1 12\n",
+        GRASS.upper().replace(" ", ",") + "null:,none\n1,2,3\n4,none,6\n",
+    ],
+)
+def test_a_grass_grid_is_placed_by_its_edges(file, text):
+    grid = read_raster(file(text))
+    np.testing.assert_array_equal(grid.values, [[4, 1], [np.nan, 2], [6, 3]])
+    assert (grid.cell_size, grid.corner) == (2, (10, 20))
+
+
+def points(form):
+    cells = np.ndenumerate([[0.5, 0.25, 1], [0.75, -0.5, 0.125]])
+    return "".join(form.format(k=k, x=2 * x, y=2 - 2 * y, z=z) + "\n" for k, ((y, x), z) in enumerate(cells, 1))
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        (points("{k},{x},{y},{z}"), 1),
+        (points("{k} 70000{x} 300000{y} {z}"), 1),
+        ("x,y,z,remarks\n" + points("{x},{y},{z},mud"), 1),
+        ("x,y,z\nm,m,cm\n" + points("{x},{y},{z}"), 0.01),
+        ("x,y,z\n" + points("{x} m,{y} m,{z} cm"), 0.01),
+    ],
+)
+def test_points_with_more_columns_or_with_units(file, text, metres):
+    grid = read_raster(file(text)).in_metres("map")
+    np.testing.assert_allclose(grid.values / metres, [[0.75, 0.5], [-0.5, 0.25], [0.125, 1]])
+    assert grid.cell_size == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (points("{x},{y},{z},7"), "does not say which column holds their values"),
+        (points("{k},50{k}.{x},90{y}.{k},{z}"), "not on a square grid"),
+        ("x,y,a,b\n" + points("{x},{y},{z},7"), "could be their values: a, b"),
+        (GRASS.replace("24", "29:30N") + "1 2 3\n4 5 6\n", "in degrees"),
+        (GRASS.replace("24", "28") + "1 2 3\n4 5 6\n", "must be square"),
+    ],
+)
+def test_what_cannot_be_made_a_map_is_refused(file, text, message):
+    with pytest.raises(InputError, match=message):
+        read_raster(file(text))
+
+
+def test_a_narrow_map_is_no_list_of_points(file):
+    slope = [[k, k + 1, k + 2, k + 3] for k in range(8)]
+    assert read_raster(file(slope)).values.shape == (4, 8)

@@ -47,7 +47,7 @@ def test_an_ordinary_series_reads_as_its_clean_twin(file, text, encoding):
         (CLEAN.replace("01-02", "02-30"), "line 3: '2013-02-30' is not a date"),
         (CLEAN.replace("2013-01-01", "soon"), "line 2: 'soon' is not a date"),
         (CLEAN.replace("2013-01-03", "1/13/2013"), "line 4: '1/13/2013' is not written like the first date"),
-        ("date,t\n41275,5\n", "line 2: '41275' is not a date.*format the column as dates"),
+        ("date,t\n412,5\n", "line 2: '412' is not a date"),
         ("d,t\n13/1/13,5\n1/14/13,6\n", "line 3: '1/14/13' is not a date, read with the day first"),
         ("year,doy,t\n2013,366,5\n", "line 2: .* is not a date"),
         (CLEAN + "2013-01-01,9\n", "line 5: a second, different value"),

@@ -15,6 +15,21 @@ CFS, FT = 0.3048**3, 0.3048
 API = "last_modified,monitoring_location_id,parameter_code,statistic_id,time,value,unit_of_measure\n"
 API += "".join(f"2025-03-01 10:00,U1,00010,0000{k},2021-01-01,{c},degC\n" for k, c in ((1, 12), (2, 8), (3, 10)))
 READING = {"value": "9", "qualifiers": ["A"], "dateTime": "2021-01-01T00:00:00.000"}
+GRDC = "# Unit of measure: m³/s\n# DATA\nYYYY-MM-DD;hh:mm; {}\n2021-01-01;--:--; {}"
+TINYTAG = ",Time,1,2\nS/N,,61,61\nType,,TG-4100,TG-4100\nDescription,,Weir,Weir\nProperty,,{}\n1,{},{}"
+
+
+def agency(*measures):
+    """Two readings of each of the Environment Agency's measures: 4 and 6 for the last, and others for the rest."""
+    items = [
+        {"measure": {"@id": f"http://environment.data.gov.uk/hydrology/id/measures/X1-{measure}"}, "date": "2021-01-01"}
+        | {"dateTime": f"2021-01-01T00:{minute}:00", "value": value + k, "quality": "Good"}
+        for k, measure in enumerate(reversed(measures))
+        for minute, value in (("00", 4), ("15", 6))
+    ]
+    return json.dumps({"items": items})
+
+
 STATED = {  # by source: the quantity, the file, and its value as 2021 starts
     "python client": ("flow", "datetime,00060_Mean,00060_Mean_cd\n2021-01-01 00:00:00+00:00,9,A", 9 * CFS),
     "its maximum first": ("temperature", "datetime,00010_Maximum,00010_Mean\n2021-01-01,9,7", 7),
@@ -79,6 +94,14 @@ STATED = {  # by source: the quantity, the file, and its value as 2021 starts
         7,
     ),
     "NEON": ("flow", "endDate,maxpostDischarge,dischargeFinalQF\n2021-01-01,7000,0", 7),
+    "GRDC": ("flow", GRDC.format("Value", "12.500"), 12.5),
+    "GRDC, corrected": ("flow", GRDC.format("Original; Calculated; Flag", "-999.000; 12.500; 1"), 12.5),
+    "Tinytag": ("temperature", TINYTAG.format("Maximum Temperature,Temperature", "2021-01-01", "59 °F,50.000 °F"), 10),
+    "Tinytag, unformatted": ("temperature", TINYTAG.format("Temperature,Humidity", "44197", "9 °C,53.4 %RH"), 9),
+    "England": ("temperature", agency("do-i-subdaily-mgL", "temp-i-subdaily-C"), 5),
+    "its oxygen": ("oxygen", agency("do-i-subdaily-pct", "do-i-subdaily-mgL"), 5),
+    "its mean flow": ("flow", agency("flow-max-86400-m3s-qualified", "flow-m-86400-m3s-qualified"), 5),
+    "its level": ("water_level", agency("level-stage-i-15_min-mASD"), 5),
     "one below another": ("flow", "date,variable,value,units\n2021-01-01,temp,4,C\n2021-01-01,flow,9,cfs", 9 * CFS),
 }
 
@@ -123,6 +146,14 @@ def test_other_spellings_of_a_unit(read, file, name, header, value):
 def test_a_quantity_that_only_looks_like_ours_is_refused(read, file, name, header, cells):
     with pytest.raises(InputError, match=r"has no|one column named|cannot be converted"):
         read(file(f"date,{header}\n2021-01-01,{cells}"), name)
+
+
+def test_json_is_read_for_the_quantity_that_it_holds(read, file):
+    noaa = '```json\n// Heron Pass\n{"data": [{"t": "2021-01-01 00:00", "v": "50", "f": "0,0,0"},]}\n```'
+    assert read(file(noaa), "temperature", file_unit="F")[0] == approx(10)
+    for text in (noaa, agency("temp-i-subdaily-C"), agency("ph-i-subdaily")):
+        with pytest.raises(InputError, match=r"which is (temperature|some other)"):
+            read(file(text))
 
 
 def test_a_unit_comes_from_the_user_or_is_assumed_aloud(read, file):

@@ -1,6 +1,7 @@
 import datetime as dt
 import gzip
 import re
+import struct
 from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile
@@ -77,6 +78,17 @@ def test_files_that_are_no_sound_workbook_are_refused(file, workbook):
 def test_an_error_in_a_cell_is_not_taken_for_a_blank(file, workbook):
     with pytest.raises(InputError, match="#DIV/0!"):
         read_matrix(file(workbook([[0.5, "#DIV/0!"], [0.5, 0.75]])))
+
+
+def test_an_old_workbook_with_a_formula_that_was_never_worked_out(file):
+    """Made with xlwt, which cannot calculate: the last cell of a matrix is =A1+0.25, with a blank for its result."""
+    raw = gzip.decompress(Path(__file__).with_name("formula.xls.gz").read_bytes())
+    blank = b"\x03\0\0\0\0\0\xff\xff"
+    with pytest.raises(InputError, match="cell B2: the formula has no saved result"):
+        read_matrix(file(raw))
+    with pytest.warns(InputWarning, match="every formula, from cell B2, gives zero"):
+        read_matrix(file(raw.replace(blank, bytes(8))))
+    assert read_matrix(file(raw.replace(blank, struct.pack("<d", 0.75)))).iloc[1, 1] == 0.75
 
 
 def test_an_old_workbook_is_read_with_its_errors(read, file):
