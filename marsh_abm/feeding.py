@@ -16,7 +16,7 @@ from marsh_abm.turns import Turns, cells_in, rows_in, soon
 
 __all__ = ["longest_prey_mm", "meal_per_availability_g", "share_taken"]
 
-_END = -1
+_END = np.uint32(2**32 - 1)  # of a chain. Rows are unsigned, since a signed index is checked for counting from the end
 
 
 class Danger(NamedTuple):
@@ -90,7 +90,7 @@ def _feed(
     job: Job, fish: FishColumns, traits: Records, turns: Turns, larder: _Larder, danger: Danger, books: _Books
 ) -> None:
     pools_g = larder.pools_g
-    chains = np.empty(danger.longest_mm.shape, np.int32), np.empty(len(fish.id), np.int32)
+    chains = np.full(danger.longest_mm.shape, _END), np.empty(len(fish.id), np.uint32)
     tile = first_task(job)
     while tile >= 0:
         rows, cells = rows_in(turns.to_feed, tile), cells_in(turns.tiles, tile)
@@ -131,13 +131,14 @@ def _take_meals(
     def kill(victim: int, cell: int, longest_mm: float, share: float) -> None:
         """Every vulnerable animal runs the same risk, whatever its super-individual's worth."""
         danger.survival[victim, cell] *= 1 - share
-        j = first[victim, cell]
+        j, lost_g = first[victim, cell], books.prey_lost_g[N_POOLS + victim]
         while j != _END:
             killed = share * fish.worth[j] * (fish.length_mm[j] <= longest_mm)
             fish.worth[j] -= killed
             books.lost[fish.species[j], fish.stage[j], PREDATION] += killed
-            books.prey_lost_g[N_POOLS + victim] += killed * fish.weight_g[j]
+            lost_g += killed * fish.weight_g[j]
             j = following[j]
+        books.prey_lost_g[N_POOLS + victim] = lost_g
 
     for turn, i in enumerate(rows):
         prefetch((fish.max_ration_g, fish.eaten_g, fish.eaten_j, fish.worth), soon(rows, turn))
@@ -186,9 +187,9 @@ def _list_victims(
     """Begin a tile's danger afresh, and chain each cell's animals within it: the first row, and the one after each."""
     (first, following), diets = chains, larder.diets
     longest_mm = danger.longest_mm
-    for victim in range(len(first)):
+    for victim in range(len(longest_mm) - 1):
         for cell in cells:
-            first[victim, cell], longest_mm[victim, cell], danger.survival[victim, cell] = _END, 0.0, 1.0
+            longest_mm[victim, cell], danger.survival[victim, cell] = 0.0, 1.0
     for i in rows:
         kind, cell = traits[fish.species[i]], fish.cell[i]
         diet = diets.of_stage[fish.species[i], fish.stage[i]]
@@ -198,6 +199,7 @@ def _list_victims(
                 hunts = diets.affinity[diet, N_POOLS + victim] > 0
                 longest_mm[victim, cell] = max(longest_mm[victim, cell], limit_mm * hunts)
     for i in rows:
+        prefetch((fish.worth, fish.weight_g), i)
         victim, cell = traits[fish.species[i]].victim, fish.cell[i]
         following[i] = first[victim, cell]
         first[victim, cell] = i if fish.length_mm[i] <= longest_mm[victim, cell] else following[i]

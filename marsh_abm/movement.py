@@ -21,6 +21,8 @@ from marsh_abm.turns import SEARCH_BITS, Turns, queue_to_feed, queue_up, rows_in
 
 __all__ = ["expected_ration_j", "fitness", "growing_days", "projected_weight_g"]
 
+_AHEAD = 2  # cells whose scores are begun before the present one is finished
+
 
 class Searches(NamedTuple):
     """The day's plan for movement. Neighbourhoods are differences in cell number, each in many random orders."""
@@ -63,7 +65,7 @@ def projected_weight_g(weight_g: float, daily_growth: float, days: float) -> flo
     Food and respiration both scale nearly as W^0.75 (Table 5.4), so the fourth root of weight rises in a straight
     line. Past the day on which the animal would have wasted away, the result is negative.
     """
-    root = 1 + daily_growth * days / 4
+    root = 1 + daily_growth * (days / 4)
     return weight_g * (root * root) * (root * abs(root))
 
 
@@ -169,12 +171,27 @@ def _appraise(diets: Diets, marsh: _Prospects, cell: int | np.unsignedinteger) -
         marsh.ration_j[cell, diet] = expected_ration_j(available, available_j, diets.gut_over_window[diet])
 
 
+@inlined
+def _growth(marsh: _Prospects, cell: int, diet: int, gain: float, cost: float) -> float:
+    """The share of its weight that an animal would gain in a day here."""
+    return gain * marsh.ration_j[cell, diet] - cost * marsh.metabolism[marsh.habitat[cell]]
+
+
+@inlined
+def _survival(marsh: _Prospects, cell: int, species: int, stage: int, victim: int, length_mm: float) -> float:
+    """Its chance of living to the horizon here."""
+    too_long_to_eat = length_mm > marsh.longest_mm[victim, cell]
+    return marsh.background[species, stage, marsh.habitat[cell]] * max(
+        marsh.escape[victim, cell], 1.0 * too_long_to_eat
+    )
+
+
 @compiled
 def _move(
     job: Job, fish: FishColumns, traits: Records, diets: Diets, marsh: _Prospects, searches: Searches, turns: Turns
 ) -> None:
-    pools_g, ration_j, by_diet, assimilation = marsh.pools_g, marsh.ration_j, diets.affinity, marsh.assimilation
-    candidates = np.empty(searches.offsets.shape[1], np.uint32)
+    pools_g, by_diet, assimilation = marsh.pools_g, diets.affinity, marsh.assimilation
+    candidates = np.empty(searches.offsets.shape[1] + _AHEAD, np.uint32)
     tile = first_task(job)
     while tile >= 0:
         rows = rows_in(turns.to_move, tile)
@@ -186,33 +203,36 @@ def _move(
             here, species, stage, length_mm = fish.cell[i], fish.species[i], fish.stage[i], fish.length_mm[i]
             kind, diet = traits[species], diets.of_stage[species, stage]
 
+            # Eq. 1's terms, as shares of the animal's weight a day.
+            weight_g, days = fish.weight_g[i], searches.growing_days[i]
+            per_j = 1 / (weight_g * kind.energy_j_g)
+            gain, cost = per_j * fish.max_ration_g[i] * assimilation[species], per_j * fish.respiration_j[i]
+            per_desired_g = 1 / (kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g)
+
             fast, pick, guild = np.uint8(length_mm > searches.fast_above_mm), search_order(turns.salt, i), kind.guild
             found = np.uint64(0)
             for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
                 candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
                 found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
 
-            # Eq. 1's terms, as shares of the animal's weight a day.
-            weight_g, desired_g = (
-                fish.weight_g[i],
-                kind.desired_young_g if fish.young_of_year[i] else kind.desired_older_g,
-            )
-            per_j, per_desired_g = 1 / (weight_g * kind.energy_j_g), 1 / desired_g
-            gain, cost = per_j * fish.max_ration_g[i] * assimilation[species], per_j * fish.respiration_j[i]
-            days = searches.growing_days[i]
-
             _appraise(diets, marsh, grazed)  # left until now so that the processor can overlap it with the search above
             best, best_score = here, -np.inf
-            for place in range(found):
-                near = candidates[place]
-                habitat = marsh.habitat[near]
-                growth = gain * ration_j[near, diet] - cost * marsh.metabolism[habitat]
-                size = projected_weight_g(weight_g, growth, days) * per_desired_g
-                too_long_to_eat = length_mm > marsh.longest_mm[kind.victim, near]
-                escape = max(marsh.escape[kind.victim, near], 1.0 * too_long_to_eat)
-                score = fitness(marsh.background[species, stage, habitat] * escape, size)
-                best = near if score > best_score else best
-                best_score = max(best_score, score)
+            if found:
+                # Each step of a score waits on the one before, so the loop keeps three cells at three different steps.
+                candidates[found] = candidates[found + np.uint64(1)] = candidates[0]
+                final_g = projected_weight_g(weight_g, _growth(marsh, candidates[0], diet, gain, cost), days)
+                growth = _growth(marsh, candidates[1], diet, gain, cost)
+                for place in range(found):
+                    near, later = candidates[place], candidates[place + np.uint64(_AHEAD)]
+                    score = fitness(
+                        _survival(marsh, near, species, stage, kind.victim, length_mm), final_g * per_desired_g
+                    )
+                    final_g, growth = (
+                        projected_weight_g(weight_g, growth, days),
+                        _growth(marsh, later, diet, gain, cost),
+                    )
+                    best = near if score > best_score else best
+                    best_score = max(best_score, score)
 
             fish.cell[i] = best
             worth = fish.worth[i]
