@@ -51,16 +51,20 @@ def year() -> None:
 def mesa() -> None:
     """A year on two threads, against plain Mesa on one hour in every ten days, scaled up by the agents in each."""
     engine, engine_s, plain_s, sampled = MarshModel(seed=1, threads=2), 0.0, 0.0, 0
-    for day, hour in ((day, hour) for day in range(YEAR) for hour in range(24)):
-        compared = day % _TWIN_EVERY == _TWIN_EVERY // 2 and hour == 1 + day % 23
-        plain = plain_twin(engine) if compared else None
-        engine_s += _clock(engine.step_hour)
-        if plain:
+    for day in range(YEAR):
+        if day % _TWIN_EVERY == _TWIN_EVERY // 2:
+            hour = 1 + day % 23
+            engine_s += sum(_clock(engine.step_hour) for _ in range(hour))
+            plain = plain_twin(engine)
+            engine_s += _clock(engine.step_hour)
             plain_s, sampled = plain_s + _clock(plain.step), sampled + len(plain.agents)
             if hour < 23 and max((differences := disagreement(engine, plain)).values()) > 1e-6:
                 sys.exit(f"Mesa: the two disagree on day {day + 1}: {differences}")
+        if engine.days_run == day:
+            engine_s += _clock(engine.step)
     plain_s *= 24 * engine.results().tables["daily"]["agents"].sum() / sampled
-    print(f"Mesa: a year takes {plain_s / 3600:.1f} h, and the engine is {plain_s / engine_s:.0f} times as fast")
+    print(f"Mesa: a year takes {plain_s / 3600:.1f} h, and the engine's {engine_s:.0f} s")
+    print(f"  The engine is {plain_s / engine_s:.0f} times as fast")
 
 
 def _arithmetic(threads: int) -> None:

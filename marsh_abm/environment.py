@@ -11,7 +11,7 @@ from fishcore.engine.compiled import Array
 from fishcore.engine.population import Lattice
 from fishcore.errors import InputError
 from marsh_abm.inputs import Site
-from marsh_abm.names import HIGH, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
+from marsh_abm.names import HIGH, LOW, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
 from marsh_abm.oxygen import metabolism_by_habitat, oxygen_by_habitat
 from marsh_abm.parameters import MarshParameters, Temperature
 from marsh_abm.prey import PreyPools
@@ -46,7 +46,7 @@ class Environment(Calendar):
     Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
     """
 
-    flooding: Flooding
+    flooding = Flooding(LOW, np.empty(0, bool))
     accessible: Array  # [guild, cell]
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
@@ -114,8 +114,9 @@ class Environment(Calendar):
         self._observe()
 
     def _flood(self, hours: int) -> None:
-        self.flooding = stage, wet = self._tide.advance(hours)
-        self.accessible = np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
+        stage, wet = flooding = self._tide.advance(hours)
+        if flooding is not self.flooding:
+            self.flooding, self.accessible = flooding, np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
 
     def _observe(self) -> None:
         self.temperature_c, self.oxygen_mg_l, self.metabolism = self._water(self.hours)

@@ -114,18 +114,33 @@ class MarshModel(DailyModel[MarshParameters]):
 
     def step(self) -> None:
         """Run to the end of the day."""
-        self.step_hour()
-        while self.hour != 0:
+        if self._has_hourly_business():
             self.step_hour()
+            while self.hour != 0:
+                self.step_hour()
+        else:
+            self._run_until(24)
 
     def step_hour(self) -> None:
         """Run one hour."""
+        self._run_until(self.hour + 1)
+
+    def _run_until(self, end_hour: int) -> None:
+        """Run some of today's hours. Each is prepared while the threads are still at work on the one before."""
         self._kill_off_grid()
         if self.hour == 0:
             self._begin_day()
         with self._teamwork() as team:
-            self._live_hour(team, self._draw_turns())
-        if self.hour == 23:
+            if self.hour == 0:
+                self._plan_day(team)
+            self._live_hour(team)
+            while self.hour + 1 < end_hour:
+                self._environment.advance()
+                self._live_hour(team)
+            if end_hour == 24:
+                growth.grow(team, self._community)
+                mortality.starve_or_leave(team, self._community)
+        if end_hour == 24:
             self._end_day()
         self._environment.advance()
         self._time_has_passed()
@@ -143,13 +158,14 @@ class MarshModel(DailyModel[MarshParameters]):
         with self._teamwork() as team:
             mortality.follow_water(team, community, environment)  # a nursery may be dry
         community.drop_dead_and_shuffle(self._tiles[0].of_cell, self._dice, self._threads)
-        with self._teamwork() as team:
-            growth.set_daily_rates(team, community, environment.temperature_c)
-            team.start()
-            self._searches = movement.plan_searches(team, community, environment, self._dice)
 
-    def _live_hour(self, team: Team, turns: Turns) -> None:
-        community, environment = self._community, self._environment
+    def _plan_day(self, team: Team) -> None:
+        growth.set_daily_rates(team, self._community, self._environment.temperature_c)
+        team.start()
+        self._searches = movement.plan_searches(team, self._community, self._environment, self._dice)
+
+    def _live_hour(self, team: Team) -> None:
+        community, environment, turns = self._community, self._environment, self._draw_turns()
         movement.move(team, community, environment, self._danger, self._searches, turns)
         team.start()
         self._danger = feeding.feed(team, community, environment, turns, self._danger)
@@ -160,15 +176,16 @@ class MarshModel(DailyModel[MarshParameters]):
         environment.prey.regrow(team, self.day)
 
     def _end_day(self) -> None:
-        with self._teamwork() as team:
-            growth.grow(team, self._community)
-            mortality.starve_or_leave(team, self._community)
-            team.start()
         self._stop_if_exploded()
         self._recorder.end_day()
         self._recorder.collect(self)
         if self._collection:
             self._collection.warn_if_missed()
+
+    def _has_hourly_business(self) -> bool:
+        """Whether anything must see the marsh between today's hours: a track, a change or a user's `step_hour`."""
+        is_due = any(change.moment < self._now._replace(hour=24) for change in self._due_changes[:1])
+        return bool(self._tracks) or is_due or getattr(self.step_hour, "__func__", None) is not _STEP_HOUR
 
     def _draw_turns(self) -> Turns:
         return draw_turns(self._tiles, len(self._community.fish), self._dice)
@@ -284,6 +301,9 @@ class MarshModel(DailyModel[MarshParameters]):
 
     def _can_hold(self, position: Position) -> bool:
         return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE
+
+
+_STEP_HOUR = MarshModel.step_hour
 
 
 def _read_only(layer: Array) -> Array:

@@ -15,22 +15,19 @@ _LEAST_MG_L = 0.1  # Eq. 8 is infinite at zero
 
 
 def oxygen_by_habitat(cycle: OxygenCycle, day: int, hour: int, tide: int, measured: float | None) -> Array:
-    """Each habitat's oxygen in mg/l. A measured value replaces the cycle, and any stress lowers both."""
+    """Each habitat's oxygen in mg/l. A measured value replaces the cycle, and any stress lowers both.
+
+    The stress does not take a daily low below its floor. Out of season, every habitat has the channel's oxygen.
+    """
     dawn = cos(2 * pi * (hour - _LOWEST_HOUR) / 24)  # 1 at the daily low and -1 at the high
     means = cycle.flood_mean_mg_l if tide in (RISING, HIGH) else cycle.ebb_mean_mg_l
-    oxygen, lows = np.array(means) - np.outer([dawn, 1], cycle.amplitude_mg_l)
-    if measured is not None:
-        oxygen = lows = np.full(len(HABITATS), measured)
-    if cycle.first_day <= day <= cycle.last_day:
-        oxygen = oxygen - _fall_at_dawn(cycle, lows) * (1 + dawn) / 2
-    else:
-        oxygen = np.full(len(HABITATS), oxygen[CHANNEL])
-    return np.maximum(oxygen, _LEAST_MG_L)
-
-
-def _fall_at_dawn(cycle: OxygenCycle, lows_mg_l: Array) -> Array:
-    """How far the stress lowers each habitat's daily low, which it does not take below the floor."""
-    return np.clip(lows_mg_l - cycle.stress_floor_mg_l, 0, np.multiply(cycle.stress_mg_l, cycle.stress_by_habitat))
+    is_season = cycle.first_day <= day <= cycle.last_day
+    oxygen = []  # in plain numbers, since NumPy is slower for so few
+    for mean, amplitude, sensitivity in zip(means, cycle.amplitude_mg_l, cycle.stress_by_habitat, strict=True):
+        now, low = (mean - dawn * amplitude, mean - amplitude) if measured is None else (measured, measured)
+        fall_at_dawn = min(max(low - cycle.stress_floor_mg_l, 0), cycle.stress_mg_l * sensitivity)
+        oxygen.append(max(now - is_season * fall_at_dawn * (1 + dawn) / 2, _LEAST_MG_L))
+    return np.array(oxygen if is_season else [oxygen[CHANNEL]] * len(HABITATS), float)
 
 
 @compiled

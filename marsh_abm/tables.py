@@ -210,7 +210,8 @@ class Recorder(Tables):
         cohorts, today = community.cohorts.columns, community.tallies
         early = sums(today.early_deaths.shape, (cohorts.species, np.minimum(cohorts.stage, LARVA)), cohorts.worth)
         names, none = (*EARLY_STAGES, *STAGES), np.zeros_like(early)
-        species, stage = np.nonzero([[getattr(kind, name) for name in names] for kind in community.parameters.species])
+        exists = [[getattr(kind, name) is not None for name in names] for kind in community.parameters.species]
+        species, stage = np.array(exists).nonzero()
         self._add_today(
             "stages",
             species=np.take(self._species, species),

@@ -13,7 +13,7 @@ from multiprocessing import parent_process
 from queue import SimpleQueue
 from threading import current_thread, main_thread
 from time import sleep
-from typing import Any
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
@@ -29,7 +29,13 @@ MOST_THREADS = 256
 _ROWS_PER_THREAD, _ROWS_PER_PART, _MOST_PARTS = 2000, 2048, 32
 _ANY_ORDER = np.empty((0, 0), np.int64)
 _NAP_S = 1e-4
-_Work = tuple[Callable[..., None], Job, tuple[Any, ...]]
+
+
+class _Work(NamedTuple):
+    loop: Callable[..., None]
+    job: Job
+    arguments: tuple[Any, ...]
+    tallies: list[tuple[Array, Array]]  # each total, with its parts by task
 
 
 def count_threads(threads: int | None) -> int:
@@ -69,10 +75,17 @@ class Team:
         self._finished = np.zeros(1, np.int64)
         self._size, self._tasks, self._opens_at = helpers + 1, 0, 0
         self._work: list[_Work] = []
-        self._totals: list[tuple[Array, Array]] = []
+        self._tallies: list[tuple[Array, Array]] = []
         self._queues: list[SimpleQueue[_Work | None]] = [SimpleQueue() for _ in range(helpers)]
+        self._entered: SimpleQueue[Job | None] = SimpleQueue()  # each job that a helper begins, or None if one fails
         self._helpers: list[Future[None]] = []
+        self._started: Job | None = None
         self._stopped = False
+
+    def tally(self, total: Array, tasks: int) -> Array:
+        """Zeros like `total` for each task of the next loop, which are added to it when that is done."""
+        self._tallies.append((total, np.zeros((tasks, *total.shape))))
+        return self._tallies[-1][1]
 
     def run(
         self, loop: Callable[..., None], tasks: int, *arguments: Any, after: Array = _ANY_ORDER, meanwhile: bool = False
@@ -81,58 +94,68 @@ class Team:
         self._opens_at = self._opens_at if meanwhile else self._tasks
         self._tasks += tasks
         job = Job(np.zeros(tasks, np.int64), after, self._finished, self._opens_at, 0)
+        work, self._tallies = _Work(loop, job, arguments, self._tallies), []
         if not self._queues:
             loop(job, *arguments)
+            _add_up(work)
             return
-        self._work.append((loop, job, arguments))
+        self._work.append(work)
         for queue in self._queues:
-            queue.put(self._work[-1])
+            queue.put(work)
 
     def start(self) -> None:
-        """Set the helpers going. Call it after queueing a long loop, which they work on while the rest are queued."""
-        if self._queues and not self._helpers:
-            arrivals: SimpleQueue[None] = SimpleQueue()
-            pool, last = _pool(os.getpid()), self._work[-1]
-            self._helpers = [pool.submit(self._help, seat, last, arrivals) for seat in range(1, self._size)]
-            for work in self._work[:-1]:
-                self._do(0, *work)
-            arrivals.get()  # a helper needs Python's lock to enter a loop, and would wait for it from here on
+        """Finish the loops that the last one follows, and leave the helpers at work on that while more are queued.
 
-    def tally(self, total: Array, tasks: int) -> Array:
-        """Zeros like `total` for each task, which are added to it when the work is done."""
-        self._totals.append((total, np.zeros((tasks, *total.shape))))
-        return self._totals[-1][1]
+        Call it whenever you have queued a long loop.
+        """
+        if not self._queues or self._work[-1].job is self._started:
+            return
+        if not self._helpers:
+            self._helpers = [_pool(os.getpid()).submit(self._help, seat) for seat in range(1, self._size)]
+        earlier = [work for work in self._work if work.job.opens_at < self._opens_at]
+        self._join(earlier, self._opens_at)
+        self._work, self._started = self._work[len(earlier) :], self._work[-1].job
+        while (entered := self._entered.get()) and entered is not self._started:
+            pass  # a helper needs Python's lock to enter a loop, and would wait for it from here on
+        for work in earlier:
+            _add_up(work)
 
-    def _help(self, seat: int, long: _Work, arrivals: "SimpleQueue[None]") -> None:
+    def _help(self, seat: int) -> None:
         try:
             while work := self._queues[seat - 1].get():
-                if work is long:
-                    arrivals.put(None)
-                self._do(seat, *work)
+                self._entered.put(work.job)
+                self._do(seat, work)
         except BaseException:
             self._stopped = True
-            arrivals.put(None)
+            self._entered.put(None)
             raise
 
-    def _do(self, seat: int, loop: Callable[..., None], job: Job, arguments: tuple[Any, ...]) -> None:
-        job = job._replace(home=len(job.states) * seat // self._size) if seat else job
+    def _do(self, seat: int, work: _Work) -> None:
+        job = work.job._replace(home=len(work.job.states) * seat // self._size) if seat else work.job
         patient = True
         while not self._stopped and WAITING in job.states.tolist():
             if not patient:
                 sleep(_NAP_S)
-            loop(job, *arguments)
+            work.loop(job, *work.arguments)
             patient = False
 
-    def _finish(self) -> None:
-        self._dismiss()
-        for work in self._work:
-            self._do(0, *work)
-        while self._queues and not (self._stopped or reaches(self._finished, self._tasks)):
+    def _join(self, queued: list[_Work], tasks: int) -> None:
+        """Work on these loops until the team has finished so many tasks, and raise any error that a helper met."""
+        for work in queued:
+            self._do(0, work)
+        while not (self._stopped or reaches(self._finished, tasks)):
             sleep(_NAP_S)
-        for helper in self._helpers if self._stopped else ():
-            helper.result()
-        for total, by_task in self._totals:
-            total += by_task.sum(axis=0)
+        if self._stopped:
+            self._dismiss()
+            for helper in self._helpers:
+                helper.result()
+
+    def _finish(self) -> None:
+        if self._queues:
+            self._dismiss()
+            self._join(self._work, self._tasks)
+            for work in self._work:
+                _add_up(work)
 
     def _abandon(self) -> None:
         self._stopped = True
@@ -143,6 +166,11 @@ class Team:
     def _dismiss(self) -> None:
         for queue in self._queues:
             queue.put(None)
+
+
+def _add_up(work: _Work) -> None:
+    for total, by_task in work.tallies:
+        total += by_task.sum(axis=0)
 
 
 @cache

@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -38,12 +38,47 @@ def test_a_users_rule_runs_on_any_threads_and_its_failure_is_reported_from_any()
 
     rules = {"background_loss": background_loss}
     assert tables(4, rules=rules) == tables(1, rules=rules) != tables(1)
-    for row in (0, -1):
+    for row, step in product((0, -1), (MarshModel.step_hour, MarshModel.step)):
         model = MarshModel(threads=4, overrides=CROWDED, rules=rules)
         model.step_hour()
         model._community.fish.columns.length_mm[row] = 600
         with pytest.raises(InputError, match="background_loss gave"):
-            model.step_hour()
+            step(model)
+
+
+@pytest.mark.parametrize("overrides", [{}, {"feeding.start_hour": 6, "feeding.end_hour": 18}])
+def test_a_day_run_whole_is_the_same_as_its_hours_one_at_a_time(overrides):
+    hourly = MarshModel(seed=2, threads=3, overrides=CROWDED | overrides)
+    for _ in range(24 + 7):
+        hourly.step_hour()
+    hourly.step()
+    assert {name: table.to_csv() for name, table in hourly.results().tables.items()} == tables(3, 2, overrides)
+
+
+def test_a_users_step_hour_is_called_for_every_hour():
+    class Watched(MarshModel):
+        def step_hour(self):
+            seen.append(self.hour)
+            super().step_hour()
+
+    seen, patched = [], MarshModel(overrides=CROWDED)
+    Watched(overrides=CROWDED).step()
+    patched.step_hour = lambda: (seen.append(patched.hour), MarshModel.step_hour(patched))
+    patched.step()
+    assert seen == [*range(24)] * 2
+
+
+@pytest.mark.parametrize("hour", [1, 23])
+def test_a_change_within_a_day_comes_at_its_hour(hour):
+    values = {"feeding.end_hour": 1}
+    planned = MarshModel(seed=2, overrides=CROWDED | {"changes": [{"day": 1, "hour": hour, **values}]})
+    by_hand = MarshModel(seed=2, overrides=CROWDED)
+    for _ in range(hour):
+        by_hand.step_hour()
+    by_hand.change(values)
+    for model in (planned, by_hand):
+        model.step()
+    assert planned.results().tables["diets"].equals(by_hand.results().tables["diets"])
 
 
 def test_models_on_several_threads_at_once_do_not_mix():
