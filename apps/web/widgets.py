@@ -116,12 +116,18 @@ def Table(table: pd.DataFrame, heading: str = "") -> None:
     solara.HTML(unsafe_innerHTML=f"<b>{escape(heading)}</b>{table.to_html(index=False, border=0)}", classes=["table"])
 
 
+@solara.component_vue("download.vue")
+def _DownloadButton(ready: bool, event_ask: Callable[..., None]) -> None:
+    """A button that saves the file which is sent in reply to its click."""
+
+
 @solara.component
 def Download(data: Callable[[], bytes], name: str, ready: bool) -> None:
-    """A button for a run's tables and config."""
-    latest = solara.use_ref(data)
-    latest.current = data
-    lasting = solara.use_memo(lambda: lambda: latest.current(), [])  # Solara forgets a click when this changes
-    # It stays in place while it is not ready, since a click on one that is being replaced would be lost.
-    with solara.Div(style={"pointer-events": "auto" if ready else "none"}), solara.FileDownload(lasting, f"{name}.zip"):
-        solara.Button("Download tables", small=True, disabled=not ready)
+    """A button for a run's tables and config. Solara's own keeps a click as state, which a redraw can lose."""
+    widget = solara.use_ref(None)
+
+    def reply(_: object) -> None:
+        widget.current.send({"method": "save", "args": [f"{name}.zip"]}, [data()])
+
+    button = _DownloadButton(ready=ready, event_ask=reply)
+    solara.use_effect(lambda: setattr(widget, "current", solara.get_widget(button)), [])

@@ -2,9 +2,8 @@
 
 import shlex
 import time
-import warnings
 from base64 import b64decode
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 from zipfile import ZipFile
@@ -68,16 +67,10 @@ def paused_at(page, date):
 
 
 def downloaded(page):
-    """On a starved machine the first click is sometimes lost, so this clicks again, with a warning."""
-    from playwright.sync_api import TimeoutError as Late
-
-    for _ in range(3):
-        with suppress(Late):
-            with page.expect_download(timeout=30_000) as download:
-                press(page, "Download tables")
-            return download.value.path()
-        warnings.warn("A click on Download tables was lost.", stacklevel=2)
-    pytest.fail("Nothing was downloaded.")
+    with page.expect_download() as download:
+        press(page, "Download tables")
+    assert download.value.suggested_filename.endswith(".zip")
+    return download.value.path()
 
 
 def maps(page):
@@ -119,7 +112,7 @@ def test_the_marshs_controls_change_it_and_its_download_repeats_from_the_command
     shows(page, ".picked", "Cell 0, 49")
     press(page, "+1 day")
     shows(page, ".moment", "5 January, 00:00")
-    page.wait_for_timeout(1000)  # the map runs ahead of the buttons, which may be about to grey out
+    page.wait_for_timeout(1000)  # the map runs ahead of the button, which may be about to grey out
     page.wait_for_function("!document.querySelector('.status.busy')")
 
     ZipFile(downloaded(page)).extractall()
@@ -162,6 +155,8 @@ def test_a_slider_redraws_its_page(visit, menu, dial, figure):
     page.get_by_role("link", name=menu).click()
     with redraws(page, figure):
         slide(page, dial, "ArrowLeft")
+    if menu in ("Lake", "River"):
+        assert f"fishsim run {menu.lower()} " in ZipFile(downloaded(page)).read("config.toml").decode()
     setting = page.locator(".dial .name", has_text=dial).inner_text()
     page.reload()
     shows(page, f".dial:has-text('{dial}')", setting)

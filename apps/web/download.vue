@@ -1,0 +1,17 @@
+<template>
+  <v-btn small class="download" :disabled="!ready" @click="ask()">Download tables</v-btn>
+</template>
+
+<script>
+module.exports = {
+  methods: {
+    jupyter_save(filename, buffers) {
+      const link = document.createElement("a");
+      link.href = URL.createObjectURL(new Blob(buffers, { type: "application/zip" }));
+      link.download = filename;
+      link.click();
+      setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+    },
+  },
+};
+</script>
