@@ -114,36 +114,35 @@ class MarshModel(DailyModel[MarshParameters]):
 
     def step(self) -> None:
         """Run to the end of the day."""
-        if self._has_hourly_business():
-            self.step_hour()
-            while self.hour != 0:
-                self.step_hour()
-        else:
-            self._run_until(24)
+        is_ours = getattr(self.step_hour, "__func__", None) is _STEP_HOUR  # a user's own must be called for each hour
+        run_on = self._run_hours if is_ours else self.step_hour
+        run_on()
+        while self.hour != 0:
+            run_on()
 
     def step_hour(self) -> None:
         """Run one hour."""
-        self._run_until(self.hour + 1)
+        self._run_hours(most=1)
 
-    def _run_until(self, end_hour: int) -> None:
-        """Run some of today's hours. Each is prepared while the threads are still at work on the one before."""
+    def _run_hours(self, most: int = 24) -> None:
+        """Run until the day ends or a pause is needed. Each hour is prepared while threads work on the one before."""
         self._kill_off_grid()
         if self.hour == 0:
             self._begin_day()
+        last = self.hour if self._needs_hourly_pause() else min(self.hour + most - 1, 23)
         with self._teamwork() as team:
             if self.hour == 0:
                 self._plan_day(team)
             self._live_hour(team)
-            while self.hour + 1 < end_hour:
-                self._environment.advance()
+            while self.hour < last:
+                self._advance()
                 self._live_hour(team)
-            if end_hour == 24:
+            if last == 23:
                 growth.grow(team, self._community)
                 mortality.starve_or_leave(team, self._community)
-        if end_hour == 24:
+        if last == 23:
             self._end_day()
-        self._environment.advance()
-        self._time_has_passed()
+        self._advance()
 
     def _begin_day(self) -> None:
         community, environment = self._community, self._environment
@@ -182,10 +181,13 @@ class MarshModel(DailyModel[MarshParameters]):
         if self._collection:
             self._collection.warn_if_missed()
 
-    def _has_hourly_business(self) -> bool:
-        """Whether anything must see the marsh between today's hours: a track, a change or a user's `step_hour`."""
-        is_due = any(change.moment < self._now._replace(hour=24) for change in self._due_changes[:1])
-        return bool(self._tracks) or is_due or getattr(self.step_hour, "__func__", None) is not _STEP_HOUR
+    def _advance(self) -> None:
+        self._environment.advance()
+        self._time_has_passed()
+
+    def _needs_hourly_pause(self) -> bool:
+        """Whether a track, or a change that is planned for today, must find each hour finished."""
+        return bool(self._tracks) or any(due.moment < self._now._replace(hour=24) for due in self._due_changes[:1])
 
     def _draw_turns(self) -> Turns:
         return draw_turns(self._tiles, len(self._community.fish), self._dice)

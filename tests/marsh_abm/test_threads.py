@@ -15,7 +15,7 @@ from fishcore import InputError
 from fishcore.engine.population import Lattice
 from fishcore.engine.team import count_threads
 from fishcore.machine import cores
-from marsh_abm import MarshModel
+from marsh_abm import Fish, MarshModel
 from marsh_abm.turns import draw_turns, lay_tiles
 
 CROWDED = {"map.width": 50, "map.height": 40, "agents.worth": 1.5}  # enough rows for nine threads
@@ -66,6 +66,19 @@ def test_a_users_step_hour_is_called_for_every_hour():
     patched.step_hour = lambda: (seen.append(patched.hour), MarshModel.step_hour(patched))
     patched.step()
     assert seen == [*range(24)] * 2
+
+
+def test_a_track_that_a_fish_begins_in_the_morning_has_every_hour():
+    class Tagged(Fish):
+        def step(self):
+            if not tracks:
+                tracks.append(self.model.follow(self))
+
+    tracks = []
+    model = MarshModel(threads=2, overrides=CROWDED | {"agents.worth": 6}, fish_class=Tagged)
+    track = model.run(days=1).tables["tracks"]
+    assert track["hour"].tolist() == [*range(24), 0]
+    assert (np.diff(track["worth"]) < 0).all()
 
 
 @pytest.mark.parametrize("hour", [1, 23])
