@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._geotiff import is_tiff, read_geotiff
 from fishcore.files.readers._grid_header import MOST_KEYS, Header
-from fishcore.files.readers._numbers import MISSING, is_number, negative, number, spelling_advice, with_negatives
+from fishcore.files.readers._numbers import (
+    MISSING,
+    is_number,
+    negative,
+    number,
+    spelling_advice,
+    warn_of_brackets,
+    with_negatives,
+)
 from fishcore.files.readers._points import has_axes, of_points, titled_columns, untitled_columns
 from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 from fishcore.files.readers._rows import read_rows
@@ -95,6 +103,8 @@ def _without_padding(path: Path | str, rows: _Rows, header: dict[str, float]) ->
             message = f"{path}, line {blank}: a row of blanks is left out. To keep it as cells without data, write nan."
             warnings.warn(message, InputWarning, stacklevel=3)
         rows = filled
+    if all(cells[-1] for cells in rows.values()):
+        return rows
     used = max(k for cells in filled.values() for k, cell in enumerate(cells, start=1) if cell)
     return {line: cells[: max(used, int(header.get("ncols", 0)))] for line, cells in rows.items()}
 
@@ -105,10 +115,10 @@ def _without_notes(rows: _Rows, known: Mapping[str, float]) -> _Rows:
     def is_note(cells: list[str]) -> bool:
         return bool(cells[0]) and (len(cells) != width if all(cells) else not any(cells[1:]))
 
-    lines = [line for line, cells in rows.items() if _has_data(cells, known)]
-    if not lines:
+    first, last = (next((k for k in lines if _has_data(rows[k], known)), 0) for lines in (rows, reversed(rows)))
+    if not first:
         return rows
-    inside, width = range(lines[0], lines[-1] + 1), len(rows[lines[0]])
+    inside, width = range(first, last + 1), len(rows[first])
     return {line: cells for line, cells in rows.items() if line in inside or not is_note(cells)}
 
 
@@ -155,7 +165,7 @@ def _numbers(
         if not _is_length(unit):
             raise InputError(f"{path} has cells in {unit}, which is no unit of height. Write the numbers alone.")
         values = np.fromiter(map(number, texts), float)
-    for k in np.flatnonzero(np.isnan(values := with_negatives(values, cells := texts.tolist()))):
+    for k in np.flatnonzero(np.isnan(values := with_negatives(values, cells := texts.tolist(), codes))):
         if (word := cells[k].lower().removesuffix(".") or cells[k]) not in known:
             names = ", ".join(word for word in known if word not in (*MISSING, "-nan", "*"))
             advice = spelling_advice(cells[k]) or " A grid holds only its cells, with nan where there is no data."
@@ -163,6 +173,7 @@ def _numbers(
                 f"{path}, line {firsts(k)}: {cells[k][:40]!r} is not a number{names and ' or one of: '}{names}.{advice}"
             )
         values[k] = known[word]
+    warn_of_brackets(path, texts, values, firsts)
     return values[codes], unit
 
 

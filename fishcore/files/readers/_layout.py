@@ -2,9 +2,9 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice, takewhile
+from itertools import chain, islice, pairwise, takewhile
 from pathlib import Path
 from statistics import mode
 
@@ -70,6 +70,11 @@ def read_layout(path: Path | str) -> Layout | None:
     above, body = [cells for _, cells in top[:start]], top[start:]
     remarks = [cells for line, cells in comments if line < body[0][0]]
     titles, units = _header(above, remarks, [cells for _, cells in body], key, width)
+    if width > 2 and (loose := _loose_units(typical, key, width)):
+        joined, narrower = list(_with_units(body, loose)), width - len(loose)
+        header = _header(above, remarks, [cells for _, cells in joined], key, narrower)
+        if len(header[0]) <= narrower and not any(len(unit) == 1 and unit in titles for unit in loose):  # F for female
+            (titles, units), body, rows = header, joined, _with_units(rows, loose)
     columns = len(titles) or max(len(cells) for _, cells in body if is_key(_cell(cells, key)))
     repeats = [cells for cells in above[-2:] if cells != titles or not dated]
     rest: Iterator[Row] = (row for row in chain(body, rows) if row[1] not in repeats and not is_comment(row[1]))
@@ -176,6 +181,28 @@ def _rejoined(titles: list[str], width: int) -> list[str]:
     for title in titles[1:]:
         joined.append(f"{joined.pop()} {title}" if is_measure(title) or title.startswith(("(", "[")) else title)
     return joined if len(joined) >= width else titles
+
+
+def _loose_units(rows: list[list[str]], key: int, width: int) -> list[str]:
+    """The unit in each column that holds only that, after a column of numbers, as when spaces part `3 cfs`."""
+    columns = list(zip(*(cells for cells in rows if len(cells) == width), strict=True))[key:]
+    return [
+        units[0]
+        for values, units in pairwise(columns)
+        if len(set(units)) == 1 and is_measure(units[0]) and not has_unit(units[0]) and any(map(is_number, values))
+    ]
+
+
+def _with_units(rows: Iterable[Row], units: list[str]) -> Iterator[Row]:
+    """The rows, with each of these units put back beside its number. A mark such as Ice needs none."""
+    for line, cells in rows:
+        joined = cells[:1]
+        for cell in cells[1:]:
+            if cell not in units:
+                joined.append(cell)
+            elif is_number(joined[-1]):
+                joined[-1] += f" {cell}"
+        yield line, joined
 
 
 def _are_units(titles: list[str], cells: list[str], key: int) -> bool:

@@ -17,6 +17,7 @@ _ENOUGH = 5  # telling numbers in a long column, where one or two may be details
 _MARKED = re.compile(r"[-+]?\d*+[,. ][-+\d,. eE]{1,40}")
 _DRESSED = re.compile(r"(\(?)([-+]?\d[\d,.]*+(?: \d{3}[\d,.]*+)*+)(\)|-|\)? ?[^\d\s()/:-].{0,20})")  # (1,5) or 1,5 m
 _HUNDREDS = re.compile(r"(?!999)[1-9]\d\d")
+_TENS_IN_DOUBT = re.compile(r"([3-9]\d|\d{3})\.\d{3}")
 _DECIMAL = {
     ",": re.compile(rf"(?!{COMMA_IN_DOUBT.pattern}$)[-+]?\d*,\d+([eE][-+]?\d+)?"),  # 0,25
     ".": re.compile(rf"(?!{POINT_IN_DOUBT.pattern}$)[-+]?\d*\.\d+([eE][-+]?\d+)?"),  # 0.25
@@ -48,6 +49,10 @@ class Marks:
 
     def respell(self, cell: str, line: int, column: int) -> str:
         """A number with a decimal point and no other marks, and any brackets or unit. Other text is unchanged."""
+        if cell.isalnum() or ":" in cell or _DECIMAL["."].fullmatch(cell):  # the usual cells, quickly
+            return cell
+        if _DECIMAL[","].fullmatch(cell):
+            return cell.replace(",", ".")
         before, digits, after = _undressed(cell)
         if not _MARKED.fullmatch(digits):
             return cell
@@ -98,7 +103,8 @@ class Marks:
         if mark == "." and separator != ";" and not has(_DECIMAL[","]):
             return ".", separator != "\t"  # tabs say nothing of a file's country
         own = self._sample(dressed)[column]  # 1.200 is over a thousand beside 12,5 or beside 980
-        telling = sum(bool(_DECIMAL[other].fullmatch(one) or _HUNDREDS.fullmatch(one)) for one in own)
+        spans = mark == "." and any(map(_TENS_IN_DOUBT.fullmatch, own))  # but 45.125 leads on to 980 as a decimal
+        telling = sum(bool(_DECIMAL[other].fullmatch(one) or (_HUNDREDS.fullmatch(one) and not spans)) for one in own)
         return ("" if telling and telling >= min(_ENOUGH, len(own) / 3) else None), False
 
 

@@ -2,11 +2,16 @@
 
 import math
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from fishcore.errors import InputWarning
 
 _GAUGE_MARKS = {"ice", "eqp", "ssn", "bkw", "dis", "mnt", "rat", "fld", "***"}
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--"} | _GAUGE_MARKS
@@ -40,13 +45,39 @@ def is_number(cell: str) -> bool:
     return not math.isnan(number(cell)) or bool(COMMA_IN_DOUBT.fullmatch(cell)) or ("." in cell and negative(cell) <= 0)
 
 
-def with_negatives(values: NDArray[np.float64], cells: Sequence[object]) -> NDArray[np.float64]:
-    """The cells' values, with those of accountants. Beside a minus sign, brackets must mean something else."""
+def with_negatives(
+    values: NDArray[np.float64], cells: Sequence[object], order: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """The values of distinct cells, with those of accountants. `order` lists the cells as the file has them.
+
+    Brackets may mean something else beside a minus sign, or if all hold one digit, as a footnote's do, or all hold
+    a number like those on either side, as an estimate's do.
+    """
     if ((values < 0) & (values > MISSING_NUMBERS[0])).any():
         return values
-    unread = np.flatnonzero(np.isnan(values))
-    values[unread] = [negative(cells[k]) for k in unread.tolist()]
-    return values
+    signed, unread = values.copy(), np.flatnonzero(np.isnan(values))
+    signed[unread] = [negative(cells[k]) for k in unread.tolist()]
+    if not (bracketed := (np.isnan(values) & (signed < 0))[order]).any():
+        return signed
+    plain = pd.Series(values[order])
+    times = np.array([plain.ffill().bfill(), plain.bfill().ffill()])[:, bracketed] / -signed[order][bracketed]
+    are_notes = all(re.fullmatch(r"\(\d\)", str(cells[k])) for k in np.unique(order[bracketed]))
+    return values if are_notes or ((times > 1 / 2) & (times < 2)).all() else signed
+
+
+def warn_of_brackets(
+    source: Path | str, cells: pd.Series, values: ArrayLike, lines: Callable[[Any], object] = str
+) -> None:
+    """Point out the first cell that is negative only by its brackets. `lines` gives its line from its index."""
+    negatives = cells[np.less(values, 0)]
+    if (bracketed := negatives.str.startswith("(")).any():
+        first = bracketed.idxmax()
+        warnings.warn(
+            f"{source}, line {lines(first)}: numbers in brackets, such as {cells[first]}, are read as negative. "
+            "If the brackets mark an estimate or a footnote, remove them.",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def parse_numbers(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -55,7 +86,7 @@ def parse_numbers(cells: pd.Series) -> tuple[pd.Series, pd.Series]:
         return cells.astype(float), pd.Series(False, cells.index)
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     texts = distinct.tolist()
-    values = with_negatives(np.fromiter(map(number, texts), float, len(texts)), texts)
+    values = with_negatives(np.fromiter(map(number, texts), float, len(texts)), texts, codes)
     wrong = np.isnan(values) & ~distinct.isna()
     wrong[wrong] = [str(texts[k]).lower() not in MISSING for k in np.flatnonzero(wrong)]
     values[np.isin(values, MISSING_NUMBERS)] = np.nan

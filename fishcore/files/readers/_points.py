@@ -14,6 +14,7 @@ from fishcore.files.readers._units import stated_unit, words
 
 _WIDEST = 8  # columns, in a list without titles
 _FEWEST_POINTS, _SPARSEST, _MOST_HEIGHT = 6, 5, 20  # by which a list of points is told from a narrow map
+_NARROWEST, _IN_STEP = 1.5, 0.9  # a survey's least width, and a correlation that its x and y would not reach
 _AXES = (" (x|east(ing)?|lon(g|gitude)?) ", " (y|north(ing)?|lat(itude)?) ")
 _ROW_NUMBERS = " ((id|fid|oid|objectid|pointid) )?"
 _VALUE = " (z|elev[a-z]*|height|altitude|habitat|value|grid code) "
@@ -76,8 +77,11 @@ def of_points(path: Path | str, table: _Table, titles: list[str], *, is_sure: bo
         corner = float(x.min() - size / 2) * metres, float(y.min() - size / 2) * metres
         return Raster.of_rows(path, rows, round(size * metres, 6), corner, titles[2] or None)
     are_far = (abs(np.nan_to_num(table[:, :2])).max(axis=0) > _MOST_HEIGHT).all()
-    if is_sure or (are_far and not (abs(values) > _MOST_HEIGHT).any()):
-        raise InputError(f"{path} lists points that are not on a square grid. Make a grid of them in a GIS program.")
+    if is_sure or (are_far and not (abs(values) > _MOST_HEIGHT).any()) or _are_scattered(table[:, :2], table[:, 2:]):
+        raise InputError(
+            f"{path} lists points that are not on a square grid. Make a grid of them in a GIS program."
+            + " If it is a grid already, add ncols and nrows." * (not titles[0])
+        )
     return None
 
 
@@ -100,13 +104,22 @@ def _lattice(places: _Table) -> tuple[float, NDArray[np.intp], NDArray[np.intp]]
 
 
 def _are_coordinates(places: _Table, others: _Table) -> bool:
-    """Whether two columns all but fill a grid, or are far larger than any height beside them."""
+    """Whether two columns all but fill a grid, or are far larger or more scattered than the heights beside them."""
     if lattice := _lattice(places):
         cells = (lattice[1].max() + 1) * (lattice[2].max() + 1)
         if len(places) == cells or len(places) >= max(4 * _FEWEST_POINTS, cells / 2):
             return True
     heights = np.where(others == -9999, 0, abs(np.nan_to_num(others))).max(axis=0)
     least = max(_MOST_HEIGHT, 5 * heights.min())
-    return bool(
+    return _are_scattered(places, others) or bool(
         (abs(places) > least).all() and (places != -9999).all() and np.ptp(places, axis=0).all() and heights.any()
     )
+
+
+def _are_scattered(places: _Table, others: _Table) -> bool:
+    """Whether two columns vary far more than the rest, and not in step, as neighbouring columns of a map would."""
+    whole = (abs(np.hstack([places, others])) < 9999).all(axis=1)
+    if whole.sum() < _FEWEST_POINTS or not (relief := np.ptp(others[whole])):
+        return False
+    spread = np.ptp(places[whole], axis=0).min()
+    return bool(spread > max(_NARROWEST, 5 * relief) and abs(np.corrcoef(places[whole].T)).min() < _IN_STEP)

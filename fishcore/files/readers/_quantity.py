@@ -73,6 +73,10 @@ class Quantity:
         usual = [(kind.get("usgs_code"), kind["names"][0]) for kind in _KINDS]
         return (self.usgs_code, self.kind) if self.usgs_code and (self.usgs_code, self.kind) not in usual else None
 
+    def allows(self, column: Column) -> bool:
+        """Whether a column may be chosen without being named. No other code stands in for one that is given."""
+        return not (self.coded and column.code) or column.code == re.escape(self.coded[0])
+
     def option(self, part: str = "column") -> str:
         """How a user names the column, or states the unit."""
         return f"--set inputs.{column_name(self.names[0])}_{part}"
@@ -92,7 +96,7 @@ def choose_columns(
     def rank(column: Column) -> tuple[int, bool]:
         return column.rank, _is_copy(column, quantity)
 
-    known = [one for one in columns if one.holds.partition(" (")[0] == quantity.kind]
+    known = [one for one in columns if one.holds.partition(" (")[0] == quantity.kind and quantity.allows(one)]
     known = sorted((one for one in known if not _says(one.heading, *quantity.rule_out)), key=rank)
     candidates = known or _likely([one for one in columns if not one.holds], quantity, len(columns))
     filled = [one for one in candidates if len(candidates) == 1 or _has_values(one)]
@@ -140,7 +144,7 @@ def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
 def _other_quantity(column: Column, quantity: Quantity) -> str:
     """What a column is known to hold in place of the quantity, or nothing."""
     if column.holds:
-        holds = column.holds.removeprefix("extreme ").removeprefix("another ").partition(" (")[0]
+        holds = column.holds.removeprefix("extreme ").partition(" (")[0]
         return "" if holds.removeprefix("air ") == quantity.kind else holds
     if code := _USGS_CODE.fullmatch(column.title):
         return f"the USGS's parameter {code[1] or code[2]}"
@@ -179,7 +183,8 @@ def _no_choice(path: Path | str, columns: list[Column], rivals: list[Column], qu
             f"{path} has more than one series of {name}: {listed(repr(one.heading) for one in rivals)}. "
             f"Choose one, as in {quantity.option()}={shlex.quote(rivals[0].heading[:60])}."
         )
-    if extreme := next((one for one in columns if one.holds.startswith(f"extreme {quantity.kind}")), None):
+    extremes = (one for one in columns if one.holds.startswith(f"extreme {quantity.kind}"))
+    if extreme := next(filter(quantity.allows, extremes), None):
         return InputError(
             f"{path} has no values of mean {name}. To use another statistic, give {quantity.option()}={extreme.title}."
         )

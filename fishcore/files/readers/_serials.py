@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from fishcore.errors import InputWarning
+from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._dates import time_columns
 from fishcore.files.readers._numbers import number
 from fishcore.files.readers._workbook import first_year
 
 _FIRST, _LAST = 10_000, 73_051  # 1927 and 2100. A smaller number is more likely a count of days since some start
+_USUAL = 25_569, 51_135  # 1970 to 2039. A record wholly outside them may be R's days, or modified Julian ones
 _DAY_ZERO = {1900: "1899-12-30", 1904: "1904-01-01"}
 _STEPS_S = (3600, 900, 300, 60, 1)
 
@@ -35,6 +36,11 @@ def as_dates(source: Path | str, parts: dict[str, pd.Series]) -> dict[str, pd.Se
     cells = [parts[part] for part in ("serial", "fraction") if part in parts]
     days = sum((one.map(number) for one in cells[1:]), cells[0].map(number))
     seconds = 86400 * days[days.between(_FIRST, _LAST)]
+    if seconds.max() < 86400 * _USUAL[0] or seconds.min() > 86400 * _USUAL[1]:
+        raise InputError(
+            f"{source} has numbers such as {cells[0].iloc[0]} for dates, and does not say from when they count. "
+            "Write them as 2012-11-03, or in a spreadsheet format the column as dates."
+        )
     # Shown to four places, 02:00 is 01:59:57. So times go to the widest step that their last digits allow.
     slack = 0.5 + 43200 / 10.0 ** cells[-1].str.partition(".")[2].str.len().max()
     step = next(step for step in _STEPS_S if not ((seconds - (seconds / step).round() * step).abs() > slack).any())

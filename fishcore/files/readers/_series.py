@@ -139,7 +139,11 @@ def _time_columns(sheet: Sheet) -> dict[str, int]:
     path, table, names = sheet.path, sheet.table, sheet.names
     others = [k for source in sheet.sources for pattern in source.not_times for k in sheet.find(pattern)]
     row = [cell * (k not in others) for k, cell in enumerate(table.first_row)]
-    if parts := time_columns(names, row) or serial_columns(names, row, also=("time", "timestamp", "day")):
+    if parts := time_columns(names, row):
+        return parts
+    # Whole numbers under these names may count seconds or days, unless the file is a known source's.
+    also = [name for name in ("time", "timestamp", "day") if sheet.sources or "." in "".join(sheet.distinct(name))]
+    if parts := serial_columns(names, row, also):
         return parts
     for name, cell in zip(names, table.first_row, strict=True):
         if "date" in name:

@@ -30,6 +30,7 @@ class Column:
     cells: Callable[[], pd.Series]
     holds: str = ""
     rank: int = 0
+    code: str = ""  # the pattern of its parameter code, if it has one
 
     @property
     def heading(self) -> str:
@@ -127,8 +128,8 @@ class Sheet:
 
     def _column(self, title: str, below: str, cells: Callable[[], pd.Series]) -> Column:
         names = column_name(title), column_name(re.sub(r" ?\(.*", "", title))
-        meanings = enumerate(pair for source in self.sources for pair in source.meanings())
-        for rank, (pattern, holds) in meanings:
+        meanings = enumerate(one for source in self.sources for one in source.meanings())
+        for rank, (pattern, holds, code) in meanings:
             if re.fullmatch(pattern, names[1]) or re.fullmatch(pattern, names[0]):
-                return Column(title, below, cells, holds, rank)
+                return Column(title, below, cells, holds, rank, code)
         return Column(title, below, cells)

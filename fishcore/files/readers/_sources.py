@@ -31,19 +31,20 @@ class Source:
     other_statistic: str = ""
 
     def with_code(self, code: str, name: str) -> "Source":
-        """The source with this as the only code to choose for a quantity. A known code keeps its unit."""
+        """The source with this code standing for a quantity, ahead of the others. A known code keeps its unit."""
         _, bracket, unit = self.codes.get(code, "").partition(" (")
-        others = {key: "another " * holds.startswith(name) + holds for key, holds in self.codes.items() if key != code}
+        others = {key: holds for key, holds in self.codes.items() if key != code}
         known_by = [rf"{self.known_by[0]}|(.*[_.])?{re.escape(code)}([_.].*)?"]
         return replace(self, known_by=known_by, codes={re.escape(code): name + bracket + unit} | others)
 
-    def meanings(self) -> Iterator[tuple[str, str]]:
-        """Each pattern for a column's name, with what such a column holds, and the best first."""
-        yield from self.columns.items()
+    def meanings(self) -> Iterator[tuple[str, str, str]]:
+        """Each pattern for a column's name, with what such a column holds and any code for that, the best first."""
+        yield from ((pattern, holds, "") for pattern, holds in self.columns.items())
         for code, holds in self.codes.items():
-            yield rf"(?:.*[_.])?{code}(?:_00003|_(?:.*_)?mean)", holds
-            yield self.code.format(code), holds
-        yield from ((self.other_statistic.format(code), f"extreme {holds}") for code, holds in self.codes.items())
+            yield rf"(?:.*[_.])?{code}(?:_00003|_(?:.*_)?mean)", holds, code
+            yield self.code.format(code), holds, code
+        for code, holds in self.codes.items():
+            yield self.other_statistic.format(code), f"extreme {holds}", code
 
 
 @cache

@@ -12,7 +12,7 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._layout import read_layout
-from fishcore.files.readers._numbers import parse_numbers, spelling_advice
+from fishcore.files.readers._numbers import parse_numbers, spelling_advice, warn_of_brackets
 from fishcore.files.readers._typed import split_units, without_unit
 from fishcore.files.readers._units import is_measure, is_within, measured_in, words
 
@@ -51,6 +51,8 @@ def read_table(path: Path | str) -> pd.DataFrame:
                 bare, unit = _without_units(path, cells, f"{layout.titles[k]} {units[name]}".strip(), quantities)
                 values, wrong = (values, wrong) if bare is cells else parse_numbers(bare)
                 units[name] = units[name] or unit * (not wrong.any())
+        if not wrong.any():
+            warn_of_brackets(path, cells, values)
         columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
     table = pd.DataFrame(columns, copy=False)
     table.attrs["source"] = str(path)

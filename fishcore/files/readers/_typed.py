@@ -57,6 +57,7 @@ def without_unit(
     unit = units.iloc[0]
     if (others := units.isin([one for one in units.unique() if not is_within(one, declared or unit)])).any():
         raise refuse(others, f"is not in the unit of {(declared or cells[units.index[0]])[:40]!r}")
-    if not (declared or is_within(unit, assumed)) and (lacking := parse_numbers(cells)[0].abs() > 0).any():
+    is_assumed = is_within(unit, assumed) and not re.fullmatch("[A-Z]", unit)  # a lone C or M may be a flag
+    if not (declared or is_assumed) and (lacking := parse_numbers(cells)[0].abs() > 0).any():
         raise refuse(lacking, f"has no unit, though line {lines(units.index[0])} has {cells[units.index[0]][:40]!r}")
     return bare, unit

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers._numbers import parse_numbers, spelling_advice
+from fishcore.files.readers._numbers import parse_numbers, spelling_advice, warn_of_brackets
 from fishcore.files.readers._quantity import Quantity, choose_columns
 from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._table import listed
@@ -18,9 +18,9 @@ from fishcore.files.readers._units import Unit, given_unit, measured_in, stated_
 _UNITS_IN_PROSE = re.compile(r"cfs|cubic f[a-z]+|ft ?3|fahrenheit|deg f\b|(?<!\d )\b(feet|ft|cm)\b")
 _OTHER_UNIT = {"m3/s": "cfs", "C": "F", "m": "ft"}
 _SENSOR_ERROR = {"mg/l": 0.5}  # how far below zero a reading of none at all may be
-_FILLER = r"(-9{2,}|9{3,})(\.(9+0*|0+))?|-3276[78]"  # no value, if it could not be one
+_FILLER = r"(-9{2,}|9{3,})(\.(9+0*|0+))?|99\.9+0*|-3276[78]"  # no value, if it could not be one
 _NINES = r"9{3,}(\.(9+0*|0+))?"  # perhaps no value, though it could be one
-_FAR, _VERY_FAR = 2, 5  # times the readings on either side
+_FAR, _VERY_FAR, _FARTHEST = 2, 5, 10  # times the readings on either side
 _DOUBTED = r"r|x|.*\b(suspect|questionable|doubtful|poor)\b.*"  # R is rejected to some, and revised to others
 _NO_FLOW = r"(\w[ :,]+)?(dry|zfl|(no|zero) flow)\.?"  # the first two are the USGS's, perhaps after a code such as P
 _MOST_MARKS = 6
@@ -115,13 +115,14 @@ def _converted(
         values, remark = values.mask(slight, low), f"{remark}; {said}"
     if not (wrong := cells[faulty | (values < low) | (values > high)]).empty:
         raise _refusal(sheet.path, wrong, values, unit, quantity)
+    warn_of_brackets(sheet.path, cells, written)
     return values, unit, remark
 
 
 def _nines(path: Path | str, cells: pd.Series, sizes: pd.Series) -> tuple[pd.Index, str]:
     """The lines on which a number such as 9999 stands for no value, and a remark on those where it may.
 
-    A flood can peak at 999, so that is a gap only if it is also above all the rest of the record.
+    A flood can peak at 999, but hardly twice, and seldom so far above the days beside it and above all the rest.
     """
     large = cells[sizes.index[sizes >= 999]]
     nines = sizes[large.index[large.str.fullmatch(_NINES)]]
@@ -130,7 +131,8 @@ def _nines(path: Path | str, cells: pd.Series, sizes: pd.Series) -> tuple[pd.Ind
     others = sizes.mask(sizes.index.isin(nines.index))
     beside = pd.concat([others.ffill(), others.bfill()], axis=1).loc[nines.index]
     times = np.maximum(nines / beside.max(axis=1), beside.min(axis=1) / nines)
-    is_gap = (times > _VERY_FAR) & ((nines >= 9999) | (nines > others.max()))
+    recurs = (times > _VERY_FAR) & nines.where(times > _VERY_FAR).duplicated(keep=False)
+    is_gap = recurs | ((times > _FARTHEST) & (nines > others.max()))
     is_doubtful = ~is_gap & ~(times <= _FAR)
     for marked, done in (
         (is_gap, "is read as a gap. If it is a true reading, change its last digit"),

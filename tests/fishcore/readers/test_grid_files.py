@@ -97,6 +97,9 @@ def test_a_grass_grid_is_placed_by_its_edges(file, text):
     assert (grid.cell_size, grid.corner) == (2, (10, 20))
 
 
+SCATTERED = ["8.9,13.6,0.3", "10.5,4.4,0.4", "4.9,1.8,0.1", "0.7,9.2,0.2", "13.1,6.3,0", "2.2,11.7,0.3"]
+
+
 def points(form):
     cells = np.ndenumerate([[0.5, 0.25, 1], [0.75, -0.5, 0.125]])
     return "".join(form.format(k=k, x=2 * x, y=2 - 2 * y, z=z) + "\n" for k, ((y, x), z) in enumerate(cells, 1))
@@ -123,6 +126,8 @@ def test_points_with_more_columns_or_with_units(file, text, metres):
     [
         (points("{x},{y},{z},7"), "does not say which column holds their values"),
         (points("{k},50{k}.{x},90{y}.{k},{z}"), "not on a square grid"),
+        ("\n".join(SCATTERED), "not on a square grid.* add ncols"),
+        ("\n".join(f"{k},{row}" for k, row in enumerate(SCATTERED)), "not on a square grid"),
         ("x,y,a,b\n" + points("{x},{y},{z},7"), "could be their values: a, b"),
         (GRASS.replace("24", "29:30N") + "1 2 3\n4 5 6\n", "in degrees"),
         (GRASS.replace("24", "28") + "1 2 3\n4 5 6\n", "must be square"),
@@ -136,3 +141,5 @@ def test_what_cannot_be_made_a_map_is_refused(file, text, message):
 def test_a_narrow_map_is_no_list_of_points(file):
     slope = [[k, k + 1, k + 2, k + 3] for k in range(8)]
     assert read_raster(file(slope)).values.shape == (4, 8)
+    bluff = [[1 + k, 0.5 + 0.7 * k, -1 + k % 2 / 50] for k in range(8)]
+    assert read_raster(file(bluff)).values.shape == (3, 8)
