@@ -25,6 +25,7 @@ from fishcore.files.runs import Run
 from matrix_models.columns import Years, between, ends
 from matrix_models.density.changes import multipliers
 from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species
+from matrix_models.density.sizes import with_usual_sizes
 from matrix_models.plus_groups import is_plus_group, survivals, with_plus_marks
 from matrix_models.stocks import RECENT_YEARS, require_ages, require_one_stock
 
@@ -85,7 +86,7 @@ def read_observations(
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
     for column, unit in _UNITS.items():
         require_unit(tables["ages"], column, unit)
-    ages = _keyed(with_plus_marks(require_one_stock(tables["ages"])), "age")
+    ages = _keyed(with_plus_marks(require_one_stock(with_usual_sizes(tables["ages"]))), "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
     years = (spin_up + 1 if skip else years[0], years[1])

@@ -9,7 +9,7 @@ from pytest import approx
 from statsmodels.regression.linear_model import OLS
 
 from benchmarks.forecasts import scores, simulated_stock
-from fishcore import InputError
+from fishcore import InputError, InputWarning
 from matrix_models import (
     ExtrapolationWarning,
     ModelWarning,
@@ -18,6 +18,7 @@ from matrix_models import (
     fit_stock_recruit,
     hindcast,
     load_model,
+    read_observations,
     score_forecasts,
     split_stocks,
 )
@@ -251,3 +252,36 @@ def test_a_table_by_age_may_lack_a_year_a_count_or_any_yearlings():
     ]
     assert found.rates["fish.age2.survival"].intercept == approx(0.7)
     assert found.model.project(30, 200).values["fish.yearlings"].min() > 0
+
+
+def ages_with(tmp_path, titles, cells):
+    rows = [f"{year},{age},{100 // age},5,{cells.format(age)}" for year in range(1, 6) for age in (1, 2)]
+    (tmp_path / "ages.csv").write_text("\n".join([f"year,age,abundance,fecundity,{titles}", *rows]))
+    return read_observations(tmp_path / "ages.csv").values
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "quantity", "at_age_two"),
+    [
+        ("Length (cm)", "{}", "length_mm", 20),
+        ("length_in", "{}", "length_mm", 50.8),
+        ("weight_kg", "0.{}", "weight_g", 200),
+        ("Weight", "{} kg", "weight_g", 2000),
+    ],
+)
+def test_sizes_in_other_units_are_converted(tmp_path, title, cell, quantity, at_age_two):
+    assert ages_with(tmp_path, title, cell)[f"fish.age2.{quantity}"].tolist() == approx([at_age_two] * 5)
+
+
+@pytest.mark.parametrize(
+    ("titles", "cells", "wanted"),
+    [
+        ("weight", "{}", "weight_g"),
+        ("catch_weight_kg", "{}", "weight_g"),
+        ("length_cm,length_in", "{0},{0}", "length_mm"),
+        ("Maturity", "0.{}", "fraction_mature"),
+    ],
+)
+def test_a_column_that_only_resembles_a_known_one_is_not_dropped_in_silence(tmp_path, titles, cells, wanted):
+    with pytest.warns(InputWarning, match=f"is not used. To use it, give it as {wanted}"):
+        assert f"fish.age2.{wanted}" not in ages_with(tmp_path, titles, cells)
