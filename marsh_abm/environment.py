@@ -46,7 +46,7 @@ class Environment(Calendar):
     Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
     """
 
-    flooding = Flooding(LOW, np.empty(0, bool))
+    flooding = Flooding(LOW, np.empty(0, bool))  # until the first tide is known
     accessible: Array  # [guild, cell]
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
@@ -115,7 +115,7 @@ class Environment(Calendar):
 
     def _flood(self, hours: int) -> None:
         stage, wet = flooding = self._tide.advance(hours)
-        if flooding is not self.flooding:
+        if flooding is not self.flooding:  # a staged tide gives the same one for hours
             self.flooding, self.accessible = flooding, np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
 
     def _observe(self) -> None:

@@ -305,7 +305,7 @@ class MarshModel(DailyModel[MarshParameters]):
         return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE
 
 
-_STEP_HOUR = MarshModel.step_hour
+_STEP_HOUR = MarshModel.step_hour  # as it is before any user replaces it
 
 
 def _read_only(layer: Array) -> Array:

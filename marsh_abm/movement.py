@@ -181,9 +181,8 @@ def _growth(marsh: _Prospects, cell: int, diet: int, gain: float, cost: float) -
 def _survival(marsh: _Prospects, cell: int, species: int, stage: int, victim: int, length_mm: float) -> float:
     """Its chance of living to the horizon here."""
     too_long_to_eat = length_mm > marsh.longest_mm[victim, cell]
-    return marsh.background[species, stage, marsh.habitat[cell]] * max(
-        marsh.escape[victim, cell], 1.0 * too_long_to_eat
-    )
+    escape = max(marsh.escape[victim, cell], 1.0 * too_long_to_eat)
+    return marsh.background[species, stage, marsh.habitat[cell]] * escape
 
 
 @compiled
@@ -224,13 +223,10 @@ def _move(
                 growth = _growth(marsh, candidates[1], diet, gain, cost)
                 for place in range(found):
                     near, later = candidates[place], candidates[place + np.uint64(_AHEAD)]
-                    score = fitness(
-                        _survival(marsh, near, species, stage, kind.victim, length_mm), final_g * per_desired_g
-                    )
-                    final_g, growth = (
-                        projected_weight_g(weight_g, growth, days),
-                        _growth(marsh, later, diet, gain, cost),
-                    )
+                    survival = _survival(marsh, near, species, stage, kind.victim, length_mm)
+                    score = fitness(survival, final_g * per_desired_g)
+                    final_g = projected_weight_g(weight_g, growth, days)
+                    growth = _growth(marsh, later, diet, gain, cost)
                     best = near if score > best_score else best
                     best_score = max(best_score, score)
 
