@@ -71,11 +71,14 @@ def _numbers(
     """The cells less any unit typed in them, their values, which of them are faulty, and their unit."""
     cells, unit = column.cells(), _unit(sheet, column, quantity, unit_name)
     values, faulty = parse_numbers(cells)
-    if faulty.any():
-        bare, typed = without_unit(sheet.path, cells, unit.name if unit else "", quantity.unit)
-        if typed and (unit := unit or stated_unit(typed, quantity.unit) or Unit(typed, "")).factor is None:
+    if not faulty.any():
+        return cells, values, faulty, unit
+    cells, typed = without_unit(sheet.path, cells, unit.name if unit else "", quantity.unit)
+    if typed:
+        unit = unit or stated_unit(typed, quantity.unit) or Unit(typed, "")
+        if unit.factor is None:
             raise _not_convertible(sheet, column, typed, quantity)
-        cells, (values, faulty) = bare, parse_numbers(bare) if typed else (values, faulty)
+        values, faulty = parse_numbers(cells)
     return cells, values, faulty, unit
 
 

@@ -80,11 +80,13 @@ def _check_old_formulas(path: Path | str, raw: bytes) -> None:
             first, last = divmod(ord(column), 26)
             cell = f"{chr(64 + first) * bool(first)}{chr(65 + last)}{int.from_bytes(row, 'little') + 1}"
             unsure.append((not any(result) or bool(_OLD_EMPTY_TEXT.search(terms[:count])), cell))
-    for could_be_true, cell in sorted(unsure, key=lambda pair: pair[0])[:1]:
-        if not could_be_true:
-            raise InputError(f"{path}, cell {cell}: the formula has no saved result. {_RECALCULATE}")
-        message = f"{path}: every formula, from cell {cell}, gives zero or a blank. Is that wrong? {_RECALCULATE}"
-        warnings.warn(message, InputWarning, stacklevel=2)
+    if not unsure:
+        return
+    could_be_true, cell = min(unsure, key=lambda pair: pair[0])
+    if not could_be_true:
+        raise InputError(f"{path}, cell {cell}: the formula has no saved result. {_RECALCULATE}")
+    message = f"{path}: every formula, from cell {cell}, gives zero or a blank. Is that wrong? {_RECALCULATE}"
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _restore_errors(rows: _Rows, raw: bytes) -> None:
