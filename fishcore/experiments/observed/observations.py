@@ -9,7 +9,16 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, unknown
-from fishcore.files.readers import as_table, labels, numbers, place, require_columns, row_dates, whole_numbers
+from fishcore.files.readers import (
+    as_table,
+    column_dates,
+    labels,
+    numbers,
+    place,
+    places,
+    require_columns,
+    whole_numbers,
+)
 from fishcore.files.runs import Run
 
 __all__: list[str] = []
@@ -28,10 +37,13 @@ class Observations:
     rows: pd.DataFrame
 
     @classmethod
-    def read(cls, source: Path | str | pd.DataFrame, trial: Run, start: int | None, first_day: int) -> "Observations":
+    def read(
+        cls, source: Path | str | pd.DataFrame, trial: Run, start: int | None, first_day: int, date_order: str = "auto"
+    ) -> "Observations":
         """Check each row against the tables of a `trial`, which may be a day long.
 
-        `start` is the calendar year of year 1, which begins on `first_day` of it.
+        `start` is the calendar year of year 1, which begins on `first_day` of it. `date_order` is "dmy", "mdy" or
+        "ymd" for dates such as 04/01/2000, which do not show their own.
         """
         table = as_table(source, "The observations")
         require_columns(table, "table", "quantity", "value", "sd")
@@ -44,13 +56,13 @@ class Observations:
             if name in (*TIMES, "age"):
                 whole_numbers(table[rows[name].notna()], name)
         rows = rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]).replace("", np.nan)
-        rows["place"] = [place(table, pd.Series(table.index == line, table.index)) for line in table.index]
-        _place_in_time(rows, table, start, first_day)
+        rows["place"] = places(table)
+        _place_in_time(rows, table, start, first_day, date_order)
         rows = pd.DataFrame([_matched(row.dropna().to_dict(), trial) for _, row in rows.iterrows()])
         if rows.empty:
             raise InputError("There are no observations. Give a row for each value.")
         kinds = [name for name in _KINDS if name in rows]
-        rows["series"] = rows.apply(lambda row: _name(row, kinds, rows["table"].nunique() > 1), axis=1)
+        rows["series"] = rows.apply(_name, axis=1, args=(kinds, rows["table"].nunique() > 1))
         return cls(rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]))
 
     @property
@@ -83,7 +95,7 @@ class Observations:
         return hashlib.sha256(cells.encode()).hexdigest()
 
 
-def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int) -> None:
+def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int, order: str) -> None:
     """Turn dates and calendar years into the model's years and days."""
     dated = labels(table, "date") != "" if "date" in table else pd.Series(False, table.index)
     calendar = rows["year"] >= LEAST_CALENDAR_YEAR
@@ -94,9 +106,7 @@ def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, f
     if start is not None:
         rows.loc[calendar, "year"] -= start - 1
     if start is not None and dated.any():
-        dates = row_dates(table.loc[dated, ["date"]], (), "auto")
-        if dates is None:
-            raise InputError(f"{place(table, dated)}: the dates cannot be read. Write them as in 2012-11-03.")
+        dates = column_dates(table[dated], "date", order)
         day = dates.dt.day_of_year - (dates.dt.is_leap_year & (dates.dt.day_of_year > 59)) - first_day
         rows.loc[dated, "year"] = dates.dt.year - start + 1 + day // 365
         rows.loc[dated, "day"], rows.loc[dated, "month"] = day % 365 + 1, dates.dt.month

@@ -5,7 +5,7 @@ from fishcore.files.readers._grid import read_raster
 from fishcore.files.readers._matrix import MOST_STAGES, read_matrix
 from fishcore.files.readers._quantity import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity
 from fishcore.files.readers._raster import MOST_CELLS, Raster
-from fishcore.files.readers._row_dates import row_dates, warn_if_uneven
+from fishcore.files.readers._row_dates import column_dates, row_dates, warn_if_uneven
 from fishcore.files.readers._series import read_dated, read_series
 from fishcore.files.readers._table import (
     as_table,
@@ -15,6 +15,7 @@ from fishcore.files.readers._table import (
     listed,
     numbers,
     place,
+    places,
     read_table,
     require_columns,
     require_unbroken,
@@ -37,12 +38,14 @@ __all__ = [
     "Raster",
     "YearSeries",
     "as_table",
+    "column_dates",
     "column_name",
     "find_table",
     "labels",
     "listed",
     "numbers",
     "place",
+    "places",
     "read_dated",
     "read_matrix",
     "read_raster",

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
-from fishcore.files.readers._dates import DATE_ORDERS, parse_times, time_columns
+from fishcore.files.readers._dates import DATE_ORDERS, is_year_first, parse_times, stated_order, time_columns
 from fishcore.files.readers._serials import as_dates, serial_columns
 from fishcore.files.readers._table import column_name, year_column
 
@@ -29,6 +29,17 @@ def row_dates(table: pd.DataFrame, wanted: Sequence[str], order: str) -> pd.Seri
         return None
     cells = as_dates(source, {part: _as_text(others.iloc[:, k]) for part, k in parts.items()})
     return parse_times(source, cells, _order_of_rows(cells) if order == "auto" else order, "--date-order {}")["time"]
+
+
+def column_dates(table: pd.DataFrame, column: str, order: str) -> pd.Series:
+    """A column of dates that matter in themselves, and not just for the order of rows, so that none is guessed."""
+    one_of("date order", order, DATE_ORDERS)
+    source, cells = table.attrs["source"], _as_text(table[column])
+    parts = as_dates(source, {"serial" if serial_columns(["date"], [cells.iloc[0]]) else "date": cells})
+    if order == "auto":
+        title = column_name(table.attrs.get("titles", {}).get(column, ""))
+        order = stated_order(title) or ("ymd" if is_year_first(parts["date"]) else "auto")
+    return parse_times(source, parts, order, "--date-order {}")["time"]
 
 
 def warn_if_uneven(dates: pd.DatetimeIndex) -> None:

@@ -172,7 +172,13 @@ def whole_numbers(table: pd.DataFrame, column: str) -> pd.Series:
 
 def place(table: pd.DataFrame, marked: pd.Series) -> str:
     """Where the first marked row is."""
-    return f"{table.attrs['source']}, {'line' if table.index.name == 'line' else 'row'} {marked.idxmax()}"
+    return places(table.loc[[marked.idxmax()]])[0]
+
+
+def places(table: pd.DataFrame) -> list[str]:
+    """Where each row is."""
+    start = f"{table.attrs['source']}, {'line' if table.index.name == 'line' else 'row'}"
+    return [f"{start} {line}" for line in table.index]
 
 
 def year_column(table: pd.DataFrame) -> str | None:
