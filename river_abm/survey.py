@@ -143,7 +143,7 @@ def _factor(header: str, unit: str) -> float | None:
         return FOOT_M
     if re.search(" (km|mi|miles?|yd|yards?|mph|kph|knots?) ", header):
         return None
-    stated = stated_unit(header, "m" if unit == "m/s" else unit)
+    stated = stated_unit(header, unit)
     return stated.factor if stated else 1
 
 

@@ -24,7 +24,7 @@ from fishcore.files.readers._table import (
     year_column,
 )
 from fishcore.files.readers._text import read_text, read_toml
-from fishcore.files.readers._units import FOOT_M, stated_unit, words
+from fishcore.files.readers._units import FOOT_M, Unit, header_unit, stated_unit, words
 
 __all__ = [
     "FLOW",
@@ -36,11 +36,13 @@ __all__ = [
     "WATER_TEMPERATURE",
     "Quantity",
     "Raster",
+    "Unit",
     "YearSeries",
     "as_table",
     "column_dates",
     "column_name",
     "find_table",
+    "header_unit",
     "labels",
     "listed",
     "numbers",

@@ -47,16 +47,17 @@ def read_values(
 def _unit(sheet: Sheet, column: Column, quantity: Quantity, name: str | None) -> Unit | None:
     """The unit that a column's header gives, or else a column of units, its source or the user."""
     path, unit = sheet.path, stated_unit(column.heading, quantity.unit)
+    unit = None if unit and unit.factor is None and " (" in column.holds else unit
     if unit is None and (given := sheet.units_by_row(column.cells().index)):
         unit, *others = {stated_unit(text, quantity.unit) for text in given}
         if others:
             raise InputError(f"{path} has rows in different units: {listed(given)}. Keep those in one.")
         if unit is None and (other := next(filter(None, map(measured_in, (f"({text})" for text in given))), "")):
-            unit = Unit(other, "")
+            unit = stated_unit(f"({other})", quantity.unit)
     if unit and unit.factor is None:
         raise _not_convertible(sheet, column, unit.name, quantity)
     if name is None:
-        return unit or stated_unit(column.holds.partition(" (")[2], quantity.unit)
+        return unit or stated_unit("".join(column.holds.partition(" (")[1:]), quantity.unit)
     hers = given_unit(name, quantity.unit, quantity.option("unit"))
     if unit and unit != hers:
         raise InputError(
@@ -75,8 +76,8 @@ def _numbers(
         return cells, values, faulty, unit
     cells, typed = without_unit(sheet.path, cells, unit.name if unit else "", quantity.unit)
     if typed:
-        unit = unit or stated_unit(typed, quantity.unit) or Unit(typed, "")
-        if unit.factor is None:
+        unit = unit or stated_unit(f"({typed})", quantity.unit)
+        if unit is None or unit.factor is None:
             raise _not_convertible(sheet, column, typed, quantity)
         values, faulty = parse_numbers(cells)
     return cells, values, faulty, unit

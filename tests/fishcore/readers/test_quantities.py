@@ -94,7 +94,8 @@ def test_the_column_in_our_unit_is_preferred_to_its_copy_and_its_flags(read, fil
         ("temperature", days("temp", 40, 50, 60), None, r"line 3: '50' .* up to line 4. .*Fahrenheit.*\(F\)"),
         ("temperature", days("a,b (F)", "5,150"), "b (F)", "line 2: '150' F is not a number from -3 to 42 C"),
         ("oxygen", days("DO (% sat)", 20), "DO (% sat)", "cannot be converted. Give it in mg/l"),
-        ("flow", days("flow (ft3/day)", 5), None, "cannot be converted"),
+        ("flow", days("flow (ft3/month)", 5), None, "cannot be converted"),
+        ("flow", days("flow\n,miner's inches", 35), None, "cannot be converted"),
         ("flow", days("flow (million m3)", 5), None, "cannot be converted"),
         ("flow", days("flow,unit", "5,cfs", "5,m3/s"), None, "rows in different units"),
     ],
@@ -109,7 +110,6 @@ def test_impossible_values_are_refused_by_line_with_the_remedy(read, file, name,
     [
         ("temperature", days("temp", 35, 36), "lines 2 to 3 are all 32 or more, as in Fahrenheit"),
         ("flow", "# Daily means in cfs\n" + days("flow", 35), "the text above it mentions 'cfs'"),
-        ("flow", days("flow\n,miner's inches", 35), "we do not know the unit"),
         ("flow", days("agency_cd,Discharge", "USGS,35"), "the USGS measures in feet"),
     ],
 )
