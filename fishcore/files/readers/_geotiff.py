@@ -13,6 +13,8 @@ from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _HEIGHT_UNIT = re.compile(r'VERT_CS\[.*?UNIT\["([^"]+)"')
+_DOWNWARD = re.compile(r'VERT_CS\[.*AXIS\["[^"]*",DOWN\]')
+_MOST_AREA_ERROR, _MOST_SIDE_ERROR = 0.02, 0.1  # that a projection may make before its map is resampled
 
 
 def is_tiff(path: Path | str) -> bool:
@@ -27,7 +29,7 @@ def is_tiff(path: Path | str) -> bool:
 
 
 def read_geotiff(path: Path | str) -> Raster:
-    """A map whose cells are in degrees, turned or not square is resampled to the nearest cell."""
+    """A map whose cells are in degrees, stretched, turned or not square is resampled to the nearest cell."""
     try:
         import rasterio
     except ImportError:
@@ -51,29 +53,52 @@ def _read(path: Path | str, image: Any) -> Raster:
     values = image.read(1, masked=True).astype(float).filled(np.nan)
     values[~np.isfinite(values) | (abs(values) > 1e30) | (values == -9999)] = np.nan
     values = values * image.scales[0] + image.offsets[0]
-    crs, place, remark = image.crs, image.transform, ""
-    stated = image.units[0] or next(iter(_HEIGHT_UNIT.findall(crs.to_wkt() if crs else "")), None)
+    crs, place, system, remarks = image.crs, image.transform, image.crs.to_wkt() if image.crs else "", []
+    stated = image.units[0] or next(iter(_HEIGHT_UNIT.findall(system)), None)
+    if _DOWNWARD.search(system):
+        values = 0 - values
+        remarks.append("depths below the datum, turned into heights")
     if place.is_identity:
-        return Raster.of_rows(path, values, None, None, stated)
+        return Raster.of_rows(path, values, None, None, stated, "".join(remarks))
     is_square = place.is_rectilinear and place.a > 0 and isclose(place.a, abs(place.e), rel_tol=1e-4)
-    if crs and (crs.is_geographic or "Pseudo-Mercator" in crs.to_wkt() or not is_square):
+    is_projected = bool(crs and crs.is_projected)  # a local grid has a unit, but no place on the globe
+    is_distorted = is_projected and (not is_square or "Pseudo-Mercator" in system or _is_stretched(image))
+    if is_distorted or (crs and crs.is_geographic):
         values, place, crs = _resampled(path, values, image)
-        remark = f"resampled to square cells in {crs.to_string()}"
+        remarks.append(f"resampled to square cells in {crs.to_string()}")
     elif not is_square:
         raise InputError(f"{path}: cells must be square and of positive size. Resample the grid.")
-    metres = crs.linear_units_factor[1] if crs and crs.is_projected else 1.0
+    metres = crs.units_factor[1] if crs else 1.0
     south = min(place.f, place.f + place.e * len(values))
     rows = values if place.e < 0 else values[::-1]
-    return Raster.of_rows(path, rows, round(place.a * metres, 6), (place.c * metres, south * metres), stated, remark)
+    corner = place.c * metres, south * metres
+    return Raster.of_rows(path, rows, round(place.a * metres, 6), corner, stated, "; ".join(remarks))
 
 
-def _resampled(path: Path | str, values: np.ndarray, image: Any) -> tuple[np.ndarray, Any, Any]:
-    """In the map's own zone of the Universal Transverse Mercator."""
+def _is_stretched(image: Any) -> bool:
+    """Whether the middle cell has another size on the ground than on the map, as in Mercator's projection."""
     from rasterio import warp
+
+    middle = image.width / 2, image.height / 2
+    corners = [image.transform * (middle[0] + across, middle[1] + down) for across, down in ((0, 0), (1, 0), (0, 1))]
+    ground = np.array(warp.transform(image.crs, _own_zone(image), *zip(*corners, strict=True)))
+    sides = (ground[:, 1:] - ground[:, :1]) / (image.transform.a * image.crs.units_factor[1])
+    area, lengths = abs(np.linalg.det(sides)), np.hypot(*sides)
+    return bool(abs(area - 1) > _MOST_AREA_ERROR or abs(lengths - 1).max() > _MOST_SIDE_ERROR)
+
+
+def _own_zone(image: Any) -> Any:
+    """The map's zone of the Universal Transverse Mercator."""
     from rasterio.crs import CRS
 
     east, north = image.lnglat()
-    crs = CRS.from_epsg((32600 if north >= 0 else 32700) + int((east + 180) // 6) % 60 + 1)
+    return CRS.from_epsg((32600 if north >= 0 else 32700) + int((east + 180) // 6) % 60 + 1)
+
+
+def _resampled(path: Path | str, values: np.ndarray, image: Any) -> tuple[np.ndarray, Any, Any]:
+    from rasterio import warp
+
+    crs = _own_zone(image)
     place, width, height = warp.calculate_default_transform(image.crs, crs, image.width, image.height, *image.bounds)
     if width * height > MOST_CELLS:
         raise too_large(path, f"{width * height:,}")

@@ -62,7 +62,7 @@ def _titled_points(path: Path | str, rows: _Rows, known: Mapping[str, float]) ->
     if len(rows) > 1 and all(is_unit(cell) and not has_unit(cell) for cell in rows[min(rows)] if cell):
         titles = [f"{title} ({unit})" for title, unit in zip(titles, rows.pop(min(rows)), strict=True)]
     columns = [_numbers(path, {line: [cells[k]] for line, cells in rows.items()}, known, titles[k]) for k in order]
-    titles = [unit or titles[k] for k, (_, unit) in zip(order, columns, strict=True)]
+    titles = [f"{titles[k]} ({unit})" if unit else titles[k] for k, (_, unit) in zip(order, columns, strict=True)]
     return cast(Raster, of_points(path, np.column_stack([values for values, _ in columns]), titles, is_sure=True))
 
 

@@ -71,6 +71,11 @@ def of_points(path: Path | str, table: _Table, titles: list[str], *, is_sure: bo
         if (cells := (across.max() + 1) * (down.max() + 1)) > MOST_CELLS:
             raise too_large(path, f"{cells:,}")
         is_blank = (values == -9999) | (abs(values) > 1e30)  # a GIS may write the largest float
+        if " depth " in words(titles[2]) and (values[~is_blank] > 0).mean() > 0.5:
+            raise InputError(
+                f"{path} gives depths, in {titles[2][:40]!r}, and a map holds heights. Subtract them from the level "
+                "of the water, and name the column elevation."
+            )
         rows = np.full((down.max() + 1, across.max() + 1), np.nan)
         rows[down, across] = np.where(is_blank, np.nan, values)
         metres = ((unit := stated_unit(titles[0], "m")) and unit.factor) or 1

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pytest import approx
 
 from fishcore import InputError, InputWarning
 from fishcore.files.readers import read_raster
@@ -130,6 +131,7 @@ def test_points_with_more_columns_or_with_units(file, text, metres):
         ("\n".join(f"{k},{row}" for k, row in enumerate(SCATTERED)), "not on a square grid"),
         ("x,y,a,b\n" + points("{x},{y},{z},7"), "could be their values: a, b"),
         (GRASS.replace("24", "29:30N") + "1 2 3\n4 5 6\n", "in degrees"),
+        ("x,y,Depth (m)\n" + points("{x},{y},{z}"), "gives depths"),
         (GRASS.replace("24", "28") + "1 2 3\n4 5 6\n", "must be square"),
     ],
 )
@@ -143,3 +145,40 @@ def test_a_narrow_map_is_no_list_of_points(file):
     assert read_raster(file(slope)).values.shape == (4, 8)
     bluff = [[1 + k, 0.5 + 0.7 * k, -1 + k % 2 / 50] for k in range(8)]
     assert read_raster(file(bluff)).values.shape == (3, 8)
+
+
+@pytest.fixture
+def slope(tmp_path):
+    """Read a GeoTIFF of 40 by 30 cells, whose values rise from 0 to 1."""
+    rasterio = pytest.importorskip("rasterio")
+
+    def read(crs, side, west, north):
+        layout = {"width": 40, "height": 30, "count": 1, "dtype": "float64", "crs": crs}
+        place = rasterio.Affine(side, 0, west, 0, -side, north)
+        with rasterio.open(tmp_path / "map.tif", "w", "GTiff", transform=place, **layout) as out:
+            out.write(np.linspace(0, 1, 1200).reshape(30, 40), 1)
+        return read_raster(tmp_path / "map.tif")
+
+    return read
+
+
+def test_a_geotiff_of_depths_becomes_heights(slope):
+    grid = slope("EPSG:26915+6357", 2, 780_000, 3_240_000).in_metres("map")
+    assert (grid.values[0, -1], grid.values[-1, 0], "depths" in grid.remark) == (0, -1, True)
+
+
+def test_a_geotiff_in_mercators_projection_has_its_area_on_the_ground(slope):
+    grid = slope("EPSG:3395", 2, 0, 7_000_000)
+    latitude = np.radians(53.28)
+    shrinkage = np.cos(latitude) ** 2 / (1 - 0.00669438 * np.sin(latitude) ** 2)
+    assert np.isfinite(grid.values).sum() * grid.cell_size**2 == approx(4800 * shrinkage, rel=0.02)
+
+
+def test_a_geotiff_in_a_projection_of_equal_areas_is_left_as_it_is(slope):
+    grid = slope("EPSG:5070", 2, 580_000, 700_000)
+    assert (grid.values.shape, grid.cell_size, grid.remark) == ((40, 30), 2, "")
+
+
+def test_a_geotiff_on_a_local_grid_in_feet_is_converted(slope):
+    crs = 'LOCAL_CS["A site",UNIT["US survey foot",0.304800609601219,AUTHORITY["EPSG","9003"]]]'
+    assert slope(crs, 5, 3_700_000, 300_000).cell_size == approx(5 * 1200 / 3937)
