@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
-from fishcore.files.readers import read_matrix
+from fishcore.files.readers import listed, read_matrix
 from matrix_models._arrays import LARGEST, Array, by_stage, square
 from matrix_models._spectrum import Spectrum
 from matrix_models.errors import warn
@@ -36,7 +36,8 @@ class MatrixModel:
 
     def __init__(self, matrix: Any, fertility: Any = None, stages: Sequence[str] | None = None) -> None:
         first = square(matrix, "The matrix")
-        names = stages if stages is not None else _labels(matrix) or _labels(fertility) or range(1, len(first) + 1)
+        start = 0 if _counts_from_zero(matrix) or _counts_from_zero(fertility) else 1
+        names = _labels(matrix) or _labels(fertility) or range(start, start + len(first)) if stages is None else stages
         self._stages = tuple(map(str, names))
         if len(self._stages) != len(first) or len(set(self._stages)) != len(first):
             raise InputError(f"A matrix of {len(first)} stages needs as many different names, not {self._stages}.")
@@ -303,7 +304,15 @@ def _labels(matrix: Any) -> list[str]:
     if rows != columns and sorted(rows) == sorted(columns):
         raise InputError("The matrix lists its stages in one order down the rows and another across the columns.")
     numbered = [[str(k + first) for k in range(len(columns))] for first in (0, 1)]
+    if rows != columns and rows not in numbered and columns not in numbered:
+        raise InputError(f"The matrix has the rows {listed(rows)}, but the columns {listed(columns)}. Name them alike.")
     return next((names for names in (columns, rows) if names not in numbered), [])
+
+
+def _counts_from_zero(matrix: Any) -> bool:
+    """Whether a DataFrame's stages were labelled 0, 1, 2 by its owner, and not by pandas for want of labels."""
+    labelled = isinstance(matrix, pd.DataFrame) and not isinstance(matrix.columns, pd.RangeIndex)
+    return labelled and list(map(str, matrix.columns)) == [str(k) for k in range(matrix.shape[1])]
 
 
 def _aligned(fertility: Any, stages: list[str], order: int) -> Array:

@@ -1,6 +1,7 @@
 """Square matrices, with or without the names of their stages."""
 
 import math
+import re
 import warnings
 from itertools import chain, takewhile
 from pathlib import Path
@@ -22,6 +23,7 @@ _SIZE = Size(
     (MOST_STAGES + _MARGIN) ** 2, MOST_STAGES * (MOST_STAGES + 2), f"A matrix may have up to {MOST_STAGES:,} stages."
 )
 _UNKNOWN = ("na", "n/a", "#n/a", "nan", "null", "?")
+_RESULT = re.compile(r"(lambda|λ|r0|(population )?growth rate|(dominant )?eigenvalue)(?![a-z])", re.IGNORECASE)
 _Rows = dict[int, list[str]]
 
 
@@ -30,7 +32,8 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
 
     Names may head the columns, the rows or both. Without any, the stages are numbered from 1.
     """
-    header, rows = _without_totals(path, *_split_header(_without_footnotes(_read(path))))
+    rows = _without_footnotes(_without_margin(_without_results(path, _read(path))))
+    header, rows = _without_totals(path, *_split_header(rows))
     header, rows = _without_last_words(header, rows)
     row_names = _take_row_names(rows, header)
     rows = _square(path, rows)
@@ -43,9 +46,8 @@ def read_matrix(path: Path | str) -> pd.DataFrame:
     if row_names and len(row_names) != len(rows):
         raise InputError(f"{path} names {len(row_names)} rows, but has {len(rows)} rows of numbers.")
     column_names = _column_names(path, header, len(rows), bool(row_names))
-    down, across = (_keys(names) for names in (row_names, column_names))
-    if down and sorted(down) == sorted(across):
-        order = [down.index(key) for key in across]
+    if row_names and column_names:
+        order = _row_order(path, row_names, column_names)
         values, row_names = [values[k] for k in order], [row_names[k] for k in order]
     numbered = all(map(_is_number, row_names))
     names = (column_names if numbered and column_names else row_names) or [str(k + 1) for k in range(len(rows))]
@@ -66,6 +68,34 @@ def _read(path: Path | str) -> _Rows:
         if any(cells) or len(rows) < 4 * MOST_STAGES:
             rows[line] = cells[: MOST_STAGES + 2]
     return rows
+
+
+def _without_results(path: Path | str, rows: _Rows) -> _Rows:
+    """Drop a row such as `lambda, 1.2`, with the blank rows that set it apart. A stage's name would recur."""
+    blank = {line for line, cells in rows.items() if not any(cells)}
+    for line, cells in list(rows.items()):
+        label, *rest = [cell for cell in cells if cell] or [""]
+        if _RESULT.match(label) and len(rest) < 2 and sum(label in other for other in rows.values()) == 1:
+            warnings.warn(f"{path}, line {line}: the row {label[:40]!r} is left out.", InputWarning, stacklevel=3)
+            sides = [k for k in reversed(rows) if k < line], [k for k in rows if k > line]
+            gone = {line, *(k for side in sides for k in takewhile(blank.__contains__, side))}
+            rows = {k: other for k, other in rows.items() if k not in gone}
+    return rows
+
+
+def _without_margin(rows: _Rows) -> _Rows:
+    """Drop the blank columns to the left of a matrix, but for those that make it square, which are zeros."""
+    while True:
+        notes = {line for line, cells in rows.items() if _is_word(cells[0]) and not any(cells[1:])}
+        body = {line: cells for line, cells in rows.items() if line not in notes}
+        filled = [cells for cells in body.values() if any(cells)]
+        if not filled or any(cells[0] for cells in filled):
+            return rows
+        if len(filled) > 1 and not any(body[top := min(body)]):  # a stage with a blank row and column is no stage
+            del rows[top]
+        elif not any(any(cells[len(body) :]) or any(map(_is_word, cells)) for cells in filled):
+            return rows
+        rows = {line: cells if line in notes else cells[1:] or cells for line, cells in rows.items()}
 
 
 def _without_footnotes(rows: _Rows) -> _Rows:
@@ -115,6 +145,8 @@ def _is_header(cells: list[str], below: list[list[str]]) -> bool:
     if labels and labels == [row[0] for row in below] and not _is_number(corner):  # the same names down and across
         rising = len(labels) > 1 and all(np.diff([_value(cell) for cell in labels]) > 0)  # such as ages or lengths
         return bool(corner or words or rising)
+    if not corner and len(labels) == len(below) > 1 and _count_up(labels) and _count_up([row[0] for row in below]):
+        return True
     one_per_row = len(cells) == len(below)
     return words > 0 and (one_per_row or (words == len(labels) and not _is_number(corner)))
 
@@ -137,6 +169,32 @@ def _keys(names: list[str]) -> list[str]:
     """Names without their case and punctuation, if that still tells them apart."""
     keys = [column_name(name) for name in names]
     return keys if len(set(keys)) == len(keys) else names
+
+
+def _row_order(path: Path | str, rows: list[str], columns: list[str]) -> list[int]:
+    """The row of each column's stage. Names may differ by a word that all share, as `to egg` does from `from egg`."""
+
+    def own_words(names: list[str]) -> list[str]:
+        parts = [re.findall(r"[^\W\d_]+|\d+", name.lower()) for name in names]
+        shared = set(parts[0]).intersection(*parts)
+        return [" ".join(word for word in words if word not in shared) for words in parts]
+
+    for spelled in (_keys, own_words):
+        down, across = spelled(rows), spelled(columns)
+        if sorted(down) == sorted(across) and len(set(down)) == len(down):
+            return [down.index(key) for key in across]
+    by_words = [any(map(_is_word, names)) for names in (rows, columns)]
+    only_counted = (_count_up(rows) and by_words[1]) or (by_words[0] and _count_up(columns, "[VX]?"))  # by R or pandas
+    if not only_counted and len(set(rows)) == len(rows):
+        raise InputError(
+            f"{path} has the rows {listed(rows)}, but the columns {listed(columns)}. Give each stage the same name "
+            "in both, so that they can be matched."
+        )
+    return list(range(len(rows)))
+
+
+def _count_up(names: list[str], prefix: str = "") -> bool:
+    return any(all(re.fullmatch(f"{prefix}{k}", name) for k, name in enumerate(names, first)) for first in (0, 1))
 
 
 def _take_row_names(rows: _Rows, header: list[str] | None) -> list[str]:

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from fishcore import InputError, InputWarning
@@ -30,6 +31,13 @@ WORDS, NUMBERS = ["egg", "young", "adult"], ["1", "2", "3"]
         (",egg,young,adult,remarks\negg,0,2,5,a guess\nyoung,0.5,0,0,\nadult,0,0.25,0,tags", WORDS),
         (",0,1,2\n0,0,2,5\n1,0.5,0,0\n2,0,0.25,0", ["0", "1", "2"]),
         ("age,1,2,3+\n1,0,2,5\n2,0.5,0,0\n3+,0,0.25,0", ["1", "2", "3+"]),
+        (",0,2,5\n,0.5,0,0\n,0,0.25,0", NUMBERS),
+        (",,,\n,0,2,5\n,0.5,0,0\n,0,0.25,0", NUMBERS),
+        ("My matrix,,,,\n,,,2,5\n,,0.5,,\n,,,0.25,", NUMBERS),
+        (",egg,young,adult\n,0,2,5\n,0.5,0,0\n,0,0.25,0", WORDS),
+        (",,egg,young,adult\n,egg,0,2,5\n,young,0.5,0,0\n,adult,0,0.25,0", WORDS),
+        (",from egg,from young,from adult\nadult,0,0.25,0\negg,0,2,5\nyoung,0.5,0,0", WORDS),
+        (",V1,V2,V3\negg,0,2,5\nyoung,0.5,0,0\nadult,0,0.25,0", WORDS),
         ("1,2,3+\n0,2,5\n0.5,0,0\n0,0.25,0", ["1", "2", "3+"]),
     ],
 )
@@ -49,6 +57,8 @@ def test_a_matrix_reads_the_same_however_it_is_laid_out(file, text, names):
         ("a,b\n,2\n,", [[0, 2], [0, 0]]),
         (",1\n1,0.5", [[0, 1], [1, 0.5]]),
         ("1.1", [[1.1]]),
+        (",,5\n,,\n,,", [[0, 0, 5], [0, 0, 0], [0, 0, 0]]),
+        (",,2\n,,", [[0, 2], [0, 0]]),
     ],
 )
 def test_a_row_of_blanks_can_be_a_row_of_zeros(file, text, values):
@@ -71,6 +81,8 @@ def test_a_row_of_blanks_can_be_a_row_of_zeros(file, text, values):
         ("0,2,5\n0.5,0,0", "2 rows and 3 columns"),
         ("0,1,2\n0.5,0,0\n0,0.2,0\n0,0,0.1", "4 rows and 3 columns"),
         ("a,b,c\n0,2,5\n0.5,0,0", "2 rows and 3 columns"),
+        (",egg,adult\nadult,0.5,0\nlarva,0,2", "the rows adult, larva, but the columns egg, adult"),
+        (",0,1\n1,0,2\n2,0.5,0", "the rows 1, 2, but the columns 0, 1"),
         ("a,a\n0,2\n0.5,0", "a name of its own"),
     ],
 )
@@ -83,6 +95,31 @@ def test_totals_are_not_taken_for_a_stage(file):
     with pytest.warns(InputWarning, match="of totals is left out"):
         matrix = read_matrix(file(",a,b,Total\na,0,2,2\nb,0.5,0,0.5\nTotal,0.5,2,2.5"))
     assert matrix.to_numpy().tolist() == [[0, 2], [0.5, 0]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,2\n0.5,0\nlambda,1",
+        ",a,b\na,0,2\nb,0.5,0\n,,\nLambda =,1,",
+        ",0,2\n,0.5,0\n,,\n,λ,1\n,R0,1",
+        "Growth rate,1\n0,2\n0.5,0",
+    ],
+)
+def test_a_row_that_gives_lambda_is_not_taken_for_a_stage(file, text):
+    with pytest.warns(InputWarning, match="the row '.*' is left out"):
+        assert read_matrix(file(text)).to_numpy().tolist() == [[0, 2], [0.5, 0]]
+
+
+def test_stages_that_are_labelled_from_zero_keep_their_labels(file):
+    model = MatrixModel.read(file(",0,1,2\n0,0,2,5\n1,0.5,0,0\n2,0,0.25,0"))
+    assert (model.stages, model.matrix.loc["1", "0"]) == (("0", "1", "2"), 0.5)
+    assert MatrixModel(pd.DataFrame(CLEAN)).stages == tuple(NUMBERS)
+
+
+def test_a_data_frame_whose_rows_and_columns_differ_is_refused():
+    with pytest.raises(InputError, match="the rows egg, young, adult, but the columns a, b, c"):
+        MatrixModel(pd.DataFrame(CLEAN, WORDS, list("abc")))
 
 
 def test_births_down_the_first_column_raise_a_doubt(file, recwarn):
