@@ -15,6 +15,8 @@ from matrix_models.model import MOST_STEPS, MatrixModel
 
 __all__ = ["IntegralModel"]
 
+_LEAST_SD_BINS = 0.7  # below which the midpoints misplace a normal density's mean by over 0.2% of a small step
+
 
 class IntegralModel:
     """A population classified by a continuous size z, with the kernel s(z) G(z', z) + b(z) C(z', z).
@@ -54,6 +56,11 @@ class IntegralModel:
                 raise InputError(f"From size {size:g}, {name} misses the mesh. Widen the limits, or use a finer mesh.")
             if (kept[used] > 1.05).any():
                 warn(f"The {name} density sums to {kept[used].max():.3g} on this mesh. Use a finer one.")
+            elif (narrow := used & _is_unresolved(chances)).any():
+                warn(
+                    f"From size {z[narrow][0]:g}, the {name} density is narrower than the bins, which are {width:.3g} "
+                    "wide, so the results may be far out. Use a finer mesh."
+                )
             if eviction == "rescale":
                 chances /= np.where(kept > 0, kept, 1)
         self._survival, self._fertility = grown * surviving, born * births
@@ -102,3 +109,11 @@ class IntegralModel:
             value, size = array[tuple(wrong[0])], self.sizes[wrong[0][-1]]
             raise InputError(f"{name} is {value:g} at size {size:g}. It must be from 0 to {high:g}.")
         return array
+
+
+def _is_unresolved(chances: Array) -> Array:
+    """Which columns have a density too narrow for the mesh. One that peaks in an end bin may only be cut short."""
+    bins, totals, peaks = np.arange(len(chances))[:, None], chances.sum(axis=0), chances.argmax(axis=0)
+    shares = chances / np.where(totals > 0, totals, 1)
+    variances = (shares * (bins - (shares * bins).sum(axis=0)) ** 2).sum(axis=0)
+    return (variances < _LEAST_SD_BINS**2) & (peaks > 0) & (peaks < len(chances) - 1)

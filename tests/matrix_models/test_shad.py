@@ -111,6 +111,17 @@ def test_a_mesh_that_is_too_coarse_or_misses_is_pointed_out():
         drifting(lower=500, upper=600)
 
 
+def test_growth_that_is_slower_than_the_mesh_can_show_is_pointed_out(recwarn):
+    def slow(mesh):
+        growth, offspring = lambda new, z: norm.pdf(new, z + 8, 4), lambda new, _: norm.pdf(new, 200, 40)
+        survival, fecundity = lambda z: 0.95 * (z < 1900), lambda z: 1.2 * (z > 600)
+        return IntegralModel(survival, growth, fecundity, offspring, lower=0, upper=2000, mesh=mesh)
+
+    assert (slow(500).matrix.growth_rate, len(recwarn)) == (approx(1.009455, abs=1e-6), 0)
+    with pytest.warns(ModelWarning, match="growth density is narrower than the bins, which are 20 wide"):
+        slow(100)
+
+
 def test_a_site_is_one_site_however_its_name_is_typed():
     typed = pd.DataFrame({"site": ["Pool 4", "POOL 4", "pool 4."] * 3, "year": range(1, 10), "catch": range(9)})
     assert read_catches(typed)["site"].tolist() == ["Pool 4"] * 9
