@@ -43,6 +43,20 @@ class Limits:
         """Whether there is a size limit."""
         return self.min_length_mm is not None or self.max_length_mm is not None
 
+    def describe(self) -> str:
+        """The limits as a sentence."""
+        rules = {
+            "are of age {:g} or more": self.min_age,
+            "are of age {:g} or less": self.max_age,
+            "are at least {:g} mm long": self.min_length_mm,
+            "are at most {:g} mm long": self.max_length_mm,
+        }
+        if not (stated := [rule.format(limit) for rule, limit in rules.items() if limit is not None]):
+            return "There is no limit by age or size."
+        spread = f"Lengths at each age have a CV of {self.length_cv:g}."
+        how = spread if self.length_cv else "Each age is in or out by its mean length."
+        return f"Fish are kept only if they {' and '.join(stated)}." + f" {how}" * self.by_length
+
     def kept(self, ages: Sequence[int], lengths_mm: Array | None) -> Array:
         """The share of each age that may be kept. Ages run along the first axis of `lengths_mm`."""
         oldest = np.inf if self.max_age is None else self.max_age

@@ -23,7 +23,7 @@ from matrix_models.errors import ExtrapolationWarning
 from matrix_models.harvest.fishery import Fishery
 from matrix_models.harvest.kinds import ModelFishery, PooledFishery
 from matrix_models.harvest.limits import Limits
-from matrix_models.harvest.table import ALL_AGES, UNITS, from_table
+from matrix_models.harvest.table import ALL_AGES, UNITS, describe_fishing, from_table
 
 __all__ = ["read_fishery"]
 
@@ -134,7 +134,7 @@ def _from_model(
         ages["length_mm"] = by_age("length_mm")
 
     young, eggs = model.rates.get(f"{name}.yoy_survival"), f"{name}.eggs"
-    notes = [*model.notes, *[ALL_AGES] * (not fished)]
+    notes = [*model.notes, *[ALL_AGES] * (not fished), *describe_fishing(name, ages["m"], limits or Limits())]
     if not kind.natural_mortality:
         notes.append("Fishing is on top of whatever there was in the data. Give --natural-mortality to take that out.")
     notes.append("Per-recruit and equilibrium results use the model's long-run sizes and rates, and not its latest.")

@@ -1,5 +1,6 @@
 """A fishery from a table by age: an assessment's, with a row for each year too, or a life history alone."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers import (
     find_table,
     labels,
@@ -82,8 +83,17 @@ def from_table(
         notes.append(
             "Fishing is on top of the table's survival. Give M, or --natural-mortality, if that has fishing in it."
         )
+    counts = columns.get("abundance", pd.DataFrame(columns=each["m"].columns, dtype=float))
+    counts = counts.reindex(pd.RangeIndex(span[0], span[1] + 1, name="year"))
+    known = pd.concat(columns.values()).notna().groupby("year").any()
+    oldest, since, plus = _oldest_age(rows, known, counts, plus_group, notes)
+    counts.loc[since:, oldest + 1 :] = 0.0  # those fish are counted in the plus group
+    recent = {
+        name: pd.concat([table.loc[:, : oldest - 1], table.loc[since:, oldest]], axis=1).rename_axis(columns="age")
+        for name, table in each.items()
+    }
     ages = pd.DataFrame(
-        {name: table.apply(lambda age: age.dropna().tail(RECENT_YEARS).mean()) for name, table in each.items()}
+        {name: table.apply(lambda age: age.dropna().tail(RECENT_YEARS).mean()) for name, table in recent.items()}
     )
     if ages.isna().any(axis=None):
         name = ages.isna().any().idxmax()
@@ -95,9 +105,9 @@ def from_table(
     ages["selectivity"] = pattern / pattern.max() if pattern.any() else 1.0
     ages["lives_on"] = 1 - ages["mature"] * semelparous
 
-    counts = columns.get("abundance", pd.DataFrame(columns=ages.index, dtype=float))
-    counts = counts.reindex(pd.RangeIndex(span[0], span[1] + 1, name="year"))
-    if not (plus := is_plus_group(rows, counts, plus_group, "the table", notes)) and plus_group is None:
+    stock = labels(rows, "species").iloc[0] if "species" in rows else ""
+    notes += describe_fishing(stock, ages["m"], limits or Limits())
+    if not plus and plus_group is None:
         notes.append(f"No fish outlives age {ages.index[-1]}. If that age holds older fish too, give --plus-group.")
     fishery = AgeFishery(
         ages=ages,
@@ -118,7 +128,39 @@ def from_table(
     if curve and forms:
         raise InputError("A curve that is given by its steepness is Beverton and Holt's, so leave out --form.")
     fishery = _given_curve(fishery, **curve) if curve else _fitted_curve(fishery, counts, output, forms)
-    return _started(fishery, counts, output, curve.get("unfished_recruits", 0))
+    return _started(fishery, counts.loc[since:, :oldest], output, curve.get("unfished_recruits", 0))
+
+
+def describe_fishing(species: str, natural_mortality: pd.Series, limits: Limits) -> list[str]:
+    """Sentences on what is fished, how fast it dies otherwise, and what may be kept."""
+    low, high = (f"{rate:.3g}" for rate in natural_mortality.agg(["min", "max"]))
+    rates = f"{low} a year at every age" if low == high else f"from {low} to {high} a year, by age"
+    fished = [f"The species that is fished is {species}."] * (species not in ("", "fish"))
+    return [*fished, f"Natural mortality, M, is {rates}.", limits.describe()]
+
+
+def _oldest_age(
+    rows: pd.DataFrame, known: pd.DataFrame, counts: pd.DataFrame, stated: bool | None, notes: list[str]
+) -> tuple[int, int, bool]:
+    """The oldest age, the year since which it has been, and whether it is a plus group.
+
+    `known` says which years and ages have any value. Those above a plus group that was lowered have none.
+    """
+    tops = known.loc[known.any(axis=1)].iloc[:, ::-1].idxmax(axis=1)
+    if len(tops) and (top := tops.iloc[-1]) < tops.max():
+        latest = tops[tops.index > tops.index[tops != top][-1]]
+        since, own = latest.index[0], rows[(rows["year"] >= latest.index[0]) & (rows["age"] <= top)]
+        is_settled = top > known.columns[0] and (len(latest) >= RECENT_YEARS or own["plus"].any())
+        if is_settled and is_plus_group(own, counts.loc[since:, :top], stated, "the table", notes):
+            notes.append(f"No age above {top} has a value since {since}, so age {top} is the plus group.")
+            return top, since, True
+        warnings.warn(
+            f"{rows.attrs['source']} has no value above age {top} since {since}, so those ages take their rates from "
+            f"earlier years. If age {top} has become the plus group, write it as {top}+ in the later years.",
+            InputWarning,
+            stacklevel=4,
+        )
+    return known.columns[-1], counts.index[0], is_plus_group(rows, counts, stated, "the table", notes)
 
 
 def _rows(source: pd.DataFrame | Path | str, species: str | None, years: Years) -> tuple[pd.DataFrame, bool]:

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import lambertw
 from scipy.stats import norm
 
-from fishcore import InputError
+from fishcore import InputError, InputWarning
 from matrix_models import DensityModel, Limits, ModelWarning, Rate, Species, StockRecruitModel, fit_model, read_fishery
 
 pytestmark = pytest.mark.filterwarnings("ignore::matrix_models.ModelWarning")
@@ -139,6 +139,51 @@ def test_a_fitted_model_takes_the_datas_fishing_out_of_its_survival():
     for columns in ([], ["M"]):
         model = read_fishery(fit_model(table.drop(columns=columns)))
         pd.testing.assert_frame_equal(model.per_recruit(RATES).curve, read_fishery(table).per_recruit(RATES).curve)
+
+
+def lowered(mark=6):
+    """An assessment whose plus group fell from age 8 to age 6 in 2014, when fishing fell too."""
+    life = {"age": range(1, 9), "M": M, "fraction_mature": [0, 0.2, 0.7, 1, 1, 1, 1, 1]}
+    life |= {"weight_kg": [0.05, 0.26, 0.55, 0.86, 1.13, 1.35, 1.53, 1.66], "F": [0.045, 0.27, 0.72, *[0.9] * 5]}
+    before = pd.DataFrame(life)
+    after = before[:6].assign(F=before["F"] / 3, weight_kg=[*before["weight_kg"][:5], 1.5], age=[1, 2, 3, 4, 5, mark])
+    after = pd.concat([after, before.loc[6:, ["age"]]])
+    return pd.concat([(before if year < 2014 else after).assign(year=year) for year in range(2007, 2021)])
+
+
+@pytest.mark.parametrize(
+    ("table", "plus_group"), [(lowered(), True), (lowered().dropna(), True), (lowered("6+"), None)]
+)
+def test_a_plus_group_that_was_lowered_takes_nothing_from_the_old_ages_of_long_ago(table, plus):
+    fishery = read_fishery(table, plus_group=plus)
+    assert fishery.per_recruit().points.loc["F_40%", "fishing"] == approx(0.227499, abs=1e-6)
+    assert "No age above 6 has a value since 2014, so age 6 is the plus group." in fishery.notes
+
+
+def test_old_ages_that_have_no_recent_values_are_pointed_out():
+    with pytest.warns(InputWarning, match=r"no value above age 6 since 2014.*write it as 6\+"):
+        assert read_fishery(lowered()).ages.index[-1] == 8
+
+
+def test_a_plus_group_that_was_lowered_keeps_every_year_for_the_recruitment_curve():
+    table = assessment(1)[0]
+    late, pooled = table["year"] >= 30, table[table["age"] >= 5].groupby("year")["abundance"].sum()
+    table["abundance"] = table["abundance"].mask(late & (table["age"] == 5), table["year"].map(pooled))
+    fishery = read_fishery(table[~late | (table["age"] <= 5)])
+    assert (fishery.plus_group, fishery.year, fishery.ages["abundance"][5]) == (True, 44, pooled[44])
+    assert "fitted on 44 year classes" in " ".join(fishery.notes)
+
+
+@pytest.mark.parametrize("fitted", [False, True])
+def test_the_command_states_the_limit_the_species_and_the_natural_mortality(fishsim, tmp_path, fitted):
+    table = assessment(1, years=12)[0].assign(species="Sauger").eval("fecundity = 100 * weight_g")
+    source = tmp_path / ("sauger.json" if fitted else "sauger.csv")
+    fit_model(table).model.save(source) if fitted else table.to_csv(source, index=False)
+    options = "--min-length", 350, "--natural-mortality", 0.15, "--fishing", 0.2, "--replicates", 5, "--years", 3
+    code, out, err = fishsim("matrix", "harvest", source, *options, "--out", tmp_path / "out")
+    for text in (" ".join((out + err).split()), (tmp_path / "out/report.html").read_text("utf-8")):
+        said = [fact in text for fact in ("at least 350 mm long", "fished is sauger", "M, is 0.15 a year at every age")]
+        assert (code, said) == (0, [True] * 3)
 
 
 def test_the_plaice_give_a_yield_curve(shared):
