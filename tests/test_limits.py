@@ -133,7 +133,7 @@ def test_an_install_with_nowhere_to_keep_compiled_code_still_runs(tmp_path):
     file, fry = python(script, tmp_path, HOME=str(home), XDG_CACHE_HOME=str(home)).split()
     assert Path(file).is_relative_to(tmp_path)
     assert float(fry) == river_abm.RiverModel(seed=1).run(days=170).tables["annual"]["fry"][0] > 0
-    assert not list(tmp_path.rglob("*.nbi"))
+    assert not list(tmp_path.rglob("*.nb[ci]"))
 
 
 @pytest.mark.parametrize(

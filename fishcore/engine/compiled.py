@@ -1,16 +1,13 @@
 """The one way in which fishsim compiles a function, and the types that compiled code takes."""
 
-import hashlib
-import inspect
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from fishcore.engine.code_cache import enable_cache
 
 __all__ = ["Array", "Records", "compiled", "inlined", "records"]
 
@@ -22,17 +19,11 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 def compiled(function: _Function) -> _Function:
     """Compile with Numba and cache on disk. No fast-math, so that a seed repeats to the last bit.
 
-    Numba checks only the file that defines a loop, so an edited rule in another file would go unused. The cache's
-    files are therefore named after a digest of all the source, wherever they are kept.
+    It is compiled again after an edit to anything that it calls or reads, in whatever file.
     """
-    name, edition = function.__qualname__, _digest(Path(inspect.getfile(function)).parent)
     result = compiled_afresh(function)
     if result is not function:  # as it is under NUMBA_DISABLE_JIT
-        function.__qualname__ = f"{name}.{edition}"
-        with suppress(RuntimeError):  # no folder can hold the cache
-            result.enable_caching()
-            _forget_other_editions(Path(result.stats.cache_path), edition)
-        function.__qualname__ = name
+        enable_cache(result)
     return cast(_Function, result)
 
 
@@ -52,19 +43,3 @@ def records(rows: Sequence[Mapping[str, Any]]) -> Records:
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     layout = np.dtype([(name, column.dtype) for name, column in columns.items()], align=True)
     return np.rec.fromarrays(list(columns.values()), dtype=layout)
-
-
-@cache
-def _digest(package: Path) -> str:
-    """Changes with a package's source, or with the parts of fishcore that hold compiled code."""
-    shared = Path(__file__).parents[1]
-    sources = sorted({*package.glob("*.py"), *shared.glob("engine/*.py"), *shared.glob("biology/*.py")})
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
-
-
-@cache
-def _forget_other_editions(folder: Path, edition: str) -> None:
-    for cached in folder.glob("*.nb[ci]"):
-        if edition not in cached.name:
-            with suppress(OSError):
-                cached.unlink()
