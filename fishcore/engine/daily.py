@@ -17,7 +17,6 @@ from fishcore.engine.compiled import Array, compiled
 from fishcore.engine.population import Lattice
 from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rulebook, Rules
-from fishcore.engine.sealing import check_seals
 from fishcore.engine.state import State, Stateful
 from fishcore.engine.subclasses import Original
 from fishcore.engine.tables import Tables
@@ -66,7 +65,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if "rulebook" in vars(cls):
-            cls.rulebook.seal()
+            cls.rulebook.seal(cls.__module__)
             cls._original = Original(cls, cls.fish_class, cls._conditions)
 
     def __init__(self, lattice: Lattice, parameters: _P, scenario: str, seed: int | None, rng: int | None) -> None:
@@ -87,7 +86,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         quick: bool,
     ) -> _P:
         """Take up a user's rules and class of fish, and return her parameters."""
-        check_seals()
+        self.rulebook.check_seals()
         self._original.check_model(type(self))
         self.fish_class = self._original.check_fish(fish_class or self.fish_class, self.rulebook)
         overrides = with_keywords(type(self), overrides, values)
@@ -121,7 +120,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         With `out`, the run is saved in that folder, with checkpoints on the way from which `resume` goes on.
         """
         days = self.checked_span(days, years)
-        check_seals()
+        self.rulebook.check_seals()
         if out is None:
             return self._run_on(days, on_day)
         self._require_plain()

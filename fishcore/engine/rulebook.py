@@ -7,7 +7,7 @@ from typing import Any
 from fishcore.engine.replacing import adapt, check_arguments
 from fishcore.engine.rewiring import rewired
 from fishcore.engine.rule import Rule
-from fishcore.engine.sealing import seal
+from fishcore.engine.sealing import check_seals, seal, unseal
 from fishcore.errors import InputError, unknown
 from fishcore.files.own_rules import NO_RULES, OwnRules
 
@@ -39,9 +39,17 @@ class Rulebook(Mapping[str, Rule]):
     def __len__(self) -> int:
         return len(self._rules)
 
-    def seal(self) -> None:
-        """Refuse patches from now on. Call it once all the model's modules are loaded."""
+    def seal(self, module: str = "") -> None:
+        """Refuse patches from now on. Call it once all the model's modules are loaded.
+
+        `module` is the one that defines the model. If it has been reloaded, what it now holds is sealed instead.
+        """
+        unseal(module)
         seal((*self._packages, "fishcore.engine"), [rule.function for rule in self.values()])
+
+    def check_seals(self) -> None:
+        """Refuse a patch to this model's code that was made behind a module's back."""
+        check_seals((*self._packages, "fishcore.engine"))
 
     def choose(self, given: Rules) -> OwnRules:
         """A user's rules, from a dict or from a file, with their names and arguments checked."""

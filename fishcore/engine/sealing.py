@@ -1,7 +1,7 @@
 """Refuse a patch to a rule, or to anything that compiled code reads.
 
-Numba fixes those when it compiles. A patch would therefore be ignored if the code is in the cache, and if it is not,
-the patch would be cached as ours and reach every later run.
+Numba fixes those when it compiles. A patch would therefore be ignored by the loops that are already loaded, and
+followed by the rest.
 """
 
 from collections.abc import Collection
@@ -18,7 +18,7 @@ from fishcore.files.own_rules import names_in
 __all__: list[str] = []
 
 _SEALED: dict[str, dict[str, Any]] = {}  # by module and name, the value that must stay
-_CODE: dict[Any, Any] = {}  # each compiled function's code
+_CODE: dict[str, dict[Any, Any]] = {}  # by module, each compiled function's code
 
 
 def seal(packages: Collection[str], rules: Collection[Any] = ()) -> None:
@@ -34,19 +34,24 @@ def seal(packages: Collection[str], rules: Collection[Any] = ()) -> None:
             _SEALED[module.__name__] = kept | _SEALED.get(module.__name__, {})
             module.__class__ = _Sealed
         for loop in loops:
-            _CODE.setdefault(loop, loop.py_func.__code__)
+            _CODE.setdefault(module.__name__, {}).setdefault(loop, loop.py_func.__code__)
 
 
-def check_seals() -> None:
-    """Refuse a patch that was made behind a module's back, as by reloading it."""
-    for module, kept in _SEALED.items():
-        space = vars(import_module(module))
-        for name, value in kept.items():
-            if space.get(name) is not value:
-                raise _refusal(f"{module}.{name}", " Then start Python again.")
-    for loop, code in _CODE.items():
-        if loop.py_func.__code__ is not code:
-            raise _refusal(f"{loop.__module__}.{loop.__name__}", " Then start Python again.")
+def unseal(module: str) -> None:
+    """Forget what a module held, because it is being run again."""
+    _SEALED.pop(module, None)
+    _CODE.pop(module, None)
+
+
+def check_seals(packages: Collection[str]) -> None:
+    """Refuse a patch to these packages that was made behind a module's back, as by reloading it."""
+    for module in modules_of(packages):
+        for name, value in _SEALED.get(module.__name__, {}).items():
+            if vars(module).get(name) is not value:
+                raise _refusal(f"{module.__name__}.{name}", " Then start Python again.")
+        for loop, code in _CODE.get(module.__name__, {}).items():
+            if loop.py_func.__code__ is not code:
+                raise _refusal(f"{loop.__module__}.{loop.__name__}", " Then start Python again.")
 
 
 def _refusal(name: str, more: str = "") -> InputError:
@@ -58,7 +63,7 @@ def _refusal(name: str, more: str = "") -> InputError:
 
 class _Sealed(ModuleType):
     def __setattr__(self, name: str, value: Any) -> None:
-        if _SEALED[self.__name__].get(name, value) is not value:
+        if _SEALED.get(self.__name__, {}).get(name, value) is not value:
             raise _refusal(f"{self.__name__}.{name}")
         super().__setattr__(name, value)
 
@@ -68,8 +73,9 @@ class _Sealed(ModuleType):
 
 class _BeforeCompiling(event.Listener):
     def on_start(self, compiling: Any) -> None:
-        if compiling.data["dispatcher"] in _CODE:
-            check_seals()
+        loop = compiling.data["dispatcher"]
+        if loop in _CODE.get(loop.__module__, ()):
+            check_seals([loop.__module__.partition(".")[0], "fishcore"])
 
     def on_end(self, compiling: Any) -> None:
         """Nothing is left to check."""

@@ -1,5 +1,6 @@
 """Nothing that a user patches reaches the cache of compiled code, and an edit of the source always does."""
 
+import importlib
 import os
 import shutil
 import subprocess
@@ -17,6 +18,21 @@ from marsh_abm import growth, movement
 
 ROOT = Path(__file__).parents[2]
 ASK = "from marsh_abm import growth, mortality; print(mortality.is_starving(1.0, 10.0, 0.001, 3.0, 0.5))"
+
+HER_MODEL = """
+from fishcore.engine.compiled import compiled
+from fishcore.engine.rulebook import Rulebook
+from fishsim import RiverModel
+
+RATE = {}
+
+@compiled
+def gain_g(weight_g):
+    return RATE * weight_g
+
+class Brook(RiverModel):
+    rulebook = Rulebook(__name__, dict.fromkeys([gain_g], "mine"))
+"""
 
 
 @pytest.mark.parametrize(
@@ -45,6 +61,25 @@ def test_so_is_one_made_behind_the_modules_back(small):
                 attempt()
 
 
+def test_her_own_model_can_be_reloaded_and_never_stops_another(small, tmp_path, monkeypatch):
+    (file := tmp_path / "brook.py").write_text(HER_MODEL.format(2.0))
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    brook = importlib.import_module("brook")
+    assert brook.gain_g(1.0) == 2
+
+    file.write_text(HER_MODEL.format(3.0).replace("(RiverModel)", "(Mistyped)"))
+    with pytest.raises(NameError):
+        importlib.reload(brook)
+    assert small("river").run(days=1).record["days"] == 1
+
+    file.write_text(HER_MODEL.format(3.0))
+    assert importlib.reload(brook).gain_g(1.0) == 3
+    assert small("river", of=brook.Brook).run(days=1).record["days"] == 1
+    with pytest.raises(InputError, match="RATE cannot be patched"):
+        brook.RATE = 4.0
+
+
 @pytest.mark.slow
 def test_a_cold_cache_elsewhere_takes_no_patch_and_follows_an_edit_to_another_file(tmp_path):
     for package in ("fishcore", "marsh_abm"):
@@ -62,4 +97,4 @@ def test_a_cold_cache_elsewhere_takes_no_patch_and_follows_an_edit_to_another_fi
     source = tmp_path / "marsh_abm/growth.py"
     source.write_text(source.read_text().replace("return a * length_mm**b", "return 9 * a * length_mm**b"))
     assert python(ASK).stdout == "True\n"
-    assert len(list(tmp_path.glob("cache/*/*is_starving*.nbi"))) == 1
+    assert len(list(tmp_path.glob("cache/*/*is_starving*.nbc"))) == 1
