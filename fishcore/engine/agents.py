@@ -15,6 +15,7 @@ import numpy as np
 from mesa.agent import AgentSet
 from mesa.space import MultiGrid
 
+from fishcore.engine.agent_ids import NumbersItsAgents
 from fishcore.engine.compiled import Array
 from fishcore.engine.population import Lattice, Population
 from fishcore.engine.tracks import Tracks
@@ -199,7 +200,7 @@ def choose_seed(seed: int | None, rng: int | None) -> int:
     return secrets.randbelow(2**31) if given is None else int(given)
 
 
-class ColumnModel(mesa.Model):
+class ColumnModel(NumbersItsAgents):
     """A Mesa model whose own agents live in columns, and which also steps a user's ordinary agents.
 
     `seed` and `rng` are two names for one whole number, because Mesa's `batch_run` passes one or the

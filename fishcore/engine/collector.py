@@ -1,6 +1,7 @@
 """A user's own Mesa DataCollector, which the model collects for her unless she does so herself."""
 
 import warnings
+from copy import deepcopy
 from typing import Any
 
 import mesa
@@ -8,6 +9,8 @@ import mesa
 from fishcore.errors import InputError, InputWarning
 
 __all__ = ["Collected"]
+
+_MESA_COPIES_REPORTS = not mesa.__version__.startswith(("3.3.", "3.4."))
 
 
 class Collected:
@@ -82,16 +85,25 @@ class _Collection:
 
     def _collect(self) -> None:
         self._before_last = self._model.steps, self._sizes()
-        type(self._collector).collect(self._collector, self._model)
+        self._record(self._model)
 
     def _collect_for_her(self, model: Any) -> None:
         if model is self._model and not self._is_hers and self._her_last != model.steps:
             self._is_hers, self._her_last = model.steps == self._first, model.steps
             if self._is_hers or self._before_last[0] == model.steps:
                 self._cut_to(self._before_any if self._is_hers else self._before_last[1])
-        type(self._collector).collect(self._collector, model)
+        self._record(model)
         if model.steps < self._first:
             self._before_any, self._early_error = self._sizes(), None
+
+    def _record(self, model: Any) -> None:
+        """Collect, and copy what each agent reports, or else every step would show an agent's list as it ended."""
+        collector = self._collector
+        type(collector).collect(collector, model)
+        if not _MESA_COPIES_REPORTS:
+            by_type = collector._agenttype_records.get(model.steps, {})
+            for rows in (collector._agent_records.get(model.steps, []), *by_type.values()):
+                rows[:] = [tuple(map(_snapshot, row)) for row in rows]
 
     def _records(self) -> list[Any]:
         inner = (
@@ -106,3 +118,7 @@ class _Collection:
         for rows, size in zip(self._records(), sizes, strict=False):
             while len(rows) > size:
                 rows.popitem() if isinstance(rows, dict) else rows.pop()
+
+
+def _snapshot(value: Any) -> Any:
+    return value if isinstance(value, str | int | float | tuple) else deepcopy(value)

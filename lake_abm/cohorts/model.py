@@ -7,6 +7,7 @@ from typing import Any
 import mesa
 import numpy as np
 
+from fishcore.engine.agent_ids import NumbersItsAgents
 from fishcore.engine.agents import choose_seed
 from fishcore.engine.collector import Collected
 from fishcore.errors import InputError, whole_number
@@ -26,7 +27,7 @@ def _latest(column: str, model: "WalleyeCohortModel") -> float:
     return model._latest[column]
 
 
-class WalleyeCohortModel(Collected, mesa.Model):
+class WalleyeCohortModel(Collected, NumbersItsAgents):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
     `scenario` is one of Table II's `case1` to `case4`. Parameters and the seed are given as to `LakeModel`.

@@ -1,5 +1,7 @@
 """What a Mesa user tries on any of the three models: her own fish, tracks, collector, batches and conditions."""
 
+import gc
+import weakref
 from copy import deepcopy
 from importlib import import_module
 
@@ -7,6 +9,7 @@ import mesa
 import pytest
 from pytest import approx
 
+import lake_abm
 from fishcore import InputError, InputWarning
 from fishsim import WalleyeCohortModel
 
@@ -109,6 +112,33 @@ def test_her_collector_has_one_row_for_each_step_whoever_collects_it(small, syst
         hers.collect(model)
     model.step()
     assert (hers.model_vars["day"], len(mine.model_vars["day"])) == ([6, 7], 5)
+
+
+@pytest.mark.parametrize("reporters", ["agent_reporters", "agenttype_reporters"])
+def test_her_collector_keeps_a_fishs_list_as_it_was_at_each_step(small, reporters):
+    class Remembering(lake_abm.Fish):
+        def step(self):
+            vars(self).setdefault("memory", []).append(self.weight_g)
+
+    lake, wanted = small("lake", fish_class=Remembering), {"memory": lambda fish: getattr(fish, "memory", None)}
+    lake.step()
+    by_type = reporters == "agenttype_reporters"
+    lake.datacollector = collector = mesa.DataCollector(**{reporters: {Remembering: wanted} if by_type else wanted})
+    lake.run(days=3)
+    table = collector.get_agenttype_vars_dataframe(Remembering) if by_type else collector.get_agent_vars_dataframe()
+    assert table["memory"].dropna().map(len).groupby(level=0).max().tolist() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("name", ["marsh", "lake", "river", "walleye"])
+def test_a_model_whose_agents_were_read_is_freed(small, name):
+    model = WalleyeCohortModel(seed=1) if name == "walleye" else small(name)
+    model.step()
+    ids = [agent.unique_id for agent in (*model.agents, mesa.Agent(model))]
+    assert 1 < len(ids) == len(set(ids))
+    reference = weakref.ref(model)
+    del model
+    gc.collect()
+    assert reference() is None
 
 
 def test_batch_run_takes_dotted_keys_and_her_collector(small, system):
