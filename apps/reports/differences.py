@@ -101,15 +101,11 @@ def _draw(found: Differences) -> Figure:
     for k, (name, rows) in enumerate(shown):
         places = np.arange(len(outputs)) + 0.7 * ((k + 0.5) / len(shown) - 0.5)
         margins = None if alike else (rows["high"] - rows["percent"]).to_numpy()
-        style: dict[str, Any] = {
-            "color": CYCLE[k % len(CYCLE)],
-            "marker": "osD^v"[k % 5],
-            "label": f" {name}".replace("$", r"\$"),
-        }
+        style: dict[str, Any] = {"color": CYCLE[k % len(CYCLE)], "marker": "osD^v"[k % 5], "label": f" {name}"}
         axes.errorbar(rows["percent"], places, xerr=margins, linestyle="", **style)
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(outputs)), map(output_name, outputs))
-    axes.set_xlabel("Distance from the mean (%)" if alike else f"Change from {groups[0][0]} (%)", parse_math=False)
+    axes.set_xlabel("Distance from the mean (%)" if alike else f"Change from {groups[0][0]} (%)")
     axes.set_ylim(len(outputs) - 0.5, -0.5)
     legend(figure, columns=4)
     return figure

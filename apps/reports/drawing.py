@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 
 __all__: list[str] = []
@@ -60,5 +61,5 @@ def legend(figure: Figure, columns: int = 7) -> None:
 def png(figure: Figure, dpi: int = 130) -> bytes:
     """A figure as an image, compressed lightly for speed."""
     image = BytesIO()
-    figure.savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    without_mathtext(figure).savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
     return image.getvalue()

@@ -122,7 +122,7 @@ def _table(path: Path, said: str) -> tuple[str, Figure]:
     for axes, name in zip(grid, shown, strict=False):
         axes.plot(numeric[across] if across in numeric else pd.Series(table.index), numeric[name], ".", color=BLUE)
         axes.set_xlabel("Year" if across in numeric else "Line of the file")
-        axes.set_ylabel(name, parse_math=False)
+        axes.set_ylabel(name)
     return "\n".join(lines), figure
 
 

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 
 from apps.formatting import number
 from fishcore.files.runs import Run
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 from fishcore.parameters import Catalogue, flatten, schedule_of
 
@@ -86,5 +87,6 @@ def settled(run: Run, name: str) -> pd.DataFrame:
 
 def _png(figure: Figure) -> str:
     image = io.BytesIO()
+    without_mathtext(figure)
     figure.savefig(image, format="png", dpi=120, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
     return base64.b64encode(image.getvalue()).decode()

@@ -132,7 +132,7 @@ def _catches(catches: pd.DataFrame) -> Figure:
         )
         axes.plot(rows["year"], rows["model_relative"], "--", color=BLUE, label="Model's abundance")
         axes.set(xlabel="Year", ylabel="Multiple of its own mean", ylim=(0, None))
-        axes.set_title(str(site), parse_math=False)
+        axes.set_title(str(site))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
     return figure

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.errors import InputError
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, GREY, RED
 from matrix_models.plots.layout import panels, words
 from matrix_models.series import fit_ar1
@@ -30,7 +31,7 @@ def correlogram(table: pd.DataFrame, *others: pd.DataFrame) -> Figure:
         axes.set(xlabel="Lag (steps)", ylabel=_NAMES[name], ylim=(-1, 1))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def ar1(values: Any) -> Figure:
@@ -47,4 +48,4 @@ def ar1(values: Any) -> Figure:
     right.plot(ends, fit.intercept + fit.slope * ends, "--", color=RED)
     right.set(xlabel=f"{name}, one step before", ylabel=name)
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
-    return figure
+    return without_mathtext(figure)

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
 from fishcore.errors import InputError, one_of
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, GREY, RED
 from matrix_models.density.fit import Fit
 from matrix_models.density.versions import Versions
@@ -46,7 +47,7 @@ def fitted_rates(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
         axes.set_title(strength, loc="right", fontsize=9)
         axes.xaxis.set_major_locator(MaxNLocator(4))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def residuals(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
@@ -63,7 +64,7 @@ def residuals(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
         axes.set(
             xlabel="Normal quantile", ylabel="Log residual (SD)" if rate.residuals == "lognormal" else "Residual (SD)"
         )
-    return figure
+    return without_mathtext(figure)
 
 
 def stock_recruit(fit: Fit[Any]) -> Figure:
@@ -88,7 +89,7 @@ def stock_recruit(fit: Fit[Any]) -> Figure:
         xlabel="Stock (units of the table)", ylabel="Recruits (units of the table)", xlim=(0, None), ylim=(0, None)
     )
     figure.legend(loc="outside upper center", ncols=4, frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def _chosen(fit: Fit[Any], names: Sequence[str] | None) -> list[str]:

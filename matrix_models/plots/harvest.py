@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
 
 from fishcore.errors import InputError
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, CYCLE, GREY, RED
 from matrix_models.density.projection import Projection
 from matrix_models.harvest.fishery import Fishery, YieldCurve
@@ -106,4 +107,4 @@ def _large_numbers(axes: Axes) -> None:
 
 def _with_legend(figure: Figure, axes: Axes) -> Figure:
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
-    return figure
+    return without_mathtext(figure)

@@ -41,9 +41,4 @@ def words(name: str, width: int = 32) -> str:
     text = (
         text.replace(".", " ").replace("_", " ").capitalize() + _UNITS.get(suffix, "") + f", year t-{lag}" * bool(lag)
     )
-    return plain(textwrap.fill(text, width))
-
-
-def plain(text: str) -> str:
-    """A user's text, which Matplotlib must not read as mathematics."""
-    return text.replace("$", r"\$")
+    return textwrap.fill(text, width)

@@ -7,10 +7,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from fishcore.errors import InputError
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, RED
 from matrix_models.model import MatrixModel
 from matrix_models.perturbation import as_model
-from matrix_models.plots.layout import plain
 
 __all__ = ["elasticities", "life_cycle"]
 
@@ -42,9 +42,7 @@ def life_cycle(model: MatrixModel) -> Figure:
     for place in range(count):
         axes.add_patch(Circle((place, 0), _RADIUS, facecolor="#EEEEEE", edgecolor="k", zorder=3))
         axes.text(place, 0, str(place + 1), ha="center", va="center", zorder=4, fontsize=size + 1)
-    names = [
-        plain(textwrap.fill(stage.replace("_", " "), 16 if count <= 8 else 10, max_lines=3)) for stage in model.stages
-    ]
+    names = [textwrap.fill(stage.replace("_", " "), 16 if count <= 8 else 10, max_lines=3) for stage in model.stages]
     axes.set_xticks(range(count), names, fontsize=size + 1)
     axes.set(yticks=[], xlim=(-0.6, count - 0.4), frame_on=False)
     axes.tick_params(length=0)
@@ -53,7 +51,7 @@ def life_cycle(model: MatrixModel) -> Figure:
     figure.set_size_inches(width, width * np.ptp(axes.get_ylim()) / (count + 0.2) + 1)
     keys = [axes.plot([], [], style, color=colour, label=name)[0] for name, (_, colour, style) in kinds.items()]
     figure.legend(handles=keys, loc="outside upper center", ncols=2, frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def elasticities(model: MatrixModel) -> Figure:
@@ -65,7 +63,7 @@ def elasticities(model: MatrixModel) -> Figure:
     axes = figure.subplots()
     figure.colorbar(axes.imshow(values, "cividis_r", vmin=0, vmax=top), label="Elasticity of the growth rate")
     marked = range(0, count, -(-count // 20))
-    names = [plain(textwrap.shorten(model.stages[k].replace("_", " "), 30)) for k in marked]
+    names = [textwrap.shorten(model.stages[k].replace("_", " "), 30) for k in marked]
     axes.set_xticks(marked, names, rotation=40, ha="right", rotation_mode="anchor")
     axes.set_yticks(marked, names)
     axes.set(xlabel="From stage", ylabel="To stage")
@@ -73,7 +71,7 @@ def elasticities(model: MatrixModel) -> Figure:
         if not np.isnan(value):
             colour = "white" if value > 0.45 * top else "black"
             axes.text(column, row, f"{value:.3f}", ha="center", va="center", color=colour, fontsize=min(11, 90 / count))
-    return figure
+    return without_mathtext(figure)
 
 
 def _arrow(origin: int, target: int, layer: int, turn: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

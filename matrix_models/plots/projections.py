@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.errors import one_of
+from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, CYCLE, GREY, RED
 from matrix_models.density.hindcast import Hindcast
 from matrix_models.density.projection import Projection
-from matrix_models.plots.layout import LogNumbers, panels, plain, words
+from matrix_models.plots.layout import LogNumbers, panels, words
 
 __all__ = ["hindcast", "projection"]
 
@@ -47,7 +48,7 @@ def projection(
         axes.set(xlabel="Year", ylabel=words(name), ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def hindcast(result: Hindcast) -> Figure:
@@ -67,7 +68,7 @@ def hindcast(result: Hindcast) -> Figure:
         axes.set_ylim(max(axes.get_ylim()[0], series.min() / 30), min(axes.get_ylim()[1], series.max() * 30))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
-    return figure
+    return without_mathtext(figure)
 
 
 def _by_stage(numbers: pd.DataFrame) -> Figure:
@@ -79,9 +80,7 @@ def _by_stage(numbers: pd.DataFrame) -> Figure:
     shares = numbers.div(totals.where(totals > 0), axis=0)
     if len(numbers.columns) <= len(CYCLE) * len(styles):
         for k, (stage, values) in enumerate(shares.items()):
-            right.plot(
-                values, styles[k // len(CYCLE)], color=CYCLE[k % len(CYCLE)], label=plain(str(stage).replace("_", " "))
-            )
+            right.plot(values, styles[k // len(CYCLE)], color=CYCLE[k % len(CYCLE)], label=str(stage).replace("_", " "))
         right.set(xlabel="Step", ylabel="Share of the population", ylim=(0, None))
         figure.legend(title="Stage", loc="outside right upper", frameon=False, fontsize=9)
     else:
@@ -91,4 +90,4 @@ def _by_stage(numbers: pd.DataFrame) -> Figure:
         )
         right.set(xlabel="Step", ylabel="Size" if numeric else "Stage")
         figure.colorbar(image, label="Share of the population")
-    return figure
+    return without_mathtext(figure)
