@@ -1,15 +1,15 @@
 """Ground shared by the fishsim models. Importing the package itself loads neither Mesa nor Numba."""
 
-import sys
 from importlib import import_module
 from types import ModuleType
 
-from fishcore._moved import MOVED, FormerPaths
+from fishcore._moved import MOVED
+from fishcore.aliases import add_aliases
 from fishcore.errors import InputError, InputWarning
 
 __all__ = ["InputError", "InputWarning"]
 
-sys.meta_path.insert(0, FormerPaths())
+add_aliases({f"fishcore.{former}": f"fishcore.{today}" for former, today in MOVED.items()})
 
 
 def __getattr__(name: str) -> ModuleType:

@@ -6,6 +6,8 @@ Each name is loaded when it is first used, so work with matrices alone never wai
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fishcore.aliases import add_aliases
+
 if TYPE_CHECKING:
     import lake_abm
     import marsh_abm
@@ -148,6 +150,8 @@ _HOMES = {  # every other name is from matrix_models
     "Run": "fishcore.files.runs",
     "ShadModel": "matrix_models.shad",
 }
+
+add_aliases({f"fishsim.{package}": package for package in _PACKAGES})
 
 
 def __getattr__(name: str) -> Any:

@@ -106,3 +106,16 @@ assert fishsim.marsh_abm.MarshModel is fishsim.MarshModel
 [getattr(fishsim, name) for name in dir(fishsim)]
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
+
+
+def test_each_package_can_be_imported_through_fishsim_as_the_very_same_modules():
+    script = """
+from fishsim.lake_abm import Fish
+from fishsim.marsh_abm.movement import fitness
+from fishsim.matrix_models.plots import harvest
+import fishsim.river_abm.validation
+import lake_abm, marsh_abm, matrix_models.plots, river_abm.validation
+assert Fish is lake_abm.Fish and fitness is marsh_abm.movement.fitness and harvest is matrix_models.plots.harvest
+assert fishsim.river_abm.validation is river_abm.validation and river_abm.validation.__name__ == "river_abm.validation"
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
