@@ -274,6 +274,13 @@ _SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
 }
 _FIXED = ("channel.*", "initial.*", "inputs.*", "flow.years", "life.species")
 
+_IDLE = {
+    "redd.hatching": (
+        "Eggs and alevins run the same risks. To change when fry emerge, set redd.development. In an agent of your "
+        "own, compare a redd's development with the share that you want."
+    )
+}
+
 CATALOGUE: Catalogue[RiverParameters] = Catalogue(
-    "river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED
+    "river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED, _IDLE
 )

@@ -58,7 +58,8 @@ class Catalogue(Generic[_P]):
 
     `folder` holds `parameters.toml`, and may hold `calibrated.toml`: a config, as `fishsim calibrate`
     writes it, whose values replace the defaults. `revisions` are the changes to the model's rules, oldest first.
-    `fixed` are patterns, such as `map.*`, for the keys that cannot change during a run.
+    `fixed` are patterns, such as `map.*`, for the keys that cannot change during a run. `idle` are the keys that
+    no result depends on, each with the reason and what to change instead. They must keep their defaults.
     """
 
     def __init__(
@@ -69,9 +70,10 @@ class Catalogue(Generic[_P]):
         scenarios: Mapping[str, Mapping[str, Any]],
         revisions: Sequence[Revision] = (),
         fixed: Collection[str] = (),
+        idle: Mapping[str, str] | None = None,
     ) -> None:
         self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
-        self.uncalibrated, self.fixed = read_entries(folder), fixed
+        self.uncalibrated, self.fixed, self.idle = read_entries(folder), fixed, idle or {}
         self.entries = dict(self.uncalibrated)
         if (fitted := folder / "calibrated.toml").exists():
             for key, value in self.read_config(fitted).items():
@@ -213,6 +215,10 @@ class Catalogue(Generic[_P]):
         Values that were fitted together stay together, so a file that has any of those that have since changed keeps
         the former defaults of the rest. One that is not `stamped` as fishsim's may be new, and is taken as it is.
         """
+        for key in self._changed_idle(values):
+            message = f"{source} changes {key}, which has no effect, so it keeps its default. {self.idle[key]}"
+            warnings.warn(message, InputWarning, stacklevel=3)
+            values = {**values, key: self.entries[key].value}
         since = self._revisions_since(rules_version, source)
         before = {key: value for revision in reversed(since) for key, value in revision.defaults_before.items()}
         outdated = not before.keys().isdisjoint(values)
@@ -279,7 +285,12 @@ class Catalogue(Generic[_P]):
                 raise InputError(f"{key} cannot be None. Leave it out to keep its default.")
         return given
 
+    def _changed_idle(self, values: Mapping[str, Any]) -> list[str]:
+        return [key for key in self.idle if key in values and values[key] != self.entries[key].value]
+
     def _validated(self, values: Mapping[str, Any]) -> _P:
+        for key in self._changed_idle(values):
+            raise InputError(f"{key} has no effect on any table. Leave it out. {self.idle[key]}")
         try:
             return self._schema.model_validate(nest(values))
         except ValidationError as error:
@@ -289,11 +300,24 @@ class Catalogue(Generic[_P]):
                 raise InputError(f"{key}: {first['ctx']['error']}.".removeprefix(": ")) from None
             if first["type"] == "missing" and not isinstance(first["loc"][-1], int):
                 raise InputError(f"{key} must be given too, now that the species has that stage or trait.") from None
-            problem = first["msg"].replace("Input should", "it should").replace("tuple", "list")
+            problem = _problem(error)
             whole = next((known for known in values if f"{key}.".startswith(f"{known}.")), key)
             if whole in (defaults := self.defaults(values)):
                 problem += f". The default is {as_toml(defaults[whole])}"
             raise InputError(f"{whole} cannot be {as_toml(values.get(whole))}: {problem}.") from None
+
+
+def _problem(error: ValidationError) -> str:
+    """What is wrong with the first value that was refused."""
+    first, *_ = errors = error.errors()
+    if first["type"] == "missing":  # a short list has one such error for each place that it lacks
+        last = max(int(one["loc"][-1]) for one in errors if one["loc"][:-1] == first["loc"][:-1])
+        return f"it should be a list of {last + 1} values"
+    if first["type"] == "too_short":
+        return f"it should be a list of at least {first['ctx']['min_length']} values"
+    if first["type"] == "too_long":
+        return f"it should be a list of at most {first['ctx']['max_length']} values"
+    return first["msg"].replace("Input should", "it should").replace("tuple", "list")
 
 
 def read_entries(folder: Path) -> dict[str, Entry]:

@@ -28,7 +28,8 @@ def nudged(model):
         )
 
     values, catalogue = model.parameters.flat(), model.catalogue
-    free = {key: lower(value) for key, value in values.items() if not any(fnmatchcase(key, p) for p in catalogue.fixed)}
+    held = (*catalogue.fixed, *catalogue.idle)
+    free = {key: lower(value) for key, value in values.items() if not any(fnmatchcase(key, p) for p in held)}
     return {key: value for key, value in free.items() if value != values[key]}
 
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from fishcore import InputError
+import river_abm
+from fishcore import InputError, InputWarning
 from fishcore.parameters import parse_setting
 from marsh_abm import CATALOGUE
 
@@ -43,6 +44,10 @@ def test_parameters_are_frozen():
         ("blue_crab.largest_prey_ratio", None, "blue_crab.largest_prey_ratio"),
         ("feeding.start_hour", 24, "feeding: start_hour must be before end_hour"),
         ("movement.reach_m", [1, 2], "movement.reach_m"),
+        ("blue_crab.arrival.days", [2, 5], r"days cannot be \[2, 5\]: it should be a list of 3 values. The default is"),
+        ("grass_shrimp.arrival.days", [2], "it should be a list of 3 values"),
+        ("blue_crab.arrival.days", [2, 5, 7, 9], "it should be a list of at most 3 values"),
+        ("tide.flood_probability", [0.5], "it should be a list of at least 12 values"),
         ("map.width", 10**6, "over the limit"),
         ("grass_shrimp.spawning.fecundity", [1, 2], "grass_shrimp.spawning: fecundity needs 3 numbers"),
         ("gulf_killifish.juvenile_survival_multiplier", 5, "gulf_killifish: .* survival over 100%"),
@@ -51,6 +56,20 @@ def test_parameters_are_frozen():
 def test_a_bad_override_is_refused_by_name(key, value, message):
     with pytest.raises(InputError, match=message):
         CATALOGUE.resolve(overrides={key: value})
+
+
+@pytest.mark.parametrize("given", [{"redd.hatching": 0.3}, {"changes": [{"day": 9, "redd.hatching": 0.3}]}])
+def test_a_parameter_that_changes_no_table_is_refused_with_the_remedy(given):
+    with pytest.raises(InputError, match=r"redd\.hatching has no effect.*set redd\.development"):
+        river_abm.RiverModel(overrides=given)
+
+
+def test_a_config_that_changed_such_a_parameter_still_opens_and_says_so(tmp_path):
+    catalogue = river_abm.CATALOGUE
+    (tmp_path / "old.toml").write_text(catalogue.config_text(catalogue.defaults() | {"redd.hatching": 0.3}))
+    with pytest.warns(InputWarning, match=r"old\.toml changes redd\.hatching, which has no effect"):
+        values = catalogue.read_config(tmp_path / "old.toml")
+    assert catalogue.resolve(overrides=values) == catalogue.resolve()
 
 
 def test_a_written_config_gives_the_same_parameters(tmp_path):
