@@ -74,14 +74,14 @@ BASELINE = {
     for species, value in zip(SPECIES, values, strict=True)
     if value
 }
-AMONG_YEARS = {
+AMONG_YEARS = {  # those that are not fitted were in sight when the start of calibration was chosen
     target.quantity: target
     for target in (
         *_spreads(_CV_PERCENT, "fitted"),
-        *_spreads(_CV_PERCENT_BY_AGE, "predicted"),
+        *_spreads(_CV_PERCENT_BY_AGE, "informed"),
         *_relations(MAIN, "fitted", ELASTICITIES),
         *_relations([FIRST_YEAR], "fitted", PATTERNS),
-        *_relations(MINOR, "predicted", PATTERNS),
+        *_relations(MINOR, "informed", PATTERNS),
     )
 }
 

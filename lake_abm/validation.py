@@ -1,4 +1,4 @@
-"""The lake's scorecard: the baseline it was fitted to, the responses it predicts, and checks on itself."""
+"""The lake's scorecard: the baseline it was fitted to, its responses to a change, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -85,11 +85,9 @@ def validate(
 
 
 def _targets() -> list[Target]:
-    patterns = [  # the first two are the signs of fitted elasticities
-        Target(name, *row, "informed" if place < 2 else "predicted", group=PATTERNS)
-        for place, (name, row) in enumerate(_PATTERNS.items())
-    ]
-    changes = [  # the refuge, the diets and the start of calibration were chosen in sight of every response
+    """The refuge, the diets and the start of calibration were chosen in sight of every row, so none is predicted."""
+    patterns = [Target(name, *row, "informed", group=PATTERNS) for name, row in _PATTERNS.items()]
+    changes = [
         responses.target(change, quantity, "informed")
         for change, quantities in responses.RESPONSES.items()
         for quantity in quantities

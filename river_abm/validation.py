@@ -1,13 +1,14 @@
 """The river's scorecard: the baseline it was fitted to, every treatment of Table 1, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.experiments.calibration import check_seeds
-from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.scorecard import NEAR_ZERO, Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
 from river_abm.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
 from river_abm.model import RiverModel
@@ -23,6 +24,7 @@ _TABLE_3 = {  # by spawners: smolts and their SD, and smolt weight and its SD
     12000: (1664, 518, 47.7, 17.1),
 }
 _SAME, _MORE, _FEWER = Tolerance.within(0, 15), Tolerance.sign(1), Tolerance.sign(-1)
+_LEVEL, _DIRECTION = "level under a treatment", "direction of a response"
 _BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "eggs", "biomass")]
 _COOLER = [f"cooler-{change}" for change in (2, 5, 10)]
 _FLOWS = [f"flow-x{factor}" for factor in (0.5, 0.75, 1.25, 1.5)]
@@ -110,7 +112,10 @@ def _change(arm: str, name: str, control: str) -> str:
 
 
 def _targets() -> list[Target]:
-    """Rules were chosen in sight of every treatment but the years of low and high flow, so only those are predicted."""
+    """Rules were chosen in sight of every treatment but the years of low and high flow, so only those are predicted.
+
+    Those should change nothing, and so are counted with the other rows that a model which did nothing would pass.
+    """
     none = Tolerance.between(0, 1)
     levels = {
         f"spawners-{count}: {name}": (value, tolerance)
@@ -123,18 +128,24 @@ def _targets() -> list[Target]:
         )
     }
     targets = [
-        *BASELINE.values(),
-        Target("warmer-5: parr", 0, none, "fitted"),  # the summer's peak and the heat rule were chosen to give this
-        *(Target(name, *level, "informed") for name, level in levels.items()),
+        *(replace(target, group="baseline") for target in BASELINE.values()),
+        Target("warmer-5: parr", 0, none, "fitted", group=_LEVEL),  # the summer's peak and heat rule were chosen for it
+        *(Target(name, *level, "informed", group=_LEVEL) for name, level in levels.items()),
         *(
-            Target(f"{arm}: age{age}_percent", None, Tolerance.between(50, 100), "informed")
+            Target(f"{arm}: age{age}_percent", None, Tolerance.between(50, 100), "informed", group=_LEVEL)
             for arm, age in (("flow-x0.5", 2), ("flow-x1.5", 1))
         ),
         *(
-            Target(_change(*key), None, tolerance, "predicted" if key[0].endswith("flow-years") else "informed")
+            Target(
+                _change(*key),
+                None,
+                tolerance,
+                "predicted" if key[0].endswith("flow-years") else "informed",
+                group=NEAR_ZERO if tolerance is _SAME else _DIRECTION,
+            )
             for key, tolerance in _RESPONSES.items()
         ),
-        Target("warmer-10: parr", 0, none, "informed"),  # it follows from warmer-5
+        Target("warmer-10: parr", 0, none, "informed", group=_LEVEL),  # it follows from warmer-5
         *(Target(name, None, tolerance, "check") for name, tolerance in _PLAUSIBLE.items()),
         Target(_change(_FINER, "smolts", "baseline"), None, _SAME, "check"),
         *(Target(name, None, Tolerance.between(0, 1e-9), "check") for name in _BOOKS),

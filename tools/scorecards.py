@@ -1,18 +1,21 @@
 """Write the manual's tables from the stored scorecards: `python -m tools.scorecards`.
 
 A page marks each table's place with `<!-- scorecard: NAME -->` and `<!-- end -->`. The scorecards are in
-`docs/scorecards`, as `fishsim validate SYSTEM --out docs/scorecards/SYSTEM --force` leaves them.
+`docs/scorecards`, as `fishsim validate SYSTEM --out docs/scorecards/SYSTEM --force` leaves them. A row's label and
+group do not depend on any run, so those are first brought up to date from the model's `validation.py`.
 """
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import pandas as pd
 
+from apps.cli.systems import find_system
 from apps.formatting import number
-from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, tally
+from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Target, tally
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/validation.md")
@@ -52,6 +55,21 @@ def load(system: str) -> pd.DataFrame:
     causes = card["likely_cause"].replace("", "Not established.").where(card["verdict"] != "pass")
     card["tolerance"] = card["tolerance"].str.lstrip("'")
     return card.assign(likely_cause=causes, note=pd.factorize(causes)[0] + 1)
+
+
+def targets(system: str) -> list[Target]:
+    """The rows that a new scorecard would have."""
+    return import_module(f"{find_system(system).package.__name__}.validation")._targets()  # noqa: SLF001
+
+
+def relabel(system: str) -> None:
+    """Give a stored scorecard today's labels and groups, and leave its figures and verdicts as they are."""
+    path, rows = ROOT / "docs/scorecards" / system / "scorecard.csv", targets(system)
+    card = pd.read_csv(path, dtype=str, keep_default_na=False)
+    if card["quantity"].tolist() != [row.quantity for row in rows]:
+        raise SystemExit(f"Its rows have changed. Run: fishsim validate {system} --out {path.parent} --force")
+    card = card.assign(kind=[row.kind for row in rows], group=[row.group for row in rows])
+    card.to_csv(path, index=False, lineterminator="\n")
 
 
 def render(page: str) -> str:
@@ -149,7 +167,10 @@ def _large_first(names: pd.Series) -> pd.Series:
 
 
 def _summary() -> str:
-    """Each model's results, with its responses over 10% and near zero apart where its scorecard has them so."""
+    """Each model's results, with its responses over 10% and near zero apart where its scorecard has them so.
+
+    A response near zero is never counted as an independent test, even if it is predicted.
+    """
     apart = {LARGE: ": large responses to a change", NEAR_ZERO: ": changes that should do little"}
     cards = []
     for system, name in _MODELS.items():
@@ -158,11 +179,17 @@ def _summary() -> str:
         cards.append(
             card.assign(model=name + parts.fillna(": ordinary years, and all else" if parts.notna().any() else ""))
         )
-    table = pd.concat([tally(card, "model").sort_values("model", key=_large_first) for card in cards])
+    table = pd.concat(
+        [tally(card, "model").sort_values("model", key=_large_first) for card in cards], ignore_index=True
+    )
+    is_easy = table["model"].str.endswith(apart[NEAR_ZERO])
+    table.insert(3, "easy", table["predicted"].where(is_easy, "-"))
+    table["predicted"] = table["predicted"].mask(is_easy, "-")
     header = [
         "Results on which we agree",
         "Used to tune it",
         "Seen as we chose the equations",
+        "Unseen, but too easy",
         "Independent tests",
         "All",
     ]
@@ -188,6 +215,7 @@ _TABLES: dict[str, Callable[[], str]] = {
     "lake variation": partial(_grid, "lake", "group == 'variation among years'", "."),
     "lake relations": partial(_listing, "lake", "group in ('main elasticities', 'other patterns')"),
     "lake responses": partial(_grid, "lake", "group.str.startswith('response')", ": ", ranges=True),
+    "river counts": partial(_groups, "river"),
     "river results": partial(_listing, "river", _RESULTS),
     "walleye results": partial(_grid, "walleye", _RESULTS, ": "),
     "shad results": partial(_grid, "shad", _RESULTS, ": "),
@@ -196,5 +224,7 @@ _TABLES: dict[str, Callable[[], str]] = {
 }
 
 if __name__ == "__main__":
+    for model in _MODELS:
+        relabel(model)
     for path in (ROOT / page for page in PAGES):
         path.write_text(render(path.read_text("utf-8")), "utf-8")

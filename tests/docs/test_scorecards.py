@@ -1,11 +1,9 @@
 """The manual's tables come from the stored scorecards, and those from today's models."""
 
-from importlib import import_module
-
 import pytest
 
 from apps.cli.systems import find_system
-from tools.scorecards import PAGES, ROOT, load, render
+from tools.scorecards import PAGES, ROOT, load, render, targets
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -24,10 +22,16 @@ def test_a_stored_scorecard_is_a_full_one_of_todays_rules(system):
 
 @pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye"])
 def test_a_stored_scorecard_has_todays_rows_tolerances_labels_and_causes(system):
-    package = find_system(system).package.__name__
-    card, targets = load(system), import_module(f"{package}.validation")._targets()
-    assert card[["quantity", "tolerance", "kind"]].to_numpy().tolist() == [
-        [target.quantity, target.tolerance.text, target.kind] for target in targets
+    card, rows = load(system).fillna({"group": ""}), targets(system)
+    assert card[["quantity", "tolerance", "kind", "group"]].to_numpy().tolist() == [
+        [target.quantity, target.tolerance.text, target.kind, target.group] for target in rows
     ]
     misses = card[card["verdict"] != "pass"]
-    assert misses["likely_cause"].tolist() == [targets[row].cause or "Not established." for row in misses.index]
+    assert misses["likely_cause"].tolist() == [rows[row].cause or "Not established." for row in misses.index]
+
+
+def test_the_readme_counts_no_row_as_an_independent_test_that_was_seen_or_needs_no_response():
+    lines = render("<!-- scorecard: summary -->\n<!-- end -->").splitlines()[1:-1]
+    header, _, *rows = (line.strip("| ").split(" | ") for line in lines)
+    assert [row[0] for row in rows if row[header.index("Independent tests")] != "-"] == ["Walleye cohorts"]
+    assert "predicted" not in {target.kind for target in targets("lake")}
