@@ -77,6 +77,8 @@ class Drift(Parameters):
 class RiverInputs(Inputs):
     flow_column: str = "auto"
     flow_unit: str = "auto"
+    flow_series: str | float = "auto"
+    flow_area_km2: Literal["auto"] | Annotated[float, Field(gt=0, le=1e7)] = "auto"
 
 
 class Agents(Parameters):

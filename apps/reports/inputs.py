@@ -52,18 +52,22 @@ def _series(path: Path, kind: str, parameters: Any) -> tuple[str, Figure]:
         path, readers.Quantity(**quantity), steps, **options | {"longest_gap_days": np.inf}
     )
     longest_days = values.isna().groupby(values.notna().cumsum()).sum().max() / steps
+    run = readers.as_years(path, values, steps, summary)
     said = [
-        f"Read {summary}.",
-        f"Its means run from {number(values.min())} to {number(values.max())} {quantity['unit']}, and average "
-        f"{number(values.mean(), 4)}.",
+        f"Read {run.summary}.",
+        f"Its means run from {number(values.min())} to {number(values.max())} {quantity['unit']}. As a run uses them"
+        f"{', with the gaps filled,' * bool(longest_days) or ','} they average {number(np.nanmean(run.values), 4)}.",
     ]
     if longest_days > options["longest_gap_days"]:
         said.append(f"A run refuses its gap of {number(longest_days)} days unless inputs.longest_gap_days allows it.")
     figure = Figure((11, 4), layout="constrained")
     axes, *by_hour = figure.subplots(1, 1 + (steps > 1), squeeze=False, width_ratios=[3, 1][: 1 + (steps > 1)])[0]
-    axes.plot(values, color=BLUE, linewidth=1, marker="." * (len(values) < 100), label="As read")
-    if values.isna().any():
-        axes.plot(values.interpolate()[values.isna()], ".", color=RED, markersize=3, label="Gaps, interpolated")
+    alone = values.notna() & values.shift(1).isna() & values.shift(-1).isna()  # which a line cannot show
+    marked = (alone | (len(values) < 100)).tolist()
+    axes.plot(values, color=BLUE, linewidth=1, marker=".", markersize=4, markevery=marked, label="As read", zorder=3)
+    if (gaps := values.isna()).any():
+        bridged = gaps | gaps.shift(1, fill_value=False) | gaps.shift(-1, fill_value=False)
+        axes.plot(values.interpolate().where(bridged), color=RED, linewidth=0.8, label="Gaps, interpolated")
         legend(figure)
     axes.set(xlabel="Date", ylabel=name)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(AutoDateLocator()))

@@ -107,9 +107,12 @@ class Inputs(Parameters):
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = "auto"
     temperature_column: str = "auto"
     temperature_unit: str = "auto"
+    temperature_series: str | float = "auto"
 
     def for_series(self, name: str) -> dict[str, Any]:
         """The options of `read_series` for the file of this name, such as `temperature`."""
-        given = {"column": getattr(self, f"{name}_column"), "file_unit": getattr(self, f"{name}_unit")}
+        parts = {"column": "column", "file_unit": "unit", "series": "series", "area_km2": "area_km2"}
+        given = {option: getattr(self, f"{name}_{part}", "auto") for option, part in parts.items()}
+        given["series"] = str(given["series"])  # a depth or a site may be a number
         options = {"longest_gap_days": self.longest_gap_days, "date_order": self.date_order}
         return options | {option: None if value == "auto" else value for option, value in given.items()}

@@ -1,6 +1,6 @@
 """Readers for users' files. Each returns what the file holds, or raises an `InputError` that says why not."""
 
-from fishcore.files.readers._calendar import YearSeries
+from fishcore.files.readers._calendar import YearSeries, as_years
 from fishcore.files.readers._grid import read_raster
 from fishcore.files.readers._matrix import MOST_STAGES, read_matrix
 from fishcore.files.readers._quantity import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity
@@ -40,6 +40,7 @@ __all__ = [
     "YearSeries",
     "as_table",
     "column_dates",
+    "as_years",
     "column_name",
     "find_table",
     "header_unit",

@@ -29,7 +29,7 @@ _WHOLE_MONTHS = (re.compile(r"(?P<y>\d{4})[-/](?P<m>\d\d)"), re.compile(rf"{_MON
 _STAMP = re.compile(r"(\d{8})[t ]?(\d\d(?:\d\d){0,2}z?)|(.{5,40}?)[t ,]{1,3}(\d\d?:\d\d.*)")
 _CLOCK = re.compile(
     r"(\d\d?)(?::?([0-5]\d)(?::?([0-5]\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?)? ?"
-    r"(z|utc|gmt|[a-z]{1,2}[sd]t|ces?t|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?"
+    r"(z|utc|gmt|[a-z]{1,2}[sd]t|[cew]es?t|(?:utc|gmt)?[+-]\d\d(?::?\d\d)?)?"
 )
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d*)?")  # seconds, or their thousandths, from 1970
 _ORDER_IN_NAME = {"mdy": "mm?.?dd?.?yy", "dmy": "dd?.?mm?.?yy", "ymd": "(?<!y)yy.?mm.?dd"}
@@ -40,7 +40,7 @@ _PARTS = {
     "month": ("month", "mon", "mo", "mm"),
     "day": ("day", "dy", "dd", "day_of_month"),
     "day_of_year": ("day_of_year", "doy", "yday", "jday", "julian_day"),
-    "hour": ("hour", "hr", "hh"),
+    "hour": ("hour", "hr", "hh", "hhmm", "hour_minute"),
     "minute": ("minute", "mn"),
     "zone": ("tz_cd", "tz", "timezone", "time_zone"),
 }
@@ -70,6 +70,8 @@ def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, in
     if found["minute"] is None and names.count("mm") == 2:  # YY MM DD hh mm
         found["minute"] = names.index("mm", names.index("mm") + 1)
     found["clock"] = local(lambda cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
+    if found["hour"] is None and found["clock"] is None:
+        found["hour"] = first(lambda name, cell: name == "time" and re.fullmatch(r"[012]\d[0-5]\d", cell))
     found["date"] = first(written_short) if (k := local(is_date)) is None else k
     parts = {part: k for part, k in found.items() if k is not None}
     if "date" in parts:
@@ -135,6 +137,8 @@ def parse_times(path: Path | str, parts: Mapping[str, pd.Series], order: str, op
         raise refuse(np.array(list(map(bool, either)))[date_of], f"could be day first or month first. {choices}")
     days = np.array([_day(date, order) for date in dates], "datetime64[s]")
     seconds, zones = zip(*map(_time_of_day, clocks), strict=True)
+    if set(seconds) == {86400}:  # a day's value, stamped at its end
+        seconds = (0,) * len(seconds)
     times = days[date_of] + np.array(seconds, "timedelta64[s]")[clock_of]
     if "day_of_year" in parts:
         times = _on_days(times, parts["day_of_year"])
@@ -157,6 +161,8 @@ def _joined(parts: Mapping[str, pd.Series]) -> pd.Series:
         text = years + "-" + whole.get("month", "1") + "-" + whole.get("day", "1")
     if "clock" in parts:
         return text + " " + parts["clock"]
+    if "hour" in parts and "minute" not in parts and whole["hour"].str.fullmatch(r"\d{3,4}").any():  # 630 for 06:30
+        return text + " " + whole["hour"].str.zfill(4).str.replace(r"(..)$", r":\1", regex=True)
     if "hour" in parts:
         return text + " " + whole["hour"] + ":" + (whole["minute"].str.zfill(2) if "minute" in parts else "00")
     return text

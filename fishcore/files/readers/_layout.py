@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from heapq import merge
 from itertools import chain, islice, pairwise, takewhile
 from pathlib import Path
 from statistics import mode
@@ -17,6 +18,7 @@ from fishcore.files.readers._numbers import MISSING, is_number
 from fishcore.files.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
 from fishcore.files.readers._typed import has_unit
 from fishcore.files.readers._units import is_measure, is_unit
+from fishcore.files.readers._workbook import LOG_NAMES
 
 _MOST_COLUMNS = 5000
 _TOP_ROWS, _FOOTER_ROWS = 1000, 100  # how far to look for the start of the body, and for its end
@@ -42,6 +44,7 @@ class Layout:
     preamble: str  # the titles and comments above the body
     lines: pd.Index
     blocks: list[np.ndarray]  # runs of rows, packed: Python's strings would take four times the memory
+    left_out: list[str]  # in words, any further tables that are not read
 
     @property
     def first_row(self) -> list[str]:
@@ -61,7 +64,7 @@ def read_layout(path: Path | str) -> Layout | None:
     filled = filled or [cells for _, cells in top if any(map(has_unit, cells))]
     if not filled:
         return None
-    filled = [cells for cells in filled if not _SUMMARY.match(cells[0])] or filled
+    filled = [cells for cells in filled if not (_SUMMARY.match(cells[0]) or _is_labelled(cells))] or filled
     typical = filled[len(filled) // 2 :]  # clear of any details above the header
     key, width = _key_column(typical), mode(map(len, typical))
     dated = any(is_date(_cell(row, key)) for row in typical)
@@ -77,13 +80,17 @@ def read_layout(path: Path | str) -> Layout | None:
             (titles, units), body, rows = header, joined, _with_units(rows, loose)
     columns = len(titles) or max(len(cells) for _, cells in body if is_key(_cell(cells, key)))
     repeats = [cells for cells in above[-2:] if cells != titles or not dated]
-    rest: Iterator[Row] = (row for row in chain(body, rows) if row[1] not in repeats and not is_comment(row[1]))
-    rest = _as_one_table(path, rest, titles, key) if dated and key < len(titles) else rest
+    left_out: list[str] = []
+    rest: Iterator[Row] = chain(merge(body, (row for row in comments if row[0] > body[0][0])), rows)
+    rest = _as_one_table(path, rest, titles, key, left_out) if dated and key < len(titles) else rest
+    rest = (row for row in rest if row[1] not in repeats and not is_comment(row[1]))
     lines, blocks = _pack(path, _without_footer(path, rest, key), columns)
     preamble = "\n".join(" ".join(cells) for cells in remarks + above if cells not in (titles, units))
     higher = {k: cell for cells in above for k, cell in enumerate(cells) if cell.lower() in ("date", "time")}
     titles = [title or higher.get(k, "") for k, title in enumerate(titles)]  # from a header of several rows
-    return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks)
+    for note in left_out:
+        warnings.warn(f"{path}: {note}.", InputWarning, stacklevel=2)
+    return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks, left_out)
 
 
 def _top(path: Path | str, rows: Iterator[Row]) -> tuple[list[Row], list[Row]]:
@@ -122,6 +129,8 @@ def _start(rows: list[list[str]], key: int, width: int, dated: bool, is_key: Cal
 
     def is_faulty(k: int) -> bool:
         label = _cell(rows[k], key)
+        if dated and _is_property(rows[k], width):
+            return False
         if _TIME_WORD.search(label) or (k == 0 and dated and label.isalpha()):
             return False  # a header, even if it holds a number such as a gauge's
         if has_unit(label) and k and len(rows[k - 1]) >= width and not (dated or label.startswith("1000")):
@@ -140,6 +149,8 @@ def _header(
 ) -> tuple[list[str], list[str]]:
     """The titles of the columns and their units, either of which may be lacking."""
     rows = [cells for cells in above if not _BELOW_HEADER.fullmatch(",".join(cells) + ",")]
+    if rows and _is_property(rows[-1], width):  # a list of these takes the place of a header
+        return [], []
     if all(len(cells) < width for cells in rows):  # NumPy and some loggers start the header with #
         bare = ([cells[0].lstrip("#; "), *cells[1:]] for cells in comments)
         tails = (cells[1:] if _is_marked_header(cells, key, width) else cells for cells in bare)
@@ -158,21 +169,45 @@ def _header(
     return titles, units
 
 
+def _is_property(cells: list[str], width: int) -> bool:
+    """Whether a row is such as `data,last,2019-01-30`, above rows of a date and a value."""
+    return width == 2 < len(cells) and cells[0].isalpha() and cells[1].isalpha() and is_date(cells[2])
+
+
 def _is_marked_header(cells: list[str], key: int, width: int) -> bool:
     """Whether the # that led a header only marked it, and was not the title of a column of row numbers."""
     return len(cells) > width and not cells[0] and not (key == 1 and _TIME_WORD.match(cells[1]))
 
 
-def _as_one_table(path: Path | str, rows: Iterator[Row], titles: list[str], key: int) -> Iterator[Row]:
-    """A logger's rows, where each deployment has its own summary and header, and perhaps its own order of columns."""
+def _as_one_table(
+    path: Path | str, rows: Iterator[Row], titles: list[str], key: int, left_out: list[str]
+) -> Iterator[Row]:
+    """A logger's rows, where each deployment has its own summary and header, and perhaps its own order of columns.
+
+    A further table is `left_out` if it has no numbers of its own, as in a list of events.
+    """
     places: list[int] | None = None
+    foreign: dict[int, str] | None = None  # the new columns of a further table
     for line, cells in rows:
-        if (label := _cell(cells, key)) == titles[key] and not is_date(label):
-            if lacking := [title for title in cells if title not in titles]:
-                raise InputError(f"{path}, line {line}: a second table starts, with {lacking[0][:40]!r}. Keep one.")
+        is_header = (label := _cell(cells, key)) == titles[key] and not is_date(label)
+        if is_header or (len(cells) == 1 and cells[0].lower() in LOG_NAMES):
+            cells = [cells[0] if cells[0] in titles else cells[0].lstrip("#; "), *cells[1:]]
+            new = {k: title for k, title in enumerate(cells) if title not in titles}
+            if new and foreign is None:
+                left_out.append(f"the table from line {line}, with {next(iter(new.values()))[:40]!r}, is not read")
+            foreign = (new if is_header else {}) if new else None
             places = [cells.index(title) if title in cells else len(cells) for title in titles]
-        elif label or not next(cell for cell in cells if cell).endswith(":"):
-            yield line, [_cell(cells, k) for k in places] if places else cells
+        elif foreign is not None:
+            others = foreign or {k: title for k, title in enumerate(titles) if k > key}
+            if is_date(label) and (held := [name for k, name in others.items() if is_number(_cell(cells, k))]):
+                raise InputError(f"{path}, line {line}: a second table starts, with {held[0][:40]!r}. Keep one.")
+        elif is_comment(cells) or label or not _is_labelled(cells):
+            yield line, [_cell(cells, k) for k in places] if places and not is_comment(cells) else cells
+
+
+def _is_labelled(cells: list[str]) -> bool:
+    """Whether a row is a detail, such as `MEAN VALUE:, 6`."""
+    return next((cell for cell in cells if cell), "").endswith(":")
 
 
 def _rejoined(titles: list[str], width: int) -> list[str]:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fishcore.errors import InputError
+from fishcore.files.readers._flags import FLAG_WORDS
 from fishcore.files.readers._numbers import parse_numbers
-from fishcore.files.readers._sheet import FLAG_WORDS, Column, Sheet
+from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._table import column_name, listed
 from fishcore.files.readers._typed import split_units
 from fishcore.files.readers._units import measured_in, stated_unit, words
@@ -34,12 +35,10 @@ WATER_LEVEL: dict[str, Any] = {
     "unit": "m",
     "limits": (-20, 20),
 }
+_SATURATION = ("percent", "pct", "sat", "dosat", "saturation")
 OXYGEN: dict[str, Any] = {
     "names": ("oxygen", "do", "odo", "rdo", "ldo", "hdo", "o2"),
-    "rule_out": (
-        *("percent", "pct", "sat", "dosat", "saturation", "ml", "umol", "pressure"),
-        *("temperature", "temp", "level", "salinity"),
-    ),
+    "rule_out": (*_SATURATION, "ml", "umol", "pressure", "temperature", "temp", "level", "salinity"),
     "unit": "mg/l",
     "limits": (0, 30),
 }
@@ -85,12 +84,13 @@ class Quantity:
 def choose_columns(
     sheet: Sheet, columns: list[Column], quantity: Quantity, name: str | None
 ) -> tuple[list[Column], str]:
-    """The column that holds a quantity, followed by any that fill its gaps, and a remark on those passed over."""
+    """The column that holds a quantity, followed by any that fill its gaps, and a remark on any that are empty."""
     is_stacked = name and column_name(name) == "value" and sheet.find("value") and not _with_name(columns, name)
     if name and not is_stacked:  # or else that column holds several series, among which the choice is still open
         chosen = _named(sheet.path, columns, name, quantity)
         if other := _other_quantity(chosen, quantity):
             raise InputError(f"{sheet.path}: {chosen.heading!r} is {other}, and not {quantity.names[0]}. Give another.")
+        _refuse_saturation(sheet.path, [chosen], quantity)
         return [chosen], ""
 
     def rank(column: Column) -> tuple[int, bool]:
@@ -104,10 +104,24 @@ def choose_columns(
     if candidates and not filled:
         raise InputError(f"{sheet.path} has no values of {quantity.names[0]}{remark}.")
     if filled and (len(filled) == 1 or (known and rank(filled[0]) < rank(filled[1]))):
-        if any(source.fills for source in sheet.sources):
-            return filled, remark
-        return filled[:1], remark + "".join(f"; {one.heading!r} is not used" for one in filled[1:])
+        return filled if any(source.fills for source in sheet.sources) else filled[:1], remark
+    if not filled:
+        _refuse_saturation(sheet.path, columns, quantity)
     raise _no_choice(sheet.path, columns, filled if known else [], quantity)
+
+
+def _refuse_saturation(path: Path | str, columns: list[Column], quantity: Quantity) -> None:
+    """If that is all that there is of oxygen."""
+    oxygen = [one for one in columns if _says(f"{one.heading} {one.holds}", *quantity.names, "dosat")]
+    if (
+        quantity.kind == "oxygen"
+        and oxygen
+        and all(_says(f"{one.heading} {one.holds}", *_SATURATION) for one in oxygen)
+    ):
+        raise InputError(
+            f"{path}: {oxygen[0].heading!r} is percent saturation, which cannot be converted. Give it in mg/l, "
+            "as the logger's software can from the temperature and the salinity."
+        )
 
 
 def _has_values(column: Column) -> bool:
@@ -128,7 +142,8 @@ def _is_copy(column: Column, quantity: Quantity) -> bool:
 def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
     """Those that could hold the quantity, by their headings alone."""
     usable = [one for one in columns if not (_says(one.heading, *quantity.rule_out) or _other_quantity(one, quantity))]
-    if of == len(usable) == 1:
+    flags = [one for one in usable if set(words(one.heading).split()) <= FLAG_WORDS]
+    if of - len(flags) == len(usable := [one for one in usable if one not in flags]) == 1:
         return [] if _says(usable[0].heading, *(set(_DOUBTFUL) - set(quantity.names))) else usable
     for name in quantity.names:
         matches = [one for one in usable if _says(one.heading, name)]
@@ -148,10 +163,11 @@ def _other_quantity(column: Column, quantity: Quantity) -> str:
         return "" if holds.removeprefix("air ") == quantity.kind else holds
     if code := _USGS_CODE.fullmatch(column.title):
         return f"the USGS's parameter {code[1] or code[2]}"
-    if (unit := measured_in(column.heading)) and not stated_unit(unit, quantity.unit):
-        return f"in {unit}"
-    if unit or _says(column.heading, *quantity.names):
+    if _says(column.heading, *quantity.names):
         return ""
+    if unit := measured_in(column.heading):
+        wanted = (quantity.unit, "m3/s/km2") if quantity.kind == "flow" else (quantity.unit,)
+        return "" if any((own := stated_unit(f"({unit})", one)) and own.factor for one in wanted) else f"in {unit}"
     return next((name for name in (*_OURS, *_NEVER_OURS) if _says(column.heading, name)), "")
 
 

@@ -11,11 +11,8 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.files.readers._layout import Layout
 from fishcore.files.readers._sources import known_sources
-from fishcore.files.readers._table import column_name, listed
-from fishcore.files.readers._units import words
+from fishcore.files.readers._table import column_name
 
-FLAG_WORDS = set("cd code flag flags flagtype qualifier qualifiers quality qc qa qaqc status grade".split())  # noqa: SIM905
-_REJECTED = r".*\b(?<!not )(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
 _VALUES = "value|value_valeur|result|resultmeasurevalue"
 _UNITS = "units?|unit_of_measure|.*measureunitcode"
 _MOST_SERIES = 200
@@ -28,6 +25,8 @@ class Column:
     title: str
     below: str  # its entry in any row of units
     cells: Callable[[], pd.Series]
+    place: int  # of its values among the file's columns
+    is_stacked: bool  # whether it shares that column with other series
     holds: str = ""
     rank: int = 0
     code: str = ""  # the pattern of its parameter code, if it has one
@@ -43,7 +42,7 @@ class Sheet:
 
     def __init__(self, path: Path | str, table: Layout, coded: tuple[str, str] | None = None) -> None:
         self.path, self.table = path, table
-        self.titles = table.titles or [f"column {k + 1}" for k in range(len(table.units))]
+        self.titles = [title or f"column {k}" for k, title in enumerate(table.titles or [""] * len(table.units), 1)]
         self.names = [column_name(title) for title in table.titles] or [""] * len(table.units)
         stacked = [column_name(text) for text in self.distinct("parameter")[:_MOST_SERIES]]
         self.sources = [
@@ -52,9 +51,9 @@ class Sheet:
             if all(any(re.fullmatch(pattern, name) for name in (*self.names, *stacked)) for pattern in source.known_by)
             and all(self._starts_with(name, pattern) for name, pattern in source.cells.items())
         ]
-        for source in (source for source in self.sources if source.site):
-            if len(set(map(words, sites := self.distinct(source.site)))) > 1:
-                raise InputError(f"{path} holds more than one gauge: {listed(sites)}. Keep one.")
+        self.unit_places, self.value_places = self.find(_UNITS), self.find(_VALUES)
+        by_source = ([k for by in source.series_by for k in self.find(by)] for source in self.sources)
+        self.keys = next(filter(None, by_source), []) if len(self.value_places) == 1 else []  # of stacked series
 
     def find(self, pattern: str) -> list[int]:
         """The places of the columns whose names match."""
@@ -66,44 +65,21 @@ class Sheet:
 
     def columns(self, skip: Collection[int]) -> list[Column]:
         """Every series, other than the columns to `skip`."""
-        if series := list(self._stacked()):
-            return series
+        if self.keys:
+            return list(self._stacked())
         pairs = enumerate(zip(self.titles, self.table.units, strict=True))
-        skip = {*skip, *self.find(_UNITS)}
         return [
-            self._column(title, unit or self._unit_above(title), partial(self.table.column, k))
+            self._column(title, unit or self._unit_above(title), partial(self.table.column, k), k)
             for k, (title, unit) in pairs
-            if k not in skip
+            if k not in (*skip, *self.unit_places)
         ]
 
     def units_by_row(self, lines: pd.Index) -> list[str]:
         """What a column of units gives on these lines."""
-        return [text for k in self.find(_UNITS) for text in self.table.column(k).loc[lines].unique() if text]
-
-    def rejected(self, column: Column) -> pd.Series:
-        """By line, the flag of each value that the file rejects: in its source's way, or in so many words."""
-        name = re.escape(column_name(column.title.partition(" (")[0]))
-        rules = [(self.find(source.flags[0].format(name)), source.flags[1]) for source in self.sources if source.flags]
-        return self._flagged([*rules, (self._flag_columns(column), _REJECTED)])
-
-    def flagged(self, column: Column, pattern: str) -> pd.Series:
-        """By line, each of a column's flags that matches."""
-        return self._flagged([(self._flag_columns(column), pattern)])
+        return [text for k in self.unit_places for text in self.table.column(k).loc[lines].unique() if text]
 
     def _starts_with(self, name: str, pattern: str) -> bool:
         return any(re.fullmatch(pattern, self.table.first_row[k]) for k in self.find(name))
-
-    def _flag_columns(self, column: Column) -> list[int]:
-        own = {*words(column.title).split(), "data", "approval", *FLAG_WORDS}
-        spelled = (set(words(title).split()) for title in self.titles)
-        return [k for k, some in enumerate(spelled) if some & FLAG_WORDS and some <= own]
-
-    def _flagged(self, rules: list[tuple[list[int], str]]) -> pd.Series:
-        found = pd.Series("", self.table.lines)
-        for flags, rejecting in ((self.table.column(k), rejecting) for places, rejecting in rules for k in places):
-            bad = [flag for flag in flags.unique() if re.fullmatch(rejecting, flag, re.IGNORECASE)]
-            found = found.mask(flags.isin(bad), flags)
-        return found[found != ""]
 
     def _unit_above(self, title: str) -> str:
         patterns = (source.unit_above.format(re.escape(title)) for source in self.sources if source.unit_above)
@@ -112,24 +88,21 @@ class Sheet:
 
     def _stacked(self) -> Iterator[Column]:
         """The series of a file that has them one below another, each named by the cells that tell it apart."""
-        keys = next(
-            filter(None, ([k for by in source.series_by for k in self.find(by)] for source in self.sources)), []
-        )
-        if not (keys and len(values := self.find(_VALUES)) == 1):
-            return
-        cells = self.table.column(values[0])
-        groups = cells.groupby([self.table.column(k) for k in keys], sort=False)
+        cells = self.table.column(place := self.value_places[0])
+        groups = cells.groupby([self.table.column(k) for k in self.keys], sort=False)
         if groups.ngroups > _MOST_SERIES:
             raise InputError(f"{self.path} holds over {_MOST_SERIES} series. Keep those that are needed.")
         for labels, own in groups:
             coded = bool(self.find("parameter_code"))  # a spreadsheet drops a code's leading zeros
             title = "_".join(label.zfill(5) if coded and label.isdigit() else label for label in labels if label)
-            yield self._column(re.sub("^https?://.*/", "", title), "", own.copy)
+            yield self._column(re.sub("^https?://.*/", "", title), "", own.copy, place)
 
-    def _column(self, title: str, below: str, cells: Callable[[], pd.Series]) -> Column:
-        names = column_name(title), column_name(re.sub(r" ?\(.*", "", title))
+    def _column(self, title: str, below: str, cells: Callable[[], pd.Series], place: int) -> Column:
+        start = "x_" * bool(self.keys and self.find("parameter_code"))  # so that its first code is no series' number
+        names = start + column_name(title), start + column_name(re.sub(r" ?\(.*", "", title))
+        column = partial(Column, title, below, cells, place, bool(self.keys))
         meanings = enumerate(one for source in self.sources for one in source.meanings())
         for rank, (pattern, holds, code) in meanings:
             if re.fullmatch(pattern, names[1]) or re.fullmatch(pattern, names[0]):
-                return Column(title, below, cells, holds, rank, code)
-        return Column(title, below, cells)
+                return column(holds, rank, code)
+        return column()

@@ -19,14 +19,16 @@ class Source:
     columns: Mapping[str, str] = field(default_factory=dict)
     fills: bool = False
     series_by: Sequence[str] = ()
-    site: str = ""
+    labels: Sequence[str] = ()
     not_times: Sequence[str] = ()
     date_order: str = ""
     utc: bool = False
     unit_above: str = ""
     missing: Sequence[float] = ()
-    flags: Sequence[str] = ()
+    zero_is_dry: bool = False
+    flags: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, str] = field(default_factory=dict)
+    before_code: str = ""
     code: str = ""
     other_statistic: str = ""
 
@@ -41,10 +43,10 @@ class Source:
         """Each pattern for a column's name, with what such a column holds and any code for that, the best first."""
         yield from ((pattern, holds, "") for pattern, holds in self.columns.items())
         for code, holds in self.codes.items():
-            yield rf"(?:.*[_.])?{code}(?:_00003|_(?:.*_)?mean)", holds, code
-            yield self.code.format(code), holds, code
+            yield rf"{self.before_code}{code}(?:_00003|_(?:.*_)?mean)", holds, code
+            yield self.before_code + self.code.format(code), holds, code
         for code, holds in self.codes.items():
-            yield self.other_statistic.format(code), f"extreme {holds}", code
+            yield self.before_code + self.other_statistic.format(code), f"extreme {holds}", code
 
 
 @cache

@@ -30,7 +30,7 @@ _RESPELLED = (
     (r"[°*] ?(?=[cfk]\b)", " deg"),
     (r"\bper cent\b|%", " percent "),
     (r"\*\*", "^"),
-    (r"(?<=\d)[, ](?=000)", ""),
+    (r"(?<![\d.^-])(\d{1,3})[, ]000(?:[, ](000))?", r"\g<1>000\2"),
     (r"(?<![\w.])((?:000){1,2})'?s?\b", r"1\1s"),
     (r"(?<![a-z])x(?= ?\d)|(?<=\d) ?x\b|\*|\btimes\b", " x "),
     (r"\b(navd|ngvd|igld) ?\d+", r"\1"),
@@ -63,7 +63,13 @@ def tokens(text: str) -> list[str]:
     for pattern, spelling in _RESPELLED:
         text = re.sub(pattern, spelling, text)
     found = (re.sub(r"^([a-z]+)(10{3,}s?)$", r"\1 \2", token) for token in _TOKEN.findall(text))
-    return [part for token in " ".join(found).split() for part in _KNOWN["short"].get(token, token).split()]
+    return [part for token in " ".join(found).split() for part in _in_full(token).split()]
+
+
+def _in_full(token: str) -> str:
+    """A word such as cfs is several. An exponent on it is left as a sign that nothing understands."""
+    word, exponent = powered(token)
+    return _KNOWN["short"][word] + " ^" * (exponent != 1) if word in _KNOWN["short"] else token
 
 
 def powered(token: str) -> tuple[str, int]:

@@ -27,14 +27,17 @@ from fishcore.files.readers._unit_words import (
 
 FOOT_M = 0.3048
 _USUAL = {  # These need no Pint. A run follows from the last digit of its inputs, so these digits must stay.
-    ("ft", "m"): FOOT_M,
-    ("ft3/s", "m3/s"): FOOT_M**3,
-    ("1000 ft3/s", "m3/s"): 1000 * FOOT_M**3,
-    ("MGD", "m3/s"): 3785.411784 / 86400,
+    ("F", "C"): (5 / 9, 32.0),
+    ("ft", "m"): (FOOT_M, 0.0),
+    ("ft3/s", "m3/s"): (FOOT_M**3, 0.0),
+    ("1000 ft3/s", "m3/s"): (1000 * FOOT_M**3, 0.0),
+    ("MGD", "m3/s"): (3785.411784 / 86400, 0.0),
 }
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SERIAL = re.compile(r"\([^()]*\b(S/N|LBL):[^()]*\)", re.IGNORECASE)  # a logger's own labels
-_PERIOD = r"(?:min|minute|h|hr|hour|d|day)"
+_LABEL = r"(?i)(?<![/\d.^a-z])(?<!/ )(?<!per.)[\d.]+[-_ ]?(min|minute|h|hr|hour|d|day{})(?![a-z\d/^]|-\d)"
+_PERIODS = {"hourly": "h", "daily": "day", "weekly": "week", "monthly": "month"}
+_HOW_OFTEN = re.compile("|".join(_PERIODS), re.IGNORECASE)
 _DIVIDE, _LONGEST = ("/", "per"), 300
 _POWERS_OF_TEN = {float(f"1e{n}") for n in range(-12, 13) if n}
 _Values = TypeVar("_Values")
@@ -112,20 +115,15 @@ class _Reader:
         rest = [term for term in terms if term not in whole]  # factors and divisors
         if not whole and all(term.powers == self.target.powers for term in rest):
             whole, rest = [term for term in rest if term.size != 1] or rest, []
-        found = [
-            self._converted(self._product([term, *rest])) for term in whole or [_Term(Fraction(1), {})] * bool(rest)
-        ]
+        whole = whole or [_Term(Fraction(1), {})] * bool(rest)
+        found = [self._converted(self._product([term, *rest])) for term in whole]
         if len({unit[1:] for unit in found}) > 1:
             raise InputError(f"{self.heading!r} gives two units, {found[0].name} and {found[-1].name}. Keep one.")
         return found[0] if found else None
 
     def _runs(self) -> Iterator[list[str]]:
         """The words of each part of the heading that gives a unit, or a factor or divisor of it."""
-        text = _SERIAL.sub(" ", self.heading)
-        label = _PERIOD + "|m|cm|ft" * (self.wanted in ("C", "mg/l"))  # a mean over 15 min, or a sensor at 2 m
-        if "time" not in self.kinds or len(self.kinds) > 1:
-            text = re.sub(rf"(?i)(?<![/\d.^])(?<!/ )(?<!per.)(?<![a-z])[\d.]+[-_ ]?({label})(?![a-z\d/])", " ", text)
-        parts = [tokens(part) for part in _BRACKETS.split(text)]
+        parts = [tokens(part) for part in _BRACKETS.split(self._plain())]
         first = next((k for k, part in enumerate(parts) if k % 2 and any(map(self._is_symbol, part))), None)
         has_unit = first is not None or any(self._is_symbol(word) for run in self._outside(parts[0]) for word in run)
         for k, part in enumerate(parts):
@@ -141,15 +139,25 @@ class _Reader:
             else:
                 yield from self._outside(part, sure=first is not None, follows=has_unit and k > 0)
 
+    def _plain(self) -> str:
+        """The heading without the labels that only look like units, such as a mean over 15 min or a sensor at 2 m."""
+        text = _SERIAL.sub(" ", self.heading)
+        if self.kinds != {"time"}:
+            return re.sub(_LABEL.format("|m|cm|ft" * (self.wanted in ("C", "mg/l"))), " ", text)
+        is_rate = min(self.target.powers.values()) < 0
+        return _HOW_OFTEN.sub(lambda match: f"(per {_PERIODS[match[0].lower()]})", text) if is_rate else text
+
     def _outside(self, part: list[str], sure: bool = False, follows: bool = False) -> Iterator[list[str]]:
         """Pass over a title's words to any unit. `sure` if brackets give one, and `follows` if that came earlier."""
         named = max((k for k, word in enumerate(part) if word in self.names and not self._is_sure(word)), default=-1)
         for k, word in enumerate(part):
             before, after = part[k - 1] if k else "", part[k + 1] if k + 1 < len(part) else ""
             if number(word) is not None and word not in SCALES:
-                is_near = follows or self._is_symbol(after) or (k > named and (number(word) or 0) >= 1000)
+                leads = self._is_symbol(after) or after in POWERS
+                is_large = (number(word) or 0) >= 1000
+                is_near = follows or leads or _is_factor(after) or (sure and not after) or (k > named and is_large)
                 starts = before not in PLACES and is_near and (_is_factor(word) or (follows and "." in word))
-                if starts and not ((number(word) or 0) >= 1000 and (self._is_symbol(after) or not word.isdigit())):
+                if starts and not (is_large and (leads or not word.isdigit())):  # it may as well number a site
                     raise self._unknown(word)
             elif word == "x":  # but not site X2
                 starts = _is_factor(after) or (number(after) is not None and (follows or k > max(named, 0)))
@@ -203,7 +211,9 @@ class _Reader:
                 power = POWERS[word]
             elif spelling in self.symbols or word == "count":
                 divides = exponent > 0 and (has_unit or any(one in _DIVIDE for one in run[: run.index(word)]))
-                if (exponent < 0 and before in _DIVIDE) or before == "x" * has_unit != "":
+                if (exponent < 0 and before in _DIVIDE) or (exponent > 1 and self._kind(word) == "count"):
+                    raise self._unknown(word)
+                if before == "x" and has_unit:
                     raise self._unknown(f"{before} {word}")
                 powers[self.symbols.get(spelling, word)] += exponent * power * (-1 if divides else 1)
                 power, has_unit = 1, True
@@ -224,10 +234,10 @@ class _Reader:
     def _converted(self, term: _Term) -> Unit:
         if term.size != 1 and "temperature" in self.kinds:
             raise self._unknown(str(term.size))
-        if term.powers == self.target.powers and (term.name, self.wanted) not in _USUAL:
+        if usual := _USUAL.get((term.name, self.wanted)):
+            factor, zero = usual
+        elif term.powers == self.target.powers:
             factor, zero = float(term.size / self.target.size), 0.0
-        elif usual := _USUAL.get((term.name, self.wanted)):
-            factor, zero = usual, 0.0
         elif conversion := _conversion(term, self.target):
             factor, zero = conversion
         else:

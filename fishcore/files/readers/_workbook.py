@@ -14,6 +14,7 @@ from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._numbers import POINT_IN_DOUBT, is_number
 from fishcore.files.readers._text import LARGEST_FILE_MB, read_bytes
 
+LOG_NAMES = ("events", "details")  # of the sheets or tables that a logger adds after its readings
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _ROW, _CELL = re.compile(rb"<(?:\w+:)?row\b"), re.compile(rb"<(?:\w+:)?c\b")
 _VALUE = re.compile(rb"<(?:\w+:)?(?:v|is)>")
@@ -105,7 +106,7 @@ def _only_sheet(path: Path | str, sheets: Iterator[tuple[str, _Rows]]) -> _Rows:
     notes: dict[str, _Rows] = {}
     for name, rows in sheets:
         is_prose = all(not any(cells[:-1]) and not is_number(cells[-1]) for cells in rows.values())
-        (notes if is_prose else data)[name] = rows
+        (notes if is_prose or (data and name.strip("'").lower() in LOG_NAMES) else data)[name] = rows
         if len(data) > 1:
             break
     if len(choices := data or notes) > 1:

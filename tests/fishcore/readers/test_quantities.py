@@ -95,7 +95,7 @@ def test_the_column_in_our_unit_is_preferred_to_its_copy_and_its_flags(read, fil
         ("temperature", days("a,b (F)", "5,150"), "b (F)", "line 2: '150' F is not a number from -3 to 42 C"),
         ("oxygen", days("DO (% sat)", 20), "DO (% sat)", "cannot be converted. Give it in mg/l"),
         ("flow", days("flow (ft3/month)", 5), None, "cannot be converted"),
-        ("flow", days("flow\n,miner's inches", 35), None, "cannot be converted"),
+        ("flow", days("flow\n,miner's inches", 35), None, "'miner' is not understood"),
         ("flow", days("flow (million m3)", 5), None, "cannot be converted"),
         ("flow", days("flow,unit", "5,cfs", "5,m3/s"), None, "rows in different units"),
     ],

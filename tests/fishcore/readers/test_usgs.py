@@ -46,11 +46,11 @@ def test_a_plain_table_is_in_cubic_metres_unless_its_header_says_feet(read, head
             "more than one series of flow.*--set inputs.flow_column=03_00060_00003",
         ),
         ([HEAD, *(row.rsplit(" ", 2)[0] for row in ROWS)], "'02_00060_00003' has no values"),
-        (["date flow_(mm/day)", "2013-01-01 5"], "cannot be converted. Give it in m3/s"),
+        (["date flow_(mm/day)", "2013-01-01 5"], "cannot be converted alone. Give it in m3/s"),
         (["date rainfall", "2013-01-01 5"], "has no flow"),
         (["date flow_max mean", "2013-01-01 5 4"], "exactly one column named 'flow'"),
-        ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one gauge"),
-        ([HEAD, *ROWS, "USGS 0123 2013-01-04 9 A 6 A 0 P"], "line 5: '0'.*dry day"),
+        ([HEAD, *ROWS, "USGS 0999 2013-01-04 9 A 6 A 300 P"], "more than one series, with 'site_no' of 0123, 0999"),
+        ([HEAD, *ROWS, "USGS 0123 2013-01-04 9 A 6 A -1 P"], "line 5: '-1'.*dry day"),
     ],
 )
 def test_a_file_that_is_ambiguous_or_impossible_is_refused(read, lines, message):
