@@ -161,7 +161,7 @@ def test_a_unit_comes_from_the_user_or_is_assumed_aloud(read, file):
     with pytest.warns(InputWarning, match="read in m. State .* --set inputs.water_level_unit=m or ft"):
         assert read(path, "water_level")[0] == 2
     assert read(path, "water_level", file_unit="feet")[0] == approx(2 * FT)
-    with pytest.raises(InputError, match="cubits is not a unit .* Give m or the like"):
+    with pytest.raises(InputError, match=r"cubits is not a unit .* Give m or the like"):
         read(path, "water_level", file_unit="cubits")
     with pytest.raises(InputError, match="is in cm, and not ft"):
         read(file("date,level (cm)\n2021-01-01,5"), "water_level", file_unit="ft")
