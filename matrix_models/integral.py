@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from fishcore.errors import InputError, one_of, whole_number
 from fishcore.files.readers import MOST_STAGES
@@ -111,7 +112,7 @@ class IntegralModel:
         return array
 
 
-def _is_unresolved(chances: Array) -> Array:
+def _is_unresolved(chances: Array) -> NDArray[np.bool_]:
     """Which columns have a density too narrow for the mesh. One that peaks in an end bin may only be cut short."""
     bins, totals, peaks = np.arange(len(chances))[:, None], chances.sum(axis=0), chances.argmax(axis=0)
     shares = chances / np.where(totals > 0, totals, 1)

@@ -8,7 +8,17 @@ from typing import Any
 import pandas as pd
 
 from fishcore.errors import InputError, one_of
-from fishcore.files.readers import as_table, column_name, labels, listed, require_columns, year_column
+from fishcore.files.readers import (
+    AGE,
+    SPECIES,
+    YEAR,
+    as_table,
+    column_name,
+    find_column,
+    labels,
+    listed,
+    require_columns,
+)
 
 __all__ = ["require_ages", "select_rows", "split_stocks"]
 
@@ -22,7 +32,7 @@ def select_rows(source: pd.DataFrame | Path | str, where: Mapping[str, Any]) -> 
         require_columns(table, column := column_name(title))
         names = labels(table, column)
         one_of(column, wanted := column_name(str(value)), names.unique())
-        table = table[names == wanted]
+        table = _chosen(table, column, names == wanted)
     return table
 
 
@@ -39,7 +49,7 @@ def split_stocks(source: pd.DataFrame | Path | str) -> dict[str, pd.DataFrame]:
     if not (column := _stock_column(table)):
         return {"": table}
     names = labels(table, column)
-    return {name: table[names == name] for name in names.unique()}
+    return {name: _chosen(table, column, names == name) for name in names.unique()}
 
 
 def require_one_stock(source: pd.DataFrame | Path | str) -> pd.DataFrame:
@@ -56,7 +66,7 @@ def require_one_stock(source: pd.DataFrame | Path | str) -> pd.DataFrame:
 
 def require_ages(table: pd.DataFrame) -> None:
     """Refuse a table that has no row for each age, and say what it seems to be."""
-    if "age" in table:
+    if find_column(table, AGE):
         return
     if len(across := [name for name in table.columns if re.fullmatch(r"(age|a|x)?_?\d+\+?", name)]) > 2:
         raise InputError(
@@ -72,11 +82,19 @@ def require_ages(table: pd.DataFrame) -> None:
     )
 
 
+def _chosen(table: pd.DataFrame, column: str, rows: pd.Series) -> pd.DataFrame:
+    """Some rows, with a record that the column which chose them has been used."""
+    chosen = table[rows]
+    chosen.attrs["used"] = [*table.attrs.get("used", ()), column]
+    return chosen
+
+
 def _stock_column(table: pd.DataFrame) -> str | None:
     """The column with the fewest values, by preference one of words, that tells repeated years apart."""
-    keys = [name for name in (year_column(table), "age", "day", "species", "replicate") if name and name in table]
+    year, age, species = (find_column(table, spec) for spec in (YEAR, AGE, SPECIES))
+    keys = [name for name in (year, age, "day", species, "replicate") if name and name in table]
     rows = table.drop_duplicates()
-    if not {year_column(table), "age"} & set(keys) or rows.duplicated(keys).mean() < 0.1:
+    if not (year or age) or rows.duplicated(keys).mean() < 0.1:
         return None
     found = [
         (pd.api.types.is_numeric_dtype(rows[name]), rows[name].nunique(), name)

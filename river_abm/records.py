@@ -12,6 +12,8 @@ from fishcore.errors import InputError, whole_number
 from fishcore.files.readers import (
     FLOW,
     WATER_TEMPERATURE,
+    YEAR,
+    ColumnSpec,
     Quantity,
     listed,
     numbers,
@@ -19,8 +21,9 @@ from fishcore.files.readers import (
     read_series,
     read_table,
     require_unbroken,
+    take_columns,
     whole_numbers,
-    year_column,
+    with_account,
 )
 from fishcore.files.runs import describe_input
 from river_abm.parameters import CATALOGUE, RiverParameters
@@ -31,7 +34,9 @@ File = Path | str | None
 Record = dict[int, Array]  # each year's 365 values
 _TABLE_2_M3_S = dict(enumerate((31.06, 30.26, 33.63, 35.01, 31.54, 29.49, 31.46, 30.92, 28.21), start=1990))
 _NO_RECORD = np.full(DAYS_PER_YEAR, np.nan)
-_FEMALES = ("females", "female_spawners", "spawning_females", "spawners")
+_FEMALES = ColumnSpec(
+    "females", ("(spawning )?females?( spawners)?", "spawners"), "count", nouns=("females", "spawners")
+)
 
 
 class Records:
@@ -128,12 +133,11 @@ class Records:
         return {year: dated.reindex(dates_of(year)).to_numpy() for year in range(first.year, last.year + 1)}
 
     def _read_females(self, path: Path | str) -> dict[int, int]:
-        table = read_table(path)
-        years, column = year_column(table), next((name for name in _FEMALES if name in table), None)
-        if years is None or column is None:
+        table = take_columns(read_table(path), [YEAR, _FEMALES])
+        if not {"year", "females"} <= {*table}:
             raise InputError(f"{path} needs the columns 'year' and 'females'. It has: {listed(table.columns)}.")
-        numbers(table, column, 0, 1_000_000)
-        females = whole_numbers(table, column).set_axis(whole_numbers(table, years))
+        table["females"] = numbers(table, "females", 0, 1_000_000).round(6)  # as 1.001 thousands is not quite 1001
+        females = whole_numbers(table, "females").set_axis(whole_numbers(table, "year"))
         require_unbroken(females.index, str(path))
         first, last = females.index.min(), females.index.max()
         if (opening := self.calendar_year(1)) not in females.index:
@@ -141,7 +145,8 @@ class Records:
             advice = dated if first >= 1000 else "Give calendar years with --start, and years from 1 without it"
             raise InputError(f"{path} has the years {first} to {last}, and the run starts in year {opening}. {advice}.")
         self._ends.append((int(last - opening + 1) * DAYS_PER_YEAR, f"{path} ends with year {last}"))
-        self.files["spawners"] = describe_input(path, f"{Path(path).name}: {column!r} as females, {first} to {last}")
+        summary = with_account(f"{Path(path).name}: females, {first} to {last}", table)
+        self.files["spawners"] = describe_input(path, summary)
         return dict(zip(females.index.tolist(), females.tolist(), strict=True))
 
 

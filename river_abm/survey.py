@@ -1,6 +1,5 @@
 """A user's surveyed cells, and their shapes between and beyond the flows at which they were measured."""
 
-import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +9,7 @@ import pandas as pd
 
 from fishcore.engine.compiled import Array
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import FOOT_M, labels, listed, numbers, place, read_table, stated_unit, words
+from fishcore.files.readers import ColumnSpec, labels, listed, numbers, place, read_table, take_columns, with_account
 from fishcore.files.runs import describe_input
 from river_abm.channel import Cells
 from river_abm.parameters import CATALOGUE, RiverParameters
@@ -22,15 +21,15 @@ _FAR = 3  # a mean flow this many times outside the surveyed ones is probably an
 _DRAWN = tuple(
     f"channel.{name}" for name in ("cell_length_m", "length_cv", "width_m", "depth_", "river_exponents", "gravel")
 )
-_COLUMNS = {  # the words by which a header may name each, its unit, and its range
-    "length": ("length", "m", 0.01, 10_000),
-    "gravel": ("gravel", "share", 0, 1),
-    "width": ("width", "m", 0, 10_000),
-    "depth": ("depth", "m", 0, 100),
-    "velocity": ("velocity|speed|vel", "m/s", 0, 20),
-    "flow": ("flow|discharge|q", "m3/s", 1e-6, 1e6),
+_CELL = ColumnSpec("cell", ("cell", "cell (id|name|number|no)", "id", "section", "transect", "station"))
+_MEASURES = {  # each with its range
+    ColumnSpec("length_m", ("(cell )?length",), "m", "warn"): (0.01, 10_000),
+    ColumnSpec("gravel", ("(frac )?(spawning )?gravel( cover| frac)?",), "fraction"): (0, 100),
+    ColumnSpec("width_m", ("(cell )?(wetted )?width",), "m", "warn"): (0, 10_000),
+    ColumnSpec("depth_m", ("(cell |water )?depth",), "m", "warn"): (0, 100),
+    ColumnSpec("velocity_m_s", ("(cell |water |flow )?(velocity|speed|vel)",), "m/s", "warn"): (0, 20),
+    ColumnSpec("flow_m3_s", ("flow( rate)?|discharge|q",), "m3/s", "warn"): (1e-6, 1e6),
 }
-_CELL_NAMES = ("cell", "cell_id", "id", "section", "transect", "station")
 
 
 @dataclass(frozen=True)
@@ -86,15 +85,17 @@ class Survey:
 def read_survey(path: Path | str, parameters: RiverParameters) -> Survey:
     """A table with a row for each cell at each flow. Cells run downstream in the order in which they first appear."""
     CATALOGUE.refuse_unused(parameters, _DRAWN, "with --reach")
-    table = read_table(path)
-    found = {name: _measure(table, name) for name in _COLUMNS}
-    for name in ("length", "gravel", "width", "depth"):
-        if found[name] is None:
+    table = take_columns(read_table(path), [_CELL, *_MEASURES])
+    for name in ("length_m", "gravel", "width_m", "depth_m"):
+        if name not in table:
             raise InputError(
-                f"{path} has no column of {name}. A reach needs length_m, gravel, width_m, depth_m, velocity_m_s and "
-                f"flow_m3_s. It has: {listed(table.columns)}."
+                f"{path} has no column of {name.removesuffix('_m')}. A reach needs length_m, gravel, width_m, depth_m, "
+                f"velocity_m_s and flow_m3_s. It has: {listed(table.columns)}."
             )
-    rows = pd.DataFrame({name: values for name, values in found.items() if values is not None})
+    found = {spec.name: numbers(table, spec.name, *limits) for spec, limits in _MEASURES.items() if spec.name in table}
+    rows = pd.DataFrame(found).rename(columns=lambda name: name.partition("_")[0])
+    if (over := rows["gravel"] > 1).any():
+        raise InputError(f"{place(table, over)}: gravel is a share from 0 to 1. For percents, name it gravel_percent.")
     remark = _complete(rows, path, parameters.channel.reference_flow_m3_s)
     rows["cell"] = _cell_numbers(table, rows)
     cells = rows.sort_values(["cell", "flow"]).groupby("cell")
@@ -109,42 +110,7 @@ def read_survey(path: Path | str, parameters: RiverParameters) -> Survey:
     flows, *shapes = (spread[name].ffill(axis=1).to_numpy() for name in ("flow", "width", "depth", "velocity"))
     length_m, gravel = cells[["length", "gravel"]].first().to_numpy().T.copy()
     summary = f"{Path(path).name}: {len(flows):,} cells, {length_m.sum():,.0f} m long, at {_span(flows)} m3/s{remark}"
-    return Survey(length_m, gravel, flows, np.array(shapes), describe_input(path, summary))
-
-
-def _measure(table: pd.DataFrame, name: str) -> pd.Series | None:
-    """A quantity's column in the model's unit, if there is one."""
-    (pattern, unit, low, high), source = _COLUMNS[name], table.attrs["source"]
-    columns = [
-        column
-        for column in table
-        if re.match(f"( cell| mean| wetted| spawning| percent| frac[a-z]*)* ({pattern}) ", words(column))
-    ]
-    if len(columns) > 1:
-        raise InputError(
-            f"{source} has more than one column of {name}: {listed(columns)}. Keep one. For several flows, give a row "
-            "for each cell at each flow."
-        )
-    if not columns:
-        return None
-    factor = _factor(words(f"{table.attrs['titles'][columns[0]]} {table.attrs['units'].get(columns[0], '')}"), unit)
-    if factor is None:
-        raise InputError(f"{source}: the unit of {columns[0]!r} cannot be converted. Give it in {unit}.")
-    if name == "gravel" and factor == 1 and (over := numbers(table, columns[0], 0, 100) > 1).any():
-        raise InputError(f"{place(table, over)}: gravel is a share from 0 to 1. For percents, name it gravel_percent.")
-    return factor * numbers(table, columns[0], low / factor, high / factor)
-
-
-def _factor(header: str, unit: str) -> float | None:
-    """What turns a column into `unit`, going by its header."""
-    if unit == "share":
-        return 0.01 if re.search(" (percent|pct) ", header) else 1
-    if unit == "m/s" and " fps " in header:
-        return FOOT_M
-    if re.search(" (km|mi|miles?|yd|yards?|mph|kph|knots?) ", header):
-        return None
-    stated = stated_unit(header, unit)
-    return stated.factor if stated else 1
+    return Survey(length_m, gravel, flows, np.array(shapes), describe_input(path, with_account(summary, table)))
 
 
 def _complete(rows: pd.DataFrame, path: Path | str, reference_m3_s: float | str) -> str:
@@ -166,15 +132,15 @@ def _complete(rows: pd.DataFrame, path: Path | str, reference_m3_s: float | str)
 
 
 def _cell_numbers(table: pd.DataFrame, rows: pd.DataFrame) -> Array:
-    if (column := next((name for name in _CELL_NAMES if name in table), None)) is None:
+    if "cell" not in table:
         if rows["flow"].nunique() > 1:
             raise InputError(
                 f"{table.attrs['source']} has several flows, so it needs a column 'cell' to name each cell."
             )
         return np.arange(len(rows))
-    names = labels(table, column).str.rstrip(".")
+    names = labels(table, "cell").str.rstrip(".")
     if (blank := names == "").any():
-        raise InputError(f"{place(table, blank)}: column {column!r} has no value. Fill it in.")
+        raise InputError(f"{place(table, blank)}: column {table.attrs['given']['cell']!r} has no value. Fill it in.")
     if (repeated := rows.assign(cell=names).duplicated(["cell", "flow"])).any():
         raise InputError(f"{place(table, repeated)}: a second row for the same cell and flow. Keep one.")
     return pd.factorize(names)[0]

@@ -10,6 +10,9 @@ import pandas as pd
 
 from fishcore.errors import InputError
 from fishcore.files.readers import (
+    AGE,
+    SPECIES,
+    ColumnSpec,
     as_table,
     find_table,
     labels,
@@ -18,14 +21,25 @@ from fishcore.files.readers import (
     place,
     require_columns,
     require_unbroken,
-    require_unit,
+    take_columns,
     whole_numbers,
 )
 from fishcore.files.runs import Run
+from matrix_models.age_columns import (
+    ABUNDANCE,
+    FECUNDITY,
+    FISHING_MORTALITY,
+    LENGTH,
+    MATURE,
+    NATURAL_MORTALITY,
+    OUTPUTS,
+    SPAWNER_WEIGHT,
+    SURVIVAL,
+    WEIGHT,
+)
 from matrix_models.columns import Years, between, ends
 from matrix_models.density.changes import multipliers
 from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species
-from matrix_models.density.sizes import with_usual_sizes
 from matrix_models.plus_groups import is_plus_group, survivals, with_plus_marks
 from matrix_models.stocks import RECENT_YEARS, require_ages, require_one_stock
 
@@ -33,8 +47,22 @@ __all__ = ["Observations", "pool_observations", "read_observations"]
 
 Source: TypeAlias = Run | Mapping[str, pd.DataFrame] | pd.DataFrame | Path | str
 FEWEST_YEARS = 4
-_TABLES = ("ages", "annual", "young", "stages")
-_UNITS = {"abundance": "ones", "fecundity": "ones", "length_mm": "mm", "weight_g": "g", "spawner_weight_g": "g"}
+_KEYS = [ColumnSpec("year", ("years?|yr",)), SPECIES]
+_STAGE = ColumnSpec("stage", ("(life )?stage",))
+_TABLES = {
+    "ages": [
+        *(AGE, ABUNDANCE, FECUNDITY, LENGTH, WEIGHT, MATURE, SPAWNER_WEIGHT),
+        *(SURVIVAL, NATURAL_MORTALITY, FISHING_MORTALITY),
+    ],
+    "annual": [
+        ColumnSpec("spawners", ("(female )?spawners",), "count", nouns=("females",)),
+        ColumnSpec("eggs", ("eggs",), "count", nouns=("eggs",)),
+        ColumnSpec("effective_eggs", ("effective eggs",), "count", nouns=("eggs",)),
+        ColumnSpec("yoy_survival", ("yoy survival",), "fraction"),
+    ],
+    "young": [_STAGE, SURVIVAL, ColumnSpec("duration_d", ("duration",), "day", "warn")],
+    "stages": [ColumnSpec("day", ("day",)), _STAGE, ABUNDANCE, ColumnSpec("died", ("died",), "count")],
+}
 _BY_AGE = {"abundance": np.inf, "survival": 1, "fraction_mature": 1} | dict.fromkeys((*SIZES, *CONVERSIONS[1:]), np.inf)
 _BY_AGE |= {"m": 20, "f": 20}
 
@@ -82,11 +110,8 @@ def read_observations(
     if the numbers show it.
     """
     (tables, spin_up), years = _tables(source), ends(years)
-    require_ages(tables["ages"])
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
-    for column, unit in _UNITS.items():
-        require_unit(tables["ages"], column, unit)
-    ages = _keyed(with_plus_marks(require_one_stock(with_usual_sizes(tables["ages"]))), "age")
+    ages = _keyed(with_plus_marks(tables["ages"]), "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
     years = (spin_up + 1 if skip else years[0], years[1])
@@ -97,6 +122,8 @@ def read_observations(
     seen = Observations(
         pd.DataFrame(index=index), notes=[f"Read {Path(subject).name}, years {index[0]} to {index[-1]}."]
     )
+    for table in (table for table in tables.values() if table.attrs["account"]):
+        seen.notes.append(f"In {Path(table.attrs['source']).name}: {' '.join(table.attrs['account'])}")
     if skip:
         seen.notes.append(f"The first {spin_up} years are left out, as the run was still settling.")
     if (ages["age"] == 0).any():
@@ -173,6 +200,10 @@ def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
             "For a stock and recruit fit, give one table and name its columns. For a marsh run, use marsh_stage_table."
         )
     tables = {name: as_table(given[name], name) for name in _TABLES if name in given}
+    require_ages(tables["ages"])
+    require_one_stock(tables["ages"])
+    ours = dict.fromkeys(OUTPUTS, ".*") if isinstance(source, Run) else OUTPUTS
+    tables = {name: take_columns(table, _KEYS + _TABLES[name], expected=ours[name]) for name, table in tables.items()}
     return tables, source.record.get("spin_up_years", 0) if isinstance(source, Run) else 0
 
 

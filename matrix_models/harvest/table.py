@@ -10,17 +10,35 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers import (
+    AGE,
+    SPECIES,
+    YEAR,
+    ColumnSpec,
+    as_table,
+    find_column,
     find_table,
     labels,
     listed,
     numbers,
     place,
     require_unbroken,
-    require_unit,
+    take_columns,
     whole_numbers,
-    year_column,
 )
 from matrix_models._arrays import number
+from matrix_models.age_columns import (
+    ABUNDANCE,
+    CATCH_WEIGHT,
+    FECUNDITY,
+    FISHING_MORTALITY,
+    LENGTH,
+    MATURE,
+    NATURAL_MORTALITY,
+    OUTPUTS,
+    SELECTIVITY,
+    SURVIVAL,
+    WEIGHT,
+)
 from matrix_models.columns import Years, between
 from matrix_models.density.population import MOST_AGES
 from matrix_models.density.rate import Form, Rate
@@ -34,20 +52,8 @@ __all__: list[str] = []
 
 UNITS = {True: {"yield": "kg", "stock": "kg"}, False: {"yield": "fish", "stock": "fish"}}  # by whether it has weights
 ALL_AGES = "Every age is fished alike, but for any limits, as the data have no pattern of fishing by age."
-_HIGHEST = {"m": 20, "f": 20, "survival": 1, "fraction_mature": 1} | dict.fromkeys(
-    (
-        "selectivity",
-        "weight_g",
-        "weight_kg",
-        "catch_weight_g",
-        "catch_weight_kg",
-        "length_mm",
-        "fecundity",
-        "abundance",
-    ),
-    np.inf,
-)
-_ALSO_CALLED = {"natural_mortality": "m", "fishing_mortality": "f", "maturity": "fraction_mature"}
+_HIGHEST: dict[ColumnSpec, float] = {NATURAL_MORTALITY: 20, FISHING_MORTALITY: 20, SURVIVAL: 1, MATURE: 1}
+_HIGHEST |= dict.fromkeys((SELECTIVITY, WEIGHT, CATCH_WEIGHT, LENGTH, FECUNDITY, ABUNDANCE), np.inf)
 _FEWEST_PAIRS = 5
 _NO_CURVE = (
     f"This needs a recruitment curve. Give a table with {_FEWEST_PAIRS} or more years of abundance and the recruits "
@@ -70,13 +76,16 @@ def from_table(
     rows, dated = _rows(source, species, years)
     subject, index = rows.attrs["source"], pd.MultiIndex.from_frame(rows[["year", "age"]])
     columns = {
-        name: numbers(rows, name, 0, high, blanks=True).set_axis(index).unstack()
-        for name, high in _HIGHEST.items()
-        if name in rows
+        spec.name: numbers(rows, spec.name, 0, high, blanks=True).set_axis(index).unstack()
+        for spec, high in _specs(rows).items()
+        if spec.name in rows
     }
     each = _each_fish(columns, subject, natural_mortality)
     span = rows["year"].agg(["min", "max"]).tolist()
-    notes = [f"Read {Path(subject).name}, ages {rows['age'].min()} to {rows['age'].max()}."]
+    notes = [f"Read {Path(subject).name}, ages {rows['age'].min()} to {rows['age'].max()}.", *rows.attrs["account"]]
+    rivals = ["--natural-mortality"] * (natural_mortality is not None)
+    rivals += [f"the column {rows.attrs['given'][name]!r}" for name in ("m", "survival") if name in columns]
+    notes += [f"Natural mortality comes from {rivals[0]}, so {other} is not used." for other in rivals[1:]]
     if dated:
         notes.append(f"Rates and sizes are the means of the last {RECENT_YEARS} years with a value, up to {span[1]}.")
     if natural_mortality is None and not {"m", "f"} & columns.keys():
@@ -98,6 +107,7 @@ def from_table(
     if ages.isna().any(axis=None):
         name = ages.isna().any().idxmax()
         needs = {"m": "natural mortality", "caught": "weight", "stock": "weight or maturity", "output": "fecundity"}
+        needs["mature"] = "maturity"
         raise InputError(f"{subject} has no {needs.get(name, name)} for age {ages[name].isna().idxmax()}. Fill it in.")
     fished = ages["f"].max() if "f" in ages else None
     pattern = ages.get("selectivity", ages.get("f", pd.Series(0.0, ages.index)))
@@ -167,29 +177,32 @@ def _rows(source: pd.DataFrame | Path | str, species: str | None, years: Years) 
     """One stock's rows, with a whole year and age in each, and whether the table had years."""
     if isinstance(source, Path | str) and Path(source).is_dir():
         source = find_table(source, "ages") or Path(source, "ages.csv")
-    table = require_one_stock(select_rows(source, {"species": species} if species else {}))
+    table = as_table(source)
+    where = {find_column(table, SPECIES) or "species": species} if species else {}
+    table = require_one_stock(select_rows(table, where))
     require_ages(table)
-    table = table.rename(columns={old: new for old, new in _ALSO_CALLED.items() if new not in table})
+    table = take_columns(table, [YEAR, SPECIES, AGE, *_specs(table)], expected=OUTPUTS["ages"])
     if "species" in table and len(names := labels(table, "species").unique()) > 1:
         raise InputError(f"{table.attrs['source']} holds several species. Choose with --species: {listed(names)}.")
-    for column, unit in {"abundance": "ones", "fecundity": "ones", "length_mm": "mm", "weight_g": "g"}.items():
-        require_unit(table, column, unit)
-    if not {"weight_g", "weight_kg"} & {*table} and (
-        vague := [name for name in table if name.startswith(("weight", "wt"))]
-    ):
-        raise InputError(f"{table.attrs['source']}: give the column {vague[0]!r} in g or kg, as weight_g or weight_kg.")
-    year = year_column(table)
+    year = "year" in table
     if not year and tuple(years) != (None, None):
         raise InputError(f"{table.attrs['source']} has no years to choose from.")
     table = with_plus_marks(table).drop_duplicates()
-    table = table.assign(age=whole_numbers(table, "age"), year=whole_numbers(table, year) if year else 0)
+    table = table.assign(age=whole_numbers(table, "age"), year=whole_numbers(table, "year") if year else 0)
     table = table[between(table["year"], years, table.attrs["source"])]
     if (repeats := table.duplicated(["year", "age"])).any():
         raise InputError(f"{place(table, repeats)}: a second, different row for this age. Keep one.")
     require_unbroken(ages := pd.Index(table["age"].unique()), table.attrs["source"], "age")
     if not 2 <= len(ages) <= MOST_AGES:
         raise InputError(f"{table.attrs['source']} has {len(ages)} ages. Give from 2 to {MOST_AGES}.")
-    return table, bool(year)
+    return table, year
+
+
+def _specs(table: pd.DataFrame) -> dict[ColumnSpec, float]:
+    """The columns of numbers, with the highest value of each. Weights go straight to kg, unless they are in g."""
+    weights = [spec for spec in (WEIGHT, CATCH_WEIGHT) if spec.name not in table]
+    in_kg = {spec: spec._replace(name=spec.name.removesuffix("g") + "kg", unit="kg") for spec in weights}
+    return {in_kg.get(spec, spec): high for spec, high in _HIGHEST.items()}
 
 
 def _each_fish(columns: dict[str, pd.DataFrame], subject: str, natural: float | None) -> dict[str, pd.DataFrame]:

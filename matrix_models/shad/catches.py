@@ -9,12 +9,18 @@ import pandas as pd
 from scipy.signal import lombscargle
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import as_table, labels, numbers, place, whole_numbers
+from fishcore.files.readers import ColumnSpec, as_table, labels, numbers, place, take_columns, whole_numbers
 
 __all__ = ["NO_EFFORT", "CatchComparison", "compare_catches", "read_catches"]
 
 NO_EFFORT = "These catches have no measure of effort, so a change in them may be a change in sampling and not in fish."
 _FEWEST_YEARS, _SHUFFLES = 8, 499
+_COLUMNS = [  # each site's catches are set against their own mean, so any unit will do
+    ColumnSpec("site", ("site",)),
+    ColumnSpec("year", ("years?|yr",)),
+    ColumnSpec("catch", ("catch", "catch (n|no|number|fish|kg|g|lb)")),
+    ColumnSpec("effort", ("effort", "effort .*")),
+]
 
 
 class CatchComparison(NamedTuple):
@@ -26,7 +32,7 @@ class CatchComparison(NamedTuple):
 
 def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
     """A table of `site`, `year` and `catch`. The site is optional. With a column `effort`, `index` is their ratio."""
-    table = as_table(source).drop_duplicates()
+    table = take_columns(as_table(source), _COLUMNS).drop_duplicates()
     sites = _sites(table) if "site" in table else "Catch"
     rows = pd.DataFrame(
         {"site": sites, "year": whole_numbers(table, "year"), "catch": numbers(table, "catch", 0, blanks=True)}
@@ -43,7 +49,9 @@ def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
     for site in rows["site"][~usable].unique():
         message = f"{site} is left out, as it lacks {_FEWEST_YEARS} years of varying catches."
         warnings.warn(message, InputWarning, stacklevel=2)
-    return rows[usable].sort_values(["site", "year"], ignore_index=True)
+    rows = rows[usable].sort_values(["site", "year"], ignore_index=True)
+    rows.attrs = {"account": table.attrs["account"]}
+    return rows
 
 
 def _sites(table: pd.DataFrame) -> pd.Series:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, whole_number
+from fishcore.files.readers import with_account
 from fishcore.files.runs import Run, describe_input, package_versions
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
@@ -67,13 +68,14 @@ class ShadModel:
             summary = (
                 f"{Path(lengths).name}: {fish}, from {edges[0]:g} to {edges[-1]:g} mm; year 1 is {counts.index[0]}"
             )
-            self._inputs = {"lengths": describe_input(lengths, summary)}
+            self._inputs = {"lengths": describe_input(lengths, with_account(summary, counts))}
         self._catches = None if catches is None else read_catches(catches)
         if self._catches is not None and isinstance(catches, Path | str):
             sites = ", ".join(
                 f"{count} years at {site}" for site, count in self._catches["site"].value_counts().items()
             )
-            self._inputs["catches"] = describe_input(catches, f"{Path(catches).name}: {sites}")
+            summary = with_account(f"{Path(catches).name}: {sites}", self._catches)
+            self._inputs["catches"] = describe_input(catches, summary)
         if self._samples and any(
             p.flat()[key] != value
             for key, value in CATALOGUE.resolve(scenario).flat().items()

@@ -6,10 +6,16 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import as_table, numbers, place, require_unit, whole_numbers
+from fishcore.files.readers import ColumnSpec, as_table, numbers, place, take_columns, whole_numbers
 from matrix_models._arrays import Array
 
 __all__: list[str] = []
+
+_COLUMNS = [
+    ColumnSpec("year", ("years?|yr",)),
+    ColumnSpec("length_min", ("length min|min length",), "mm"),
+    ColumnSpec("count", ("count",), "count"),
+]
 
 
 def read_samples(source: pd.DataFrame | Path | str) -> tuple[pd.DataFrame, Array]:
@@ -17,11 +23,7 @@ def read_samples(source: pd.DataFrame | Path | str) -> tuple[pd.DataFrame, Array
 
     The columns are `year`, `length_min` and `count`. Bins are of one width: the least gap between their limits.
     """
-    table = as_table(source).drop_duplicates()
-    for name in table.columns[table.columns.str.startswith("length_min")]:
-        require_unit(table, name, "mm")
-    require_unit(table, "count", "ones")
-    table = table if "length_min" in table else table.rename(columns={"length_min_mm": "length_min"})
+    table = take_columns(as_table(source), _COLUMNS).drop_duplicates()
     keys = pd.DataFrame({"year": whole_numbers(table, "year"), "length": numbers(table, "length_min", 0, 5000)})
     counts = numbers(table, "count", 0)
     if (repeats := keys.duplicated()).any():
@@ -36,6 +38,7 @@ def read_samples(source: pd.DataFrame | Path | str) -> tuple[pd.DataFrame, Array
     by_year = by_year.reindex(columns=range(round(bins.max()) + 1)).fillna(0).sort_index()
     if (empty := by_year.sum(axis=1) == 0).any():
         raise InputError(f"{table.attrs['source']} counts no fish in year {empty.idxmax()}. Remove that year.")
+    by_year.attrs = {"account": table.attrs["account"]}
     return by_year, limits[0] + width * np.arange(by_year.shape[1] + 1)
 
 

@@ -255,7 +255,7 @@ def test_a_table_by_age_may_lack_a_year_a_count_or_any_yearlings():
 
 
 def ages_with(tmp_path, titles, cells):
-    rows = [f"{year},{age},{100 // age},5,{cells.format(age)}" for year in range(1, 6) for age in (1, 2)]
+    rows = [f"{year},{age},{100 // age},50,{cells.format(age)}" for year in range(1, 6) for age in (1, 2)]
     (tmp_path / "ages.csv").write_text("\n".join([f"year,age,abundance,fecundity,{titles}", *rows]))
     return read_observations(tmp_path / "ages.csv").values
 
@@ -267,6 +267,8 @@ def ages_with(tmp_path, titles, cells):
         ("length_in", "{}", "length_mm", 50.8),
         ("weight_kg", "0.{}", "weight_g", 200),
         ("Weight", "{} kg", "weight_g", 2000),
+        ("Mean wt (lb)", "{}", "weight_g", 907.18474),
+        ("Maturity (%)", "9{}", "fraction_mature", 0.92),
     ],
 )
 def test_sizes_in_other_units_are_converted(tmp_path, title, cell, quantity, at_age_two):
@@ -274,14 +276,20 @@ def test_sizes_in_other_units_are_converted(tmp_path, title, cell, quantity, at_
 
 
 @pytest.mark.parametrize(
-    ("titles", "cells", "wanted"),
+    ("titles", "cells", "message"),
     [
-        ("weight", "{}", "weight_g"),
-        ("catch_weight_kg", "{}", "weight_g"),
-        ("length_cm,length_in", "{0},{0}", "length_mm"),
-        ("Maturity", "0.{}", "fraction_mature"),
+        ("weight", "{}", "'weight': it has no unit"),
+        ("wieght_g", "{}", "not clear that this is weight_g"),
+        ("Max length (mm)", "{}", "not clear that this is length_mm"),
+        ("length_cm,length_in", "{0},{0}", "several columns that could be length_mm"),
     ],
 )
-def test_a_column_that_only_resembles_a_known_one_is_not_dropped_in_silence(tmp_path, titles, cells, wanted):
-    with pytest.warns(InputWarning, match=f"is not used. To use it, give it as {wanted}"):
-        assert f"fish.age2.{wanted}" not in ages_with(tmp_path, titles, cells)
+def test_a_column_that_only_resembles_a_known_one_is_refused(tmp_path, titles, cells, message):
+    with pytest.raises(InputError, match=message):
+        ages_with(tmp_path, titles, cells)
+
+
+@pytest.mark.parametrize("title", ["catch_weight_kg", "weight_sd_g"])
+def test_another_quantity_is_not_taken_for_a_known_one(tmp_path, title):
+    with pytest.warns(InputWarning, match=f"'{title}' is not used"):
+        assert "fish.age2.weight_g" not in ages_with(tmp_path, title, "{}")

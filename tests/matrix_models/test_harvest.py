@@ -151,9 +151,7 @@ def lowered(mark=6):
     return pd.concat([(before if year < 2014 else after).assign(year=year) for year in range(2007, 2021)])
 
 
-@pytest.mark.parametrize(
-    ("table", "plus_group"), [(lowered(), True), (lowered().dropna(), True), (lowered("6+"), None)]
-)
+@pytest.mark.parametrize(("table", "plus"), [(lowered(), True), (lowered().dropna(), True), (lowered("6+"), None)])
 def test_a_plus_group_that_was_lowered_takes_nothing_from_the_old_ages_of_long_ago(table, plus):
     fishery = read_fishery(table, plus_group=plus)
     assert fishery.per_recruit().points.loc["F_40%", "fishing"] == approx(0.227499, abs=1e-6)
@@ -202,7 +200,7 @@ def test_the_plaice_give_a_yield_curve(shared):
     [
         (GROWING.drop(columns="M"), {}, "no natural mortality"),
         (GROWING.drop(columns="fraction_mature"), {}, "which fish spawn"),
-        (GROWING.rename(columns={"weight_g": "weight"}), {}, "weight_g or weight_kg"),
+        (GROWING.rename(columns={"weight_g": "weight"}), {}, "no unit. Put the unit in its header"),
         (GROWING.drop(index=2), {}, "no row for age 3"),
         (GROWING.assign(weight_g=[1, 2, None, 4, 5, 6]), {}, "no weight for age 3"),
         (GROWING.assign(M=0), {"plus_group": True}, "never die"),

@@ -115,8 +115,9 @@ def test_a_survey_in_feet_is_converted_and_one_of_another_river_is_doubted(write
     ("old", "new", "message"),
     [
         ("depth_m", "deep", "no column of depth"),
-        ("velocity_m_s", "depth_2", "more than one column of depth"),
-        ("length_m", "length_km", "cannot be converted"),
+        ("velocity_m_s", "speed_max", "'speed_max': it is not clear that this is velocity_m_s"),
+        ("length_m", "length_km", "'length_km', once converted: '30000.0' is not a number"),
+        ("length_m", "length_kg", "cannot be converted"),
         ("cell,", "name,", "needs a column 'cell'"),
         ("0.4,40", "40,40", "line 5: gravel is a share"),
         ("30,0.2,40", "31,0.2,40", "line 4: the cell's length differs"),

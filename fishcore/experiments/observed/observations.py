@@ -1,6 +1,7 @@
 """A user's observations, each of which is matched with one cell of a model's tables."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,18 @@ import pandas as pd
 
 from fishcore.errors import InputError, unknown
 from fishcore.files.readers import (
+    AGE,
+    SPECIES,
+    ColumnSpec,
     as_table,
     column_dates,
+    find_column,
     labels,
     numbers,
     place,
     places,
     require_columns,
+    take_columns,
     whole_numbers,
 )
 from fishcore.files.runs import Run
@@ -28,13 +34,42 @@ _WORDS = ("species", "stage", "habitat", "prey", "cause")
 _KINDS = (*_WORDS, "age", "cell", "distance_m", "length_class_mm")
 _SPARSE = ("diets", "lengths", "edge_density", "stages")  # tables whose rows come and go
 LEAST_CALENDAR_YEAR = 1000
+_UNIT_IN_NAME = re.compile(r"_(per_\w+|([mk]?[gm]|m[23]|[chd])(_(s|l|m3|ha))?)$")
+_COUNTED = ("eggs", "fry", "parr", "smolts", "recruits", "adults", "spawners", "females", "redds")
+
+
+def _units(table: pd.DataFrame) -> pd.Series:
+    """The unit of each row's quantity, as its name gives it: that of `flow_m3_s` is m3/s."""
+
+    def unit(quantity: str) -> str:
+        if found := _UNIT_IN_NAME.search(quantity):
+            return re.sub(r"(?<=00)/", " ", found[1].replace("per_", "1_").replace("_", "/"))
+        return "fraction" if re.search("survival|fraction|gravel", quantity) else "count"
+
+    return labels(table, "quantity").map(unit)
+
+
+_DATE = ColumnSpec("date", ("((sampl(e|ing)|survey) )?date( ?time)?( ?(dd?|mm?|yy(yy)?))*",))
+_COLUMNS = [
+    *(ColumnSpec(name, (name,)) for name in ("table", "quantity")),
+    ColumnSpec("value", ("value",), _units, nouns=_COUNTED),
+    ColumnSpec("sd", ("sd", "se|standard error|std err(or)?"), _units, nouns=_COUNTED, error_of="value"),
+    *(_DATE, ColumnSpec("year", ("years?|yr",)), SPECIES, AGE),
+    *(ColumnSpec(name, (name,)) for name in ("month", "day", "stage", "habitat", "prey", "cause", "cell")),
+    ColumnSpec("distance_m", ("distance",), "m", "warn"),
+    ColumnSpec("length_class_mm", ("length class",), "mm", "warn"),
+]
 
 
 @dataclass(frozen=True)
 class Observations:
-    """`rows` has `table`, `quantity`, `value`, `sd`, the keys, a `place` for errors and the name of its `series`."""
+    """`rows` has `table`, `quantity`, `value`, `sd`, the keys, a `place` for errors and the name of its `series`.
+
+    `account` has sentences on the columns that were renamed, converted or not used.
+    """
 
     rows: pd.DataFrame
+    account: tuple[str, ...] = ()
 
     @classmethod
     def read(
@@ -45,8 +80,10 @@ class Observations:
         `start` is the calendar year of year 1, which begins on `first_day` of it. `date_order` is "dmy", "mdy" or
         "ymd" for dates such as 04/01/2000, which do not show their own.
         """
-        table = as_table(source, "The observations")
-        require_columns(table, "table", "quantity", "value", "sd")
+        given = as_table(source, "The observations")
+        require_columns(given, "table", "quantity")
+        table = take_columns(given, _COLUMNS)
+        require_columns(table, "value", "sd")
         rows = pd.DataFrame({name: labels(table, name) for name in ("table", "quantity", *_WORDS) if name in table})
         rows["value"], rows["sd"] = numbers(table, "value"), numbers(table, "sd", 0)
         if (exact := rows["sd"] == 0).any():
@@ -57,13 +94,13 @@ class Observations:
                 whole_numbers(table[rows[name].notna()], name)
         rows = rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]).replace("", np.nan)
         rows["place"] = places(table)
-        _place_in_time(rows, table, start, first_day, date_order)
+        _place_in_time(rows, table, _dates(rows, given, date_order), start, first_day)
         rows = pd.DataFrame([_matched(row.dropna().to_dict(), trial) for _, row in rows.iterrows()])
         if rows.empty:
             raise InputError("There are no observations. Give a row for each value.")
         kinds = [name for name in _KINDS if name in rows]
         rows["series"] = rows.apply(_name, axis=1, args=(kinds, rows["table"].nunique() > 1))
-        return cls(rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]))
+        return cls(rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]), tuple(table.attrs["account"]))
 
     @property
     def last_days(self) -> pd.Series:
@@ -95,19 +132,30 @@ class Observations:
         return hashlib.sha256(cells.encode()).hexdigest()
 
 
-def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, start: int | None, first_day: int, order: str) -> None:
-    """Turn dates and calendar years into the model's years and days."""
-    dated = labels(table, "date") != "" if "date" in table else pd.Series(False, table.index)
-    calendar = rows["year"] >= LEAST_CALENDAR_YEAR
+def _dates(rows: pd.DataFrame, table: pd.DataFrame, order: str) -> pd.Series:
+    """The dates of the rows that have one, whether in one column or as a calendar year, a month and its day."""
+    column, times = find_column(table, _DATE), rows[list(TIMES)]
+    written = labels(table, column) != "" if column else pd.Series(False, table.index)
+    if (both := written & times.notna().any(axis=1)).any():
+        raise InputError(f"{place(table, both)} has both a date and a year, month or day. Keep one or the other.")
+    if order != "auto" and not written.any():
+        raise InputError(f"{table.attrs['source']} has no column of dates, so leave out --date-order.")
+    split = times.notna().all(axis=1) & (times["year"] >= LEAST_CALENDAR_YEAR)
+    joined = table[split].assign(date=["{:g}-{:g}-{:g}".format(*parts) for parts in times[split].to_numpy()])
+    dates = [column_dates(joined, "date", "auto")] if split.any() else []
+    dates += [column_dates(table[written], column, order)] if column and written.any() else []
+    return pd.concat(dates) if dates else pd.Series()
+
+
+def _place_in_time(rows: pd.DataFrame, table: pd.DataFrame, dates: pd.Series, start: int | None, first: int) -> None:
+    """Turn dates and calendar years into the model's years and days. `first` is the day on which its year begins."""
+    dated = pd.Series(table.index.isin(dates.index), table.index)
     if start is None and dated.any():
         raise InputError(f"{place(table, dated)} has a date. Give --start, the calendar year of the model's year 1.")
-    if (both := dated & rows[list(TIMES)].notna().any(axis=1)).any():
-        raise InputError(f"{place(table, both)} has both a date and a year, month or day. Keep one or the other.")
     if start is not None:
-        rows.loc[calendar, "year"] -= start - 1
+        rows.loc[rows["year"] >= LEAST_CALENDAR_YEAR, "year"] -= start - 1
     if start is not None and dated.any():
-        dates = column_dates(table[dated], "date", order)
-        day = dates.dt.day_of_year - (dates.dt.is_leap_year & (dates.dt.day_of_year > 59)) - first_day
+        day = dates.dt.day_of_year - (dates.dt.is_leap_year & (dates.dt.day_of_year > 59)) - first
         rows.loc[dated, "year"] = dates.dt.year - start + 1 + day // 365
         rows.loc[dated, "day"], rows.loc[dated, "month"] = day % 365 + 1, dates.dt.month
     rows["dated"] = dated

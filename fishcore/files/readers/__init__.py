@@ -1,6 +1,7 @@
 """Readers for users' files. Each returns what the file holds, or raises an `InputError` that says why not."""
 
 from fishcore.files.readers._calendar import YearSeries, as_years
+from fishcore.files.readers._columns import AGE, SPECIES, YEAR, ColumnSpec, find_column, take_columns, with_account
 from fishcore.files.readers._grid import read_raster
 from fishcore.files.readers._matrix import MOST_STAGES, read_matrix
 from fishcore.files.readers._quantity import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity
@@ -27,13 +28,17 @@ from fishcore.files.readers._text import read_text, read_toml
 from fishcore.files.readers._units import FOOT_M, Unit, header_unit, stated_unit, words
 
 __all__ = [
+    "AGE",
     "FLOW",
     "FOOT_M",
     "MOST_CELLS",
     "MOST_STAGES",
     "OXYGEN",
+    "SPECIES",
     "WATER_LEVEL",
     "WATER_TEMPERATURE",
+    "YEAR",
+    "ColumnSpec",
     "Quantity",
     "Raster",
     "Unit",
@@ -42,6 +47,7 @@ __all__ = [
     "as_years",
     "column_dates",
     "column_name",
+    "find_column",
     "find_table",
     "header_unit",
     "labels",
@@ -61,8 +67,10 @@ __all__ = [
     "require_unit",
     "row_dates",
     "stated_unit",
+    "take_columns",
     "warn_if_uneven",
     "whole_numbers",
+    "with_account",
     "words",
     "year_column",
 ]

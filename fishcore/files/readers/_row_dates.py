@@ -32,13 +32,20 @@ def row_dates(table: pd.DataFrame, wanted: Sequence[str], order: str) -> pd.Seri
 
 
 def column_dates(table: pd.DataFrame, column: str, order: str) -> pd.Series:
-    """A column of dates that matter in themselves, and not just for the order of rows, so that none is guessed."""
+    """A column of dates that matter in themselves, and not just for the order of rows, so that none is guessed.
+
+    An `order` of "auto" is taken from the column's header, as in `Date (dd/mm/yyyy)`, or else from its dates.
+    """
     one_of("date order", order, DATE_ORDERS)
     source, cells = table.attrs["source"], _as_text(table[column])
     parts = as_dates(source, {"serial" if serial_columns(["date"], [cells.iloc[0]]) else "date": cells})
     if order == "auto":
-        title = column_name(table.attrs.get("titles", {}).get(column, ""))
-        order = stated_order(title) or ("ymd" if is_year_first(parts["date"]) else "auto")
+        order = stated_order(column + table.attrs.get("units", {}).get(column, "").lower()) or "auto"
+    if order == "auto" and is_year_first(parts["date"]):  # a survey's few dates cannot settle this, as a record's do
+        raise InputError(
+            f"{source}: in dates such as {cells.iloc[0][:40]!r}, the year could be first or last. Say which with "
+            "--date-order ymd, dmy or mdy, or write dates as 2012-11-03."
+        )
     return parse_times(source, parts, order, "--date-order {}")["time"]
 
 

@@ -14,17 +14,11 @@ from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._layout import read_layout
 from fishcore.files.readers._numbers import parse_numbers, spelling_advice, warn_of_brackets
 from fishcore.files.readers._typed import split_units, without_unit
-from fishcore.files.readers._units import is_measure, is_within, measured_in, words
+from fishcore.files.readers._units import header_unit, is_measure, is_within, measured_in, words
 
 _SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
-_YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
-_MISTAKEN_FOR = {
-    "mm": " (cm|inch|inches|ft|feet) | (in|m) $",
-    "g": " (kg|mg|lbs?|oz) ",
-    "ones": " (thousands?|millions?|x?1000s?) |^ (k?g|t|lbs?|m) $",
-    "thousands": " millions? ",
-}
-_LABELS = ("species", "stage", "site", "station", "cell", "section", "transect")  # 10 m may be the name of a place
+YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearclass", "brood_year")
+_LABELS = re.compile("(species|stage|site|station|cell|section|transect)(_(id|name|code|number|no))?|id")
 _IN_DOUBT = re.compile("[cfkCFKM]|(?i:%|p[ec]).*")  # perhaps a flag, a sex, thousands or millions, or a percentage
 _OTHER_MEASURES = re.compile(r"([mk]?g|t|lbs?|km|ha)(/\w+)?", re.IGNORECASE)
 
@@ -40,15 +34,16 @@ def read_table(path: Path | str) -> pd.DataFrame:
     if layout is None or not layout.titles:
         raise InputError(f"{path} needs a row of column names, with rows of numbers below it.")
     names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
-    if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"{path} has two columns named {repeated[0]!r}. Rename one.")
+    _refuse_repeats(path, names)
     columns, units = {}, dict(zip(names, layout.units, strict=True))
     for k, name in enumerate(names):
         values, wrong = parse_numbers(cells := layout.column(k))
-        if wrong.any() and name not in _LABELS:
+        if _LABELS.fullmatch(name):  # 10 m may be the name of a place, and 1.10 that of the tenth after 1.1
+            decimals = values[values % 1 > 0]
+            wrong |= cells[decimals.index].nunique() > decimals.nunique()
+        elif wrong.any():
             with suppress(InputError):  # which `numbers` raises, if the column is used
-                quantities = layout.column(names.index("quantity")) if "quantity" in names else None
-                bare, unit = _without_units(path, cells, f"{layout.titles[k]} {units[name]}".strip(), quantities)
+                bare, unit = _without_units(path, cells, f"{layout.titles[k]} {units[name]}".strip())
                 values, wrong = (values, wrong) if bare is cells else parse_numbers(bare)
                 units[name] = units[name] or unit * (not wrong.any())
         if not wrong.any():
@@ -61,10 +56,13 @@ def read_table(path: Path | str) -> pd.DataFrame:
     return table
 
 
-def _without_units(
-    source: Path | str, cells: pd.Series, heading: str, quantities: pd.Series | None
-) -> tuple[pd.Series, str]:
-    """Cells without any units typed in them, and their unit. If rows name their quantities, each has its own.
+def _refuse_repeats(source: Path | str, names: Iterable[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{source} has two columns named {repeated[0]!r}. Rename one.")
+
+
+def _without_units(source: Path | str, cells: pd.Series, heading: str) -> tuple[pd.Series, str]:
+    """Cells without any units typed in them, and their unit.
 
     Unless the heading names it, a unit must be a plain measure: 5%, 12k and 3 d could each be read in two ways.
     """
@@ -72,12 +70,9 @@ def _without_units(
     def is_plain(unit: str) -> bool:
         return bool(_OTHER_MEASURES.fullmatch(unit)) or (is_measure(unit) and not _IN_DOUBT.fullmatch(unit))
 
-    bare, units = split_units(cells)
+    units = split_units(cells)[1]
     if units.empty:
         return cells, ""
-    if quantities is not None:
-        named = [line for line, unit in units.items() if is_within(unit, f"{heading} {quantities[line]}")]
-        return bare.where(cells.index.isin(named), cells), ""
     declares = (
         is_within(units.iloc[0], heading)
         or measured_in(heading)
@@ -102,9 +97,12 @@ def as_table(source: pd.DataFrame | Path | str, name: str = "The table") -> pd.D
     if not isinstance(source, pd.DataFrame):
         return read_table(source)
     named_index = source.index.name != "line" and any(source.index.names)
-    table = (source.reset_index() if named_index else source).rename(columns=lambda title: column_name(str(title)))
+    given = source.reset_index() if named_index else source
+    table = given.rename(columns=lambda title: column_name(str(title)))
     table = table if table.index.is_unique else table.reset_index(drop=True)
     table.attrs["source"] = source.attrs.get("source", name)
+    _refuse_repeats(table.attrs["source"], table.columns)
+    table.attrs["titles"] = dict(zip(table, map(str, given), strict=True)) | source.attrs.get("titles", {})
     return table
 
 
@@ -127,10 +125,15 @@ def require_columns(table: pd.DataFrame, *columns: str) -> None:
 
 
 def require_unit(table: pd.DataFrame, column: str, unit: str) -> None:
-    """Refuse a column whose name or row of units gives another unit than `unit`, which is a key of `_MISTAKEN_FOR`."""
-    for text in (table.attrs.get("units", {}).get(column, ""), column):
-        if f" {unit} " not in words(text) and (other := re.search(_MISTAKEN_FOR[unit], words(text))):
-            raise InputError(f"{table.attrs['source']}: column {column!r} is in {other[0].strip()}. Give it in {unit}.")
+    """Refuse a column whose header or row of units gives another unit than `unit`, such as "mm" or "thousands"."""
+    title, below = (table.attrs.get(part, {}).get(column, "") for part in ("titles", "units"))
+    for text in (title or column, f"({below})"):
+        try:
+            stated = header_unit(text, "count" if unit == "ones" else unit, names=["eggs"])
+        except InputError as error:
+            raise InputError(f"{table.attrs['source']}: {error}") from None
+        if stated and stated.factor != 1:
+            raise InputError(f"{table.attrs['source']}: column {column!r} is in {stated.name}. Give it in {unit}.")
 
 
 def numbers(
@@ -141,17 +144,22 @@ def numbers(
     values, wrong = parse_numbers(table[column])
     if wrong.any() and table.index.name == "line":
         title, unit = (table.attrs.get(part, {}).get(column, "") for part in ("titles", "units"))
-        _without_units(table.attrs["source"], table[column], f"{title or column} {unit}".strip(), table.get("quantity"))
+        _without_units(table.attrs["source"], table[column], f"{title or column} {unit}".strip())
     wrong |= (values < low) | (values > high) | (values.abs() > 1e100)
     if wrong.any():
         span = f" from {low:g} to {high:g}" if high < np.inf else f" of {low:g} or more" if low > -np.inf else ""
         cell = str(table[column][wrong].iloc[0])[:40]
-        raise InputError(
-            f"{place(table, wrong)}, column {column!r}: {cell!r} is not a number{span}.{spelling_advice(cell)}"
-        )
+        where = f"{place(table, wrong)}, column {_given(table, column)}"
+        where += ", once converted" * (column in table.attrs.get("converted", ()))
+        raise InputError(f"{where}: {cell!r} is not a number{span}.{spelling_advice(cell)}")
     if values.isna().any() and not blanks:
-        raise InputError(f"{place(table, values.isna())}: column {column!r} has no value. Fill it in.")
+        raise InputError(f"{place(table, values.isna())}: column {_given(table, column)} has no value. Fill it in.")
     return values
+
+
+def _given(table: pd.DataFrame, column: str) -> str:
+    """A column's name in the user's own table, quoted."""
+    return repr(table.attrs.get("given", {}).get(column, column))
 
 
 def labels(table: pd.DataFrame, column: str) -> pd.Series:
@@ -183,7 +191,7 @@ def places(table: pd.DataFrame) -> list[str]:
 
 def year_column(table: pd.DataFrame) -> str | None:
     """The name of the column of years, if there is one."""
-    return next((name for name in _YEAR_NAMES if name in table), None)
+    return next((name for name in YEAR_NAMES if name in table), None)
 
 
 def require_unbroken(steps: pd.Index, subject: str, unit: str = "year") -> None:

@@ -115,21 +115,14 @@ def test_the_command_takes_the_order_of_dates(file, fishsim):
     assert json.loads(out)["acf"] == approx(json.loads(clean)["acf"])
 
 
-@pytest.mark.parametrize(
-    ("reader", "rows", "message"),
-    [
-        (read_samples, [["year", "length_min", "count"], ["", "cm", "fish"], [2002, 6, 1]], "'length_min' is in cm"),
-        (fit_eggs, [["Length (in)", "eggs"], [10, 5]], "'length_in' is in in"),
-        (
-            read_observations,
-            [["year", "age", "abundance", "fecundity"], ["", "years", "thousands", "eggs"], *AGES],
-            "'abundance' is in thousands",
-        ),
-    ],
-)
-def test_another_unit_is_not_taken_for_ours(file, reader, rows, message):
-    with pytest.raises(InputError, match=message):
-        reader(file(rows))
+def test_another_unit_is_not_taken_for_ours(file):
+    _, edges = read_samples(file([["year", "length_min", "count"], ["", "cm", "fish"], [2002, 6, 1], [2002, 9, 1]]))
+    seen = read_observations(
+        file([["year", "age", "abundance", "fecundity"], ["", "years", "thousands", "eggs"], *AGES])
+    )
+    assert (edges.tolist(), seen.values["fish.yearlings"][1990]) == ([60, 90, 120], 10_000)
+    with pytest.raises(InputError, match="'length_in' is in inches"):
+        fit_eggs(file([["Length (in)", "eggs"], [10, 5]]))
 
 
 def test_real_tables(shared):

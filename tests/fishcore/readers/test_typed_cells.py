@@ -69,7 +69,6 @@ def test_cells_that_disagree_are_refused(read, file, name, rows, message):
         ([["x", "y"], ["(1.5)", "(2.5)"], [1, 2], ["(3.5)", "(4.5)"]], [-2.5, 2, -4.5], None),
         ([["length", "weight"], ["100 mm", "17 g"], ["200 mm", "80 g"]], [17, 80], "g"),
         ([["length_mm", "weight_g"], ["100 mm", "17 g"], [200, 80]], [17, 80], "g"),
-        ([["year", "quantity", "value"], [1, "length_mm", "90 mm"], [1, "weight_g", "7 g"]], [90, 7], None),
     ],
 )
 def test_a_table_with_units_or_brackets_in_its_cells(file, rows, values, unit):
@@ -85,7 +84,6 @@ def test_a_table_with_units_or_brackets_in_its_cells(file, rows, values, unit):
         (years("adults", 120, "(135)", 150), "If it is negative"),
         (years("adults", "12k"), "'12k' is not a number"),
         (years("survival", "0.5%"), "without %"),
-        ([["year", "quantity", "value"], [1, "length_mm", "9 cm"]], "'9 cm' is not a number"),
     ],
 )
 def test_a_unit_that_is_in_doubt_is_refused_only_if_its_column_is_used(file, rows, message):
@@ -94,10 +92,10 @@ def test_a_unit_that_is_in_doubt_is_refused_only_if_its_column_is_used(file, row
         numbers(table, table.columns[-1])
 
 
-@pytest.mark.parametrize(("row", "message"), [("6 cm,5", "in cm. Give it in mm"), ("60,5 kg", "is in kg")])
-def test_a_typed_unit_must_be_the_models(file, row, message):
-    with pytest.raises(InputError, match=message):
-        read_samples(file(f"year,length_min,count\n2002,{row}"))
+def test_a_typed_unit_is_converted_or_refused(file):
+    assert read_samples(file("year,length_min,count\n2002,6 cm,5\n2002,9 cm,7"))[1].tolist() == [60, 90, 120]
+    with pytest.raises(InputError, match="is in kg"):
+        read_samples(file("year,length_min,count\n2002,60,5 kg"))
 
 
 def test_names_are_left_alone_but_for_a_stray_full_stop(file):
