@@ -34,7 +34,7 @@ _CLOCK = re.compile(
 _UNIX_TIME = re.compile(r"(\d{9,10})(?:\d{3})?(?:\.\d*)?")  # seconds, or their thousandths, from 1970
 _ORDER_IN_NAME = {"mdy": "mm?.?dd?.?yy", "dmy": "dd?.?mm?.?yy", "ymd": "(?<!y)yy.?mm.?dd"}
 UTC = re.compile(r"(?<![a-z])(utc|gmt|unix|epoch)(?![a-z]| ?[-+] ?(?!0+:?0*\b)\d)", re.IGNORECASE)
-_LOCAL = re.compile("local|standard|daylight|(^|_)l[sd]t|time_([ecmp]|ak)[sd]t$")
+_LOCAL = re.compile("local|standard|daylight|(^|_)l[sd]t|time_([ecmp]|ak)[sd]t$|(utc|gmt)_?\\+?0?[1-9]")
 _PARTS = {
     "year": ("year", "yr", "yyyy", "yy"),
     "month": ("month", "mon", "mo", "mm"),
@@ -70,8 +70,6 @@ def time_columns(names: Sequence[str], first_row: Sequence[str]) -> dict[str, in
     if found["minute"] is None and names.count("mm") == 2:  # YY MM DD hh mm
         found["minute"] = names.index("mm", names.index("mm") + 1)
     found["clock"] = local(lambda cell: ":" in cell and _CLOCK.fullmatch(cell.lower()))
-    if found["hour"] is None and found["clock"] is None:
-        found["hour"] = first(lambda name, cell: name == "time" and re.fullmatch(r"[012]\d[0-5]\d", cell))
     found["date"] = first(written_short) if (k := local(is_date)) is None else k
     parts = {part: k for part, k in found.items() if k is not None}
     if "date" in parts:

@@ -10,7 +10,11 @@ from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._table import column_name
 from fishcore.files.readers._unit_words import words
 
-FLAG_WORDS = set("cd code flag flags flagtype qualifier qualifiers quality qc qa qaqc status grade sym symbol".split())  # noqa: SIM905
+FLAG_WORDS = {
+    *("cd", "code", "flag", "flags", "flagtype", "qualifier", "qualifiers", "quality", "qc", "qa", "qaqc"),
+    *("status", "grade", "sym", "symbol", "approval"),
+}
+_BESIDE = ("data", "symbole", "qualificatif", "approbation")  # what else a title of flags may say
 _REJECTED = r".*\b(?<!not )(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
 _DOUBTED = r"[frsx]|.*\b(suspect|questionable|doubtful|poor)\b.*"  # R is rejected to some, and revised to others
 _MOST_MARKS = 40
@@ -21,8 +25,8 @@ class Flags:
 
     def __init__(self, sheet: Sheet, column: Column, lines: pd.Index) -> None:
         self._sheet = sheet
-        own = {*words(column.title).split(), "data", "approval", *FLAG_WORDS}
-        spelled = (set(words(title).split()) for title in sheet.titles)
+        own = {*words(column.title).split(), *_BESIDE, *FLAG_WORDS}
+        spelled = (set(words(title).replace(" approval level ", " approval ").split()) for title in sheet.titles)
         self._rules = {k: (_REJECTED, _DOUBTED) for k, some in enumerate(spelled) if some & FLAG_WORDS and some <= own}
         name = re.escape(column_name(column.title.partition(" (")[0]))
         for rule in (source.flags for source in reversed(sheet.sources) if source.flags):

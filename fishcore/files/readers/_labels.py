@@ -16,7 +16,9 @@ from fishcore.files.readers._table import column_name, listed
 from fishcore.files.readers._typed import split_units
 from fishcore.files.readers._unit_words import words
 
-_DEPTH = r"((sample|sensor|measurement|z)[_.]?)?(depth|dep)([_.]?(m|ft|cm|meters|metres|feet))?|z(_m)?"
+_DEPTH = (
+    r"((sample|sensor|measurement|z)[_.]?)?(depth|dep)([_.]?(m|ft|cm|meters|metres|feet))?|z(_m)?|.*depthheight.*value"
+)
 _CAST = 2  # a depth that changes by more within an hour is being sounded, and is no tide
 _RANGE = re.compile(r"(-?[\d.]+?) ?(?:\.\.|to) ?(-?[\d.]+)")
 _ALL = "all"

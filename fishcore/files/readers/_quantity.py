@@ -13,7 +13,8 @@ from fishcore.files.readers._numbers import parse_numbers
 from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._table import column_name, listed
 from fishcore.files.readers._typed import split_units
-from fishcore.files.readers._units import measured_in, stated_unit, words
+from fishcore.files.readers._unit_words import tokens, words
+from fishcore.files.readers._units import is_unit, measured_in, stated_unit
 
 WATER_TEMPERATURE: dict[str, Any] = {
     "names": ("temperature", "temp", "wtmp", "wtemp", "watertemp", "tempc", "tempf"),
@@ -99,6 +100,7 @@ def choose_columns(
     known = [one for one in columns if one.holds.partition(" (")[0] == quantity.kind and quantity.allows(one)]
     known = sorted((one for one in known if not _says(one.heading, *quantity.rule_out)), key=rank)
     candidates = known or _likely([one for one in columns if not one.holds], quantity, len(columns))
+    candidates = candidates or _by_other_signs(sheet, columns, quantity)
     filled = [one for one in candidates if len(candidates) == 1 or _has_values(one)]
     remark = "".join(f"; {one.heading!r} is empty" for one in candidates if one not in filled)
     if candidates and not filled:
@@ -139,6 +141,21 @@ def _is_copy(column: Column, quantity: Quantity) -> bool:
     return unit is not None and unit.name not in (quantity.unit, "ft3/s")
 
 
+def _stem(column: Column) -> tuple[str, ...]:
+    """Its title without its unit."""
+    return tuple(word for word in tokens(column.title) if not (is_unit(word) or word == "/"))
+
+
+def _by_other_signs(sheet: Sheet, columns: list[Column], quantity: Quantity) -> list[Column]:
+    """A column of plain values that the text above names, or one in any language whose unit can only be a flow's."""
+    above, values = sheet.table.preamble, [one for one in columns if one.title.lower() == "value"]
+    if values and _says(above, *quantity.names) and not _says(above, "air", *_NEVER_OURS, *_SATURATION):
+        return values
+    usable = (one for one in columns if not (one.holds or _says(one.heading, "max", "min", "maximum", "minimum")))
+    units = ((one, stated_unit(one.heading, quantity.unit)) for one in usable if quantity.kind == "flow")
+    return [one for one, unit in units if unit and unit.factor]
+
+
 def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
     """Those that could hold the quantity, by their headings alone."""
     usable = [one for one in columns if not (_says(one.heading, *quantity.rule_out) or _other_quantity(one, quantity))]
@@ -148,7 +165,8 @@ def _likely(columns: list[Column], quantity: Quantity, of: int) -> list[Column]:
     for name in quantity.names:
         matches = [one for one in usable if _says(one.heading, name)]
         matches = [one for one in matches if not _says(one.heading, *FLAG_WORDS)] or matches
-        matches = [one for one in matches if not _is_copy(one, quantity)] or matches
+        originals = {_stem(one) for one in matches if not _is_copy(one, quantity)}
+        matches = [one for one in matches if not (_is_copy(one, quantity) and _stem(one) in originals)]
         if len(matches) == 1 and len(usable) > 1 and _says(matches[0].heading, "max", "min", "maximum", "minimum"):
             return []
         if matches:

@@ -175,7 +175,9 @@ def _time_columns(sheet: Sheet) -> dict[str, int]:
     others = [k for source in sheet.sources for pattern in source.not_times for k in sheet.find(pattern)]
     row = [cell * (k not in others) for k, cell in enumerate(table.first_row)]
     if parts := time_columns(names, row):
-        return parts
+        clocks = sheet.distinct("time") if ":" not in "".join(row) and "hour" not in parts else []
+        is_clock = all(re.fullmatch(r"[012]?\d?[0-5]?[05]", clock) for clock in clocks)  # 630 for 06:30
+        return parts | {"hour": names.index("time")} if is_clock and any(len(one) > 2 for one in clocks) else parts
     # Whole numbers under these names may count seconds or days, unless the file is a known source's.
     is_known = any(source.known_by for source in sheet.sources)
     also = [name for name in ("time", "timestamp", "day") if is_known or "." in "".join(sheet.distinct(name))]

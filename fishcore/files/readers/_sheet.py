@@ -14,7 +14,7 @@ from fishcore.files.readers._sources import known_sources
 from fishcore.files.readers._table import column_name
 
 _VALUES = "value|value_valeur|result|resultmeasurevalue"
-_UNITS = "units?|unit_of_measure|.*measureunitcode"
+_UNITS = "units?|unit_of_measure|(result.*)?measureunitcode"
 _MOST_SERIES = 200
 
 

@@ -244,3 +244,40 @@ def test_no_column_of_an_agency_goes_unreported(name, kind):
     titles = [title.strip() for title in pd.read_csv(FILES / name) if not title.startswith("Unnamed")]
     summary = dated(name, kind)[1]
     assert [title for title in titles if repr(title) not in summary] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (
+            "#Parameter,Discharge\n#Unit Name,cumec\n#Timestamp,Value,Interpolation\n2020-01-13,2.5,603",
+            "'Value' in m3/s",
+        ),
+        ("Datum;Vattenföring (l/s);Kvalitet\n2020-01-13;2500;G", "not used: 'Kvalitet'"),
+        ("Date,Discharge / Débit (cms),Symbol / Symbole\n2020-01-13,2.5,B", "'B' (1) in 'Symbol / Symbole'"),
+        ("UTC,Timestamp (UTC-08:00),Q (cms)\n2020-01-14 02:00,2020-01-13 18:00,2.5", "2020-01-13 to"),
+        ("Year,doy,Time,Q (cms)\n2020,13,0,2\n2020,13,130,3", "dated by 'Year', 'doy', 'Time'"),
+    ],
+)
+def test_other_services_flows(file, text, said):
+    values, summary = dated(file(text), FLOW)
+    assert (values.tolist(), said in summary) == ([2.5], True)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,Temp 1m (C),Temp 5m (F)\n2020-01-13,20,50", "exactly one column"),
+        ("date,Logger SN,Temp (C)\n2020-01-13,2001,5\n2020-01-14,2077,15", "'Logger SN' of 2001, 2077"),
+        ("Values are in thousands\ndate,temp (C)\n2020-01-13,5", "says 'in thousands' above the table"),
+        (
+            "ActivityStartDate,ActivityDepthHeightMeasure/MeasureValue,ActivityDepthHeightMeasure/MeasureUnitCode,"
+            "CharacteristicName,ResultMeasureValue,ResultMeasure/MeasureUnitCode\n"
+            "2020-01-13,1,m,Temperature,9,deg C\n2020-01-14,5,m,Temperature,4,deg C",
+            "Choose a depth",
+        ),
+    ],
+)
+def test_other_files_that_need_a_choice(file, text, message):
+    with pytest.raises(InputError, match=message):
+        dated(file(text), WATER_TEMPERATURE)
