@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from fishcore.errors import InputError
-from fishcore.files.readers import as_table, listed, numbers, require_unit
+from fishcore.files.readers import ColumnSpec, as_table, listed, numbers, require_unit, take_columns
 from matrix_models._arrays import Array, number
 
 __all__ = ["age0_survival", "eggs_per_female", "fit_age0_survival", "fit_eggs", "next_length_mm", "survival"]
@@ -88,6 +88,7 @@ def _two_columns(
     for name, column in columns.items():
         if column.unit:
             require_unit(table, name, column.unit)
+    take_columns(table, [ColumnSpec(name, ()) for name in columns])  # which warns of the rest
     x, y = (numbers(table, name, *column.limits).to_numpy() for name, column in columns.items())
     if len(set(x)) < 4 or not y.any():
         raise InputError(f"{table.attrs['source']} needs 4 or more different rows, not all zero: {meaning}.")

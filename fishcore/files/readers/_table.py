@@ -129,7 +129,7 @@ def require_unit(table: pd.DataFrame, column: str, unit: str) -> None:
     title, below = (table.attrs.get(part, {}).get(column, "") for part in ("titles", "units"))
     for text in (title or column, f"({below})"):
         try:
-            stated = header_unit(text, "count" if unit == "ones" else unit, names=["eggs"])
+            stated = header_unit(text, "count" if unit == "ones" else unit, names=["eggs", "female"])
         except InputError as error:
             raise InputError(f"{table.attrs['source']}: {error}") from None
         if stated and stated.factor != 1:

@@ -125,6 +125,13 @@ def test_another_unit_is_not_taken_for_ours(file):
         fit_eggs(file([["Length (in)", "eggs"], [10, 5]]))
 
 
+@pytest.mark.parametrize("title", ["Eggs per female (thousands)", "Number of eggs (1000s)", "fecundity"])
+def test_the_shads_eggs_are_in_thousands_and_other_columns_are_pointed_out(file, title):
+    rows = [["Total length (mm)", title, "pool"], [100, 17, 4], [200, 42.5, 4], [400, 68, 4], [600, 76.5, 4]]
+    with pytest.warns(InputWarning, match="'pool' is not used"):
+        assert fit_eggs(file(rows), pad_to_mm=None)["estimate"].tolist() == approx([85_000, 200, -2])
+
+
 def test_real_tables(shared):
     walleye = read_columns(shared / "data/lake/WalleyeEL.csv", ["age0"])["age0"]
     assert (walleye[1958], walleye[1996], len(walleye)) == (4532, 1325, 39)
