@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -95,11 +96,12 @@ class Observations:
         rows = rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]).replace("", np.nan)
         rows["place"] = places(table)
         _place_in_time(rows, table, _dates(rows, given, date_order), start, first_day)
-        rows = pd.DataFrame([_matched(row.dropna().to_dict(), trial) for _, row in rows.iterrows()])
+        rows = pd.DataFrame(_all_matched(rows, trial))
         if rows.empty:
             raise InputError("There are no observations. Give a row for each value.")
         kinds = [name for name in _KINDS if name in rows]
-        rows["series"] = rows.apply(_name, axis=1, args=(kinds, rows["table"].nunique() > 1))
+        with_table = rows["table"].nunique() > 1
+        rows["series"] = [_name(row, kinds, with_table) for row in rows.to_dict("records")]
         return cls(rows.reindex(columns=[*rows.columns.union(TIMES, sort=False)]), tuple(table.attrs["account"]))
 
     @property
@@ -174,6 +176,17 @@ def _keys(table: pd.DataFrame) -> list[str]:
     return [key for key in (*TIMES, *_KINDS) if key in table]
 
 
+def _all_matched(rows: pd.DataFrame, trial: Run) -> Iterator[dict[str, Any]]:
+    """Each observation with just the keys of its table. Those that differ only in time and value are checked once."""
+    known: dict[tuple[Any, ...], dict[str, Any]] = {}
+    for record in rows.to_dict("records"):
+        row = {name: value for name, value in record.items() if pd.notna(value)}
+        own = {name: row[name] for name in (*TIMES, "value", "sd", "place") if name in row}
+        if (kind := tuple((row | dict.fromkeys(own)).items())) not in known:
+            known[kind] = _matched(row, trial)
+        yield {name: own.get(name, value) for name, value in known[kind].items()}
+
+
 def _matched(row: dict[str, Any], trial: Run) -> dict[str, Any]:
     """An observation with just the keys of its table, if the model can give it."""
     try:
@@ -201,6 +214,6 @@ def _matched(row: dict[str, Any], trial: Run) -> dict[str, Any]:
     return {name: value for name, value in row.items() if name != "dated"}
 
 
-def _name(row: pd.Series, kinds: list[str], with_table: bool) -> str:
+def _name(row: Mapping[str, Any], kinds: list[str], with_table: bool) -> str:
     parts = [row[key] if key in _WORDS else f"{key} {row[key]:g}" for key in kinds if pd.notna(row[key])]
     return ", ".join([f"{row['table']}." * with_table + row["quantity"], *parts])
