@@ -78,7 +78,7 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[Header, _Rows]:
             continue
         started = started or _has_data(cells, known) or _has_data(parts[:1], known)
         is_title = not (started or any(map(has_axes, (cells, next(reversed(rows.values()), [])))))
-        if is_title and (unit := stated_unit(" ".join(parts), "m")) and unit.factor != 1:
+        if is_title and (unit := stated_unit(" ".join(parts), "m")) and unit.factor not in (1, None):
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
         cells = parts if len(cells) == 1 < len(parts) and _has_data(parts[:1], known) else cells

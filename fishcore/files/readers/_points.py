@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
+from fishcore.files.readers._raster import MOST_CELLS, Raster, length_unit, too_large
 from fishcore.files.readers._table import listed
-from fishcore.files.readers._units import stated_unit, words
+from fishcore.files.readers._units import words
 
 _WIDEST = 8  # columns, in a list without titles
 _FEWEST_POINTS, _SPARSEST, _MOST_HEIGHT = 6, 5, 20  # by which a list of points is told from a narrow map
@@ -39,6 +39,9 @@ def titled_columns(path: Path | str, titles: list[str]) -> list[int]:
     if len(values := [k for k in named if re.search(_VALUE, words(titles[k]))] or named) > 1:
         shown = listed(titles[k] for k in values)
         raise InputError(f"{path} lists points, with several columns that could be their values: {shown}. Keep one.")
+    if unused := [titles[k] for k in named if k not in values]:
+        message = f"{path}: values are read from {titles[values[0]]!r}, and not from: {listed(unused)}."
+        warnings.warn(message, InputWarning, stacklevel=4)
     return x + y + values
 
 
@@ -78,7 +81,9 @@ def of_points(path: Path | str, table: _Table, titles: list[str], *, is_sure: bo
             )
         rows = np.full((down.max() + 1, across.max() + 1), np.nan)
         rows[down, across] = np.where(is_blank, np.nan, values)
-        metres = ((unit := stated_unit(titles[0], "m")) and unit.factor) or 1
+        if len(factors := {unit.factor for title in titles[:2] if (unit := length_unit(path, title))}) > 1:
+            raise InputError(f"{path} has x and y in different units. Give both in one.")
+        metres = next(iter(factors), 1)
         corner = float(x.min() - size / 2) * metres, float(y.min() - size / 2) * metres
         return Raster.of_rows(path, rows, round(size * metres, 6), corner, titles[2] or None)
     are_far = (abs(np.nan_to_num(table[:, :2])).max(axis=0) > _MOST_HEIGHT).all()

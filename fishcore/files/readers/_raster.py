@@ -1,5 +1,6 @@
 """A map, whatever file it came from."""
 
+import re
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,10 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers._units import given_unit, stated_unit
+from fishcore.files.readers._units import Unit, UnknownUnitError, given_unit, header_unit
 
 MOST_CELLS = 1_000_000
 _OPTION = "--set inputs.elevation_unit"
+_SURVEY_FOOT = re.compile(
+    r"(?i)(?<![a-z])((u\.?s\.?|international)[ _-]?(survey)?[ _-]?(ft|foot|feet)|(ft|foot|feet)[ _]?us)\b"
+)
+_SYSTEM = re.compile(r"(?i)(?<![a-z])(utm|zone|nad|wgs|epsg|osgb|etrs)[ _:]?(\d+[ns]?)?(?![a-z])")  # of coordinates
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,13 @@ class Raster:
 
     def in_metres(self, path: Path | str, unit: str | None = None) -> "Raster":
         """A map of heights, converted from the unit that its file or the user gives."""
-        own, hers = stated_unit(self.unit or "", "m"), given_unit(unit, "m", _OPTION) if unit else None
+        hers = given_unit(unit, "m", _OPTION) if unit else None
+        try:
+            own = length_unit(path, self.unit or "")
+        except UnknownUnitError as error:
+            if not hers:
+                raise InputError(f"{error} Or state the unit with {_OPTION}=m or ft.") from None
+            own = None
         if own and hers and own != hers:
             raise InputError(f"{path} says that its heights are in {own.name}, and not {unit}. Leave out {_OPTION}.")
         if (known := own or hers) is None:
@@ -51,7 +62,15 @@ class Raster:
             warnings.warn(message, InputWarning, stacklevel=3)
         said = "m (assumed)" if known is None else "m" if known.factor == 1 else f"{known.name}, converted to m"
         remark = "; ".join(filter(None, (f"heights in {said}", self.remark)))
-        return replace(self, values=self.values * ((known and known.factor) or 1), unit="m", remark=remark)
+        return replace(self, values=self.values * (known.factor if known else 1), unit="m", remark=remark)
+
+
+def length_unit(path: Path | str, heading: str) -> Unit | None:
+    """The unit of a map's heights or coordinates. The surveyor's foot is within two millionths of the usual one."""
+    try:
+        return header_unit(_SYSTEM.sub(" ", _SURVEY_FOOT.sub("ft", heading)), "m", names=("x", "y", "z"))
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
 
 
 def too_large(path: Path | str, cells: str) -> InputError:

@@ -112,6 +112,8 @@ def points(form):
         (points("{k},{x},{y},{z}"), 1),
         (points("{k} 70000{x} 300000{y} {z}"), 1),
         ("x,y,z,remarks\n" + points("{x},{y},{z},mud"), 1),
+        ("Easting (UTM 15N),Northing (UTM 15N),z (dm)\n" + points("{x},{y},{z}"), 0.1),
+        ("x,y,Z (US survey feet)\n" + points("{x},{y},{z}"), 0.3048),
         ("x,y,z\nm,m,cm\n" + points("{x},{y},{z}"), 0.01),
         ("x,y,z\n" + points("{x} m,{y} m,{z} cm"), 0.01),
     ],
@@ -138,6 +140,25 @@ def test_points_with_more_columns_or_with_units(file, text, metres):
 def test_what_cannot_be_made_a_map_is_refused(file, text, message):
     with pytest.raises(InputError, match=message):
         read_raster(file(text))
+
+
+@pytest.mark.parametrize(
+    ("titles", "message"),
+    [
+        ("x,y,z (cm x 10)", "is not understood.* state the unit with --set inputs.elevation_unit"),
+        ("x,y,z (kg)", "cannot be converted"),
+        ("x (furlongs),y (furlongs),z (m)", "'furlongs' is not understood"),
+        ("x (ft),y (m),z (m)", "x and y in different units"),
+    ],
+)
+def test_points_whose_units_are_in_doubt_are_refused(file, titles, message):
+    with pytest.raises(InputError, match=message):
+        read_raster(file(f"{titles}\n" + points("{x},{y},{z}"))).in_metres("map")
+
+
+def test_the_other_columns_of_a_list_of_points_are_named(file):
+    with pytest.warns(InputWarning, match="read from 'z', and not from: error"):
+        read_raster(file("id,x,y,z,error\n" + points("{k},{x},{y},{z},0.1")))
 
 
 def test_a_narrow_map_is_no_list_of_points(file):
