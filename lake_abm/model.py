@@ -67,10 +67,10 @@ class LakeModel(DailyModel[LakeParameters]):
         quick: bool = False,
         **values: Any,
     ) -> None:
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
-        super().__init__(Lattice(1, 1), parameters, scenario, seed, rng)
-        self._assemble(temperature)
-        self._begin()
+        with self._building():
+            parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
+            super().__init__(Lattice(1, 1), parameters, scenario, seed, rng)
+            self._assemble(temperature)
 
     def _assemble(self, temperature: Path | str | None) -> None:
         self._environment = Environment(self._parameters, self._weather_dice, temperature)

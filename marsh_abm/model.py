@@ -88,14 +88,14 @@ class MarshModel(DailyModel[MarshParameters]):
         **values: Any,
     ) -> None:
         self.threads = threads
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
-        grids = {"habitat": habitat, "elevation": elevation}
-        site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
-        width, height = site.habitat.shape
-        lattice = Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max()))
-        super().__init__(lattice, parameters, scenario, seed, rng)
-        self._assemble(site)
-        self._begin()
+        with self._building():
+            parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
+            grids = {"habitat": habitat, "elevation": elevation}
+            site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
+            width, height = site.habitat.shape
+            lattice = Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max()))
+            super().__init__(lattice, parameters, scenario, seed, rng)
+            self._assemble(site)
 
     def _assemble(self, site: Site) -> None:
         parameters, self._inputs = self._parameters, site.files
@@ -122,7 +122,8 @@ class MarshModel(DailyModel[MarshParameters]):
 
     def step_hour(self) -> None:
         """Run one hour."""
-        self._run_hours(most=1)
+        with self._whole_step():
+            self._run_hours(most=1)
 
     def _run_hours(self, most: int = 24) -> None:
         """Run until the day ends or a pause is needed. Each hour is prepared while threads work on the one before."""

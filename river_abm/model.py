@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -90,12 +91,12 @@ class RiverModel(DailyModel[RiverParameters]):
         quick: bool = False,
         **values: Any,
     ) -> None:
-        parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
-        records = Records(parameters, start, flow, temperature, spawners)
-        survey = None if reach is None else read_survey(reach, parameters)
-        super().__init__(Lattice(len(survey.length_m) if survey else CELLS, 1), parameters, scenario, seed, rng)
-        self._assemble(records, survey)
-        self._begin()
+        with self._building():
+            parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
+            records = Records(parameters, start, flow, temperature, spawners)
+            survey = None if reach is None else read_survey(reach, parameters)
+            super().__init__(Lattice(len(survey.length_m) if survey else CELLS, 1), parameters, scenario, seed, rng)
+            self._assemble(records, survey)
 
     def _assemble(self, records: Records, survey: Survey | None) -> None:
         parameters = self._parameters
@@ -125,7 +126,7 @@ class RiverModel(DailyModel[RiverParameters]):
     def results(self) -> Run:
         """The tables so far, and the record of how they were made. Its `notes` say why any year class failed."""
         run = super().results()
-        return Run(run.tables, {**run.record, "notes": explain(run, self._parameters, self._environment.records)})
+        return replace(run, record={**run.record, "notes": explain(run, self._parameters, self._environment.records)})
 
     # The day that comes next
 

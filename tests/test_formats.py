@@ -100,6 +100,15 @@ def test_a_sweeps_checkpoint_resumes(stored, fishsim):
     assert annual["yield_kg"].tolist() == approx([36.20773795, 60.42067712, 148.26506720, 203.23951545])
 
 
+def test_a_fits_checkpoint_resumes_to_the_releases_ensemble_which_still_answers_a_question(stored, fishsim):
+    assert fishsim("resume", "checkpoint-1-fit", "--workers", 1)[0] == 0
+    resumed, released = (pd.read_csv(f"{name}/ensemble.csv") for name in ("checkpoint-1-fit", "fit-1"))
+    pd.testing.assert_frame_equal(resumed, released, rtol=1e-4)
+    options = "--ensemble fit-1 --vary fishing.first_age=3,5 --workers 1 --out asked"
+    assert fishsim("sweep", "walleye", *options.split())[0] == 0
+    assert "Give its first command again" in fishsim("calibrate", "walleye", "--config", "fit-1", "--out", "again")[2]
+
+
 # The marsh's rules have changed since these files were written.
 
 

@@ -27,7 +27,9 @@ __all__: list[str] = []
 
 System = Annotated[str, typer.Argument(help=f"The model: {', '.join(SYSTEMS)}.", metavar="SYSTEM")]
 Scenario = Annotated[str | None, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
-Config = Annotated[Path | None, typer.Option(help="A TOML file as `params --toml` writes, or a run.json to repeat.")]
+Config = Annotated[
+    Path | None, typer.Option(help="A TOML file as `params --toml` writes, or the folder of earlier work to repeat.")
+]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. Repeat for more.")
 ]

@@ -24,10 +24,12 @@ from apps.cli.common import (
     print_table,
     progress_bar,
 )
+from apps.cli.repeating import with_recorded_experiment
 from apps.cli.settings import gather_overrides, parse_levels, shared_options, with_recorded_run
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError
+from fishcore.files.copies import fixed_inputs
 
 __all__: list[str] = []
 
@@ -41,6 +43,7 @@ _KINDS = {
 }
 
 
+@fixed_inputs()
 def validate(
     system: System,
     seeds: Annotated[int | None, typer.Option(min=1, max=100, help="Use seeds 1 to this number.")] = None,
@@ -96,6 +99,7 @@ def _saving_as_it_goes(command: str, arguments: dict[str, Any]) -> Iterator[Call
         yield advance
 
 
+@fixed_inputs()
 def calibrate(
     system: System,
     out: Annotated[Path, typer.Option(help="A folder for calibrated.toml and how well it fits.")],
@@ -107,6 +111,9 @@ def calibrate(
     model_error: Annotated[float | None, typer.Option(help="As a share of each observation. [default: 0.1]")] = None,
     hold_out_from: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Score the fit on the years from this.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(help="dmy, mdy or ymd, if the observations' dates could be read in either order.")
     ] = None,
     targets: Annotated[Path | None, typer.Option(help="A TOML file of values to replace published ones.")] = None,
     trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try on those.")] = None,
@@ -137,6 +144,8 @@ def calibrate(
 ) -> None:
     """Fit a model to your --observations, or else to its paper's baseline, or the shad's curves to data."""
     arguments, known = dict(locals()), find_system(system)
+    arguments = with_recorded_experiment("calibrate", arguments)
+    observations = arguments["observations"]
     for name, value in arguments.items():
         if (
             value is not None
@@ -170,9 +179,9 @@ def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
     ranges: dict[str, Any] = parse_levels([setting.replace(":", ",") for setting in typed["vary"] or ()])
     arguments, out = with_recorded_run(known, typed, ranges), typed["out"]
     options = shared_options(known, arguments | {"start": None}, ranges)
-    passed = ("members", "model_error", "hold_out_from", "start", "out", "force", "workers", "scheduler")
+    passed = ("members", "model_error", "hold_out_from", "date_order", "start", "out", "force", "workers", "scheduler")
     options |= {name: arguments[name] for name in passed if arguments[name] is not None}
-    with remembered("calibrate", typed) as bar:
+    with remembered("calibrate", arguments) as bar:
         with bar() as advance:
             fit = observed.calibrate(known.model_class, typed["observations"], ranges, on_run=advance, **options)
         write_text(out / "report.html", render_report(fit))

@@ -10,11 +10,12 @@ from apps.cli.common import CheckpointEvery, Scheduler, Threads, Workers, check_
 from apps.cli.files import varied_key
 from apps.cli.fitting import calibrate, validate
 from apps.cli.run import run_days, save_and_report
-from apps.cli.stopping import NOT_REMEMBERED, resumable
+from apps.cli.stopping import NOT_REMEMBERED, code_checksum, data_files, resumable, varied_files
 from apps.cli.study import study
 from apps.cli.sweep import sensitivity, sweep
 from apps.cli.systems import find_system
 from fishcore.errors import InputError
+from fishcore.files.copies import fixed_inputs
 
 if TYPE_CHECKING:
     from fishcore.engine.checkpoints import Checkpoint
@@ -38,7 +39,10 @@ def resume(
     workers: Workers = None,
     scheduler: Scheduler = None,
     rules: Annotated[
-        Path | None, typer.Option(metavar="FILE.py", help="Your own rules again, if the work had any.")
+        Path | None,
+        typer.Option(
+            metavar="FILE.py", help="Your own rules again, if the work had any. If it varies them: A.py,B.py."
+        ),
     ] = None,
     threads: Threads = None,
 ) -> None:
@@ -89,36 +93,54 @@ def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor:
     """Give the command again. The file may be a stranger's, so it has no say in what is run, or where."""
     from pydantic import ValidationError, validate_call
 
+    from fishcore.files.runs import read_copies
+
     command, arguments = _EXPERIMENTS.get(str(checkpoint.plan["command"])), checkpoint.plan.get("arguments")
     damaged = InputError(f"The checkpoint in {checkpoint.folder} is damaged. Give the original command again.")
     if not (command and isinstance(arguments, dict) and arguments.keys().isdisjoint(NOT_REMEMBERED)):
         raise damaged
-    executor |= _own_rules(checkpoint, rules)
-    out, directory = checkpoint.folder, Path(str(checkpoint.plan.get("directory", ".")))
+    try:
+        stored, named = dict(checkpoint.plan.get("files", {})), data_files(arguments)
+    except (TypeError, ValueError, AttributeError):
+        raise damaged from None
+    copies = read_copies(checkpoint.folder, {path: sha256 for path, sha256 in stored.items() if Path(path) in named})
+    # A study may have been stopped among its own tables. A sweep or a fit to observations knows its own folder.
+    force = command in (study, calibrate, validate) and "observations" not in arguments
+    options = arguments | executor | {"force": force} | _own_rules(checkpoint, rules)
+    out, directory = checkpoint.folder, Path(str(checkpoint.plan.get("directory", ".")))  # earlier ones kept no copies
     elsewhere = directory.is_dir() and not directory.samefile(".")
     out = out.absolute() if elsewhere else out
-    try:  # a study may have been stopped among its own tables, and a sweep knows its folder by sweep.json
-        with chdir(directory if elsewhere else "."):
-            validate_call(command)(**arguments, out=out, force=command in (study, calibrate, validate), **executor)
+    try:
+        with chdir(directory if elsewhere else "."), fixed_inputs(copies):
+            validate_call(command)(**options, out=out)
     except ValidationError:
         raise damaged from None
 
 
-def _own_rules(checkpoint: "Checkpoint", rules: Path | None) -> dict[str, Path]:
-    """The option for an experiment's rules, which must be named again and be unchanged."""
+def _own_rules(checkpoint: "Checkpoint", rules: Path | None) -> dict[str, Any]:
+    """The options for an experiment's rules, which must be named again and be unchanged."""
     from fishcore.files.runs import checksum
 
-    work, expected = f"The work in {checkpoint.folder}", checkpoint.plan.get("rules_sha256")
-    varied = checkpoint.plan["arguments"].get("vary") or ()
-    if any(varied_key(str(setting)) == "rules" for setting in (varied if isinstance(varied, list) else [varied])):
+    work, plan = f"The work in {checkpoint.folder}", checkpoint.plan
+    varied, expected = varied_files(plan["arguments"]).get("rules"), plan.get("rules_sha256")
+    if varied and "varied_rules_sha256" not in plan:
         raise InputError(f"{work} varies rules, and fishsim never runs code unasked. Give its own command again.")
-    if expected and not rules:
+    if (varied or expected) and not rules:
+        how = f"the files with --rules {','.join(map(str, varied))}" if varied else "the file with --rules"
         raise InputError(
-            f"{work} has rules of its own, and fishsim never runs code unasked. Name the file with --rules."
+            f"{work} has rules of its own, and fishsim never runs code unasked. Name {how}. Your code is also under "
+            f"{checkpoint.folder / 'inputs'}: read that copy before you use it."
         )
-    if rules and checksum(rules) != expected:
-        raise InputError(f"{work} did not begin with the rules in {rules}. Give the same file, or none if it had none.")
-    return {"rules": rules.absolute()} if rules else {}
+    if not rules:
+        return {}
+    if varied:
+        named = [Path(part.strip()) for part in str(rules).split(",")]
+        if list(map(code_checksum, named)) == plan["varied_rules_sha256"]:
+            vary = [f"rules={rules}" if varied_key(one) == "rules" else one for one in plan["arguments"]["vary"]]
+            return {"vary": vary, "force": named != varied}  # under other names they are other labels for the same runs
+    elif expected and expected in (code_checksum(rules), checksum(rules)):
+        return {"rules": rules.absolute()}
+    raise InputError(f"{work} did not begin with the rules in {rules}. Give the same file, or none if it had none.")
 
 
 def _say_why_there_is_none(folder: Path) -> None:

@@ -25,9 +25,10 @@ from apps.cli.common import (
     unused_folder,
 )
 from apps.cli.settings import gather_overrides, with_recorded_run
-from apps.cli.stopping import polite_stop, resumable
+from apps.cli.stopping import resumable
 from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError
+from fishcore.files.copies import fixed_inputs
 from fishcore.machine import make_room
 
 if TYPE_CHECKING:
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 
+@fixed_inputs()
 def run(
     system: System,
     scenario: Scenario = None,
@@ -86,7 +88,7 @@ def run(
         if animate:
             prepare_folder(animate.parent, force=True)
         extras = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
-        checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras})
+        checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras}, files=first.files)
         checkpoint.every_s = checkpoint_every
         for file in first.record["inputs"].values():
             tell(f"Read {file['read']}")
@@ -113,13 +115,14 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
         left -= 1
         advance()
         if left >= filmed_days:  # frames are not saved, so a resumed run has to film all of its clip
-            checkpoint.save(model) if stop.is_set() else checkpoint.save_if_due(model)
-        if stop.is_set():
-            raise KeyboardInterrupt
+            checkpoint.save_if_due(model)
 
     planned = checkpoint.plan["days"]
     try:
-        with polite_stop() as stop, progress_bar("Days", planned, done=planned - days) as advance:
+        with (
+            checkpoint.saved_if_interrupted(model, planned - filmed_days),
+            progress_bar("Days", planned, done=planned - days) as advance,
+        ):
             if not animate:
                 return model.run(days=days, on_day=after_day) if days else model.results()
             write_bytes(animate, marsh_clip.film(model, days, after_day))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from apps.cli import files
 from apps.cli.common import tell
+from apps.cli.repeating import experiment_record
 from apps.cli.systems import Known
 from fishcore.errors import InputError
 
@@ -50,22 +51,25 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     """A command's arguments. If --config is a run or its `run.json`, those left out are the ones that made it."""
     if not ((config := arguments["config"]) and is_run(config)):
         return arguments
-    from fishcore.files.recipe import Recipe
+    if path := experiment_record(config):
+        raise InputError(f"{path} is the record of many runs. Name one of them, or give the command that made it.")
+    from fishcore.files.recipe import Recipe, beyond_record
     from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
     from fishcore.parameters import as_toml
 
     path = config / "run.json" if config.is_dir() else config
-    recipe = Recipe.of(read_record(path, RUN_FORMAT, RUN_RECORD), path)
+    recipe = Recipe.of(record := read_record(path, RUN_FORMAT, RUN_RECORD), path)
     recipe.require_system(known.name)
     if "rules" not in varied:
         recipe.require_rules(arguments["rules"], " For the model's own rules, give --rules none.")
     if recipe.rules and arguments["rules"]:
         own_rules = known.model_class.rulebook.choose(arguments["rules"])
         if own_rules.functions and not recipe.rules.match(own_rules):
-            tell(f"Warning: {arguments['rules']}, or a module that it imports, differs from the rules in {path}.")
-    if recipe.fish_class or recipe.reseeded:
-        own = f"fish of the class {recipe.fish_class}" if recipe.fish_class else "a reset of its random numbers"
-        tell(f"Warning: {path} came from a script with {own}, which this run will not have.")
+            tell(
+                f"Warning: {arguments['rules']}, or a file that it imports or reads, differs from the rules in {path}."
+            )
+    if own := beyond_record(record):
+        tell(f"Warning: {path} came from a script with {' and '.join(own)}, which this run will not have.")
     recipe.warn_of_versions()
     given = {name: value for name, value in arguments.items() if value is not None}
     recorded: dict[str, Any] = recipe.options(known.model_class) | recipe.files(

@@ -1,43 +1,37 @@
 """Stop work in such a way that `fishsim resume` can finish it."""
 
+import hashlib
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
-from threading import Event, current_thread, main_thread
+from threading import current_thread, main_thread
 from typing import Any
 
 import typer
 
 from apps.cli import files
 from apps.cli.common import progress_bar, tell
+from apps.cli.settings import parse_levels
 from fishcore.errors import StoppedError
+from fishcore.files.copies import held_copies
 
 __all__: list[str] = []
 
 NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", "rules")
-_SIGNALS = ("SIGINT", "SIGTERM", "SIGBREAK")  # the last is Ctrl-Break, on Windows
+_OTHER_FILES = ("config", "ensemble", "observations", "targets")
 _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 
 
 @contextmanager
-def polite_stop() -> Iterator[Event]:
-    """Yield an event that Ctrl-C sets, as does a plain `kill`. A second one stops the work at once."""
-    stop = Event()
+def _kill_interrupts() -> Iterator[None]:
+    """Make a plain `kill`, and Ctrl-Break on Windows, do what Ctrl-C does."""
+    from fishcore.engine.interrupts import STOP_SIGNALS
 
-    def ask(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    numbers = (
-        [getattr(signal, name) for name in _SIGNALS if hasattr(signal, name)]
-        if current_thread() is main_thread()
-        else []
-    )
-    before = {number: signal.signal(number, ask) for number in numbers}
+    numbers = STOP_SIGNALS if current_thread() is main_thread() else []
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
-        yield stop
+        yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
@@ -53,7 +47,7 @@ def resumable(folder: Path) -> Iterator[None]:
         return f" Go on with: fishsim resume {folder}" if (folder / CHECKPOINT).exists() else ""
 
     try:
-        with in_use(folder):
+        with _kill_interrupts(), in_use(folder):
             yield
     except KeyboardInterrupt:
         tell(f"Stopped.{advice()}")
@@ -64,23 +58,27 @@ def resumable(folder: Path) -> Iterator[None]:
 
 @contextmanager
 def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[[], AbstractContextManager[Any]]]:
-    """Yield `bar()`, a progress bar for a command's many runs. From the first of them, `out` remembers the command."""
+    """Yield `bar()`, a progress bar for a command's many runs.
+
+    From the first of them, `out` remembers the command, with its files as the present `fixed_inputs` holds them.
+    """
     from fishcore.engine.checkpoints import Checkpoint
-    from fishcore.files.runs import checksum
+    from fishcore.files.runs import keep_copies
 
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
-    kept = {name: str(value.absolute()) if isinstance(value, Path) else value for name, value in kept.items()}
+    kept = {name: str(value) if isinstance(value, Path) else value for name, value in kept.items()}
     plan: dict[str, Any] = {"command": command, "arguments": kept}
-    if any(files.varied_key(setting) in files.NAMES for setting in kept.get("vary", ())):
-        plan["directory"] = str(Path.cwd())  # varied files label the tables, and so keep the names that were typed
-    if arguments.get("rules"):  # only the fact, since a folder has no say in what code is run
-        plan["rules_sha256"] = checksum(arguments["rules"])
+    if arguments.get("rules"):  # only checksums, since a folder has no say in what code is run
+        plan["rules_sha256"] = code_checksum(arguments["rules"])
+    if varied := varied_files(kept).get("rules"):
+        plan["varied_rules_sha256"] = list(map(code_checksum, varied))
     begun: list[Checkpoint] = []
 
     @contextmanager
     def bar() -> Iterator[Callable[..., None]]:
         def remember() -> None:
             if not begun and not arguments.get("runs"):
+                plan["files"] = keep_copies(arguments["out"], held_copies(*data_files(kept)))
                 begun.append(Checkpoint.begin(arguments["out"], plan))
 
         def after_run(total: int | None = None) -> None:
@@ -99,3 +97,23 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
         yield bar
         for checkpoint in begun:
             checkpoint.remove()
+
+
+def varied_files(arguments: Mapping[str, Any]) -> dict[str, list[Path]]:
+    """The files that a command's --vary names, by key."""
+    return parse_levels([setting for setting in arguments.get("vary", ()) if files.varied_key(setting) in files.NAMES])
+
+
+def data_files(arguments: Mapping[str, Any]) -> list[Path]:
+    """Every file that a command names, other than those of code."""
+    named = {name: [Path(arguments[name])] for name in (*files.NAMES, *_OTHER_FILES) if arguments.get(name)}
+    paths = (path for name, paths in (named | varied_files(arguments)).items() if name != "rules" for path in paths)
+    return [path for path in paths if path.suffix != ".py"]
+
+
+def code_checksum(path: Path) -> str | None:
+    """That of a file of rules, whatever its line endings, so that a folder's copy has the same. None for no rules."""
+    from fishcore.files.own_rules import NO_RULES
+    from fishcore.files.readers import read_text
+
+    return None if str(path) == NO_RULES else hashlib.sha256(read_text(path).encode()).hexdigest()

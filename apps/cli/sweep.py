@@ -21,19 +21,22 @@ from apps.cli.common import (
     print_frame,
     tell,
 )
+from apps.cli.repeating import with_recorded_experiment
 from apps.cli.settings import gather_overrides, is_run, parse_levels, shared_options, with_recorded_run
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError, one_of
+from fishcore.files.copies import fixed_inputs
 
 __all__: list[str] = []
 
 _Out = Annotated[Path, typer.Option(help="A folder in which each run is saved as it ends.")]
-_Replicates = Annotated[int, typer.Option(help="Runs of each treatment, all treatments on the same seeds.")]
+_Replicates = Annotated[int | None, typer.Option(help="Runs of each treatment, all on the same seeds. [default: 1]")]
 _Seed = Annotated[int | None, typer.Option(help="The first replicate's seed. [default: 1]")]
 _MOST_SUMMARISED = 40
 
 
+@fixed_inputs()
 def sweep(
     system: System,
     out: _Out,
@@ -41,7 +44,7 @@ def sweep(
         list[str] | None,
         typer.Option(metavar="KEY=A,B,C", help="A parameter, scenario, or a file such as flow. Repeat to cross them."),
     ] = None,
-    replicates: _Replicates = 1,
+    replicates: _Replicates = None,
     outputs: Outputs = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -72,23 +75,23 @@ def sweep(
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system)
     from apps.reports.sweep import answer, summarise, write_report
-    from fishcore.experiments.sweeps.ensemble import read_members
-    from fishcore.experiments.sweeps.experiment import Experiment
-    from fishcore.experiments.sweeps.grid import cross, write_annual
+    from fishcore.experiments.sweeps.ensemble import ensemble_file, read_members
+    from fishcore.experiments.sweeps.grid import plan_sweep, write_annual
     from fishcore.experiments.sweeps.responses import Comparison
     from fishcore.experiments.sweeps.sensitivity import check_output
 
-    levels = parse_levels(vary)
+    arguments = with_recorded_experiment("sweep", arguments)
+    levels, outputs, ensemble = parse_levels(arguments["vary"]), arguments["outputs"], arguments["ensemble"]
+    replicates = 1 if arguments["replicates"] is None else arguments["replicates"]
     known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
-    members, typed = read_members(ensemble), arguments
+    members = read_members(ensemble)
     varied = [*levels, *(members[0] if members else ())]
     arguments = with_recorded_run(known, _from_fit(known, arguments, members), varied)
     shared = shared_options(known, arguments, varied, levels.get("scenario", ()))
-    treatments = cross(levels, replicates)
-    experiment = Experiment.of(known.model_class, treatments, replicates, shared.pop("seed"), shared, members)
+    experiment = plan_sweep(known.model_class, levels, replicates, shared.pop("seed"), shared, members, outputs=outputs)
     for output in outputs or ():
         check_output(experiment.treatments[0][1], output)
-    with remembered("sweep", typed if members else arguments) as bar:
+    with remembered("sweep", arguments | {"ensemble": ensemble and ensemble_file(ensemble)}) as bar:
         with bar() as advance:
             store, failures = experiment.run(out, workers, scheduler, force, advance)
         write_annual(experiment, store, out)
@@ -108,21 +111,25 @@ def sweep(
         raise typer.Exit(1)
 
 
+@fixed_inputs()
 def sensitivity(
     system: System,
     out: _Out,
     vary: Annotated[
-        list[str], typer.Option(metavar="KEY=LOW,HIGH", help="A parameter's range, or KEY alone for 10% either way.")
-    ],
+        list[str] | None,
+        typer.Option(metavar="KEY=LOW,HIGH", help="A parameter's range, or KEY alone for 10% either way."),
+    ] = None,
     output: Annotated[
         str | None,
         typer.Option(help="A column of annual.csv, as in walleye.spawners. [default: the system's main one]"),
     ] = None,
-    method: Annotated[str, typer.Option(help="morris to screen, or sobol to share out the variance.")] = "morris",
+    method: Annotated[
+        str | None, typer.Option(help="morris to screen, or sobol to share out the variance. [default: morris]")
+    ] = None,
     samples: Annotated[
         int | None, typer.Option(help="Runs are this times the parameters, plus 1 or 2. [default: 10 or 64]")
     ] = None,
-    replicates: _Replicates = 1,
+    replicates: _Replicates = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
     scenario: Scenario = None,
@@ -152,6 +159,10 @@ def sensitivity(
     from fishcore.experiments import sweeps
     from fishcore.files.writing import write_text
 
+    arguments = with_recorded_experiment("sensitivity", arguments)
+    vary, output, method = arguments["vary"], arguments["output"], arguments["method"] or "morris"
+    if not vary:
+        raise InputError("Name one or more parameters, as in --vary KEY=LOW,HIGH.")
     catalogue, first = known.package.CATALOGUE, with_recorded_run(known, arguments)
     overrides = gather_overrides(catalogue, first["config"], first["settings"], first["scenario"])
     current = catalogue.resolve(first["scenario"], overrides).flat()
@@ -159,7 +170,8 @@ def sensitivity(
     ranges: dict[str, Any] = parse_levels(arguments["vary"])
     arguments = with_recorded_run(known, arguments, ranges)
     passed = ("method", "samples", "replicates", "out", "force", "workers", "scheduler")
-    options = {name: arguments[name] for name in passed} | shared_options(known, arguments, ranges)
+    options = {name: arguments[name] for name in passed if arguments[name] is not None}
+    options |= shared_options(known, arguments, ranges)
     if output is None:
         present = getattr(catalogue.resolve(first["scenario"], overrides), "by_species", [""])
         output = known.outputs.split()[0].replace("*", next(iter(present)))

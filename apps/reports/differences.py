@@ -18,7 +18,16 @@ _MOST_NAMED = 3
 
 
 def answer(found: Differences) -> str:
-    """What differs, and whether the seeds can tell it from chance."""
+    """What differs, whether the seeds can tell it from chance, and what the records cannot show."""
+    scripts = list(dict.fromkeys(part for parts in found.unrecorded.values() for part in parts))
+    caveat = (
+        f" {', '.join(found.unrecorded)} came from a script with {' and '.join(scripts)}. A record only names such "
+        "things, so any difference in them is not among the settings."
+    )
+    return _what_differs(found) + caveat * bool(scripts)
+
+
+def _what_differs(found: Differences) -> str:
     (first, reference), *others = found.results.groupby("group", sort=False)
     if not others:
         spread = (reference["sd"] / reference["mean"].abs()).dropna()

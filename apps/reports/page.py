@@ -12,6 +12,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from apps.formatting import number
+from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
@@ -73,6 +74,7 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
     rows.append(("Rules", f"version {record.get('rules_version', 1)}"))
     if own := record.get("rules"):
         rows.append(("Rules replaced", f"{', '.join(own['names'])}; the code is in run.json and inputs/rules.py"))
+    rows += [("From a script, and not held in the record", part) for part in beyond_record(record)]
     rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
     table = pd.DataFrame(rows, columns=["Setting", "Value"])
     return Section("How this run was made", "run.json holds every parameter.", table)

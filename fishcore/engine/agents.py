@@ -21,11 +21,12 @@ from fishcore.engine.population import Lattice, Population
 from fishcore.engine.tracks import Tracks
 from fishcore.errors import InputError
 
-__all__ = ["Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed"]
+__all__ = ["Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed", "describe_agent"]
 
 Position = tuple[int, int]
 _T = TypeVar("_T")
 _BUILT_IN = ("model", "unique_id", "_population", "_id")  # any other attribute of an agent is the user's
+_EDITED = "changes made directly to its animals"
 
 
 class Column(Generic[_T]):
@@ -51,6 +52,7 @@ class Column(Generic[_T]):
         if not 0 < value < np.inf:
             raise InputError(f"{self._name} must be a positive number, not {value!r}.")
         getattr(agent._population.columns, self._name)[agent._row] = value
+        agent.model._scripted.add(_EDITED)
 
 
 class ColumnAgent(mesa.Agent):
@@ -83,6 +85,7 @@ class ColumnAgent(mesa.Agent):
         if before == 0:
             raise InputError(f"This {type(self).__name__} is dead or gone, and cannot be given a worth.")
         self._book(worth - before)
+        self.model._scripted.add(_EDITED)
         if worth == 0:
             self.model._grid_view.remove_agent(self)
             self.model._retire(self)
@@ -167,6 +170,7 @@ class _SyncedGrid(MultiGrid):
         self._set_contents((x, y), [other for other in self._grid[x][y] if other is not agent])
         if isinstance(agent, ColumnAgent):
             self._model._off_grid[agent] = None
+            self._model._scripted.add(_EDITED)
         else:
             agent.pos = None
 
@@ -188,6 +192,11 @@ def _copies(attributes: dict[str, Any]) -> dict[str, Any]:
     """Two agents never share a list or the like, though they may both refer to some other object."""
     kinds = list | dict | set | np.ndarray
     return {name: copy(value) if isinstance(value, kinds) else value for name, value in attributes.items()}
+
+
+def describe_agent(agent: mesa.Agent) -> str:
+    """How a run's record names an agent of the user's."""
+    return f"agents of the class {type(agent).__qualname__}"
 
 
 def choose_seed(seed: int | None, rng: int | None) -> int:
@@ -215,6 +224,7 @@ class ColumnModel(NumbersItsAgents):
         self._lattice = lattice
         self._mirrors: dict[Population[Any], tuple[type[ColumnAgent], dict[int, ColumnAgent]]] = {}
         self._guests: dict[mesa.Agent, None] = {}
+        self._scripted: set[str] = set()  # what user code has done, for the run's record
         self._off_grid: dict[ColumnAgent, None] = {}
         self._grid_view, self._tracks = _SyncedGrid(self), Tracks()
 
@@ -240,6 +250,7 @@ class ColumnModel(NumbersItsAgents):
         super().register_agent(agent)
         if not isinstance(agent, ColumnAgent):
             self._guests[agent] = None
+            self._scripted.add(describe_agent(agent))
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         super().deregister_agent(agent)

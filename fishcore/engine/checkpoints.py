@@ -5,8 +5,10 @@ import json
 import warnings
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from time import monotonic
 from tokenize import TokenError
@@ -16,8 +18,8 @@ import numpy as np
 
 from fishcore.engine.state import State
 from fishcore.errors import InputError, InputWarning, whole_number
-from fishcore.files.recipe import COPIES, Recipe
-from fishcore.files.runs import RULES_COPY, Run, read_record
+from fishcore.files.recipe import Recipe
+from fishcore.files.runs import COPIES, RULES_COPY, Run, keep_copies, read_record
 from fishcore.files.writing import CHECKPOINT, DRAFTS, whole_file, write_text
 
 __all__ = ["Checkpoint"]
@@ -46,16 +48,22 @@ class Checkpoint:
     _saving_s: float = 0.0
 
     @classmethod
-    def begin(cls, folder: Path, plan: Mapping[str, Any], model: Any = None) -> "Checkpoint":
-        """Start on a run in a prepared folder, from a model's present state or else from a fresh model."""
+    def begin(
+        cls, folder: Path, plan: Mapping[str, Any], model: Any = None, files: Mapping[str, bytes] | None = None
+    ) -> "Checkpoint":
+        """Start on a run in a prepared folder, from a model's present state or else from a fresh model.
+
+        `files` are the contents of the user's files as the model read them. Otherwise they are copied from the disk.
+        """
         checkpoint = cls(folder, json.loads(json.dumps({"format_version": CHECKPOINT_FORMAT, **plan})))
         checkpoint.remove()
         if model is not None:
             checkpoint.save(model)
-        write_text(folder / CHECKPOINT, json.dumps(checkpoint.plan, indent=2) + "\n")
         Run({}, plan).keep_rules(folder)
-        if "inputs" in plan:
+        keep_copies(folder, files or {})
+        if "inputs" in plan and not files:
             checkpoint.recipe.keep_copies()
+        write_text(folder / CHECKPOINT, json.dumps(checkpoint.plan, indent=2) + "\n")
         return checkpoint
 
     @classmethod
@@ -85,7 +93,7 @@ class Checkpoint:
             if not recipe.rules.match(options["rules"]):
                 raise InputError(
                     f"These rules are not those with which the run began, which are in {self.folder / RULES_COPY}. "
-                    "Give those, with any modules of yours that they import as they were, or start a new run."
+                    "Give those, with any files of yours that they import or read as they were, or start a new run."
                 )
         parameters = model_class.catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
         model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
@@ -114,6 +122,16 @@ class Checkpoint:
             np.savez_compressed(file, **arrays)
         self._saved_at = monotonic()
         self._saving_s = self._saved_at - start
+
+    @contextmanager
+    def saved_if_interrupted(self, model: Any, last_day: float = inf) -> Iterator[None]:
+        """At Ctrl-C, save the model if it has finished a day, up to `last_day`."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if not (model._is_cut_short or model._now.hour) and model.days_run <= last_day:
+                self.save(model)
+            raise
 
     def save_if_due(self, model: Any) -> None:
         """Save, if it is time to."""

@@ -1,7 +1,8 @@
 """What the individual-based models share: a step is a day, and a run gives tables."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from copy import deepcopy
 from numbers import Integral
 from pathlib import Path
@@ -14,6 +15,7 @@ from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.engine.checkpoints import Checkpoint
 from fishcore.engine.collector import Collected
 from fishcore.engine.compiled import Array, compiled
+from fishcore.engine.interrupts import WholeSteps, uninterrupted
 from fishcore.engine.population import Lattice
 from fishcore.engine.quick import Quick
 from fishcore.engine.rulebook import Rulebook, Rules
@@ -21,8 +23,9 @@ from fishcore.engine.state import State, Stateful
 from fishcore.engine.subclasses import Original
 from fishcore.engine.tables import Tables
 from fishcore.errors import ExplosionError, InputError, InputWarning
+from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.locks import in_use
-from fishcore.files.runs import Run, package_versions
+from fishcore.files.runs import Run, describe_script, package_versions
 from fishcore.parameters import (
     Catalogue,
     Change,
@@ -40,11 +43,11 @@ _MOST_WORTH, _MOST_WEIGHT_G, _MOST_LENGTH_MM = 1e20, 1e7, 1e4
 _P = TypeVar("_P", bound=ModelParameters)
 
 
-class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
+class DailyModel(WholeSteps, Collected, ColumnModel, Stateful, Generic[_P]):
     """A subclass sets the attributes below, and gives `step`, an environment, and the methods at the end.
 
-    Its constructor calls `_choose`, then this one, then an `_assemble` of its own, and last `_begin`. Only the methods
-    that it calls follow a user's rules, since `_choose` changes the model's class to one that does.
+    Within `_building`, its constructor calls `_choose`, then this one, and then an `_assemble` of its own. Only the
+    methods that it calls follow a user's rules, since `_choose` changes the model's class to one that does.
     """
 
     _system: ClassVar[str]
@@ -101,10 +104,15 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             )
         return parameters
 
-    def _begin(self) -> None:
-        self._make_due_changes()
-        self._recorder.collect(self)
-        self._start_collecting()
+    @contextmanager
+    def _building(self) -> Iterator[None]:
+        """Read each of the user's files once and keep what was read, and then make ready for the first day."""
+        with fixed_inputs(), uninterrupted():
+            yield
+            self._files = held_copies(*(file["path"] for file in self._inputs.values()))
+            self._make_due_changes()
+            self._recorder.collect(self)
+            self._start_collecting()
 
     def run(
         self,
@@ -118,6 +126,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         """Run on for some days or years, or else for the model's usual span, calling `on_day` after each day.
 
         With `out`, the run is saved in that folder, with checkpoints on the way from which `resume` goes on.
+        Ctrl-C waits for the end of the day, so you can run on from `days_run` as if it had never stopped.
         """
         days = self.checked_span(days, years)
         self.rulebook.check_seals()
@@ -127,7 +136,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         start = self.results()
         plan = {**start.record, "days": self._environment.days + days, "on_day": on_day is not None}
         with in_use(out):
-            return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self), on_day)
+            return self._finish(Checkpoint.begin(start.prepare(out, force=force), plan, self, start.files), on_day)
 
     @classmethod
     def resume(cls, folder: Path | str, *, rules: Rules = None) -> Run:
@@ -156,8 +165,9 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             later = self.catalogue.after(later, planned)
         self._refuse_unused(parameters)
         self.catalogue.warn_of_absent(parameters)
-        self._due_changes.insert(0, change)
-        self._make_due_changes(parameters)
+        with uninterrupted():
+            self._due_changes.insert(0, change)
+            self._make_due_changes(parameters)
 
     def follow(self, fish: ColumnAgent) -> int:
         """Record a fish from now on, in the table `tracks`. Returns the number of its track."""
@@ -175,7 +185,8 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
-        tables = self._recorder.frames()
+        with uninterrupted():
+            tables = self._recorder.frames()
         record: dict[str, Any] = {
             "system": self._system,
             "rules_version": self.catalogue.rules_version,
@@ -189,10 +200,11 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             **({"rules": self._own_rules.record()} if self._own_rules.functions else {}),
             **({"fish_class": self.fish_class.__qualname__} if self.fish_class is not self._original.fish else {}),
             **({"reseeded": list(self._reseeded)} if self._reseeded else {}),
+            **describe_script(self, self._scripted),
         }
         if label := self.quick.label(record["parameters"]):
             record["quick"] = label
-        return Run(tables | ({"tracks": self._tracks.table()} if self._tracks else {}), record)
+        return Run(tables | ({"tracks": self._tracks.table()} if self._tracks else {}), record, self._files)
 
     @property
     def days_run(self) -> int:
@@ -274,12 +286,12 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
 
     def _capture(self, prefix: str) -> State:
         """With the changes, since one may have been made after the run was planned."""
-        changes = self.starting_parameters.changes
-        return super()._capture(prefix) | ({"changes": changes} if changes else {}) | {"reseeded": self._reseeded}
+        changes, script = self.starting_parameters.changes, {"reseeded": self._reseeded, "scripted": [*self._scripted]}
+        return super()._capture(prefix) | ({"changes": changes} if changes else {}) | script
 
     def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
         super()._restore(prefix, state)
-        self._reseeded = list(state.get("reseeded", ()))
+        self._reseeded, self._scripted = list(state.get("reseeded", ())), set(state.get("scripted", ()))
         if "changes" in state:
             self._parameters, self._made_changes = self._starting_parameters, []
             self._due_changes = schedule_of(state["changes"])
@@ -296,12 +308,14 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             )
 
     def _run_on(self, days: int, on_day: Callable[[], object] | None) -> Run:
-        for _ in range(days):
-            if not self.running:
-                break
-            self.step()
-            if on_day:
-                on_day()
+        with uninterrupted() as allow_interrupt:
+            for _ in range(days):
+                if not self.running:
+                    break
+                self.step()
+                if on_day:
+                    on_day()
+                allow_interrupt()
         if self._due_changes:
             message = f"The run has not reached the change on {self._due_changes[0].moment}, so that has had no effect."
             warnings.warn(message, InputWarning, stacklevel=3)
@@ -314,7 +328,8 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             self._require_plain()
             checkpoint.save_if_due(self)
 
-        run = self._run_on(checkpoint.days_left(self), after_day)
+        with checkpoint.saved_if_interrupted(self):
+            run = self._run_on(checkpoint.days_left(self), after_day)
         run.save(checkpoint.folder, force=True)
         checkpoint.remove()
         return run

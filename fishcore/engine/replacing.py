@@ -15,7 +15,8 @@ import numpy as np
 from fishcore.engine.compiled import Array, compiled_afresh
 from fishcore.engine.rule import Rule
 from fishcore.errors import InputError
-from fishcore.files.own_rules import describe_failure, helpers, is_copy, names_in
+from fishcore.files.own_code import names_in
+from fishcore.files.own_rules import describe_failure, helpers, is_copy
 
 __all__: list[str] = []
 

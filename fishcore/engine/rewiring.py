@@ -10,7 +10,7 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 from fishcore.engine.compiled import compiled_afresh
-from fishcore.files.own_rules import names_in
+from fishcore.files.own_code import names_in
 
 __all__: list[str] = []
 

@@ -7,7 +7,7 @@ import re
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from fishcore.files.own_rules import names_in
+from fishcore.files.own_code import names_in
 
 __all__ = ["Rule"]
 

@@ -13,7 +13,7 @@ from numba.core import event
 
 from fishcore.engine.rewiring import modules_of
 from fishcore.errors import InputError
-from fishcore.files.own_rules import names_in
+from fishcore.files.own_code import names_in
 
 __all__: list[str] = []
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,14 @@ from scipy.special import stdtrit
 
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.responses import outcomes_of
+from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
 
 __all__ = ["Differences", "compare"]
 
 _RECORDED = ("scenario", "days", "years", "start", "fish_class", "reseeded")
 _NOT_RESULTS = ("year", "calendar_year", "days")
-_UNSET = "-"
+_UNSET, _UNRECORDED, _VALUES = "-", "something besides the recorded settings", "values that own rules use"
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,15 @@ class Differences:
 
     `runs` has each run's group, seed and outputs. `settings` has a column for each group, and a row for each setting in
     which they differ. `results` has each group's `mean` of each output, and its `percent` change from the first group,
-    with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell.
+    with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell. `unrecorded`
+    has, for any run that came from a script, what its record names but does not hold.
     """
 
     system: str
     runs: pd.DataFrame
     settings: pd.DataFrame
     results: pd.DataFrame
+    unrecorded: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
 def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:
@@ -61,13 +64,34 @@ def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[st
         if name not in _NOT_RESULTS
     ]
     settings = pd.DataFrame({name: _settings(one.record) for name, one in named.items()}).fillna(_UNSET)
-    groups = {name: next(other for other in named if settings[other].equals(settings[name])) for name in named}
+    if _VALUES in settings.index and (settings.loc[_VALUES] == _UNSET).any():  # not every record has them
+        settings = settings.drop(_VALUES)
+    groups = _groups(named, settings)
+    if settings[leaders := list(dict.fromkeys(groups.values()))].T.duplicated().any():
+        settings.loc[_UNRECORDED] = {name: f"as in {group}" for name, group in groups.items()}
     table = pd.DataFrame(
         {"run": name, "group": groups[name], "seed": one.record.get("seed"), **outcomes_of(one, outputs or every)}
         for name, one in named.items()
     )
-    differing = settings.loc[settings.nunique(axis=1) > 1, list(dict.fromkeys(groups.values()))]
-    return Differences(run.record["system"], table, differing.rename_axis("setting"), _results(table))
+    differing = settings.loc[settings.nunique(axis=1) > 1, leaders]
+    unrecorded = {name: own for name, one in named.items() if (own := beyond_record(one.record))}
+    return Differences(run.record["system"], table, differing.rename_axis("setting"), _results(table), unrecorded)
+
+
+def _groups(runs: Mapping[str, Run], settings: pd.DataFrame) -> dict[str, str]:
+    """Each run's group. Two that give other results from one seed differ in something, whatever their records say."""
+    groups: dict[str, str] = {}
+    for name, run in runs.items():
+        twins = [other for other in groups if runs[other].record.get("seed") == run.record.get("seed")]
+        unlike = {groups[other] for other in twins if not _same_results(runs[other], run)}
+        alike = (group for group in groups.values() if group not in unlike and settings[group].equals(settings[name]))
+        groups[name] = next(alike, name)
+    return groups
+
+
+def _same_results(*runs: Run) -> bool:
+    one, other = (run.tables["annual"].select_dtypes("number").to_numpy(float) for run in runs)
+    return one.shape == other.shape and np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
 
 
 def _loaded(folders: Sequence[Path | str]) -> dict[str, Run]:
@@ -79,12 +103,14 @@ def _loaded(folders: Sequence[Path | str]) -> dict[str, Run]:
 def _settings(record: Mapping[str, Any]) -> dict[str, str]:
     """All that decides a run's results, other than its seed. A file is known by its contents."""
     settings = {name: record[name] for name in _RECORDED if name in record}
+    settings |= {"scripted": " and ".join(record["scripted"])} if "scripted" in record else {}
     settings["rules_version"] = record.get("rules_version", 1)
     settings |= record["parameters"]
     settings |= {f"{name} file": f"checksum {file['sha256'][:8]}" for name, file in record.get("inputs", {}).items()}
     if rules := record.get("rules"):
         digest = sha256((rules["source"] + rules.get("imported", "")).encode()).hexdigest()
         settings["own rules"] = f"{', '.join(rules['names'])} (checksum {digest[:8]})"
+        settings |= {_VALUES: f"checksum {rules['values'][:8]}"} if "values" in rules else {}
     return {name: json.dumps(value).strip('"') for name, value in settings.items()}
 
 

@@ -1,19 +1,17 @@
 """A user's own rules, set loose from her script, so that they can be recorded and sent to other processes."""
 
 import ast
-import dis
 import hashlib
 import inspect
 import linecache
 import re
 import sys
-import sysconfig
 import textwrap
 import traceback
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -22,13 +20,12 @@ import cloudpickle
 import numpy as np
 
 from fishcore.errors import InputError, unknown
+from fishcore.files.own_code import Checksums, globals_of, is_users, names_in, nested_code
 from fishcore.files.readers import read_text
 
 __all__ = ["NO_RULES", "OwnRules"]
 
 NO_RULES = "none"  # in place of a file, for the model's own rules
-_OURS = ("fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
-_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
 _ADDRESS = re.compile(r" at 0x\w+")
 _ONLY_A_RECORD = 'raise RuntimeError("these rules came from a script, and this record of them cannot be run")'
 
@@ -38,7 +35,8 @@ class OwnRules:
     """`functions` are by the name of the rule that each replaces.
 
     `source` is their file, or the nearest thing to one. `digest` changes with their code and every value that they use.
-    `imported` is what a file's functions use of other files of hers, if anything.
+    `imported` is what a file's functions use of other files of hers, if anything, and `modules` are those beside it.
+    `values` is a checksum of what a file's functions use, which it may have read from anywhere.
     """
 
     functions: Mapping[str, FunctionType]
@@ -46,6 +44,8 @@ class OwnRules:
     digest: str
     label: str
     imported: str = ""
+    values: str = ""
+    modules: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, functions: Mapping[str, Any], source: str | None = None, label: str | None = None) -> "OwnRules":
@@ -58,13 +58,10 @@ class OwnRules:
         text = copier.text()
         label = label or ", ".join(f"{name}={function.__name__}" for name, function in copies.items()) or NO_RULES
         digest = hashlib.sha256(repr((text, source, copier.contents)).encode()).hexdigest()
-        return cls(
-            copies,
-            text if source is None else source,
-            digest,
-            label,
-            text if source and _imports_her_own(source) else "",
-        )
+        if source is None:
+            return cls(copies, text, digest, label)
+        values = hashlib.sha256(text.encode()).hexdigest()[:16]
+        return cls(copies, source, digest, label, text if _her_imports(source) else "", values)
 
     @classmethod
     def read(cls, path: Path | str, rules: Mapping[str, Callable[..., Any]]) -> "OwnRules":
@@ -85,22 +82,22 @@ class OwnRules:
                 raise InputError(f"{path}: {unknown('rule', name, rules)} No rule uses it as a helper either.")
         if not chosen:
             raise InputError(f"{path} has no function that is named as a rule. `fishsim rules` lists the names.")
-        return own
+        return replace(own, modules=_neighbours(source, Path(path).parent))
 
     def record(self) -> dict[str, Any]:
         """Their entry in `run.json`."""
-        return {"names": list(self.functions), "source": self.source} | (
-            {"imported": self.imported} if self.imported else {}
-        )
+        more = {"imported": self.imported, "values": self.values, "modules": dict(self.modules)}
+        return {"names": list(self.functions), "source": self.source} | {name: x for name, x in more.items() if x}
 
     def __str__(self) -> str:
         return self.digest
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (cloudpickle.dumps(dict(self.functions)), self.source, self.digest, self.label, self.imported)
+        _, *texts = vars(self).values()
+        return _unpack, (cloudpickle.dumps(dict(self.functions)), *texts)
 
 
-def _unpack(functions: bytes, *texts: str) -> OwnRules:
+def _unpack(functions: bytes, *texts: Any) -> OwnRules:
     return OwnRules(cloudpickle.loads(functions), *texts)
 
 
@@ -117,12 +114,22 @@ def _run_file(source: str, filename: str) -> dict[str, Any]:
     return defined
 
 
-def _imports_her_own(source: str) -> bool:
-    """Whether a file, which has been run, imports any module that is not a library's."""
+def _her_imports(source: str) -> list[str]:
+    """The modules that a file, which has been run, imports and that are not a library's."""
     nodes = list(ast.walk(ast.parse(source)))
     names = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
     names += [node.module or "" for node in nodes if isinstance(node, ast.ImportFrom)]
-    return any(_is_users(name, getattr(sys.modules.get(name), "__file__", None), None) for name in names)
+    return [name for name in names if is_users(name, getattr(sys.modules.get(name), "__file__", None))]
+
+
+def _neighbours(source: str, folder: Path) -> dict[str, str]:
+    """By name, the source of each module in a file's own folder that it imports, itself or through another."""
+    found, waiting = dict[str, str](), _her_imports(source)
+    while waiting:
+        if (name := waiting.pop()) not in found and (path := folder / f"{name}.py").is_file():
+            found[name] = read_text(path)
+            waiting += _her_imports(found[name])
+    return found
 
 
 def describe_failure(error: Exception, filenames: Collection[str]) -> str:
@@ -131,19 +138,6 @@ def describe_failure(error: Exception, filenames: Collection[str]) -> str:
     places += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
     where = next((f"{name}, line {line}: " for name, line in reversed(places) if name in filenames), "")
     return f"{where}{type(error).__name__}: {getattr(error, 'msg', None) or error}".rstrip(".") + "."
-
-
-def nested_code(code: CodeType) -> Iterator[CodeType]:
-    """Some code, and that of each function or comprehension within it."""
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from nested_code(constant)
-
-
-def names_in(code: CodeType) -> list[str]:
-    """The global names and the attributes that some code mentions."""
-    return sorted({name for part in nested_code(code) for name in part.co_names})
 
 
 def is_copy(value: Any) -> bool:
@@ -184,11 +178,8 @@ class _Copier:
             cells = tuple(CellType() for _ in code.co_freevars)
             copy = FunctionType(code, {"__name__": "own rules"}, function.__name__, function.__defaults__, cells)
             copy.__kwdefaults__, vars(copy)["_is_users"], self._copies[function] = function.__kwdefaults__, True, copy
-            steps = (step for part in nested_code(code) for step in dis.get_instructions(part))
-            for used in sorted(
-                {step.argval for step in steps if step.opname == "LOAD_GLOBAL"} & {*function.__globals__}
-            ):
-                copy.__globals__[used] = self._value(used, function.__globals__[used], function)
+            for used, value in globals_of(function).items():
+                copy.__globals__[used] = self._value(used, value, function)
             for used, cell, given in zip(code.co_freevars, cells, function.__closure__ or (), strict=True):
                 cell.cell_contents = self._value(used, given.cell_contents, function)
             self.contents.append(_contents((function.__defaults__, function.__kwdefaults__)))
@@ -205,9 +196,9 @@ class _Copier:
 
     def _value(self, name: str, value: Any, user: FunctionType) -> Any:
         plain = getattr(value, "py_func", value)
-        if isinstance(plain, FunctionType) and _is_users(plain.__module__, plain.__code__.co_filename, user):
+        if isinstance(plain, FunctionType) and is_users(plain.__module__, plain.__code__.co_filename, user):
             return self.function(plain, name)
-        if isinstance(value, ModuleType) and _is_users(value.__name__, getattr(value, "__file__", None), user):
+        if isinstance(value, ModuleType) and is_users(value.__name__, getattr(value, "__file__", None), user):
             self._runs, copy = False, ModuleType(f"her {value.__name__}")
             used = [inner for inner in names_in(user.__code__) if inner in vars(value)]
             vars(copy).update({inner: self._value(inner, vars(value)[inner], user) for inner in used}, _is_users=True)
@@ -219,7 +210,7 @@ class _Copier:
         if (
             home
             and getattr(home, own_name, None) is value
-            and not _is_users(home.__name__, getattr(home, "__file__", ""), user)
+            and not is_users(home.__name__, getattr(home, "__file__", ""), user)
         ):
             self._write(name, f"from {home.__name__} import {own_name}" + f" as {name}" * (name != own_name))
             return value
@@ -228,8 +219,7 @@ class _Copier:
             self._write("numpy", "import numpy")
             self._write(name, f"{name} = numpy.array({value.tolist()})")
         else:
-            shown = _ADDRESS.sub("", repr(value.item() if isinstance(value, np.generic) else value))
-            self._write(name, f"{name} = {shown}")
+            self._write(name, f"{name} = {_shown(value)}")
         return (
             deepcopy(value)
             if isinstance(value, dict | list | set | np.ndarray) or hasattr(value, "to_numpy")
@@ -241,22 +231,22 @@ class _Copier:
             self._runs, self._lines[line] = False, line
 
 
-def _contents(value: Any) -> Any:
-    """Something that differs whenever a value does."""
-    if isinstance(value, type):
-        own = ((name, member) for base in value.__mro__[:-1] for name, member in vars(base).items() if name[:2] != "__")
-        return [(name, _contents(getattr(member, "__func__", member))) for name, member in own]
+def _shown(value: Any) -> str:
+    """A value as Python, written in the same way by every process."""
+    if isinstance(value, set | frozenset) and value:
+        return "{" + ", ".join(sorted(map(_shown, value))) + "}"
+    return _ADDRESS.sub("", repr(value.item() if isinstance(value, np.generic) else value))
+
+
+def _contents(value: Any) -> str:
+    """Something that differs whenever a value does. Stored sweeps know plain data by the checksum of its pickle."""
+    checksum = (checksums := Checksums())(value)
+    if checksums.modules or isinstance(value, set | frozenset):
+        return checksum
     try:
         return hashlib.sha256(cloudpickle.dumps(value)).hexdigest()
     except Exception:  # whatever stops it, such as an open file, the value is taken to be a new one
         return uuid.uuid4().hex
-
-
-def _is_users(module: str | None, filename: str | None, user: FunctionType | None) -> bool:
-    """Whether code is hers, and not a library's."""
-    if filename is None or str(module).split(".")[0] in _OURS:
-        return False
-    return bool(user and filename == user.__code__.co_filename) or not filename.startswith((*_INSTALLED, "<frozen"))
 
 
 def _source_of(function: FunctionType) -> str | None:

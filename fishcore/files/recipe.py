@@ -10,12 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.own_rules import OwnRules
-from fishcore.files.runs import RULES_COPY, checksum, package_versions
-from fishcore.files.writing import DRAFTS, prepare_folder, write_bytes
+from fishcore.files.runs import RULES_COPY, checksum, find_copy, keep_copies, package_versions
 
-__all__ = ["Recipe"]
+__all__ = ["Recipe", "beyond_record"]
 
-COPIES = "inputs"
 _NUMERICAL = ("fishsim", "numba", "numpy", "scipy")
 _NOT_FILES = (
     "parameters",
@@ -39,15 +37,11 @@ class InputFile(BaseModel):
     sha256: Annotated[str, Field(pattern=r"^[0-9a-f]{64}$")]
     read: str = ""
 
-    def copies(self, folder: Path) -> Path:
-        """Where a run folder keeps it."""
-        return folder / COPIES / self.sha256[:12]
-
     def find(self, folder: Path) -> Path | None:
-        """The run folder's copy, or else the original if it is unchanged."""
-        copies = [path for path in sorted(self.copies(folder).glob("*")) if not path.match(DRAFTS)]
-        places = [*copies, Path(self.path), folder.parent / self.path]
-        return next((path for path in places if checksum(path) == self.sha256), None)
+        """The copy in the run's folder or in that of its sweep or fit, or else the original if it is unchanged."""
+        copies = (find_copy(one, self.sha256) for one in (folder, folder / ".." / ".."))
+        originals = (path for path in (Path(self.path), folder.parent / self.path) if checksum(path) == self.sha256)
+        return next(filter(None, copies), None) or next(originals, None)
 
 
 class RecordedRules(BaseModel):
@@ -56,10 +50,11 @@ class RecordedRules(BaseModel):
     names: list[str]
     source: str
     imported: str = ""
+    values: str = ""
 
     def match(self, own: OwnRules) -> bool:
         """Whether these are the rules that she has now named."""
-        return (own.source, own.imported) == (self.source, self.imported)
+        return (own.source, own.imported) == (self.source, self.imported) and self.values in ("", own.values)
 
 
 class Recipe(BaseModel):
@@ -81,6 +76,7 @@ class Recipe(BaseModel):
     rules: RecordedRules | None = None
     fish_class: str | None = None
     reseeded: list[Any] | None = None
+    scripted: list[str] = []
 
     @classmethod
     def of(cls, record: Mapping[str, Any], source: Path) -> "Recipe":
@@ -130,12 +126,23 @@ class Recipe(BaseModel):
         """Copy the user's files into the run's folder, so that it can be repeated wherever the folder goes."""
         folder = self.source.parent
         for file in self.inputs.values():
-            if (found := file.find(folder)) and found.parent != file.copies(folder):
-                write_bytes(prepare_folder(file.copies(folder), force=True) / found.name, found.read_bytes())
+            if found := file.find(folder):
+                keep_copies(folder, {str(found): found.read_bytes()})
 
     def warn_of_versions(self) -> None:
         """Say so if the numbers were made by other code than is installed now."""
-        now = package_versions()
-        if others := [f"{n} {self.versions[n]}" for n in _NUMERICAL if self.versions.get(n, now[n]) != now[n]]:
-            message = f"{self.source} was made with {', '.join(others)}. Other versions may give other numbers."
-            warnings.warn(message, InputWarning, stacklevel=3)
+        warn_of_versions(self.versions, self.source)
+
+
+def warn_of_versions(versions: Mapping[str, str], source: Path | str) -> None:
+    """The same for any stored work."""
+    now = package_versions()
+    if others := [f"{name} {versions[name]}" for name in _NUMERICAL if versions.get(name, now[name]) != now[name]]:
+        message = f"{source} was made with {', '.join(others)}. Other versions may give other numbers."
+        warnings.warn(message, InputWarning, stacklevel=4)
+
+
+def beyond_record(record: Mapping[str, Any]) -> list[str]:
+    """What a script did to a run that its record can name but cannot repeat."""
+    fish = [f"fish of the class {record['fish_class']}"] if record.get("fish_class") else []
+    return [*record.get("scripted", ()), *fish, *["a reset of its random numbers"] * bool(record.get("reseeded"))]

@@ -3,9 +3,9 @@
 import hashlib
 import json
 import platform
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -14,24 +14,51 @@ from typing import Any
 import pandas as pd
 
 from fishcore.errors import InputError
+from fishcore.files.copies import held_copy
 from fishcore.files.locks import refuse_if_in_use
-from fishcore.files.readers import read_text
-from fishcore.files.writing import CHECKPOINT, is_among, prepare_folder, read_written_table, write_table, write_text
+from fishcore.files.own_code import is_ours
+from fishcore.files.readers._text import decode, read_from_disk
+from fishcore.files.writing import (
+    CHECKPOINT,
+    DRAFTS,
+    is_among,
+    prepare_folder,
+    read_written_table,
+    write_bytes,
+    write_table,
+    write_text,
+)
 
-__all__ = ["RUN_FORMAT", "RUN_RECORD", "Run", "checksum", "describe_input", "package_versions", "read_record"]
+__all__ = [
+    "RUN_FORMAT",
+    "RUN_RECORD",
+    "Run",
+    "checksum",
+    "describe_input",
+    "describe_script",
+    "find_copy",
+    "keep_copies",
+    "package_versions",
+    "read_copies",
+    "read_record",
+]
 
 RUN_FORMAT, RUN_RECORD = 1, "the record of a fishsim run"
-RULES_COPY = "inputs/rules.py"
+COPIES, RULES_COPY = "inputs", "inputs/rules.py"
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
 _version = cache(version)
 
 
 @dataclass(frozen=True)
 class Run:
-    """A run's tables by name, and the record that becomes its `run.json`."""
+    """A run's tables by name, and the record that becomes its `run.json`.
+
+    `files` are the contents of the user's files as the model read them, by path. `save` puts them in the folder.
+    """
 
     tables: Mapping[str, pd.DataFrame]
     record: Mapping[str, Any]
+    files: Mapping[str, bytes] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def settled_years(self) -> range:
@@ -80,6 +107,7 @@ class Run:
         for name, table in self.tables.items():
             write_table(folder / f"{name}.csv", table)
         self.keep_rules(folder)
+        keep_copies(folder, self.files)
         sizes = {name: (folder / f"{name}.csv").stat().st_size for name in self.tables}
         record = {**self.record, "format_version": RUN_FORMAT, "tables": list(self.tables), "table_bytes": sizes}
         write_text(folder / "run.json", json.dumps(record, indent=2, allow_nan=False) + "\n")
@@ -88,8 +116,7 @@ class Run:
     def keep_rules(self, folder: Path) -> None:
         """Put the source of any rules of the user's in a folder, as a file that she can name to repeat the run."""
         if rules := self.record.get("rules"):
-            prepare_folder((folder / RULES_COPY).parent, force=True)
-            write_text(folder / RULES_COPY, rules["source"])
+            keep_code(folder / COPIES, rules)
 
     @classmethod
     def load(cls, folder: Path | str) -> "Run":
@@ -106,6 +133,42 @@ class Run:
         return cls(tables, record)
 
 
+def keep_copies(folder: Path, files: Mapping[str, bytes]) -> dict[str, str]:
+    """Put the contents of a user's files under a folder's `inputs`. Returns their checksums, by path."""
+    checksums = {path: hashlib.sha256(data).hexdigest() for path, data in files.items()}
+    for path, sha256 in checksums.items():
+        if not find_copy(folder, sha256):
+            write_bytes(prepare_folder(folder / COPIES / sha256[:12], force=True) / Path(path).name, files[path])
+    return checksums
+
+
+def find_copy(folder: Path, sha256: str) -> Path | None:
+    """The file under a folder's `inputs` that has this checksum."""
+    copies = sorted((folder / COPIES / sha256[:12]).glob("*")) if sha256.isalnum() else []
+    return next((path for path in copies if not path.match(DRAFTS) and checksum(path) == sha256), None)
+
+
+def read_copies(folder: Path, checksums: Mapping[str, str]) -> dict[str, bytes]:
+    """What `keep_copies` was given. An original stands in for a lost copy only if it is unchanged."""
+    files = {}
+    for path, sha256 in checksums.items():
+        if checksum(found := find_copy(folder, str(sha256)) or Path(path)) != sha256:
+            raise InputError(
+                f"The work in {folder} read {path}, which is gone or has changed, and its copy under {folder / COPIES} "
+                "is missing or damaged. Put either back, or start again in another folder."
+            )
+        files[path] = read_from_disk(found)
+    return files
+
+
+def keep_code(folder: Path, rules: Mapping[str, Any]) -> None:
+    """Write the recorded rules of a user's as `rules.py`, beside any modules of hers that they import."""
+    prepare_folder(folder, force=True)
+    for name, source in {**rules.get("modules", {}), "rules": rules["source"]}.items():
+        if name.isidentifier():
+            write_text(folder / f"{name}.py", source)
+
+
 def package_versions() -> dict[str, str]:
     """The versions on which a result can depend."""
     return {"python": platform.python_version(), **{name: _version(name) for name in _PACKAGES}}
@@ -113,7 +176,7 @@ def package_versions() -> dict[str, str]:
 
 def read_record(path: Path, known_format: int, kind: str) -> dict[str, Any]:
     """A JSON file that fishsim wrote, in a format that this version knows."""
-    text = read_text(path)
+    text = decode(path, read_from_disk(path))
     try:
         record = json.loads(text)
         stored = record["format_version"]
@@ -125,8 +188,16 @@ def read_record(path: Path, known_format: int, kind: str) -> dict[str, Any]:
 
 
 def describe_input(path: Path | str, summary: str) -> dict[str, str]:
-    """An input file's entry in `run.json`. A pipe cannot be read twice, so it has the checksum of nothing."""
-    return {"path": str(path), "sha256": checksum(Path(path)) or hashlib.sha256().hexdigest(), "read": summary}
+    """An input's entry in `run.json`. A folder has the checksum of nothing."""
+    held = held_copy(path)
+    sha256 = (held is None and checksum(Path(path))) or hashlib.sha256(held or b"").hexdigest()
+    return {"path": str(path), "sha256": sha256, "read": summary}
+
+
+def describe_script(model: object, done: Collection[str] = ()) -> dict[str, list[str]]:
+    """The entry in `run.json` for a user's subclass of a model, and for whatever else her script has `done` to it."""
+    own = [] if is_ours(type(model).__module__) else [f"the model's subclass {type(model).__qualname__}"]
+    return {"scripted": named} if (named := [*own, *sorted(done)]) else {}
 
 
 def checksum(path: Path) -> str | None:

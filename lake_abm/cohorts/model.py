@@ -8,10 +8,11 @@ import mesa
 import numpy as np
 
 from fishcore.engine.agent_ids import NumbersItsAgents
-from fishcore.engine.agents import choose_seed
+from fishcore.engine.agents import choose_seed, describe_agent
 from fishcore.engine.collector import Collected
+from fishcore.engine.interrupts import WholeSteps
 from fishcore.errors import InputError, whole_number
-from fishcore.files.runs import Run, package_versions
+from fishcore.files.runs import Run, describe_script, package_versions
 from fishcore.parameters import with_keywords
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
@@ -27,7 +28,7 @@ def _latest(column: str, model: "WalleyeCohortModel") -> float:
     return model._latest[column]
 
 
-class WalleyeCohortModel(Collected, NumbersItsAgents):
+class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
     `scenario` is one of Table II's `case1` to `case4`. Parameters and the seed are given as to `LakeModel`.
@@ -51,6 +52,7 @@ class WalleyeCohortModel(Collected, NumbersItsAgents):
         self.seed = choose_seed(seed, rng)
         super().__init__(rng=self.seed)
         self._weather = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0,)))
+        self._scripted: set[str] = set()
         self._years, self._latest = 0, dict.fromkeys(_ANNUAL, np.nan)
         tables = {"annual": ["year", *_ANNUAL], "ages": ["year", "age", "abundance", "weight_g", "fecundity"]}
         reporters = {column: partial(_latest, column) for column in _ANNUAL[:4]}
@@ -62,7 +64,9 @@ class WalleyeCohortModel(Collected, NumbersItsAgents):
 
     def step(self) -> None:
         """Run one year."""
-        self.agents.select(lambda agent: not isinstance(agent, YearClass)).shuffle_do("step")
+        hers = self.agents.select(lambda agent: not isinstance(agent, YearClass))
+        self._scripted.update(map(describe_agent, hers))
+        hers.shuffle_do("step")
         p, classes = self._parameters, [agent for agent in self.agents if isinstance(agent, YearClass)]
         juveniles, adults = ([one for one in classes if one.mature == grown] for grown in (False, True))
         self._years += 1
@@ -101,7 +105,7 @@ class WalleyeCohortModel(Collected, NumbersItsAgents):
         record |= {"rules_version": CATALOGUE.rules_version}
         record |= {"spin_up_years": SPIN_UP_YEARS, "versions": package_versions(), "inputs": {}}
         tables = {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
-        return Run(tables, record | {"parameters": self._parameters.flat()})
+        return Run(tables, record | {"parameters": self._parameters.flat()} | describe_script(self, self._scripted))
 
     @property
     def parameters(self) -> CohortParameters:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, whole_number
+from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.readers import with_account
-from fishcore.files.runs import Run, describe_input, package_versions
+from fishcore.files.runs import Run, describe_input, describe_script, package_versions
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel
@@ -36,6 +37,7 @@ class ShadModel:
 
     catalogue = CATALOGUE
 
+    @fixed_inputs()
     def __init__(
         self,
         scenario: str = "draft",
@@ -76,6 +78,7 @@ class ShadModel:
             )
             summary = with_account(f"{Path(catches).name}: {sites}", self._catches)
             self._inputs["catches"] = describe_input(catches, summary)
+        self._files = held_copies(*(file["path"] for file in self._inputs.values()))
         if self._samples and any(
             p.flat()[key] != value
             for key, value in CATALOGUE.resolve(scenario).flat().items()
@@ -125,7 +128,8 @@ class ShadModel:
             tables["catches"], tables["catch_summary"] = compare_catches(annual["abundance"], self._catches)
         record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
         record["rules_version"] = CATALOGUE.rules_version
-        return Run(tables, record | {"inputs": self._inputs, "parameters": self._parameters.flat()})
+        record |= {"inputs": self._inputs, "parameters": self._parameters.flat(), **describe_script(self)}
+        return Run(tables, record, self._files)
 
     def checked_span(self, years: int | None = None) -> int:
         """The years that `run` would last. A span that it would refuse is refused here."""

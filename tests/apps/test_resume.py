@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from apps.cli import stopping
 from fishcore.engine.checkpoints import Checkpoint
 from fishcore.experiments.sweeps import executors
 from fishcore.files.runs import Run
@@ -95,15 +94,6 @@ def test_ctrl_c_saves_the_day_and_says_how_to_go_on(fishsim, monkeypatch, number
     assert "after day 12, with 18 to go" in fishsim("resume", "broken")[2]
     assert contents("broken") == contents("whole")
     assert fishsim("resume", "broken")[:2] == (0, "broken is finished already, so there is nothing to resume.\n")
-
-
-def test_a_second_ctrl_c_does_not_wait():
-    with stopping.polite_stop() as stop:
-        signal.raise_signal(signal.SIGINT)
-        assert stop.is_set()
-        with pytest.raises(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
-    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
 @pytest.mark.parametrize("writes", [3, 31, 35, 40, 41], ids=["checkpoint", "first", "table", "record", "report"])

@@ -7,6 +7,7 @@ import sys
 from math import log
 from pathlib import Path
 from random import gauss
+from unittest.mock import ANY
 
 import numpy as np
 import pandas as pd
@@ -247,7 +248,11 @@ def test_a_folder_records_its_rules_and_runs_them_only_when_they_are_named(fishs
     Path("ran").unlink()
     assert "never runs code" in fishsim("run", "marsh", "--config", "a")[2]
     assert "never runs code" in fishsim("sweep", "marsh", "--config", "a", "--out", "s")[2]
-    assert (run := Run.load("a")).record["rules"] == {"names": ["seasonal_temperature_c"], "source": TRAP}
+    assert (run := Run.load("a")).record["rules"] == {
+        "names": ["seasonal_temperature_c"],
+        "source": TRAP,
+        "values": ANY,
+    }
     assert run.tables["weather"]["temperature_c"].tolist() == [31] * 3
     record = json.loads(Path("a/run.json").read_text())
     record |= {"rules": None, "inputs": {"rules": {"path": "mine.py", "sha256": "0" * 64}}}

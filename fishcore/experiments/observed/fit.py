@@ -13,26 +13,28 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from fishcore.errors import InputError, whole_number
+from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.experiments.observed.observations import LEAST_CALENDAR_YEAR, Observations
 from fishcore.experiments.observed.posterior import ENDS, Posterior
+from fishcore.experiments.observed.screening import describe_outliers, refuse_repeats_and_codes
 from fishcore.experiments.observed.smoother import ROUNDS, Array, Errors, draw_prior, smooth
 from fishcore.experiments.sweeps.executors import check_executor
 from fishcore.experiments.sweeps.experiment import Experiment, Progress, folder_or_scratch
 from fishcore.experiments.sweeps.jobs import Job, span_of
 from fishcore.experiments.sweeps.sensitivity import check_ranges
 from fishcore.experiments.sweeps.store import Store
-from fishcore.files.recipe import Recipe
-from fishcore.files.runs import package_versions, read_record
-from fishcore.files.writing import is_among, prepare_folder, write_table, write_text
+from fishcore.files.copies import fixed_inputs, held_copies
+from fishcore.files.runs import keep_copies, package_versions, read_record
+from fishcore.files.writing import as_csv, is_among, prepare_folder, write_table, write_text
 
 __all__ = ["BEST", "calibrate"]
 
 CALIBRATION_FORMAT, BEST = 1, "best"
-_MOST_OBSERVATIONS, _BAND_DRAWS = 5000, 30
+_BAND_DRAWS = 30
 _RESULTS = ("ensemble.csv", "parameters.csv", "predictions.csv", "scores.csv", "calibrated.toml", "report.html")
 
 
+@fixed_inputs()
 def calibrate(
     model: Any,
     observations: Path | str | pd.DataFrame,
@@ -42,6 +44,7 @@ def calibrate(
     model_error: float = 0.1,
     hold_out_from: int | None = None,
     start: int | None = None,
+    date_order: str = "auto",
     seed: int = 1,
     out: Path | str | None = None,
     workers: int | None = None,
@@ -60,6 +63,7 @@ def calibrate(
         model_error: How far the model may be from the truth even with the best values, as a share of each observation.
         hold_out_from: The first of the years that are left out of the fit, and used to score it.
         start: The calendar year of year 1, which observations with dates need.
+        date_order: `dmy`, `mdy` or `ymd`, for dates such as 04/01/2000 that could be read in either order.
         settings: What the runs share, as for `sweep`. Unless told otherwise, they last to the last observation.
 
     The other arguments are those of `sweep`.
@@ -70,9 +74,10 @@ def calibrate(
     if not (isinstance(model_error, int | float) and 0 <= model_error <= 1):
         raise InputError(f"The model's error is a share from 0 to 1, such as 0.1, and not {model_error!r}.")
     settings |= {"start": start} if "start" in signature(model).parameters else {}
-    seen, span = _read(model, observations, start, settings)
+    seen, span = _read(model, observations, start, date_order, settings)
     whole = check_ranges(model, vary, settings | span)
-    job = replace(Experiment.of(model, [{}], 1, seed, settings | span).treatments[0][1], pick=seen)
+    base = Experiment.of(model, [{}], 1, seed, settings | span)
+    job = replace(base.treatments[0][1], pick=seen)
     held = _held_out(seen.rows, hold_out_from, start)
     fitting = replace(job, span=span_of(model, seen.last_days[~held].max()))
     check_executor(workers, scheduler)
@@ -83,25 +88,26 @@ def calibrate(
         "seed": seed,
         "start": start,
         **options,
+        **({} if date_order == "auto" else {"date_order": date_order}),
     }
 
     with folder_or_scratch(out) as folder:
-        record = _claim(
-            folder,
-            record,
-            [job.fingerprint, seen.rows.drop(columns="place").to_csv(lineterminator="\n")],
-            observations,
-            force,
-        )
+        identity = [job.fingerprint, seen.rows.drop(columns="place").to_csv(lineterminator="\n")]
+        record = _claim(folder, record, identity, observations, force, model)
+        record |= {"inputs": base.keep_inputs(folder), "observations": _keep(observations, folder)}
         runner = _Runner(Store(folder / "runs", workers, scheduler), vary, whole, seed, on_run)
         errors, dice = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
 
         def simulate(normal: Array) -> Array:
-            return errors.misfits(runner.predict(fitting, normal, errors.rows)[:, ~held])
+            predicted = runner.predict(fitting, normal, errors.rows)[:, ~held]
+            if runner.runs == members and (outliers := describe_outliers(errors, predicted)):
+                warnings.warn(f"After the first round, {outliers}", InputWarning, stacklevel=2)
+            return errors.misfits(predicted)
 
         normal = smooth(simulate, draw_prior(members, len(vary), dice), errors.covariance, seed)
         predicted = runner.predict(job, normal, errors.rows)
-        predictions = _with_bands(Errors(seen.rows, model_error), predicted, dice).assign(held_out=held)
+        predictions = _with_bands(every := Errors(seen.rows, model_error), predicted, dice).assign(held_out=held)
+        record |= {"outliers": describe_outliers(every, predicted)}
         record |= {"runs": runner.runs, "lost": runner.lost, "versions": package_versions()}
         posterior = Posterior(runner.values(normal), vary, predictions, record)
         if out is not None:
@@ -143,9 +149,8 @@ class _Runner:
         )
         least, done = len(self.ranges) + 5, [table for table in tables if table is not None]
         if len(done) < least:
-            raise InputError(
-                f"{len(failures)} of {len(jobs)} members failed, so narrow the ranges. The first: {self.lost['first']}"
-            )
+            advice = ", so narrow the ranges" * bool(done)  # if none ran, the cause is probably elsewhere
+            raise InputError(f"{len(failures)} of {len(jobs)} members failed{advice}. The first: {self.lost['first']}")
         values = np.array([(done[0] * np.nan if table is None else table)["value"] for table in tables], float)
         for line in needed.index[np.isfinite(values[:, needed.index]).sum(axis=0) < least]:
             raise InputError(
@@ -155,15 +160,16 @@ class _Runner:
         return np.where(np.isfinite(values), values, np.nan)
 
 
-def _read(model: Any, source: Any, start: int | None, settings: dict[str, Any]) -> tuple[Observations, dict[str, int]]:
+def _read(
+    model: Any, source: Any, start: int | None, date_order: str, settings: dict[str, Any]
+) -> tuple[Observations, dict[str, int]]:
     """The observations, and the span of the runs. A span that is among the settings is taken out of them."""
     given = {name: value for name in ("days", "years") if (value := settings.pop(name, None)) is not None}
     built = Experiment.of(model, [{}], 1, 1, settings | (given or span_of(model, 1))).treatments[0][1].build
     with warnings.catch_warnings(action="ignore"):  # of a run that is too short to matter
         fresh, trial = built(), built().run(**span_of(model, 1))
-    seen = Observations.read(source, trial, start, getattr(model, "first_calendar_day", 1))
-    if len(seen.rows) > _MOST_OBSERVATIONS:
-        raise InputError(f"That is over the limit of {_MOST_OBSERVATIONS:,} observations. Average them, as by month.")
+    seen = Observations.read(source, trial, start, getattr(model, "first_calendar_day", 1), date_order)
+    refuse_repeats_and_codes(seen.rows)
     last, days = seen.rows["place"][seen.last_days.idxmax()], seen.last_days.max()
     if given and days > given.get("days", 365 * given.get("years", 0)):
         raise InputError(f"{last} is after the run ends. Run for longer, or leave it out.")
@@ -193,23 +199,40 @@ def _with_bands(errors: Errors, predicted: Array, dice: np.random.Generator) -> 
     return errors.rows.drop(columns="place").assign(predicted=pd.DataFrame(predicted).median(), low=low, high=high)
 
 
-def _claim(folder: Path, record: dict[str, Any], identity: list[str], source: Any, force: bool) -> dict[str, Any]:
+def _claim(
+    folder: Path, record: dict[str, Any], identity: list[str], source: Any, force: bool, model: Any
+) -> dict[str, Any]:
     """Take up an empty folder, or one that holds this same fit."""
     digest = hashlib.sha256(json.dumps([record, identity], default=float).encode()).hexdigest()
     record, path = {"format_version": CALIBRATION_FORMAT, "fit": digest, **record}, folder / "calibration.json"
     if isinstance(source, Path | str) and is_among(source, (folder / name for name in _RESULTS)):
         raise InputError(f"A table would overwrite the observations in {source}. Choose another folder.")
     if path.is_file() and not force:
-        if read_record(path, CALIBRATION_FORMAT, "the record of a calibration").get("fit") != digest:
+        stored = read_record(path, CALIBRATION_FORMAT, "the record of a calibration")
+        if stored.get("fit") == digest:
+            return record
+        if "runs" in stored or stored.get("rules_version") not in range(1, record["rules_version"]):
             raise InputError(
-                f"{folder} holds a different fit. Choose another folder, or replace it with --force (force=True)."
+                f"{folder} holds a different fit: its observations, files, rules or settings are not these. Put them "
+                "back, choose another folder, or replace it with --force (force=True)."
             )
-    else:
-        prepare_folder(folder, force=force)
-        for name in _RESULTS if path.is_file() else ():
-            (folder / name).unlink(missing_ok=True)
-        write_text(path, json.dumps(record, indent=2, default=float) + "\n")
+        changes = model.catalogue.describe_changes(stored["rules_version"], folder)
+        warnings.warn(f"{changes} The unfinished fit starts again.", InputWarning, stacklevel=4)
+    prepare_folder(folder, force=force or path.is_file())
+    for name in _RESULTS if path.is_file() else ():
+        (folder / name).unlink(missing_ok=True)
+    write_text(path, json.dumps(record, indent=2, default=float) + "\n")
     return record
+
+
+def _keep(observations: Path | str | pd.DataFrame, folder: Path) -> str:
+    """Copy the observations into the fit's folder, and return the copy's checksum."""
+    if isinstance(observations, pd.DataFrame):
+        table = observations.reset_index() if any(observations.index.names) else observations
+        (sha256,) = keep_copies(folder, {"observations.csv": as_csv(table).encode()}).values()
+    else:
+        (sha256,) = keep_copies(folder, held_copies(observations)).values()
+    return sha256
 
 
 def _save(posterior: Posterior, job: Job, whole: set[str], folder: Path) -> None:
@@ -222,5 +245,4 @@ def _save(posterior: Posterior, job: Job, whole: set[str], folder: Path) -> None
         write_table(folder / f"{name}.csv", getattr(posterior, name).reset_index(drop=name != "parameters"))
     write_table(folder / "ensemble.csv", posterior.ensemble)
     write_text(folder / "calibration.json", json.dumps(posterior.record, indent=2, default=float) + "\n")
-    best = model.run(**job.span)
-    Recipe.of(best.record, best.save(folder / BEST, force=True) / "run.json").keep_copies()
+    model.run(**job.span).save(folder / BEST, force=True)

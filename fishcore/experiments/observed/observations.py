@@ -34,7 +34,7 @@ TIMES = ("year", "month", "day")
 _WORDS = ("species", "stage", "habitat", "prey", "cause")
 _KINDS = (*_WORDS, "age", "cell", "distance_m", "length_class_mm")
 _SPARSE = ("diets", "lengths", "edge_density", "stages")  # tables whose rows come and go
-LEAST_CALENDAR_YEAR = 1000
+LEAST_CALENDAR_YEAR, _MOST_ROWS = 1000, 5000
 _UNIT_IN_NAME = re.compile(r"_(per_\w+|([mk]?[gm]|m[23]|[chd])(_(s|l|m3|ha))?)$")
 _COUNTED = ("eggs", "fry", "parr", "smolts", "recruits", "adults", "spawners", "females", "redds")
 
@@ -82,6 +82,8 @@ class Observations:
         "ymd" for dates such as 04/01/2000, which do not show their own.
         """
         given = as_table(source, "The observations")
+        if len(given) > _MOST_ROWS:
+            raise InputError(f"That is over the limit of {_MOST_ROWS:,} observations. Average them, as by month.")
         require_columns(given, "table", "quantity")
         table = take_columns(given, _COLUMNS)
         require_columns(table, "value", "sd")
@@ -125,8 +127,8 @@ class Observations:
         last = (
             last[last["species"].isin(self.rows["species"])] if "species" in last and "species" in self.rows else last
         )
-        alive = next(last[name] for name in ("end_abundance", "abundance", "biomass_kg") if name in last)
-        return pd.DataFrame({"value": values, "died_out": bool((alive < 1).any())})
+        alive = [name for name in ("end_abundance", "abundance", "biomass_kg") if name in last][:1]  # if it has any
+        return pd.DataFrame({"value": values, "died_out": bool((last[alive] < 1).any(axis=None))})
 
     def __str__(self) -> str:
         """Changes with the cells that are wanted, and not with what was seen in them."""

@@ -55,7 +55,8 @@ class Posterior:
     @property
     def remarks(self) -> list[str]:
         """Sentences on whatever should make a reader doubt the fit."""
-        said, table, lost = [], self.parameters, self.record["lost"]
+        table, lost, outliers = self.parameters, self.record["lost"], self.record.get("outliers")
+        said = [outliers] if outliers else []
         for key, row in table.iterrows():
             shares = (self.ensemble[key] - row["prior_low"]) / (row["prior_high"] - row["prior_low"])
             if row["width"] > _UNINFORMED:
@@ -69,7 +70,7 @@ class Posterior:
             if abs(r := self.ensemble[one].corr(self.ensemble[other], method="spearman")) > _CONFOUNDED:
                 said.append(f"The observations cannot tell {one} from {other}: their correlation is {r:+.2f}.")
         fitted = self.predictions[~self.predictions["held_out"]]
-        if (inside := fitted["value"].between(fitted["low"], fitted["high"]).mean()) < _UNINFORMED:
+        if (inside := fitted["value"].between(fitted["low"], fitted["high"]).mean()) < _UNINFORMED and not outliers:
             said.append(
                 f"Only {inside:.0%} of the fitted observations are within their 90% bands, so the intervals are too "
                 "narrow. Vary other parameters, or state a larger model error."

@@ -46,14 +46,24 @@ class Errors:
     @property
     def covariance(self) -> Array:
         """That of the misfits."""
-        value, sd, series = (self.rows[name].to_numpy() for name in ("value", "sd", "series"))
-        own, model = (error / np.hypot(value, self._unit) for error in (sd, self.model_error * np.abs(value)))
+        (own, model), series = self._sizes, self.rows["series"].to_numpy()
         return np.diag(own**2 + model**2 / 2) + np.outer(model, model) * (series[:, None] == series) / 2
+
+    @property
+    def sd(self) -> Array:
+        """That of each misfit."""
+        return np.hypot(*self._sizes)
 
     def blur(self, values: Array, dice: np.random.Generator) -> Array:
         """Predictions as they might be observed. Each one's spread follows its own size."""
         spread = np.hypot(self.rows["sd"].to_numpy(), self.model_error * values) / np.hypot(values, self._unit)
         return self._unit * np.sinh(np.arcsinh(values / self._unit) + spread * dice.normal(size=values.shape))
+
+    @property
+    def _sizes(self) -> list[Array]:
+        """The observations' own errors, and the model's."""
+        value, sd = (self.rows[name].to_numpy() for name in ("value", "sd"))
+        return [error / np.hypot(value, self._unit) for error in (sd, self.model_error * np.abs(value))]
 
     @property
     def _unit(self) -> Array:

@@ -1,16 +1,22 @@
 """The members of a fit to observations, on each of which a sweep can run its treatments."""
 
+from io import StringIO
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.writing import read_written_table
+from fishcore.files.readers import read_text
 
-__all__ = ["Ensemble", "read_members"]
+__all__ = ["Ensemble", "ensemble_file", "read_members"]
 
 Ensemble: TypeAlias = Path | str | pd.DataFrame | None
+
+
+def ensemble_file(source: Path | str) -> Path:
+    """The table of members, given either it or its folder."""
+    return Path(source, "ensemble.csv") if Path(source).is_dir() else Path(source)
 
 
 def read_members(source: Ensemble) -> list[dict[str, Any]]:
@@ -18,9 +24,9 @@ def read_members(source: Ensemble) -> list[dict[str, Any]]:
     if source is None:
         return []
     if not isinstance(table := source, pd.DataFrame):
-        path = Path(table, "ensemble.csv") if Path(table).is_dir() else Path(table)
+        path = ensemble_file(table)
         try:
-            table = read_written_table(path)
+            table = pd.read_csv(StringIO(read_text(path)))
         except (OSError, ValueError):
             raise InputError(
                 f"{path} cannot be read. Give the folder of a finished `fishsim calibrate --observations`."

@@ -6,7 +6,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,10 @@ from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.experiments.sweeps.executors import check_executor
 from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
 from fishcore.experiments.sweeps.store import Store
+from fishcore.files.copies import fixed_inputs
 from fishcore.files.locks import in_use
 from fishcore.files.own_rules import OwnRules
-from fishcore.files.runs import package_versions, read_record
+from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
 from fishcore.parameters import flatten
 
@@ -36,8 +37,10 @@ class Experiment:
     treatments: Sequence[tuple[Mapping[str, Any], Job]]
     seeds: range
     members: Sequence[Mapping[str, Any]] = ()  # of an ensemble, which take the seeds in turn
+    design: Mapping[str, Any] = field(default_factory=dict)  # the `command` and the options that would repeat it
 
     @classmethod
+    @fixed_inputs()
     def of(
         cls,
         model: type,
@@ -69,8 +72,7 @@ class Experiment:
                 raise InputError(f"{clash} is both varied and set. Drop one.")
             own = {key: value for key, value in treatment.items() if is_argument(model, key)}
             values = {key: value for key, value in treatment.items() if key not in own}
-            given = {name: x.absolute() if isinstance(x, Path) else x for name, x in (options | own).items()}
-            return Job(model, given | {"overrides": shared | values}, span, tables)
+            return Job(model, options | own | {"overrides": shared | values}, span, tables)
 
         common = job(treatments[0]).common_ground(treatments[0])
         jobs = [(treatment, job(treatment).with_overrides(common).checked()) for treatment in treatments]
@@ -105,18 +107,35 @@ class Experiment:
     ) -> tuple[Store, pd.DataFrame]:
         """Do what the folder lacks. Returns its store, and a row for each run that failed."""
         check_executor(workers, scheduler)
-        self._claim(folder, force)
+        record = self._claim(folder, force)
+        record["inputs"] = self.keep_inputs(folder)
         store = Store(folder / "runs", workers, scheduler)
         errors = store.fill((job for _, job in self), on_run and (lambda: on_run(len(self))))
         columns = [*next(iter(self))[0], "error"]
         failures = pd.DataFrame(
             [labels | {"error": errors[job.name]} for labels, job in self if job.name in errors], columns=columns
         )
+        record |= {
+            "design": self.design,
+            "example": next((job.name for _, job in self if job.name not in errors), None),
+        }
+        _write_record(folder, record)
         write_table(folder / "failures.csv", failures)
         return store, failures
 
-    def _claim(self, folder: Path, force: bool) -> None:
-        """Take up an empty folder, or one that holds this same experiment."""
+    def keep_inputs(self, folder: Path) -> dict[str, str]:
+        """Copy the user's files, rules and ensemble into a folder. Returns the files' checksums, by path."""
+        jobs = [job for _, job in self.treatments]
+        rules = {id(own): own for job in jobs if isinstance(own := job.options.get("rules"), OwnRules)}
+        for k, own in enumerate(rules.values(), start=1):
+            if own.functions:
+                keep_code(folder / COPIES / (f"rules-{k}" if len(rules) > 1 else ""), own.record())
+        if self.members:
+            write_table(prepare_folder(folder / COPIES, force=True) / "ensemble.csv", pd.DataFrame(self.members))
+        return keep_copies(folder, {path: data for job in jobs for path, data in job.copies.items()})
+
+    def _claim(self, folder: Path, force: bool) -> dict[str, Any]:
+        """Take up an empty folder, or one that holds this same experiment. Returns its record."""
         digest, path = hashlib.sha256(), folder / "sweep.json"
         for labels, job in self:
             digest.update(json.dumps([labels, job.name]).encode())
@@ -141,7 +160,7 @@ class Experiment:
         if path.is_file() and not force:
             stored = read_record(path, SWEEP_FORMAT, "the record of a sweep")
             if stored.get("experiment") == record["experiment"]:
-                return
+                return stored
             alike = all(stored.get(name) == record[name] for name in ("model", "runs", "seeds", "varied"))
             if not (alike and stored.get("rules_version", 1) in range(1, first.rules_version)):
                 raise InputError(
@@ -153,7 +172,12 @@ class Experiment:
             prepare_folder(folder, force=force)
             for stale in results if path.is_file() else ():
                 stale.unlink(missing_ok=True)
-        write_text(path, json.dumps(record, indent=2, default=str) + "\n")
+        _write_record(folder, record)
+        return record
+
+
+def _write_record(folder: Path, record: Mapping[str, Any]) -> None:
+    write_text(folder / "sweep.json", json.dumps(record, indent=2, default=lambda x: str(label_of(x))) + "\n")
 
 
 def label_of(value: Any) -> Any:

@@ -1,7 +1,8 @@
 """Cross parameters with replicates."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 from pathlib import Path
@@ -18,7 +19,7 @@ from fishcore.files.own_rules import NO_RULES
 from fishcore.files.writing import as_csv, read_written_table, write_text
 from fishcore.parameters import flatten
 
-__all__ = ["cross", "sweep", "write_annual"]
+__all__ = ["cross", "plan_sweep", "sweep", "write_annual"]
 
 
 def sweep(
@@ -51,7 +52,7 @@ def sweep(
 
     A run that fails is left out with a warning, and is listed in `failures.csv`.
     """
-    experiment = Experiment.of(model, cross(vary, replicates), replicates, seed, settings, read_members(ensemble))
+    experiment = plan_sweep(model, vary, replicates, seed, settings, read_members(ensemble))
     with folder_or_scratch(out) as folder:
         store, failures = experiment.run(folder, workers, scheduler, force, on_run)
         write_annual(experiment, store, folder)
@@ -60,6 +61,22 @@ def sweep(
                 f"{len(failures)} of {len(experiment)} runs failed. The first: {failures['error'][0]}", stacklevel=2
             )
         return read_written_table(folder / "annual.csv")
+
+
+def plan_sweep(
+    model: type,
+    vary: Mapping[str, Iterable[Any]],
+    replicates: int,
+    seed: int,
+    settings: Mapping[str, Any],
+    members: Sequence[Mapping[str, Any]],
+    **reported: Any,
+) -> Experiment:
+    """The checked experiment, with the design from which it can be repeated."""
+    experiment = Experiment.of(model, cross(vary, replicates), replicates, seed, settings, members)
+    levels = {key: list({id(one[key]): one[key] for one, _ in experiment.treatments}.values()) for key in vary}
+    design = {"command": "sweep", "vary": levels, "replicates": int(replicates), "members": len(members), **reported}
+    return replace(experiment, design=design)
 
 
 def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, Any]]:
@@ -73,6 +90,8 @@ def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, 
             raise InputError(
                 f"Each value of {key} must be a number, a word or a list. Name a parameter by its dotted key."
             )
+        if len({one.__name__ for one in levels[key] if isinstance(one, type)}) not in (0, len(levels[key])):
+            raise InputError(f"Two classes under {key} have one name, so tables could not tell them apart. Rename one.")
         if len(set(map(repr, levels[key]))) < len(levels[key]):
             raise InputError(f"{key} is given the same value twice. To repeat a run, use replicates.")
     check_size(prod(map(len, levels.values())) * (replicates if isinstance(replicates, int) and replicates > 0 else 1))

@@ -4,17 +4,23 @@ import gc
 import hashlib
 import inspect
 import json
+import pickle
 import sys
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from math import ceil
+from numbers import Real
+from pathlib import Path
 from time import perf_counter
 from typing import Any
 
 from fishcore.errors import InputError
-from fishcore.files.runs import Run
+from fishcore.files.copies import fixed_inputs, held_copies
+from fishcore.files.own_code import Checksums, is_users_class, pickled
+from fishcore.files.own_rules import OwnRules
+from fishcore.files.runs import Run, checksum
 
 __all__ = ["Job"]
 
@@ -34,6 +40,11 @@ class Job:
     days: int = 0  # how long a model of days will run, once the job is checked
     pick: Callable[[Run], Any] | None = None  # makes the one small table to keep, in place of `tables`
     files: tuple[str, ...] = ()  # the options that name files, once the job is checked
+    copies: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # their contents then, by path
+    own_files: Mapping[str, str] = field(
+        default_factory=dict
+    )  # checksums of files that a user's class reads for itself
+    modules: Collection[str] = ()  # those of the user's whose code it runs
 
     @property
     def name(self) -> str:
@@ -45,8 +56,12 @@ class Job:
         """That of the model's rules. A model that is wholly a user's own has 1."""
         return getattr(getattr(self.model, "catalogue", None), "rules_version", 1)
 
+    @fixed_inputs()
     def checked(self) -> "Job":
-        """The job with its fingerprint. Building the model refuses whatever a run would refuse at its start."""
+        """The job with its fingerprint, and with its files as they are now.
+
+        Building the model refuses whatever a run would refuse at its start.
+        """
         model = self.build()
         span = model.checked_span(**self.span) if hasattr(model, "checked_span") else dict(self.span)
         files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
@@ -61,16 +76,28 @@ class Job:
             span,
             self.tables,
         ]
-        if own := {
-            name: value for name, value in self.options.items() if name not in ("scenario", "overrides", *files)
-        }:
-            identity.append(own)  # such as rules, or the further arguments of a user's subclass
+        own = {name: x for name, x in self.options.items() if name not in ("scenario", "overrides", *files)}
+        own |= {name: x.absolute() for name, x in own.items() if isinstance(x, Path)}
+        paths = (Path(x) for x in own.values() if isinstance(x, Path | str))
+        own_files, checksums = {str(path): sha256 for path in paths if (sha256 := checksum(path))}, Checksums()
+        if own:
+            identity.append(own)  # such as rules, a class of fish, or the further arguments of a user's subclass
         if self.rules_version > 1:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
+        identity += [*own_files.values(), *[self.model] * is_users_class(self.model)]
         _release(model)
-        fingerprint = hashlib.sha256(json.dumps(identity, default=str).encode()).hexdigest()[:16]
+        text = json.dumps(identity, default=lambda value: _known_by(value, checksums))
         given = tuple(name for name in files if name in self.options)
-        return replace(self, fingerprint=fingerprint, days=span if isinstance(span, int) else 0, files=given)
+        return replace(
+            self,
+            options={**self.options, **own},
+            fingerprint=hashlib.sha256(text.encode()).hexdigest()[:16],
+            days=span if isinstance(span, int) else 0,
+            files=given,
+            copies=held_copies(*(file["path"] for file in getattr(model, "inputs", {}).values())),
+            own_files=own_files,
+            modules=checksums.modules,
+        )
 
     def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
         """What the model would take from this job's files, and must hold fixed to compare them with others."""
@@ -102,7 +129,28 @@ class Job:
         for name in self.span:
             if name not in inspect.signature(self.model.run).parameters:  # type: ignore[attr-defined]
                 raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
-        return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
+        with fixed_inputs(self.copies):
+            return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
+
+    def require_own_files(self) -> None:
+        """Refuse a file that has changed, if it is one that a user's class reads, and so cannot be read from a copy."""
+        for path, sha256 in self.own_files.items():
+            if checksum(Path(path)) != sha256:
+                raise InputError(f"{path} has changed or gone since the work began. Put it back, or start again.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (pickled(vars(self), self.modules),)
+
+
+def _unpickled(fields: bytes) -> Job:
+    return Job(**pickle.loads(fields))
+
+
+def _known_by(value: Any, checksums: Checksums) -> str:
+    """What stands in a job's identity for a value that JSON cannot hold."""
+    if isinstance(value, OwnRules):
+        checksums(dict(value.functions))  # only to find her modules, since rules have a digest
+    return str(value) if isinstance(value, OwnRules | Path | Real) else checksums(value)
 
 
 def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -142,6 +190,7 @@ def perform(job: Job) -> Run | str:
             ):  # no code of hers reads them
                 model.keep_tables(*job.tables)
             run = model.run(**job.span)
+        job.require_own_files()
         _release(model)
         del model
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import Any, Literal
@@ -12,6 +13,7 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
 from fishcore.experiments.sweeps.experiment import MOST_RUNS, Experiment, Progress, check_size, folder_or_scratch
 from fishcore.experiments.sweeps.jobs import Job, perform, span_of
+from fishcore.files.copies import fixed_inputs
 from fishcore.files.runs import Run
 from fishcore.files.writing import write_table
 
@@ -24,6 +26,7 @@ _COLUMNS = {
 }
 
 
+@fixed_inputs()
 def sensitivity(
     model: type,
     ranges: Mapping[str, tuple[float, float]],
@@ -62,7 +65,9 @@ def sensitivity(
     treatments = [
         {key: round(x) if key in whole else x for key, x in zip(ranges, row, strict=True)} for row in points.tolist()
     ]
+    design = {"vary": dict(ranges), "output": output, "method": method, "samples": samples, "replicates": replicates}
     experiment = Experiment.of(model, treatments, replicates, seed, settings)
+    experiment = replace(experiment, design={"command": "sensitivity", **design})
     check_output(experiment.treatments[0][1], output)
 
     with folder_or_scratch(out) as folder:
@@ -117,7 +122,7 @@ def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], setting
 
 def check_output(job: Job, output: str) -> None:
     """Find the table's columns from the shortest run there is."""
-    if isinstance(trial := perform(Job(job.model, job.options, span_of(job.model, 1))), Run):
+    if isinstance(trial := perform(replace(job, span=span_of(job.model, 1))), Run):
         outcome(trial, output)
 
 

@@ -4,9 +4,11 @@ import json
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fishcore.experiments.sweeps.executors import outcomes
 from fishcore.experiments.sweeps.jobs import Job
+from fishcore.files.recipe import warn_of_versions
 from fishcore.files.runs import Run
 from fishcore.files.writing import prepare_folder
 
@@ -27,12 +29,15 @@ class Store:
 
     def has(self, job: Job) -> bool:
         """Whether a job has been done, and its files are still whole."""
+        return self._record(job) is not None
+
+    def _record(self, job: Job) -> dict[str, Any] | None:
         try:
             record = json.loads((self.path(job) / "run.json").read_bytes())
             sizes = {name: (self.path(job) / f"{name}.csv").stat().st_size for name in record["tables"]}
         except (OSError, ValueError, KeyError, TypeError):
-            return False
-        return record.get("table_bytes", sizes) == sizes
+            return None
+        return record if record.get("table_bytes", sizes) == sizes else None
 
     def load(self, job: Job) -> Run:
         """A finished job's run."""
@@ -46,7 +51,10 @@ class Store:
         def missing() -> Iterator[Job]:
             started = set()
             for job in jobs:
-                if job.name in started or self.has(job):
+                if job.name in started:
+                    tick()
+                elif record := self._record(job):
+                    warn_of_versions(record.get("versions", {}), f"A run in {self.folder}, which is used again,")
                     tick()
                 else:
                     started.add(job.name)

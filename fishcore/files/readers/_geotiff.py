@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from fishcore.errors import InputError
+from fishcore.files.copies import held_copy, read_once
 from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
+from fishcore.files.readers._text import read_from_disk
 
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _HEIGHT_UNIT = re.compile(r'VERT_CS\[.*?UNIT\["([^"]+)"')
@@ -20,6 +22,8 @@ _MOST_AREA_ERROR, _MOST_SIDE_ERROR = 0.02, 0.1  # that a projection may make bef
 def is_tiff(path: Path | str) -> bool:
     """Whether a file starts as a TIFF does, whatever its name."""
     try:
+        if held := held_copy(path):
+            return held.startswith(_SIGNATURES)
         if not Path(path).is_file():
             return False
         with Path(path).open("rb") as file:
@@ -37,7 +41,11 @@ def read_geotiff(path: Path | str) -> Raster:
             f'{path} is a GeoTIFF, which needs an extra. Install it, in the checkout, with: pip install ".[geotiff]"'
         ) from None
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.open(Path(path).resolve(), driver="GTiff") as image:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.MemoryFile(read_once(path, lambda: _self_contained(path))) as file,
+            file.open(driver="GTiff") as image,
+        ):
             return _read(path, image)
     except InputError:
         raise
@@ -45,11 +53,27 @@ def read_geotiff(path: Path | str) -> Raster:
         raise InputError(f"{path} is a damaged GeoTIFF ({error!s:.120}). Export it again.") from None
 
 
-def _read(path: Path | str, image: Any) -> Raster:
+def _self_contained(path: Path | str) -> bytes:
+    """The file's contents, with whatever a `.tfw` or `.aux.xml` beside it says, so that a copy needs no other file."""
+    import rasterio.shutil
+
+    with rasterio.open(Path(path).resolve(), driver="GTiff") as image, rasterio.MemoryFile() as joined:
+        _check_size(path, image)
+        if len(image.files) == 1:
+            return read_from_disk(path)
+        rasterio.shutil.copy(image, joined.name, driver="GTiff", compress="deflate")
+        return joined.read()
+
+
+def _check_size(path: Path | str, image: Any) -> None:
     if image.count != 1:
         raise InputError(f"{path} has {image.count} bands, as a picture does. Export the one band of values.")
     if image.width * image.height > MOST_CELLS:
         raise too_large(path, f"{image.width * image.height:,}")
+
+
+def _read(path: Path | str, image: Any) -> Raster:
+    _check_size(path, image)
     values = image.read(1, masked=True).astype(float).filled(np.nan)
     values[~np.isfinite(values) | (abs(values) > 1e30) | (values == -9999)] = np.nan
     values = values * image.scales[0] + image.offsets[0]

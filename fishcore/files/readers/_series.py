@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
+from fishcore.files.copies import held_copy
 from fishcore.files.readers._calendar import YearSeries, as_years, at_fixed_step, describe_gaps
 from fishcore.files.readers._clocks import on_standard_time
 from fishcore.files.readers._dates import (
@@ -149,7 +150,7 @@ def _check_span(path: Path | str, first: int, last: int) -> None:
 def _check_ends(path: Path | str) -> None:
     """A long file takes a while to read, so its span is checked first if its first and last rows show plain dates."""
     with suppress(OSError, TypeError):
-        if Path(path).is_file() and Path(path).stat().st_size > 10 * _END_BYTES:
+        if not held_copy(path) and Path(path).is_file() and Path(path).stat().st_size > 10 * _END_BYTES:
             with Path(path).open("rb") as file:
                 head, _, tail = file.read(_END_BYTES), file.seek(-_END_BYTES, SEEK_END), file.read()
             for before, last in re.findall(rb"\n([^#\n]{0,40}?)" + _YEAR_OF_DATE, tail)[-1:]:

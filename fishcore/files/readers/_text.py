@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.copies import read_once
 
 LARGEST_FILE_MB = 200
 _LARGEST_TOML_MB = 5
@@ -51,9 +52,14 @@ def read_toml(path: Path | str) -> dict[str, Any]:
 
 
 def read_bytes(path: Path | str, most_mb: int = LARGEST_FILE_MB) -> bytes:
-    """A file's contents. A pipe or a device does not know its size, so the limit is on what is read."""
+    """A file's contents, which within `fixed_inputs` are those that it had when it was first read."""
     if not isinstance(path, Path | str):
         raise InputError(f"Expected the path of a file, not a value of type {type(path).__name__}.")
+    return read_once(path, partial(read_from_disk, path, most_mb))
+
+
+def read_from_disk(path: Path | str, most_mb: int = LARGEST_FILE_MB) -> bytes:
+    """A file's contents now. A pipe or a device does not know its size, so the limit is on what is read."""
     try:
         with Path(path).open("rb") as file:
             # By the megabyte: one read up to the limit would reserve that much memory for the smallest file.

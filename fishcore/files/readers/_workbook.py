@@ -11,6 +11,7 @@ from typing import NamedTuple
 from zipfile import ZipFile
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.copies import held_copy
 from fishcore.files.readers._numbers import POINT_IN_DOUBT, is_number
 from fishcore.files.readers._text import LARGEST_FILE_MB, read_bytes
 
@@ -46,7 +47,7 @@ def is_workbook(raw: bytes) -> bool:
 
 def first_year(source: Path | str) -> int | None:
     """1900 or 1904, from which a workbook counts its days. None for anything else, which cannot say."""
-    raw = read_bytes(source) if isfile(source) else b""  # noqa: PTH113 (which takes any text for a name)
+    raw = held_copy(source) or (read_bytes(source) if isfile(source) else b"")  # noqa: PTH113 (it takes any text)
     if raw.startswith(_ZIP):
         with ZipFile(BytesIO(raw)) as archive:
             return 1904 if _1904.search(archive.read("xl/workbook.xml")) else 1900
