@@ -145,7 +145,7 @@ def test_a_fit_resumes_and_repeats_as_the_same_fit_whatever_happens_to_its_files
 def test_a_lost_copy_is_refused_and_a_folder_cannot_stand_in_for_her_code(fishsim, write_flow, after_runs):
     write_flow(30), Path("mine.py").write_text(WARMTH.format(7.0))
     after_runs(1, ctrl_c)
-    fishsim("sweep", *RIVER.split(), *"--flow f.csv --rules mine.py --replicates 2 --workers 1 --out a".split())
+    fishsim(*f"sweep {RIVER} --flow f.csv --rules mine.py --replicates 2 --workers 1 --out a".split())
     plan = json.loads(Path("a/checkpoint.json").read_text())
     plan["files"]["mine.py"] = plan["files"][str(Path("mine.py").absolute())] = plan["files"]["f.csv"]
     Path("a/checkpoint.json").write_text(json.dumps(plan))
@@ -159,7 +159,8 @@ def test_varied_rules_resume_from_the_folders_copies_once_they_are_named(fishsim
     for warmth in (5, 9):
         Path(f"at{warmth}.py").write_bytes(WARMTH.format(float(warmth)).replace("\n", "\r\n").encode())
     after_runs(1, ctrl_c)
-    fishsim(*"sweep river --quick --days 2 --vary rules=at5.py,at9.py --workers 1 --out a".split())
+    command = "sweep river --quick --days 2 --vary rules=at5.py,at9.py --workers 1 --out a"
+    fishsim(*command.split())
     move_elsewhere("a", monkeypatch)
     assert "--rules at5.py,at9.py" in fishsim("resume", "moved")[2]
     copies = [f"moved/inputs/rules-{k}/rules.py" for k in (1, 2)]
@@ -174,10 +175,10 @@ def test_rules_travel_with_their_neighbours_and_a_change_in_what_they_read_is_no
     Path("mine.py").write_text(start + WARMTH.format("C + a_neighbour.MORE"))
     RiverModel(seed=1, quick=True, rules="mine.py").run(days=2).save("first")
     move_elsewhere("first", monkeypatch)
-    again = "run river --config moved --rules moved/inputs/rules.py --no-report --out".split()
+    again = "run river --config moved --rules moved/inputs/rules.py --no-report --out"
     for warmth, is_warned in ((7, False), (8, True)):
         monkeypatch.delitem(sys.modules, "a_neighbour"), Path("warmth.txt").write_text(str(warmth))
-        code, _, err = fishsim(*again, f"at{warmth}")
+        code, _, err = fishsim(*again.split(), f"at{warmth}")
         assert (code, "differs from the rules" in err) == (0, is_warned)
         assert Run.load(f"at{warmth}").tables["annual"]["warmest_c"].item() == warmth + 2
 
