@@ -10,7 +10,7 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._dates import is_date
 from fishcore.files.readers._flags import FLAG_WORDS
-from fishcore.files.readers._numbers import parse_numbers
+from fishcore.files.readers._numbers import number, parse_numbers
 from fishcore.files.readers._sheet import Sheet
 from fishcore.files.readers._table import column_name, listed
 from fishcore.files.readers._typed import split_units
@@ -120,7 +120,8 @@ def _matching(labels: pd.Series, wanted: str) -> pd.Series:
         return pd.Series(True, labels.index)
     if (span := _RANGE.fullmatch(wanted)) and (ends := _numbers(pd.Series(span.groups()))).notna().all():
         return _numbers(labels).between(*sorted(ends))
-    return labels.isin([label for label in labels.unique() if _key(label) == _key(wanted)])
+    same = labels.isin([label for label in labels.unique() if _key(label) == _key(wanted)])
+    return same if same.any() else _numbers(labels) == number(wanted)  # as 2 m or 2E+00
 
 
 def _distinct(labels: pd.Series) -> list[str]:

@@ -281,3 +281,8 @@ def test_other_services_flows(file, text, said):
 def test_other_files_that_need_a_choice(file, text, message):
     with pytest.raises(InputError, match=message):
         dated(file(text), WATER_TEMPERATURE)
+
+
+def test_a_depth_may_have_its_unit_in_its_cells(file):
+    path = file("date,depth,temp (C)\n2021-07-01,0.5 m,20\n2021-07-01,2 m,18")
+    assert dated(path, WATER_TEMPERATURE, series="depth:2")[0].tolist() == [18]
