@@ -133,7 +133,7 @@ def test_inputs_that_cannot_work_are_refused(write_grid, write_series, tmp_path)
         "mean_c has no effect with --temperature": {"temperature": levels, "overrides": {"temperature.mean_c": 25}},
         "row 2, column 1: 7 is not a habitat": {"habitat": write_grid([[1, 2], [7, 3]], "seven.asc")},
         "elevation_unit has no effect without": {"overrides": {"inputs.elevation_unit": "ft"}},
-        "named 'oxygen', in mg/l": {"oxygen": write_series([25], "sat.csv", column="DO (%)")},
+        "percent saturation": {"oxygen": write_series([25], "sat.csv", column="DO (%)")},
         "NODATA_value": {"elevation": write_grid([[-1, 0, -3.4e38]], "void.asc"), "water_level": levels},
         "different places": {"habitat": placed(0), "elevation": placed(50), "water_level": levels},
         "path of a file": {"temperature": 25},

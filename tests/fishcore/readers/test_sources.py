@@ -268,6 +268,13 @@ def test_the_titles_of_points_give_their_order_and_unit(file, recwarn, top, row,
     assert (grid.cell_size, len(recwarn)) == (approx(cell_m), 0)
 
 
+@pytest.mark.parametrize("top", ["X (ft/10),Y (ft/10),Z (m)", "X,Y,Z (cubits)"])
+def test_points_in_a_unit_that_is_not_understood_are_refused(file, top):
+    points = [f"{500 + 2 * x},{90 - 2 * y},{z}" for (y, x), z in np.ndenumerate(HEIGHTS)]
+    with pytest.raises(InputError, match="not understood"):
+        read_raster(file("\n".join([top, *points]))).in_metres("map")
+
+
 @pytest.fixture
 def geotiff(tmp_path):
     rasterio = pytest.importorskip("rasterio")

@@ -20,7 +20,8 @@ NAMES = ["flow", "temp", "depth", "weight", "catch", "do", "m"]
     ("wanted", "factor", "headings"),
     [
         ("m", 0.1, "Depth (dm)|depth_dm|depth in dm|dm"),
-        ("m", FT, "Level (ft NAVD88)|Gage height, feet|X (ftUS)|US survey foot|Stage 2 (ft)|Level (feet above sea level)"),
+        ("m", FT, "Level (ft NAVD88)|Gage height, feet|Stage 2 (ft)|Level (feet above sea level)"),
+        ("m", FT, "X (ftUS)|US survey foot"),
         ("m", 0.0254, "depth_in|depth (in)"),
         ("g", 1000, "Weight [kg]|weight (kg/fish)"),
         ("m3/s", 1000 * FT**3, "cfs x 1000|flow (1000 cfs)|Flow (cfs) x1000|flow in thousands of cfs|flow (10³ ft³/s)"),
