@@ -25,7 +25,7 @@ from fishcore.files.readers._points import has_axes, of_points, titled_columns, 
 from fishcore.files.readers._raster import MOST_CELLS, Raster, too_large
 from fishcore.files.readers._rows import read_rows
 from fishcore.files.readers._typed import has_unit, without_unit
-from fishcore.files.readers._units import is_measure, is_unit, stated_unit
+from fishcore.files.readers._units import Unit, is_measure, is_unit, stated_unit, words
 from fishcore.files.readers._workbook import Size
 
 _Rows = dict[int, list[str]]
@@ -78,7 +78,7 @@ def _read(path: Path | str, known: Mapping[str, float]) -> tuple[Header, _Rows]:
             continue
         started = started or _has_data(cells, known) or _has_data(parts[:1], known)
         is_title = not (started or any(map(has_axes, (cells, next(reversed(rows.values()), [])))))
-        if is_title and (unit := stated_unit(" ".join(parts), "m")) and unit.factor not in (1, None):
+        if is_title and (unit := _mentioned_unit(" ".join(parts))):
             message = f"{path}, line {line} mentions {unit.name}, but a grid is read in metres. Convert it if need be."
             warnings.warn(message, InputWarning, stacklevel=3)
         cells = parts if len(cells) == 1 < len(parts) and _has_data(parts[:1], known) else cells
@@ -175,6 +175,12 @@ def _numbers(
         values[k] = known[word]
     warn_of_brackets(path, texts, values, firsts)
     return values[codes], unit
+
+
+def _mentioned_unit(title: str) -> Unit | None:
+    """A length other than metres, in a title's prose."""
+    units = (stated_unit(text, "m") for text in (title, *(word for word in words(title).split() if word != "in")))
+    return next((unit for unit in units if unit and unit.factor not in (1, None)), None)
 
 
 def _is_length(cell: str) -> bool:

@@ -275,6 +275,11 @@ def test_points_in_a_unit_that_is_not_understood_are_refused(file, top):
         read_raster(file("\n".join([top, *points]))).in_metres("map")
 
 
+def test_feet_in_a_grids_title_get_a_warning_whatever_follows(file):
+    with pytest.warns(InputWarning, match="mentions ft"):
+        read_raster(file("Elevation in feet, by J Smith\n1 2\n3 4"))
+
+
 @pytest.fixture
 def geotiff(tmp_path):
     rasterio = pytest.importorskip("rasterio")
