@@ -8,6 +8,7 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import get_origin
 
 import pytest
 
@@ -17,6 +18,8 @@ PACKAGES = ("apps", "fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_mode
 
 def arguments(value):
     """Each argument, with `=` after one that has a default and `*` before one that must be named."""
+    if get_origin(value):  # a type's alias, to which each version of Python gives other arguments
+        return None
     marks = {"KEYWORD_ONLY": "*", "VAR_POSITIONAL": "...", "VAR_KEYWORD": "**"}
     try:
         found = inspect.signature(getattr(value, "py_func", value)).parameters.values()
@@ -33,7 +36,7 @@ def public_surface(modules):
             surface[f"{path}:{name}"] = arguments(value := getattr(module, name))
             ours = [base for base in getattr(value, "__mro__", ()) if base.__module__.split(".")[0] in PACKAGES]
             for member in sorted({member for base in ours for member in vars(base) if not member.startswith("_")}):
-                if member != "model_config":
+                if member not in ("model_config", "observables"):  # which pydantic and Mesa 3.5 put there
                     surface[f"{path}:{name}.{member}"] = arguments(getattr(value, member))
     return surface
 
