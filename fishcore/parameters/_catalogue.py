@@ -289,10 +289,8 @@ class Catalogue(Generic[_P]):
         return [key for key in self.idle if key in values and values[key] != self.entries[key].value]
 
     def _validated(self, values: Mapping[str, Any]) -> _P:
-        for key in self._changed_idle(values):
-            raise InputError(f"{key} has no effect on any table. Leave it out. {self.idle[key]}")
         try:
-            return self._schema.model_validate(nest(values))
+            parameters = self._schema.model_validate(nest(values))
         except ValidationError as error:
             first = error.errors()[0]
             key = ".".join(map(str, first["loc"]))
@@ -305,6 +303,9 @@ class Catalogue(Generic[_P]):
             if whole in (defaults := self.defaults(values)):
                 problem += f". The default is {as_toml(defaults[whole])}"
             raise InputError(f"{whole} cannot be {as_toml(values.get(whole))}: {problem}.") from None
+        for key in self._changed_idle(values):
+            raise InputError(f"{key} has no effect on any table. Leave it out. {self.idle[key]}")
+        return parameters
 
 
 def _problem(error: ValidationError) -> str:
