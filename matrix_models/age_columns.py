@@ -9,7 +9,7 @@ ABUNDANCE = ColumnSpec("abundance", ("abundance",), "count")
 FECUNDITY = ColumnSpec("fecundity", ("fecundity", "eggs per female"), "count", nouns=("eggs", "female"))
 SURVIVAL = ColumnSpec("survival", ("surv(ival)?( rate)?",), "fraction")
 MATURE = ColumnSpec("fraction_mature", ("((frac|prop)(tion|ortion)? )?mat(ure|urity)?( ogive)?",), "fraction")
-LENGTH = ColumnSpec("length_mm", ("length|len|[tfs]l",), "mm", "refuse", unlike="increment")
+LENGTH = ColumnSpec("length_mm", ("length|len|[tfs]l",), "mm", "leave", unlike="increment")
 WEIGHT = ColumnSpec(
     "weight_g", (f"((stock|body) )?{_WEIGHT}",), "g", "refuse", unlike="catch|landings?|discards?|spawners?|increment"
 )

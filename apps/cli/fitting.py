@@ -23,6 +23,7 @@ from apps.cli.common import (
     print_frame,
     print_table,
     progress_bar,
+    tell,
 )
 from apps.cli.repeating import with_recorded_experiment
 from apps.cli.settings import gather_overrides, parse_levels, shared_options, with_recorded_run
@@ -185,6 +186,8 @@ def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
         with bar() as advance:
             fit = observed.calibrate(known.model_class, typed["observations"], ranges, on_run=advance, **options)
         write_text(out / "report.html", render_report(fit))
+    for sentence in fit.record["read"]:
+        tell(sentence)
     print_frame("Errors", scores(fit))
     print(f"{answer(fit)}\nReport: {out / 'report.html'}")
     print(f"To compare treatments on it: fishsim sweep {known.name} --ensemble {out} --vary KEY=A,B --out DIR")

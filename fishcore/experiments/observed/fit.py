@@ -94,7 +94,11 @@ def calibrate(
     with folder_or_scratch(out) as folder:
         identity = [job.fingerprint, seen.rows.drop(columns="place").to_csv(lineterminator="\n")]
         record = _claim(folder, record, identity, observations, force, model)
-        record |= {"inputs": base.keep_inputs(folder), "observations": _keep(observations, folder)}
+        record |= {
+            "inputs": base.keep_inputs(folder),
+            "observations": _keep(observations, folder),
+            "read": seen.account,
+        }
         runner = _Runner(Store(folder / "runs", workers, scheduler), vary, whole, seed, on_run)
         errors, dice = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
 

@@ -33,7 +33,7 @@ class ColumnSpec(NamedTuple):
     name: str
     names: tuple[str, ...]
     unit: str | Callable[[pd.DataFrame], pd.Series] = ""
-    if_unstated: Literal["accept", "warn", "refuse"] = "accept"  # when the table gives no unit
+    if_unstated: Literal["accept", "warn", "refuse", "leave"] = "accept"  # when the table gives no unit
     nouns: tuple[str, ...] = ()  # what it counts, which may stand as its unit
     unlike: str = _ABOUT_ANOTHER  # words that make a header another quantity's
     error_of: str = ""  # the column of which it is the standard error, and whose unit it shares
@@ -61,6 +61,9 @@ def take_columns(table: pd.DataFrame, specs: Sequence[ColumnSpec], *, expected: 
     """
     source, titles = table.attrs["source"], {name: _title(table, name) for name in table}
     found = _matches(table, specs, expected)
+    for spec in [spec for spec in found if spec.if_unstated == "leave" and not find_column(table, _UNIT)]:
+        if (_stated(table, found[spec]) == "").all(axis=None):
+            del found[spec]  # and so it is listed as not used
     taken = table.rename(columns={match.column: spec.name for spec, match in found.items()})
     measured = {spec: _stated(table, match) for spec, match in found.items() if spec.unit}
     used = {match.column for match in found.values()} | set(table.attrs.get("used", ()))
@@ -231,7 +234,7 @@ def _row_units(
         raise refuse(mixed, "this value has no unit, though others have. Give a unit for each, or one in the header.")
     if spec.if_unstated != "accept" and units.isna().all() and lacking.any():
         remedy = f"Put the unit in its header, as in {spec.name}."
-        if spec.if_unstated == "refuse":
+        if spec.if_unstated != "warn":
             raise refuse(units.isna(), f"it has no unit. {remedy}")
         message = f"{table.attrs['source']}: the column {title!r} has no unit, so it is read in {spec.unit}. {remedy}"
         warnings.warn(message, InputWarning, stacklevel=4)

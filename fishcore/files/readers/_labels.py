@@ -21,7 +21,7 @@ _DEPTH = (
 )
 _CAST = 2  # a depth that changes by more within an hour is being sounded, and is no tide
 _RANGE = re.compile(r"(-?[\d.]+?) ?(?:\.\.|to) ?(-?[\d.]+)")
-_ALL = "all"
+_ALL, _GEOID = "all", "geoid"
 
 
 def choose_rows(
@@ -40,6 +40,8 @@ def choose_rows(
         filled = cells.loc[lines]
         return _telling_column(sheet, filled[filled != ""], times, {*skip, *places})
 
+    if (k := unsettled()) is not None and sheet.names[k] == _GEOID and not wishes:
+        wishes = [f"{_GEOID}:{_ALL}"]  # one gauge, whose agency moved its zero
     for wish in wishes:
         name, _, wanted = map(str.strip, wish.partition(":"))
         if (k := _place(sheet, name) if wanted else None) is None:

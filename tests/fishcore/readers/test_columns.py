@@ -301,3 +301,9 @@ def test_the_column_that_chooses_a_stock_counts_as_used(fishsim, tmp_path):
     assert "several stocks, by basin" in fishsim("matrix", "per-recruit", path)[2]
     code, out, err = fishsim("matrix", "per-recruit", path, "--where", "basin=north", "--out", tmp_path / "out")
     assert (code, "not used" in out + err) == (0, False)
+
+
+def test_a_length_without_a_unit_is_listed_as_unused_and_does_not_stop_a_harvest_table(tmp_path):
+    (path := tmp_path / "stock.csv").write_text("age,weight_kg,m,mature,length\n1,1,0.2,0,20\n2,2,0.2,1,30\n")
+    with pytest.warns(InputWarning, match="The column 'length' is not used.*length_mm"):
+        read_fishery(path)

@@ -43,7 +43,6 @@ def test_a_file_gives_its_right_mean(name, kind, mean, said):
     [
         ("specific_discharge.csv", FLOW, "for each unit of area.*inputs.flow_area_km2"),
         ("usgs_api_two_sensors.csv", WATER_TEMPERATURE, "top, bottom.*inputs.temperature_series=time_series_id:top"),
-        ("crms_geoid.csv", WATER_LEVEL, "GEOID99, GEOID12A.*geoid:all"),
         ("usgs_api_millivolts.csv", WATER_TEMPERATURE, "has no temperature"),
         ("usgs_api_high_tide.csv", WATER_LEVEL, "no values of mean water level.*column=00065_00021"),
         ("oxygen_percent.csv", OXYGEN, "percent saturation, which cannot be converted. Give it in mg/l"),
@@ -68,9 +67,9 @@ def test_the_remedy_works(name, kind, options, first):
     assert dated(name, kind, **options)[0].iloc[: len(first)].tolist() == approx(first)
 
 
-def test_two_geoids_are_joined_on_request_with_a_warning():
+def test_two_geoids_are_joined_only_with_a_warning():
     with pytest.warns(InputWarning, match="GEOID99, GEOID12A are joined as they are"):
-        assert dated("crms_geoid.csv", WATER_LEVEL, series="geoid:all")[0].tolist() == approx([0.4572, 0.21336])
+        assert dated("crms_geoid.csv", WATER_LEVEL)[0].tolist() == approx([0.4572, 0.21336])
 
 
 @pytest.mark.parametrize(
