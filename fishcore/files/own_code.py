@@ -20,6 +20,7 @@ __all__: list[str] = []
 _OURS = ("apps", "fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
 _STANDARD = (sysconfig.get_path("stdlib"), "<frozen")
 _BOOKKEEPING = ("__dict__", "__weakref__", "__module__", "__firstlineno__", "__slotnames__", "_abc_impl")
+_ANNOTATOR = "__annotate_func__"  # from Python 3.14, the function that gives a class's annotations
 
 
 def is_ours(module: str | None) -> bool:
@@ -137,7 +138,7 @@ class _Describer(pickle.Pickler):
 
 def _is_substance(name: str, member: Any) -> bool:
     """Whether a member of a class can affect a result, and is not something that Python keeps about the class."""
-    return name not in _BOOKKEEPING and (name[:2] != "__" or isinstance(member, FunctionType))
+    return name not in (*_BOOKKEEPING, _ANNOTATOR) and (name[:2] != "__" or isinstance(member, FunctionType))
 
 
 def pickled(value: Any, modules: Collection[str]) -> bytes:
