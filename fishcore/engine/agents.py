@@ -21,12 +21,12 @@ from fishcore.engine.population import Lattice, Population
 from fishcore.engine.tracks import Tracks
 from fishcore.errors import InputError
 
-__all__ = ["Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed", "describe_agent"]
+__all__ = ["EDITED", "Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed", "describe_agent"]
 
 Position = tuple[int, int]
 _T = TypeVar("_T")
 _BUILT_IN = ("model", "unique_id", "_population", "_id")  # any other attribute of an agent is the user's
-_EDITED = "changes made directly to its animals"
+EDITED = "changes made directly to its animals"
 
 
 class Column(Generic[_T]):
@@ -52,7 +52,7 @@ class Column(Generic[_T]):
         if not 0 < value < np.inf:
             raise InputError(f"{self._name} must be a positive number, not {value!r}.")
         getattr(agent._population.columns, self._name)[agent._row] = value
-        agent.model._scripted.add(_EDITED)
+        agent.model._scripted.add(EDITED)
 
 
 class ColumnAgent(mesa.Agent):
@@ -85,7 +85,7 @@ class ColumnAgent(mesa.Agent):
         if before == 0:
             raise InputError(f"This {type(self).__name__} is dead or gone, and cannot be given a worth.")
         self._book(worth - before)
-        self.model._scripted.add(_EDITED)
+        self.model._scripted.add(EDITED)
         if worth == 0:
             self.model._grid_view.remove_agent(self)
             self.model._retire(self)
@@ -170,7 +170,7 @@ class _SyncedGrid(MultiGrid):
         self._set_contents((x, y), [other for other in self._grid[x][y] if other is not agent])
         if isinstance(agent, ColumnAgent):
             self._model._off_grid[agent] = None
-            self._model._scripted.add(_EDITED)
+            self._model._scripted.add(EDITED)
         else:
             agent.pos = None
 

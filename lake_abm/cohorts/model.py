@@ -1,6 +1,7 @@
 """Jensen's (1999) walleye population, as a Mesa model of year classes."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,7 @@ import mesa
 import numpy as np
 
 from fishcore.engine.agent_ids import NumbersItsAgents
-from fishcore.engine.agents import choose_seed, describe_agent
+from fishcore.engine.agents import EDITED, choose_seed, describe_agent
 from fishcore.engine.collector import Collected
 from fishcore.engine.interrupts import WholeSteps
 from fishcore.errors import InputError, whole_number
@@ -60,6 +61,7 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
         for age in range(1, self._parameters.life.oldest_age + 1):
             YearClass(self, age, self._parameters.start.yearlings / 2 ** (age - 1), 100.0 * age**1.3)
         self._collector.collect(self)
+        self._as_left = self._animals()
         self._start_collecting()
 
     def step(self) -> None:
@@ -67,6 +69,8 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
         hers = self.agents.select(lambda agent: not isinstance(agent, YearClass))
         self._scripted.update(map(describe_agent, hers))
         hers.shuffle_do("step")
+        if self._animals() != self._as_left:
+            self._scripted.add(EDITED)
         p, classes = self._parameters, [agent for agent in self.agents if isinstance(agent, YearClass)]
         juveniles, adults = ([one for one in classes if one.mature == grown] for grown in (False, True))
         self._years += 1
@@ -89,6 +93,7 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
         self._latest |= {"yield_kg": caught_g / 1000, "eggs": eggs, "patchiness": patchiness}
         self._latest |= {f"{stage}_food_mg_m3": food for stage, food in foods.items()}
         self._collector.add_table_row("annual", {"year": self._years, **self._latest})
+        self._as_left = self._animals()
         self._collector.collect(self)
 
     def run(self, *, years: int | None = None) -> Run:
@@ -98,6 +103,12 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
                 break
             self.step()
         return self.results()
+
+    def reset_rng(self, rng: Any = None) -> None:
+        """Start `model.rng` afresh as Mesa does, and with it the weather yet to be drawn."""
+        super().reset_rng(rng)
+        self._weather = np.random.default_rng(deepcopy(self.rng).integers(2**31))
+        self._scripted.add("a reset of its random numbers")
 
     def results(self) -> Run:
         """The tables so far, and the record of how they were made."""
@@ -115,6 +126,9 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
     def checked_span(self, years: int | None = None) -> int:
         """The years that `run` would last. A span that it would refuse is refused here."""
         return whole_number("years", 500 if years is None else years, 1, _MOST_YEARS)
+
+    def _animals(self) -> list[tuple[float, ...]]:
+        return [(one.age, one.number, one.weight_g) for one in self.agents if isinstance(one, YearClass)]
 
     def _own_collector(self) -> mesa.DataCollector:
         return self._collector

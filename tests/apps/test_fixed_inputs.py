@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from copy import deepcopy
 from pathlib import Path
 from threading import Thread
 
@@ -282,11 +283,34 @@ def test_workers_run_her_class_as_it_was_and_not_as_her_file_now_is(monkeypatch,
 def test_a_file_that_her_class_reads_for_itself_is_part_of_what_made_a_run():
     class Fished(WalleyeCohortModel):
         def __init__(self, rates, overrides, seed):
-            super().__init__(overrides={"fishing.mortality_per_y": float(rates.read_text())}, seed=seed)
+            super().__init__(overrides=overrides, seed=seed)
+            self.agents.set("number", 1000 * float(rates.read_text()))
 
     (rates := Path("rates.txt")).write_text("0.1")
     with pytest.warns(UserWarning, match="1 of 2 runs failed.*rates.txt has changed"):
         sweep(Fished, {}, rates=rates, replicates=2, years=1, workers=1, on_run=lambda _: rates.write_text("0.5"))
+
+    def yields(rate):
+        rates.write_text(str(rate))
+        return sweep(Fished, {}, rates=rates, years=1, workers=1, out="out")["yield_kg"].item()
+
+    assert yields(0) == yields(0) == 0
+    with pytest.warns(InputWarning, match="rates.txt, which has changed"):
+        assert yields(0.5) > 0
+    assert list(Run.load(next(Path("out/runs").iterdir())).record["opened"]) == [str(rates.absolute())]
+
+
+def test_the_walleyes_record_names_a_scripts_edit_and_its_new_seed_which_takes_effect():
+    (model := WalleyeCohortModel(seed=1)).run(years=2)
+    assert "scripted" not in model.results().record
+    futures = [deepcopy(model) for _ in range(2)]
+    for seed, future in enumerate(futures):
+        future.reset_rng(seed)
+    one, other = (future.run(years=1) for future in futures)
+    assert one.tables["annual"]["patchiness"][2] != other.tables["annual"]["patchiness"][2]
+    assert one.record["scripted"] == ["a reset of its random numbers"]
+    next(iter(model.agents)).number /= 2
+    assert model.run(years=1).record["scripted"] == ["changes made directly to its animals"]
 
 
 def test_a_run_from_other_versions_is_not_reused_in_silence():

@@ -8,6 +8,7 @@ import pickle
 import sys
 import warnings
 from collections.abc import Callable, Collection, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from math import ceil
@@ -18,9 +19,10 @@ from typing import Any
 
 from fishcore.errors import InputError
 from fishcore.files.copies import fixed_inputs, held_copies
+from fishcore.files.opened import opened_files
 from fishcore.files.own_code import Checksums, is_users_class, pickled
 from fishcore.files.own_rules import OwnRules
-from fishcore.files.runs import Run, checksum
+from fishcore.files.runs import Run
 
 __all__ = ["Job"]
 
@@ -41,9 +43,6 @@ class Job:
     pick: Callable[[Run], Any] | None = None  # makes the one small table to keep, in place of `tables`
     files: tuple[str, ...] = ()  # the options that name files, once the job is checked
     copies: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # their contents then, by path
-    own_files: Mapping[str, str] = field(
-        default_factory=dict
-    )  # checksums of files that a user's class reads for itself
     modules: Collection[str] = ()  # those of the user's whose code it runs
 
     @property
@@ -78,13 +77,12 @@ class Job:
         ]
         own = {name: x for name, x in self.options.items() if name not in ("scenario", "overrides", *files)}
         own |= {name: x.absolute() for name, x in own.items() if isinstance(x, Path)}
-        paths = (Path(x) for x in own.values() if isinstance(x, Path | str))
-        own_files, checksums = {str(path): sha256 for path in paths if (sha256 := checksum(path))}, Checksums()
         if own:
             identity.append(own)  # such as rules, a class of fish, or the further arguments of a user's subclass
         if self.rules_version > 1:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
-        identity += [*own_files.values(), *[self.model] * is_users_class(self.model)]
+        identity += [self.model] * is_users_class(self.model)
+        checksums = Checksums()
         _release(model)
         text = json.dumps(identity, default=lambda value: _known_by(value, checksums))
         given = tuple(name for name in files if name in self.options)
@@ -95,7 +93,6 @@ class Job:
             days=span if isinstance(span, int) else 0,
             files=given,
             copies=held_copies(*(file["path"] for file in getattr(model, "inputs", {}).values())),
-            own_files=own_files,
             modules=checksums.modules,
         )
 
@@ -131,12 +128,6 @@ class Job:
                 raise InputError(f"{name} does not apply to {self.model.__name__}. Leave it out.")
         with fixed_inputs(self.copies):
             return self.model(**self.options, **({"seed": self.seed or 0} if is_random(self.model) else {}))
-
-    def require_own_files(self) -> None:
-        """Refuse a file that has changed, if it is one that a user's class reads, and so cannot be read from a copy."""
-        for path, sha256 in self.own_files.items():
-            if checksum(Path(path)) != sha256:
-                raise InputError(f"{path} has changed or gone since the work began. Put it back, or start again.")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (pickled(vars(self), self.modules),)
@@ -182,7 +173,7 @@ def perform(job: Job) -> Run | str:
     """Do a run, and return the tables that are wanted, or else what went wrong."""
     start = perf_counter()
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, opened_files() if job.modules else nullcontext() as opened:
             warnings.simplefilter("always", UserWarning)
             model = job.build()
             if "rulebook" in vars(job.model) and not (
@@ -190,12 +181,12 @@ def perform(job: Job) -> Run | str:
             ):  # no code of hers reads them
                 model.keep_tables(*job.tables)
             run = model.run(**job.span)
-        job.require_own_files()
         _release(model)
         del model
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection
             gc.collect()
         record = {**run.record, "warnings": list(dict.fromkeys(str(warning.message) for warning in caught))}
+        record |= {"opened": opened} if opened else {}
         return Run({"picked": job.pick(run)} if job.pick else {name: run.tables[name] for name in job.tables}, record)
     except Exception as error:  # whatever it is, the other runs go on
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

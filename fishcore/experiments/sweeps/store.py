@@ -1,15 +1,17 @@
 """A folder of finished runs, from which an interrupted experiment goes on."""
 
 import json
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from fishcore.errors import InputWarning
 from fishcore.experiments.sweeps.executors import outcomes
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.files.recipe import warn_of_versions
-from fishcore.files.runs import Run
+from fishcore.files.runs import Run, checksum
 from fishcore.files.writing import prepare_folder
 
 __all__ = ["Store"]
@@ -22,6 +24,7 @@ class Store:
     folder: Path
     workers: int | None = None
     scheduler: str | None = None
+    _opened: dict[str, str] = field(default_factory=dict, init=False)  # what a user's code reads, as it first was
 
     def path(self, job: Job) -> Path:
         """A job's folder."""
@@ -37,7 +40,19 @@ class Store:
             sizes = {name: (self.path(job) / f"{name}.csv").stat().st_size for name in record["tables"]}
         except (OSError, ValueError, KeyError, TypeError):
             return None
-        return record if record.get("table_bytes", sizes) == sizes else None
+        if changed := self._changed(record, on_disk=True):
+            message = f"Your code reads {changed}, which has changed. The runs that read it as it was are done again."
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return record if record.get("table_bytes", sizes) == sizes and not changed else None
+
+    def _changed(self, record: Mapping[str, Any], on_disk: bool = False) -> str | None:
+        """A file that a user's code opened in a run, and that was not then as the other runs have it."""
+        for path, sha256 in record.get("opened", {}).items():
+            if path not in self._opened:
+                self._opened[path] = (on_disk and checksum(Path(path))) or sha256
+            if self._opened[path] != sha256:
+                return path
+        return None
 
     def load(self, job: Job) -> Run:
         """A finished job's run."""
@@ -61,7 +76,9 @@ class Store:
                     yield job
 
         for job, outcome in outcomes(missing(), self.workers, self.scheduler):
-            if isinstance(outcome, Run):
+            if isinstance(outcome, Run) and (changed := self._changed(outcome.record)):
+                failures[job.name] = f"{changed} has changed since the work began. Give the same command again."
+            elif isinstance(outcome, Run):
                 outcome.save(self.path(job), force=True)
             else:
                 failures[job.name] = outcome
