@@ -18,6 +18,7 @@ from fishcore.parameters import (
     Fraction,
     HalfSaturation,
     Inputs,
+    Label,
     Length,
     Multiplier,
     NonNegative,
@@ -83,10 +84,10 @@ class Gauge(Parameters):
 class MarshInputs(Inputs):
     water_level_column: str = "auto"
     water_level_unit: str = "auto"
-    water_level_series: str | float = "auto"
+    water_level_series: Label = "auto"
     oxygen_column: str = "auto"
     oxygen_unit: str = "auto"
-    oxygen_series: str | float = "auto"
+    oxygen_series: Label = "auto"
     oxygen_shift_h: Annotated[float, Field(ge=-24, le=24)] = 0.0
     elevation_unit: str = "auto"
 

@@ -12,6 +12,7 @@ from fishcore.parameters import (
     Exponent,
     Fraction,
     Inputs,
+    Label,
     LengthWeight,
     ModelParameters,
     Multiplier,
@@ -77,7 +78,7 @@ class Drift(Parameters):
 class RiverInputs(Inputs):
     flow_column: str = "auto"
     flow_unit: str = "auto"
-    flow_series: str | float = "auto"
+    flow_series: Label = "auto"
     flow_area_km2: Literal["auto"] | Annotated[float, Field(gt=0, le=1e7)] = "auto"
 
 

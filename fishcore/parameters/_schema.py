@@ -21,6 +21,7 @@ Energy = Annotated[float, Field(ge=1e-9, le=40_000)]  # J/g; no food has more th
 Celsius = Annotated[float, Field(ge=-50, le=50)]
 Day = Annotated[int, Field(ge=1, le=365)]
 HalfSaturation = Positive | Literal["none"]  # none, for prey that is not eaten
+Label = str | Annotated[float, Field(gt=-1e15, lt=1e15)]  # a float keeps no more digits of a site's number
 Waste = tuple[Annotated[float, Field(ge=0, le=0.5)], Exponent, Exponent]
 LengthWeight = tuple[Annotated[float, Field(ge=10, le=200)], Annotated[float, Field(ge=0.2, le=0.5)]]  # L = a W^b
 
@@ -107,7 +108,7 @@ class Inputs(Parameters):
     date_order: Literal["auto", "dmy", "mdy", "ymd"] = "auto"
     temperature_column: str = "auto"
     temperature_unit: str = "auto"
-    temperature_series: str | float = "auto"
+    temperature_series: Label = "auto"
 
     def for_series(self, name: str) -> dict[str, Any]:
         """The options of `read_series` for the file of this name, such as `temperature`."""
