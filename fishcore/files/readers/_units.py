@@ -38,6 +38,7 @@ _SERIAL = re.compile(r"\([^()]*\b(S/N|LBL):[^()]*\)", re.IGNORECASE)  # a logger
 _LABEL = r"(?i)(?<![/\d.^a-z])(?<!/ )(?<!per.)[\d.]+[-_ ]?(min|minute|h|hr|hour|d|day{})(?![a-z\d/^]|-\d)"
 _PERIODS = {"hourly": "h", "daily": "day", "weekly": "week", "monthly": "month"}
 _HOW_OFTEN = re.compile("|".join(_PERIODS), re.IGNORECASE)
+_SCHEDULES = ("half", "twice", "double")  # alone, such a word names a column and has no unit to change
 _DIVIDE, _LONGEST = ("/", "per"), 300
 _POWERS_OF_TEN = {float(f"1e{n}") for n in range(-12, 13) if n}
 _Values = TypeVar("_Values")
@@ -110,6 +111,8 @@ class _Reader:
     def unit(self) -> Unit | None:
         if len(self.heading) > _LONGEST:
             raise self._unknown(self.heading[_LONGEST:])
+        if self.heading.lower() in _SCHEDULES:
+            return None
         terms = [self._term(run) for run in self._runs()]
         whole = [term for term in terms if any(n > 0 for n in term.powers.values())]
         rest = [term for term in terms if term not in whole]  # factors and divisors
