@@ -9,7 +9,18 @@ import pandas as pd
 
 from fishcore.engine.compiled import Array
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import ColumnSpec, labels, listed, numbers, place, read_table, take_columns, with_account
+from fishcore.files.readers import (
+    ColumnSpec,
+    find_column,
+    labels,
+    listed,
+    numbers,
+    place,
+    read_table,
+    take_columns,
+    with_account,
+    without_summaries,
+)
 from fishcore.files.runs import describe_input
 from river_abm.channel import Cells
 from river_abm.parameters import CATALOGUE, RiverParameters
@@ -85,7 +96,8 @@ class Survey:
 def read_survey(path: Path | str, parameters: RiverParameters) -> Survey:
     """A table with a row for each cell at each flow. Cells run downstream in the order in which they first appear."""
     CATALOGUE.refuse_unused(parameters, _DRAWN, "with --reach")
-    table = take_columns(read_table(path), [_CELL, *_MEASURES])
+    table = read_table(path)
+    table = take_columns(without_summaries(table, find_column(table, _CELL)), [_CELL, *_MEASURES])
     for name in ("length_m", "gravel", "width_m", "depth_m"):
         if name not in table:
             raise InputError(

@@ -105,11 +105,19 @@ def _as_a_model_reads(path: Path, kind: str, parameters: Any) -> str:
 
     if kind in ("reach", "spawners"):
         given: dict[str, Any] = {kind: path}
-        return f"Read {fishsim.RiverModel(parameters, **given).inputs[kind]['read']}."
+        start = _first_calendar_year(path) if kind == "spawners" else None
+        said = f"Read {fishsim.RiverModel(parameters, start=start, **given).inputs[kind]['read']}."
+        return said + " Its years are calendar years, so a run needs --start." * bool(start)
     if kind in ("lengths", "catches"):
         given = {kind: path}
         return f"Read {fishsim.ShadModel(**given).inputs[kind]['read']}."
     return " ".join(fishsim.read_observations(path).notes) if kind == "ages" else ""
+
+
+def _first_calendar_year(path: Path) -> int | None:
+    table = readers.read_table(path)
+    first = readers.whole_numbers(table, name).min() if (name := readers.find_column(table, readers.YEAR)) else 0
+    return int(first) if first >= 1000 else None
 
 
 def _table(path: Path, said: str) -> tuple[str, Figure]:

@@ -9,7 +9,16 @@ import pandas as pd
 from scipy.signal import lombscargle
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import ColumnSpec, as_table, labels, numbers, place, take_columns, whole_numbers
+from fishcore.files.readers import (
+    ColumnSpec,
+    as_table,
+    labels,
+    numbers,
+    place,
+    take_columns,
+    whole_numbers,
+    without_summaries,
+)
 
 __all__ = ["NO_EFFORT", "CatchComparison", "compare_catches", "read_catches"]
 
@@ -33,6 +42,7 @@ class CatchComparison(NamedTuple):
 def read_catches(source: pd.DataFrame | Path | str) -> pd.DataFrame:
     """A table of `site`, `year` and `catch`. The site is optional. With a column `effort`, `index` is their ratio."""
     table = take_columns(as_table(source), _COLUMNS).drop_duplicates()
+    table = without_summaries(table, "site") if "site" in table else table
     sites = _sites(table) if "site" in table else "Catch"
     rows = pd.DataFrame(
         {"site": sites, "year": whole_numbers(table, "year"), "catch": numbers(table, "catch", 0, blanks=True)}

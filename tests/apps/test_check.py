@@ -18,6 +18,7 @@ from lake_abm import CATALOGUE
         ("habitat", "1 2\n3 3", "50% edge"),
         ("elevation", "1 2\n3 4", "from 1 to 4 m"),
         ("spawners", "year,females\n1,20\n2,30", "females: 20 to 30"),
+        ("spawners", "Return Year,females\n2019,20\n2020,30", "females, 2019 to 2020"),
         ("lengths", "year,length_min,count\n1,60,5\n1,90,7", "count: 5 to 7"),
         ("matrix", "0,2\n0.5,0", "2 stages"),
         ("table", "site,n\na,1\nb,", "with 1 missing"),

@@ -22,6 +22,7 @@ from fishcore.files.readers._table import (
     require_unbroken,
     require_unit,
     whole_numbers,
+    without_summaries,
     year_column,
 )
 from fishcore.files.readers._text import read_text, read_toml
@@ -71,6 +72,7 @@ __all__ = [
     "warn_if_uneven",
     "whole_numbers",
     "with_account",
+    "without_summaries",
     "words",
     "year_column",
 ]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.readers._notes import stated_scales
 from fishcore.files.readers._quantity import Quantity
 from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._unit_words import words
@@ -17,7 +18,6 @@ _ABOVE = re.compile(
     r"^\W*(?:\w+[ _])?unit(?:s| ?name| ?symbol| of measure\w*)?[ :=]+(.+)", re.IGNORECASE | re.MULTILINE
 )
 _IN_PROSE = re.compile(r"cfs|cubic f[a-z]+|ft ?3|fahrenheit|deg f\b|(?<!\d )\b(feet|ft|cm)\b")
-_SCALED = re.compile(r" (in (thousands|millions)|(thousands|millions) of|x ?1000) ")
 _OTHER_UNIT = {"m3/s": "cfs", "C": "F", "m": "ft"}
 _BY_AREA = "m3/s/km2"
 
@@ -61,11 +61,12 @@ def column_unit(
         if unit and other and other[1:] != unit[1:]:
             remedy = f"Leave out {quantity.option('unit')}" if other is hers else "Correct the one that is wrong"
             raise InputError(f"{sheet.path}: {column.heading!r} is in {unit.name}, and not {other.name}. {remedy}.")
-    if (scale := _SCALED.search(words(sheet.table.preamble))) and not (hers or (unit and unit.name[0].isdigit())):
-        raise InputError(
-            f"{sheet.path} says {scale[1]!r} above the table, but not in the header of {column.heading!r}. "
-            f"Put the factor in the header if it applies, or else state the unit with {quantity.option('unit')}."
-        )
+    for side, notes in (("above", sheet.table.preamble), ("below", sheet.table.footnotes)):
+        if (scale := next(iter(stated_scales(notes)), "")) and not (hers or (unit and unit.name[0].isdigit())):
+            raise InputError(
+                f"{sheet.path} says {scale!r} {side} the table, but not in the header of {column.heading!r}. "
+                f"Put the factor in the header if it applies, or else state the unit with {quantity.option('unit')}."
+            )
     if unit and area_km2 is not None:
         unit = Unit(f"{unit.name} over {area_km2:g} km2", unit.factor * area_km2)
     return unit, remark

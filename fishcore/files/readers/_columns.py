@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers._table import YEAR_NAMES, listed, numbers, place
+from fishcore.files.readers._table import YEAR_NAMES, factors_in, listed, numbers, place, require_scale
 from fishcore.files.readers._typed import split_units
 from fishcore.files.readers._unit_words import NOTES, PLACES, tokens, words
 from fishcore.files.readers._units import Unit, header_unit, is_unit
@@ -39,7 +39,8 @@ class ColumnSpec(NamedTuple):
     error_of: str = ""  # the column of which it is the standard error, and whose unit it shares
 
 
-YEAR = ColumnSpec("year", tuple(name.replace("_", " ") + "( yyyy)?" for name in YEAR_NAMES))
+_YEARS = (*YEAR_NAMES, "(return|run|spawn|spawning|survey|calendar) (year|yr)")
+YEAR = ColumnSpec("year", tuple(name.replace("_", " ") + "( yyyy)?" for name in _YEARS))
 SPECIES = ColumnSpec("species", ("species", "species name", "species code"))
 AGE = ColumnSpec("age", ("ages?( class| group)?",), "yr")
 _UNIT = ColumnSpec("unit", ("units?( of measure(ment)?)?",))
@@ -65,11 +66,14 @@ def take_columns(table: pd.DataFrame, specs: Sequence[ColumnSpec], *, expected: 
         if (_stated(table, found[spec]) == "").all(axis=None):
             del found[spec]  # and so it is listed as not used
     taken = table.rename(columns={match.column: spec.name for spec, match in found.items()})
+    taken.attrs["given"] = {spec.name: match.column for spec, match in found.items()}
     measured = {spec: _stated(table, match) for spec, match in found.items() if spec.unit}
     used = {match.column for match in found.values()} | set(table.attrs.get("used", ()))
-    if (column := find_column(table, _UNIT)) and (spec := _listed_for(taken, table[column], measured)):
-        measured[spec]["listed"] = _texts(table[column])
+    if (column := find_column(table, _UNIT)) and (taker := _listed_for(taken, table[column], measured)):
+        measured[taker]["listed"] = _texts(table[column])
         used.add(column)
+    if measured and table.attrs.get("scales"):
+        _check_scales(table, measured, titles)
     units: dict[str, pd.Series] = {}
     for spec, stated in measured.items():
         if spec.if_unstated != "accept" or callable(spec.unit) or (stated != "").any(axis=None):
@@ -85,9 +89,8 @@ def take_columns(table: pd.DataFrame, specs: Sequence[ColumnSpec], *, expected: 
         message = f"{source}: {_not_used(unforeseen, titles)} Known names: {listed(spec.name for spec in specs)}."
         warnings.warn(message, InputWarning, stacklevel=3)
     taken.attrs["account"] = changes + [_not_used(unused, titles)] * bool(unused)
-    taken.attrs["given"] = {spec.name: match.column for spec, match in found.items()}
     taken.attrs["converted"] = [name for name, own in units.items() if (_factors(own) != 1).any()]
-    for part in ("titles", "units"):  # so that nothing is converted twice
+    for part in ("titles", "units", "scales"):  # so that nothing is converted twice
         taken.attrs[part] = {name: text for name, text in table.attrs.get(part, {}).items() if name in unused}
     return taken
 
@@ -101,6 +104,19 @@ def find_column(table: pd.DataFrame, spec: ColumnSpec) -> str | None:
     """The name of the first column that could be read as this one."""
     matches = [match for name in table if (match := _match(spec, name, _title(table, name))) and not match.fault]
     return min(matches).column if matches else None
+
+
+def _check_scales(table: pd.DataFrame, stated: dict[ColumnSpec, pd.DataFrame], titles: dict[str, str]) -> None:
+    """A factor in a title or a footnote must be in some header too, since it does not say which columns it is for."""
+    own = {spec: factors_in(*set(texts.to_numpy().ravel())) for spec, texts in stated.items()}
+    require_scale(table, factors_in(*titles.values(), *table.attrs.get("units", {}).values()).union(*own.values()))
+    if plain := [spec.name for spec in own if spec.unit == "count" and not own[spec]]:
+        warnings.warn(
+            f"{table.attrs['source']} says {next(iter(table.attrs['scales']))!r} in a title or a note, which is not "
+            f"applied to {listed(plain)}. If it should be, put the factor in that header too.",
+            InputWarning,
+            stacklevel=4,
+        )
 
 
 def _matches(table: pd.DataFrame, specs: Sequence[ColumnSpec], expected: str) -> dict[ColumnSpec, _Match]:

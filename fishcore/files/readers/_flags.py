@@ -17,6 +17,11 @@ FLAG_WORDS = {
 _BESIDE = ("data", "symbole", "qualificatif", "approbation")  # what else a title of flags may say
 _REJECTED = r".*\b(?<!not )(reject(ed)?|bad|fail(ed)?|invalid|unusable|erroneous)\b.*"
 _DOUBTED = r"[frsx]|.*\b(suspect|questionable|doubtful|poor)\b.*"  # R is rejected to some, and revised to others
+_SWITCHES = {  # the words of a title that asks a question, and the answers that reject a value
+    "valid use usable useable keep include included accept accepted good ok": r"false|f|no|n|0(\.0*)?",
+    "invalid exclude excluded omit reject rejected bad discard": r"true|t|yes|y|x|1(\.0*)?",
+}
+_ASKING = ("is", "for", "in", "calc", "calcs", "calculation", "calculations", "analysis", "value", "reading", "y", "n")
 _MOST_MARKS = 40
 
 
@@ -26,8 +31,12 @@ class Flags:
     def __init__(self, sheet: Sheet, column: Column, lines: pd.Index) -> None:
         self._sheet = sheet
         own = {*words(column.title).split(), *_BESIDE, *FLAG_WORDS}
-        spelled = (set(words(title).replace(" approval level ", " approval ").split()) for title in sheet.titles)
+        spelled = [set(words(title).replace(" approval level ", " approval ").split()) for title in sheet.titles]
         self._rules = {k: (_REJECTED, _DOUBTED) for k, some in enumerate(spelled) if some & FLAG_WORDS and some <= own}
+        for asked, answers in _SWITCHES.items():
+            for k, some in enumerate(spelled):
+                if (rest := some - {*own, *_ASKING}) and rest <= set(asked.split()):
+                    self._rules[k] = f"{answers}|{_REJECTED}", _DOUBTED
         name = re.escape(column_name(column.title.partition(" (")[0]))
         for rule in (source.flags for source in reversed(sheet.sources) if source.flags):
             patterns = f"{rule.get('rejected', '')}|{_REJECTED}", f"{rule.get('doubted', '')}|{_DOUBTED}"

@@ -42,9 +42,15 @@ class Layout:
     titles: list[str]  # empty if there is no header
     units: list[str]  # one for each column, blank where none is given
     preamble: str  # the titles and comments above the body
+    footnotes: str  # the comments within it, and the text below it
     lines: pd.Index
     blocks: list[np.ndarray]  # runs of rows, packed: Python's strings would take four times the memory
     left_out: list[str]  # in words, any further tables that are not read
+
+    @property
+    def notes(self) -> str:
+        """All the text around the table."""
+        return f"{self.preamble}\n{self.footnotes}"
 
     @property
     def first_row(self) -> list[str]:
@@ -83,14 +89,16 @@ def read_layout(path: Path | str) -> Layout | None:
     left_out: list[str] = []
     rest: Iterator[Row] = chain(merge(body, (row for row in comments if row[0] > body[0][0])), rows)
     rest = _as_one_table(path, rest, titles, key, left_out) if dated and key < len(titles) else rest
-    rest = (row for row in rest if row[1] not in repeats and not is_comment(row[1]))
-    lines, blocks = _pack(path, _without_footer(path, rest, key), columns)
+    below: list[str] = []
+    rest = _without_comments((row for row in rest if row[1] not in repeats), below)
+    lines, blocks = _pack(path, _without_footer(path, rest, key, below), columns)
     preamble = "\n".join(" ".join(cells) for cells in remarks + above if cells not in (titles, units))
     higher = {k: cell for cells in above for k, cell in enumerate(cells) if cell.lower() in ("date", "time")}
     titles = [title or higher.get(k, "") for k, title in enumerate(titles)]  # from a header of several rows
     for note in left_out:
         warnings.warn(f"{path}: {note}.", InputWarning, stacklevel=2)
-    return Layout(titles, [_cell(units, k).strip("()[] ") for k in range(columns)], preamble, lines, blocks, left_out)
+    units = [_cell(units, k).strip("()[] ") for k in range(columns)]
+    return Layout(titles, units, preamble, "\n".join(below), lines, blocks, left_out)
 
 
 def _top(path: Path | str, rows: Iterator[Row]) -> tuple[list[Row], list[Row]]:
@@ -245,18 +253,30 @@ def _are_units(titles: list[str], cells: list[str], key: int) -> bool:
     label, filled = _cell(cells, key), [cell for cell in cells if cell]
     if _TIME_WORD.search(_cell(titles, key)) and (not label or is_unit(label) or cells[:2] == ["TS", "RN"]):
         return True
+    if label.startswith(("(", "[")) or _cell(titles, key).lower() == "age":  # whose unit is no header of years
+        label = ""
     names_time = _TIME_WORD.search(label) and not _TIME_WORD.search(" ".join(titles)) and "yy" not in label.lower()
     return len(cells) <= len(titles) and not names_time and 2 * sum(map(is_unit, filled)) >= len(filled)
 
 
-def _without_footer(path: Path | str, rows: Iterator[Row], key: int) -> Iterator[list[Row]]:
-    """The rows in batches, less the notes and totals at the end."""
+def _without_comments(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
+    """The rows, less the comments, which are added to `notes`."""
+    for line, cells in rows:
+        if not is_comment(cells):
+            yield line, cells
+        elif len(notes) < _TOP_ROWS:
+            notes.append(" ".join(cells))
+
+
+def _without_footer(path: Path | str, rows: Iterator[Row], key: int, notes: list[str]) -> Iterator[list[Row]]:
+    """The rows in batches, less the notes and totals at the end, which are added to `notes`."""
     last = list(islice(rows, _FOOTER_ROWS))
     while more := list(islice(rows, 2 * _FOOTER_ROWS)):
         yield (last + more)[:-_FOOTER_ROWS]
         last = (last + more)[-_FOOTER_ROWS:]
     while len(last) > 1 and _is_footer(last[-1][1], last[0][1], key):
         line, cells = last.pop()
+        notes.append(" ".join(cells))
         if len(cells) == len(last[0][1]) or any(map(_is_value, cells)):
             message = (
                 f"{path}, line {line}: the row {' '.join(cells).strip()[:40]!r} is taken for a footer, and left out."

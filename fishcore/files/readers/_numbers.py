@@ -16,6 +16,7 @@ from fishcore.errors import InputWarning
 _GAUGE_MARKS = {"ice", "eqp", "ssn", "bkw", "dis", "mnt", "rat", "fld", "***"}
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "-", "--"} | _GAUGE_MARKS
 MISSING_NUMBERS = (-999, -9999, -99999, -999999)
+NINES = r"9{3,}(\.(9+0*|0+))?"  # perhaps no value, though it could be one
 
 LEAD = r"[-+]?[1-9]\d{0,2}"
 COMMA_IN_DOUBT = re.compile(rf"{LEAD},\d{{3}}")  # 1,200

@@ -12,8 +12,10 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._layout import read_layout
-from fishcore.files.readers._numbers import parse_numbers, spelling_advice, warn_of_brackets
+from fishcore.files.readers._notes import missing_codes, stated_scales
+from fishcore.files.readers._numbers import NINES, parse_numbers, spelling_advice, warn_of_brackets
 from fishcore.files.readers._typed import split_units, without_unit
+from fishcore.files.readers._unit_words import number, tokens
 from fishcore.files.readers._units import header_unit, is_measure, is_within, measured_in, words
 
 _SUFFIXES = (".csv", ".xlsx", ".tsv", ".txt")
@@ -21,6 +23,11 @@ YEAR_NAMES = ("year", "yr", "years", "cohort", "yrclass", "year_class", "yearcla
 _LABELS = re.compile("(species|stage|site|station|cell|section|transect)(_(id|name|code|number|no))?|id")
 _IN_DOUBT = re.compile("[cfkCFKM]|(?i:%|p[ec]).*")  # perhaps a flag, a sex, thousands or millions, or a percentage
 _OTHER_MEASURES = re.compile(r"([mk]?g|t|lbs?|km|ha)(/\w+)?", re.IGNORECASE)
+_SUMMARY = re.compile(  # for a label's words
+    r"( .*)? ((sub)?totals?|sums?|means?|averages?|avg|median|overall) | ((sub ?|grand )?totals?|average|overall) .*"
+    r"| (mean|sum) (of|for|all) .*| (all|whole|entire)( (cells|sites|units|reach))? | (min|max)(imum)? "
+)
+_FAR = 5  # times the highest of a column's other values
 
 
 def read_table(path: Path | str) -> pd.DataFrame:
@@ -28,7 +35,8 @@ def read_table(path: Path | str) -> pd.DataFrame:
 
     A column of numbers becomes floats, with NaN for a blank or a mark such as NA. Any other stays text.
     Titles, footers and totals are left out. A row of units below the header goes to `attrs["units"]`, and so does
-    a unit that is typed beside each of a column's numbers.
+    a unit that is typed beside each of a column's numbers. Any factors that the text around the table names go to
+    `attrs["scales"]`, and a number that it says stands for no value is NaN.
     """
     layout = read_layout(path)
     if layout is None or not layout.titles:
@@ -36,6 +44,7 @@ def read_table(path: Path | str) -> pd.DataFrame:
     names = [column_name(title) or f"column_{k}" for k, title in enumerate(layout.titles, start=1)]
     _refuse_repeats(path, names)
     columns, units = {}, dict(zip(names, layout.units, strict=True))
+    codes = missing_codes(layout.notes)
     for k, name in enumerate(names):
         values, wrong = parse_numbers(cells := layout.column(k))
         if _LABELS.fullmatch(name):  # 10 m may be the name of a place, and 1.10 that of the tenth after 1.1
@@ -46,6 +55,8 @@ def read_table(path: Path | str) -> pd.DataFrame:
                 bare, unit = _without_units(path, cells, f"{layout.titles[k]} {units[name]}".strip())
                 values, wrong = (values, wrong) if bare is cells else parse_numbers(bare)
                 units[name] = units[name] or unit * (not wrong.any())
+        if codes and not (_LABELS.fullmatch(name) or name in (*YEAR_NAMES, "age")):
+            cells, values = cells.mask(values.isin(codes), ""), values.mask(values.isin(codes))
         if not wrong.any():
             warn_of_brackets(path, cells, values)
         columns[name] = cells.astype("category").astype("str") if wrong.any() else values  # equal texts share memory
@@ -53,6 +64,7 @@ def read_table(path: Path | str) -> pd.DataFrame:
     table.attrs["source"] = str(path)
     table.attrs["titles"] = dict(zip(names, layout.titles, strict=True))
     table.attrs["units"] = {name: unit for name, unit in units.items() if unit}
+    table.attrs["scales"] = stated_scales(layout.notes)
     return table
 
 
@@ -134,6 +146,35 @@ def require_unit(table: pd.DataFrame, column: str, unit: str) -> None:
             raise InputError(f"{table.attrs['source']}: {error}") from None
         if stated and stated.factor != 1:
             raise InputError(f"{table.attrs['source']}: column {column!r} is in {stated.name}. Give it in {unit}.")
+    if unit in ("ones", "thousands"):
+        require_scale(table, factors_in(unit), f"Give {column!r} in {unit}, and remove those words.")
+
+
+def factors_in(*texts: str) -> set[float]:
+    """The factors that these headers or units name, such as 1000 for `Catch (thousands)`."""
+    return {size for text in texts for word in tokens(text[:300]) if (size := number(word)) and size >= 100}
+
+
+def require_scale(table: pd.DataFrame, factors: set[float], remedy: str = "") -> None:
+    """Refuse a table whose title or footnote gives a factor that is not among these."""
+    for phrase, factor in table.attrs.get("scales", {}).items():
+        if factor not in factors:
+            remedy = remedy or "Put that factor in brackets in each header to which it applies, or remove those words."
+            raise InputError(
+                f"{table.attrs['source']} says {phrase!r} in a title or a note, where it cannot be applied. {remedy}"
+            )
+
+
+def without_summaries(table: pd.DataFrame, column: str | None) -> pd.DataFrame:
+    """The table less any rows with a label such as `Reach total` or `Average`, in this column or else the first."""
+    names = table[column or table.columns[0]]
+    marked = names.isin([name for name in names.unique() if _SUMMARY.fullmatch(words(str(name)[:100]))])
+    if marked.all():  # so they are all that there is to read
+        return table
+    for name in names[marked].unique()[:30]:
+        message = f"{place(table, names == name)}: {name[:40]!r} is taken for a summary of other rows, and left out."
+        warnings.warn(f"{message} If it is not one, rename it.", InputWarning, stacklevel=3)
+    return table[~marked]
 
 
 def numbers(
@@ -154,7 +195,20 @@ def numbers(
         raise InputError(f"{where}: {cell!r} is not a number{span}.{spelling_advice(cell)}")
     if values.isna().any() and not blanks:
         raise InputError(f"{place(table, values.isna())}: column {_given(table, column)} has no value. Fill it in.")
+    _warn_of_nines(table, column, values)
     return values
+
+
+def _warn_of_nines(table: pd.DataFrame, column: str, values: pd.Series) -> None:
+    """Point out a number such as 9999 that is far above the rest of its column."""
+    top = values.max()
+    if re.fullmatch(NINES, str(top)) and top > _FAR * values[values < top].max() > 0:
+        warnings.warn(
+            f"{place(table, values == top)}, column {_given(table, column)}: {top:.10g} is far above the other values, "
+            "and is used. If it stands for no value, correct it or leave it blank.",
+            InputWarning,
+            stacklevel=3,
+        )
 
 
 def _given(table: pd.DataFrame, column: str) -> str:

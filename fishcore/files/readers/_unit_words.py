@@ -36,6 +36,8 @@ _RESPELLED = (
     (r"\b(navd|ngvd|igld) ?\d+", r"\1"),
     (r"\b(acre|ac)[- ]?(ft|feet|foot)\b", "af"),
     (r"\bsec(ond)?[- ](ft|feet)\b", "cfs"),
+    (r"\bus (gal|gpm)(lons?)?\b", r"us\1"),
+    (r"\b(?:imp|imperial|uk) (gal|gpm)(lons?)?\b", r"imp\1"),
     (r"\bmetric ton(ne)?s?\b", "tonne"),
     (r"\bdam(?=\^?3)", "decametre"),
     (r"\b(m|ft) 3(?=[ /]+[a-z])", r"\g<1>3"),

@@ -275,6 +275,11 @@ class _Reader:
         )
 
     def _other(self, name: str) -> InputError:
+        if "gallons" in name and self.wanted == "m3/s":
+            return InputError(
+                f"{self.heading[:80]!r} is in {name}, which cannot be converted, as US and imperial gallons differ. "
+                "Give it in m3/s, or say which in the header, as in (US gal/min) or (imperial gal/min)."
+            )
         return InputError(f"{self.heading[:80]!r} is in {name}, which cannot be converted. {self._remedy()}")
 
     def _remedy(self) -> str:

@@ -9,7 +9,8 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning
 from fishcore.files.readers._column_unit import column_unit, warn_of_assumption
 from fishcore.files.readers._flags import Flags, counts
-from fishcore.files.readers._numbers import parse_numbers, spelling_advice, warn_of_brackets
+from fishcore.files.readers._notes import missing_codes
+from fishcore.files.readers._numbers import NINES, parse_numbers, spelling_advice, warn_of_brackets
 from fishcore.files.readers._quantity import Quantity
 from fishcore.files.readers._sheet import Column, Sheet
 from fishcore.files.readers._typed import without_unit
@@ -17,7 +18,6 @@ from fishcore.files.readers._units import Unit, stated_unit
 
 _SENSOR_ERROR = {"mg/l": 0.5}  # how far below zero a reading of none at all may be
 _FILLER = r"(-9{2,}|9{3,})(\.(9+0*|0+))?|99\.9+0*|-3276[78]"  # no value, if it could not be one
-_NINES = r"9{3,}(\.(9+0*|0+))?"  # perhaps no value, though it could be one
 _FAR, _VERY_FAR, _FARTHEST = 2, 5, 10  # times the readings on either side
 _NO_FLOW = r"(?!.*\bnot\b)(.*\W)?(dry|zfl|(no|zero) ?flow)(\W*|',.*)"  # perhaps after a code such as P, or in a list
 
@@ -67,7 +67,8 @@ def _converted(
     cells, written, faulty, unit = _numbers(sheet.path, column, quantity, unit)
     flags, (low, high) = Flags(sheet, column, cells.index), quantity.limits
     faulty[faulty] = cells[faulty].str.contains(r"\d") & ~cells[faulty].str.startswith(("#", "Err:"))
-    values = written.mask(written.isin([999_999, *(number for source in sheet.sources for number in source.missing)]))
+    known = (number for source in sheet.sources for number in source.missing)
+    values = written.mask(written.isin([999_999, *known, *missing_codes(sheet.table.notes)]))
     values = unit.convert(values) if unit else values
     beyond = cells[(values < low) | (values > high)]
     values = values.mask(values.index.isin(beyond.index[beyond.str.fullmatch(_FILLER)]))
@@ -96,7 +97,7 @@ def _nines(path: Path | str, cells: pd.Series, sizes: pd.Series) -> tuple[pd.Ind
     A flood can peak at 999, but hardly twice, and seldom so far above the days beside it and above all the rest.
     """
     large = cells[sizes.index[sizes >= 999]]
-    nines = sizes[large.index[large.str.fullmatch(_NINES)]]
+    nines = sizes[large.index[large.str.fullmatch(NINES)]]
     if nines.empty:
         return nines.index, ""
     others = sizes.mask(sizes.index.isin(nines.index))
