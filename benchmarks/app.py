@@ -1,4 +1,4 @@
-"""The app in Chromium: `python -m benchmarks.app [CHECKOUT]`. An older version's checkout is timed beside it."""
+"""The app in Chromium: `python -m benchmarks.app [CHECKOUT]`. Another version's checkout is timed beside it."""
 
 import os
 import shutil
@@ -51,6 +51,9 @@ def open_tab(browser: Any, address: str) -> Any:
     """A new student's tab, once its marsh is moving."""
     page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.goto(address)
+    if "?" in address:  # a link opens paused
+        page.get_by_text("15 July, 00:00").wait_for(timeout=120_000)
+        page.get_by_role("button", name="Play").click()
     page.wait_for_function(_HAS_MOVED, timeout=120_000)
     return page
 
@@ -63,19 +66,6 @@ def one_tab(browser: Any, address: str) -> float:
     print(f"The marsh is moving {opened_s:.1f} s after it is asked for, at {rate:.1f} frames a second")
     page.close(run_before_unload=True)
     return rate
-
-
-def older_tab(browser: Any, address: str) -> float:
-    """The same for a version that opens on 1 January and draws pictures."""
-    page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.set_default_timeout(300_000)
-    page.goto(address)
-    page.get_by_alt_text("Map of the marsh").wait_for()
-    page.get_by_role("button", name="Jump").click()
-    page.get_by_text("15 July, 00:00").wait_for()
-    page.get_by_role("button", name="Play hours").click()
-    page.wait_for_function(_HAS_MOVED)
-    return page.evaluate(_COUNT_HOURS, WATCHED_S)
 
 
 def a_class(browser: Any, address: str, server: psutil.Process) -> None:
@@ -95,8 +85,8 @@ def a_class(browser: Any, address: str, server: psutil.Process) -> None:
 def beside_a_lake(browser: Any, address: str) -> None:
     """A marsh, while another tab has a long run."""
     lake = browser.new_page()
-    lake.goto(f"{address}/lake")
-    lake.get_by_text("Running year").wait_for(timeout=120_000)
+    lake.goto(f"{address}/lake?fishing.survival_multiplier=0.8")
+    lake.get_by_text("Running").wait_for(timeout=120_000)
     print(f"Beside a running lake, a marsh answers in {_slowest([open_tab(browser, address)]):.2f} s")
 
 
@@ -116,12 +106,11 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with serving(Path(__file__).parents[1]) as (address, server):
-            rate = one_tab(browser, address)
+            for checkout in sys.argv[1:]:
+                with serving(Path(checkout)) as (other, _):
+                    rates = [one_tab(browser, one) for one in 3 * [address, other]]
+                print(f"This shows {sum(rates[::2]) / sum(rates[1::2]):.2f} of the frames of {checkout}")
+            one_tab(browser, address)
             for _ in range(CLASSES):
                 a_class(browser, address, server)
             beside_a_lake(browser, address)
-        for checkout in sys.argv[1:]:
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            with serving(Path(checkout)) as (address, _):
-                older = older_tab(browser, address)
-            print(f"{checkout} shows {older:.1f} frames a second, so this one shows {rate / older:.1f} times as many")

@@ -58,6 +58,12 @@ class MatrixModel:
                 "matrix is transposed: each column must say what one individual of its stage becomes."
             )
             warnings.warn(message, InputWarning, stacklevel=2)
+        elif fertility is None and (onward := model._a[1:].sum(axis=0)).max() > _MOST_SURVIVAL:
+            message = (
+                f"Below the first row, stage {model.stages[onward.argmax()]!r} has entries that sum to "
+                f"{onward.max():.6g}. If they are chances of surviving, they must sum to 1 or less: write 30% as 0.3."
+            )
+            warnings.warn(message, InputWarning, stacklevel=2)
         return model
 
     def __repr__(self) -> str:

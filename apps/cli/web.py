@@ -28,6 +28,7 @@ _SETTINGS = {
     "SOLARA_ASSETS_PROXY": "True",  # serve the installed copies of the scripts
     "SOLARA_THEME_SHOW_BANNER": "False",
     "SOLARA_THEME_VARIANT": "light",
+    "SOLARA_THEME_FORCE_REFRESH": "True",  # a tab that the server has forgotten loads itself again from its address
     "SOLARA_KERNEL_CULL_TIMEOUT": "15s",  # a closing tab does not always manage to say so
 }
 
@@ -52,15 +53,16 @@ def serve(
     _listen(host, port).close()  # so that a port in use is refused at once
     warnings.filterwarnings("ignore", "Cookies with samesite")  # advice for sites that embed Solara
     import uvicorn
-    from solara.server.starlette import app
 
     from apps.web.marsh import prepare_opening
     from apps.web.seats import SEATS
+    from apps.web.server import make_server
+    from apps.web.worker import send_warnings_to_pages
 
     tell("Running the marsh up to midsummer. The first start after an install also compiles it.")
     prepare_opening()
-    import_module(_SETTINGS["SOLARA_APP"])
-    SEATS.most = tabs
+    app, SEATS.most = make_server(), tabs
+    send_warnings_to_pages()
     gc.freeze()  # all that is loaded now stays, so collections can skip it
     sys.setswitchinterval(_TURN_S)
     listener, address = _listen(host, port), f"http://{host}:{port}"

@@ -1,6 +1,7 @@
-"""A page's settings, and how they are written in its address."""
+"""A page's one state: its settings, and how they are written in its address."""
 
 from collections.abc import Callable, Mapping
+from threading import RLock
 from typing import Any, NamedTuple, Protocol
 from urllib.parse import parse_qsl, urlencode
 
@@ -30,6 +31,10 @@ class Dial(NamedTuple):
     high: float
     step: float
     help: str
+
+    def describe(self, value: float) -> str:
+        """Such as `3 mg/l`. A unit that starts with % is that of a share."""
+        return f"{100 * value:.3g}{self.unit}" if self.unit[:1] == "%" else f"{value:,g} {self.unit}".strip()
 
     def read(self, text: str) -> float:
         whole = isinstance(self.step, int)
@@ -91,4 +96,40 @@ def read_query(query: str, fields: Mapping[str, Field], usual: Mapping[str, Any]
 
 def write_query(values: Mapping[str, Any], fields: Mapping[str, Field], usual: Mapping[str, Any]) -> str:
     """The part of an address that gives the settings which are not the usual ones."""
-    return urlencode({key: fields[key].write(value) for key, value in values.items() if value != usual[key]})
+    changed = {key: fields[key].write(values[key]) for key in usual if values[key] != usual[key]}
+    return urlencode(changed, safe=":,")
+
+
+class State:
+    """All that a page is. Its controls, its address and its results all follow from `values`.
+
+    `version` counts what the user has done. A result is up to date only if it was made for the present version.
+    """
+
+    def __init__(self, fields: Mapping[str, Field], usual: Mapping[str, Any], query: str = "") -> None:
+        self.fields, self._usual, self.version, self.lock = fields, usual, 0, RLock()
+        self.values, self.problem = read_query(query, fields, usual)
+        self.on_change: Callable[[int], object] = lambda version: None
+        self.on_query: Callable[[str], object] = lambda query: None
+
+    @property
+    def query(self) -> str:
+        """What follows the question mark in the page's address."""
+        return write_query(self.values, self.fields, self._usual)
+
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Do what the user asks."""
+        with self.lock:
+            self.values, self.version = {**self.values, **values}, self.version + 1
+            self.tell_address()
+        self.on_change(self.version)
+
+    def open(self, query: str) -> None:
+        """Follow the browser to another address of the same page, as after Back."""
+        values, self.problem = read_query(query, self.fields, self._usual)
+        self.change(values)
+
+    def tell_address(self) -> None:
+        """Bring the browser's address up to date."""
+        with self.lock:
+            self.on_query(self.query)

@@ -8,7 +8,8 @@ import solara
 from matplotlib.figure import Figure
 
 from apps.web.address import Dial
-from apps.web.widgets import Dials, Guide, Picture, Status, use_address, use_worker
+from apps.web.controls import Dials
+from apps.web.widgets import Address, Answer, Guide, Picture, Status, use_result, use_state
 from apps.web.worker import Steps, picture
 from fishcore.palette import BLUE, GREY, RED
 from lake_abm import cohorts
@@ -37,9 +38,12 @@ _GUIDE = (
     "followed by age, and their yearly catch is analysed as a time series (Jensen 1999).",
     "The shad cycle with no help from the weather, because a large stock leaves few recruits. A partial "
     "autocorrelation shows what an earlier year's catch adds to a forecast. The red one is at the age of maturity.",
-    "Lower the shad's survival until the cycle stops. Then change the walleye's larval patchiness. What makes the red "
-    "bar flip?",
+    "Lower the shad's survival until the cycle stops. Then set the walleye's age at maturity to 3 and to 5, and "
+    "watch the lag follow it. Back at 4, lower the larval patchiness. When does the red bar flip?",
 )
+_ENTRIES = {**shad.CATALOGUE.entries, **cohorts.CATALOGUE.entries}
+USUAL = {key: _ENTRIES[key].value for key in SHAD_DIALS | WALLEYE_DIALS}
+USUAL["mortality.patchiness"] = 6.75  # at which the lag stands out for maturity at 3, 4 or 5
 _LAGS, _SHOWN_YEARS = 10, 100
 
 
@@ -47,7 +51,9 @@ def show_shad(settings: Mapping[str, Any]) -> Steps:
     """Project the shad."""
     yield {"busy": "Running."}
     annual = shad.ShadModel(overrides=settings).run(years=3 * _SHOWN_YEARS).tables["annual"]
-    yield {"figure": picture(_cycle, annual)}
+    period = describe_cycle(annual["abundance"])["period_y"]
+    answer = "The shad have " + ("no lasting cycle." if np.isnan(period) else f"a cycle of {period:.1f} years.")
+    yield {"figure": picture(_cycle, annual), "answer": answer}
 
 
 def show_walleye(settings: Mapping[str, Any]) -> Steps:
@@ -55,19 +61,23 @@ def show_walleye(settings: Mapping[str, Any]) -> Steps:
     yield {"busy": "Running."}
     annual = cohorts.WalleyeCohortModel(overrides=settings, seed=1).run().tables["annual"]
     catch = annual[annual["year"] > SPIN_UP_YEARS].set_index("year")["yield_kg"]
-    yield {"figure": picture(_lags, catch, settings["life.maturity_age"])}
+    age, has_died_out = settings["life.maturity_age"], catch.iloc[-1] < 1e-6 * catch.max() or catch.max() < 1e-6
+    lags = None if has_died_out else pacf(catch, _LAGS)
+    answer = "The walleye die out, so their lags mean nothing."
+    if lags is not None:
+        answer = f"At the age of maturity, the partial autocorrelation of the catch is {lags['pacf'][age]:+.2f}."
+    yield {"figure": picture(_lags, catch, lags, age), "answer": answer}
 
 
 def _cycle(annual: Any) -> Figure:
     figure = Figure((11, 3.2), layout="constrained")
-    axes, period = figure.subplots(), describe_cycle(annual["abundance"])["period_y"]
+    axes = figure.subplots()
     axes.plot("year", "abundance", data=annual.head(_SHOWN_YEARS), color=BLUE)
-    verdict = "no lasting cycle" if np.isnan(period) else f"a cycle of {period:.1f} years"
-    axes.set(title=f"Gizzard shad: {verdict}", xlabel="Year", ylabel="Abundance (fish)", ylim=(0, None))
+    axes.set(title="Gizzard shad", xlabel="Year", ylabel="Abundance (fish)", ylim=(0, None))
     return figure
 
 
-def _lags(catch: Any, maturity_age: int) -> Figure:
+def _lags(catch: Any, lags: Any, maturity_age: int) -> Figure:
     figure = Figure((11, 3.2), layout="constrained")
     left, right = figure.subplots(1, 2)
     left.plot(catch.head(_SHOWN_YEARS), color=BLUE)
@@ -75,39 +85,36 @@ def _lags(catch: Any, maturity_age: int) -> Figure:
         title="Walleye catch", xlabel="Year", ylabel="Yield (kg)", ylim=(0, 1.1 * catch.head(_SHOWN_YEARS).max() or 1)
     )
     right.set(xlabel="Lag (years)", ylabel="Partial autocorrelation", ylim=(-1, 1), xticks=range(1, _LAGS + 1))
-    if catch.iloc[-1] < 1e-6 * catch.max() or catch.max() < 1e-6:
-        right.set_title("The stock dies out, so its lags mean nothing")
+    right.set_title("Its lags")
+    if lags is None:
         return figure
-    lags = pacf(catch, _LAGS)
     right.axhspan(-lags["band"].iloc[0], lags["band"].iloc[0], color=GREY, alpha=0.2, lw=0, label="95% band for noise")
     right.bar(lags.index, lags["pacf"], 0.5, color=BLUE)
     right.bar(maturity_age, lags["pacf"][maturity_age], 0.5, color=RED, label="Age at maturity")
-    right.set_title(f"At the age of maturity: {lags['pacf'][maturity_age]:+.2f}")
     right.legend(frameon=False, loc="lower right")
     return figure
 
 
 @solara.component
 def _Row(dials: Mapping[str, Dial], every: Mapping[str, Any], change: Any, show: Any, name: str) -> None:
-    submit, view = use_worker()
     settings = {key: every[key] for key in dials}
-    solara.use_effect(lambda: submit(lambda: show(settings)), [settings])
+    result = use_result(lambda: show(settings), settings)
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
             Dials(dials, settings, change)
         with solara.Div(classes=["results"]):
-            Status(view)
-            Picture(view.get("figure"), name, "32vh")
+            Status(result)
+            Answer(result.view["answer"] if result.is_finished else "")
+            Picture(result, "figure", name, "30vh")
 
 
 @solara.component
 def CyclesPage() -> None:
     """Two small models, each under its own sliders."""
-    entries = {**shad.CATALOGUE.entries, **cohorts.CATALOGUE.entries}
-    dials = SHAD_DIALS | WALLEYE_DIALS
-    settings, change, link = use_address(dials, {key: entries[key].value for key in dials})
+    state = use_state({**SHAD_DIALS, **WALLEYE_DIALS}, USUAL)
     with solara.Div():
-        solara.Div(children=[link], classes=["margins"])
-        _Row(SHAD_DIALS, settings, change, show_shad, "The cycle of the shad")
-        _Row(WALLEYE_DIALS, settings, change, show_walleye, "The lags of the walleye")
+        with solara.Div(classes=["margins"]):
+            Address(state)
+        _Row(SHAD_DIALS, state.values, state.change, show_shad, "The cycle of the shad")
+        _Row(WALLEYE_DIALS, state.values, state.change, show_walleye, "The lags of the walleye")
         solara.Div(children=[Guide(*_GUIDE)], classes=["margins"])

@@ -12,13 +12,19 @@ from fishcore.parameters import Catalogue
 __all__: list[str] = []
 
 
-def archive(run: Run, catalogue: Catalogue[Any]) -> bytes:
-    """A zip of the run folder, with a `config.toml` whose first line is the command that repeats the run."""
-    record = run.record
-    command = f"fishsim run {record['system']} --config config.toml --seed {record['seed']} --days {record['days']}"
+def archive(catalogue: Catalogue[Any], run: Run, reference: Run | None = None) -> bytes:
+    """A zip of a run's folder, with that of the run it is compared with under `reference/`.
+
+    Each has a `config.toml` whose first line is the command that repeats it.
+    """
     packed = BytesIO()
-    with TemporaryDirectory() as folder, ZipFile(packed, "w", ZIP_DEFLATED) as bundle:
-        for path in sorted(Path(run.save(folder)).iterdir()):
-            bundle.write(path, path.name)
-        bundle.writestr("config.toml", f"# {command}\n{catalogue.config_text(record['parameters'])}")
+    with ZipFile(packed, "w", ZIP_DEFLATED) as bundle:
+        for place, one in {"": run, **({"reference/": reference} if reference else {})}.items():
+            record = one.record
+            span = f"--seed {record['seed']} --days {record['days']}"
+            command = f"fishsim run {record['system']} --config {place}config.toml {span}"
+            bundle.writestr(f"{place}config.toml", f"# {command}\n{catalogue.config_text(record['parameters'])}")
+            with TemporaryDirectory() as folder:
+                for path in sorted(Path(one.save(folder)).iterdir()):
+                    bundle.write(path, place + path.name)
     return packed.getvalue()

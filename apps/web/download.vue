@@ -1,5 +1,8 @@
 <template>
-  <v-btn small class="download" :disabled="!ready" @click="ask()">Download tables</v-btn>
+  <div class="download">
+    <v-btn small :disabled="!ready" @click="ask()">Download tables</v-btn>
+    <span class="help">{{ ready ? help : "It is ready once the run has finished." }}</span>
+  </div>
 </template>
 
 <script>

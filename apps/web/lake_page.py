@@ -1,12 +1,15 @@
 """The lake's page."""
 
+from functools import partial
+
 import solara
 
 from apps.web.address import Dial
 from apps.web.configs import species_of
+from apps.web.controls import Dials, Download
 from apps.web.download import archive
-from apps.web.lake import FISHING, Lake, fished_species
-from apps.web.widgets import Dials, Download, Guide, Picture, Status, Table, use_address, use_worker
+from apps.web.lake import FISHING, fished_species, show
+from apps.web.widgets import Address, Answer, Guide, Picture, Status, Table, use_result, use_state
 from fishcore.palette import label
 from lake_abm import CATALOGUE
 
@@ -17,7 +20,7 @@ _GUIDE = (
     "Predators and their young prey in Oneida Lake, day by day for 60 years (Sable 2007). A matrix model is fitted to "
     "the baseline's yearly counts, and is then given your change. The lake shows one seed.",
     "The lake's numbers rise and fall with its strong year classes. The matrix cannot say which years will be strong, "
-    "but its band should hold the lake in about four years of five.",
+    "so the page compares their means over the years after the lake has settled.",
     "Lower one survival by a step, and compare the lake's mean with the matrix's. Then lower it as far as it goes. "
     "When does a change take the matrix beyond the data that it was fitted to?",
 )
@@ -43,18 +46,20 @@ def dials() -> dict[str, Dial]:
 @solara.component
 def LakePage() -> None:
     """Each change runs the lake afresh."""
-    submit, view = use_worker()
-    lake = solara.use_memo(Lake, [])
     controls = solara.use_memo(dials, [])
-    changes, set_changes, link = use_address(controls, dict.fromkeys(controls, 1.0))
-    solara.use_effect(lambda: submit(lambda: lake.show(changes)), [changes])
+    state = use_state(controls, dict.fromkeys(controls, 1.0))
+    result = use_result(partial(show, state.values), state.values)
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
-            Dials(controls, changes, set_changes)
-            if (means := view.get("means")) is not None:
-                Table(means, "Mean spawners, once settled")
-            Download(lambda: archive(lake.run, CATALOGUE), "lake", means is not None and not view.get("busy"))
+            Dials(controls, state.values, state.change)
+            hint = "Your lake and the baseline."
+            Download(lambda: archive(CATALOGUE, *result.view["runs"]), "lake", result.is_finished, hint)
         with solara.Div(classes=["results"]):
-            solara.Div(children=[link, Status(view)])
-            Picture(view.get("figure"), "Spawners through time", "65vh")
+            Address(state)
+            Status(result)
+            Answer(result.view["answer"] if result.is_finished else "")
+            Picture(result, "figure", "Spawners through time", "58vh")
+            with solara.Div():
+                if result.is_finished:
+                    Table(result.view["means"], "Mean spawners, once settled")
             Guide(*_GUIDE)

@@ -1,175 +1,238 @@
-"""One tab's marsh beside its baseline, and the job that moves them on."""
+"""One tab's marsh beside its reference: what the user can do to the page's state, and the job that follows it."""
 
-import pickle
-from collections.abc import Mapping
-from datetime import datetime
+from collections.abc import Generator, Mapping
 from math import ceil
 from threading import Lock
 from time import monotonic, sleep
 from typing import Any
 
-from apps.web.configs import STARTS
-from apps.web.marsh_frames import BASELINE, YOURS, Screen
-from apps.web.worker import STARTING, Steps
-from fishcore.errors import InputError
+from apps.web.address import State
+from apps.web.download import archive
+from apps.web.marsh_frames import Screen
+from apps.web.marsh_years import OPENING, Course, Saved, Year
+from apps.web.timeline import LAST_HOUR, Change, Timeline, date_at, timeline_of, values_at
+from apps.web.worker import Steps, View
 from marsh_abm import CATALOGUE, MarshModel
 
 __all__: list[str] = []
 
-LAST_HOUR, OPENING = 365 * 24 - 1, "15 July"
 LIVE = ("oxygen.stress_mg_l", "tide.sea_level_m", "movement.avoidance")  # these can change as the marsh runs
 TREATMENTS = (*LIVE, "map.marsh_loss")
 CONTROLLED = ("map.width", "map.height", *TREATMENTS)
 UNTREATED = {key: CATALOGUE.entries[key].value for key in TREATMENTS}
-USUAL = {**UNTREATED, "since": "now", "seed": 1, "side": 50, "date": OPENING, "speed": 20, "layer": "oxygen"}
-_MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _MOST_OPENINGS = 24, 0.2, 12
-_OPENINGS: dict[str, bytes] = {}  # marshes as they were on the opening day, which every tab may copy
-_OPENINGS_LOCK = Lock()
+USUAL: dict[str, Any] = {**UNTREATED, "changes": (), "reference": (), "date": None}  # treatments as on 1 January
+USUAL |= {"since": "now", "seed": 1, "side": 50, "speed": 20, "layer": "oxygen"}
+_MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _ADDRESS_S, _MOST_SAVED = 24, 0.2, 0.5, 4
 _PLAYING = Lock()  # tabs make their frames in turn, so that a click has only one of them to wait for
-
-
-def hours_at(text: str) -> int:
-    """The hours from the start of the year to a date such as `15 July`."""
-    for form in ("%d %B", "%d %b", "%B %d", "%b %d"):
-        try:
-            return 24 * (datetime.strptime(f"{text.strip()} 2001", f"{form} %Y").timetuple().tm_yday - 1)
-        except ValueError:
-            continue
-    raise InputError(f"{text[:30]!r} is not a date in the model's year. Write one as in 15 July.")
-
-
-def hours_of(model: MarshModel) -> int:
-    """How far a marsh has run."""
-    return 24 * model.days_run + model.hour
 
 
 def prepare_opening() -> None:
     """Run the usual marsh up to the opening day, so that no tab has to wait for that."""
-    year = _Year(USUAL, UNTREATED, 0)
-    while hours_of(year.model) < hours_at(OPENING):
-        year.step()
-
-
-class _Year:
-    """A marsh that had these values on 1 January. It starts from the opening day if that is known and not too late."""
-
-    def __init__(self, settings: Mapping[str, Any], values: Mapping[str, Any], goal: int) -> None:
-        size = dict.fromkeys(("map.width", "map.height"), settings["side"])
-        overrides = {**MarshModel.quick.values, **STARTS["marsh"], **size, **values}
-        self.values, self._key = dict(values), repr((sorted(overrides.items()), settings["seed"]))
-        opening = _OPENINGS.get(self._key) if goal >= hours_at(OPENING) else None
-        self.model = pickle.loads(opening) if opening else MarshModel(overrides=overrides, seed=settings["seed"])
-        self.model.threads, self._opens_at = 1, hours_at(OPENING)
-        self.changed_on: int | None = None
-
-    def step(self) -> None:
-        self.model.step_hour()
-        if hours_of(self.model) == self._opens_at and self.changed_on is None:
-            opening = pickle.dumps(self.model)
-            with _OPENINGS_LOCK:
-                _OPENINGS[self._key] = opening
-                if len(_OPENINGS) > _MOST_OPENINGS:
-                    del _OPENINGS[list(_OPENINGS)[1]]  # the first is the usual one
-
-    def change(self, values: Mapping[str, Any]) -> None:
-        self.model.change(values)
-        self.values |= values
-        self.changed_on = self.changed_on or self.model.day
+    year = Year(course := Course(USUAL["seed"], USUAL["side"], ()))
+    while year.hours < OPENING:
+        year.step(course, Saved(0))
 
 
 class Marsh:
-    """The page gives `settings` and calls `go`, `play` and `pause`. Only `follow`, on its own thread, uses the models.
+    """The page's actions change only its `state`. `follow`, on its own thread, brings the models into line with that.
 
-    Until something is changed, one model serves as both marshes.
+    Both hold the state's lock, so a change is dated at the hour that the models are at. While the two marshes have had
+    the same past, one model serves for both.
     """
 
-    def __init__(self, screen: Screen, settings: Mapping[str, Any]) -> None:
-        self.screen, self.settings, self.playing = screen, settings, True
-        self.hours = self._goal = hours_at(settings["date"])
-        self._years: dict[str, _Year] = {}
-        self._made_from: dict[str, object] = {}
+    def __init__(self, screen: Screen, state: State) -> None:
+        self.screen, self.state = screen, state
+        self.is_playing, self._is_stopped = not state.query, False  # a link opens paused
+        self._years: list[Year] = []  # hers and the reference
+        self._saved = Saved(_MOST_SAVED)
 
     @property
-    def models(self) -> dict[str, MarshModel]:
-        """The marshes by their titles."""
-        return {name: self._years[name].model for name in (YOURS, BASELINE)}
+    def hours(self) -> int:
+        """The page's moment."""
+        return OPENING if self.state.values["date"] is None else self.state.values["date"]
 
-    def go(self, goal: int) -> None:
-        """Run to this hour as fast as can be, and stop. One in the past starts the year again."""
-        self._goal, self.playing = min(goal, LAST_HOUR), False
+    @property
+    def timeline(self) -> Timeline:
+        """All her changes, with those that hold from 1 January."""
+        values = self.state.values
+        starting = (Change(0, key, values[key]) for key in TREATMENTS if values[key] != UNTREATED[key])
+        return timeline_of([*starting, *values["changes"]])
+
+    @property
+    def treatments(self) -> dict[str, Any]:
+        """Their values at the page's moment."""
+        return UNTREATED | values_at(self.timeline, self.hours)
+
+    @property
+    def models(self) -> list[MarshModel]:
+        """Hers, and the reference."""
+        return [year.model for year in self._years]
+
+    # What the user can do
+
+    def treat(self, values: Mapping[str, Any]) -> None:
+        """Give treatments these values, from the page's moment or from 1 January, in place of any since then."""
+        with self.state.lock:
+            timeline, now = self.timeline, self.hours
+            for key, value in values.items():
+                since = now if key in LIVE and self.state.values["since"] == "now" else 0
+                timeline = tuple(one for one in timeline if one.key != key or not since <= one.hours <= now)
+                if value != (UNTREATED | values_at(timeline, since))[key]:
+                    timeline = timeline_of([*timeline, Change(since, key, value)])
+            self._set_timeline(timeline)
+
+    def remove(self, change: Change) -> None:
+        """Take one change out of her timeline."""
+        with self.state.lock:
+            self._set_timeline(tuple(one for one in self.timeline if one != change))
+
+    def set(self, values: Mapping[str, Any]) -> None:
+        """Change any other settings."""
+        with self.state.lock:
+            self._is_stopped = False
+            self.state.change({"date": self.hours, **values})
+
+    def pin(self) -> None:
+        """Make her marsh, as it now is, the one that she compares with."""
+        self.set({"reference": self.timeline})
+
+    def go(self, hours: int) -> None:
+        """Run to this hour as fast as can be, and pause."""
+        with self.state.lock:
+            self.is_playing = False
+            self.set({"date": min(hours, LAST_HOUR)})
+
+    def go_on(self, hours: int) -> None:
+        """The same for so many hours more."""
+        with self.state.lock:
+            self.go(self.hours + hours)
 
     def play(self) -> None:
         """Run on at the chosen speed."""
-        self.playing = True
+        with self.state.lock:
+            self.is_playing = True
+            self.set({})
 
     def pause(self) -> None:
-        """Stop at whichever hour has been reached."""
-        self._goal, self.playing = -1, False
+        """Stop at the hour that both marshes have reached. If one is still behind the other, just stop."""
+        with self.state.lock:
+            reached = self._reached()
+            self.is_playing, self._is_stopped = False, reached is None
+            self.state.change({"date": self.hours if reached is None else reached})
+
+    def download(self) -> bytes | None:
+        """Both marshes' run folders, to the end of the day on screen, since a run is a whole number of days."""
+        with self.state.lock:
+            if self._reached() != self.hours:
+                return None
+            end, years, courses = (
+                24 * max(ceil(self.hours / 24), 1),
+                [year.copy() for year in self._years],
+                self._courses,
+            )
+        for year, course in zip(years, courses, strict=True):
+            while year.hours < end:
+                year.step(course, Saved(0))
+        return archive(CATALOGUE, *(year.model.results() for year in years))
+
+    def _set_timeline(self, timeline: Timeline) -> None:
+        self.set(UNTREATED | values_at(timeline, 0) | {"changes": tuple(one for one in timeline if one.hours)})
+
+    # The models
+
+    @property
+    def _courses(self) -> list[Course]:
+        values = self.state.values
+        return [Course(values["seed"], values["side"], one) for one in (self.timeline, values["reference"])]
+
+    def _reached(self) -> int | None:
+        """The hour that both marshes are at, if it is on their way to the page's moment."""
+        hours = {year.hours for year in self._years}
+        pairs = zip(self._courses, self._years, strict=False)
+        is_on_course = all(course.passes(year.so_far, year.hours) for course, year in pairs)
+        return min(hours) if is_on_course and len(hours) == 1 and min(hours) <= self.hours else None
 
     def follow(self) -> Steps:
-        """Bring the models into line with the settings and the goal, showing them on the way."""
-        settings = self.settings
-        if not self._years:
-            yield {"busy": "" if _OPENINGS else STARTING}
-        if self._goal < 0:
-            self._goal = max((hours_of(year.model) for year in self._years.values()), default=self.hours)
-        self._start_years(settings)
-        yield from self._catch_up()
-        self._make_changes(settings)
-        self._show(refresh=True)
-        yield {"busy": "Playing." * self.playing, "has_days": self.hours >= 24}
-        if self.playing:
-            self._goal = -1  # wherever it gets to. Set once, since the page may give another goal at any moment
-        due = monotonic()
-        while self.playing and self.hours < LAST_HOUR:
-            if self.screen.is_ready():
-                hours = min(ceil(settings["speed"] / _MOST_FRAMES_PER_S), LAST_HOUR - self.hours)
-                with _PLAYING:
-                    for _ in range(hours):
-                        self._step({*self._years.values()})
-                self.hours += hours
-                self._show()
-                due = max(due + hours / settings["speed"], monotonic())
+        """Run both marshes to the page's moment, showing them on the way, and then play on if she wishes."""
+        version = self.state.version
+        if self._is_stopped:
+            yield {"is_shown": False, "is_stopped": True}
+            return
+        if (yield from self._catch_up(version)):
+            yield {"is_shown": True, "busy": "Playing." * self.is_playing, "progress": None}
+            yield from self._play(version)
+
+    def _catch_up(self, version: int) -> Generator[View | None, None, bool]:
+        """Returns whether it got there before the user did anything else."""
+        with self.state.lock:
+            if self.state.version != version:
+                return False
+            self._choose_years()
+            start, goal, shown_at = min(year.hours for year in self._years), self.hours, monotonic()
+        while True:
+            with self.state.lock:
+                if self.state.version != version:
+                    return False
+                if self._reached() == goal:
+                    self._show(refresh=True)
+                    return True
+                self._step()
+                is_due, is_level = monotonic() - shown_at > _CATCHING_UP_FRAME_S, self._reached() is not None
+                if is_due and is_level and self.screen.is_ready(0):
+                    self._show()
+            if is_due:
+                done, shown_at = (min(year.hours for year in self._years) - start) / (goal - start), monotonic()
+                yield {"is_shown": is_level, "busy": f"Running up to {date_at(goal)}.", "progress": done}
             yield None
+
+    def _play(self, version: int) -> Steps:
+        due = told_at = monotonic()
+        while self.is_playing and self.hours < LAST_HOUR:
+            speed, before = self.state.values["speed"], self.treatments
+            if self.screen.is_ready():
+                with self.state.lock:
+                    if self.state.version != version:
+                        return
+                    hours = min(ceil(speed / _MOST_FRAMES_PER_S), LAST_HOUR - self.hours)
+                    self.state.values = {**self.state.values, "date": self.hours + hours}
+                    self._choose_years()
+                    with _PLAYING:
+                        for _ in range(hours):
+                            self._step()
+                    self._show()
+                due = max(due + hours / speed, monotonic())
+            if monotonic() - told_at > _ADDRESS_S:
+                self.state.tell_address()
+                told_at = monotonic()
+            yield None if self.treatments == before else {"is_shown": True}  # so that the controls follow a change
             while (early_s := due - monotonic()) > 0:
                 sleep(min(early_s, 0.05))
                 yield None
-        self._show(refresh=True)
-        yield {"has_days": self.hours >= 24}
+        if self.is_playing and self.state.version == version:
+            self.pause()
 
-    def _start_years(self, settings: Mapping[str, Any]) -> None:
-        """Begin again any marsh that is past the goal, or whose start is no longer the one asked for."""
-        from_start = {key: settings[key] for key in TREATMENTS if key not in LIVE or settings["since"] == "january"}
-        for name, values in ((BASELINE, UNTREATED), (YOURS, UNTREATED | from_start)):
-            recipe = settings["seed"], settings["side"], values, name == YOURS and settings["since"]
-            if recipe != self._made_from.get(name) or hours_of(self._years[name].model) > self._goal:
-                is_baseline = name == YOURS and values == UNTREATED
-                self._years[name] = self._years[BASELINE] if is_baseline else _Year(settings, values, self._goal)
-                self._made_from[name] = recipe
-                self.screen.start_again()
+    def _choose_years(self) -> None:
+        chosen: dict[Course, Year] = {}
+        courses = [course.until(self.hours) for course in self._courses]
+        for course in dict.fromkeys(courses):
+            year = Year.nearest(course, self.hours, self._years, self._saved)
+            chosen[course] = year.copy() if year in chosen.values() else year
+        before, self._years = self._years, [chosen[course] for course in courses]
+        if any(
+            new.hours != old.hours or new.so_far[:2] != old.so_far[:2]
+            for new, old in zip(self._years, before, strict=False)
+        ):
+            self.screen.let_go()
 
-    def _catch_up(self) -> Steps:
-        shown = monotonic()
-        while behind := {year for year in self._years.values() if hours_of(year.model) < self._goal}:
-            self.hours = min(hours_of(year.model) for year in behind)
-            self._step({year for year in behind if hours_of(year.model) == self.hours})
-            if monotonic() - shown > _CATCHING_UP_FRAME_S and self.screen.is_ready(0):
-                self._show()
-                shown = monotonic()
-                yield {"busy": "Running up to the date."}
-            yield None
-        self.hours = self._goal
-
-    def _step(self, years: set[_Year]) -> None:
-        for year in years:
-            year.step()
+    def _step(self) -> None:
+        """Run an hour of whichever marsh is behind, or of both."""
+        behind = min(year.hours for year in self._years)
+        for year, course in dict(zip(self._years, self._courses, strict=True)).items():
+            if year.hours == behind:
+                year.step(course, self._saved)
         self.screen.keep_track(self.models)
 
-    def _make_changes(self, settings: Mapping[str, Any]) -> None:
-        if changes := {key: settings[key] for key in LIVE if settings[key] != self._years[YOURS].values[key]}:
-            if self._years[YOURS] is self._years[BASELINE]:
-                self._years[YOURS] = pickle.loads(pickle.dumps(self._years[BASELINE]))
-            self._years[YOURS].change(changes)
-
     def _show(self, refresh: bool = False) -> None:
-        self.screen.show(self.models, self.settings, self._years[YOURS].changed_on, refresh)
+        for year, course in zip(self._years, self._courses, strict=True):
+            year.make_changes(course, self._saved)
+        self.screen.show(self.models, {**self.state.values, "is_playing": self.is_playing}, refresh)

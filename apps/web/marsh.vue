@@ -1,15 +1,18 @@
 <template>
   <div class="stage">
-    <div class="moment">{{ now.moment }}</div>
+    <div class="moment" :aria-live="now.is_playing ? 'off' : 'polite'">{{ now.moment }}</div>
     <div class="maps">
       <figure v-for="panel in [0, 1]" :key="panel">
-        <figcaption>{{ now.titles[panel] }}</figcaption>
+        <figcaption>{{ now.titles[panel] }}<span v-if="now.tides"> · {{ now.tides[panel] }} tide</span></figcaption>
         <canvas ref="maps" role="img" :aria-label="`Map: ${now.titles[panel]}`" @click="clicked(panel, $event)"></canvas>
       </figure>
       <div class="keys" v-if="now.species">
         <div>
           <div v-for="(name, k) in now.species" :key="name"><canvas ref="keys" width="28" height="28"></canvas>{{ name }}</div>
-          <span class="help">A mark is up to {{ now.dot }} animals, and longer ones are drawn larger.</span>
+          <span class="help">
+            A mark stands for up to {{ now.most_worth }} animals, and longer ones are drawn larger.
+            <span v-if="now.every > 1">One mark in {{ now.every }} is drawn.</span>
+          </span>
         </div>
         <div>
           {{ now.scale.name }}
@@ -18,29 +21,31 @@
           <i class="swatch" style="background: #eadfb4"></i>Dry marsh <i class="swatch shore"></i>Marsh edge
         </div>
         <div class="picked table">
-          <b>{{ now.picked ? now.picked.title : "Click an animal to follow it, or an empty cell to look at it." }}</b>
+          <v-btn x-small @click="pick(now.picked ? null : 'any')">{{ now.picked ? "Stop following" : "Follow an animal" }}</v-btn>
+          <b>{{ now.picked ? now.picked.title : "Or click an animal, or an empty cell." }}</b>
           <table v-if="now.picked">
             <tr v-for="row in now.picked.rows"><td>{{ row[0] }}</td><td>{{ row[1] }}</td></tr>
           </table>
         </div>
       </div>
     </div>
+    <div class="answer" :aria-live="now.is_playing ? 'off' : 'polite'">{{ summary }}</div>
     <div class="charts">
       <figure v-for="chart in charts" :key="chart.title">
         <figcaption>{{ chart.title }}</figcaption>
         <svg viewBox="0 0 250 128" role="img" :aria-label="chart.title">
           <g v-for="tick in chart.ticks">
-            <line x1="32" x2="246" :y1="tick.y" :y2="tick.y" stroke="#ddd" />
-            <text x="28" :y="tick.y + 3" text-anchor="end">{{ tick.text }}</text>
+            <line x1="46" x2="246" :y1="tick.y" :y2="tick.y" stroke="#ddd" />
+            <text x="42" :y="tick.y + 3" text-anchor="end">{{ tick.text }}</text>
           </g>
           <text v-for="name in chart.names" :x="name.x" y="123" text-anchor="middle">{{ name.text }}</text>
-          <line v-if="chart.mark" :x1="chart.mark" :x2="chart.mark" y1="6" y2="110" stroke="#222" stroke-dasharray="1 3" />
+          <line v-for="x in chart.marks" class="mark" :x1="x" :x2="x" y1="6" y2="110" stroke="#222" stroke-dasharray="1 3" />
           <path v-for="one in chart.series" :d="one.path" :stroke="one.colour" :fill="chart.bars ? one.colour : 'none'"
             :stroke-dasharray="one.dashed && !chart.bars ? '4 3' : null" stroke-width="1.5" />
         </svg>
         <span class="help legend">
           <span v-for="one in chart.series"><i :style="{ borderColor: one.colour }"></i>{{ one.name }}</span>
-          <span v-if="chart.mark"><i style="border-top: 2px dotted #222"></i>Your change</span>
+          <span v-if="chart.marks.length"><i style="border-top: 2px dotted #222"></i>A change</span>
         </span>
       </figure>
     </div>
@@ -50,16 +55,26 @@
 <script>
 // Draws the frames that marsh_frames.py sends. `this.world` is not reactive, since Vue would watch every entry.
 module.exports = {
-  data: () => ({ now: { titles: [] }, charts: [] }),
+  data: () => ({ now: { titles: [] }, charts: [], summary: "" }),
   mounted() {
     this.world = { arrays: {}, before: [new Map(), new Map()], dots: [[], []], trail: [], arrived: 0, gap: 0, told: 0 };
     this.world.ground = document.createElement("canvas");
-    this.hello();
+    // If the server has forgotten the tab after a lost connection, the page is loaded again from its address, and plays on.
+    this.unwatch = app.$watch("needsRefresh", () => this.now.is_playing && sessionStorage.setItem("fishsim-playing", "yes"));
+    this.hello(sessionStorage.getItem("fishsim-playing") !== null);
+    sessionStorage.removeItem("fishsim-playing");
+    addEventListener("fishsim-reconnected", this.reconnected);
   },
   beforeDestroy() {
+    this.unwatch();
+    removeEventListener("fishsim-reconnected", this.reconnected);
     cancelAnimationFrame(this.world.pending);
   },
   methods: {
+    reconnected() {
+      this.hello(false); // frames were lost, so the next must be whole
+    },
+
     jupyter_frame(header, buffers) {
       const world = this.world;
       if (!world) return;
@@ -75,7 +90,8 @@ module.exports = {
       const [picked, last] = [header.picked, this.now.picked];
       if (!picked?.tag || picked.title !== last?.title || picked.panel !== last.panel) world.trail = [];
       if (picked?.tag != null) world.trail = [...world.trail.slice(-24), this.place(picked.tag, picked.x, picked.y, header.side)];
-      if (header.charts) this.charts = Object.freeze(header.charts.map(this.layOut));
+      if (header.charts) this.charts = Object.freeze(header.charts.map((chart) => this.layOut(chart, header.marks)));
+      this.summary = header.summary ?? this.summary;
       this.now = Object.freeze(header);
       world.pending ||= requestAnimationFrame(this.paint);
     },
@@ -199,14 +215,14 @@ module.exports = {
       this.pick([panel, Math.floor(x), side - 1 - Math.floor(y), nearest?.tag ?? null]);
     },
 
-    layOut(chart) {
+    layOut(chart, marks) {
       const sizes = chart.series.flatMap((one) => one.y).map(Math.abs);
-      const least = chart.signed ? Math.max(5, ...sizes) : Math.max(1e-6, ...sizes) / 2;
+      const least = Math.max(chart.least, ...sizes) / (chart.signed ? 1 : 2);
       const power = 10 ** Math.floor(Math.log10(least));
       const step = power * [1, 1.5, 2, 3, 4, 5, 6, 8, 10].find((times) => times * power >= least);
       const foot = chart.signed ? -step : 0;
-      const [up, along] = [(value) => 110 - (52 * (value - foot)) / step, (day) => 32 + (214 * day) / 365];
-      const middle = (k) => 32 + (214 * (k + 0.5)) / chart.bars.length;
+      const [up, along] = [(value) => 110 - (52 * (value - foot)) / step, (day) => 46 + (200 * day) / 365];
+      const middle = (k) => 46 + (200 * (k + 0.5)) / chart.bars.length;
       const months = { Jan: 1, Apr: 91, Jul: 182, Oct: 274 };
       const path = (one, place) =>
         chart.bars
@@ -214,8 +230,8 @@ module.exports = {
           : one.y.map((value, k) => `${k ? "L" : "M"}${along(one.x[k]).toFixed(1)},${up(value).toFixed(1)}`).join("");
       return {
         ...chart,
-        mark: chart.mark && along(chart.mark),
-        ticks: [0, 1, 2].map((k) => ({ y: up(foot + k * step), text: Number((foot + k * step).toPrecision(3)) })),
+        marks: chart.bars ? [] : marks.map(along),
+        ticks: [0, 1, 2].map((k) => ({ y: up(foot + k * step), text: (foot + k * step).toLocaleString("en", { maximumSignificantDigits: 3 }) })),
         names: chart.bars
           ? chart.bars.map((text, k) => ({ text, x: middle(k) }))
           : Object.entries(months).map(([text, day]) => ({ text: `1 ${text}`, x: along(day) })),

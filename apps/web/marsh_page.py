@@ -1,17 +1,18 @@
 """The marsh's page."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import solara
 
-from apps.web.address import Dial, Field, OneOf, Text
+from apps.web.address import Dial, Field, OneOf
 from apps.web.configs import species_of
-from apps.web.download import archive
-from apps.web.marsh import TREATMENTS, UNTREATED, USUAL, Marsh, hours_at
-from apps.web.marsh_frames import BASELINE, LAYERS, YOURS, Screen
-from apps.web.widgets import Choice, Dials, Download, Guide, Status, use_address, use_worker
-from apps.web.worker import Submit, View
+from apps.web.controls import ON_OFF, Choice, Dials, Download, Switch
+from apps.web.marsh import LIVE, TREATMENTS, UNTREATED, USUAL, Marsh
+from apps.web.marsh_frames import LAYERS, Screen
+from apps.web.timeline import LAST_HOUR, Change, Changes, Moment, date_at, hours_at
+from apps.web.widgets import Address, Guide, Result, Status, Tag, use_result, use_state
 from fishcore.errors import InputError
 from fishcore.palette import label
 from marsh_abm import CATALOGUE
@@ -23,7 +24,7 @@ DIALS = {
         "Oxygen stress", "mg/l", 0, 5, 0.25, "Lowers each dawn's oxygen, from April to November."
     ),
     "tide.sea_level_m": Dial("Sea level", "m", -0.3, 0.3, 0.05, "A higher sea floods the marsh more often."),
-    "map.marsh_loss": Dial("Marsh loss", "of the plants", 0, 0.9, 0.05, "Widens the creeks, and runs the year again."),
+    "map.marsh_loss": Dial("Marsh loss", "% of the plants", 0, 0.9, 0.05, "Widens the creeks, from 1 January."),
 }
 _AVOIDANCE = "movement.avoidance"
 _SCENARIOS = {
@@ -35,14 +36,15 @@ _SIDES = {"1 hectare": 50, "4 hectares": 100}
 _SPEEDS = {"2 hours a second": 2, "6 hours a second": 6, "20 hours a second": 20, "4 days a second": 96}
 _SEED = {"seed": Dial("Seed", "", 1, 50, 1, "One seed gives one year of tides, in both marshes.")}
 _NOTICE = "Watch the animals follow the tide onto the marsh, and crowd back into the creeks as it falls."
+_ENDED = "The year has ended. Download its tables, or jump to an earlier date."
 _GUIDE = (
     "Shrimp, crabs and fishes in a Louisiana salt marsh (Sable 2007). Each hour, each animal moves to the nearby cell "
-    "that promises the most growth for the least risk. Both maps have the same tides. To be quick, each mark stands "
+    "that promises the most growth for the least risk. Both maps have the same weather. To be quick, each mark stands "
     "for more animals than in a full run, so do not trust small differences.",
     "Oxygen is lowest at dawn, when the water turns purple. Low oxygen raises the cost of living, so it shows in the "
     "animals' weight before it shows in their numbers.",
-    "Raise the oxygen stress, choose the gulf killifish, and watch its weight against the baseline. Then switch "
-    "avoidance off. Does it help an animal to know where the oxygen is low?",
+    "Pause, raise the oxygen stress to 3, and choose the gulf killifish. Pin that marsh as the reference, switch "
+    "avoidance off, and jump a month on. Does it help an animal to know where the oxygen is low?",
 )
 
 
@@ -51,45 +53,69 @@ def fields() -> dict[str, Field]:
     lists = {"since": _SINCE.values(), "side": _SIDES.values(), "speed": _SPEEDS.values()}
     lists |= {"layer": LAYERS, "species": species_of("marsh")}  # type: ignore[dict-item]
     menus = {key: OneOf({str(value): value for value in values}) for key, values in lists.items()}
-    return {**DIALS, **_SEED, **menus, _AVOIDANCE: OneOf({"on": True, "off": False}), "date": Text(hours_at)}
+    treatments: dict[str, Field] = {**DIALS, _AVOIDANCE: ON_OFF}
+    live = {key: treatments[key] for key in LIVE}
+    dated: dict[str, Any] = {"changes": Changes({}, live), "reference": Changes(treatments, live), "date": Moment()}
+    return {**treatments, **_SEED, **menus, **dated}
 
 
 @solara.component
 def MarshPage() -> None:
-    """It opens on a summer tide, already playing."""
-    submit, view = use_worker()
+    """Without a link's settings, it opens on a summer tide, already playing."""
     names = solara.use_memo(lambda: species_of("marsh"), [])
-    settings, change, link = use_address(solara.use_memo(fields, []), USUAL | {"species": names[0]})
-    marsh = solara.use_memo(lambda: Marsh(Screen(), settings), [])
+    state = use_state(solara.use_memo(fields, []), USUAL | {"species": names[0]})
+    marsh = solara.use_memo(lambda: Marsh(Screen(), state), [])
+    result, settings, treatments = use_result(marsh.follow, state.version), state.values, marsh.treatments
 
-    def apply() -> None:
-        marsh.settings = settings
-        submit(marsh.follow)
+    def Menu(name: str, key: str, options: Mapping[str, Any]) -> None:
+        Choice(name, options, settings[key], lambda value: marsh.set({key: value}))
 
-    def Menu(name: str, key: str, options: Mapping[str, Any], hint: str = "") -> None:
-        Choice(name, options, settings[key], lambda value: change({key: value}), hint)
-
-    solara.use_effect(apply, [settings])
-    with solara.Div(classes=["page"]):
+    with solara.Div(classes=["page", "marsh"]):
         with solara.Div(classes=["controls"]):
-            Choice("Scenario", _SCENARIOS, {key: settings[key] for key in TREATMENTS}, change)
-            Dials(DIALS, settings, change)
-            with solara.Div():
-                solara.Switch(
-                    label="Avoidance", value=settings[_AVOIDANCE], on_value=lambda on: change({_AVOIDANCE: on})
-                )
-                solara.Text("Animals weigh low oxygen as they choose a cell.", classes=["help"])
+            Choice("Scenario", _SCENARIOS, treatments, marsh.treat)
+            Dials(DIALS, treatments, marsh.treat)
+            hint = "Animals weigh low oxygen as they choose a cell."
+            Switch("Avoidance", treatments[_AVOIDANCE], lambda on: marsh.treat({_AVOIDANCE: on}), hint)
             Menu("Changes apply", "since", _SINCE)
+            Timelines(marsh)
             Menu("Species in the charts", "species", {label(name): name for name in names})
             Menu("The water's colour shows", "layer", {label(name): name for name in LAYERS})
             Menu("Speed", "speed", _SPEEDS)
             Menu("Area", "side", _SIDES)
-            Dials(_SEED, settings, change)
+            Dials(_SEED, settings, marsh.set)
         with solara.Div(classes=["results"]):
-            solara.Div(children=[link, solara.Text(_NOTICE, classes=["notice"])])
-            _Transport(marsh, submit, view, change)
-            _Stage(marsh, submit)
+            Address(state)
+            solara.Text(_ENDED if marsh.hours == LAST_HOUR else _NOTICE, classes=["notice"])
+            _Transport(marsh, result, state.version)
+            with solara.Div(classes=[] if result.get("is_shown") and not result.get("error") else ["stale"]):
+                _Stage(marsh)
             Guide(*_GUIDE)
+
+
+def Timelines(marsh: Marsh) -> None:
+    """Her changes, any of which she can remove, and those of the marsh that she compares with."""
+    timeline, reference = marsh.timeline, marsh.state.values["reference"]
+    with solara.Div(classes=["timeline"]):
+        solara.HTML("h2", "Your changes")
+        with Tag("ul", "yours"):
+            for change in timeline:
+                with Tag("li"):
+                    solara.Text(_describe(change) + " (still to come)" * (change.hours > marsh.hours))
+                    name = {"aria-label": f"Remove {_describe(change)}"}
+                    solara.Button("Remove", partial(marsh.remove, change), x_small=True, attributes=name)
+        solara.Text("None so far." * (not timeline), classes=["help"])
+        solara.HTML("h2", "Compared with")
+        pinned = f"A pinned reference. {'. '.join(map(_describe, reference))}."
+        solara.Text(pinned if reference else "The baseline, which has no changes.", classes=["help", "reference"])
+        with solara.Div(classes=["line"]):
+            solara.Button("Pin as reference", marsh.pin, small=True, disabled=timeline == reference)
+            solara.Button("Unpin", lambda: marsh.set({"reference": ()}), small=True, disabled=not reference)
+
+
+def _describe(change: Change) -> str:
+    if dial := DIALS.get(change.key):
+        return f"{date_at(change.hours)}: {dial.name.lower()} {dial.describe(change.value)}"
+    return f"{date_at(change.hours)}: avoidance {ON_OFF.write(change.value)}"
 
 
 @solara.component_vue("marsh.vue")
@@ -100,51 +126,53 @@ def _Canvas(
 
 
 @solara.component
-def _Stage(marsh: Marsh, submit: Submit) -> None:
+def _Stage(marsh: Marsh) -> None:
     widget = solara.use_ref(None)
 
-    def hello(_: object) -> None:
-        marsh.screen.connect(lambda header, arrays: widget.current.send({"method": "frame", "args": [header]}, arrays))
-        submit(marsh.follow)
+    def hello(was_playing: object) -> None:
+        with marsh.state.lock:
+            send = widget.current.send
+            marsh.screen.connect(lambda header, arrays: send({"method": "frame", "args": [header]}, arrays))
+        marsh.play() if was_playing is True else marsh.state.change({})
 
-    def pick(place: list[Any]) -> None:
-        panel, x, y, tag = place
-        if panel in (0, 1) and all(type(one) is int and 0 <= one < marsh.settings["side"] for one in (x, y)):
-            marsh.screen.pick((YOURS, BASELINE)[panel], x, y, tag if type(tag) is int else None)
-            submit(marsh.follow)
+    def pick(place: list[Any] | str | None) -> None:
+        if not isinstance(place, list):
+            marsh.screen.pick_any() if place else marsh.screen.let_go()
+        elif place[0] in (0, 1) and all(
+            type(one) is int and 0 <= one < marsh.state.values["side"] for one in place[:3]
+        ):
+            marsh.screen.pick(place[0], place[1], place[2], place[3] if type(place[3]) is int else None)
+        marsh.state.change({})
 
     canvas = _Canvas(event_hello=hello, event_drawn=lambda frame: marsh.screen.drawn(int(frame)), event_pick=pick)
     solara.use_effect(lambda: setattr(widget, "current", solara.get_widget(canvas)), [])
 
 
+@solara.component_vue("date.vue")
+def _DateBox(event_jump: Callable[[str], None]) -> None:
+    """A box for a date, which Enter or its button sends. Nothing is ever written into it."""
+
+
 @solara.component
-def _Transport(marsh: Marsh, submit: Submit, view: View, change: Callable[[Mapping[str, Any]], None]) -> None:
-    date, set_date = solara.use_state(marsh.settings["date"])
+def _Transport(marsh: Marsh, result: Result, version: int) -> None:
+    (refusal, refused_at), refuse = solara.use_state(("", -1))
 
-    def Button(name: str, action: Callable[[], object], **style: Any) -> None:
-        def press() -> None:
-            action()
-            submit(marsh.follow)
-
-        solara.Button(name, on_click=press, small=True, **style)
-
-    def jump() -> None:
+    def jump(date: str) -> None:
         try:
-            marsh.go(hours_at(date))
+            marsh.go(hours_at(str(date)))
         except InputError as error:
-            marsh.pause()
-            submit(lambda message=str(error): [{"error": message}])  # type: ignore[misc]
-        else:
-            change({"date": date})
-            submit(marsh.follow)
+            refuse((str(error), marsh.state.version))
 
-    with solara.Div(classes=["line"]):
-        Button("Play", marsh.play, color="primary")
-        Button("Pause", marsh.pause)
-        Button("+1 hour", lambda: marsh.go(marsh.hours + 1))
-        Button("+1 day", lambda: marsh.go(marsh.hours + 24))
-        solara.InputText("Date", date, set_date, continuous_update=True, style="max-width: 110px", dense=True)
-        solara.Button("Jump", on_click=jump, small=True)
-        ready = bool(view.get("has_days")) and not view.get("busy")
-        Download(lambda: archive(marsh.models[YOURS].results(), CATALOGUE), "marsh", ready)
-        Status(view)
+    with solara.Div():
+        with solara.Div(classes=["line"]):
+            has_ended = marsh.hours == LAST_HOUR
+            solara.Button("Play", marsh.play, small=True, color="primary", disabled=has_ended)
+            solara.Button("Pause", marsh.pause, small=True)
+            solara.Button("+1 hour", partial(marsh.go_on, 1), small=True, disabled=has_ended)
+            solara.Button("+1 day", partial(marsh.go_on, 24), small=True, disabled=has_ended)
+            _DateBox(event_jump=jump)
+            is_ready = bool(result.get("is_shown")) and result.get("progress") is None
+            Download(marsh.download, "marsh", is_ready, "Both marshes, to the end of the day.")
+        with Tag("div", role="alert"):
+            solara.Text(refusal if refused_at == version else "", classes=["refusal"])
+        Status(result, can_stop=False)

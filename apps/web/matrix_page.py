@@ -1,8 +1,7 @@
 """The matrix lab: type or upload a matrix, and see what follows from it."""
 
-from contextlib import suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,9 +9,11 @@ import solara
 
 from apps.formatting import number
 from apps.web.address import Text
-from apps.web.widgets import Choice, Guide, Picture, Status, Table, Upload, use_address, use_worker
-from apps.web.worker import Steps, picture
+from apps.web.controls import Choice, TextBox, Upload
+from apps.web.widgets import Address, Guide, Picture, Status, Table, Tag, use_result, use_state
+from apps.web.worker import Steps, hearing_warnings, picture
 from fishcore.errors import InputError
+from fishcore.files.copies import fixed_inputs
 from matrix_models import MatrixModel, plots
 
 __all__: list[str] = []
@@ -35,28 +36,24 @@ _GUIDE = (
 
 def analyse(data: bytes) -> Steps:
     """Read a file's contents as a matrix, and draw it."""
-    yield {"busy": "Analysing.", "cycle": None, "elasticities": None, "tables": {}}
-    model = _read(data)
+    yield {"busy": "Analysing."}
+    model = _read(data, "The matrix")
     shares = {"Stable share": model.stable_stage, "Reproductive value": model.reproductive_value}
     by_stage = pd.DataFrame(shares).map(number).reset_index(names="Stage")
     defined = np.isfinite(model.elasticity).any(axis=None)
-    view = {
+    yield None  # she may have typed on, and drawing is slow
+    yield {
         "tables": {f"Growth rate, λ = {number(model.growth_rate, 4)} per step": by_stage},
         "cycle": picture(plots.life_cycle, model),
         "elasticities": picture(plots.elasticities, model) if defined else None,
     }
-    yield view if defined else {**view, "error": "This matrix has no single way to grow, so it has no elasticities."}
 
 
-def _read(data: bytes) -> MatrixModel:
+def _read(data: bytes, name: str) -> MatrixModel:
     if len(data) > _MOST_BYTES:
-        raise InputError(f"That is over {_MOST_BYTES // 1000} kB, which is too large for a matrix here.")
-    with TemporaryDirectory() as folder:
-        (path := Path(folder, "matrix")).write_bytes(data)
-        try:
-            model = MatrixModel.read(path)
-        except InputError as error:
-            raise InputError(str(error).replace(str(path), "The matrix")) from None
+        raise InputError(f"{name} is over {_MOST_BYTES // 1000} kB, which is too large for a matrix here.")
+    with fixed_inputs({name: data}):
+        model = MatrixModel.read(name)
     if len(model.stages) > _MOST_STAGES:
         raise InputError(f"This page draws up to {_MOST_STAGES} stages. For more, use fishsim matrix analyze.")
     return model
@@ -65,29 +62,40 @@ def _read(data: bytes) -> MatrixModel:
 @solara.component
 def MatrixPage() -> None:
     """An upload that can be read replaces the text. One that cannot leaves it alone."""
-    submit, view = use_worker()
-    settings, change, link = use_address({"matrix": Text(len)}, {"matrix": next(iter(_EXAMPLES.values()))})
-    text, set_text = settings["matrix"], lambda text: change({"matrix": text})
-    solara.use_effect(lambda: submit(lambda: analyse(text.encode())), [text])
+    state = use_state({"matrix": Text(len)}, {"matrix": next(iter(_EXAMPLES.values()))})
+    text, set_text = state.values["matrix"], lambda text: state.change({"matrix": text})
+    result = use_result(partial(analyse, text.encode()), text)
+    (remark, made_at), set_remark = solara.use_state(("", -1))
 
-    def upload(data: bytes) -> None:
-        with suppress(InputError):  # the job reports it
-            set_text(_read(data).matrix.rename_axis(index=None).to_csv(float_format="%.15g").strip())
-        submit(lambda: analyse(data))
+    def upload(file: list[Any]) -> None:
+        name = f"The file {str(file[0])[:60]!r}"
+        try:
+            with hearing_warnings() as heard:
+                set_text(
+                    _read(bytes(file[1]), name).matrix.rename_axis(index=None).to_csv(float_format="%.15g").strip()
+                )
+            set_remark((" ".join(said for said in heard if name in said), state.version))  # the others come again
+        except InputError as error:
+            set_remark((f"{error} The file is not used, and the matrix in the box is as it was.", state.version))
 
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
             Choice("Example", _EXAMPLES, text, set_text)
-            solara.InputTextArea("Matrix", text, set_text, continuous_update=True, rows=6)
-            Upload(
-                label="Or read a CSV or Excel file:", most=_MOST_BYTES + 1, event_read=lambda data: upload(bytes(data))
-            )
+            TextBox("Matrix", text, set_text, "Each column is a stage now, and each row a stage one step later.")
+            with solara.Div():
+                Upload(label="Or read a CSV or Excel file:", most=_MOST_BYTES + 1, event_read=upload)
+                with Tag("div", "upload", role="alert"):
+                    if remark and made_at == state.version:
+                        solara.Text(remark, classes=["refusal"])
+                        solara.Button("Dismiss", lambda: set_remark(("", -1)), x_small=True)
         with solara.Div(classes=["results"]):
-            solara.Div(children=[link, Status(view)])
+            Address(state)
+            Status(result)
             with solara.Div(classes=["beside"]):
                 with solara.Div(classes=["half"]):
-                    Picture(view.get("cycle"), "Life cycle", "42vh")
-                    for heading, table in view.get("tables", {}).items():
-                        Table(table, heading)
-                Picture(view.get("elasticities"), "Elasticities", "60vh")
+                    with Tag("div", role="status"):
+                        for heading, table in result.view["tables"].items() if result.is_finished else ():
+                            Table(table, heading)
+                    Picture(result, "cycle", "Life cycle", "42vh")
+                Picture(result, "elasticities", "Elasticities", "60vh")
             Guide(*_GUIDE)

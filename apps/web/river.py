@@ -30,36 +30,31 @@ class River:
 
     def __init__(self, limits: Mapping[str, tuple[float, float]]) -> None:
         self._limits = limits
-        self.run: Run | None = None
         self._smolts: dict[tuple[float, ...], float] = {}
+        self._latest: tuple[Settings, Run, pd.DataFrame] | None = None
 
-    def show(self, settings: Settings) -> Steps:
-        """Run the river, and show where its fish are."""
-        yield {"busy": "Running." if self._smolts else STARTING}
-        self.run, fish = yield from self._run(settings)
-        yield {
-            "reach": picture(_reach, fish, self.run),
-            "curves": picture(self._curves, settings),
-            "notes": " ".join(self.run.record["notes"]),
-            "settings": settings,
-        }
+    def show(self, settings: Settings, traced: Mapping[str, Sequence[float]]) -> Steps:
+        """Run the river and show its fish. Then try the `traced` values of each setting, with the others held."""
+        others = [{**settings, key: value} for key, values in traced.items() for value in values]
+        others = [other for other in others if _key(other) not in (*self._smolts, _key(settings))]
+        if not self._latest or self._latest[0] != settings:
+            yield {"busy": "Running your river." if self._smolts else STARTING}
+            self._latest = settings, *(yield from self._run(settings, 0, 1 + len(others)))
+        _, run, fish = self._latest
+        notes = [f"Your river gives {self._smolts[_key(settings)]:,.0f} smolts a year.", *run.record["notes"]]
+        yield {"reach": picture(_reach, fish, run), "answer": " ".join(notes), "run": run}
+        for done, other in enumerate(others, start=1):
+            yield {"busy": "Tracing the curves.", "curves": picture(self._curves, settings)}
+            yield from self._run(other, done, 1 + len(others))
+        yield {"curves": picture(self._curves, settings)}
 
-    def trace(self, settings: Settings, values: Mapping[str, Sequence[float]]) -> Steps:
-        """Vary each setting in turn, with the others held."""
-        for key, tried in values.items():
-            for value in tried:
-                if _key(other := {**settings, key: value}) not in self._smolts:
-                    yield {"busy": f"Trying {_AXES[key][0].lower()}{_AXES[key][1:]} = {value:,g}."}
-                    yield from self._run(other)
-                    yield {"curves": picture(self._curves, settings)}
-
-    def _run(self, settings: Settings) -> Generator[View | None, None, tuple[Run, pd.DataFrame]]:
+    def _run(self, settings: Settings, done: int, runs: int) -> Generator[View | None, None, tuple[Run, pd.DataFrame]]:
         model = RiverModel(overrides={**_AGENTS, **settings}, seed=1)
         while model.year <= YEARS:
             if model.day == _CENSUS_DAY:
                 fish = model.fish_by_cell
             model.step()
-            yield None
+            yield {"progress": (done + model.days_run / (365 * YEARS)) / runs} if model.day == 2 else None
         run = model.results()
         self._smolts[_key(settings)] = run.tables["annual"].set_index("year")["smolts"].loc[run.settled_years].mean()
         return run, fish

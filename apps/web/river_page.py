@@ -1,11 +1,14 @@
 """The river's page."""
 
+from functools import partial
+
 import solara
 
 from apps.web.address import Dial
+from apps.web.controls import ON_OFF, Dials, Download
 from apps.web.download import archive
 from apps.web.river import River
-from apps.web.widgets import Dials, Download, Guide, Picture, Status, use_address, use_worker
+from apps.web.widgets import Address, Answer, Guide, Picture, Status, use_result, use_state
 from river_abm import CATALOGUE
 
 __all__: list[str] = []
@@ -20,7 +23,9 @@ DIALS = {
     ),
 }
 LIMITS = {key: (dial.low, dial.high) for key, dial in DIALS.items()}
-_TRACED = {"flow.multiplier": (0.5, 2), "summer.change_c": (-2, 2, 4), "spawning.females": (750, 6000)}
+USUAL = {key: CATALOGUE.entries[key].value for key in DIALS}
+_AROUND = {"flow.multiplier": (0.5, 1.5, 2), "summer.change_c": (-2, 2, 4), "spawning.females": (750, 6000)}
+TRACED = {key: (USUAL[key], *values) for key, values in _AROUND.items()}
 _GUIDE = (
     "Young steelhead compete for feeding stations below a dam on the Manistee River (Bolduc 2006), until they leave "
     "as smolts. Each run is eight years on one seed, and adds a point to the curves.",
@@ -34,23 +39,21 @@ _GUIDE = (
 @solara.component
 def RiverPage() -> None:
     """Each change runs the river afresh."""
-    submit, view = use_worker()
     river = solara.use_memo(lambda: River(LIMITS), [])
-    settings, set_settings, link = use_address(DIALS, {key: CATALOGUE.entries[key].value for key in DIALS})
-    solara.use_effect(lambda: submit(lambda: river.show(settings)), [settings])
-    ready = view.get("settings") == settings and not view.get("busy")
-
-    def trace() -> None:
-        submit(lambda: river.trace(settings, _TRACED))
-
+    state = use_state({**DIALS, "trace": ON_OFF}, USUAL | {"trace": False})
+    settings, is_traced = {key: state.values[key] for key in DIALS}, state.values["trace"]
+    result = use_result(lambda: river.show(settings, TRACED if is_traced else {}), state.values)
     with solara.Div(classes=["page"]):
         with solara.Div(classes=["controls"]):
-            Dials(DIALS, settings, set_settings)
-            solara.Button("Trace the curves", on_click=trace, disabled=not ready, color="primary", small=True)
-            Download(lambda: archive(river.run, CATALOGUE), "river", ready)
-            solara.Text(view.get("notes", ""), classes=["about"])
+            Dials(DIALS, settings, lambda values: state.change({**values, "trace": False}))
+            with solara.Div():
+                trace = partial(state.change, {"trace": True})
+                solara.Button("Trace the curves", trace, disabled=is_traced, color="primary", small=True)
+            Download(lambda: archive(CATALOGUE, result.view["run"]), "river", result.is_finished)
         with solara.Div(classes=["results"]):
-            solara.Div(children=[link, Status(view)])
-            Picture(view.get("reach"), "Fish along the reach", "34vh")
-            Picture(view.get("curves"), "Smolts against flow, temperature and spawners", "34vh")
+            Address(state)
+            Status(result)
+            Answer(result.view["answer"] if result.is_finished else "")
+            Picture(result, "reach", "Fish along the reach", "33vh")
+            Picture(result, "curves", "Smolts against flow, temperature and spawners", "33vh")
             Guide(*_GUIDE)

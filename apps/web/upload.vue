@@ -7,7 +7,7 @@ module.exports = {
   methods: {
     async chosen(event) {
       const [file] = event.target.files;
-      if (file) this.read(Array.from(new Uint8Array(await file.slice(0, this.most).arrayBuffer())));
+      if (file) this.read([file.name, Array.from(new Uint8Array(await file.slice(0, this.most).arrayBuffer()))]);
       event.target.value = "";
     },
   },

@@ -20,11 +20,13 @@ AUTHORS = {
 def describe_cycle(abundance: Any) -> pd.Series:
     """The `mean`, `lowest`, `highest` and `period_y` over the last two thirds of a run.
 
-    The period is the mean time between rises through the mean. It is NaN without two, or once a cycle has died away.
+    The period is the mean time between rises through the mean. It is NaN without two, and for a cycle that is dying
+    away: one whose swing in the last third is under 1% of the mean, or under half of that in the middle third.
     """
     settled = np.asarray(abundance, dtype=float)[len(abundance) // 3 :]
     rises = np.flatnonzero((settled[:-1] < settled.mean()) & (settled[1:] >= settled.mean()))
-    cycles = len(rises) > 1 and np.ptp(settled) > 1e-3 * settled.mean()
+    earlier, later = map(np.ptp, np.array_split(settled, 2)) if len(rises) > 1 else (0, 0)
+    cycles = later > max(0.01 * settled.mean(), earlier / 2)
     period = np.diff(rises).mean() if cycles else np.nan
     return pd.Series({"period_y": period, "mean": settled.mean(), "lowest": settled.min(), "highest": settled.max()})
 

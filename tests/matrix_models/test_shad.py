@@ -127,6 +127,13 @@ def test_a_site_is_one_site_however_its_name_is_typed():
     assert read_catches(typed)["site"].tolist() == ["Pool 4"] * 9
 
 
+def test_a_cycle_that_is_dying_away_has_no_period():
+    years = np.arange(300)
+    lasting, dying = (100 + 30 * fading**years * np.sin(2 * np.pi * years / 8) for fading in (1, 0.985))
+    assert describe_cycle(lasting)["period_y"] == approx(8, abs=0.1)
+    assert np.isnan(describe_cycle(dying)["period_y"])
+
+
 def test_catches_that_are_the_models_own_cycle_are_recognised_and_noise_is_not():
     abundance, dice = ShadModel().run().tables["annual"]["abundance"], np.random.default_rng(1)
     effort = dice.uniform(1, 9, 30)

@@ -5,7 +5,8 @@ import sys
 import threading
 
 from apps.cli import main
-from apps.web import lake, river
+from apps.web import configs, lake, river
+from lake_abm import LakeModel
 from marsh_abm import MarshModel
 
 
@@ -17,5 +18,6 @@ def answer():
 
 if __name__ == "__main__":
     lake.YEARS, river.YEARS = 40, 5
+    configs.STARTS["lake"] = LakeModel.quick.values
     threading.Thread(target=answer, daemon=True).start()
-    main(["app", "--no-browser", "--tabs", "4", "--port", sys.argv[1]])
+    main(["app", "--no-browser", "--tabs", "6", "--port", sys.argv[1]])

@@ -1,7 +1,9 @@
 """What the app needs that can be tested without Solara."""
 
 import queue
+import random
 import socket
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +11,14 @@ import pytest
 from PIL import Image
 from pytest import approx
 
-from apps.web import configs, marsh
-from apps.web.address import Dial, OneOf, Text, read_query, write_query
-from apps.web.marsh import USUAL, Marsh, hours_at
-from apps.web.marsh_frames import BASELINE, YOURS, Screen
-from apps.web.worker import Worker
-from fishcore import InputError
-from marsh_abm import Fish
+from apps.web import configs, marsh_years
+from apps.web.address import Dial, OneOf, State, Text, read_query, write_query
+from apps.web.marsh import USUAL, Marsh
+from apps.web.marsh_frames import Screen
+from apps.web.timeline import Change, Changes, date_at, hours_at
+from apps.web.worker import Worker, send_warnings_to_pages
+from fishcore import InputError, InputWarning
+from marsh_abm import Fish, MarshModel
 from marsh_abm.tides import flood_probability
 from river_abm import RiverModel
 
@@ -28,18 +31,41 @@ def test_a_new_job_replaces_an_endless_one_and_an_error_becomes_a_message():
     worker = Worker(views.put)
     worker.submit(lambda: iter(lambda: {"busy": "For ever."}, None))
     assert views.get(timeout=30)["busy"] == "For ever."
-    worker.submit(refuse)
-    assert next(view for view in iter(lambda: views.get(timeout=30), None) if view["error"]) == {
-        "busy": "",
-        "error": "No.",
-    }
+    worker.submit(refuse, "these settings")
+    view = next(view for view in iter(lambda: views.get(timeout=30), None) if view["error"])
+    assert [view[part] for part in ("busy", "error", "made_for", "is_finished")] == ["", "No.", "these settings", False]
     worker.close()
+
+
+def test_each_tab_hears_its_own_warnings_and_hears_them_every_time():
+    def warn(text):
+        return lambda: [warnings.warn(text, InputWarning, stacklevel=1)]
+
+    with warnings.catch_warnings():
+        send_warnings_to_pages()
+        tabs = {name: (Worker((views := queue.Queue()).put), views) for name in "ab"}
+        for name in "abab":
+            tabs[name][0].submit(warn(name))
+            assert tabs[name][1].get(timeout=30)["warnings"] == (name,)
+    for worker, _ in tabs.values():
+        worker.close()
 
 
 def test_dates():
     assert [hours_at(text) / 24 for text in ("1 January", " 1 mar", "Dec 31")] == [0, 59, 364]
-    with pytest.raises(InputError, match="29 Feb"):
-        hours_at("29 Feb")
+    assert [date_at(hours_at(text)) for text in ("2nd August", "Aug 2, 6:00")] == ["2 August", "2 August 06:00"]
+    for text in ("29 Feb", "1 May 06:30"):
+        with pytest.raises(InputError, match=text):
+            hours_at(text)
+
+
+def test_dated_changes_go_into_an_address_and_come_back():
+    field = Changes({}, {"x": Dial("", "", 0, 5, 0.25, "")})
+    assert field.read("2 January 03:00~x~1.5,2 January~x~0") == (timeline := (Change(24, "x", 0), Change(27, "x", 1.5)))
+    assert field.read(field.write(timeline)) == timeline
+    for text in ("2 January~x", "2 January~y~1", "2 January~x~9", "1 January~x~1", "2 Jan~x~1,2 January~x~2"):
+        with pytest.raises(InputError):
+            field.read(text)
 
 
 FIELDS = {"n": Dial("", "", 1, 5, 1, ""), "x": Dial("", "", 0, 1, 0.1, ""), "on": OneOf({"no": False, "yes": True})}
@@ -63,8 +89,9 @@ def test_a_bad_value_in_an_address_is_named_and_the_rest_are_used(bad):
 def tab(monkeypatch):
     """A paused marsh on 3 January, with the frames that it has sent."""
     monkeypatch.setitem(configs.STARTS, "marsh", {})
-    monkeypatch.setattr(marsh, "_OPENINGS", {})
-    tab = Marsh(Screen(), USUAL | {"side": 20, "date": "3 January", "species": "blue_crab"})
+    monkeypatch.setattr(marsh_years, "OPENINGS", marsh_years.Saved(1))
+    tab = Marsh(Screen(), State({}, {}))
+    tab.state.values = USUAL | {"side": 20, "species": "blue_crab"}
     tab.frames = []
     tab.screen.connect(
         lambda header, arrays: tab.frames.append(header | dict(zip(header["arrays"], arrays, strict=True)))
@@ -74,26 +101,55 @@ def tab(monkeypatch):
     return tab
 
 
-def test_a_change_applies_from_now_on_and_the_baseline_keeps_the_same_tides(tab):
-    before = tab.models[BASELINE]
-    tab.settings = tab.settings | {"movement.avoidance": False, "oxygen.stress_mg_l": 2.0}
-    list(tab.follow())
+def test_a_change_applies_from_now_on_or_from_january_and_the_baseline_runs_on_untouched(tab):
+    tab.treat({"movement.avoidance": False, "oxygen.stress_mg_l": 2.0})
     tab.go(24 * 6)
     list(tab.follow())
-    yours, baseline = (model.results() for model in tab.models.values())
-    assert tab.models[BASELINE] is before
+    yours, baseline = (model.results() for model in tab.models)
     assert [change["day"] for change in yours.record["parameters"]["changes"]] == [3]
     assert "changes" not in baseline.record["parameters"]
     assert yours.tables["weather"]["flooded_fraction"].equals(baseline.tables["weather"]["flooded_fraction"])
 
-    tab.settings = tab.settings | {"since": "january"}
+    before = tab.models[1]
+    tab.set({"since": "january"})
+    tab.treat({"oxygen.stress_mg_l": 3.0})
     list(tab.follow())
-    assert tab.models[YOURS].starting_parameters.oxygen.stress_mg_l == 2
-    assert (tab.models[YOURS].day, tab.models[BASELINE]) == (7, before)
+    assert tab.timeline == (Change(0, "oxygen.stress_mg_l", 3), Change(48, "movement.avoidance", False))
+    assert (tab.models[0].starting_parameters.oxygen.stress_mg_l, tab.models[0].day, tab.models[1]) == (3, 7, before)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_she_does_and_however_far_each_job_got_both_marshes_are_the_runs_of_their_timelines(tab, seed):
+    rng = random.Random(seed)
+    actions = [
+        lambda: tab.treat({"tide.sea_level_m": rng.choice([-0.2, 0.0, 0.3])}),
+        lambda: tab.treat({"movement.avoidance": rng.random() < 0.5, "tide.sea_level_m": 0.1}),
+        lambda: tab.treat({"map.marsh_loss": rng.choice([0.0, 0.4])}),
+        lambda: tab.set({"since": rng.choice(["now", "now", "january"])}),
+        lambda: tab.go(rng.randrange(120)),
+        lambda: tab.go_on(rng.choice([1, 24])),
+        lambda: tab.timeline and tab.remove(rng.choice(tab.timeline)),
+        *(tab.pin, tab.pause),
+    ]
+    for _ in range(60):
+        rng.choice(actions)()
+        list(zip(range(rng.choice([0, 5, 999])), tab.follow(), strict=False))
+    tab.go(24 * (tab.hours // 24 + 1))
+    list(tab.follow())
+    for model, timeline in zip(tab.models, (tab.timeline, tab.state.values["reference"]), strict=True):
+        dated = [
+            {"day": one.hours // 24 + 1, "hour": one.hours % 24, one.key: one.value} for one in timeline if one.hours
+        ]
+        values = {one.key: one.value for one in timeline if not one.hours} | ({"changes": dated} if dated else {})
+        with warnings.catch_warnings(action="ignore"):  # of a change that is still to come
+            run = MarshModel(seed=1, quick=True, overrides=values | {"map.width": 20, "map.height": 20}).run(
+                days=tab.hours // 24
+            )
+        assert [name for name, table in model.results().tables.items() if not table.equals(run.tables[name])] == []
 
 
 def test_a_frame_has_every_animal_and_leaves_out_what_has_not_changed(tab):
-    model, frame = tab.models[YOURS], tab.frames[0]
+    model, frame = tab.models[0], tab.frames[0]
     fish = list(model.agents_by_type[Fish])
     assert sorted(zip(frame["x0"], frame["y0"], strict=True)) == sorted(one.pos for one in fish)
     assert (np.frombuffer(frame["ground0"], np.uint8).reshape(20, 20) > 1).tolist() == model.flooded.tolist()
@@ -106,21 +162,21 @@ def test_a_followed_animal_is_kept_through_a_merger(tiny):
     screen.connect(lambda header, _: frames.append(header))
     fish = model._community.fish.columns
     fish.worth[:], fish.length_mm[:], fish.weight_g[:], fish.female[:] = 1, 20, 0.1, True
-    screen.pick(YOURS, 0, 0, 5)
+    screen.pick(0, 0, 0, 5)
     model.step_hour()
-    screen.keep_track({YOURS: model})
-    screen.show({YOURS: model, BASELINE: model}, USUAL | {"species": "blue_crab"}, None, False)
+    screen.keep_track([model])
+    screen.show([model, model], USUAL | {"species": "blue_crab", "is_playing": False}, False)
     assert 5 not in model.snapshot().tag
-    assert frames[0]["picked"]["title"] == "Following a grass shrimp"
+    assert frames[0]["picked"]["title"] == "Following one grass shrimp"
 
 
 def test_a_jump_that_is_asked_for_in_the_middle_of_a_frame_is_not_lost(tab):
     tab.screen.connect(lambda *_: None)
-    tab.screen.keep_track = lambda _: tab.go(24)
+    tab.screen.keep_track = lambda _: tab.is_playing and tab.go(24)
     tab.play()
     for _ in range(2):
         list(tab.follow())
-    assert tab.hours == 24
+    assert (tab.hours, tab.models[0].days_run) == (24, 1)
 
 
 def test_a_tab_that_draws_nothing_is_sent_no_more(tab):
