@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.timing import QUICK
 
-TABS, WATCHED_S, CLASSES = (2, 1, 1) if QUICK else (10, 8, 3)
+TABS, WATCHED_S, CLASSES = (2, 1, 1) if QUICK else (10, 8, 2)
 _COUNT_HOURS = """seconds => new Promise(done => {
     let count = 0, last = "";
     const look = () => {

@@ -1,6 +1,7 @@
 """One tab's marsh beside its reference: what the user can do to the page's state, and the job that follows it."""
 
 from collections.abc import Generator, Mapping
+from itertools import count
 from math import ceil
 from threading import Lock
 from time import monotonic, sleep
@@ -22,7 +23,7 @@ CONTROLLED = ("map.width", "map.height", *TREATMENTS)
 UNTREATED = {key: CATALOGUE.entries[key].value for key in TREATMENTS}
 USUAL: dict[str, Any] = {**UNTREATED, "changes": (), "reference": (), "date": None}  # treatments as on 1 January
 USUAL |= {"since": "now", "seed": 1, "side": 50, "speed": 20, "layer": "oxygen"}
-_MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _ADDRESS_S, _MOST_SAVED = 24, 0.2, 0.5, 4
+_MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _FRAMES_PER_ADDRESS, _MOST_SAVED = 24, 0.2, 12, 4
 _PLAYING = Lock()  # tabs make their frames in turn, so that a click has only one of them to wait for
 
 
@@ -186,7 +187,7 @@ class Marsh:
             yield None
 
     def _play(self, version: int) -> Steps:
-        due = told_at = monotonic()
+        due, frames = monotonic(), count(1)
         while self.is_playing and self.hours < LAST_HOUR:
             speed, before = self.state.values["speed"], self.treatments
             if self.screen.is_ready():
@@ -201,9 +202,8 @@ class Marsh:
                             self._step()
                     self._show()
                 due = max(due + hours / speed, monotonic())
-            if monotonic() - told_at > _ADDRESS_S:
-                self.state.tell_address()
-                told_at = monotonic()
+                if next(frames) % _FRAMES_PER_ADDRESS == 0:  # a new address costs a browser more than a frame does
+                    self.state.tell_address()
             yield None if self.treatments == before else {"is_shown": True}  # so that the controls follow a change
             while (early_s := due - monotonic()) > 0:
                 sleep(min(early_s, 0.05))

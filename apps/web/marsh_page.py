@@ -87,7 +87,8 @@ def MarshPage() -> None:
             Address(state)
             solara.Text(_ENDED if marsh.hours == LAST_HOUR else _NOTICE, classes=["notice"])
             _Transport(marsh, result, state.version)
-            with solara.Div(classes=[] if result.get("is_shown") and not result.get("error") else ["stale"]):
+            is_shown = result.get("is_shown") and not result.get("error")
+            with solara.Div(classes=["live"] if is_shown else ["live", "stale"]):
                 _Stage(marsh)
             Guide(*_GUIDE)
 
