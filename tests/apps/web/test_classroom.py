@@ -87,7 +87,9 @@ def proxy(server):
     proxy.listener.close()
 
 
-@pytest.mark.parametrize("drops_s", [[5, 1, 1], [18]], ids=["remembered", "forgotten"])
+@pytest.mark.parametrize(
+    "drops_s", [[5, 1, 1], pytest.param([18], marks=pytest.mark.slow)], ids=["remembered", "forgotten"]
+)
 def test_a_playing_marsh_plays_on_after_a_drop(visit, proxy, drops_s):
     tab = visit("?changes=15+July+03:00~oxygen.stress_mg_l~3&speed=6", proxy.address).settle()
     tab.press("Play")

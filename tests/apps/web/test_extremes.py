@@ -84,6 +84,7 @@ def test_the_river_explains_an_empty_reach():
     assert all(view["reach"] and view["run"].record["notes"][0] in view["answer"] for view in views)
 
 
+@pytest.mark.slow
 def test_the_rivers_trace_passes_through_the_usual_flow_where_the_peak_is(monkeypatch):
     monkeypatch.setattr(river, "YEARS", 5)
     tab, settings = (

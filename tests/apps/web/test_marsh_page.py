@@ -45,7 +45,7 @@ def assert_download_repeats(tab, fishsim, folder):
         assert {"annual.csv", "prey.csv", "edge_density.csv"} <= tables.keys()
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_after_any_changes_steps_and_jumps_a_link_and_a_download_give_the_same_run(visit, fishsim, seed):
     rng, tab = random.Random(seed), visit("?date=6+April").settle()  # oxygen stress begins on 1 April
 

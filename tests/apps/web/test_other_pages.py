@@ -73,6 +73,7 @@ def test_the_lake_says_when_the_matrix_disagrees_and_is_beyond_its_data(visit):
     tab.shows(".caution", "leaves the range of the data")
 
 
+@pytest.mark.slow
 def test_the_rivers_trace_is_in_its_address(visit):
     tab = visit("river?flow.multiplier=0.5&summer.change_c=2")
     before = drawn(tab, name := "Smolts against flow, temperature and spawners")
