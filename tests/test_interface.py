@@ -111,6 +111,7 @@ assert fishsim.marsh_abm.MarshModel is fishsim.MarshModel
     subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)
 
 
+@pytest.mark.slow
 def test_each_package_can_be_imported_through_fishsim_as_the_very_same_modules():
     script = """
 from fishsim.lake_abm import Fish

@@ -90,6 +90,7 @@ def test_a_file_saved_during_a_sweep_changes_no_run(fishsim, write_flow, after_r
         "sensitivity --flow f.csv --vary flow.multiplier --samples 2 --output mean_flow_m3_s --config mine.toml",
     ],
 )
+@pytest.mark.slow
 def test_a_moved_sweep_resumes_and_repeats_without_its_files(fishsim, write_flow, after_runs, monkeypatch, options):
     write_flow(30), write_flow(20, "g.csv"), Path("mine.toml").write_text("spawning.females = 70")
     command, *options = options.replace("low-flow", list(RiverModel.catalogue.scenarios)[1]).split()

@@ -273,6 +273,7 @@ def test_a_scripts_rules_are_saved_as_a_file_that_repeats_them(small, same, tmp_
     assert same(run, small("marsh", rules=run.save(tmp_path / "a") / "inputs/rules.py").run(days=2))
 
 
+@pytest.mark.slow
 def test_rules_travel_by_value_and_runs_are_told_apart_by_their_constants(small, tmp_path):
     own = pickle.loads(pickle.dumps(MarshModel.rulebook.choose(always(29))))
     assert small("marsh", rules=own).temperature_c == 29

@@ -42,6 +42,7 @@ def test_a_validations_pool_outlives_a_killed_worker_and_keeps_what_was_done(tmp
     assert list((tmp_path / "kept").iterdir())
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_guard_and_may_sweep_a_class_of_its_own(tmp_path):
     (tmp_path / "script.py").write_text(
         "import fishsim\n"
@@ -82,6 +83,7 @@ def test_a_scheduler_with_no_workers_says_so_and_one_that_dies_leaves_a_sweep_to
     assert fishsim("resume", "out", "--workers", 1)[0] == 0
 
 
+@pytest.mark.slow
 def test_a_folder_is_in_use_for_as_long_as_its_run_lives(fishsim, tmp_path):
     command = [*FISHSIM, "run", "lake", "--years", "2000", "--out", "out"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as process:

@@ -96,6 +96,7 @@ def test_a_dask_scheduler_with_two_workers_gives_the_same_bytes(reference, fishs
     ("vary", "workers", "error"),
     [({"divisor": [1, 0, 2]}, 1, "ZeroDivisionError"), ({"die": [0, 1, 0.0]}, 2, "process died")],
 )
+@pytest.mark.slow
 def test_a_failed_run_is_recorded_and_the_others_go_on(toy, tmp_path, vary, workers, error):
     with pytest.warns(UserWarning, match="1 of 3 runs failed"):
         assert len(sweep(toy, vary, workers=workers, out=tmp_path)) == 2
