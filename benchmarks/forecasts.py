@@ -16,17 +16,17 @@ from matrix_models import fit_stock_recruit, hindcast, score_forecasts, split_st
 
 def simulated_stock(seed: int, years: int | None = None) -> tuple[pd.DataFrame, int]:
     """A stock that was fished down and left to recover, with a curve, noise and life history of its own."""
-    dice = np.random.default_rng(seed)
-    years, delay = years or int(dice.integers(20, 61)), int(dice.integers(1, 5))
-    sd, memory, survival = dice.uniform(0.2, 0.9), dice.uniform(0, 0.8), dice.uniform(0.2, 0.8)
-    gain, ricker, stock_sd = dice.uniform(2, 8), dice.random() < 0.5, dice.uniform(0.05, 0.25)
-    stock, deviation = [100 * dice.uniform(0.1, 1)], sd * dice.normal()
+    rng = np.random.default_rng(seed)
+    years, delay = years or int(rng.integers(20, 61)), int(rng.integers(1, 5))
+    sd, memory, survival = rng.uniform(0.2, 0.9), rng.uniform(0, 0.8), rng.uniform(0.2, 0.8)
+    gain, ricker, stock_sd = rng.uniform(2, 8), rng.random() < 0.5, rng.uniform(0.05, 0.25)
+    stock, deviation = [100 * rng.uniform(0.1, 1)], sd * rng.normal()
     recruits = [gain * stock[0]] * (delay - 1)
     for _ in range(years):
         per_stock = gain ** (1 - stock[-1] / 100) if ricker else gain / (1 + (gain - 1) * stock[-1] / 100)
-        deviation = memory * deviation + sd * np.sqrt(1 - memory**2) * dice.normal()
+        deviation = memory * deviation + sd * np.sqrt(1 - memory**2) * rng.normal()
         recruits.append(stock[-1] * per_stock * np.exp(deviation))
-        stock.append((survival * stock[-1] + (1 - survival) * recruits[-delay]) * dice.lognormal(0, stock_sd))
+        stock.append((survival * stock[-1] + (1 - survival) * recruits[-delay]) * rng.lognormal(0, stock_sd))
     return pd.DataFrame({"year": range(years), "stock": stock[:-1], "recruits": recruits[delay - 1 :]}), delay
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from benchmarks.timing import QUICK, peak_mb, seconds
 from benchmarks.twin import disagreement, plain_twin
-from fishcore.engine.compiled import Array, compiled_afresh
-from fishcore.engine.team import Team
+from fishcore.compiling.compiled import Array, compiled_afresh
+from fishcore.compiling.team import Team
 from marsh_abm import MarshModel
 
 YEAR = 6 if QUICK else 365

@@ -24,12 +24,12 @@ def cost(model: Callable[..., Any], **options: Any) -> tuple[float, float]:
 
 def cost_of_a_survey(cells: int) -> tuple[float, float]:
     """The same for a made-up reach of the usual length, surveyed at three flows."""
-    dice, flows = np.random.default_rng(1), np.array([15.0, 30.0, 60.0])
-    width_m, depth_m = dice.uniform(30, 55, (cells, 1)), dice.uniform(0.8, 1.5, (cells, 1))
+    rng, flows = np.random.default_rng(1), np.array([15.0, 30.0, 60.0])
+    width_m, depth_m = rng.uniform(30, 55, (cells, 1)), rng.uniform(0.8, 1.5, (cells, 1))
     columns = {
         "cell": np.arange(cells)[:, None],
         "length_m": 5000 / cells,
-        "gravel": dice.uniform(0, 0.6, (cells, 1)),
+        "gravel": rng.uniform(0, 0.6, (cells, 1)),
         "flow_m3_s": flows,
         "width_m": width_m * (flows / 30) ** 0.26,
         "depth_m": depth_m * (flows / 30) ** 0.4,

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import QUICK, command, seconds
-from fishcore.files.readers import read_raster, read_series, read_table
+from fishcore.readers import read_raster, read_series, read_table
 
 Cost = tuple[float, float]  # processor seconds, and peak megabytes
 _RUNS = {
@@ -54,14 +54,14 @@ def reading(read: Callable[[Path], object], path: Path) -> Cost:
 
 def files(folder: Path) -> None:
     """A series, a table and a grid."""
-    dice, rows = np.random.default_rng(1), 100 if QUICK else 10_000
+    rng, rows = np.random.default_rng(1), 100 if QUICK else 10_000
 
     def write(name: str, scale: int) -> Path:
         times = pd.date_range("2001-01-01", periods=rows * scale, freq="h")
         tables = {
-            "series": pd.DataFrame({"date": times, "level": dice.random(len(times))}),
-            "table": pd.DataFrame(dice.random((len(times), 5)), columns=list("abcde")),
-            "grid": pd.DataFrame(dice.random((len(times) // 100, 100))),
+            "series": pd.DataFrame({"date": times, "level": rng.random(len(times))}),
+            "table": pd.DataFrame(rng.random((len(times), 5)), columns=list("abcde")),
+            "grid": pd.DataFrame(rng.random((len(times) // 100, 100))),
         }
         tables[name].to_csv(path := folder / f"{name}-{scale}.csv", index=False, header=name != "grid")
         return path

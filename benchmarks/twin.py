@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 
 from benchmarks.plain_mesa import VICTIMS, Animal, Cell, PlainMarsh
-from fishcore.engine.compiled import Array
+from fishcore.compiling.compiled import Array
 from marsh_abm import MarshModel
 from marsh_abm.names import POOLS, SPECIES, STAGES, TIDES
-from marsh_abm.turns import RUN, SEARCH_BITS, Turns
+from marsh_abm.processes.turns import RUN, SEARCH_BITS, Turns
 
 _COMPARED = ("worth", "eaten_g", "eaten_j", "respired_j", "brood_progress")
 _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
@@ -21,9 +21,9 @@ def plain_twin(engine: MarshModel) -> PlainMarsh:
     parameters, lattice, community = engine.parameters, engine._lattice, engine._community
     next_stage, wet_next = deepcopy(engine._environment._tide).advance(engine._environment.hours + 1)
     plain = PlainMarsh(parameters, _cells(engine, wet_next), engine.day, engine.hour, TIDES[next_stage])
-    dice_before = engine._dice.bit_generator.state
+    rng_before = engine._dice.bit_generator.state
     turns = engine._draw_turns()
-    engine._dice.bit_generator.state = dice_before
+    engine._dice.bit_generator.state = rng_before
 
     fish, searches, search = community.fish.columns, engine._searches, _searcher(engine)
     for row in one_by_one(turns, fish.cell):

@@ -62,10 +62,10 @@ TWINS = {
 }
 
 
-def observe(twin: Twin, truth: dict[str, float], dice: np.random.Generator) -> pd.DataFrame:
+def observe(twin: Twin, truth: dict[str, float], rng: np.random.Generator) -> pd.DataFrame:
     """Observations of a run with the true values."""
     run, parts = (
-        twin.model(overrides=twin.overrides | truth, seed=int(dice.integers(10**8, 10**9))).run(**twin.span),
+        twin.model(overrides=twin.overrides | truth, seed=int(rng.integers(10**8, 10**9))).run(**twin.span),
         [],
     )
     for (name, query), quantities in twin.seen.items():
@@ -73,21 +73,21 @@ def observe(twin: Twin, truth: dict[str, float], dice: np.random.Generator) -> p
         keys = [key for key in ("year", "day", "species", "age") if key in table]
         parts.append(table.melt(keys, list(quantities), "quantity").assign(table=name))
     rows = pd.concat(parts, ignore_index=True)
-    rows["value"] *= np.exp(_ERROR * dice.normal(size=len(rows)))
+    rows["value"] *= np.exp(_ERROR * rng.normal(size=len(rows)))
     return rows.assign(sd=_ERROR * rows["value"])
 
 
 def experiment(twin: Twin, seed: int, **options: Any) -> pd.DataFrame:
     """The fit's table of parameters, with the `truth` and whether the interval `holds` it."""
-    dice = np.random.default_rng(seed)
-    truth = {key: dice.uniform(*ends) for key, ends in twin.ranges.items()}
+    rng = np.random.default_rng(seed)
+    truth = {key: rng.uniform(*ends) for key, ends in twin.ranges.items()}
     usual: dict[str, Any] = {
         "members": twin.members,
         "model_error": 0.0,
         "seed": 1000 * seed,
         "overrides": twin.overrides,
     }
-    table = fishsim.calibrate(twin.model, observe(twin, truth, dice), twin.ranges, **usual | options).parameters
+    table = fishsim.calibrate(twin.model, observe(twin, truth, rng), twin.ranges, **usual | options).parameters
     return table.assign(truth=truth, holds=lambda rows: rows["truth"].between(rows["low"], rows["high"]))
 
 

@@ -1,10 +1,31 @@
 """The import paths of earlier releases, each with the module that has taken its place."""
 
-_GROUPS = {
-    "engine": "agents daily population tables _calendar _checkpoints _compiled _state",
+import re
+
+_FLAT = {
+    "system": "agents daily population tables _calendar _state",
+    "compiling": "_compiled",
     "biology": "bioenergetics feeding weather",
-    "files": "readers runs _recipe _writing",
+    "files": "runs _checkpoints _recipe _writing",
     "experiments": "calibration scorecard sweeps _workers",
 }
-MOVED = {name: f"{group}.{name.lstrip('_')}" for group, names in _GROUPS.items() for name in names.split()}
-MOVED["_palette"] = "palette"
+_ENGINE = {
+    "system": "agents calendar daily interrupts population quick state subclasses tables tracks",
+    "compiling": "code_cache compiled processor tasks team",
+    "rules": "replacing rewiring rule rulebook sealing",
+    "mesa_adapter": "agent_ids collector",
+    "files": "checkpoints",
+}
+MOVED = {
+    **{name: f"{group}.{name.lstrip('_')}" for group, names in _FLAT.items() for name in names.split()},
+    **{f"engine.{name}": f"{group}.{name}" for group, names in _ENGINE.items() for name in names.split()},
+    "engine": "",
+    "files.readers": "readers",
+    "_palette": "palette",
+}
+
+
+def released_home(module: str) -> str:
+    """Where the equations in a module were first released, which is how stored work knows a rule that uses them."""
+    module = re.sub(r"^fishcore\.processes\.", "lake_abm.", module.replace("processes.prey", "processes.conditions"))
+    return re.sub(r"(?<=_abm\.)(processes|environment|paper)\.", "", module).replace(".conditions", ".environment")

@@ -1,6 +1,6 @@
 """The lake's Mesa agents. Each is a view of one row of the model's columns."""
 
-from fishcore.engine.agents import Column, ColumnAgent
+from fishcore.system.agents import Column, ColumnAgent
 from lake_abm.names import EGG, OTHER, STAGES, UNLAID
 
 __all__ = ["Cohort", "Fish"]

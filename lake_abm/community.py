@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore.engine.calendar import DAYS_PER_YEAR
-from fishcore.engine.compiled import Array, Records, compiled, records
-from fishcore.engine.population import Population
-from fishcore.engine.state import Stateful
+from fishcore.compiling.compiled import Array, Records, compiled, records
+from fishcore.system.calendar import DAYS_PER_YEAR
+from fishcore.system.population import Population
+from fishcore.system.state import Stateful
 from lake_abm.names import ADULT, FATES, LARVA, POOLS, STAGES, prey_among
-from lake_abm.parameters import LakeParameters
+from lake_abm.parameters.schema import LakeParameters
 
 __all__: list[str] = []
 
@@ -71,7 +71,7 @@ class Books(NamedTuple):
 class Community(Stateful):
     """Every species. `traits[species, stage]` is a record of parameters, and `affinity[species, stage]` of 1/K."""
 
-    _changing = ("fish", "cohorts", "books")
+    checkpoint_fields = ("fish", "cohorts", "books")
 
     def __init__(self, parameters: LakeParameters) -> None:
         self.species, self.prey = tuple(parameters.by_species), prey_among(parameters.by_species)

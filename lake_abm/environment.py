@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from fishcore.biology.weather import departures, seasonal_temperature_c
-from fishcore.engine.calendar import DAYS_PER_YEAR, Calendar
-from fishcore.engine.compiled import Array, Records, compiled, records
-from fishcore.files.readers import WATER_TEMPERATURE, YearSeries, read_series
+from fishcore.compiling.compiled import Array, Records, compiled, records
 from fishcore.files.runs import describe_input
+from fishcore.readers import WATER_TEMPERATURE, YearSeries, read_series
+from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
 from lake_abm.names import FIRST_CALENDAR_DAY, POOLS
-from lake_abm.parameters import CATALOGUE, LakeParameters
+from lake_abm.parameters.schema import CATALOGUE, LakeParameters
 
 __all__ = ["logistic_growth"]
 
@@ -28,10 +28,18 @@ def logistic_growth(biomass: float, capacity: float, rate_per_d: float) -> float
 class Environment(Calendar):
     """A year starts on 10 April. `biomass_g` holds the pools."""
 
-    _changing = ("days", "biomass_g", "_year_c", "_departure_c", "temperature_c", "_year_dice", "_departure_before_c")
+    checkpoint_fields = (
+        "days",
+        "biomass_g",
+        "_year_c",
+        "_departure_c",
+        "temperature_c",
+        "_year_dice",
+        "_departure_before_c",
+    )
 
-    def __init__(self, parameters: LakeParameters, dice: np.random.Generator, temperature: Path | str | None) -> None:
-        self._dice, self._year_dice = dice, deepcopy(dice)  # the second as the first was before it drew this year
+    def __init__(self, parameters: LakeParameters, rng: np.random.Generator, temperature: Path | str | None) -> None:
+        self._dice, self._year_dice = rng, deepcopy(rng)  # the second as the first was before it drew this year
         self._series: YearSeries | None = None
         self.files = {}
         refuse_unused(parameters, temperature is not None)
@@ -78,17 +86,17 @@ class Environment(Calendar):
             self._draw_year(self._dice)
         self.temperature_c = self._year_c[self.today]
 
-    def _draw_year(self, dice: np.random.Generator) -> None:
+    def _draw_year(self, rng: np.random.Generator) -> None:
         yesterday_c = self._departure_before_c if self.year > 1 else None
-        noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, dice, yesterday_c)
+        noise_c = departures(self._weather.noise_sd_c, self._weather.persistence, rng, yesterday_c)
         calendar_days = FIRST_CALENDAR_DAY + np.arange(DAYS_PER_YEAR)
         self._year_c = seasonal_temperature_c(calendar_days, self._weather, noise_c).tolist()
         self._departure_c, self.temperature_c = noise_c[-1], self._year_c[self.today]
 
-    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
         """A checkpoint from before parameters could change lacks what only a change needs."""
         later = {f"{prefix}year_dice": self._dice.bit_generator.state, f"{prefix}departure_before_c": 0.0}
-        super()._restore(prefix, {**later, **state})
+        super().restore_state(prefix, {**later, **state})
 
 
 def refuse_unused(parameters: LakeParameters, has_file: bool) -> None:

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fishcore.engine.calendar import DAYS_PER_YEAR
-from fishcore.engine.daily import DailyModel
-from fishcore.engine.population import Lattice
-from fishcore.engine.quick import Quick
-from fishcore.engine.rulebook import Rules
 from fishcore.errors import one_of
-from lake_abm import feeding, growth, mortality, recruitment, spawning
+from fishcore.rules.rulebook import Rules
+from fishcore.system.calendar import DAYS_PER_YEAR
+from fishcore.system.daily import DailyModel
+from fishcore.system.population import Lattice
+from fishcore.system.quick import Quick
 from lake_abm.agents import Cohort, Fish
 from lake_abm.community import Community
 from lake_abm.environment import Environment, refuse_unused
 from lake_abm.names import FIRST_CALENDAR_DAY, FORAGE_FISH, LARVA, POOLS, SPIN_UP_YEARS, STAGES, UNLAID
-from lake_abm.parameters import CATALOGUE, LakeParameters
+from lake_abm.parameters.schema import CATALOGUE, LakeParameters
+from lake_abm.processes import feeding, growth, mortality, recruitment, spawning
 from lake_abm.rules import RULEBOOK
 from lake_abm.tables import Recorder
 
@@ -46,7 +46,7 @@ class LakeModel(DailyModel[LakeParameters]):
 
     _system, catalogue, _usual_years = "lake", CATALOGUE, 200
     rulebook, fish_class = RULEBOOK, Fish
-    quick = Quick(Path(__file__).parent, {"agents.larvae": 30, "agents.per_age": 10})
+    quick = Quick(Path(__file__).with_name("parameters"), {"agents.larvae": 30, "agents.per_age": 10})
     first_calendar_day = FIRST_CALENDAR_DAY  # on which each year starts
     _conditions = _CONDITIONS
     _environment: Environment
@@ -84,7 +84,7 @@ class LakeModel(DailyModel[LakeParameters]):
     def step(self) -> None:
         """Run one day."""
         self._environment.require(days=1)
-        self._step_guests()
+        self._step_user_agents()
         self._ripen()
         self._feed()
         self._die()
@@ -160,7 +160,7 @@ class LakeModel(DailyModel[LakeParameters]):
     def _refuse_unused(self, parameters: LakeParameters) -> None:
         refuse_unused(parameters, "temperature" in self._inputs)
 
-    def _catch_up(self) -> None:
+    def after_restore(self) -> None:
         self._lay_out()
         self._community.fish._require_codes(species=range(len(self.species)), stage=range(LARVA, len(STAGES)))
         self._community.cohorts._require_codes(species=range(len(self.species)), stage=range(UNLAID, LARVA))

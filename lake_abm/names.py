@@ -7,7 +7,7 @@ from fishcore.parameters import read_entries, species_in
 
 __all__ = ["PREY", "SPECIES", "SPIN_UP_YEARS"]
 
-_KEYS = read_entries(Path(__file__).parent)
+_KEYS = read_entries(Path(__file__).with_name("parameters"))
 SPECIES = tuple(species_in(_KEYS))  # a model has its own
 
 STAGES = ("egg", "yolk_sac", "larva", "juvenile", "yearling", "adult")

@@ -2,8 +2,9 @@
 
 from fishcore.biology import bioenergetics, weather
 from fishcore.biology.feeding import intake_per_availability
-from fishcore.engine.rulebook import Rulebook
-from lake_abm import environment, feeding, growth, mortality, spawning
+from fishcore.rules.rulebook import Rulebook
+from lake_abm import environment
+from lake_abm.processes import feeding, growth, mortality, spawning
 
 __all__: list[str] = []
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore.engine.calendar import DAYS_PER_YEAR
-from fishcore.engine.compiled import Array, compiled
-from fishcore.engine.tables import Tables, ratio, sums
+from fishcore.compiling.compiled import Array, compiled
+from fishcore.system.calendar import DAYS_PER_YEAR
+from fishcore.system.tables import Tables, ratio, sums
 from lake_abm.community import Books, CohortColumns, Community, FishColumns
 from lake_abm.environment import Environment
 from lake_abm.names import (
@@ -23,7 +23,7 @@ from lake_abm.names import (
     UNLAID,
     YEARLING,
 )
-from lake_abm.spawning import fecundity
+from lake_abm.processes.spawning import fecundity
 
 __all__: list[str] = []
 
@@ -69,7 +69,7 @@ def _abundance(species: int, model: Any) -> float:
 class Recorder(Tables):
     """Notes each day, and writes each year."""
 
-    _changing = (
+    checkpoint_fields = (
         "_days",
         "_year",
         "_days_done",
@@ -117,10 +117,10 @@ class Recorder(Tables):
         self._write(provisional=False)
         self._open_year(self._year + 1)
 
-    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
         """A checkpoint from before the yearly means has no sum for its year, whose mean biomass is left blank."""
         later = {"adult_gram_days": np.full(self._n, np.nan), "egg_survival": self._egg_multipliers()}
-        super()._restore(prefix, {**{prefix + name: value for name, value in later.items()}, **state})
+        super().restore_state(prefix, {**{prefix + name: value for name, value in later.items()}, **state})
 
     def _egg_multipliers(self) -> Array:
         return np.array([kind.egg.survival_multiplier for kind in self._community.parameters.species])

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from fishcore.engine.agents import Column, ColumnAgent
-from fishcore.engine.compiled import Array
+from fishcore.compiling.compiled import Array
+from fishcore.system.agents import Column, ColumnAgent
 from marsh_abm.names import EARLY_STAGES, HABITATS, LARVA, OTHER, STAGES
 
 __all__ = ["Cohort", "Fish", "Snapshot"]

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore.engine.compiled import Array, Records, records
-from fishcore.engine.population import Population
-from fishcore.engine.state import Stateful
-from fishcore.engine.team import parts
+from fishcore.compiling.compiled import Array, Records, records
+from fishcore.compiling.team import parts
+from fishcore.system.population import Population
+from fishcore.system.state import Stateful
 from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
-from marsh_abm.parameters import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
+from marsh_abm.parameters.schema import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
 
 __all__: list[str] = []
 
@@ -64,7 +64,7 @@ class CohortColumns(NamedTuple):
 class Tallies(Stateful):
     """What has happened since the last day was recorded, by species."""
 
-    _changing = (
+    checkpoint_fields = (
         "entered",
         "lost",
         "growth_g",
@@ -94,7 +94,7 @@ class Tallies(Stateful):
 class Community(Stateful):
     """Everything alive, with the parameters laid out for the compiled loops."""
 
-    _changing = ("fish", "cohorts", "tallies")
+    checkpoint_fields = ("fish", "cohorts", "tallies")
 
     def __init__(self, parameters: MarshParameters, cell_area_m2: float) -> None:
         self.fish = Population(FishColumns())

@@ -10,25 +10,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.engine.agents import Position
-from fishcore.engine.compiled import Array
-from fishcore.engine.daily import DailyModel
-from fishcore.engine.population import Lattice
-from fishcore.engine.quick import Quick
-from fishcore.engine.rulebook import Rules
-from fishcore.engine.team import Team, count_threads, teamwork
+from fishcore.compiling.compiled import Array
+from fishcore.compiling.team import Team, count_threads, teamwork
 from fishcore.errors import InputError, InputWarning, unknown
-from marsh_abm import development, feeding, growth, mortality, movement, spawning, upkeep
+from fishcore.rules.rulebook import Rules
+from fishcore.system.agents import Position
+from fishcore.system.daily import DailyModel
+from fishcore.system.population import Lattice
+from fishcore.system.quick import Quick
 from marsh_abm.agents import Cohort, Fish, Snapshot
 from marsh_abm.community import Community
-from marsh_abm.environment import Environment, reach_in_cells
-from marsh_abm.inputs import File, Site, load_site, refuse_unused
+from marsh_abm.environment.conditions import Environment, reach_in_cells
+from marsh_abm.environment.inputs import File, Site, load_site, refuse_unused
 from marsh_abm.names import HABITATS, METAMORPHOSED, OUTSIDE, POOLS, STAGES, TIDES
-from marsh_abm.parameters import CATALOGUE, MarshParameters
-from marsh_abm.recruitment import Recruiter
+from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
+from marsh_abm.processes import development, feeding, growth, mortality, movement, spawning, upkeep
+from marsh_abm.processes.recruitment import Recruiter
+from marsh_abm.processes.turns import Turns, draw_turns, lay_tiles
 from marsh_abm.rules import RULEBOOK
 from marsh_abm.tables import Recorder
-from marsh_abm.turns import Turns, draw_turns, lay_tiles
 
 __all__ = ["MarshModel"]
 
@@ -61,12 +61,12 @@ class MarshModel(DailyModel[MarshParameters]):
 
     _system, catalogue, _usual_years = "marsh", CATALOGUE, 1
     rulebook, fish_class = RULEBOOK, Fish
-    quick = Quick(Path(__file__).parent, {"agents.worth": 80.0, "agents.daily_limit": 50})
+    quick = Quick(Path(__file__).with_name("parameters"), {"agents.worth": 80.0, "agents.daily_limit": 50})
     _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
     _recorder: Recorder
-    _changing = (*DailyModel._changing, "_recruiter", "_danger")
+    checkpoint_fields = (*DailyModel.checkpoint_fields, "_recruiter", "_danger")
 
     def __init__(
         self,
@@ -148,7 +148,7 @@ class MarshModel(DailyModel[MarshParameters]):
     def _begin_day(self) -> None:
         community, environment = self._community, self._environment
         environment.require(days=1)
-        self._step_guests()
+        self._step_user_agents()
         if self.day == 1 and self.year > 1:
             self._recruiter.begin_year()
         spawning.spawn(community, environment, self._dice)
@@ -229,7 +229,7 @@ class MarshModel(DailyModel[MarshParameters]):
                     stacklevel=4,
                 )
 
-    def _catch_up(self) -> None:
+    def after_restore(self) -> None:
         codes = {"species": range(len(self.species)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}
         self._community.fish._require_codes(**codes, stage=range(len(STAGES)))
         self._community.cohorts._require_codes(**codes, stage=range(METAMORPHOSED + 1))

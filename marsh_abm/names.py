@@ -6,7 +6,7 @@ from fishcore.parameters import read_entries, species_in
 
 __all__ = ["HABITATS", "PAPER_AREA_M2", "POOLS", "PREY", "SPECIES", "TIDES"]
 
-_KEYS = read_entries(Path(__file__).parent)
+_KEYS = read_entries(Path(__file__).with_name("parameters"))
 SPECIES = tuple(species_in(_KEYS))  # a model has its own
 
 HABITATS = ("channel", "creek", "edge", "interior", "pond")

@@ -2,8 +2,10 @@
 
 from fishcore.biology import bioenergetics
 from fishcore.biology.feeding import intake_per_availability
-from fishcore.engine.rulebook import Rulebook
-from marsh_abm import development, environment, feeding, growth, mortality, movement, oxygen, prey, spawning
+from fishcore.rules.rulebook import Rulebook
+from marsh_abm.environment import conditions as environment
+from marsh_abm.environment import oxygen, prey
+from marsh_abm.processes import development, feeding, growth, mortality, movement, spawning
 
 __all__: list[str] = []
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore.engine.compiled import Array, compiled
-from fishcore.engine.tables import Tables, ratio, sums
-from fishcore.engine.team import Team
+from fishcore.compiling.compiled import Array, compiled
+from fishcore.compiling.team import Team
+from fishcore.system.tables import Tables, ratio, sums
 from marsh_abm.community import Community, FishColumns
-from marsh_abm.environment import Environment
-from marsh_abm.habitat import cells_from_edge
+from marsh_abm.environment.conditions import Environment
+from marsh_abm.environment.habitat import cells_from_edge
 from marsh_abm.names import (
     EARLY_STAGES,
     FATES,
@@ -81,7 +81,7 @@ class Recorder(Tables):
     _lowest_oxygen: float
     _stage_by_hour: Array
     _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
-    _changing = (
+    checkpoint_fields = (
         "_abundance",
         "_month",
         "_diet_g",

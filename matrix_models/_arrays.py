@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, one_of, whole_number
-from fishcore.files.readers import MOST_STAGES
+from fishcore.readers import MOST_STAGES
 
 Array = NDArray[np.float64]
 LARGEST = 1e100

@@ -1,6 +1,6 @@
 """The columns of a table by age, as fits and fisheries read them."""
 
-from fishcore.files.readers import ColumnSpec
+from fishcore.readers import ColumnSpec
 
 __all__: list[str] = []
 

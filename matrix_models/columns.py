@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
-from fishcore.files.readers import (
+from fishcore.readers import (
     as_table,
     column_name,
     labels,

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import as_table, column_name, listed
+from fishcore.readers import as_table, column_name, listed
 from matrix_models._arrays import Array
 from matrix_models.model import MatrixModel
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from fishcore.errors import InputError, one_of, whole_number
-from fishcore.files.readers import MOST_STAGES
+from fishcore.readers import MOST_STAGES
 from matrix_models._arrays import LARGEST, Array, by_stage, number
 from matrix_models.errors import warn
 from matrix_models.model import MOST_STEPS, MatrixModel

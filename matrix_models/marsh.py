@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, one_of
-from fishcore.files.readers import as_table, require_columns
 from fishcore.files.runs import Run
+from fishcore.readers import as_table, require_columns
 from matrix_models._arrays import number
 from matrix_models.builders import Convention, stage_matrix
 from matrix_models.model import MatrixModel

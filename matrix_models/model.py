@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
-from fishcore.files.readers import listed, read_matrix
+from fishcore.readers import listed, read_matrix
 from matrix_models._arrays import LARGEST, Array, by_stage, square
 from matrix_models._spectrum import Spectrum
 from matrix_models.errors import warn

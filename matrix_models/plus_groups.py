@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import place
+from fishcore.readers import place
 
 __all__: list[str] = []
 

@@ -96,9 +96,9 @@ def _chances(probabilities: Sequence[float] | None, count: int) -> Array:
 
 def _walk(matrices: Array, chances: Array, shares: Array, seed: int) -> Iterator[tuple[Array, Array]]:
     """Yield each path's log size and its shares by stage, step after step. Sizes themselves could overflow."""
-    dice, log_total = generator(seed), np.zeros(len(shares))
+    rng, log_total = generator(seed), np.zeros(len(shares))
     while True:
-        drawn, numbers = dice.choice(len(matrices), len(shares), p=chances), np.empty_like(shares)
+        drawn, numbers = rng.choice(len(matrices), len(shares), p=chances), np.empty_like(shares)
         for which, matrix in enumerate(matrices):
             numbers[drawn == which] = shares[drawn == which] @ matrix.T
         totals = numbers.sum(axis=1)

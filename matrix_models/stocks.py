@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fishcore.errors import InputError, one_of
-from fishcore.files.readers import (
+from fishcore.readers import (
     AGE,
     SPECIES,
     YEAR,

@@ -1,6 +1,6 @@
 """The river's Mesa agents. Each is a view of one row of the model's columns."""
 
-from fishcore.engine.agents import Column, ColumnAgent
+from fishcore.system.agents import Column, ColumnAgent
 from river_abm.community import book_loss
 from river_abm.names import OTHER, STAGES
 

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore.engine.calendar import DAYS_PER_YEAR
-from fishcore.engine.compiled import Array, compiled
-from fishcore.engine.population import Population
-from fishcore.engine.state import Stateful
+from fishcore.compiling.compiled import Array, compiled
+from fishcore.system.calendar import DAYS_PER_YEAR
+from fishcore.system.population import Population
+from fishcore.system.state import Stateful
 from river_abm.names import AGES, FATES, REDD_FATES, STAGES
-from river_abm.parameters import RiverParameters
+from river_abm.parameters.schema import RiverParameters
 
 __all__: list[str] = []
 
@@ -69,7 +69,7 @@ class Books(NamedTuple):
 class Community(Stateful):
     """The river's fish, redds and books."""
 
-    _changing = ("fish", "redds", "books", "brood_redds")
+    checkpoint_fields = ("fish", "redds", "books", "brood_redds")
 
     def __init__(self, parameters: RiverParameters, cells: int) -> None:
         self.parameters, self.cells, self.books = parameters, cells, Books.empty(cells)

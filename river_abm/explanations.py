@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fishcore.files.runs import Run
-from river_abm.channel import Cells
-from river_abm.parameters import RiverParameters
-from river_abm.records import Records
-from river_abm.spawners import into_season
+from river_abm.environment.channel import Cells
+from river_abm.environment.records import Records
+from river_abm.parameters.schema import RiverParameters
+from river_abm.processes.spawners import into_season
 
 __all__: list[str] = []
 

@@ -9,26 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
-from fishcore.engine.daily import DailyModel
-from fishcore.engine.population import Lattice
-from fishcore.engine.quick import Quick
-from fishcore.engine.rulebook import Rules
-from fishcore.engine.tables import sums
 from fishcore.errors import InputWarning
 from fishcore.files.runs import Run
-from river_abm import feeding, flow_risks, growth, mortality, movement, recruitment, spawning
+from fishcore.rules.rulebook import Rules
+from fishcore.system.calendar import DAYS_PER_YEAR, dates_of
+from fishcore.system.daily import DailyModel
+from fishcore.system.population import Lattice
+from fishcore.system.quick import Quick
+from fishcore.system.tables import sums
 from river_abm.agents import Fish, Redd
 from river_abm.community import Community
-from river_abm.environment import Environment
+from river_abm.environment.conditions import Environment
+from river_abm.environment.records import File, Records
+from river_abm.environment.survey import Survey, read_survey
 from river_abm.explanations import describe_channel, explain
 from river_abm.names import AGES, CELLS, EMPTY_YEARS, SPIN_UP_YEARS, STAGES
-from river_abm.parameters import CATALOGUE, RiverParameters
-from river_abm.records import File, Records
-from river_abm.revisions import upgrade_state
+from river_abm.parameters.revisions import upgrade_state
+from river_abm.parameters.schema import CATALOGUE, RiverParameters
+from river_abm.processes import feeding, flow_risks, growth, mortality, movement, recruitment, spawning
+from river_abm.processes.spawners import Spawners
 from river_abm.rules import RULEBOOK
-from river_abm.spawners import Spawners
-from river_abm.survey import Survey, read_survey
 from river_abm.tables import Recorder
 
 __all__ = ["RiverModel"]
@@ -65,12 +65,12 @@ class RiverModel(DailyModel[RiverParameters]):
     _system, catalogue, _usual_years = "river", CATALOGUE, 10
     rulebook, fish_class = RULEBOOK, Fish
     _needed_tables = ("annual", "deaths", "environment")
-    quick = Quick(Path(__file__).parent, {"agents.per_age": 300})
+    quick = Quick(Path(__file__).with_name("parameters"), {"agents.per_age": 300})
     _conditions = _CONDITIONS
     _environment: Environment
     _community: Community
     _recorder: Recorder
-    _changing = (*DailyModel._changing, "_spawners")
+    checkpoint_fields = (*DailyModel.checkpoint_fields, "_spawners")
     sweep_tables = ("annual", "deaths")
 
     def __init__(
@@ -113,7 +113,7 @@ class RiverModel(DailyModel[RiverParameters]):
     def step(self) -> None:
         """Run one day."""
         self._environment.require(1)
-        self._step_guests()
+        self._step_user_agents()
         self._breed()
         self._regroup()
         self._size_up_the_day()
@@ -245,10 +245,10 @@ class RiverModel(DailyModel[RiverParameters]):
     def _refuse_unused(self, parameters: RiverParameters) -> None:
         self._environment.records.refuse_unused(parameters)
 
-    def _restore(self, prefix: str, state: Mapping[str, Any]) -> None:
-        super()._restore(prefix, upgrade_state(state))
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        super().restore_state(prefix, upgrade_state(state))
 
-    def _catch_up(self) -> None:
+    def after_restore(self) -> None:
         cells = range(self._community.cells)
         self._community.fish._require_codes(cell=cells, stage=range(len(STAGES)), age=range(self.year + AGES))
         self._community.redds._require_codes(cell=cells)

@@ -6,7 +6,7 @@ from fishcore.parameters import read_entries
 
 __all__ = ["SPECIES"]
 
-SPECIES = (read_entries(Path(__file__).parent)["life.species"].value,)
+SPECIES = (read_entries(Path(__file__).with_name("parameters"))["life.species"].value,)
 CELLS = 100  # unless the reach is surveyed
 
 STAGES = ("fry", "parr", "yearling")

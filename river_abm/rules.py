@@ -1,9 +1,11 @@
 """Every rule of the river that a user can replace, with its source."""
 
 from fishcore.biology import bioenergetics, weather
-from fishcore.engine.rulebook import Rulebook
-from river_abm import channel, environment, feeding, flow_risks, growth, mortality, movement, recruitment, spawning
-from river_abm.parameters import CATALOGUE
+from fishcore.rules.rulebook import Rulebook
+from river_abm.environment import channel
+from river_abm.environment import conditions as environment
+from river_abm.parameters.schema import CATALOGUE
+from river_abm.processes import feeding, flow_risks, growth, mortality, movement, recruitment, spawning
 
 __all__: list[str] = []
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from fishcore.engine.calendar import DAYS_PER_YEAR, dates_of
-from fishcore.engine.compiled import Array, compiled
-from fishcore.engine.tables import Tables, ratio
-from river_abm.channel import spawning_cells
+from fishcore.compiling.compiled import Array, compiled
+from fishcore.system.calendar import DAYS_PER_YEAR, dates_of
+from fishcore.system.tables import Tables, ratio
 from river_abm.community import Books, Community, FishColumns
-from river_abm.environment import Environment
+from river_abm.environment.channel import spawning_cells
+from river_abm.environment.conditions import Environment
 from river_abm.names import AGES, FATES, REDD_FATES, SMOLTED, STAGES, YEARLING
 
 __all__: list[str] = []
@@ -60,7 +60,7 @@ def _smolts(model: Any) -> float:
 class Recorder(Tables):
     """Notes each day, and writes each year."""
 
-    _changing = ("earlier_smolts", "_totals", "_reach", "_days_done", "_start")
+    checkpoint_fields = ("earlier_smolts", "_totals", "_reach", "_days_done", "_start")
     _later_columns = ("deaths.mortality", "annual.age0_length_mm", "annual.age1_length_mm")
 
     def __init__(self, community: Community, environment: Environment) -> None:

@@ -11,8 +11,8 @@ from hypothesis import settings
 
 from apps.cli import main
 from apps.reports import page
-from apps.reports.drawing import png
 from benchmarks.oneida import oneida
+from fishcore.drawing import png
 from marsh_abm import SPECIES, MarshModel
 
 settings.register_profile("fishsim", derandomize=True, deadline=None, max_examples=60, database=None)

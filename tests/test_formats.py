@@ -9,12 +9,12 @@ from pytest import approx
 
 from apps.reports.marsh import render_report
 from fishcore import InputError, InputWarning
-from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
 from river_abm import CATALOGUE, RiverModel
-from river_abm.baseline import imbalances
+from river_abm.paper.baseline import imbalances
 
 
 @pytest.fixture

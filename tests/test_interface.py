@@ -120,6 +120,7 @@ from fishsim.matrix_models.plots import harvest
 import fishsim.river_abm.validation
 import lake_abm, marsh_abm, matrix_models.plots, river_abm.validation
 assert Fish is lake_abm.Fish and fitness is marsh_abm.movement.fitness and harvest is matrix_models.plots.harvest
-assert fishsim.river_abm.validation is river_abm.validation and river_abm.validation.__name__ == "river_abm.validation"
+assert fishsim.river_abm.validation is river_abm.validation
+assert river_abm.validation.__name__ == "river_abm.paper.validation"
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=ROOT)

@@ -87,7 +87,7 @@ def test_so_do_numbers(kind):
 @pytest.mark.parametrize("kind", [lake_abm.LakeModel, river_abm.RiverModel, marsh_abm.MarshModel])
 def test_agents_stop_multiplying_at_their_limit(kind, monkeypatch):
     model = kind(seed=1, overrides={"map.width": 12, "map.height": 10} if kind is marsh_abm.MarshModel else {})
-    monkeypatch.setattr("fishcore.engine.population.MOST_AGENTS", limit := len(model._community.fish) + 20)
+    monkeypatch.setattr("fishcore.system.population.MOST_AGENTS", limit := len(model._community.fish) + 20)
     with pytest.raises(InputError, match=f"over the limit of {limit:,}"):
         model.run(days=300)
     assert len(model._community.fish) <= limit

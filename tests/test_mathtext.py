@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from apps.reports import page
-from apps.reports.drawing import png
+from fishcore.drawing import png
 from matrix_models import MatrixModel, plots
 
 NAME = "$5^$10"  # which is not valid as mathematics

@@ -36,8 +36,8 @@ def check(
     force: Force = False,
 ) -> None:
     """Say what is read from a file, and draw it, without running a model."""
-    from apps.reports.drawing import png
     from apps.reports.inputs import look_at
+    from fishcore.drawing import png
     from fishcore.files.writing import prepare_folder, write_bytes
 
     one_of("kind of file", kind := kind.replace("_", "-"), _KINDS)

@@ -18,7 +18,7 @@ from fishcore.errors import InputError
 from fishcore.files.copies import fixed_inputs
 
 if TYPE_CHECKING:
-    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.checkpoints import Checkpoint
 
 __all__: list[str] = []
 
@@ -47,7 +47,7 @@ def resume(
     threads: Threads = None,
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
-    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.checkpoints import Checkpoint
     from fishcore.files.locks import refuse_if_in_use
     from fishcore.files.writing import CHECKPOINT
 

@@ -11,7 +11,7 @@ from apps.cli.systems import SYSTEMS, find_system
 from fishcore.errors import InputError, one_of
 
 if TYPE_CHECKING:
-    from fishcore.engine.rule import Rule
+    from fishcore.rules.rule import Rule
 
 __all__: list[str] = []
 

@@ -32,7 +32,7 @@ from fishcore.files.copies import fixed_inputs
 from fishcore.machine import make_room
 
 if TYPE_CHECKING:
-    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.checkpoints import Checkpoint
     from fishcore.files.runs import Run
 
 __all__: list[str] = []
@@ -74,7 +74,7 @@ def run(
     known.given(days=days, animate=animate, checkpoint_every=checkpoint_every)
     check_new_file(animate, force, "clip", ".gif")
     arguments = with_recorded_run(known, arguments)
-    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.checkpoints import Checkpoint
     from fishcore.files.writing import prepare_folder
 
     check_out(out, force)

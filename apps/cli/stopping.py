@@ -26,7 +26,7 @@ _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 @contextmanager
 def _kill_interrupts() -> Iterator[None]:
     """Make a plain `kill`, and Ctrl-Break on Windows, do what Ctrl-C does."""
-    from fishcore.engine.interrupts import STOP_SIGNALS
+    from fishcore.system.interrupts import STOP_SIGNALS
 
     numbers = STOP_SIGNALS if current_thread() is main_thread() else []
     before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
@@ -62,7 +62,7 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
 
     From the first of them, `out` remembers the command, with its files as the present `fixed_inputs` holds them.
     """
-    from fishcore.engine.checkpoints import Checkpoint
+    from fishcore.files.checkpoints import Checkpoint
     from fishcore.files.runs import keep_copies
 
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
@@ -114,6 +114,6 @@ def data_files(arguments: Mapping[str, Any]) -> list[Path]:
 def code_checksum(path: Path) -> str | None:
     """That of a file of rules, whatever its line endings, so that a folder's copy has the same. None for no rules."""
     from fishcore.files.own_rules import NO_RULES
-    from fishcore.files.readers import read_text
+    from fishcore.readers import read_text
 
     return None if str(path) == NO_RULES else hashlib.sha256(read_text(path).encode()).hexdigest()

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from apps.formatting import number
-from apps.reports.drawing import legend
 from apps.reports.page import Section, in_short, render_page
+from fishcore.drawing import legend
 from fishcore.experiments.observed import Posterior
 from fishcore.palette import BLUE, GREY, RED
 from matrix_models.plots.layout import words

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.formatting import number, output_name, signed
-from apps.reports.drawing import legend
 from apps.reports.page import Section, in_short, render_page
+from fishcore.drawing import legend
 from fishcore.experiments.comparing import Differences
 from fishcore.palette import CYCLE, GREY
 

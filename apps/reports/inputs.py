@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from apps.formatting import number
-from apps.reports.drawing import legend
-from fishcore.files import readers
+from fishcore import readers
+from fishcore.drawing import legend
 from fishcore.palette import BLUE, RED, label
 
 __all__: list[str] = []
@@ -45,7 +45,7 @@ def _series(path: Path, kind: str, parameters: Any) -> tuple[str, Figure]:
     """Gaps of any length are drawn, since a picture is the best way to judge them."""
     (quantity, steps, name), options = _SERIES[kind], parameters.inputs.for_series(kind)
     if steps > 1:
-        from marsh_abm.inputs import shift_of
+        from marsh_abm.environment.inputs import shift_of
 
         options["shift_hours"] = shift_of(parameters, kind)
     values, summary = readers.read_dated(
@@ -78,8 +78,8 @@ def _series(path: Path, kind: str, parameters: Any) -> tuple[str, Figure]:
 
 
 def _map(path: Path, kind: str, parameters: Any) -> tuple[str, Figure]:
-    from apps.reports.marsh_figures import HABITAT_COLOURS
-    from marsh_abm.inputs import describe_map, read_map
+    from marsh_abm.environment.inputs import describe_map, read_map
+    from marsh_abm.figures import HABITAT_COLOURS
 
     grid = read_map(kind, path, parameters)
     size_m, (width, height) = grid.cell_size or parameters.map.cell_size_m, grid.values.shape

@@ -3,11 +3,10 @@
 import pandas as pd
 
 from apps.formatting import amount
-from apps.reports import lake_figures as figures
 from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
 from fishcore.files.runs import Run
 from fishcore.palette import label
-from lake_abm import CATALOGUE
+from lake_abm import CATALOGUE, figures
 
 __all__: list[str] = []
 

@@ -7,11 +7,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.formatting import amount
-from apps.reports import marsh_figures as figures
 from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import label
-from marsh_abm import CATALOGUE
+from marsh_abm import CATALOGUE, figures
 from marsh_abm.tables import calendar_date
 
 __all__: list[str] = []

@@ -5,9 +5,9 @@ from io import BytesIO
 
 from PIL import Image
 
-from apps.reports.drawing import png
-from apps.reports.marsh_map import draw_map
+from fishcore.drawing import png
 from marsh_abm import MarshModel
+from marsh_abm.maps import draw_map
 
 __all__: list[str] = []
 

@@ -3,10 +3,9 @@
 import pandas as pd
 
 from apps.formatting import amount
-from apps.reports import river_figures as figures
 from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
 from fishcore.files.runs import Run
-from river_abm import CATALOGUE
+from river_abm import CATALOGUE, figures
 
 __all__: list[str] = []
 

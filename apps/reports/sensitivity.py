@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.formatting import number
-from apps.reports.drawing import legend
 from apps.reports.page import Section, in_short, render_page
+from fishcore.drawing import legend
 from fishcore.palette import BLUE, ORANGE
 
 __all__: list[str] = []

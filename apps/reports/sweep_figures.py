@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
-from apps.reports.drawing import legend
+from fishcore.drawing import legend
 from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
 from fishcore.palette import CYCLE, GREY, label
 

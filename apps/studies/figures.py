@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
+from fishcore.drawing import legend
 from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
 from matrix_models.plots.layout import panels, words
 

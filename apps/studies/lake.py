@@ -12,7 +12,7 @@ from fishcore.errors import InputError
 from fishcore.files.runs import Run
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.names import SPIN_UP_YEARS
-from lake_abm.responses import RESPONSES
+from lake_abm.paper.responses import RESPONSES
 from matrix_models import DensityModel, ExtrapolationWarning, Observations, Projection, read_observations
 
 __all__: list[str] = []

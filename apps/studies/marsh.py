@@ -9,7 +9,7 @@ from apps.studies.lab import Arms, Lab
 from apps.studies.statistics import measures
 from fishcore.files.runs import Run
 from marsh_abm import MarshModel
-from marsh_abm.baseline import PAPER_DAYS
+from marsh_abm.paper.baseline import PAPER_DAYS
 from matrix_models import StageTable, marsh_stage_table
 
 __all__: list[str] = []

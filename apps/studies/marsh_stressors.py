@@ -10,7 +10,7 @@ from apps.studies.statistics import changes, intervals, measures, percents, resp
 from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE, SPECIES
 from marsh_abm.names import PAPER_AREA_M2
-from marsh_abm.published import RESULTS
+from marsh_abm.paper.published import RESULTS
 
 __all__: list[str] = []
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
 from apps.reports.page import Section
 from apps.studies import figures, recruitment_curves
 from apps.studies.lab import Finding, Lab, Outcome
@@ -40,8 +39,9 @@ from apps.studies.statistics import (
     side_by_side,
     with_published,
 )
-from lake_abm.baseline import BASELINE
+from fishcore.drawing import legend
 from lake_abm.names import SPIN_UP_YEARS
+from lake_abm.paper.baseline import BASELINE
 from matrix_models import Observations, cross_correlation, pacf
 
 __all__: list[str] = []

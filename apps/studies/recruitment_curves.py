@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
 from apps.studies.figures import STYLES
 from apps.studies.lab import Lab
 from apps.studies.lake import project
+from fishcore.drawing import legend
 from fishcore.palette import label
 from matrix_models import DensityModel, Observations
 from matrix_models.density.projection import split_lag

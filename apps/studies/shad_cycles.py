@@ -3,9 +3,9 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
 from apps.reports.page import Section
 from apps.studies.lab import Finding, Lab, Outcome
+from fishcore.drawing import legend
 from fishcore.errors import InputError
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
 from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, side_by_side, with_published
+from fishcore.drawing import legend
 from fishcore.palette import GREY, ORANGE
 from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
 from lake_abm.cohorts.model import SPIN_UP_YEARS

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
 from apps.studies.lake_fits import fit_both
 from apps.web.configs import STARTS, parameters_of, species_of
 from apps.web.worker import STARTING, Steps, View, hearing_warnings, picture
+from fishcore.drawing import legend
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, GREY, RED, label
 from lake_abm import SPECIES, LakeModel

@@ -159,11 +159,11 @@ class Marsh:
         if self._is_stopped:
             yield {"is_shown": False, "is_stopped": True}
             return
-        if (yield from self._catch_up(version)):
+        if (yield from self.after_restore(version)):
             yield {"is_shown": True, "busy": "Playing." * self.is_playing, "progress": None}
             yield from self._play(version)
 
-    def _catch_up(self, version: int) -> Generator[View | None, None, bool]:
+    def after_restore(self, version: int) -> Generator[View | None, None, bool]:
         """Returns whether it got there before the user did anything else."""
         with self.state.lock:
             if self.state.version != version:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps.reports.marsh_figures import HABITAT_COLOURS
 from apps.web.timeline import date_at
-from fishcore.engine.compiled import Array
+from fishcore.compiling.compiled import Array
 from fishcore.palette import GREY, RED, label
 from marsh_abm import MarshModel
+from marsh_abm.figures import HABITAT_COLOURS
 
 __all__: list[str] = []
 

@@ -11,7 +11,7 @@ import numpy as np
 from apps.formatting import number
 from apps.web.marsh_charts import charts
 from apps.web.timeline import date_at
-from fishcore.engine.compiled import Array
+from fishcore.compiling.compiled import Array
 from fishcore.palette import label
 from marsh_abm import MarshModel
 from marsh_abm.agents import Snapshot

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import legend
-from apps.reports.river_figures import AGES
 from apps.web.worker import STARTING, Steps, View, picture
+from fishcore.drawing import legend
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, RED
 from river_abm import RiverModel
+from river_abm.figures import AGES
 
 __all__: list[str] = []
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from apps.reports.drawing import png
+from fishcore.drawing import png
 from fishcore.errors import InputError, InputWarning
 from fishcore.machine import free_memory
 from matrix_models import ModelWarning

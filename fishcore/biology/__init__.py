@@ -1,7 +1,7 @@
 """Equations that more than one model uses."""
 
 from fishcore.biology import bioenergetics, feeding, weather
-from fishcore.engine.sealing import seal
+from fishcore.rules.sealing import seal
 
 __all__ = ["bioenergetics", "feeding", "weather"]
 

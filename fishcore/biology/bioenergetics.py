@@ -6,7 +6,7 @@ day, and temperatures are in degrees Celsius. Arguments carry the symbols of Des
 
 from math import exp, log, sqrt
 
-from fishcore.engine.compiled import compiled
+from fishcore.compiling.compiled import compiled
 
 __all__ = [
     "OXYGEN_J_PER_G",

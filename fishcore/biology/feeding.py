@@ -8,7 +8,7 @@ B is a prey's biomass and K its half-saturation constant. The functions take the
 
 from typing import TypeAlias
 
-from fishcore.engine.compiled import Array, compiled
+from fishcore.compiling.compiled import Array, compiled
 
 __all__ = ["availability", "intake_per_availability"]
 

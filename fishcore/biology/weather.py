@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fishcore.engine.calendar import DAYS_PER_YEAR
-from fishcore.engine.compiled import Array
+from fishcore.compiling.compiled import Array
 from fishcore.parameters import Seasons
+from fishcore.system.calendar import DAYS_PER_YEAR
 
 __all__ = ["departures", "seasonal_temperature_c"]
 

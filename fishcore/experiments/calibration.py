@@ -16,10 +16,10 @@ from numpy.typing import NDArray
 from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.experiments.scorecard import Target
 from fishcore.experiments.workers import worker_pool
-from fishcore.files.readers import read_toml
 from fishcore.parameters import Catalogue, flatten
+from fishcore.readers import read_toml
 
-__all__ = ["WORST_MISFIT", "Calibration", "Fit", "Knob", "check_seeds", "fit", "log_misfits"]
+__all__ = ["WORST_MISFIT", "BaselineFit", "Calibration", "Fit", "Knob", "check_seeds", "fit", "log_misfits"]
 
 CALIBRATION_SEED = 101
 WORST_MISFIT = 20.0  # for a quantity that is zero or undefined, as when a species has died out
@@ -43,7 +43,7 @@ class Knob:
 
 
 @dataclass(frozen=True)
-class Fit:
+class BaselineFit:
     """The best values found, and each target's misfit there."""
 
     values: dict[str, float]
@@ -62,7 +62,7 @@ def fit(
     trials: int = 10,
     workers: int | None = None,
     on_run: Callable[[], object] | None = None,
-) -> Fit:
+) -> BaselineFit:
     """Minimise the sum of squared misfits, within a factor of 100 of each prior.
 
     `misfit` runs the simulation and returns each target's signed error in units of its tolerance. Several, such as one
@@ -85,7 +85,9 @@ def fit(
         errors = np.array([error * (weights or {}).get(name, 1) for name, error in misfits.items()])
         return np.r_[errors * (1 + stiffness * errors**2), pulls * (x * steps + np.log(start / prior))]
 
-    def search(origin: _Vector, replicates: Sequence[Misfit], trials: int, *, new_slopes: bool) -> tuple[_Vector, Fit]:
+    def search(
+        origin: _Vector, replicates: Sequence[Misfit], trials: int, *, new_slopes: bool
+    ) -> tuple[_Vector, BaselineFit]:
         seen: dict[bytes, dict[str, float]] = {}
 
         def residuals(move: _Vector) -> _Vector:
@@ -108,7 +110,7 @@ def fit(
 
         still, method = np.zeros(len(knobs)), "trf" if damped else "dogbox"
         move = least_squares(residuals, still, slopes, bounds - origin, method, max_nfev=trials, ftol=1e-3).x
-        return origin + move, Fit(values(origin + move), seen[move.tobytes()])
+        return origin + move, BaselineFit(values(origin + move), seen[move.tobytes()])
 
     with worker_pool(workers, on_run) as run:
         best, result = search(np.zeros(len(knobs)), replicates, trials, new_slopes=True)
@@ -144,7 +146,7 @@ class Calibration:
         quick: bool = False,
         workers: int | None = None,
         on_run: Callable[[], object] | None = None,
-    ) -> Fit:
+    ) -> BaselineFit:
         """Fit the model, using baseline runs alone.
 
         Slopes come from a smaller or shorter model, and so do the trials if `quick`. `targets` replaces published
@@ -211,3 +213,6 @@ def check_seeds(seeds: Sequence[int], seen: Sequence[int] = ()) -> None:
         warnings.warn(
             f"Calibration has seen seed {seed}, so its scores are no test of the fit.", InputWarning, stacklevel=3
         )
+
+
+Fit = BaselineFit  # its name in earlier releases

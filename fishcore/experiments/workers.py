@@ -2,18 +2,17 @@
 
 import hashlib
 import itertools
-import json
 import re
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from fishcore.experiments.cache import ResultCache
 from fishcore.experiments.pools import open_pool
-from fishcore.files.runs import Run, package_versions
-from fishcore.files.writing import prepare_folder, write_text
+from fishcore.files.runs import package_versions
 
 __all__ = ["kept_in", "worker_pool"]
 
@@ -40,45 +39,27 @@ def kept_in(folder: Path | None, scheduler: str | None = None) -> Iterator[None]
 def worker_pool(workers: int | None, on_result: Callable[[], object] | None = None) -> Iterator[Mapper]:
     """Yield `run(function, argument_tuples)`, which returns results in order. None means every core."""
     (folder, scheduler), places = _KEEPING.get(), itertools.count()
-    tick = on_result or (lambda: None)
+    cache, tick = ResultCache(folder) if folder else None, on_result or (lambda: None)
     with open_pool(workers, scheduler) as pool:
 
         def run(function: Callable[..., Any], arguments: Sequence[tuple[Any, ...]]) -> list[Any]:
-            entries = [folder and _Entry.of(folder, next(places), function, own) for own in arguments]
-            results = [entry.load() if entry else None for entry in entries]
+            names = [_name(next(places), function, own) for own in arguments]
+            results = [cache.get(name) if cache else None for name in names]
             missing = [(k, function, arguments[k]) for k, result in enumerate(results) if result is None]
             for _ in range(len(results) - len(missing)):
                 tick()
             for k, outcome in pool.each(missing):
                 if isinstance(outcome, Exception):
                     raise outcome
-                results[k] = entry.keep(outcome) if (entry := entries[k]) else outcome
+                if cache:  # and read back, so that resumed work is the same to the last digit
+                    cache.put(names[k], outcome)
+                results[k] = cache.get(names[k]) if cache else outcome
                 tick()
             return results
 
         yield run
 
 
-class _Entry(NamedTuple):
-    """Where one result is kept. It is a run, or numbers by name."""
-
-    path: Path
-
-    @classmethod
-    def of(cls, folder: Path, place: int, function: Any, arguments: Any) -> "_Entry":
-        call = re.sub(r" at 0x\w+", "", repr((package_versions(), function, arguments)))
-        return cls(folder / f"{place}-{hashlib.sha256(call.encode()).hexdigest()[:16]}")
-
-    def load(self) -> Any:
-        with suppress(OSError, ValueError):  # it is missing or damaged, so it is done again
-            return Run.load(self.path) if self.path.is_dir() else json.loads(self.path.read_bytes())
-        return None
-
-    def keep(self, result: Any) -> Any:
-        """Returns it as it is read back, so that resumed work is the same to the last digit."""
-        prepare_folder(self.path.parent, force=True)
-        if isinstance(result, Run):
-            result.save(self.path, force=True)
-        else:
-            write_text(self.path, json.dumps(result, default=float))
-        return self.load()
+def _name(place: int, function: Any, arguments: Any) -> str:
+    call = re.sub(r" at 0x\w+", "", repr((package_versions(), function, arguments)))
+    return f"{place}-{hashlib.sha256(call.encode()).hexdigest()[:16]}"

@@ -10,8 +10,10 @@ import textwrap
 import traceback
 import uuid
 from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
+from importlib import import_module
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -19,9 +21,10 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from fishcore._moved import released_home
 from fishcore.errors import InputError, unknown
 from fishcore.files.own_code import Checksums, globals_of, is_users, names_in, nested_code
-from fishcore.files.readers import read_text
+from fishcore.readers import read_text
 
 __all__ = ["NO_RULES", "OwnRules"]
 
@@ -212,7 +215,7 @@ class _Copier:
             and getattr(home, own_name, None) is value
             and not is_users(home.__name__, getattr(home, "__file__", ""), user)
         ):
-            self._write(name, f"from {home.__name__} import {own_name}" + f" as {name}" * (name != own_name))
+            self._write(name, f"from {_first_home(value)} import {own_name}" + f" as {name}" * (name != own_name))
             return value
         self.contents.append(_contents(value))
         if isinstance(value, np.ndarray):
@@ -229,6 +232,15 @@ class _Copier:
     def _write(self, name: str, line: str) -> None:
         if self._lines.setdefault(name, line) != line:  # one name has two meanings
             self._runs, self._lines[line] = False, line
+
+
+def _first_home(value: Any) -> str:
+    """The module from which a library's function has always been importable."""
+    former = released_home(value.__module__)
+    with suppress(ImportError):
+        if getattr(import_module(former), value.__name__, None) is value:
+            return former
+    return value.__module__
 
 
 def _shown(value: Any) -> str:

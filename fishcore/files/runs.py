@@ -17,7 +17,6 @@ from fishcore.errors import InputError
 from fishcore.files.copies import held_copy
 from fishcore.files.locks import refuse_if_in_use
 from fishcore.files.own_code import is_ours
-from fishcore.files.readers._text import decode, read_from_disk
 from fishcore.files.writing import (
     CHECKPOINT,
     DRAFTS,
@@ -28,6 +27,7 @@ from fishcore.files.writing import (
     write_table,
     write_text,
 )
+from fishcore.readers._text import decode, read_from_disk
 
 __all__ = [
     "RUN_FORMAT",

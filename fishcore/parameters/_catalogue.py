@@ -21,11 +21,11 @@ from typing import Any, Generic, TypeVar
 from pydantic import ValidationError
 
 from fishcore.errors import InputError, InputWarning, unknown
-from fishcore.files.readers import read_toml
 from fishcore.parameters._keys import as_toml, flatten, nest
 from fishcore.parameters._schedule import Change, schedule_of
 from fishcore.parameters._schema import ModelParameters, Parameters
 from fishcore.parameters._species import pattern_for, species_in, with_copies
+from fishcore.readers import read_toml
 
 CONFIG_FORMAT = 1
 _PROVENANCES = ("published", "corrected", "borrowed", "assumed")

@@ -8,13 +8,13 @@ from typing import Any
 import mesa
 import numpy as np
 
-from fishcore.engine.agent_ids import NumbersItsAgents
-from fishcore.engine.agents import EDITED, choose_seed, describe_agent
-from fishcore.engine.collector import Collected
-from fishcore.engine.interrupts import WholeSteps
 from fishcore.errors import InputError, whole_number
 from fishcore.files.runs import Run, describe_script, package_versions
+from fishcore.mesa_adapter.agent_ids import NumbersItsAgents
+from fishcore.mesa_adapter.collector import Collected
 from fishcore.parameters import with_keywords
+from fishcore.system.agents import EDITED, choose_seed, describe_agent
+from fishcore.system.interrupts import WholeSteps
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
 

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from fishcore.errors import InputError
-from fishcore.files.readers import read_text
+from fishcore.readers import read_text
 from matrix_models.density.model import DensityModel
 from matrix_models.density.stock_recruit import StockRecruitModel
 from matrix_models.density.stored import MODEL_FORMAT

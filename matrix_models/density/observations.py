@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import (
+from fishcore.files.runs import Run
+from fishcore.readers import (
     AGE,
     SPECIES,
     ColumnSpec,
@@ -24,7 +25,6 @@ from fishcore.files.readers import (
     take_columns,
     whole_numbers,
 )
-from fishcore.files.runs import Run
 from matrix_models.age_columns import (
     ABUNDANCE,
     FECUNDITY,

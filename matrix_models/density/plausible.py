@@ -85,10 +85,10 @@ def with_draws(rate: Rate, sample: pd.DataFrame, name: str, families: Sequence[F
     inside = list(families[0].line(np.zeros(1))[1])
     outside = [term for term in rate.terms if term not in inside]
     fits = [_Regressions(family, rows, name, outside) for family in families]
-    dice = np.random.default_rng(0)
+    rng = np.random.default_rng(0)
     shares = softmax([logsumexp(fit.weights) for fit in fits])
     counts = np.diff(np.r_[0, np.round(np.cumsum(shares) * VERSIONS)]).astype(int)
-    versions = pd.concat([fit.draw(count, dice) for fit, count in zip(fits, counts, strict=True) if count])
+    versions = pd.concat([fit.draw(count, rng) for fit, count in zip(fits, counts, strict=True) if count])
 
     def short(column: str) -> tuple[float, ...]:
         digits = 6 if rate.sd > 0.01 else 12
@@ -144,11 +144,11 @@ class _Regressions:
             edges = np.unique(np.r_[edges, closer].round(13))
         self._weigh(edges)
 
-    def draw(self, count: int, dice: np.random.Generator) -> pd.DataFrame:
-        cells = dice.choice(self.weights.size, count, p=softmax(self.weights).ravel())
+    def draw(self, count: int, rng: np.random.Generator) -> pd.DataFrame:
+        cells = rng.choice(self.weights.size, count, p=softmax(self.weights).ravel())
         correlation, shape = np.unravel_index(cells, self.weights.shape)
-        sd = np.sqrt(self.squares[correlation, shape] / dice.chisquare(self.freedom, count))
-        scatter = np.einsum("dkn,dn->dk", self.inverse[correlation], dice.standard_normal((count, len(self.x))))
+        sd = np.sqrt(self.squares[correlation, shape] / rng.chisquare(self.freedom, count))
+        scatter = np.einsum("dkn,dn->dk", self.inverse[correlation], rng.standard_normal((count, len(self.x))))
         coefficients = self.coefficients[correlation, shape] + sd[:, None] * scatter
         if self.family.tallest:
             coefficients[:, 0] = np.minimum(coefficients[:, 0], np.log(self.family.tallest(self.shapes[shape])))

@@ -106,7 +106,7 @@ class Ledger:
         self.years = whole_number("years", years, 1, MOST_YEARS)
         most = min(_MOST_VALUES // (self.years * width), 100_000)
         self.replicates = whole_number(f"With {self.years:,} years of this model, replicates", replicates, 1, most)
-        self.year, self.dice, self._noise, self._ranges = 0, generator(seed), noise, ranges
+        self.year, self.rng, self._noise, self._ranges = 0, generator(seed), noise, ranges
         self.values: dict[str, Array] = {}
         self.passing: dict[str, Any] = {}  # values that are not recorded by year
         self._uncertainty = uncertainty
@@ -158,7 +158,7 @@ class Ledger:
         elif rate.uncertain:
             values = self.versions(name, rate).draw(predictors, self._deviates(name, rate))
         else:
-            values = rate.draw(predictors, self.dice.standard_normal(self.replicates))
+            values = rate.draw(predictors, self.rng.standard_normal(self.replicates))
         return self.bound(name, values, low, high)
 
     def versions(self, name: str, rate: Rate) -> Versions:
@@ -166,16 +166,16 @@ class Ledger:
         if name not in self._versions:
             vary = self._uncertainty and self._noise != "none"
             self._versions[name] = (
-                Versions.of(name, rate, self.replicates, self.dice) if vary else Versions.best(rate, self.replicates)
+                Versions.of(name, rate, self.replicates, self.rng) if vary else Versions.best(rate, self.replicates)
             )
         return self._versions[name]
 
     def _deviates(self, name: str, rate: Rate) -> Array:
-        own = self.dice.standard_normal(self.replicates)
+        own = self.rng.standard_normal(self.replicates)
         if not (shared := rate.spread.shared if rate.spread else 0):
             return own
         if (family := at_any_age(name)) not in self._common:
-            self._common[family] = self.dice.standard_normal(self.replicates)
+            self._common[family] = self.rng.standard_normal(self.replicates)
         return np.sqrt(shared) * self._common[family] + np.sqrt(1 - shared) * own
 
     def bound(self, name: str, values: Array, low: Any, high: float) -> Array:

@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from fishcore.errors import InputError, one_of
-from fishcore.files.readers import column_name, listed
+from fishcore.readers import column_name, listed
 from matrix_models._arrays import number
 from matrix_models.columns import Years, read_columns
 from matrix_models.density.changes import Changes, by_year
@@ -86,7 +86,7 @@ class StockRecruitModel(StoredModel):
         for year in ledger:
             ledger.require_finite("The stock", stock)
             ledger["stock"] = stock
-            drawn = observed[:, ledger.dice.integers(observed.shape[1], size=ledger.replicates)]
+            drawn = observed[:, ledger.rng.integers(observed.shape[1], size=ledger.replicates)]
             ledger.passing = dict(
                 zip(self.covariates, observed.mean(axis=1) if noise == "none" else drawn, strict=True)
             )

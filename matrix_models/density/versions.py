@@ -36,14 +36,14 @@ class Versions:
         return cls(rate, {rate.form: same > 0}, rate.intercept * same, terms, rate.sd * same, *memory, rate.log_mean)
 
     @classmethod
-    def of(cls, name: str, rate: Rate, count: int, dice: np.random.Generator) -> "Versions":
+    def of(cls, name: str, rate: Rate, count: int, rng: np.random.Generator) -> "Versions":
         """Versions at random. If there are more replicates than stored versions, each is used about as often."""
         versions, draws = cls.best(rate, count), rate.draws
         if draws and draws.of != rate.signature:
             warn(f"{name} has been changed since its fit, so it is taken as known, and its noise as independent.")
         elif draws:
             stored = len(draws.sd)
-            picks = np.resize(dice.permutation(stored), count)
+            picks = np.resize(rng.permutation(stored), count)
             forms = np.repeat(list(draws.forms), list(draws.forms.values()))[picks]
             terms, factors = (
                 {term: np.take(values, picks) for term, values in part.items()} for part in (draws.terms, draws.factors)
@@ -51,7 +51,7 @@ class Versions:
             level, sd, memory, last = np.array([draws.intercept, draws.sd, draws.correlation, draws.last])[:, picks]
             return cls(rate, {form: forms == form for form in draws.forms}, level, terms, sd, memory, last, 0, factors)
         elif rate.spread and len(rate.spread.root) == len(rate.terms) + 1:
-            shifts = np.array(rate.spread.root) @ dice.standard_normal((len(rate.spread.root), count))
+            shifts = np.array(rate.spread.root) @ rng.standard_normal((len(rate.spread.root), count))
             versions.intercept += shifts[0]
             for slopes, shift in zip(versions.terms.values(), shifts[1:], strict=True):
                 slopes += shift

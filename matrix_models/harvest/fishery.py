@@ -100,7 +100,7 @@ class Fishery(ABC):
         """
         rate = self._curve()
         best = self._settled(Versions.best(rate), None)
-        many = self._settled(Versions.of("Recruitment", rate, _VERSIONS, dice := generator(seed)), dice)
+        many = self._settled(Versions.of("Recruitment", rate, _VERSIONS, rng := generator(seed)), rng)
         peaks = []
         for settled, count in ((best, 1), (many, _VERSIONS)):
             peak = _peak(lambda rates, settled=settled: settled(rates)["yield"], count)  # type: ignore[misc]
@@ -162,7 +162,7 @@ class Fishery(ABC):
     @abstractmethod
     def _project(self, fishing: float, years: int, replicates: int, seed: int) -> Projection: ...
 
-    def _plausible_per_recruit(self, count: int, dice: np.random.Generator) -> Callable[[Array], PerRecruit]:
+    def _plausible_per_recruit(self, count: int, rng: np.random.Generator) -> Callable[[Array], PerRecruit]:
         """As `_per_recruit`, with a version of the stock's life for each place along the last axis."""
         return self._per_recruit
 
@@ -171,14 +171,14 @@ class Fishery(ABC):
             raise InputError(self.recruitment)
         return self.recruitment
 
-    def _settled(self, versions: Versions, dice: np.random.Generator | None) -> Callable[[Array], dict[str, Array]]:
+    def _settled(self, versions: Versions, rng: np.random.Generator | None) -> Callable[[Array], dict[str, Array]]:
         """The equilibrium of each version, where a recruit's output gives one recruit."""
         if self.output not in versions.terms or "logistic" in versions.forms:
             raise InputError(
                 "This model's recruitment has no curve that limits the stock, so there is no equilibrium. "
                 "Fit it again with the default method and curves."
             )
-        per_recruit = self._plausible_per_recruit(len(versions.sd), dice) if dice else self._per_recruit
+        per_recruit = self._plausible_per_recruit(len(versions.sd), rng) if rng else self._per_recruit
         height, slope = versions.lift * versions.factor(self.conditions), versions.terms[self.output]
         for form, own in versions.forms.items():
             if (slope[own] * (1 if form == "beverton_holt" else -1) <= 0).any():

@@ -121,8 +121,8 @@ class PooledFishery(Fishery):
     def _per_recruit(self, fishing: Array) -> PerRecruit:
         return self._lives(Versions.best(self.model.next_stock), fishing)
 
-    def _plausible_per_recruit(self, count: int, dice: np.random.Generator) -> Callable[[Array], PerRecruit]:
-        versions = Versions.of("next_stock", self.model.next_stock, count, dice)
+    def _plausible_per_recruit(self, count: int, rng: np.random.Generator) -> Callable[[Array], PerRecruit]:
+        versions = Versions.of("next_stock", self.model.next_stock, count, rng)
         return lambda fishing: self._lives(versions, fishing)
 
     def _lives(self, versions: Versions, fishing: Array) -> PerRecruit:

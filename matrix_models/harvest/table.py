@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import (
+from fishcore.readers import (
     AGE,
     SPECIES,
     YEAR,

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lombscargle
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.files.readers import (
+from fishcore.readers import (
     ColumnSpec,
     as_table,
     labels,
@@ -79,7 +79,7 @@ def compare_catches(abundance: Any, catches: pd.DataFrame | Path | str) -> Catch
     Lomb-Scargle periodogram, and `period_p` is how often shuffled years have one as high. `cv` is the SD over the mean.
     """
     settled = np.asarray(abundance, dtype=float)[len(abundance) // 3 :]
-    parts, rows, dice = [], [], np.random.default_rng(1)
+    parts, rows, rng = [], [], np.random.default_rng(1)
     for site, own in read_catches(catches).groupby("site"):
         years, observed = (own["year"] - own["year"].min()).to_numpy(), own["index"].to_numpy()
         if len(settled) <= (span := years[-1] + 1) or not settled.min() > 0:
@@ -88,7 +88,7 @@ def compare_catches(abundance: Any, catches: pd.DataFrame | Path | str) -> Catch
             )
         stretches = np.lib.stride_tricks.sliding_window_view(settled, span)[:100, years]
         logs = np.log(np.maximum(observed, observed[observed > 0].min() / 2))
-        orders = _standard(np.vstack([logs, dice.permuted(np.tile(logs, (_SHUFFLES, 1)), axis=1)]))
+        orders = _standard(np.vstack([logs, rng.permuted(np.tile(logs, (_SHUFFLES, 1)), axis=1)]))
         correlations = orders @ _standard(np.log(stretches)).T
         model = stretches[correlations[0].argmax()]
         periods = np.geomspace(2.1, span / 2, 150)

@@ -11,7 +11,7 @@ from scipy.optimize import least_squares
 from scipy.special import expit
 
 from fishcore.errors import InputError
-from fishcore.files.readers import ColumnSpec, as_table, listed, numbers, require_unit, take_columns
+from fishcore.readers import ColumnSpec, as_table, listed, numbers, require_unit, take_columns
 from matrix_models._arrays import Array, number
 
 __all__ = ["age0_survival", "eggs_per_female", "fit_age0_survival", "fit_eggs", "next_length_mm", "survival"]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from fishcore.errors import InputError, whole_number
 from fishcore.files.copies import fixed_inputs, held_copies
-from fishcore.files.readers import with_account
 from fishcore.files.runs import Run, describe_input, describe_script, package_versions
+from fishcore.readers import with_account
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishcore.files.readers import MOST_STAGES
 from fishcore.parameters import Catalogue, Parameters
+from fishcore.readers import MOST_STAGES
 
 __all__ = ["CATALOGUE", "ShadParameters"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import ColumnSpec, as_table, numbers, place, take_columns, whole_numbers
+from fishcore.readers import ColumnSpec, as_table, numbers, place, take_columns, whole_numbers
 from matrix_models._arrays import Array
 
 __all__: list[str] = []

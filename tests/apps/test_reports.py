@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from apps.reports import marsh_figures
 from apps.reports.marsh import render_report
 from fishcore.files.runs import Run
 from marsh_abm import SPECIES
+from marsh_abm import figures as marsh_figures
 
 
 @pytest.mark.laid_out

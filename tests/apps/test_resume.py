@@ -10,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from fishcore.engine.checkpoints import Checkpoint
 from fishcore.experiments.sweeps import executors
+from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from lake_abm import LakeModel
 
@@ -58,11 +58,11 @@ def start_and_wait_for_a_checkpoint(*arguments):
 @pytest.mark.parametrize("system", RUNS)
 @pytest.mark.slow
 def test_a_run_killed_at_random_moments_ends_byte_for_byte_as_an_unbroken_one(fishsim, system):
-    command, dice = ["run", system, *RUNS[system].split()], random.Random(1)
+    command, rng = ["run", system, *RUNS[system].split()], random.Random(1)
     fishsim(*command, "--out", "whole")
     for arguments in [[*command, "--out", "broken"]] + [["resume", "broken"]] * (4 if system == "marsh" else 1):
         with start_and_wait_for_a_checkpoint(*arguments) as process:
-            time.sleep(dice.uniform(0, 0.15))
+            time.sleep(rng.uniform(0, 0.15))
             process.kill()
         assert process.returncode == -signal.SIGKILL
     code, _, err = fishsim("resume", "broken")

@@ -12,7 +12,7 @@ from fishcore.files.runs import Run
 
 @pytest.fixture
 def users_files(tmp_path, simulated, write_grid, write_series):
-    dice = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
 
     def table(name, **columns):
         pd.DataFrame(columns).to_csv(tmp_path / name, index=False)
@@ -26,7 +26,7 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     write_series(0.3 * np.sin(np.arange(2400) / 4), "gauge.csv", start="2012-12-30", column="Water Level")
     days = pd.date_range("2012-01-01", "2012-12-31")
     warmth = 10 - 7 * np.cos(np.arange(366) / 58)
-    table("gauge.txt", date=days, flow=60 + dice.random(366), temperature=warmth)
+    table("gauge.txt", date=days, flow=60 + rng.random(366), temperature=warmth)
     table("counts.csv", year=[2012, 2013], females=[900, 1400])
     table("survey.csv", length_m=[40, 55], gravel=0.3, flow_m3_s=40, width_m=[35, 44], depth_m=[1.0, 0.8])
 
@@ -36,17 +36,17 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     table("surveys.csv", date=dates, age=[1, 2, 2], caught=[90, 30, 40], length_mm=lengths_mm, length_sd_mm=14)
     shutil.copytree(Path(__file__).parents[2] / "examples", tmp_path / "examples")
 
-    adults, may_cv = dice.uniform(50, 400, (2, 40))
-    age0 = 2 * adults * np.exp(-0.004 * adults + dice.normal(0, 0.1, 40))
+    adults, may_cv = rng.uniform(50, 400, (2, 40))
+    age0 = 2 * adults * np.exp(-0.004 * adults + rng.normal(0, 0.1, 40))
     table("walleye.csv", year=range(1971, 2011), adults=adults, age0=age0, may_cv=may_cv)
-    table("catches.csv", year=range(1993, 2013), catch=dice.integers(100, 900, 20))
+    table("catches.csv", year=range(1993, 2013), catch=rng.integers(100, 900, 20))
     table("comadre.csv", MatrixID=[1, 2], matA=["[0 2 0.5 0.1]", "[0 NA 0.5 0]"])
     year, age = np.mgrid[1988:2018, 1:11].reshape(2, -1)  # a made-up twin of the plaice
     weight = 700 * (1 - np.exp(-0.3 * age)) ** 3
-    numbers = 1e9 * dice.lognormal(0, 0.4, 40)[year - age - 1978] * np.exp(-0.35 * (age - 1))
+    numbers = 1e9 * rng.lognormal(0, 0.4, 40)[year - age - 1978] * np.exp(-0.35 * (age - 1))
     by_age = {"abundance": numbers, "weight_g": weight, "fraction_mature": np.clip(age / 2 - 0.5, 0, 1)}
     table("plaice.csv", year=year, age=age, **by_age, M=0.1, F=0.25)
     lengths_mm, crowding = np.arange(200, 460, 10), np.linspace(5, 900, 12)
     table("samples.csv", year=np.repeat([2001, 2003], 26), length_min=np.tile(lengths_mm, 2), count=range(1, 53))
-    table("eggs.csv", length_mm=lengths_mm, eggs=700 / (1 + (lengths_mm / 310) ** -7) + dice.normal(0, 5, 26))
-    table("young.csv", density=crowding, survival=27 * np.exp(-0.003 * crowding + dice.normal(0, 0.1, 12)))
+    table("eggs.csv", length_mm=lengths_mm, eggs=700 / (1 + (lengths_mm / 310) ** -7) + rng.normal(0, 5, 26))
+    table("young.csv", density=crowding, survival=27 * np.exp(-0.003 * crowding + rng.normal(0, 0.1, 12)))

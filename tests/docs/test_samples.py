@@ -15,9 +15,9 @@ import pytest
 
 from apps.studies import STUDIES
 from apps.studies.lab import Lab
-from fishcore.engine.daily import DailyModel
+from fishcore.system.daily import DailyModel
 from fishsim import LakeModel, MarshModel
-from river_abm.baseline import measure_run
+from river_abm.paper.baseline import measure_run
 
 ROOT = Path(__file__).parents[2]
 PAGES = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
@@ -129,13 +129,13 @@ def small_studies(page, monkeypatch):
         return {arm: done.get(arm, done["treated"]) for arm in arms}
 
     monkeypatch.setattr(Lab, "runs", runs)
-    monkeypatch.setattr("river_abm.validation.measure_run", lambda *_: river())
+    monkeypatch.setattr("river_abm.paper.validation.measure_run", lambda *_: river())
     monkeypatch.setattr("apps.studies.walleye_lags._YEARS", 120)
     monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 30 if page == "README.md" else 40)
     if page == "README.md":  # whose only study of the lake is `compare`, which needs no treatment by name
         monkeypatch.setattr("apps.studies.lake.RESPONSES", ["perch-eggs-down"])
     monkeypatch.setattr("apps.studies.lake._MATRIX_REPLICATES", 2)
-    monkeypatch.setattr("marsh_abm.calibration._CALIBRATION.rough", SMALL_MARSH)
+    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.rough", SMALL_MARSH)
 
 
 @pytest.mark.docs

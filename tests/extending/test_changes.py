@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.checkpoints import Checkpoint
 from fishsim import Run, WalleyeCohortModel
 
 DAY = {"marsh": 150, "lake": 365 + 30, "river": 365 + 100}
@@ -40,7 +40,9 @@ def test_after_a_change_of_everything_a_model_goes_on_as_one_that_was_built_with
     model.change(values := nudged(model))
     assert len(values) > 60
     built = small(system, values)
-    built._restore("", deepcopy({key: value for key, value in model._capture("").items() if key != "changes"}))
+    built.restore_state(
+        "", deepcopy({key: value for key, value in model.capture_state("").items() if key != "changes"})
+    )
     one, other = (own.run(days=250).tables["daily"] for own in (model, built))
     assert one.equals(other)
     assert not one.equals(small(system).run(days=DAY[system] + 250).tables["daily"])

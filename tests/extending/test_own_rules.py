@@ -16,9 +16,9 @@ from pytest import approx
 
 import fishsim
 from fishcore import InputError
-from fishcore.engine import rewiring
+from fishcore.rules import rewiring
 from fishsim import LakeModel, MarshModel, RiverModel, Run, sweep
-from marsh_abm.oxygen import metabolic_multiplier
+from marsh_abm.environment.oxygen import metabolic_multiplier
 
 WARM = "def seasonal_temperature_c(day, curve):\n    return WARMTH\n\nWARMTH = 31.0\n"
 TRAP = "from pathlib import Path\nPath('ran').touch()\n" + WARM

@@ -13,15 +13,16 @@ import pytest
 
 from fishcore import InputError
 from fishcore.biology import bioenergetics
-from lake_abm import mortality, tables
-from marsh_abm import growth, movement
+from lake_abm import tables
+from lake_abm.processes import mortality
+from marsh_abm.processes import growth, movement
 
 ROOT = Path(__file__).parents[2]
 ASK = "from marsh_abm import growth, mortality; print(mortality.is_starving(1.0, 10.0, 0.001, 3.0, 0.5))"
 
 HER_MODEL = """
-from fishcore.engine.compiled import compiled
-from fishcore.engine.rulebook import Rulebook
+from fishcore.compiling.compiled import compiled
+from fishcore.rules.rulebook import Rulebook
 from fishsim import RiverModel
 
 RATE = {}
@@ -94,7 +95,7 @@ def test_a_cold_cache_elsewhere_takes_no_patch_and_follows_an_edit_to_another_fi
     patch = "import numba, marsh_abm; vars(marsh_abm.mortality)['expected_weight_g'] = numba.njit(lambda l, a, b: 9.0)"
     assert "cannot be patched" in python(f"{patch}\n{ASK}").stderr
     assert python(ASK).stdout == "False\n"
-    source = tmp_path / "marsh_abm/growth.py"
+    source = tmp_path / "marsh_abm/processes/growth.py"
     source.write_text(source.read_text().replace("return a * length_mm**b", "return 9 * a * length_mm**b"))
     assert python(ASK).stdout == "True\n"
     assert len(list(tmp_path.glob("cache/*/*is_starving*.nbc"))) == 1

@@ -11,8 +11,8 @@ import lake_abm
 import marsh_abm
 from fishcore import InputError, InputWarning
 from fishsim import Run
-from lake_abm.baseline import imbalances as lake_imbalances
-from marsh_abm.validation import _imbalances
+from lake_abm.paper.baseline import imbalances as lake_imbalances
+from marsh_abm.paper.validation import _imbalances
 
 ROOT = Path(__file__).parents[2]
 SHRIMP = {"brown_shrimp.like": "blue_crab", "brown_shrimp.maturity_length_mm": 70.0}

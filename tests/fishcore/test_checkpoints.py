@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from fishcore.files.writing import as_csv
 from lake_abm import LakeModel
@@ -98,10 +98,10 @@ def test_what_a_checkpoint_would_drop_is_refused_before_the_run(tmp_path):
     class Mine(LakeModel):
         pass
 
-    with_guest, mid_day = lake(), MarshModel(overrides=MARSH)
-    mesa.Agent(with_guest)
+    with_agent, mid_day = lake(), MarshModel(overrides=MARSH)
+    mesa.Agent(with_agent)
     mid_day.step_hour()
-    for model in (lake(Mine), with_guest, mid_day):
+    for model in (lake(Mine), with_agent, mid_day):
         with pytest.raises(InputError, match="cannot hold your own agents"):
             model.run(days=1, out=tmp_path / "run")
     assert not (tmp_path / "run").exists()
@@ -158,9 +158,9 @@ def test_arrays_that_compiled_code_would_overrun_are_refused(folder, key, change
 
 
 def test_any_damage_to_the_file_is_refused_or_harmless_and_deleting_it_starts_again(folder):
-    whole, dice = (folder / "checkpoint.npz").read_bytes(), np.random.default_rng(1)
+    whole, rng = (folder / "checkpoint.npz").read_bytes(), np.random.default_rng(1)
     expected = text(lake().run(days=5))
-    for place in dice.integers(len(whole), size=12):
+    for place in rng.integers(len(whole), size=12):
         for damaged in (whole[:place], whole[:place] + bytes([whole[place] ^ 0xFF]) + whole[place + 1 :]):
             (folder / "checkpoint.npz").write_bytes(damaged)
             try:

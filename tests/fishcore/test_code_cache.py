@@ -8,7 +8,7 @@ import pytest
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
-COMPILED = "from fishcore.engine.compiled import compiled\n"
+COMPILED = "from fishcore.compiling.compiled import compiled\n"
 SOURCES = {
     "pond/__init__.py": "",
     "pond/names.py": "from typing import NamedTuple\nDAYS = 10\nclass Sizes(NamedTuple):\n first: float\n last: float",

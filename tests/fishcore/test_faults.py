@@ -16,12 +16,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fishcore import InputError
-from fishcore.engine.cells import Cells
 from fishcore.experiments.pools import count_workers
 from fishcore.experiments.sweeps.executors import _perform_on_copies
 from fishcore.experiments.sweeps.jobs import Job, perform
 from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.writing import write_text
+from fishcore.system.table_column import TableColumn
 from fishsim import LakeModel, Run, ShadModel, WalleyeCohortModel, sensitivity
 
 FISHSIM = [sys.executable, "-c", "from apps.cli import main; main()"]
@@ -168,7 +168,7 @@ _BATCHES = st.one_of(
 
 @given(st.lists(_BATCHES, min_size=1) | st.lists(st.lists(st.sampled_from(["a", "bb"]), min_size=1), min_size=1))
 def test_a_compact_column_is_the_list_that_it_replaces(batches):
-    cells, plain = Cells(), []
+    cells, plain = TableColumn(), []
     for batch in batches:
         cells.write(len(cells), np.array(batch))
         plain += batch

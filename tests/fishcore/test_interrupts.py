@@ -11,8 +11,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from fishcore import InputError
-from fishcore.engine.checkpoints import Checkpoint
-from fishcore.engine.interrupts import uninterrupted
+from fishcore.files.checkpoints import Checkpoint
+from fishcore.system.interrupts import uninterrupted
 from fishsim import LakeModel, MarshModel, RiverModel, WalleyeCohortModel
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")

@@ -9,7 +9,7 @@ from pytest import approx
 
 from benchmarks.twins import TWINS, observe
 from fishcore import InputError
-from fishcore.experiments.observed.observations import Observations
+from fishcore.experiments.observed.observations import Measurements
 from fishcore.experiments.observed.smoother import Errors, draw_prior, smooth
 from fishcore.experiments.sweeps.store import Store
 from fishcore.experiments.workers import kept_in, worker_pool
@@ -22,12 +22,12 @@ def test_the_smoother_gives_the_exact_posterior_of_a_noisy_linear_model():
     """A hundred observations see the first parameter through the model's own noise, and none sees the second."""
     errors, results = np.full(100, 2.0**2), []
     for seed in range(30):
-        dice = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
 
-        def simulate(members, dice=dice):
-            return members[:, :1] - 1 + 2 * dice.normal(size=(len(members), 100))
+        def simulate(members, rng=rng):
+            return members[:, :1] - 1 + 2 * rng.normal(size=(len(members), 100))
 
-        members = smooth(simulate, draw_prior(60, 2, dice), np.diag(errors), seed)
+        members = smooth(simulate, draw_prior(60, 2, rng), np.diag(errors), seed)
         results.append([*members.mean(axis=0), *members.std(axis=0, ddof=1)])
     precision = 1 + 100 / (2**2 + 2**2)
     mean, idle_mean, sd, idle_sd = np.mean(results, axis=0)
@@ -44,7 +44,7 @@ def test_dates_become_the_models_years_and_days_and_pick_the_right_cells():
     rows = {"table": "daily", "quantity": "abundance", "species": "Walleye", "value": 1, "sd": 1}
     table = pd.DataFrame({"date": ["2003-04-10", "2004-03-01", "2004-04-09", "2004-04-10"], **rows})
     run = LakeModel(seed=1, overrides={"agents.larvae": 20, "agents.per_age": 2}).run(days=366)
-    seen = Observations.read(table, run, 2003, LakeModel.first_calendar_day)
+    seen = Measurements.read(table, run, 2003, LakeModel.first_calendar_day)
     assert seen.last_days.tolist() == [1, 326, 365, 366]
     walleye = run.tables["daily"].query("species == 'walleye'")["abundance"]
     assert seen(run)["value"].tolist() == walleye.iloc[[0, 325, 364, 365]].tolist()

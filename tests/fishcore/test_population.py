@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fishcore.engine.population import Lattice, Population
+from fishcore.system.population import Lattice, Population
 from marsh_abm.community import FishColumns
 
 
@@ -34,8 +34,8 @@ def test_lattice_numbers_agree_with_its_layers(width, height, margin):
 
 @given(st.integers(0, 9000), st.integers(1, 4))
 def test_reordering_on_threads_is_the_same_as_keeping(count, threads):
-    dice = np.random.default_rng(count)
-    values, rows = dice.random(count), dice.permutation(count)[: count * 3 // 4]
+    rng = np.random.default_rng(count)
+    values, rows = rng.random(count), rng.permutation(count)[: count * 3 // 4]
     kept, reordered = Population(FishColumns()), Population(FishColumns())
     for population in (kept, reordered):
         population.add(count, worth=values, cell=100 * values, female=values > 0.5)

@@ -7,7 +7,7 @@ from pytest import approx
 from fishcore import InputError
 from fishcore.files.runs import Run
 from lake_abm import CATALOGUE, Cohort, Fish, LakeModel, calibrate, validate
-from lake_abm.baseline import BASELINE, imbalances, measure
+from lake_abm.paper.baseline import BASELINE, imbalances, measure
 from matrix_models import load_model
 
 COARSE = {"agents.larvae": 30, "agents.per_age": 8}
@@ -236,7 +236,7 @@ def test_the_command_writes_a_run_and_its_report(fishsim, tmp_path, arguments):
 
 @pytest.mark.slow
 def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
-    monkeypatch.setattr("lake_abm.validation._QUICK_YEARS", 10)
+    monkeypatch.setattr("lake_abm.paper.validation._QUICK_YEARS", 10)
     card = validate(
         [1], overrides=COARSE | {"yellow_perch.adult.survival_per_y": 0.5}, quick=True, workers=1
     ).set_index("quantity")
@@ -254,7 +254,7 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
         ("_AIMS", {name: BASELINE[name]}),
         ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0}}),
     ):
-        monkeypatch.setattr(f"lake_abm.calibration.{setting}", value)
+        monkeypatch.setattr(f"lake_abm.paper.calibration.{setting}", value)
     fit = calibrate({name: 0.6}, trials=4, quick=True, workers=1)
     assert fit.values["fishing.most_per_y"] > CATALOGUE.entries["fishing.most_per_y"].value
     assert abs(fit.misfits[name]) < 0.05

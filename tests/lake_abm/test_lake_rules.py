@@ -9,13 +9,13 @@ from fishcore import bioenergetics as b
 from fishcore.biology.weather import seasonal_temperature_c
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.environment import logistic_growth
-from lake_abm.feeding import Meals, feed, vulnerability
-from lake_abm.growth import grow
-from lake_abm.mortality import fishing_mortality_per_y, hunger_mortality_per_d, starving_share
 from lake_abm.names import ADULT, JUVENILE, LARVA, YEARLING
-from lake_abm.recruitment import regroup
-from lake_abm.relations import elasticities
-from lake_abm.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
+from lake_abm.paper.relations import elasticities
+from lake_abm.processes.feeding import Meals, feed, vulnerability
+from lake_abm.processes.growth import grow
+from lake_abm.processes.mortality import fishing_mortality_per_y, hunger_mortality_per_d, starving_share
+from lake_abm.processes.recruitment import regroup
+from lake_abm.processes.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
 
 PERCH, WALLEYE = range(2)
 
@@ -57,8 +57,8 @@ def test_small_rules_by_hand():
 
 
 def test_elasticities_of_a_published_equation():
-    dice = np.random.default_rng(1)
-    yearlings, walleye_g = (mean * (1 + (d := dice.normal(0, 0.1, 50)) - d.mean()) for mean in (10_740, 115_000))
+    rng = np.random.default_rng(1)
+    yearlings, walleye_g = (mean * (1 + (d := rng.normal(0, 0.1, 50)) - d.mean()) for mean in (10_740, 115_000))
     series = {
         "yellow_perch.yearlings": yearlings,
         "walleye.mean_adult_biomass_g": walleye_g,

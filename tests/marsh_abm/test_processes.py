@@ -8,8 +8,8 @@ from pytest import approx
 
 from fishcore.biology.bioenergetics import dome_curve
 from marsh_abm import CATALOGUE, Cohort, Fish
-from marsh_abm.movement import growing_days, projected_weight_g
 from marsh_abm.names import FATES
+from marsh_abm.processes.movement import growing_days, projected_weight_g
 
 CHANNEL, CREEK, EDGE, INTERIOR, POND = range(1, 6)
 PAPER = {key: entry.value for key, entry in CATALOGUE.uncalibrated.items()}

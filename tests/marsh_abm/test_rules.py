@@ -7,16 +7,21 @@ import pytest
 from pytest import approx
 
 from marsh_abm import CATALOGUE, SPECIES, TIDES
-from marsh_abm.development import stage_duration_h
-from marsh_abm.environment import seasonal_temperature_c
-from marsh_abm.feeding import meal_per_availability_g, share_taken
-from marsh_abm.growth import expected_weight_g, grown_length_mm, limited_gain_g
-from marsh_abm.movement import expected_ration_j, fitness, growing_days, projected_weight_g
-from marsh_abm.oxygen import brood_interval_h, larval_mortality_per_h, metabolic_multiplier, oxygen_by_habitat
-from marsh_abm.prey import logistic_step, turnover_per_h
-from marsh_abm.recruitment import allocate
-from marsh_abm.spawning import eggs_per_brood
-from marsh_abm.tides import StagedTide, next_stage
+from marsh_abm.environment.conditions import seasonal_temperature_c
+from marsh_abm.environment.oxygen import (
+    brood_interval_h,
+    larval_mortality_per_h,
+    metabolic_multiplier,
+    oxygen_by_habitat,
+)
+from marsh_abm.environment.prey import logistic_step, turnover_per_h
+from marsh_abm.environment.tides import StagedTide, next_stage
+from marsh_abm.processes.development import stage_duration_h
+from marsh_abm.processes.feeding import meal_per_availability_g, share_taken
+from marsh_abm.processes.growth import expected_weight_g, grown_length_mm, limited_gain_g
+from marsh_abm.processes.movement import expected_ration_j, fitness, growing_days, projected_weight_g
+from marsh_abm.processes.recruitment import allocate
+from marsh_abm.processes.spawning import eggs_per_brood
 
 PAPER = CATALOGUE.resolve(overrides={key: entry.value for key, entry in CATALOGUE.uncalibrated.items()})
 

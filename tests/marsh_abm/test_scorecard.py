@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from fishcore.files.runs import Run
-from marsh_abm.baseline import BASELINE, measure
-from marsh_abm.published import RESULTS
-from marsh_abm.validation import _targets
+from marsh_abm.paper.baseline import BASELINE, measure
+from marsh_abm.paper.published import RESULTS
+from marsh_abm.paper.validation import _targets
 
 
 def test_the_published_figures_are_those_of_an_independent_transcription(shared):

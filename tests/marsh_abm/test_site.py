@@ -7,8 +7,8 @@ from scipy import ndimage
 
 from fishcore import InputError, InputWarning
 from marsh_abm import CATALOGUE, MarshModel
+from marsh_abm.environment.oxygen import oxygen_by_habitat
 from marsh_abm.names import FALLING, HIGH, LOW
-from marsh_abm.oxygen import oxygen_by_habitat
 
 AROUND = np.ones((3, 3))
 SLOPE = [[-1, -0.6, -0.2, 0, 0.2, 0.6, -0.9, 0.9, 999]] * 3

@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from benchmarks.twin import one_by_one
 from fishcore import InputError
-from fishcore.engine.population import Lattice
-from fishcore.engine.team import count_threads
+from fishcore.compiling.team import count_threads
 from fishcore.machine import cores
+from fishcore.system.population import Lattice
 from marsh_abm import Fish, MarshModel
-from marsh_abm.turns import draw_turns, lay_tiles
+from marsh_abm.processes.turns import draw_turns, lay_tiles
 
 CROWDED = {"map.width": 50, "map.height": 40, "agents.worth": 1.5}  # enough rows for nine threads
 
@@ -136,10 +136,10 @@ def test_tiles_that_may_move_at_once_share_no_cell_within_reach(width, height, r
 
 
 def test_either_of_two_animals_is_as_likely_to_go_first():
-    lattice, dice = Lattice(40, 40, 2), np.random.default_rng(1)
+    lattice, rng = Lattice(40, 40, 2), np.random.default_rng(1)
     orders = lay_tiles(lattice)
     cells = lattice.cell(*np.tile([[3, 3, 4, 3, 4], [3, 3, 3, 4, 4]], 500))  # either side of the corner of four tiles
-    places = np.array([np.argsort(one_by_one(draw_turns(orders, len(cells), dice), cells)) for _ in range(300)])
+    places = np.array([np.argsort(one_by_one(draw_turns(orders, len(cells), rng), cells)) for _ in range(300)])
     for first, second in [*combinations(range(5), 2), (0, 100), (0, 2495)]:
         assert 0.4 < (places[:, first] < places[:, second]).mean() < 0.6
 

@@ -54,10 +54,10 @@ def test_a_wide_mesh_has_the_reproductive_values_that_iteration_gives():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_each_entry_of_each_eigenvector_meets_its_equation_however_small(seed):
-    dice = np.random.default_rng(seed)
-    order = dice.integers(2, 25)
-    matrix = 10 ** dice.uniform(-12, 2, (order, order)) * (dice.random((order, order)) < 0.1)
-    matrix += np.roll(np.diag(10 ** dice.uniform(-6, 0, order)), 1, axis=0)
+    rng = np.random.default_rng(seed)
+    order = rng.integers(2, 25)
+    matrix = 10 ** rng.uniform(-12, 2, (order, order)) * (rng.random((order, order)) < 0.1)
+    matrix += np.roll(np.diag(10 ** rng.uniform(-6, 0, order)), 1, axis=0)
     model = MatrixModel(matrix)
     w, v = model.stable_stage.to_numpy(), model.reproductive_value.to_numpy()
     assert np.r_[matrix @ w / w, v @ matrix / v] == approx(model.growth_rate, rel=1e-8)

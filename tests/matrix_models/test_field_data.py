@@ -48,10 +48,10 @@ def stock():
 
 
 def by_age(plus_group=True, years=25):
-    dice, numbers, rows = np.random.default_rng(1), np.array([1000, 700, 490, 1143.0 if plus_group else 343]), []
+    rng, numbers, rows = np.random.default_rng(1), np.array([1000, 700, 490, 1143.0 if plus_group else 343]), []
     for year in range(2000, 2000 + years):
         rows += [(year, age + 1, numbers[age], 100 * age) for age in range(4)]
-        numbers = np.r_[1000 * dice.lognormal(0, 0.1), 0.7 * numbers[:3] + [0, 0, 0.7 * numbers[3] * plus_group]]
+        numbers = np.r_[1000 * rng.lognormal(0, 0.1), 0.7 * numbers[:3] + [0, 0, 0.7 * numbers[3] * plus_group]]
     return pd.DataFrame(rows, columns=["year", "age", "abundance", "fecundity"])
 
 
@@ -128,10 +128,10 @@ def test_the_bands_hold_simulated_stocks():
 
 @pytest.mark.parametrize("form", ["ricker", "beverton_holt"])
 def test_a_long_record_settles_the_curve_its_noise_and_its_memory(form):
-    dice, noise = np.random.default_rng(1), [0.0]
-    for deviate in dice.normal(0, 0.3 * np.sqrt(1 - 0.6**2), 599):
+    rng, noise = np.random.default_rng(1), [0.0]
+    for deviate in rng.normal(0, 0.3 * np.sqrt(1 - 0.6**2), 599):
         noise.append(0.6 * noise[-1] + deviate)
-    stock = dice.uniform(10, 400, 600)
+    stock = rng.uniform(10, 400, 600)
     per_stock = 5 * np.exp(-0.01 * stock) if form == "ricker" else 5 / (1 + 0.02 * stock)
     table = pd.DataFrame({"year": range(600), "stock": stock, "recruits": stock * per_stock * np.exp(noise)})
     draws = fit(table.drop(index=range(0, 600, 7))).model.recruits_per_stock.draws
@@ -142,8 +142,8 @@ def test_a_long_record_settles_the_curve_its_noise_and_its_memory(form):
 
 
 def test_standard_errors_are_those_of_least_squares_under_the_correlation_found():
-    dice, years = np.random.default_rng(2), np.r_[0:20, 23:40]
-    x, y = (pd.Series(dice.normal(size=40).cumsum()[years], years) for _ in "xy")
+    rng, years = np.random.default_rng(2), np.r_[0:20, 23:40]
+    x, y = (pd.Series(rng.normal(size=40).cumsum()[years], years) for _ in "xy")
     rate = fit_rate(y, x.to_frame("x"), keep=["x"], residuals="normal", serial=True)
     plain = OLS(y, np.c_[np.ones(37), x]).fit()
     weights, memory = plain.model.pinv_wexog, rate.spread.correlation ** np.abs(years - years[:, None])
@@ -152,8 +152,8 @@ def test_standard_errors_are_those_of_least_squares_under_the_correlation_found(
 
 
 def test_two_trends_are_seldom_taken_for_a_relation():
-    dice = np.random.default_rng(1)
-    pairs = [pd.DataFrame(dice.normal(size=(40, 2)).cumsum(axis=0), columns=["y", "x"]) for _ in range(40)]
+    rng = np.random.default_rng(1)
+    pairs = [pd.DataFrame(rng.normal(size=(40, 2)).cumsum(axis=0), columns=["y", "x"]) for _ in range(40)]
     found = [
         sum(bool(fit_rate(one["y"], one[["x"]], serial=serial).terms) for one in pairs) for serial in (False, True)
     ]

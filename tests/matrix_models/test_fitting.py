@@ -14,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarn
 
 
 @pytest.fixture
-def dice():
+def rng():
     return np.random.default_rng(1)
 
 
@@ -77,10 +77,10 @@ def test_a_bare_table_of_ages_gives_the_same_rates_as_the_full_tables(simulated)
     assert not any("walleye" in term for rate in full.rates.values() for term in rate.terms)
 
 
-def test_daily_survival_is_fitted_to_binned_abundance(dice):
+def test_daily_survival_is_fitted_to_binned_abundance(rng):
     tables = oneida("stage").project(20).tables()
-    start = dice.uniform(1e4, 2e5, 20 * 300)
-    alive = start * (0.993 - 3e-8 * start + dice.normal(0, 0.001, len(start)))
+    start = rng.uniform(1e4, 2e5, 20 * 300)
+    alive = start * (0.993 - 3e-8 * start + rng.normal(0, 0.001, len(start)))
     days = {
         "year": np.repeat(range(1, 21), 300),
         "day": np.tile(range(300), 20),
@@ -94,10 +94,10 @@ def test_daily_survival_is_fitted_to_binned_abundance(dice):
     assert not fit.rates["yellow_perch.larva.mortality_per_d"].terms
 
 
-def test_the_override_keeps_a_weak_fall_in_first_year_survival(simulated, dice):
+def test_the_override_keeps_a_weak_fall_in_first_year_survival(simulated, rng):
     annual = simulated["annual"].copy()
     eggs = annual.groupby("species")["eggs"].transform(lambda eggs: (eggs - eggs.mean()) / eggs.std())
-    noise = pd.Series(dice.normal(size=len(annual)))
+    noise = pd.Series(rng.normal(size=len(annual)))
     for _, rows in annual.groupby("species"):  # so that R-squared is just what the slope makes it
         noise[rows.index] -= eggs[rows.index] * linregress(eggs[rows.index], noise[rows.index]).slope
     annual["yoy_survival"] = 0.002 * (1 + 0.1 * (np.where(annual["species"] == "walleye", 0.27, -0.27) * eggs + noise))
@@ -124,8 +124,8 @@ def test_the_override_keeps_a_weak_fall_in_first_year_survival(simulated, dice):
         ("logistic", lambda x, a, b: 1 / (1 + np.exp(-a - b * x)), (-1, 4e-6)),
     ],
 )
-def test_each_form_agrees_with_scipy_and_is_told_from_the_others(form, curve, truth, residuals, dice):
-    x, noise = pd.DataFrame({"x": dice.uniform(2e4, 1e6, 300), "decoy": dice.normal(size=300)}), dice.normal(size=300)
+def test_each_form_agrees_with_scipy_and_is_told_from_the_others(form, curve, truth, residuals, rng):
+    x, noise = pd.DataFrame({"x": rng.uniform(2e4, 1e6, 300), "decoy": rng.normal(size=300)}), rng.normal(size=300)
     clean, scale = curve(x["x"], *truth), np.log if residuals == "lognormal" else np.asarray
     y = clean * np.exp(0.1 * noise) if residuals == "lognormal" else clean + 0.1 * clean.min() * noise
     rate = fit_rate(
@@ -142,14 +142,14 @@ def test_each_form_agrees_with_scipy_and_is_told_from_the_others(form, curve, tr
     )
 
 
-def test_stepwise_drops_a_term_that_later_ones_make_needless(dice):
-    x = pd.DataFrame(dice.normal(size=(200, 2)), columns=["a", "b"])
-    x["proxy"] = x["a"] + x["b"] + dice.normal(0, 0.5, 200)
-    assert list(fit_rate(x["a"] + x["b"] + dice.normal(0, 0.3, 200), x).terms) == ["a", "b"]
+def test_stepwise_drops_a_term_that_later_ones_make_needless(rng):
+    x = pd.DataFrame(rng.normal(size=(200, 2)), columns=["a", "b"])
+    x["proxy"] = x["a"] + x["b"] + rng.normal(0, 0.5, 200)
+    assert list(fit_rate(x["a"] + x["b"] + rng.normal(0, 0.3, 200), x).terms) == ["a", "b"]
 
 
-def test_skewed_residuals_are_lognormal_and_keep_the_mean(dice):
-    y = pd.Series(dice.gamma(1.5, size=300))
+def test_skewed_residuals_are_lognormal_and_keep_the_mean(rng):
+    y = pd.Series(rng.gamma(1.5, size=300))
     rate = fit_rate(y, pd.DataFrame(index=y.index))
     assert (rate.residuals, rate.mean({})) == ("lognormal", approx(y.mean()))
 
@@ -169,10 +169,10 @@ def test_escanaba_walleye_give_the_textbook_ricker_line(shared):
     assert papers.project(100, 50).annual["stock"].mean() == approx(data["age5"].mean(), rel=0.25)
 
 
-def test_a_stock_and_its_delay_are_recovered(dice, tmp_path):
+def test_a_stock_and_its_delay_are_recovered(rng, tmp_path):
     stock, recruits = [100.0], [300.0] * 2
     for _ in range(150):
-        recruits.append(20 * stock[-1] / (1 + 0.04 * stock[-1]) * dice.lognormal(0, 0.1) * dice.choice([0.4, 1.6]))
+        recruits.append(20 * stock[-1] / (1 + 0.04 * stock[-1]) * rng.lognormal(0, 0.1) * rng.choice([0.4, 1.6]))
         stock.append(0.6 * stock[-1] + 0.1 * recruits[-3])
     table = pd.DataFrame({"year": range(150), "S": stock[:-1], "R": recruits[2:]})
     model = fit_stock_recruit(table, "S", "R").model
@@ -266,8 +266,8 @@ def test_runs_under_imposed_changes_are_pooled_and_give_the_rates_from_before_th
 
 
 @pytest.mark.parametrize(("half_saturation", "doubted"), [(1, True), (200, False)])
-def test_a_beverton_holt_curve_seen_only_on_its_plateau_is_doubted(dice, half_saturation, doubted):
-    stock = dice.uniform(100, 400, 40)
-    table = pd.DataFrame({"s": stock, "r": 900 * stock / (half_saturation + stock) * dice.lognormal(0, 0.02, 40)})
+def test_a_beverton_holt_curve_seen_only_on_its_plateau_is_doubted(rng, half_saturation, doubted):
+    stock = rng.uniform(100, 400, 40)
+    table = pd.DataFrame({"s": stock, "r": 900 * stock / (half_saturation + stock) * rng.lognormal(0, 0.02, 40)})
     notes = fit_stock_recruit(table, "s", "r", forms=["beverton_holt"], delay=1).model.notes
     assert any("do not show where they begin to fail" in note for note in notes) == doubted

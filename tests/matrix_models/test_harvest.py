@@ -117,12 +117,12 @@ def test_risk_is_the_lognormal_tail_for_a_stock_that_forgets_its_past():
 
 def assessment(seed, years=45):
     """A stock that was fished ever harder, with its true MSY."""
-    truth, dice, rows = read_fishery(GROWING, plus_group=True, **CURVE), np.random.default_rng(seed), []
+    truth, rng, rows = read_fishery(GROWING, plus_group=True, **CURVE), np.random.default_rng(seed), []
     numbers = truth.ages["abundance"].to_numpy()
     for year, rate in enumerate(np.linspace(0, 0.5, years)):
         rows.append(GROWING.assign(year=year, abundance=numbers, F=rate))
         stock, survivors = numbers @ truth.ages["stock"], numbers * np.exp(-rate - M)
-        recruits = stock * truth.recruitment.curve({"stock": stock}) * dice.lognormal(-0.08, 0.4)
+        recruits = stock * truth.recruitment.curve({"stock": stock}) * rng.lognormal(-0.08, 0.4)
         numbers = np.r_[recruits, survivors[:4], survivors[4:].sum()]
     return pd.concat(rows), truth.equilibrium([0]).points.loc["MSY", "best"]
 

@@ -135,9 +135,9 @@ def test_a_cycle_that_is_dying_away_has_no_period():
 
 
 def test_catches_that_are_the_models_own_cycle_are_recognised_and_noise_is_not():
-    abundance, dice = ShadModel().run().tables["annual"]["abundance"], np.random.default_rng(1)
-    effort = dice.uniform(1, 9, 30)
-    sites = {"twin": abundance[50:80].to_numpy() * effort / 7, "noise": dice.lognormal(size=30)}
+    abundance, rng = ShadModel().run().tables["annual"]["abundance"], np.random.default_rng(1)
+    effort = rng.uniform(1, 9, 30)
+    sites = {"twin": abundance[50:80].to_numpy() * effort / 7, "noise": rng.lognormal(size=30)}
     catches = pd.concat(
         pd.DataFrame({"site": s, "year": range(30), "catch": c, "effort": effort}) for s, c in sites.items()
     )

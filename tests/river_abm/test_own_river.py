@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.engine.checkpoints import Checkpoint
+from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from river_abm import Fish, RiverModel, read_flows
-from river_abm.baseline import imbalances
+from river_abm.paper.baseline import imbalances
 
 COARSE = {"agents.per_age": 60, "spawning.females": 300}
 FIXED = {"channel.reference_flow_m3_s": 30}

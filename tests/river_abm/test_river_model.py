@@ -7,8 +7,8 @@ from pytest import approx
 from fishcore import InputError, InputWarning
 from fishcore.files.runs import Run
 from river_abm import CATALOGUE, Fish, Redd, RiverModel, calibrate, validate
-from river_abm.baseline import imbalances, measure
-from river_abm.environment import hump
+from river_abm.environment.conditions import hump
+from river_abm.paper.baseline import imbalances, measure
 
 COARSE = {"agents.per_age": 100}
 
@@ -166,7 +166,7 @@ def test_the_scorecard_has_every_treatment_and_can_fail(monkeypatch):
         return measured
 
     measured = measure(model().run(years=5))
-    monkeypatch.setattr("river_abm.validation.measure_run", pretend)
+    monkeypatch.setattr("river_abm.paper.validation.measure_run", pretend)
     card = validate([1], overrides=COARSE, quick=True, workers=1).set_index("quantity")
     assert {name.split(":")[0] for name in card.index} >= set(CATALOGUE.scenarios) - {"baseline"}
     assert card["mean"].notna().all()
@@ -181,7 +181,7 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
     def short(scenario, values, seed, years):
         return measure(model(overrides=values | COARSE).run(years=2))
 
-    monkeypatch.setattr("river_abm.calibration.measure_run", short)
-    monkeypatch.setattr("river_abm.calibration._CALIBRATION.knobs", {key: {"step": 0.1, "pull": 0}})
+    monkeypatch.setattr("river_abm.paper.calibration.measure_run", short)
+    monkeypatch.setattr("river_abm.paper.calibration._CALIBRATION.knobs", {key: {"step": 0.1, "pull": 0}})
     fit = calibrate({"smolts": 100, "age1_percent": 100, "smolt_weight_g": 30}, trials=2, quick=True, workers=1)
     assert fit.values[key] > CATALOGUE.entries[key].value

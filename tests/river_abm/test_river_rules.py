@@ -5,17 +5,17 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from river_abm import CATALOGUE, RiverModel
-from river_abm.channel import draw_cells
-from river_abm.environment import daylight_h, hump, midsummer
-from river_abm.feeding import Stations, assign, capture_probability, floater_share, search_area_m2
-from river_abm.flow_risks import Water, left_behind, shallows_per_d, swimming_speed_m_s, washout_per_d
-from river_abm.growth import daily_traits, gain_g
-from river_abm.mortality import dangers, die, heat_mortality_per_d, heat_survival, predation_per_d
-from river_abm.movement import move, neighbours
+from river_abm.environment.channel import draw_cells
+from river_abm.environment.conditions import daylight_h, hump, midsummer
+from river_abm.environment.records import eligible_years, synthetic_flows
 from river_abm.names import FRY, HEAT, PARR, PREDATION, STARVATION, STRANDING, WASHOUT, YEARLING
-from river_abm.records import eligible_years, synthetic_flows
-from river_abm.recruitment import new_year, smolt, split
-from river_abm.spawning import development_per_d, dewatering_per_d, eggs_per_female, redd_mortality_per_d
+from river_abm.processes.feeding import Stations, assign, capture_probability, floater_share, search_area_m2
+from river_abm.processes.flow_risks import Water, left_behind, shallows_per_d, swimming_speed_m_s, washout_per_d
+from river_abm.processes.growth import daily_traits, gain_g
+from river_abm.processes.mortality import dangers, die, heat_mortality_per_d, heat_survival, predation_per_d
+from river_abm.processes.movement import move, neighbours
+from river_abm.processes.recruitment import new_year, smolt, split
+from river_abm.processes.spawning import development_per_d, dewatering_per_d, eggs_per_female, redd_mortality_per_d
 from river_abm.tables import mortality_by_cause
 
 P = CATALOGUE.resolve()
@@ -134,10 +134,10 @@ def test_a_fish_moves_to_better_growth_to_a_free_station_or_after_five_days_of_l
 
 
 def test_whole_fish_die_at_the_expected_rate_the_small_of_heat_and_the_thin_of_hunger():
-    count, dice = 4000, np.random.default_rng(1)
+    count, rng = 4000, np.random.default_rng(1)
     for length_mm in (50, 200):
         community = river_of(worth=[1] * count, weight_g=100, length_mm=length_mm, stage=YEARLING, holding=1)
-        die(community.fish.columns, dangers(P, 200, 25.8), water(), dice.random((2, count)), community.books, 0)
+        die(community.fish.columns, dangers(P, 200, 25.8), water(), rng.random((2, count)), community.books, 0)
         assert set(community.fish.columns.worth) == {0, 1}
         assert community.books.lost[0, 0, HEAT] / count == approx(
             1 - np.exp(-0.1033 * (100 / length_mm) ** 2), abs=0.015

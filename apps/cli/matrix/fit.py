@@ -56,7 +56,7 @@ def _fits(
     from_year: FromYear = None,
     to_year: ToYear = None,
 ) -> dict[str, "Fit[Any]"]:
-    from fishcore.files.readers import find_table
+    from fishcore.readers import find_table
     from matrix_models import fit_stock_recruit, split_stocks
     from matrix_models.stocks import select_rows
 

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from fishcore.errors import InputError, InputWarning, whole_number
-from fishcore.experiments.observed.observations import LEAST_CALENDAR_YEAR, Observations
+from fishcore.experiments.observed.observations import LEAST_CALENDAR_YEAR, Measurements
 from fishcore.experiments.observed.posterior import ENDS, Posterior
 from fishcore.experiments.observed.screening import describe_outliers, refuse_repeats_and_codes
 from fishcore.experiments.observed.smoother import ROUNDS, Array, Errors, draw_prior, smooth
@@ -100,7 +100,7 @@ def calibrate(
             "read": seen.account,
         }
         runner = _Runner(Store(folder / "runs", workers, scheduler), vary, whole, seed, on_run)
-        errors, dice = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
+        errors, rng = Errors(seen.rows[~held], model_error), np.random.default_rng(seed)
 
         def simulate(normal: Array) -> Array:
             predicted = runner.predict(fitting, normal, errors.rows)[:, ~held]
@@ -108,9 +108,9 @@ def calibrate(
                 warnings.warn(f"After the first round, {outliers}", InputWarning, stacklevel=2)
             return errors.misfits(predicted)
 
-        normal = smooth(simulate, draw_prior(members, len(vary), dice), errors.covariance, seed)
+        normal = smooth(simulate, draw_prior(members, len(vary), rng), errors.covariance, seed)
         predicted = runner.predict(job, normal, errors.rows)
-        predictions = _with_bands(every := Errors(seen.rows, model_error), predicted, dice).assign(held_out=held)
+        predictions = _with_bands(every := Errors(seen.rows, model_error), predicted, rng).assign(held_out=held)
         record |= {"outliers": describe_outliers(every, predicted)}
         record |= {"runs": runner.runs, "lost": runner.lost, "versions": package_versions()}
         posterior = Posterior(runner.values(normal), vary, predictions, record)
@@ -166,13 +166,13 @@ class _Runner:
 
 def _read(
     model: Any, source: Any, start: int | None, date_order: str, settings: dict[str, Any]
-) -> tuple[Observations, dict[str, int]]:
+) -> tuple[Measurements, dict[str, int]]:
     """The observations, and the span of the runs. A span that is among the settings is taken out of them."""
     given = {name: value for name in ("days", "years") if (value := settings.pop(name, None)) is not None}
     built = Experiment.of(model, [{}], 1, 1, settings | (given or span_of(model, 1))).treatments[0][1].build
     with warnings.catch_warnings(action="ignore"):  # of a run that is too short to matter
         fresh, trial = built(), built().run(**span_of(model, 1))
-    seen = Observations.read(source, trial, start, getattr(model, "first_calendar_day", 1), date_order)
+    seen = Measurements.read(source, trial, start, getattr(model, "first_calendar_day", 1), date_order)
     refuse_repeats_and_codes(seen.rows)
     last, days = seen.rows["place"][seen.last_days.idxmax()], seen.last_days.max()
     if given and days > given.get("days", 365 * given.get("years", 0)):
@@ -197,8 +197,8 @@ def _held_out(rows: pd.DataFrame, first: int | None, start: int | None) -> pd.Se
     return held
 
 
-def _with_bands(errors: Errors, predicted: Array, dice: np.random.Generator) -> pd.DataFrame:
-    blurred = pd.DataFrame(errors.blur(np.tile(predicted, (_BAND_DRAWS, 1)), dice))
+def _with_bands(errors: Errors, predicted: Array, rng: np.random.Generator) -> pd.DataFrame:
+    blurred = pd.DataFrame(errors.blur(np.tile(predicted, (_BAND_DRAWS, 1)), rng))
     low, high = blurred.quantile(list(ENDS)).to_numpy()
     return errors.rows.drop(columns="place").assign(predicted=pd.DataFrame(predicted).median(), low=low, high=high)
 

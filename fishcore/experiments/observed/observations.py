@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, unknown
-from fishcore.files.readers import (
+from fishcore.files.runs import Run
+from fishcore.readers import (
     AGE,
     SPECIES,
     ColumnSpec,
@@ -26,7 +27,6 @@ from fishcore.files.readers import (
     take_columns,
     whole_numbers,
 )
-from fishcore.files.runs import Run
 
 __all__: list[str] = []
 
@@ -63,7 +63,7 @@ _COLUMNS = [
 
 
 @dataclass(frozen=True)
-class Observations:
+class Measurements:
     """`rows` has `table`, `quantity`, `value`, `sd`, the keys, a `place` for errors and the name of its `series`.
 
     `account` has sentences on the columns that were renamed, converted or not used.
@@ -75,7 +75,7 @@ class Observations:
     @classmethod
     def read(
         cls, source: Path | str | pd.DataFrame, trial: Run, start: int | None, first_day: int, date_order: str = "auto"
-    ) -> "Observations":
+    ) -> "Measurements":
         """Check each row against the tables of a `trial`, which may be a day long.
 
         `start` is the calendar year of year 1, which begins on `first_day` of it. `date_order` is "dmy", "mdy" or

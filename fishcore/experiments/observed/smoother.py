@@ -54,10 +54,10 @@ class Errors:
         """That of each misfit."""
         return np.hypot(*self._sizes)
 
-    def blur(self, values: Array, dice: np.random.Generator) -> Array:
+    def blur(self, values: Array, rng: np.random.Generator) -> Array:
         """Predictions as they might be observed. Each one's spread follows its own size."""
         spread = np.hypot(self.rows["sd"].to_numpy(), self.model_error * values) / np.hypot(values, self._unit)
-        return self._unit * np.sinh(np.arcsinh(values / self._unit) + spread * dice.normal(size=values.shape))
+        return self._unit * np.sinh(np.arcsinh(values / self._unit) + spread * rng.normal(size=values.shape))
 
     @property
     def _sizes(self) -> list[Array]:
@@ -70,10 +70,10 @@ class Errors:
         return 2 * self.rows["sd"].to_numpy()
 
 
-def draw_prior(members: int, count: int, dice: np.random.Generator) -> Array:
+def draw_prior(members: int, count: int, rng: np.random.Generator) -> Array:
     """[member, parameter]: a Latin hypercube, and of many the one whose columns are least correlated."""
     levels = np.tile(ndtri((np.arange(members) + 0.5) / members)[:, None], count)
-    tries = (dice.permuted(levels, axis=0) for _ in range(100))
+    tries = (rng.permuted(levels, axis=0) for _ in range(100))
     return min(tries, key=lambda one: np.abs(np.triu(one.T @ one, 1)).max())
 
 

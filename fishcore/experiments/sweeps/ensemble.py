@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.readers import read_text
+from fishcore.readers import read_text
 
 __all__ = ["Ensemble", "ensemble_file", "read_members"]
 

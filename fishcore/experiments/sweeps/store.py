@@ -1,6 +1,5 @@
 """A folder of finished runs, from which an interrupted experiment goes on."""
 
-import json
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -8,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fishcore.errors import InputWarning
+from fishcore.experiments.cache import ResultCache
 from fishcore.experiments.sweeps.executors import outcomes
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.files.recipe import warn_of_versions
@@ -18,10 +18,9 @@ __all__ = ["Store"]
 
 
 @dataclass(frozen=True)
-class Store:
-    """Each run is an ordinary run folder, whose `run.json` is written last and marks it as whole."""
+class Store(ResultCache):
+    """The cache of a sweep or a fit, which does the jobs that it lacks."""
 
-    folder: Path
     workers: int | None = None
     scheduler: str | None = None
     _opened: dict[str, str] = field(default_factory=dict, init=False)  # what a user's code reads, as it first was
@@ -35,15 +34,12 @@ class Store:
         return self._record(job) is not None
 
     def _record(self, job: Job) -> dict[str, Any] | None:
-        try:
-            record = json.loads((self.path(job) / "run.json").read_bytes())
-            sizes = {name: (self.path(job) / f"{name}.csv").stat().st_size for name in record["tables"]}
-        except (OSError, ValueError, KeyError, TypeError):
+        if (record := self.record(job.name)) is None:
             return None
         if changed := self._changed(record, on_disk=True):
             message = f"Your code reads {changed}, which has changed. The runs that read it as it was are done again."
             warnings.warn(message, InputWarning, stacklevel=2)
-        return record if record.get("table_bytes", sizes) == sizes and not changed else None
+        return None if changed else record
 
     def _changed(self, record: Mapping[str, Any], on_disk: bool = False) -> str | None:
         """A file that a user's code opened in a run, and that was not then as the other runs have it."""
@@ -79,7 +75,7 @@ class Store:
             if isinstance(outcome, Run) and (changed := self._changed(outcome.record)):
                 failures[job.name] = f"{changed} has changed since the work began. Give the same command again."
             elif isinstance(outcome, Run):
-                outcome.save(self.path(job), force=True)
+                self.put(job.name, outcome)
             else:
                 failures[job.name] = outcome
             tick()

@@ -19,7 +19,7 @@ from apps.web.timeline import Change, Changes, date_at, hours_at
 from apps.web.worker import Worker, send_warnings_to_pages
 from fishcore import InputError, InputWarning
 from marsh_abm import Fish, MarshModel
-from marsh_abm.tides import flood_probability
+from marsh_abm.environment.tides import flood_probability
 from river_abm import RiverModel
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from fishcore.files.readers import FLOW, read_matrix, read_raster, read_series
-from marsh_abm.inputs import _SERIES
+from fishcore.readers import FLOW, read_matrix, read_raster, read_series
+from marsh_abm.environment.inputs import _SERIES
 from matrix_models import read_columns, read_observations
 from matrix_models.shad.curves import fit_age0_survival, fit_eggs
 from matrix_models.shad.samples import read_samples

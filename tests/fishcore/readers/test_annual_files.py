@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_table
+from fishcore.readers import read_table
 from matrix_models import read_columns, read_observations
 from matrix_models.shad.curves import fit_eggs
 from matrix_models.shad.samples import read_samples

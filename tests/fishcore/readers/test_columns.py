@@ -14,14 +14,14 @@ from pytest import approx
 
 from benchmarks.oneida import oneida
 from fishcore import InputError, InputWarning
-from fishcore.experiments.observed.observations import Observations
+from fishcore.experiments.observed.observations import Measurements
 from lake_abm import LakeModel
 from lake_abm.cohorts import WalleyeCohortModel
 from matrix_models import read_fishery, read_observations
 from matrix_models.shad.samples import read_samples
 from river_abm import RiverModel
-from river_abm.records import Records
-from river_abm.survey import read_survey
+from river_abm.environment.records import Records
+from river_abm.environment.survey import read_survey
 
 FT, LB = 0.3048, 0.45359237
 
@@ -32,7 +32,7 @@ def river():
 
 
 def observed(source, **options):
-    return Observations.read(source, river()[1], 2000, 1, **options)
+    return Measurements.read(source, river()[1], 2000, 1, **options)
 
 
 def observations(path):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_table, read_toml
+from fishcore.readers import read_table, read_toml
 
 
 def check(kind, path):

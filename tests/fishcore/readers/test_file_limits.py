@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from fishcore import InputError
-from fishcore.files.readers import read_matrix, read_raster, read_table, read_toml
+from fishcore.readers import read_matrix, read_raster, read_table, read_toml
 
 
 @pytest.mark.parametrize(("reader", "megabytes"), [(read_table, 200), (read_toml, 5)])
@@ -71,7 +71,7 @@ def test_a_small_workbook_that_stands_for_a_huge_one(file, workbook, edit, messa
 
 @pytest.mark.parametrize("date", ["{}-01-01", "12/31/{} 21:00", "3.1.{}", "03-Nov-{}"])
 def test_a_long_record_of_too_many_years_is_refused_by_its_ends(read, file, monkeypatch, date):
-    monkeypatch.setattr("fishcore.files.readers._series.read_layout", pytest.fail)
+    monkeypatch.setattr("fishcore.readers._series.read_layout", pytest.fail)
     rows = "".join(f"7,{date.format(year)},1\n" * 150 for year in range(1700, 2002))
     with pytest.raises(InputError, match="from 1700 to 2001: over 300 years"):
         read(file(f"Kept since 1066-01-01\nsite,date,flow\n{rows}"))

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_raster
+from fishcore.readers import read_raster
 
 
 @pytest.mark.parametrize(

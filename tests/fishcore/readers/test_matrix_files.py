@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_matrix
+from fishcore.readers import read_matrix
 from matrix_models import MatrixModel
 
 CLEAN = [[0, 2, 5], [0.5, 0, 0], [0, 0.25, 0]]

@@ -4,13 +4,13 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import FLOW, read_series, read_table
+from fishcore.readers import FLOW, read_series, read_table
 from matrix_models import read_fishery
 from matrix_models.shad.catches import read_catches
 from matrix_models.shad.curves import fit_eggs
 from river_abm import CATALOGUE
-from river_abm.records import Records
-from river_abm.survey import read_survey
+from river_abm.environment.records import Records
+from river_abm.environment.survey import read_survey
 
 pytestmark = pytest.mark.filterwarnings("error::fishcore.errors.InputWarning")
 

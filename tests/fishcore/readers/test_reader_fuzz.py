@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fishcore import InputError
-from fishcore.files.readers import read_matrix, read_raster, read_table, read_toml
+from fishcore.readers import read_matrix, read_raster, read_table, read_toml
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishcore.InputWarning")
 SCALE = int(os.environ.get("FUZZ_SCALE", "1"))

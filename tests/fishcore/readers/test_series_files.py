@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fishcore import InputError
-from fishcore.files.readers import read_series
+from fishcore.readers import read_series
 
 CLEAN = "date,temperature\n2013-01-01,10.5\n2013-01-02,11.5\n2013-01-03,13\n"
 

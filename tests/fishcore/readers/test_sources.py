@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_raster
+from fishcore.readers import read_raster
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*in UTC")
 CFS, FT = 0.3048**3, 0.3048

@@ -9,7 +9,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import labels, numbers, read_matrix, read_raster, read_table
+from fishcore.readers import labels, numbers, read_matrix, read_raster, read_table
 from matrix_models import read_columns
 from matrix_models.shad.samples import read_samples
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.files.readers import header_unit, stated_unit
+from fishcore.readers import header_unit, stated_unit
 
 FT = 0.3048
 NAMES = ["flow", "temp", "depth", "weight", "catch", "do", "m"]
@@ -101,7 +101,7 @@ def test_factors_keep_their_last_digit_since_runs_follow_from_it(unit, wanted, f
 
 def test_the_usual_units_do_not_load_pint():
     script = (
-        "import sys; from fishcore.files.readers import header_unit as unit\n"
+        "import sys; from fishcore.readers import header_unit as unit\n"
         "unit('flow', 'm3/s'), unit('flow (m³/s)', 'm3/s'), unit('Q (cfs)', 'm3/s'), unit('T (°F)', 'C')\n"
         "print('pint' in sys.modules); unit('dm', 'm'); print('pint' in sys.modules)"
     )

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
-from fishcore.files.readers import FLOW, WATER_TEMPERATURE, read_series
+from fishcore.readers import FLOW, WATER_TEMPERATURE, read_series
 
 HEAD = "agency_cd site_no datetime 01_00010_00001 01_00010_00001_cd "
 HEAD += "01_00010_00003 01_00010_00003_cd 02_00060_00003 02_00060_00003_cd"

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity, read_dated
+from fishcore.readers import FLOW, OXYGEN, WATER_LEVEL, WATER_TEMPERATURE, Quantity, read_dated
 
 pytestmark = pytest.mark.filterwarnings("ignore::fishcore.InputWarning")
 FILES, CFS = Path(__file__).with_name("series"), 0.3048**3

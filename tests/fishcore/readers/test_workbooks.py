@@ -9,7 +9,7 @@ from zipfile import ZipFile
 import pytest
 
 from fishcore import InputError, InputWarning
-from fishcore.files.readers import read_matrix, read_table
+from fishcore.readers import read_matrix, read_table
 
 ROWS = [["year", "n"], [1990, 5], [1991, 7]]
 SUMS = [*ROWS[:2], [1991, "=B2+2"]]

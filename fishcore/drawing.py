@@ -1,0 +1,65 @@
+"""Parts of figures that several reports use."""
+
+from collections.abc import Iterator, Sequence
+from io import BytesIO
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fishcore.mathtext import without_mathtext
+from fishcore.palette import label
+
+__all__ = ["band", "fills", "legend", "month_axis", "png", "shares"]
+
+
+def band(axes: Axes, table: pd.DataFrame, x: str, y: str, colour: str, name: str | None = None) -> None:
+    """The mean of `y` at each `x`, with the middle 80% of its values shaded."""
+    groups = table.groupby(x)[y]
+    axes.fill_between(groups.mean().index, groups.quantile(0.1), groups.quantile(0.9), color=colour, alpha=0.25, lw=0)
+    axes.plot(groups.mean(), color=colour, label=name, marker="o" if groups.ngroups < 15 else "", markersize=3)
+
+
+def month_axis(axes: Axes, first_calendar_day: int = 1) -> None:
+    """Label an axis of days 1 to 365 with the first of every second month."""
+    starts = pd.date_range("2001-01-01", periods=6, freq="2MS")
+    axes.set_xticks((starts.day_of_year - first_calendar_day) % 365 + 1, starts.strftime("1 %b"))
+    axes.set(xlim=(1, 365), xlabel="Date")
+
+
+def fills(*colours: str) -> Iterator[dict[str, Any]]:
+    """These colours for bars, and then the same again with hatching, for as long as they are wanted."""
+    for hatch in cycle((None, "///", "...", "xxx", "|||")):
+        yield from ({"color": colour, "hatch": hatch, "edgecolor": "white", "linewidth": 0} for colour in colours)
+
+
+def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
+    """A bar for each row, divided among the columns in percent."""
+    figure = Figure((11, 1.4 + 0.32 * len(table)), layout="constrained")
+    axes, percents = figure.subplots(), (100 * table.div(table.sum(axis=1), axis=0)).fillna(0)
+    for (column, values), fill in zip(percents.items(), fills(*colours), strict=False):
+        axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, label=label(column), **fill)
+    axes.set(xlabel=name, xlim=(0, 100))
+    axes.invert_yaxis()
+    legend(figure, columns=min((table.shape[1] + 1) // 2, 5) if table.shape[1] > 6 else 6)
+    return figure
+
+
+def legend(figure: Figure, columns: int = 7) -> None:
+    """One legend above the figure, with each label once."""
+    entries = {
+        name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    place: Any = "outside upper center" if figure.get_layout_engine() else "upper center"
+    key = figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
+    for line in key.get_lines():
+        line.set_linewidth(2)
+
+
+def png(figure: Figure, dpi: int = 130) -> bytes:
+    """A figure as an image, compressed lightly for speed."""
+    image = BytesIO()
+    without_mathtext(figure).savefig(image, format="png", dpi=dpi, pil_kwargs={"compress_level": 1})
+    return image.getvalue()

@@ -1,1 +1,0 @@
-"""What runs an individual-based model: columns of animals, their Mesa views, compiled rules and checkpoints."""

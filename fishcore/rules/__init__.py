@@ -1,0 +1,1 @@
+"""A model's equations by name, and how a user's functions take their places."""

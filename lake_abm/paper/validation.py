@@ -1,0 +1,96 @@
+"""The lake's scorecard: the baseline it was fitted to, its responses to a change, and checks on itself."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fishcore.experiments.calibration import check_seeds
+from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.workers import worker_pool
+from lake_abm.model import LakeModel
+from lake_abm.names import SPECIES
+from lake_abm.paper import responses
+from lake_abm.paper.baseline import AMONG_YEARS, BASELINE, PATTERNS, measure_run
+from lake_abm.paper.calibration import SEEDS
+from lake_abm.paper.causes import LIKELY_CAUSES
+from lake_abm.parameters.schema import CATALOGUE
+
+__all__ = ["validate"]
+
+_YEARS, _QUICK_YEARS, _TREATED_SEEDS = 200, 30, 3
+_FINER = "twice the agents"
+_between, _factor = Tolerance.between, Tolerance.factor
+
+_Row = tuple[float | None, Tolerance]
+
+_PATTERNS: dict[str, _Row] = {
+    "perch larval mortality against eggs, correlation": (None, Tolerance.sign(1)),
+    "perch yearling survival against walleye biomass, correlation": (None, Tolerance.sign(-1)),
+    **{f"{species}: PACF of adults at lag 1": (None, _between(0.52, 0.75)) for species in SPECIES},
+    "perch adults against walleye adults 2 years later, correlation": (-0.38, _factor(-0.38, 2)),
+    "perch adults against walleye adults 3 years later, correlation": (-0.25, _factor(-0.25, 2)),
+}
+_BOOKS = [f"worst relative imbalance of {name}" for name in ("fish", "fish biomass", "prey and intake", "prey biomass")]
+_CHECKS = {
+    **{f"{species}: fewest spawners in any year": _between(1, np.inf) for species in SPECIES},
+    **{f"{species}: trend in spawners over the run, %": Tolerance.within(0, 10) for species in SPECIES},
+    **{f"{species}: steepest trend of any seed, %": _between(0, 25) for species in SPECIES},
+    **{f"{_FINER}: {species}.spawners, % change": Tolerance.within(0, 10) for species in SPECIES},
+    **dict.fromkeys(_BOOKS, _between(0, 1e-9)),
+    "tables that differ on repeating a seed": _between(0, 0),
+}
+
+
+def validate(
+    seeds: Sequence[int] = range(1, 11),
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    quick: bool = False,
+    workers: int | None = None,
+    on_run: Callable[[int], object] | None = None,
+) -> pd.DataFrame:
+    """Run the baseline on every seed and each treatment on the first three, and return the scorecard.
+
+    Runs last 200 years, or 30 if `quick`. `on_run` is called after each run with the total number of runs.
+    """
+    check_seeds(seeds, SEEDS)
+    common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
+    agents = CATALOGUE.resolve(overrides=common).agents
+    finer = common | {"agents.larvae": 2 * agents.larvae, "agents.per_age": 2 * agents.per_age}
+    arms = {_FINER: ("baseline", finer)} | {name: (name, common) for name in (*responses.RESPONSES, "baseline")}
+    jobs = [(arm, seed) for arm in arms for seed in (seeds if arm == "baseline" else seeds[:_TREATED_SEEDS])]
+    with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:
+        measured = dict(zip(jobs, run(measure_run, [(*arms[arm], seed, years) for arm, seed in jobs]), strict=True))
+
+    worst = {name: max(results[name] for results in measured.values()) for name in _BOOKS}
+    for species in SPECIES:
+        fewest, trend = f"{species}: fewest spawners in any year", f"{species}: trend in spawners over the run, %"
+        worst[fewest] = min(measured["baseline", seed][fewest] for seed in seeds)
+        worst[f"{species}: steepest trend of any seed, %"] = np.abs(
+            [measured["baseline", seed][trend] for seed in seeds]
+        ).max()
+    first, again = (LakeModel(overrides=common, seed=seeds[0]).run(years=years // 10).tables for _ in range(2))
+    worst["tables that differ on repeating a seed"] = sum(not first[name].equals(again[name]) for name in first)
+
+    replicates = [worst]
+    for (arm, seed), results in measured.items():
+        base = measured["baseline", seed]
+        changes = {f"{arm}: {name}, % change": 100 * (results[name] / (base[name] or np.nan) - 1) for name in base}
+        replicates.append(
+            {name: value for name, value in base.items() if name not in worst} if arm == "baseline" else changes
+        )
+    return score(_targets(), replicates)
+
+
+def _targets() -> list[Target]:
+    """The refuge, the diets and the start of calibration were chosen in sight of every row, so none is predicted."""
+    patterns = [Target(name, *row, "informed", group=PATTERNS) for name, row in _PATTERNS.items()]
+    changes = [
+        responses.target(change, quantity, "informed")
+        for change, quantities in responses.RESPONSES.items()
+        for quantity in quantities
+    ]
+    checks = [Target(name, None, tolerance, "check") for name, tolerance in _CHECKS.items()]
+    return with_causes([*BASELINE.values(), *AMONG_YEARS.values(), *patterns, *changes, *checks], LIKELY_CAUSES)

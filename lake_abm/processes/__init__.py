@@ -1,0 +1,1 @@
+"""What happens to the lake's animals, with a function for each equation."""

@@ -1,0 +1,143 @@
+"""The marsh around the animals: its map, clock, temperature, tide, oxygen and prey."""
+
+from collections.abc import Sequence
+from math import cos, sin
+
+import numpy as np
+from scipy import ndimage
+
+from fishcore.compiling.compiled import Array
+from fishcore.errors import InputError
+from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
+from fishcore.system.population import Lattice
+from marsh_abm.environment.inputs import Site
+from marsh_abm.environment.oxygen import metabolism_by_habitat, oxygen_by_habitat
+from marsh_abm.environment.prey import PreyPools
+from marsh_abm.environment.tides import Flooding, GaugedTide, StagedTide
+from marsh_abm.names import HIGH, LOW, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
+from marsh_abm.parameters.schema import MarshParameters, Temperature
+
+__all__ = ["seasonal_temperature_c"]
+
+_RADIANS_PER_DAY = 0.017
+_LONGEST_REACH = 100  # cells
+
+
+def seasonal_temperature_c(day: int, curve: Temperature) -> float:
+    """Figure 5.2: the water temperature on a day of the year."""
+    angle = _RADIANS_PER_DAY * day
+    return curve.mean_c + curve.sine_c * sin(angle) + curve.cosine_c * cos(angle)
+
+
+def reach_in_cells(parameters: MarshParameters, cell_size_m: float) -> Array:
+    """How many cells an animal looks in each direction, as [fast, habitat]."""
+    reach_m = np.outer([1, 2], parameters.movement.reach_m)
+    if reach_m.max() > _LONGEST_REACH * cell_size_m:
+        raise InputError(
+            f"With cells of {cell_size_m:g} m, movement.reach_m has fast animals look over the limit of "
+            f"{_LONGEST_REACH} cells each way. Shorten it, or use larger cells."
+        )
+    return np.maximum(np.round(reach_m / cell_size_m), 1).astype(np.uint8)
+
+
+class Environment(Calendar):
+    """The conditions in the hour that is about to be run. Arrays by cell follow `lattice`.
+
+    Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
+    """
+
+    flooding = Flooding(LOW, np.empty(0, bool))  # until the first tide is known
+    accessible: Array  # [guild, cell]
+    oxygen_mg_l: Array  # [habitat]
+    metabolism: Array  # [habitat]: Eq. 8
+    checkpoint_fields = ("days", "prey", "_tide")
+
+    def __init__(self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator) -> None:
+        self._parameters, self.site, self.lattice = parameters, site, lattice
+        self.habitat = lattice.flatten(site.habitat, OUTSIDE)
+        self.cell_area_m2 = site.cell_size_m**2
+        self.scale = int(np.sum(self.habitat != OUTSIDE)) * self.cell_area_m2 / PAPER_AREA_M2
+        self.prey = PreyPools(parameters, self.habitat, self.cell_area_m2)
+        self.seaward = np.stack([self._steps_toward(WATER), self._steps_toward(OPEN_WATER)])  # [guild, cell]
+        self._not_pond = self.habitat != POND
+        self._cells: dict[Sequence[int], Array] = {}
+
+        self._tide: StagedTide | GaugedTide
+        if site.elevation_m is None:
+            self._tide = StagedTide(self.habitat, parameters.tide, rng)
+        else:
+            offset_m = parameters.gauge.datum_offset_m + parameters.gauge.sea_level_m
+            levels_m = site.series["water_level"].values + offset_m
+            self._tide = GaugedTide(self.habitat, lattice.flatten(site.elevation_m, np.nan), levels_m)
+        self.hours = 0
+        self.require(days=1)
+        self._flood(self.hours)
+        self._observe()
+
+    @property
+    def hour(self) -> int:
+        return self.hours % 24
+
+    def tune(self, parameters: MarshParameters) -> None:
+        """Take up new parameters."""
+        self._parameters = parameters
+        self.prey.tune(parameters)
+        if isinstance(self._tide, StagedTide):
+            self._tide.tune(parameters.tide)
+        self._observe()
+
+    def turn_tide(self) -> None:
+        """Bring on the next hour's tide, ahead of the clock, so that the animals that it strands count in this hour."""
+        self._flood(self.hours + 1)
+        self._coming = self._water(self.hours + 1)
+
+    def advance(self) -> None:
+        """Move on to the next hour, whose tide has turned."""
+        self.hours += 1
+        self.days = self.hours // 24
+        self.temperature_c, self.oxygen_mg_l, self.metabolism = self._coming
+
+    def require(self, days: int) -> None:
+        for series in self.site.series.values():
+            series.require(self.days + days)
+
+    def random_cells(self, habitats: Sequence[int], count: int, rng: np.random.Generator) -> Array:
+        """Cells drawn from these habitats, or from open water on a map that has none of them."""
+        if habitats not in self._cells:
+            self._cells[habitats] = np.flatnonzero(np.isin(self.habitat, habitats))
+        cells = self._cells[habitats]
+        return rng.choice(cells, count) if len(cells) else self.random_cells(OPEN_WATER, count, rng)
+
+    def after_restore(self) -> None:
+        self.hours = 24 * self.days
+        self._flood(self.hours)
+        self._observe()
+
+    def _flood(self, hours: int) -> None:
+        stage, wet = flooding = self._tide.advance(hours)
+        if flooding is not self.flooding:  # a staged tide gives the same one for hours
+            self.flooding, self.accessible = flooding, np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
+
+    def _observe(self) -> None:
+        self.temperature_c, self.oxygen_mg_l, self.metabolism = self._water(self.hours)
+
+    def _water(self, hours: int) -> tuple[float, Array, Array]:
+        """The temperature, oxygen and Eq. 8 so many hours into the run, at the tide as it now stands."""
+        series, effects, (days, hour) = self.site.series, self._parameters.oxygen_effects, divmod(hours, 24)
+        day = days % DAYS_PER_YEAR + 1
+        if "temperature" in series:
+            temperature_c = series["temperature"][days]
+        else:
+            temperature_c = seasonal_temperature_c(day, self._parameters.temperature)
+        measured = series["oxygen"][hours] if "oxygen" in series else None
+        oxygen_mg_l = oxygen_by_habitat(self._parameters.oxygen, day, hour, self.flooding.stage, measured)
+        curve = *effects.metabolic, effects.metabolic_threshold_mg_l
+        return temperature_c, oxygen_mg_l, metabolism_by_habitat(oxygen_mg_l, *curve)
+
+    def _steps_toward(self, habitats: Sequence[int]) -> Array:
+        """For each cell, its neighbour on the straight way to the nearest of these habitats."""
+        elsewhere = ~np.isin(self.site.habitat, habitats)
+        here = np.indices(elsewhere.shape)
+        way = ndimage.distance_transform_edt(elsewhere, return_distances=False, return_indices=True) - here
+        x, y = here + np.round(way / np.maximum(abs(way).max(axis=0), 1)).astype(int)
+        return self.lattice.flatten(self.lattice.cell(x, y), 0).astype(np.uint32)

@@ -1,0 +1,74 @@
+"""Each change to the river's rules, with what a stored run, config or checkpoint from before it still needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from fishcore.parameters import Revision
+from fishcore.system.calendar import DAYS_PER_YEAR
+from river_abm.names import REDD_FATES, STRANDING
+
+__all__: list[str] = []
+
+REVISIONS = (
+    Revision(
+        summary=(
+            "low flows strand fish and dry redds, floods wash out fry, redds live across the New Year, and the "
+            "defaults for drift, feeding, floaters and the summer's change are new"
+        ),
+        defaults_before={
+            "summer.half_span_d": 182.5,
+            "drift.persistence": 0.0,
+            "drift.noise_cv": 0.2,
+            "spawning.yearly_length_cv": 0.0,
+            "redd.predation_per_d": 0.01,
+            "redd.heat_from_c": -50.0,
+            "feeding.off_season_scale": 1.0,
+            "variation.capture_persistence": 1.0,
+            "floaters.food_share": 0.5,
+            "floaters.risk": 2.0,
+            "mortality.young_multiplier": 1.595,
+            "mortality.fry_multiplier": 1.0,
+            "fry.velocity_share": 0.12,
+            "parr.velocity_share": 0.2,
+            "yearling.velocity_share": 0.25,
+            "fry.capture_scale": 0.02,
+            "parr.capture_scale": 0.02554,
+            "yearling.capture_scale": 0.4145,
+        },
+    ),
+)
+
+
+def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint's state as today's model holds it.
+
+    One from version 1 of the rules had no residents, stranding, washout or dry redds, and no eggs on 1 January. It did
+    not note the depth at spawning, so its redds cannot dry, nor the day of each stage's losses.
+    """
+    if "community.brood_redds" in stored:
+        return stored
+    state, books, fish = dict(stored), "community.books.", "community.fish.columns."
+    for name in ("lost", "lost_by_stage", "lost_g"):
+        state[books + name] = np.insert(state[books + name], [STRANDING] * 2, 0, axis=-1)
+    state[books + "lost_by_stage"] = np.pad(
+        state[books + "lost_by_stage"][None], ((0, DAYS_PER_YEAR - 1), (0, 0), (0, 0))
+    )
+    state[books + "eggs_lost"] = np.insert(state[books + "eggs_lost"], REDD_FATES.index("dewatering"), 0)
+    new_columns = "died_stranding died_washout eggs_died_dewatering start_eggs resident_spawners residents"
+    flows = state["environment.weather.flow_m3_s"]
+    return {
+        **state,
+        **{f"tables.annual.{name}": np.zeros(len(state["tables.annual.year"])) for name in new_columns.split()},
+        **{fish + name: np.zeros_like(state[fish + "id"]) for name in ("resident", "spawning_day")},
+        "community.redds.columns.dug_depth_m": np.zeros(len(state["community.redds.columns.id"])),
+        "community.brood_redds": int(state[books + "redds"].sum()),
+        books + "resident_redds": np.zeros(1),
+        "recorder.start": np.r_[state["recorder.start"], 0.0],
+        "environment.spawner_size": 1.0,
+        "environment.last_drift": 0.0,
+        "environment.drift_before": 0.0,
+        "environment.year_dice": state["weather_dice"],
+        "environment.flow_before_m3_s": float(flows[max(state["environment.days"] % DAYS_PER_YEAR - 1, 0)]),
+    }

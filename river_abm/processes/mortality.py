@@ -1,0 +1,101 @@
+"""Death by predation (Eq. 4-6), heat and starvation, and the day's toll of every cause."""
+
+from math import exp, expm1, floor, log
+from typing import NamedTuple
+
+import numpy as np
+
+from fishcore.compiling.compiled import Array, compiled
+from river_abm.community import Books, FishColumns, lose
+from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT
+from river_abm.parameters.schema import RiverParameters
+from river_abm.processes.flow_risks import Water, flow_risks_per_d
+
+__all__ = ["exposure", "heat_mortality_per_d", "heat_survival", "is_starving", "predation_per_d"]
+
+
+class Dangers(NamedTuple):
+    """Today's risks."""
+
+    predation: Array  # [stage, a b c]
+    floater_risk: float
+    heat_per_d: float  # at the reference length
+    heat_length_mm: float
+    heat_power: float
+    starving_a: float  # a fish starves if its length is over a W^b
+    starving_b: float
+
+
+@compiled
+def predation_per_d(length_mm: float, a: float, b: float, c: float) -> float:
+    """Eq. 4-6: a + b L^c."""
+    return a + b * length_mm**c
+
+
+def heat_survival(temperature_c: float, nine_tenths_c: float, one_tenth_c: float) -> float:
+    """A day's survival: the logistic curve through 0.9 and 0.1 at these temperatures."""
+    return 1 / (1 + exp(min(log(9) * (2 * (temperature_c - nine_tenths_c) / (one_tenth_c - nine_tenths_c) - 1), 50)))
+
+
+def heat_mortality_per_d(temperature_c: float, from_c: float, nine_tenths_c: float, one_tenth_c: float) -> float:
+    """The mortality on that curve, less what it gives where heat first matters."""
+    return max(
+        log(
+            heat_survival(from_c, nine_tenths_c, one_tenth_c) / heat_survival(temperature_c, nine_tenths_c, one_tenth_c)
+        ),
+        0,
+    )
+
+
+def dangers(parameters: RiverParameters, day: int, temperature_c: float) -> Dangers:
+    """The risks on this day of the year."""
+    rules, (a, b) = parameters.mortality, parameters.life.length_weight
+    (first, last), scale = rules.summer_days, rules.young_multiplier
+    young = rules.autumn_parr if day > last else np.multiply(rules.young, (scale, scale, 1))
+    fry = np.multiply(young, (rules.fry_multiplier, rules.fry_multiplier, 1))
+    predation = np.array([fry, young, rules.summer_yearling if first <= day <= last else rules.winter_yearling])
+    heat = heat_mortality_per_d(temperature_c, rules.heat_from_c, *rules.heat_c)
+    return Dangers(predation, parameters.floaters.risk, float(heat), *rules.heat_length, a / rules.starves_below**b, b)
+
+
+@compiled
+def risks_per_d(stage: int, length_mm: float, today: Dangers) -> tuple[float, float]:
+    """A station holder's mortality to predators and to heat."""
+    a, b, c = today.predation[stage, 0], today.predation[stage, 1], today.predation[stage, 2]
+    heat = today.heat_per_d * (today.heat_length_mm / length_mm) ** today.heat_power if today.heat_per_d > 0 else 0.0
+    return predation_per_d(length_mm, a, b, c), heat
+
+
+@compiled
+def exposure(holding: float, floater_risk: float) -> float:
+    """What multiplies predation, where this share of the fish hold stations."""
+    return holding + (1 - holding) * floater_risk
+
+
+@compiled
+def is_starving(weight_g: float, length_mm: float, a: float, b: float) -> bool:
+    """Whether a fish that is losing weight dies: if its length is over a W^b, where a allows for the fatal loss."""
+    return length_mm > a * weight_g**b
+
+
+@compiled
+def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: Books, day: int) -> None:
+    """Causes share the deaths by their rates. Numbers are rounded up or down at random, so that fish stay whole."""
+    for i in range(len(fish.id)):
+        predation, heat = risks_per_d(fish.stage[i], fish.length_mm[i], today)
+        predation *= exposure(fish.holding[i], today.floater_risk)
+        stranding, washout = flow_risks_per_d(fish.stage[i], fish.length_mm[i], fish.cell[i], water)
+        total = predation + heat + stranding + washout
+        dead = floor(uniform[0, i] - fish.worth[i] * expm1(-total))
+        if dead > 0:
+            rates, booked = 0.0, 0
+            for fate, rate in ((PREDATION, predation), (HEAT, heat), (STRANDING, stranding), (WASHOUT, washout)):
+                rates += rate
+                number = floor(uniform[1, i] + dead * (rates / total)) - booked
+                if number > 0:
+                    lose(fish, i, number, fate, books, day)
+                    booked += number
+        if fish.losing_days[i] > 0 and is_starving(
+            fish.weight_g[i], fish.length_mm[i], today.starving_a, today.starving_b
+        ):
+            lose(fish, i, fish.worth[i], STARVATION, books, day)

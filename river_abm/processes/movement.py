@@ -1,0 +1,69 @@
+"""Each day a fish looks at the next cell, upstream or downstream, and may move to it."""
+
+from math import inf
+
+import numpy as np
+
+from fishcore.compiling.compiled import Array, Records, compiled
+from river_abm.community import FishColumns
+from river_abm.processes.feeding import Stations
+from river_abm.processes.flow_risks import Water, flow_risks_per_d
+from river_abm.processes.growth import gain_at_g, needs
+from river_abm.processes.mortality import Dangers, exposure, risks_per_d
+
+__all__ = ["risk_over_growth"]
+
+
+@compiled
+def risk_over_growth(risk_per_d: float, gain_g: float) -> float:
+    """What a fish tries to make least. Without growth it is infinite."""
+    return risk_per_d / gain_g if gain_g > 0 else inf
+
+
+@compiled
+def neighbours(depth_m: Array) -> Array:
+    """For each cell, the nearest wet one upstream and downstream. At an end both are the same, or else it is itself."""
+    count = len(depth_m)
+    found = np.full((count, 2), -1)
+    for cell in range(1, count):
+        found[cell, 0] = cell - 1 if depth_m[cell - 1] > 0 else found[cell - 1, 0]
+        found[-cell - 1, 1] = count - cell if depth_m[-cell] > 0 else found[-cell, 1]
+    for cell in range(count):
+        if found[cell].min() < 0:
+            found[cell] = found[cell].max() if found[cell].max() >= 0 else cell
+    return found
+
+
+@compiled
+def move(
+    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, water: Water, ways: Array, patience_d: int
+) -> None:
+    """Move to a lower ratio of risk to growth. `ways` are 0 to look upstream, and 1 to look downstream.
+
+    A floater always takes a free station. A fish that has lost weight for `patience_d` days always moves, and so does
+    one whose cell is dry. Fish move heaviest first, and each sees where the others have gone.
+    """
+    beside = neighbours(water.depth_m)
+    for i in range(len(fish.id)):
+        here, stage, length_mm = fish.cell[i], fish.stage[i], fish.length_mm[i]
+        there = beside[here, ways[i]]
+        free = min(max(stations.places[stage, there] - stations.fish[stage, there], 0.0) / fish.worth[i], 1.0)
+        holding = 1.0 if fish.weight_g[i] > stations.lightest_g[stage, there] else free
+        going = fish.losing_days[i] >= patience_d or free > fish.holding[i] or water.depth_m[here] == 0
+        if not going:
+            own, (predation, heat) = traits[stage], risks_per_d(stage, length_mm, today)
+            need = needs(fish, i, own)
+            risk = heat + sum(flow_risks_per_d(stage, length_mm, here, water))
+            staying = risk_over_growth(
+                risk + predation * exposure(fish.holding[i], today.floater_risk),
+                gain_at_g(fish, i, here, fish.holding[i], stations, own, need),
+            )
+            risk = heat + sum(flow_risks_per_d(stage, length_mm, there, water))
+            going = staying > risk_over_growth(
+                risk + predation * exposure(holding, today.floater_risk),
+                gain_at_g(fish, i, there, holding, stations, own, need),
+            )
+        if going:
+            stations.fish[stage, here] -= fish.worth[i]
+            stations.fish[stage, there] += fish.worth[i]
+            fish.cell[i], fish.losing_days[i] = there, 0
