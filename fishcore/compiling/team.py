@@ -90,7 +90,7 @@ class Team:
     def run(
         self, loop: Callable[..., None], tasks: int, *arguments: Any, after: Array = _ANY_ORDER, meanwhile: bool = False
     ) -> None:
-        """Queue the tasks of a `parallel` function, to follow all earlier loops or to go `meanwhile` beside the last."""
+        """Queue the tasks of a `parallel` function, to follow all earlier loops or go `meanwhile` beside the last."""
         loop = getattr(loop, "over_tasks", loop)
         self._opens_at = self._opens_at if meanwhile else self._tasks
         self._tasks += tasks

@@ -11,7 +11,7 @@ State = dict[str, Any]  # by dotted name: an array, or a value that JSON can hol
 
 
 class Stateful:
-    """`checkpoint_fields` names the attributes that a checkpoint holds. All others follow from the parameters and files.
+    """`checkpoint_fields` names the attributes that a checkpoint holds. The rest follow from parameters and files.
 
     Those names are the checkpoint's format, so renaming one needs a migration.
     """
