@@ -35,6 +35,7 @@ nav:
       - teaching.md
       - glossary.md
   - The models: [marsh.md, lake.md, river.md, walleye.md, shad.md]
+  - A system of your own: [own-system.md, processes.md]
   - Your own data: [your-data.md, your-river.md, releases.md, fitting.md, west-brook.md]
   - Matrix models: [matrices.md, harvest.md]
   - Experiments: [sweeps.md, runs.md, extending.md, scripting.md]

@@ -18,14 +18,14 @@ _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
 
 def plain_twin(engine: MarshModel) -> PlainMarsh:
     """The engine's state and its next hour's random draws, at any hour but the day's first."""
-    parameters, lattice, community = engine.parameters, engine._lattice, engine._community
-    next_stage, wet_next = deepcopy(engine._environment._tide).advance(engine._environment.hours + 1)
+    parameters, lattice, community = engine.parameters, engine.lattice, engine.community
+    next_stage, wet_next = deepcopy(engine.environment._tide).advance(engine.environment.hours + 1)
     plain = PlainMarsh(parameters, _cells(engine, wet_next), engine.day, engine.hour, TIDES[next_stage])
-    rng_before = engine._dice.bit_generator.state
-    turns = engine._draw_turns()
-    engine._dice.bit_generator.state = rng_before
+    rng_before = engine.fish_rng.bit_generator.state
+    turns = engine.process("marsh_hours").draw_turns(engine)
+    engine.fish_rng.bit_generator.state = rng_before
 
-    fish, searches, search = community.fish.columns, engine._searches, _searcher(engine)
+    fish, searches, search = community.fish.columns, engine.process("marsh_hours").searches, _searcher(engine)
     for row in one_by_one(turns, fish.cell):
         pick = (int(turns.salt[0]) * row + int(turns.salt[1])) % 2**64 >> 64 - SEARCH_BITS
         code, stage_name = fish.species[row], STAGES[fish.stage[row]]
@@ -37,7 +37,7 @@ def plain_twin(engine: MarshModel) -> PlainMarsh:
             prey: k * (getattr(parameters, prey).as_prey_scale if prey in VICTIMS else scale)
             for prey, k in diet.half_saturation_g.items()
         }
-        place = int(fish.length_mm[row] > searches.fast_above_mm), engine._environment.habitat[fish.cell[row]]
+        place = int(fish.length_mm[row] > searches.fast_above_mm), engine.environment.habitat[fish.cell[row]]
         animal = Animal(
             plain,
             row=row,
@@ -69,17 +69,17 @@ def one_by_one(turns: Turns, cells: Array) -> list[int]:
 
 def disagreement(engine: MarshModel, plain: PlainMarsh) -> dict[str, float]:
     """The number of animals in different cells, and the largest relative difference in each quantity."""
-    fish, lattice = engine._community.fish.columns, engine._lattice
+    fish, lattice = engine.population.columns, engine.lattice
     animals = sorted(plain.agents, key=lambda animal: animal.row)
     pairs = {name: (getattr(fish, name), [getattr(animal, name) for animal in animals]) for name in _COMPARED}
-    pools_g = engine._environment.prey.biomass_g[[lattice.cell(*pos) for pos in plain.cells]]
+    pools_g = engine.environment.prey.biomass_g[[lattice.cell(*pos) for pos in plain.cells]]
     pairs["prey"] = pools_g, [list(cell.prey.values()) for cell in plain.cells.values()]
     differences = {name: float(np.max(abs(a - b) / np.maximum(abs(a), 1e-12))) for name, (a, b) in pairs.items()}
     return {"cells": float(np.sum(fish.cell != [lattice.cell(*animal.pos) for animal in animals])), **differences}
 
 
 def _cells(engine: MarshModel, wet_next: Array) -> dict[tuple[int, int], Cell]:
-    environment, lattice, danger = engine._environment, engine._lattice, engine._danger
+    environment, lattice, danger = engine.environment, engine.lattice, engine.process("marsh_hours").danger
     cells = {}
     for x, y in np.ndindex(lattice.width, lattice.height):
         number = lattice.cell(x, y)
@@ -99,11 +99,11 @@ def _cells(engine: MarshModel, wet_next: Array) -> dict[tuple[int, int], Cell]:
 
 def _searcher(engine: MarshModel) -> Callable[..., list[tuple[int, int]]]:
     """One of the engine's shuffled neighbourhoods, as steps east and north."""
-    lattice = engine._lattice
+    lattice = engine.lattice
 
     @cache
     def search(pick: int, start: int, stop: int) -> list[tuple[int, int]]:
-        offsets = engine._searches.offsets[pick, start:stop].tolist()
+        offsets = engine.process("marsh_hours").searches.offsets[pick, start:stop].tolist()
         return [lattice.position(lattice.cell(0, 0) + offset) for offset in offsets]
 
     return search

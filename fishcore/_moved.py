@@ -10,10 +10,10 @@ _FLAT = {
     "experiments": "calibration scorecard sweeps _workers",
 }
 _ENGINE = {
-    "system": "agents calendar daily interrupts population quick state subclasses tables tracks",
+    "system": "agents calendar daily population quick state subclasses tables tracks",
     "compiling": "code_cache compiled processor tasks team",
     "rules": "replacing rewiring rule rulebook sealing",
-    "mesa_adapter": "agent_ids collector",
+    "mesa_adapter": "collector",
     "files": "checkpoints",
 }
 MOVED = {
@@ -27,5 +27,7 @@ MOVED = {
 
 def released_home(module: str) -> str:
     """Where the equations in a module were first released, which is how stored work knows a rule that uses them."""
-    module = re.sub(r"^fishcore\.processes\.", "lake_abm.", module.replace("processes.prey", "processes.conditions"))
+    if module.startswith("fishcore.processes."):
+        name = module.rpartition(".")[2]
+        return "lake_abm." + {"prey": "environment", "meals": "feeding", "cohorts": "spawning"}.get(name, name)
     return re.sub(r"(?<=_abm\.)(processes|environment|paper)\.", "", module).replace(".conditions", ".environment")

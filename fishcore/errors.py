@@ -9,7 +9,9 @@ __all__ = [
     "ExplosionError",
     "InputError",
     "InputWarning",
+    "ProcessError",
     "StoppedError",
+    "UnstorableError",
     "WriteError",
     "one_of",
     "unknown",
@@ -31,6 +33,14 @@ class WriteError(StoppedError):
 
 class ExplosionError(InputError):
     """A population has outgrown what can be simulated."""
+
+
+class ProcessError(InputError):
+    """A user's process has made a mistake. The message names the process and the day."""
+
+
+class UnstorableError(InputError):
+    """A model has state that a checkpoint cannot hold."""
 
 
 class InputWarning(UserWarning):

@@ -14,10 +14,17 @@ if TYPE_CHECKING:
     import matrix_models
     import river_abm
     from fishcore import InputError, InputWarning
+    from fishcore.errors import ProcessError
     from fishcore.experiments.comparing import compare
     from fishcore.experiments.observed import Posterior, calibrate
     from fishcore.experiments.sweeps import paired_responses, sensitivity, sweep
     from fishcore.files.runs import Run
+    from fishcore.registry import load_system
+    from fishcore.system.declarations import Column, Output, Parameter, Series
+    from fishcore.system.fish_agent import Fish
+    from fishcore.system.process import Process
+    from fishcore.system.system import System
+    from fishsim import processes
     from lake_abm import LakeModel, WalleyeCohortModel
     from marsh_abm import MarshModel
     from matrix_models import (
@@ -73,8 +80,10 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AR1",
+    "Column",
     "DensityModel",
     "ExtrapolationWarning",
+    "Fish",
     "Fishery",
     "Fit",
     "Hindcast",
@@ -87,15 +96,21 @@ __all__ = [
     "MatrixModel",
     "ModelWarning",
     "Observations",
+    "Output",
+    "Parameter",
     "Posterior",
+    "Process",
+    "ProcessError",
     "Projection",
     "Rate",
     "RiverModel",
     "Run",
+    "Series",
     "ShadModel",
     "Species",
     "StageTable",
     "StockRecruitModel",
+    "System",
     "WalleyeCohortModel",
     "YieldCurve",
     "acf",
@@ -113,6 +128,7 @@ __all__ = [
     "lake_abm",
     "leslie",
     "load_model",
+    "load_system",
     "ltre",
     "ltre_variance",
     "marsh_abm",
@@ -121,6 +137,7 @@ __all__ = [
     "pacf",
     "paired_responses",
     "pool_observations",
+    "processes",
     "promotion_probability",
     "quasi_extinction",
     "read_columns",
@@ -144,9 +161,15 @@ _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
     **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
     **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
+    **dict.fromkeys(("Column", "Output", "Parameter", "Series"), "fishcore.system.declarations"),
+    "Fish": "fishcore.system.fish_agent",
+    "Process": "fishcore.system.process",
+    "ProcessError": "fishcore.errors",
+    "System": "fishcore.system.system",
     "MarshModel": "marsh_abm",
     "RiverModel": "river_abm",
     "compare": "fishcore.experiments.comparing",
+    "load_system": "fishcore.registry",
     "Run": "fishcore.files.runs",
     "ShadModel": "matrix_models.shad",
 }
@@ -157,7 +180,9 @@ add_aliases({f"fishsim.{package}": package for package in _PACKAGES})
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'fishsim' has no attribute {name!r}")
-    return import_module(name) if name in _PACKAGES else getattr(import_module(_HOMES.get(name, "matrix_models")), name)
+    if name in (*_PACKAGES, "processes"):
+        return import_module(f"fishsim.{name}")
+    return getattr(import_module(_HOMES.get(name, "matrix_models")), name)
 
 
 def __dir__() -> list[str]:

@@ -1,7 +1,7 @@
 """The animals' state as columns, the species' traits as arrays, and the day's tallies."""
 
 from math import log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from fishcore.compiling.compiled import Array, Records, records
 from fishcore.compiling.team import parts
 from fishcore.system.population import Population
 from fishcore.system.state import Stateful
-from marsh_abm.names import EARLY_STAGES, FATES, HABITATS, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
+from marsh_abm.names import EARLY_STAGES, HABITATS, N_POOLS, PAPER_CELL_M2, POOLS, STAGES
 from marsh_abm.parameters.schema import SURVIVAL_SPAN_H, MarshParameters, Pool, Species
 
 __all__: list[str] = []
@@ -61,48 +61,30 @@ class CohortColumns(NamedTuple):
     development: Array = np.empty(0)  # the stage ends at 1
 
 
-class Tallies(Stateful):
-    """What has happened since the last day was recorded, by species."""
+class Tallies(NamedTuple):
+    """What has happened over some time, apart from the entries in the ledger."""
 
-    checkpoint_fields = (
-        "entered",
-        "lost",
-        "growth_g",
-        "diet_g",
-        "prey_lost_g",
-        "eggs",
-        "broods",
-        "spawning_females",
-        "arrivals",
-        "early_deaths",
-    )
-
-    def __init__(self, species: int, prey: int) -> None:
-        stages = len(STAGES)
-        self.entered = np.zeros(species)
-        self.lost = np.zeros((species, stages, len(FATES)))
-        self.growth_g = np.zeros((species, stages))
-        self.diet_g = np.zeros((species, stages, prey))  # as the predators gained it
-        self.prey_lost_g = np.zeros(prey)  # as the prey lost it
-        self.eggs = np.zeros(species)
-        self.broods = np.zeros(species)
-        self.spawning_females = np.zeros(species)  # counted at their first brood
-        self.arrivals = np.zeros(species)
-        self.early_deaths = np.zeros((species, len(EARLY_STAGES)))
+    growth_g: Array  # [species, stage]
+    diet_g: Array  # [species, stage, prey], as the predators gained it
+    prey_lost_g: Array  # [prey], as the prey lost it
+    early_deaths: Array  # [species, early stage]
+    eggs: Array  # [species]
+    broods: Array
+    spawning_females: Array  # counted at their first brood
+    arrivals: Array
 
 
 class Community(Stateful):
-    """Everything alive, with the parameters laid out for the compiled loops."""
+    """Everything alive, with the parameters laid out for the compiled loops. `tallies` are today's."""
 
-    checkpoint_fields = ("fish", "cohorts", "tallies")
+    checkpoint_fields = ("cohorts", "tallies")
 
-    def __init__(self, parameters: MarshParameters, cell_area_m2: float) -> None:
-        self.fish = Population(FishColumns())
-        self.cohorts = Population(CohortColumns())
-        self.species, self.prey = tuple(parameters.by_species), (*POOLS, *parameters.victims)
-        self.tallies, self._cell_area_m2 = self.new_tallies(), cell_area_m2
+    def __init__(self, marsh: Any) -> None:
+        self._marsh, self.fish, self.cohorts = marsh, marsh.population, Population(CohortColumns())
+        self.species, self.prey = marsh.species, (*POOLS, *marsh.parameters.victims)
+        self.tallies, self._cell_area_m2 = self.new_tallies(), marsh.environment.cell_area_m2
         self.assimilation = np.zeros(len(self.species))  # today's share of food energy that is kept
-        self.tune(parameters)
+        self.tune(marsh.parameters)
 
     def tune(self, parameters: MarshParameters) -> None:
         """Lay out these parameters."""
@@ -122,9 +104,16 @@ class Community(Stateful):
         """The tasks in a loop over every animal."""
         return parts(len(self.fish))
 
+    @property
+    def lost(self) -> Array:
+        """Today's part of the ledger, as [species, stage, cause]."""
+        return self._marsh.ledger.accounts.lost[self._marsh.environment.today]
+
     def new_tallies(self) -> Tallies:
         """Tallies with nothing in them."""
-        return Tallies(len(self.species), len(self.prey))
+        n, stages, prey = len(self.species), len(STAGES), len(self.prey)
+        shapes: list[Any] = [(n, stages), (n, stages, prey), prey, (n, len(EARLY_STAGES)), n, n, n, n]
+        return Tallies(*map(np.zeros, shapes))
 
     def drop_dead_and_shuffle(self, tile_of_cell: Array, rng: np.random.Generator, threads: int) -> None:
         """Keep the living in random order within each tile of the map, so that neighbours are also near in memory."""

@@ -1,200 +1,114 @@
-"""The marsh as a Mesa model: its schedule, and what user code can ask of it."""
+"""The marsh as a system: its processes, and what user code can ask of it."""
 
 import warnings
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from fishcore.compiling.compiled import Array
-from fishcore.compiling.team import Team, count_threads, teamwork
-from fishcore.errors import InputError, InputWarning, unknown
-from fishcore.rules.rulebook import Rules
+from fishcore.compiling.team import count_threads
+from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.system.agents import Position
-from fishcore.system.daily import DailyModel
 from fishcore.system.population import Lattice
 from fishcore.system.quick import Quick
+from fishcore.system.system import System
 from marsh_abm.agents import Cohort, Fish, Snapshot
-from marsh_abm.community import Community
+from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment.conditions import Environment, reach_in_cells
-from marsh_abm.environment.inputs import File, Site, load_site, refuse_unused
-from marsh_abm.names import HABITATS, METAMORPHOSED, OUTSIDE, POOLS, STAGES, TIDES
+from marsh_abm.environment.inputs import load_site, refuse_unused
+from marsh_abm.names import CAUSES, HABITATS, METAMORPHOSED, OUTSIDE, POOLS, STAGES, TIDES
+from marsh_abm.parameters.revisions import upgrade_state
 from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
-from marsh_abm.processes import development, feeding, growth, mortality, movement, spawning, upkeep
+from marsh_abm.processes.hours import Hours
 from marsh_abm.processes.recruitment import Recruiter
-from marsh_abm.processes.turns import Turns, draw_turns, lay_tiles
+from marsh_abm.processes.spawning import arrive, spawn
 from marsh_abm.rules import RULEBOOK
-from marsh_abm.tables import Recorder
+from marsh_abm.tables import MarshRecorder
 
 __all__ = ["MarshModel"]
 
-_CONDITIONS = {
-    "temperature_c": "give a temperature file, change temperature.mean_c, or replace the rule seasonal_temperature_c",
-    "oxygen_mg_l": "give an oxygen file, change oxygen.stress_mg_l, or replace the rule oxygen_by_habitat",
-    **dict.fromkeys(("tide", "flooded"), "give elevation and water_level files, or change tide.sea_level_m"),
-    "habitat": "give a habitat file",
-    "prey_g_per_m2": "change the parameters under prey, or replace the rule logistic_step",
-}
 
-
-class MarshModel(DailyModel[MarshParameters]):
+class MarshModel(System[MarshParameters]):
     """Sable's (2007) community of fish and crustaceans in a tidal marsh. A step is a day, from 1 January.
 
-    `run()` lasts one year unless told otherwise.
+    `run()` lasts one year unless told otherwise. Its scenarios are `baseline`, `low-oxygen`, `degraded` and
+    `low-oxygen-degraded`. It takes the arguments of any `System`, and these.
 
     Args:
-        parameters: Where to start from, in place of the defaults.
-        scenario: `baseline`, `low-oxygen`, `degraded` or `low-oxygen-degraded`.
-        overrides: Values by dotted key, as `fishsim params marsh` lists them.
-        seed: One seed gives one result, and the same tides in every scenario. `rng` is a synonym.
-        habitat, elevation, water_level, oxygen, temperature: A user's files, as `docs/your-data.md` describes.
-        rules: Functions by the name of the rule that each replaces, or a file of them. See `fishsim rules marsh`.
-        fish_class: A subclass of `Fish`, whose `step` is called daily.
-        threads: The most to use. By default it is one for each core, or one in a sweep. It never changes a result.
-        quick: Whether to use fewer and larger super-individuals. The run's record says how far such runs stray.
-        values: Further overrides, each as a keyword of its own, so that `batch_run` can vary it.
+        habitat (Path | str): A user's grid of habitats.
+        elevation (Path | str): Or her grid of elevations, in m, which needs a `water_level`.
+        water_level (Path | str): A tide gauge's times and levels, in m unless it says otherwise.
+        oxygen (Path | str): Times and dissolved oxygen, in mg/l.
+        temperature (Path | str): Dates and water temperatures, in C.
+        threads (int): The most to use. By default it is one for each core, or one in a sweep. It changes no result.
+
+    Examples:
+        >>> marsh = MarshModel(seed=1, overrides={"map.width": 12, "map.height": 10})
+        >>> marsh.step_hour()
+        >>> marsh.hour, marsh.flooded.shape
+        (1, (12, 10))
     """
 
-    _system, catalogue, _usual_years = "marsh", CATALOGUE, 1
-    rulebook, fish_class = RULEBOOK, Fish
+    name, years, main_outputs = "marsh", 1, ("*.production_g",)
+    processes = (spawn, arrive, Recruiter(), Hours())
+    catalogue, rulebook, fish_class, fish_columns = CATALOGUE, RULEBOOK, Fish, FishColumns()
+    stages, first_stage, causes = STAGES, 0, CAUSES
+    files, options = ("habitat", "elevation", "water_level", "oxygen", "temperature"), ("threads",)
     quick = Quick(Path(__file__).with_name("parameters"), {"agents.worth": 80.0, "agents.daily_limit": 50})
-    _conditions = _CONDITIONS
-    _environment: Environment
-    _community: Community
-    _recorder: Recorder
-    checkpoint_fields = (*DailyModel.checkpoint_fields, "_recruiter", "_danger")
+    conditions: ClassVar = {
+        "temperature_c": "give a temperature file, change temperature.mean_c, "
+        "or replace the rule seasonal_temperature_c",
+        "oxygen_mg_l": "give an oxygen file, change oxygen.stress_mg_l, or replace the rule oxygen_by_habitat",
+        **dict.fromkeys(("tide", "flooded"), "give elevation and water_level files, or change tide.sea_level_m"),
+        "habitat": "give a habitat file",
+        "prey_g_per_m2": "change the parameters under prey, or replace the rule logistic_step",
+    }
+    checkpoint_fields = (*System.checkpoint_fields, "community")
+    environment: Environment
 
-    def __init__(
-        self,
-        parameters: MarshParameters | None = None,
-        *,
-        scenario: str = "baseline",
-        overrides: Mapping[str, Any] | None = None,
-        seed: int | None = None,
-        rng: int | None = None,
-        habitat: File = None,
-        elevation: File = None,
-        water_level: File = None,
-        oxygen: File = None,
-        temperature: File = None,
-        rules: Rules = None,
-        fish_class: type[Fish] | None = None,
-        threads: int | None = None,
-        quick: bool = False,
-        **values: Any,
-    ) -> None:
-        self.threads = threads
-        with self._building():
-            parameters = self._choose(parameters, scenario, overrides, values, rules, fish_class, quick)
-            grids = {"habitat": habitat, "elevation": elevation}
-            site = load_site(parameters, **grids, water_level=water_level, oxygen=oxygen, temperature=temperature)
-            width, height = site.habitat.shape
-            lattice = Lattice(width, height, int(reach_in_cells(parameters, site.cell_size_m).max()))
-            super().__init__(lattice, parameters, scenario, seed, rng)
-            self._assemble(site)
+    def lay_out_grid(self) -> Lattice:
+        self.threads = self.given["threads"]
+        self._site = site = load_site(self.parameters, **{name: self.given[name] for name in self.files})
+        self.inputs.update(site.files)
+        return Lattice(
+            len(site.habitat), len(site.habitat[0]), int(reach_in_cells(self.parameters, site.cell_size_m).max())
+        )
 
-    def _assemble(self, site: Site) -> None:
-        parameters, self._inputs = self._parameters, site.files
-        self._environment = Environment(parameters, site, self._lattice, self._weather_dice)
-        self._community = Community(parameters, self._environment.cell_area_m2)
-        self._recruiter = Recruiter(self._community, self._environment, self._dice)
-        self._recruiter.populate()
-        self._tiles = lay_tiles(self._lattice)
-        self._danger = feeding.no_danger(self._community, self._environment)
-        self._mirror(self._community.fish, self.fish_class)
-        self._mirror(self._community.cohorts, Cohort)
-        self._recorder = Recorder(self._community, self._environment)
+    def assemble(self) -> None:
+        self.environment = Environment(self.parameters, self._site, self.lattice, self.weather_rng)
+        self.community = Community(self)
+        self.mirror(self.community.cohorts, Cohort)
         self._warn_of_arrivals()
 
-    # The schedule
+    def make_recorder(self) -> MarshRecorder:
+        return MarshRecorder(self)
 
     def step(self) -> None:
         """Run to the end of the day."""
-        is_ours = getattr(self.step_hour, "__func__", None) is _STEP_HOUR  # a user's own must be called for each hour
-        run_on = self._run_hours if is_ours else self.step_hour
-        run_on()
+        if self.hour == 0 and getattr(self.step_hour, "__func__", None) is _STEP_HOUR:  # and not a user's own
+            super().step()
+            return
+        self.step_hour()
         while self.hour != 0:
-            run_on()
+            self.step_hour()
 
     def step_hour(self) -> None:
-        """Run one hour."""
-        with self._whole_step():
-            self._run_hours(most=1)
-
-    def _run_hours(self, most: int = 24) -> None:
-        """Run until the day ends or a pause is needed. Each hour is prepared while threads work on the one before."""
-        self._kill_off_grid()
-        if self.hour == 0:
-            self._begin_day()
-        last = self.hour if self._needs_hourly_pause() else min(self.hour + most - 1, 23)
-        with self._teamwork() as team:
+        """Run one hour. Any processes of yours follow the day's last."""
+        with self.whole_step():
+            self.settle()
+            hours = self.process(Hours)
             if self.hour == 0:
-                self._plan_day(team)
-            self._live_hour(team)
-            while self.hour < last:
-                self._advance()
-                self._live_hour(team)
-            if last == 23:
-                growth.grow(team, self._community)
-                mortality.starve_or_leave(team, self._community)
-        if last == 23:
-            self._end_day()
-        self._advance()
-
-    def _begin_day(self) -> None:
-        community, environment = self._community, self._environment
-        environment.require(days=1)
-        self._step_user_agents()
-        if self.day == 1 and self.year > 1:
-            self._recruiter.begin_year()
-        spawning.spawn(community, environment, self._dice)
-        spawning.arrive(community, environment, self._dice)
-        self._recruiter.merge_depleted()
-        self._recruiter.admit()
-        with self._teamwork() as team:
-            mortality.follow_water(team, community, environment)  # a nursery may be dry
-        community.drop_dead_and_shuffle(self._tiles[0].of_cell, self._dice, self._threads)
-
-    def _plan_day(self, team: Team) -> None:
-        growth.set_daily_rates(team, self._community, self._environment.temperature_c)
-        team.start()
-        self._searches = movement.plan_searches(team, self._community, self._environment, self._dice)
-
-    def _live_hour(self, team: Team) -> None:
-        community, environment, turns = self._community, self._environment, self._draw_turns()
-        movement.move(team, community, environment, self._danger, self._searches, turns)
-        team.start()
-        self._danger = feeding.feed(team, community, environment, turns, self._danger)
-        development.develop(community, environment)
-        sample = self._recorder.sample_hour(team)
-        environment.turn_tide()
-        upkeep.finish_hour(team, community, environment, sample)
-        environment.prey.regrow(team, self.day)
-
-    def _end_day(self) -> None:
-        self._stop_if_exploded()
-        self._recorder.end_day()
-        self._recorder.collect(self)
-        if self._collection:
-            self._collection.warn_if_missed()
-
-    def _advance(self) -> None:
-        self._environment.advance()
-        self._time_has_passed()
-
-    def _needs_hourly_pause(self) -> bool:
-        """Whether a track, or a change that is planned for today, must find each hour finished."""
-        return bool(self._tracks) or any(due.moment < self._now._replace(hour=24) for due in self._due_changes[:1])
-
-    def _draw_turns(self) -> Turns:
-        return draw_turns(self._tiles, len(self._community.fish), self._dice)
-
-    def _teamwork(self) -> AbstractContextManager[Team]:
-        return teamwork(self._threads, len(self._community.fish))
+                self.begin_day()
+                self.run_processes(before=hours)
+            if hours.run(self, most=1):
+                self.run_processes(after=hours)
+                self.end_day()
+            else:
+                self.advance_clock()
 
     @property
     def threads(self) -> int:
@@ -207,20 +121,16 @@ class MarshModel(DailyModel[MarshParameters]):
 
     # Parameters, checkpoints and the record
 
-    @property
-    def _clock(self) -> dict[str, int]:
-        return super()._clock | {"hour": self.hour}
+    def apply_parameters(self) -> None:
+        self.community.tune(self.parameters)
+        self.environment.tune(self.parameters)
 
-    def _retune(self) -> None:
-        self._community.tune(self._parameters)
-        self._environment.tune(self._parameters)
-
-    def _refuse_unused(self, parameters: MarshParameters) -> None:
-        refuse_unused(parameters, set(self._inputs))
+    def refuse_unused(self, parameters: MarshParameters) -> None:
+        refuse_unused(parameters, set(self._site.files))
 
     def _warn_of_arrivals(self) -> None:
         """A start with none of a species does not remove it, if its young come in from the sea."""
-        for name, kind in self._parameters.by_species.items():
+        for name, kind in self.parameters.by_species.items():
             if kind.initial_number == 0 and kind.like is None and kind.arrival and kind.arrival.cohort_size:
                 warnings.warn(
                     f"{name}.initial_number is 0, but its young still arrive from day {kind.arrival.days[0]}. "
@@ -229,12 +139,13 @@ class MarshModel(DailyModel[MarshParameters]):
                     stacklevel=4,
                 )
 
-    def after_restore(self) -> None:
-        codes = {"species": range(len(self.species)), "cell": np.flatnonzero(self._environment.habitat != OUTSIDE)}
-        self._community.fish._require_codes(**codes, stage=range(len(STAGES)))
-        self._community.cohorts._require_codes(**codes, stage=range(METAMORPHOSED + 1))
+    def upgrade_state(self, state: Mapping[str, Any]) -> Mapping[str, Any]:
+        return upgrade_state(state, self.capture_state())
 
-    def _describe(self) -> dict[str, Any]:
+    def after_restore(self) -> None:
+        self.community.cohorts.require_codes(**self.valid_codes() | {"stage": range(METAMORPHOSED + 1)})
+
+    def record_entries(self) -> dict[str, Any]:
         return {"cell_size_m": self.cell_size_m}
 
     # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
@@ -242,68 +153,66 @@ class MarshModel(DailyModel[MarshParameters]):
     @property
     def hour(self) -> int:
         """The hour of the day, from 0 to 23."""
-        return self._environment.hour
+        return self.environment.hour
 
     @property
     def tide(self) -> str:
         """One of `TIDES`."""
-        return TIDES[self._environment.flooding.stage]
+        return TIDES[self.environment.flooding.stage]
 
     @property
     def cell_size_m(self) -> float:
         """The side of a cell."""
-        return self._environment.site.cell_size_m
+        return self._site.cell_size_m
 
     @cached_property
     def habitat(self) -> Array:
         """A map of names from `HABITATS`, with `outside` where a user's grid has no data."""
-        return _read_only(np.take((*HABITATS, "outside"), self._environment.site.habitat))
+        return _read_only(np.take((*HABITATS, "outside"), self._site.habitat))
 
     @property
     def flooded(self) -> Array:
         """A map of the cells that hold water."""
-        return _read_only(self._lattice.unflatten(self._environment.flooding.wet))
+        return _read_only(self.lattice.unflatten(self.environment.flooding.wet))
 
     @property
     def oxygen_mg_l(self) -> Array:
         """A map of dissolved oxygen."""
-        return _read_only(np.append(self._environment.oxygen_mg_l, np.nan)[self._environment.site.habitat])
+        return _read_only(np.append(self.environment.oxygen_mg_l, np.nan)[self._site.habitat])
 
     def prey_g_per_m2(self, pool: str) -> Array:
         """A map of one of the five pools in `PREY`."""
-        if pool not in POOLS:
-            raise unknown("prey pool", pool, POOLS)
-        biomass_g = self._environment.prey.biomass_g[:, POOLS.index(pool)]
-        return _read_only(self._lattice.unflatten(biomass_g / self._environment.cell_area_m2))
+        one_of("prey pool", pool, POOLS)
+        biomass_g = self.environment.prey.biomass_g[:, POOLS.index(pool)]
+        return _read_only(self.lattice.unflatten(biomass_g / self.environment.cell_area_m2))
 
     def density_per_m2(self, species: str) -> Array:
         """A map of one species' juveniles and adults."""
-        if species not in self.species:
-            raise unknown("species", species, self.species)
-        fish, environment = self._community.fish.columns, self._environment
+        one_of("species", species, self.species)
+        fish, environment = self.population.columns, self.environment
         worth = fish.worth * (fish.species == self.species.index(species))
         numbers = np.bincount(fish.cell, worth, len(environment.habitat))
-        return _read_only(self._lattice.unflatten(numbers / environment.cell_area_m2))
+        return _read_only(self.lattice.unflatten(numbers / environment.cell_area_m2))
 
     def animals_at(self, position: Position) -> pd.DataFrame:
         """The juveniles and adults in a cell, with a row for each super-individual. It is quicker than `grid`."""
-        if self._grid_view.out_of_bounds(position):
+        if not self.lattice.holds(*position):
             raise InputError(f"{position} is outside the model's area.")
-        fish = self._community.fish.columns
-        here = (fish.cell == self._lattice.cell(*position)) & (fish.worth > 0)
+        fish = self.population.columns
+        here = (fish.cell == self.lattice.cell(*position)) & (fish.worth > 0)
         names = {"species": np.take(self.species, fish.species[here]), "stage": np.take(STAGES, fish.stage[here])}
         return pd.DataFrame(names | {name: getattr(fish, name)[here] for name in ("worth", "length_mm", "weight_g")})
 
     def snapshot(self) -> Snapshot:
         """Every living super-individual of juveniles or adults, as arrays. It is far quicker than `agents`."""
-        fish = self._community.fish.columns
+        fish = self.population.columns
         alive = np.flatnonzero(fish.worth > 0)
-        x, y = self._lattice.position(fish.cell[alive].astype(np.int32))
+        x, y = self.lattice.position(fish.cell[alive].astype(np.int32))
         columns = (column[alive] for column in (fish.id, fish.species, fish.worth, fish.length_mm, fish.weight_g))
-        return Snapshot._make((x, y, *columns, self._recruiter.merged))
+        return Snapshot._make((x, y, *columns, self.process(Recruiter).merged))
 
-    def _can_hold(self, position: Position) -> bool:
-        return super()._can_hold(position) and self._environment.site.habitat[tuple(position)] != OUTSIDE
+    def can_hold(self, cells: Any) -> Any:
+        return self.environment.habitat[cells] != OUTSIDE
 
 
 _STEP_HOUR = MarshModel.step_hour  # as it is before any user replaces it

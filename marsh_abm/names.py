@@ -30,7 +30,8 @@ EGG, YOLK_SAC, LARVA, METAMORPHOSED = range(4)
 STAGES = ("small_juvenile", "juvenile", "adult")  # a species need not have the first
 SMALL_JUVENILE, JUVENILE, ADULT = range(3)
 
-FATES = ("died_background", "died_stranding", "died_starvation", "died_predation", "died_other", "left")
+CAUSES = ("background", "stranding", "starvation", "predation", "other", "left")
+FATES = (*(f"died_{cause}" for cause in CAUSES[:-1]), "left")
 BACKGROUND, STRANDING, STARVATION, PREDATION, OTHER, LEFT = range(6)
 
 RECRUIT_DAY = 288  # 15 October

@@ -1,16 +1,15 @@
 """The marsh's tables, kept in a Mesa DataCollector. `docs/marsh.md` describes every column."""
 
 from datetime import date, timedelta
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
 from fishcore.compiling.team import Team
-from fishcore.system.tables import Tables, ratio, sums
-from marsh_abm.community import Community, FishColumns
-from marsh_abm.environment.conditions import Environment
+from fishcore.system.recorder import DAILY, Recorder, Rows
+from fishcore.system.tables import ratio, sums
+from marsh_abm.community import FishColumns, Tallies
 from marsh_abm.environment.habitat import cells_from_edge
 from marsh_abm.names import (
     EARLY_STAGES,
@@ -18,11 +17,11 @@ from marsh_abm.names import (
     HABITATS,
     HIGH,
     LARVA,
-    LEFT,
     OUTSIDE,
     RECRUIT_DAY,
     STAGE_HOURS,
     STAGES,
+    STARVATION,
     TIDES,
 )
 
@@ -32,7 +31,7 @@ _COLUMNS = {
     "annual": f"year species days start_abundance entered {' '.join(FATES)} end_abundance mean_abundance "
     "peak_abundance peak_day eggs broods eggs_per_brood spawning_females arrivals october_recruits "
     "october_recruit_weight_g production_g",
-    "daily": "year day species abundance biomass_g agents",
+    "daily": DAILY,
     "stages": "year day species stage abundance died starved growth_g",
     "weather": "year day temperature_c flooded_fraction lowest_oxygen_mg_l",
     "habitat_density": "year day tide species habitat density_per_m2",
@@ -49,11 +48,6 @@ _SAMPLING_HOUR, _SAMPLING_DATE = 12, 15
 def calendar_date(day: int) -> date:
     """A day of the model's year, as a date in a year with no 29 February."""
     return date(2001, 1, 1) + timedelta(days=day - 1)
-
-
-def _abundance(species: int, model: Any) -> float:
-    recorder = model._recorder
-    return float((recorder._abundance if recorder._collecting else recorder._census()[0].sum(axis=1))[species])
 
 
 @compiled
@@ -74,48 +68,46 @@ class Sample(NamedTuple):
     is_high_tide: bool
 
 
-class Recorder(Tables):
-    """Samples the marsh and writes the tables. Totals for a month or year in progress are provisional rows."""
+class MarshRecorder(Recorder):
+    """Samples the marsh each hour. Totals for a month in progress are provisional rows, as are a year's."""
 
-    _collecting = False  # while it is, the day's count is up to date
-    _lowest_oxygen: float
-    _stage_by_hour: Array
-    _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
+    columns: ClassVar = _COLUMNS
     checkpoint_fields = (
-        "_abundance",
+        *Recorder.checkpoint_fields,
         "_month",
         "_diet_g",
         "_by_ring",
         "_high_tides",
-        "_year",
-        "_start",
-        "_totals",
-        "_daily_abundance",
+        "_tallies",
         "_recruits",
         "_recruits_g",
     )
+    _counted: Array | None = None
+    _lowest_oxygen: float
+    _stage_by_hour: Array
+    _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
 
-    def __init__(self, community: Community, environment: Environment) -> None:
-        super().__init__(_COLUMNS, {name: partial(_abundance, code) for code, name in enumerate(community.species)})
-        self._species, self._n = community.species, len(community.species)
-        self._community, self._environment = community, environment
+    def __init__(self, marsh: Any) -> None:
+        super().__init__(marsh)
+        self._community, self._environment = marsh.community, (environment := marsh.environment)
+        self._n = len(self.species)
         site = environment.site
         x, y = np.nonzero(site.habitat != OUTSIDE)
-        self._add("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
+        self.add_rows("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
         self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
         self._habitats = np.flatnonzero(self._cells_by_habitat)
         rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
         self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
         self._ring_of_cell = self._ring_of_cell.astype(np.uint16)
-        self._abundance = self._census()[0].sum(axis=1)
         self._open_day()
-        self._open_year()
         self._open_month()
 
     def collect(self, model: Any) -> None:
-        self._collecting = True
+        self._counted = self.standing()[0]  # once for all the species
         super().collect(model)
-        self._collecting = False
+        self._counted = None
+        if self.is_lent:
+            self.write_provisional()
 
     def sample_hour(self, team: Team) -> Sample:
         """Note the hour's weather, and open its count of the animals."""
@@ -128,14 +120,10 @@ class Recorder(Tables):
         by_ring = team.tally(self._by_ring, tasks) if stage == HIGH else np.empty((0, 0, 0))
         return Sample(team.tally(self._by_habitat[stage], tasks), by_ring, self._ring_of_cell, stage == HIGH)
 
-    def end_day(self) -> None:
+    def count(self, today: int) -> None:
         """Write the day's rows, and add its tallies to the month and the year."""
-        community, environment = self._community, self._environment
-        fish, today, day = community.fish.columns, community.tallies, environment.day
-        census = self._census()
-        self._abundance, biomass_g, agents = census.sum(axis=2)
-        totals = {"abundance": self._abundance, "biomass_g": biomass_g, "agents": agents.astype(int)}
-        self._add_today("daily", species=self._species, **totals)
+        community, environment, census = self._community, self._environment, self._census()
+        fish, day, self.totals[today] = community.fish.columns, environment.day, census.sum(axis=2)
         self._add_today(
             "weather",
             temperature_c=[environment.temperature_c],
@@ -152,24 +140,32 @@ class Recorder(Tables):
             self._recruits = np.bincount(fish.species, young, self._n)
             self._recruits_g = np.bincount(fish.species, young * fish.weight_g, self._n)
 
-        self._daily_abundance.append(self._abundance)
-        self._diet_g += today.diet_g
-        for name, total in vars(self._totals).items():
-            total += getattr(today, name)
-        community.tallies = self._community.new_tallies()
-        tomorrow = calendar_date(day + 1)
-        if tomorrow.day == 1:
+        self._diet_g += community.tallies.diet_g
+        self._tallies, community.tallies = self._year_so_far(), community.new_tallies()
+        if (tomorrow := calendar_date(day + 1)).day == 1:
             self._write_month(provisional=False)
-            self._open_month(tomorrow.month, self._year + (tomorrow.month == 1))
-            if tomorrow.month == 1:
-                self._write_year(provisional=False)
-                self._open_year(self._year + 1)
-        if self._is_lent:
-            self._write_provisional()
+            self._open_month(tomorrow.month, environment.year + (tomorrow.month == 1))
 
-    def _write_provisional(self) -> None:
+    def abundance(self, species: int) -> float:
+        return float((self.standing()[0] if self._counted is None else self._counted)[species])
+
+    def standing(self) -> Array:
+        return self._census()[:2].sum(axis=2)
+
+    def open_year(self) -> None:
+        super().open_year()
+        self._tallies = self._community.new_tallies()
+        self._recruits = self._recruits_g = np.full(self._n, np.nan)
+
+    def has_rows(self) -> bool:
+        return super().has_rows() or self._environment.year == 1 or self._community.lost.any()
+
+    def write_provisional(self) -> None:
         self._write_month(provisional=True)
-        self._write_year(provisional=True)
+        super().write_provisional()
+
+    def _year_so_far(self) -> Tallies:
+        return Tallies._make(map(np.add, self._tallies, self._community.tallies))
 
     def _census(self) -> Array:
         """The animals, their grams and their super-individuals, each as [species, stage]."""
@@ -186,11 +182,6 @@ class Recorder(Tables):
         self._diet_g = self._community.new_tallies().diet_g
         self._by_ring, self._high_tides = np.zeros((self._n, len(self._rings))), 0.0
 
-    def _open_year(self, year: int = 1) -> None:
-        self._year, self._start, self._totals = year, self._abundance, self._community.new_tallies()
-        self._daily_abundance: list[Array] = []
-        self._recruits = self._recruits_g = np.full(self._n, np.nan)
-
     def _write_habitats(self) -> None:
         """The means over all of the day's hours at the tidal stage that held at noon."""
         stage = self._stage_by_hour[_SAMPLING_HOUR]
@@ -200,7 +191,7 @@ class Recorder(Tables):
         self._add_today(
             "habitat_density",
             tide=TIDES[stage],
-            species=np.take(self._species, species),
+            species=self.species[species],
             habitat=np.take(HABITATS, habitat),
             density_per_m2=density[species, habitat],
         )
@@ -214,11 +205,13 @@ class Recorder(Tables):
         species, stage = np.array(exists).nonzero()
         self._add_today(
             "stages",
-            species=np.take(self._species, species),
+            species=self.species[species],
             stage=np.take(names, stage),
             abundance=np.hstack([early, later])[species, stage],
-            died=np.hstack([today.early_deaths, today.lost[..., :LEFT].sum(axis=-1)])[species, stage],
-            starved=np.hstack([none, today.lost[..., FATES.index("died_starvation")]])[species, stage],
+            died=np.hstack([today.early_deaths, community.lost[..., self.system.ledger.deaths].sum(axis=-1)])[
+                species, stage
+            ],
+            starved=np.hstack([none, community.lost[..., STARVATION]])[species, stage],
             growth_g=np.hstack([none, today.growth_g])[species, stage],
         )
 
@@ -227,22 +220,22 @@ class Recorder(Tables):
         bins = fish.length_mm.astype(int)
         numbers = sums((self._n, bins.max(initial=0) + 1), (fish.species, bins), fish.worth)
         species, length_mm = np.nonzero(numbers)
-        self._add(
+        self.add_rows(
             "lengths",
             **self._month,
             season=SEASONS[self._month["month"] % 12 // 3],
-            species=np.take(self._species, species),
+            species=self.species[species],
             length_mm=length_mm,
             abundance=numbers[species, length_mm],
         )
 
     def _write_month(self, *, provisional: bool) -> None:
         species, stage, prey = np.nonzero(self._diet_g)
-        self._add(
+        self.add_rows(
             "diets",
             provisional,
             **self._month,
-            species=np.take(self._species, species),
+            species=self.species[species],
             stage=np.take(STAGES, stage),
             prey=np.take(self._community.prey, prey),
             eaten_g=self._diet_g[species, stage, prey],
@@ -250,56 +243,32 @@ class Recorder(Tables):
         density = ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
         species, ring = np.nonzero(~np.isnan(density) & (self._rings != 0))
         distance_m = (self._rings - np.sign(self._rings) / 2) * self._environment.site.cell_size_m
-        self._add(
+        self.add_rows(
             "edge_density",
             provisional,
             **self._month,
-            species=np.take(self._species, species),
+            species=self.species[species],
             distance_m=distance_m[ring],
             density_per_m2=density[species, ring],
             high_tides=round(self._high_tides, 6),
         )
 
-    def _write_year(self, *, provisional: bool) -> None:
-        pending = self._community.tallies  # part of a day, or a user's kills since
-        totals = self._community.new_tallies()
-        if not self._daily_abundance and self._year > 1 and not pending.lost.any():
-            return
-        for name, total in vars(totals).items():
-            total += getattr(self._totals, name) + getattr(pending, name)
-        now = self._census()[0].sum(axis=1)
-        daily = np.array(self._daily_abundance or [now])
-        self._add(
-            "annual",
-            provisional,
-            year=self._year,
-            species=self._species,
-            days=len(self._daily_abundance),
-            start_abundance=self._start,
-            entered=totals.entered,
-            **dict(zip(FATES, totals.lost.sum(axis=1).T, strict=True)),
-            end_abundance=now,
-            mean_abundance=daily.mean(axis=0),
-            peak_abundance=daily.max(axis=0),
-            peak_day=daily.argmax(axis=0) + 1,
-            eggs=totals.eggs,
-            broods=totals.broods,
-            eggs_per_brood=ratio(totals.eggs, totals.broods),
-            spawning_females=totals.spawning_females,
-            arrivals=totals.arrivals,
-            october_recruits=self._recruits,
-            october_recruit_weight_g=ratio(self._recruits_g, self._recruits),
-            production_g=totals.growth_g.sum(axis=1),
-        )
+    def rows(self, is_over: bool) -> Rows:
+        year, totals, ledger = self.balance(), self._year_so_far(), self.system.ledger
+        daily = self.totals[: self.days_done, 0] if self.days_done else year["end_abundance"][None]
+        year |= totals._asdict() | dict(zip(ledger.fates, ledger.accounts.lost.sum(axis=0).sum(axis=1).T, strict=True))
+        year |= {
+            "mean_abundance": daily.mean(axis=0),
+            "peak_abundance": daily.max(axis=0),
+            "peak_day": daily.argmax(axis=0) + 1,
+            "eggs_per_brood": ratio(totals.eggs, totals.broods),
+            "october_recruits": self._recruits,
+            "october_recruit_weight_g": ratio(self._recruits_g, self._recruits),
+            "production_g": totals.growth_g.sum(axis=1) + ledger.accounts.growth_g,
+        }
+        yield "annual", year
         intake_g = totals.diet_g.sum(axis=(0, 1))
-        self._add(
-            "prey",
-            provisional,
-            year=self._year,
-            prey=self._community.prey,
-            lost_g=totals.prey_lost_g,
-            intake_g=intake_g,
-        )
+        yield "prey", {"prey": self._community.prey, "lost_g": totals.prey_lost_g, "intake_g": intake_g}
 
     def _add_today(self, name: str, **columns: Any) -> None:
-        self._add(name, False, year=self._environment.year, day=self._environment.day, **columns)
+        self.add_rows(name, False, year=self._environment.year, day=self._environment.day, **columns)

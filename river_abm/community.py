@@ -1,15 +1,13 @@
-"""The fish and redds as columns, and the year's books."""
+"""The fish and redds as columns."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
-from fishcore.system.calendar import DAYS_PER_YEAR
+from fishcore.system.ledger import Accounts, book_loss
 from fishcore.system.population import Population
-from fishcore.system.state import Stateful
-from river_abm.names import AGES, FATES, REDD_FATES, STAGES
-from river_abm.parameters.schema import RiverParameters
+from river_abm.names import AGES, REDD_FATES
 
 __all__: list[str] = []
 
@@ -17,80 +15,48 @@ __all__: list[str] = []
 class FishColumns(NamedTuple):
     """Super-individuals. A worth is a whole number of fish, unless user code has set it otherwise."""
 
-    id: Array
-    cell: Array
-    stage: Array
-    age: Array
-    losing_days: Array
-    smolt_day: Array  # 0 until it has one
-    resident: Array  # 1 if it never smolts
-    spawning_day: Array  # of the season, from 1; 0 unless it is waiting to spawn
-    worth: Array
-    weight_g: Array
-    length_mm: Array
-    holding: Array  # the share of its fish that hold a station
-    skill: Array  # its own multipliers: of capture,
-    appetite: Array  # of maximum consumption,
-    metabolism: Array  # and of respiration
+    id: Array = np.empty(0, np.int64)
+    cell: Array = np.empty(0, np.int64)
+    stage: Array = np.empty(0, np.int64)
+    age: Array = np.empty(0, np.int64)
+    losing_days: Array = np.empty(0, np.int64)
+    smolt_day: Array = np.empty(0, np.int64)  # 0 until it has one
+    resident: Array = np.empty(0, np.int64)  # 1 if it never smolts
+    spawning_day: Array = np.empty(0, np.int64)  # of the season, from 1; 0 unless it is waiting to spawn
+    worth: Array = np.empty(0)
+    weight_g: Array = np.empty(0)
+    length_mm: Array = np.empty(0)
+    holding: Array = np.empty(0)  # the share of its fish that hold a station
+    skill: Array = np.empty(0)  # its own multipliers: of capture,
+    appetite: Array = np.empty(0)  # of maximum consumption,
+    metabolism: Array = np.empty(0)  # and of respiration
 
 
 class ReddColumns(NamedTuple):
     """Each female's eggs, and then her alevins."""
 
-    id: Array
-    cell: Array
-    worth: Array
-    development: Array
-    dug_depth_m: Array  # that of its cell, on the day of spawning
+    id: Array = np.empty(0, np.int64)
+    cell: Array = np.empty(0, np.int64)
+    worth: Array = np.empty(0)
+    development: Array = np.empty(0)
+    dug_depth_m: Array = np.empty(0)  # that of its cell, on the day of spawning
 
 
-class Books(NamedTuple):
-    """One year's accounts."""
+class Redds(Population[ReddColumns]):
+    """The redds, with the year's account of their eggs."""
 
-    lost: Array  # [day, age, fate]
-    lost_by_stage: Array  # [day, stage, fate]
-    lost_g: Array  # [age, fate]
-    growth_g: Array  # [age]
-    entered: Array  # fish and grams: new fry, and fish that a user adds
-    emerged: Array  # [cell]
-    laid: Array  # [cell]: viable eggs, and any that a user adds
-    redds: Array  # [cell]
-    eggs_lost: Array  # [redd fate]
-    resident_redds: Array  # one number
+    checkpoint_fields = (*Population.checkpoint_fields, "emerged", "laid", "dug", "lost", "by_residents", "in_brood")
+    in_brood = 0  # the redds dug since the spawning season last opened
 
-    @classmethod
-    def empty(cls, cells: int) -> "Books":
-        """Books with nothing in them."""
-        losses = [(DAYS_PER_YEAR, AGES, len(FATES)), (DAYS_PER_YEAR, len(STAGES), len(FATES)), (AGES, len(FATES))]
-        shapes: list[Any] = [*losses, AGES, 2, cells, cells, cells, len(REDD_FATES), 1]
-        return cls(*map(np.zeros, shapes))
-
-
-class Community(Stateful):
-    """The river's fish, redds and books."""
-
-    checkpoint_fields = ("fish", "redds", "books", "brood_redds")
-
-    def __init__(self, parameters: RiverParameters, cells: int) -> None:
-        self.parameters, self.cells, self.books = parameters, cells, Books.empty(cells)
-        self.species = (parameters.life.species,)
-        self.brood_redds = 0  # dug since the spawning season last opened
-        self.fish = Population.of(FishColumns, **dict.fromkeys(FishColumns._fields[:8], np.int64))
-        self.redds = Population.of(ReddColumns, id=np.int64, cell=np.int64)
+    def open_year(self, cells: int) -> None:
+        """`emerged` fry, viable eggs `laid` and redds `dug` are by cell, and eggs `lost` by their fate."""
+        self.emerged, self.laid, self.dug = np.zeros((3, cells))
+        self.lost, self.by_residents = np.zeros(len(REDD_FATES)), np.zeros(1)
 
 
 @compiled
-def lose(fish: FishColumns, i: int, number: float, fate: int, books: Books, day: int) -> None:
+def lose(fish: FishColumns, i: int, number: float, cause: int, accounts: Accounts, day: int) -> None:
     """Take some of a super-individual's fish out of the river, and book them."""
     gone = min(number, fish.worth[i])
     fish.worth[i] -= gone
-    book_loss(fish, i, gone, fate, books, day)
-
-
-@compiled
-def book_loss(fish: FishColumns, i: int, gone: float, fate: int, books: Books, day: int) -> None:
-    """Enter a loss in the books."""
-    age = min(fish.age[i], AGES - 1)
-    books.lost[day, age, fate] += gone
-    books.lost_by_stage[day, fish.stage[i], fate] += gone
-    books.lost_g[age, fate] += gone * fish.weight_g[i]
+    book_loss(accounts, day, min(fish.age[i], AGES - 1), fish.stage[i], cause, gone, fish.weight_g[i])

@@ -13,7 +13,8 @@ STAGES = ("fry", "parr", "yearling")
 FRY, PARR, YEARLING = range(3)
 AGES = 4  # the tables count ages 0, 1, 2, and 3 or more
 
-FATES = ("died_predation", "died_heat", "died_starvation", "died_stranding", "died_washout", "died_other", "left")
+CAUSES = ("predation", "heat", "starvation", "stranding", "washout", "other", "left")
+FATES = (*(f"died_{cause}" for cause in CAUSES[:-1]), "left")
 PREDATION, HEAT, STARVATION, STRANDING, WASHOUT, OTHER, SMOLTED = range(7)
 REDD_FATES = ("predation", "heat", "scour", "siltation", "dewatering", "other")
 

@@ -1,16 +1,15 @@
-"""The river's tables. Days are noted in arrays, and become rows at the end of the year or when someone looks."""
+"""The river's tables."""
 
-from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
 from fishcore.system.calendar import DAYS_PER_YEAR, dates_of
-from fishcore.system.tables import Tables, ratio
-from river_abm.community import Books, Community, FishColumns
+from fishcore.system.recorder import DAILY, Recorder, Rows
+from fishcore.system.tables import ratio
+from river_abm.community import FishColumns
 from river_abm.environment.channel import spawning_cells
-from river_abm.environment.conditions import Environment
 from river_abm.names import AGES, FATES, REDD_FATES, SMOLTED, STAGES, YEARLING
 
 __all__: list[str] = []
@@ -21,7 +20,7 @@ _COLUMNS = {
     f"mean_flow_m3_s warmest_c {' '.join(_EGG_FATES)} eggs_left start_abundance entered {' '.join(FATES)} "
     "end_abundance start_biomass_g entered_g growth_g lost_g end_biomass_g start_eggs resident_spawners residents "
     "age0_length_mm age1_length_mm",
-    "daily": "year day species abundance biomass_g agents",
+    "daily": DAILY,
     "by_age": "year day age abundance density_per_m2 length_mm length_sd_mm weight_g floaters agents died smolts",
     "smolts": "year age smolts weight_g",
     "deaths": "year stage cause died mortality",
@@ -48,163 +47,118 @@ def mortality_by_cause(losses: Array, survivors: float) -> Array:
     return (losses.T * (total / np.maximum(each, 1e-300))).T
 
 
-def _abundance(model: Any) -> float:
-    return float(model._community.fish.columns.worth.sum())
-
-
-def _smolts(model: Any) -> float:
+def _smolts(river: Any) -> float:
     """Since the start of the run."""
-    return model._recorder.earlier_smolts + float(model._community.books.lost_by_stage[..., SMOLTED].sum())
+    return river.recorder.earlier_smolts + float(river.ledger.accounts.lost[..., SMOLTED].sum())
 
 
-class Recorder(Tables):
-    """Notes each day, and writes each year."""
+class RiverRecorder(Recorder):
+    """Counts the fish by age on every day."""
 
-    checkpoint_fields = ("earlier_smolts", "_totals", "_reach", "_days_done", "_start")
-    _later_columns = ("deaths.mortality", "annual.age0_length_mm", "annual.age1_length_mm")
+    columns: ClassVar = _COLUMNS
+    later_columns = ("deaths.mortality", "annual.age0_length_mm", "annual.age1_length_mm")
+    checkpoint_fields = (*Recorder.checkpoint_fields, "earlier_smolts", "_by_age", "_reach", "_start_eggs")
+    system: Any
 
-    def __init__(self, community: Community, environment: Environment) -> None:
-        columns = _COLUMNS if environment.records.start is None else _DATED_COLUMNS
-        super().__init__(columns, {community.species[0]: _abundance, "smolts_so_far": _smolts})
-        self._community, self._environment, self.earlier_smolts = community, environment, 0.0
-        self._totals, self._reach = np.zeros((DAYS_PER_YEAR, AGES, _AGENTS + 1)), np.zeros((DAYS_PER_YEAR, 2))
-        self._open_year()
+    def __init__(self, river: Any) -> None:
+        super().__init__(river, _COLUMNS if river.date is None else _DATED_COLUMNS, {"smolts_so_far": _smolts})
+        self._by_age, self._reach = np.zeros((DAYS_PER_YEAR, AGES, _AGENTS + 1)), np.zeros((DAYS_PER_YEAR, 2))
+        self.earlier_smolts = 0.0
 
-    def end_day(self) -> None:
-        """Note the state at the end of the day."""
-        cells, today = self._environment.cells, self._environment.today
-        _note(self._community.fish.columns, self._totals[today])
-        self._reach[today] = cells.area_m2.sum(), spawning_cells(cells, self._community.parameters.spawning).sum()
-        self._days_done += 1
+    def open_year(self) -> None:
+        self.earlier_smolts, self._start_eggs = _smolts(self.system), self.system.redds.columns.worth.sum()
+        self.system.redds.open_year(self.system.lattice.width)
+        super().open_year()
 
-    def end_year(self) -> None:
-        """Write the year, and open the next."""
-        self._write(provisional=False)
-        self.earlier_smolts += float(self._community.books.lost_by_stage[..., SMOLTED].sum())
-        self._open_year()
+    def count(self, today: int) -> None:
+        cells = self.system.environment.cells
+        _note(self.system.population.columns, self._by_age[today], self.totals[today, :, 0])
+        self._reach[today] = cells.area_m2.sum(), spawning_cells(cells, self.system.parameters.spawning).sum()
 
-    def _open_year(self) -> None:
-        self._days_done, self._start = 0, self._standing()
-        self._community.books = Books.empty(self._community.cells)
+    def standing(self) -> Array:
+        fish = self.system.population.columns
+        return np.array([[fish.worth.sum()], [(fish.worth * fish.weight_g).sum()]])
 
-    def _standing(self) -> Array:
-        """The fish, their grams, and the eggs in the gravel."""
-        fish = self._community.fish.columns
-        return np.array(
-            [fish.worth.sum(), (fish.worth * fish.weight_g).sum(), self._community.redds.columns.worth.sum()]
+    def add_year(self, name: str, provisional: bool, /, **columns: Any) -> None:
+        calendar_year = self.system.environment.records.calendar_year(self.system.year)
+        if self.system.date and "day" in columns:
+            columns["date"] = dates_of(calendar_year)[columns["day"] - 1]
+        super().add_year(name, provisional, calendar_year=calendar_year, **columns)
+
+    def rows(self, is_over: bool) -> Rows:
+        river, days = self.system, self.days_done
+        accounts, cells, day = river.ledger.accounts, river.environment.usual_cells, np.arange(1, days + 1)
+        lost, totals, (area_m2, suitable) = accounts.lost[:days].sum(axis=2), self._by_age[:days], self._reach[:days].T
+        smolts, number = lost[:, 1:, SMOLTED].sum(axis=0), totals[..., _NUMBER]
+        yield "annual", self._annual(smolts)
+        yield (
+            "smolts",
+            {"age": range(1, AGES), "smolts": smolts, "weight_g": ratio(accounts.lost_g[1:, SMOLTED], smolts)},
         )
-
-    def _write_provisional(self) -> None:
-        if self._days_done:
-            self._write(provisional=True)
-
-    def _write(self, *, provisional: bool) -> None:
-        books, cells = self._community.books, self._environment.usual_cells
-        add = partial(self._add_year, provisional)
-        smolts = books.lost[:, 1:, SMOLTED].sum(axis=0)
-        add("annual", **self._annual(smolts))
-        add("smolts", age=np.arange(1, AGES), smolts=smolts, weight_g=ratio(books.lost_g[1:, SMOLTED], smolts))
-        add("deaths", **self._deaths())
-        add(
-            "cells",
-            **cells._asdict(),
-            cell=np.arange(self._community.cells),
-            velocity_m_s=cells.velocity_m_s,
-            redds=books.redds,
-            fry=books.emerged,
-        )
-        self._write_days(add)
-
-    def _add_year(self, provisional: bool, name: str, /, **columns: Any) -> None:
-        year, records = self._environment.year, self._environment.records
-        if records.start is not None and "day" in columns:
-            columns["date"] = dates_of(records.calendar_year(year))[columns["day"] - 1]
-        self._add(name, provisional, year=year, calendar_year=records.calendar_year(year), **columns)
+        yield "deaths", self._deaths()
+        own = {"cell": range(len(cells.gravel)), "redds": river.redds.dug, "fry": river.redds.emerged}
+        yield "cells", cells._asdict() | own | {"velocity_m_s": cells.velocity_m_s}
+        weather = {name: values[:days] for name, values in river.environment.weather._asdict().items()}
+        yield "environment", weather | {"day": day, "area_m2": area_m2, "spawning_cells": suitable.astype(int)}
+        weight_g, length_mm, squares = (ratio(totals[..., total], number) for total in (_GRAMS, _LENGTH, _SQUARES))
+        by_age = {
+            "day": day[:, None],
+            "age": np.arange(AGES),
+            "abundance": number,
+            "density_per_m2": number / area_m2[:, None],
+            "length_mm": length_mm,
+            "length_sd_mm": np.sqrt(np.maximum(squares - length_mm**2, 0)),
+            "weight_g": weight_g,
+            "floaters": totals[..., _FLOATERS],
+            "agents": totals[..., _AGENTS].astype(int),
+            "died": lost[..., river.ledger.deaths].sum(axis=2),
+        }
+        yield "by_age", by_age | {"smolts": lost[..., SMOLTED]}
 
     def _deaths(self) -> dict[str, Any]:
         """Fry and parr are one year class, so their mortality is reckoned on both together."""
-        books, fish = self._community.books, self._community.fish.columns
-        causes = [("egg", fate) for fate in REDD_FATES]
-        causes += [(stage, fate.removeprefix("died_")) for stage in STAGES for fate in FATES[:SMOLTED]]
-        eggs = mortality_by_cause(books.eggs_lost[None], books.emerged.sum())
-        young = mortality_by_cause(books.lost_by_stage[:, :YEARLING], fish.worth[fish.stage < YEARLING].sum())
-        older = mortality_by_cause(books.lost_by_stage[:, YEARLING:], fish.worth[fish.stage == YEARLING].sum())
+        ledger, redds, fish = self.system.ledger, self.system.redds, self.system.population.columns
+        causes, lost = [("egg", fate) for fate in REDD_FATES], ledger.accounts.lost.sum(axis=1)
+        causes += [(stage, ledger.causes[code]) for stage in STAGES for code in ledger.deaths]
+        eggs = mortality_by_cause(redds.lost[None], redds.emerged.sum())
+        young = mortality_by_cause(lost[:, :YEARLING], fish.worth[fish.stage < YEARLING].sum())
+        older = mortality_by_cause(lost[:, YEARLING:], fish.worth[fish.stage == YEARLING].sum())
         return {
             **dict(zip(("stage", "cause"), np.array(causes).T, strict=True)),
-            "died": np.r_[books.eggs_lost, books.lost_by_stage.sum(axis=0)[:, :SMOLTED].ravel()],
-            "mortality": np.r_[eggs[0], np.hstack([young, older]).sum(axis=0)[:, :SMOLTED].ravel()],
+            "died": np.r_[redds.lost, lost.sum(axis=0)[:, ledger.deaths].ravel()],
+            "mortality": np.r_[eggs[0], np.hstack([young, older]).sum(axis=0)[:, ledger.deaths].ravel()],
         }
 
     def _annual(self, smolts: Array) -> dict[str, Any]:
-        books, weather, days, now = self._community.books, self._environment.weather, self._days_done, self._standing()
-        fish, autumn = self._community.fish.columns, self._totals[_AUTUMN_DAY - 1]
+        year, redds, environment, days = self.balance(), self.system.redds, self.system.environment, self.days_done
+        fish, autumn = self.system.population.columns, self._by_age[_AUTUMN_DAY - 1]
         autumn_mm = ratio(autumn[:, _LENGTH], autumn[:, _NUMBER])
-        return {
-            "days": days,
-            "spawners": books.redds.sum(),
-            "eggs": books.laid.sum(),
-            "fry": books.emerged.sum(),
-            "parr": self._totals[days - 1, 0, _NUMBER],
+        return year | {
+            "spawners": redds.dug.sum(),
+            "eggs": redds.laid.sum(),
+            "fry": redds.emerged.sum(),
+            "parr": self._by_age[days - 1, 0, _NUMBER],
             "smolts": smolts.sum(),
             **{f"smolts_age{age}": number for age, number in enumerate(smolts, start=1)},
-            "smolt_weight_g": ratio(books.lost_g[:, SMOLTED].sum(), smolts.sum()),
-            "flow_year": self._environment.flow_year,
-            "mean_flow_m3_s": weather.flow_m3_s[:days].mean(),
-            "warmest_c": weather.temperature_c[:days].max(),
-            **dict(zip(_EGG_FATES, books.eggs_lost, strict=True)),
-            "eggs_left": now[2],
-            "start_abundance": self._start[0],
-            "entered": books.entered[0],
-            **dict(zip(FATES, books.lost_by_stage.sum(axis=(0, 1)), strict=True)),
-            "end_abundance": now[0],
-            "start_biomass_g": self._start[1],
-            "entered_g": books.entered[1],
-            "growth_g": books.growth_g.sum(),
-            "lost_g": books.lost_g.sum(),
-            "end_biomass_g": now[1],
-            "start_eggs": self._start[2],
-            "resident_spawners": books.resident_redds[0],
+            "smolt_weight_g": ratio(year["left_g"], smolts.sum()),
+            "flow_year": environment.flow_year,
+            "mean_flow_m3_s": environment.weather.flow_m3_s[:days].mean(),
+            "warmest_c": environment.weather.temperature_c[:days].max(),
+            **dict(zip(_EGG_FATES, redds.lost, strict=True)),
+            "eggs_left": redds.columns.worth.sum(),
+            "start_eggs": self._start_eggs,
+            "resident_spawners": redds.by_residents[0],
             "residents": (fish.worth * fish.resident).sum(),
             **{f"age{age}_length_mm": autumn_mm[age] if days >= _AUTUMN_DAY else np.nan for age in (0, 1)},
         }
 
-    def _write_days(self, add: Any) -> None:
-        days = self._days_done
-        day, totals, lost = np.arange(1, days + 1), self._totals[:days], self._community.books.lost[:days]
-        (area_m2, suitable), whole = self._reach[:days].T, totals.sum(axis=1)
-        add(
-            "daily",
-            day=day,
-            species=self._community.species[0],
-            abundance=whole[:, _NUMBER],
-            biomass_g=whole[:, _GRAMS],
-            agents=whole[:, _AGENTS].astype(int),
-        )
-        weather = {name: values[:days] for name, values in self._environment.weather._asdict().items()}
-        add("environment", day=day, **weather, area_m2=area_m2, spawning_cells=suitable.astype(int))
-        number = totals[..., _NUMBER]
-        weight_g, length_mm, squares = (ratio(totals[..., total], number) for total in (_GRAMS, _LENGTH, _SQUARES))
-        add(
-            "by_age",
-            day=day[:, None],
-            age=np.arange(AGES),
-            abundance=number,
-            density_per_m2=number / area_m2[:, None],
-            length_mm=length_mm,
-            length_sd_mm=np.sqrt(np.maximum(squares - length_mm**2, 0)),
-            weight_g=weight_g,
-            floaters=totals[..., _FLOATERS],
-            agents=totals[..., _AGENTS].astype(int),
-            died=lost[..., :SMOLTED].sum(axis=2),
-            smolts=lost[..., SMOLTED],
-        )
-
 
 @compiled
-def _note(fish: FishColumns, totals: Array) -> None:
+def _note(fish: FishColumns, totals: Array, daily: Array) -> None:
     totals[:] = 0
     for i in range(len(fish.id)):
         age, worth, length_mm = min(fish.age[i], AGES - 1), fish.worth[i], fish.length_mm[i]
         for k, each in enumerate((1.0, fish.weight_g[i], length_mm, length_mm**2, 1 - fish.holding[i])):
             totals[age, k] += worth * each
         totals[age, _AGENTS] += worth > 0
+    daily[:] = totals[:, _NUMBER].sum(), totals[:, _GRAMS].sum(), totals[:, _AGENTS].sum()

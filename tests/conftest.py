@@ -99,9 +99,11 @@ def stocked(write_grid):
             model = MarshModel(seed=1, habitat=write_grid(rows), overrides=empty | (overrides or {}), **options)
         for species, pos, length_mm, worth in animals:
             a, b = getattr(model.parameters, species).length_weight
-            cells, lengths = np.array([model._lattice.cell(*pos)]), np.array([float(length_mm)])
-            group = model._recruiter._group(SPECIES.index(species), worth, cells, lengths, a * lengths**b)
-            model._recruiter._add([group], young=False)
+            cells, lengths = np.array([model.lattice.cell(*pos)]), np.array([float(length_mm)])
+            group = model.process("marsh_recruitment")._group(
+                SPECIES.index(species), worth, cells, lengths, a * lengths**b
+            )
+            model.process("marsh_recruitment")._add([group], young=False)
         return model
 
     return make

@@ -1,6 +1,7 @@
 """Files that a release wrote must open for ever. Add to `formats/` when a format changes, and never rewrite one."""
 
 import shutil
+from math import exp
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from apps.reports.marsh import render_report
 from fishcore import InputError, InputWarning
 from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
+from fishsim import load_system
 from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
 from river_abm import CATALOGUE, RiverModel
@@ -92,6 +94,21 @@ def test_a_checkpoint_resumes(stored, fishsim, monkeypatch, system, species, sav
     daily = Run.load(f"checkpoint-1-{system}").tables["daily"].query("species == @species")
     assert daily["day"].tolist() == list(range(1, saved_day + len(abundances) + 1))
     assert daily["abundance"].iloc[saved_day:].tolist() == approx(abundances, rel=1e-3)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("system", ["marsh", "lake", "river"])
+def test_a_checkpoint_gives_the_year_that_the_second_release_gave_unbroken(stored, system, version):
+    folder = stored / f"checkpoint-{version}-{system}{'-later' * (version == 1)}"
+    annual = load_system(system).resume(folder).tables["annual"]
+    pd.testing.assert_frame_equal(annual, pd.read_csv(stored / f"checkpoint-{system}-annual.csv"), rtol=1e-9)
+
+
+def test_a_checkpoint_of_a_users_system_resumes(stored):
+    pond = load_system(stored / "checkpoint-2-pond/inputs/system.py")
+    assert pond.resume(stored / "checkpoint-2-pond").tables["annual"]["end_abundance"].item() == approx(
+        500 * exp(-0.21)
+    )
 
 
 def test_a_sweeps_checkpoint_resumes(stored, fishsim):

@@ -3,13 +3,18 @@
 import ast
 import inspect
 import json
+import pkgutil
+import re
 import subprocess
 import sys
+import textwrap
+import tomllib
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import get_origin
 
+import mesa
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -94,6 +99,54 @@ def test_no_package_imports_what_another_keeps_private(package):
 def test_the_check_of_imports_can_fail():
     lines = "import fishcore._moved; from marsh_abm.names import LOW, TIDES; from fishcore.files.readers import _text"
     assert len(list(private_imports("apps", lines))) == 3
+
+
+def private_names(source):
+    """The underscored attributes and methods that some code defines or uses, apart from a named tuple's."""
+    nodes = list(ast.walk(ast.parse(source)))
+    members = [one for node in nodes if isinstance(node, ast.ClassDef) for one in node.body]
+    names = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    names |= {one.name for one in members if isinstance(one, ast.FunctionDef)}
+    assigned = (one for one in members if isinstance(one, ast.Assign | ast.AnnAssign))
+    names |= {
+        x.id for one in assigned for x in ast.walk(one) if isinstance(x, ast.Name) and isinstance(x.ctx, ast.Store)
+    }
+    return {name for name in names if name[0] == "_" and name[:2] != "__"} - {"_asdict", "_fields", "_make", "_replace"}
+
+
+def inherited_privately(module):
+    """The private names that a module's classes use, and that belong to their bases in fishcore."""
+    for kind in (one for one in vars(module).values() if isinstance(one, type) and one.__module__ == module.__name__):
+        bases = [base for base in kind.__mro__ if base.__module__.startswith("fishcore.")]
+        if bases and (own := private_names(textwrap.dedent(inspect.getsource(kind)))):
+            yield from (name for base in bases for name in own & private_names(inspect.getsource(base)))
+
+
+@pytest.mark.parametrize("package", ["lake_abm", "marsh_abm", "river_abm"])
+def test_no_model_uses_or_overrides_a_private_member_of_fishcore(package):
+    """Ruff's SLF rules refuse `other._name`, which leaves only what a subclass inherits."""
+    assert package not in str(tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["ruff"])
+    modules = [import_module(one.name) for one in pkgutil.walk_packages([ROOT / package], f"{package}.")]
+    assert [(module.__name__, name) for module in modules for name in inherited_privately(module)] == []
+
+
+def test_the_check_of_members_can_fail(tmp_path, monkeypatch):
+    (tmp_path / "prying.py").write_text(
+        "import fishsim\nclass A(fishsim.System):\n  def step(self): self._loan.close()"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    assert set(inherited_privately(import_module("prying"))) == {"_loan"}
+
+
+def test_only_the_adapter_knows_mesas_internals():
+    classes = mesa.Model, mesa.Agent, mesa.DataCollector, *mesa.space.MultiGrid.__mro__[:-1]
+    internals = set().union(*(private_names(inspect.getsource(kind)) for kind in classes))
+    sources = {path: path.read_text("utf-8") for package in PACKAGES for path in (ROOT / package).rglob("*.py")}
+    builds_on_mesa = {
+        path: text for path, text in sources.items() if re.search(r"\bmesa\b|mesa_adapter|\(System\[", text)
+    }
+    users = {path.parent.name for path, text in builds_on_mesa.items() if private_names(text) & internals}
+    assert users == {"mesa_adapter"}
 
 
 def test_fishsim_loads_only_what_is_used_and_former_paths_give_todays_modules():

@@ -87,10 +87,10 @@ def test_so_do_numbers(kind):
 @pytest.mark.parametrize("kind", [lake_abm.LakeModel, river_abm.RiverModel, marsh_abm.MarshModel])
 def test_agents_stop_multiplying_at_their_limit(kind, monkeypatch):
     model = kind(seed=1, overrides={"map.width": 12, "map.height": 10} if kind is marsh_abm.MarshModel else {})
-    monkeypatch.setattr("fishcore.system.population.MOST_AGENTS", limit := len(model._community.fish) + 20)
+    monkeypatch.setattr("fishcore.system.population.MOST_AGENTS", limit := len(model.population) + 20)
     with pytest.raises(InputError, match=f"over the limit of {limit:,}"):
         model.run(days=300)
-    assert len(model._community.fish) <= limit
+    assert len(model.population) <= limit
 
 
 def test_running_out_of_memory_is_a_message(fishsim, monkeypatch):

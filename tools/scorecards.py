@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from apps.cli.systems import find_system
 from apps.formatting import number
 from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Target, tally
+from fishcore.registry import installed_systems
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/validation.md")
@@ -59,7 +59,7 @@ def load(system: str) -> pd.DataFrame:
 
 def targets(system: str) -> list[Target]:
     """The rows that a new scorecard would have."""
-    return import_module(f"{find_system(system).package.__name__}.validation")._targets()  # noqa: SLF001
+    return import_module(import_module(installed_systems()[system][0].partition(":")[0]).validate.__module__)._targets()  # noqa: SLF001
 
 
 def relabel(system: str) -> None:

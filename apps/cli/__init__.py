@@ -20,13 +20,14 @@ from apps.cli.run import run
 from apps.cli.series import series
 from apps.cli.study import EPILOG, study
 from apps.cli.sweep import sensitivity, sweep
+from apps.cli.systems import systems
 from apps.cli.web import serve
 from fishcore import InputError
 
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, resume, compare, check, params, rules, validate, calibrate, sweep, sensitivity):
+for command in (run, resume, compare, check, systems, params, rules, validate, calibrate, sweep, sensitivity):
     app.command()(command)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
@@ -34,6 +35,7 @@ app.command()(series)
 app.command("app")(serve)
 _REPEATABLE = (
     "--set",
+    "--input",
     "--vary",
     "--output",
     "--survival",

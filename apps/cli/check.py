@@ -45,7 +45,7 @@ def check(
     check_new_file(out := out or next(name for name in names if not name.exists()), force, "figure", ".png")
     parameters = None
     if system := _KINDS[kind]:
-        catalogue = find_system(system).package.CATALOGUE
+        catalogue = find_system(system).catalogue
         given = gather_overrides(catalogue, None, settings)
         for key in (key for key in given if not key.startswith(_READING)):
             raise InputError(f"{key} has no bearing on how a file is read. Leave it out.")

@@ -16,7 +16,6 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
-from apps.cli.systems import SYSTEMS
 from apps.formatting import number
 from fishcore.errors import InputError
 
@@ -25,7 +24,12 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
-System = Annotated[str, typer.Argument(help=f"The model: {', '.join(SYSTEMS)}.", metavar="SYSTEM")]
+System = Annotated[
+    str,
+    typer.Argument(
+        help="Such as marsh, lake or river, or your own FILE.py. `fishsim systems` lists them.", metavar="SYSTEM"
+    ),
+]
 Scenario = Annotated[str | None, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
 Config = Annotated[
     Path | None, typer.Option(help="A TOML file as `params --toml` writes, or the folder of earlier work to repeat.")
@@ -48,7 +52,7 @@ Outputs = Annotated[
 ]
 Days = Annotated[int | None, typer.Option(help="Days to run.")]
 Years = Annotated[
-    int | None, typer.Option(help="[default: marsh 1, lake 200, river 10 or its records, walleye 500, shad 100]")
+    int | None, typer.Option(help="Years to run. [default: the system's own, such as marsh 1, lake 200 and river 10]")
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, in place of --workers.")]
 CheckpointEvery = Annotated[

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from apps.cli.common import Force, Outputs, Report, check_report, print_frame, write_report
-from apps.cli.systems import SYSTEMS
+from apps.cli.systems import find_system
+from fishcore.registry import installed_systems
 
 __all__: list[str] = []
 
@@ -24,8 +25,10 @@ def compare(
 
     check_report(report, force)
     loaded = {str(folder): Run.load(folder) for folder in runs}
-    known = SYSTEMS.get(str(loaded[str(runs[0])].record.get("system")))
-    found = comparing.compare(loaded, outputs or (known and known.outputs.split()))
+    record = loaded[str(runs[0])].record
+    if not outputs and "system_code" not in record and (name := str(record.get("system"))) in installed_systems():
+        outputs = find_system(name).outputs
+    found = comparing.compare(loaded, outputs)
     if not found.settings.empty:
         print_frame("Settings that differ", found.settings.reset_index())
     print_frame("Results", differences.results(found))

@@ -58,8 +58,11 @@ def validate(
 ) -> None:
     """Set the published results beside ours. The individual-based models take several minutes."""
     arguments, known = dict(locals()), find_system(system)
+    if not hasattr(known.package, "validate"):
+        raise InputError(f"{known.name} has no paper to be scored against. To test it on your data, use calibrate.")
     known.given(scheduler=scheduler)
-    package, options = known.package, known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
+    package: Any = known.package
+    options = known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.experiments.scorecard import tally
     from fishcore.files.writing import prepare_folder, write_table
 
@@ -142,9 +145,11 @@ def calibrate(
     lengths: files.Lengths = None,
     catches: files.Catches = None,
     rules: files.Rules = None,
+    processes: files.Processes = None,
+    inputs: files.Inputs = None,
 ) -> None:
     """Fit a model to your --observations, or else to its paper's baseline, or the shad's curves to data."""
-    arguments, known = dict(locals()), find_system(system)
+    arguments, known = dict(locals()), find_system(system, processes)
     arguments = with_recorded_experiment("calibrate", arguments)
     observations = arguments["observations"]
     for name, value in arguments.items():
@@ -154,7 +159,7 @@ def calibrate(
             and name not in _FOR_EITHER
             and (name in _FOR_THE_PAPER) == bool(observations)
         ):
-            option = "set" if name == "settings" else name.replace("_", "-")
+            option = {"settings": "set", "inputs": "input"}.get(name, name.replace("_", "-"))
             raise InputError(f"--{option} does not apply {'with' if observations else 'without'} --observations.")
     if observations:
         _fit_observations(known, arguments)
@@ -190,7 +195,8 @@ def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
         tell(sentence)
     print_frame("Errors", scores(fit))
     print(f"{answer(fit)}\nReport: {out / 'report.html'}")
-    print(f"To compare treatments on it: fishsim sweep {known.name} --ensemble {out} --vary KEY=A,B --out DIR")
+    called = known.called + f" --processes {typed['processes']}" * bool(known.processes)
+    print(f"To compare treatments on it: fishsim sweep {called} --ensemble {out} --vary KEY=A,B --out DIR")
 
 
 def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None = None, **options: Any) -> None:

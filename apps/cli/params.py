@@ -1,15 +1,17 @@
 """`fishsim params`."""
 
 import textwrap
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from apps.cli.common import Scenario, System
+from apps.cli.files import Processes
 from apps.cli.settings import gather_overrides
 from apps.cli.systems import find_system
-from fishcore.errors import unknown
+from fishcore.errors import InputError, unknown
 
 __all__: list[str] = []
 
@@ -22,14 +24,17 @@ def params(
     ] = None,
     match: Annotated[str, typer.Option(help="Show only the keys that contain this text.")] = "",
     toml: Annotated[bool, typer.Option("--toml", help="Print a config file to edit and pass to --config.")] = False,
+    processes: Processes = None,
 ) -> None:
     """List a model's parameters, with units and provenance, and its scenarios."""
     from fishcore.parameters import as_toml
 
-    catalogue = find_system(system).package.CATALOGUE
+    catalogue = find_system(system, processes).catalogue
     own = gather_overrides(catalogue, config, None, scenario)
     resolved = catalogue.resolve(scenario, own).flat()
     values = {key: value for key, value in resolved.items() if match in key}
+    if not resolved:
+        raise InputError(f"{system} has no parameters. Declare them in its processes with fishsim.Parameter.")
     if not values:
         raise unknown("parameter", match, resolved)
     if toml:
@@ -37,9 +42,12 @@ def params(
         return
     for key, value in values.items():
         entry = catalogue.entry(key, resolved)
-        origin = f"from {config}" if key in own else f"{entry.provenance}: {entry.source}"
+        origin = f"from {config}" if key in own else f"{entry.provenance}: {entry.source}".replace("declared: ", "")
         origin = f"scenario: {scenario}" if key in catalogue.scenario(scenario) else origin
-        print(f"{key} = {as_toml(value)}  [{entry.unit}]")
+        low, high = entry.range
+        print(
+            f"{key} = {as_toml(value)}  [{entry.unit}]" + f"  from {low:g} to {high:g}" * (entry.range != (-inf, inf))
+        )
         print(textwrap.fill(f"{entry.about} ({origin})", 100, initial_indent="    ", subsequent_indent="    "))
     print("\nScenarios")
     for name, changes in catalogue.scenarios.items():

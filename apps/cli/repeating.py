@@ -69,14 +69,14 @@ def _setting(key: str, values: list[Any], record: dict[str, Any], path: Path) ->
     from fishcore.files.runs import read_copies
     from fishcore.parameters import as_toml
 
-    if key == "rules":
+    if key in files.CODE:
         raise InputError(
-            f"{path} varies rules, and fishsim never runs code from a folder unasked. Name the files again with "
-            f"--vary rules=A.py,B.py. Copies are under {path.parent / 'inputs'}: read them before you use them."
+            f"{path} varies {key}, and fishsim never runs code from a folder unasked. Name the files again with "
+            f"--vary {key}=A.py,B.py. Copies are under {path.parent / 'inputs'}: read them before you use them."
         )
     if key == "fish_class":
         raise InputError(f"{path} varies classes of fish, which a record cannot hold. Repeat it with its script.")
-    if key not in files.NAMES:
+    if not files.is_file_key(key):
         return f"{key}={','.join(map(as_toml, values))}"
     hold_copies(read_copies(path.parent, {name: record["inputs"][name] for name in values}))  # the names are labels
     return f"{key}={','.join(values)}"

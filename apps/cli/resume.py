@@ -10,12 +10,13 @@ from apps.cli.common import CheckpointEvery, Scheduler, Threads, Workers, check_
 from apps.cli.files import varied_key
 from apps.cli.fitting import calibrate, validate
 from apps.cli.run import run_days, save_and_report
-from apps.cli.stopping import NOT_REMEMBERED, code_checksum, data_files, resumable, varied_files
+from apps.cli.stopping import NOT_REMEMBERED, code_checksum, code_file, data_files, resumable, varied_files
 from apps.cli.study import study
 from apps.cli.sweep import sensitivity, sweep
-from apps.cli.systems import find_system
-from fishcore.errors import InputError
+from apps.cli.systems import Known, find_system
+from fishcore.errors import InputError, one_of
 from fishcore.files.copies import fixed_inputs
+from fishcore.registry import installed_systems
 
 if TYPE_CHECKING:
     from fishcore.files.checkpoints import Checkpoint
@@ -45,6 +46,8 @@ def resume(
         ),
     ] = None,
     threads: Threads = None,
+    processes: Annotated[Path | None, typer.Option(metavar="FILE.py", help="The same for your own processes.")] = None,
+    system: Annotated[str | None, typer.Option(metavar="FILE.py", help="The same for your own system.")] = None,
 ) -> None:
     """Finish interrupted work. The result is the same as if it had never stopped."""
     from fishcore.files.checkpoints import Checkpoint
@@ -62,20 +65,39 @@ def resume(
             raise InputError("--threads applies to a single run. For a sweep or a study, give --workers.")
         if checkpoint_every is not None:
             raise InputError("--checkpoint-every applies to a single run, and a sweep or study saves each as it ends.")
-        _resume_experiment(checkpoint, rules, workers=workers, scheduler=scheduler)
+        _resume_experiment(
+            checkpoint, {"rules": rules, "processes": processes, "system": system}, workers=workers, scheduler=scheduler
+        )
     elif workers or scheduler:
         raise InputError(f"--workers and --scheduler do not apply to the single run in {folder}. Leave them out.")
     else:
         checkpoint.every_s = checkpoint_every
-        _resume_run(checkpoint, rules, threads)
+        _resume_run(checkpoint, _recorded_system(checkpoint, system, processes), rules, threads)
 
 
-def _resume_run(checkpoint: "Checkpoint", rules: Path | None, threads: int | None) -> None:
+def _recorded_system(checkpoint: "Checkpoint", system: str | None, processes: Path | None) -> Known:
+    """The system of a run. Its record can name one that is installed, and never a file."""
+    recipe = checkpoint.recipe
+    if system is None and recipe.system_code:
+        raise InputError(
+            f"The run in {checkpoint.folder} is of your own system {recipe.system}, and fishsim never runs code from a "
+            f"folder unasked. Name its file with --system. A copy is in {checkpoint.folder / 'inputs' / 'system.py'}: "
+            "read it before you use it."
+        )
+    if system is None:
+        one_of("system", recipe.system, installed_systems())
+    known = find_system(system or recipe.system, processes)
+    recipe.require_system(known.name)
+    if not (recipe.system_code or known.package):
+        raise InputError(f"The run in {checkpoint.folder} is of the installed {recipe.system}. Leave out --system.")
+    return known
+
+
+def _resume_run(checkpoint: "Checkpoint", known: Known, rules: Path | None, threads: int | None) -> None:
     recipe, clip = checkpoint.recipe, checkpoint.plan.get("clip")
-    known = find_system(recipe.system)
     known.given(checkpoint_every=checkpoint.every_s, animate=clip, rules=rules, threads=threads)
     animate = checkpoint.folder / f"{Path(str(clip)).stem}.gif" if clip else None  # never a place that the file names
-    model = checkpoint.model(known.model_class, rules)
+    model = checkpoint.model(known.model_class, rules, known.processes)
     if threads:
         model.threads = threads
     with resumable(checkpoint.folder):
@@ -89,7 +111,7 @@ def _resume_run(checkpoint: "Checkpoint", rules: Path | None, threads: int | Non
         save_and_report(known, results, checkpoint)
 
 
-def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor: Any) -> None:
+def _resume_experiment(checkpoint: "Checkpoint", code: dict[str, Any], **executor: Any) -> None:
     """Give the command again. The file may be a stranger's, so it has no say in what is run, or where."""
     from pydantic import ValidationError, validate_call
 
@@ -106,7 +128,9 @@ def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor:
     copies = read_copies(checkpoint.folder, {path: sha256 for path, sha256 in stored.items() if Path(path) in named})
     # A study may have been stopped among its own tables. A sweep or a fit to observations knows its own folder.
     force = command in (study, calibrate, validate) and "observations" not in arguments
-    options = arguments | executor | {"force": force} | _own_rules(checkpoint, rules)
+    options: dict[str, Any] = arguments | executor | {"force": force}
+    for kind, given in code.items():
+        options |= _own_code(checkpoint, kind, given, options.get("vary", ()))
     out, directory = checkpoint.folder, Path(str(checkpoint.plan.get("directory", ".")))  # earlier ones kept no copies
     elsewhere = directory.is_dir() and not directory.samefile(".")
     out = out.absolute() if elsewhere else out
@@ -117,30 +141,30 @@ def _resume_experiment(checkpoint: "Checkpoint", rules: Path | None, **executor:
         raise damaged from None
 
 
-def _own_rules(checkpoint: "Checkpoint", rules: Path | None) -> dict[str, Any]:
-    """The options for an experiment's rules, which must be named again and be unchanged."""
+def _own_code(checkpoint: "Checkpoint", kind: str, given: Any, vary: list[str]) -> dict[str, Any]:
+    """The options for an experiment's rules, processes or system, which must be named again and be unchanged."""
     from fishcore.files.runs import checksum
 
     work, plan = f"The work in {checkpoint.folder}", checkpoint.plan
-    varied, expected = varied_files(plan["arguments"]).get("rules"), plan.get("rules_sha256")
-    if varied and "varied_rules_sha256" not in plan:
-        raise InputError(f"{work} varies rules, and fishsim never runs code unasked. Give its own command again.")
-    if (varied or expected) and not rules:
-        how = f"the files with --rules {','.join(map(str, varied))}" if varied else "the file with --rules"
+    varied, expected = varied_files(plan["arguments"]).get(kind), plan.get(f"{kind}_sha256")
+    if varied and f"varied_{kind}_sha256" not in plan:
+        raise InputError(f"{work} varies {kind}, and fishsim never runs code unasked. Give its own command again.")
+    if (varied or expected or code_file(kind, plan["arguments"].get(kind))) and not given:
+        how = f"the files with --{kind} {','.join(map(str, varied))}" if varied else f"the file with --{kind}"
         raise InputError(
-            f"{work} has rules of its own, and fishsim never runs code unasked. Name {how}. Your code is also under "
-            f"{checkpoint.folder / 'inputs'}: read that copy before you use it."
+            f"{work} has {'a ' * (kind == 'system')}{kind} of its own, and fishsim never runs code unasked. "
+            f"Name {how}. Your code is also under {checkpoint.folder / 'inputs'}: read it before you use it."
         )
-    if not rules:
+    if not given:
         return {}
     if varied:
-        named = [Path(part.strip()) for part in str(rules).split(",")]
-        if list(map(code_checksum, named)) == plan["varied_rules_sha256"]:
-            vary = [f"rules={rules}" if varied_key(one) == "rules" else one for one in plan["arguments"]["vary"]]
-            return {"vary": vary, "force": named != varied}  # under other names they are other labels for the same runs
-    elif expected and expected in (code_checksum(rules), checksum(rules)):
-        return {"rules": rules.absolute()}
-    raise InputError(f"{work} did not begin with the rules in {rules}. Give the same file, or none if it had none.")
+        named = [Path(part.strip()) for part in str(given).split(",")]
+        if list(map(code_checksum, named)) == plan[f"varied_{kind}_sha256"]:
+            again = {"vary": [f"{kind}={given}" if varied_key(one) == kind else one for one in vary]}
+            return again | ({"force": True} if named != varied else {})  # other labels, for the same runs
+    elif expected and (path := code_file(kind, given)) and expected in (code_checksum(path), checksum(path)):
+        return {kind: given if kind == "system" else path.absolute()}
+    raise InputError(f"{work} did not begin with the {kind} in {given}. Give the same file, or none if it had none.")
 
 
 def _say_why_there_is_none(folder: Path) -> None:

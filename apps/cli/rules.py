@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from apps.cli.common import System
-from apps.cli.systems import SYSTEMS, find_system
+from apps.cli.systems import find_system
 from fishcore.errors import InputError, one_of
+from fishcore.registry import installed_systems
 
 if TYPE_CHECKING:
     from fishcore.rules.rule import Rule
@@ -25,8 +26,8 @@ def rules(
     """List the rules of a model that you can replace, with their arguments, equations and sources."""
     known = find_system(system)
     if not known.takes("rules"):
-        others = ", ".join(other.name for other in SYSTEMS.values() if other.takes("rules"))
-        raise InputError(f"The {system} model has no rules to replace, only parameters. Choose from: {others}.")
+        others = ", ".join(name for name in installed_systems() if find_system(name).takes("rules"))
+        raise InputError(f"The {known.name} model has no rules to replace. Choose from: {others}.")
     rulebook = known.model_class.rulebook
     if name is not None:
         one_of("rule", name, rulebook)

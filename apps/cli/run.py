@@ -24,10 +24,10 @@ from apps.cli.common import (
     tell,
     unused_folder,
 )
-from apps.cli.settings import gather_overrides, with_recorded_run
+from apps.cli.settings import gather_overrides, model_options, with_recorded_run
 from apps.cli.stopping import resumable
 from apps.cli.systems import Known, find_system
-from fishcore.errors import ExplosionError, InputError
+from fishcore.errors import ExplosionError, InputError, ProcessError
 from fishcore.files.copies import fixed_inputs
 from fishcore.machine import make_room
 
@@ -61,6 +61,8 @@ def run(
     lengths: files.Lengths = None,
     catches: files.Catches = None,
     rules: files.Rules = None,
+    processes: files.Processes = None,
+    inputs: files.Inputs = None,
     animate: Annotated[
         Path | None, typer.Option(metavar="FILE.gif", help="Marsh: also make a clip of the last three days.")
     ] = None,
@@ -70,7 +72,7 @@ def run(
     report: Annotated[bool, typer.Option(help="Draw report.html, which takes a few seconds.")] = True,
 ) -> None:
     """Run a model, and write its tables and report."""
-    arguments, known = dict(locals()), find_system(system)
+    arguments, known = dict(locals()), find_system(system, processes)
     known.given(days=days, animate=animate, checkpoint_every=checkpoint_every)
     check_new_file(animate, force, "clip", ".gif")
     arguments = with_recorded_run(known, arguments)
@@ -83,7 +85,7 @@ def run(
         first, span = model.results(), {"days": model.checked_span(arguments["days"], arguments["years"])}
     else:  # such a model takes a moment, and may yet refuse its parameters
         first, span = model.run(years=arguments["years"]), {}
-    with resumable(out := out or unused_folder(f"{system}-{first.record['scenario']}")):
+    with resumable(out := out or unused_folder(f"{known.name}-{first.record['scenario']}")):
         folder = first.prepare(out, force=force)
         if animate:
             prepare_folder(animate.parent, force=True)
@@ -92,7 +94,7 @@ def run(
         checkpoint.every_s = checkpoint_every
         for file in first.record["inputs"].values():
             tell(f"Read {file['read']}")
-        if span:
+        if span and known.package:
             tell("Starting. The first run after an install compiles the model, which can take half a minute.")
         results = run_days(model, checkpoint, animate) if span else first
         del model  # so that its memory is free for the report
@@ -126,7 +128,7 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
             if not animate:
                 return model.run(days=days, on_day=after_day) if days else model.results()
             write_bytes(animate, marsh_clip.film(model, days, after_day))
-    except ExplosionError as error:
+    except (ExplosionError, ProcessError) as error:
         _save_stopped(model, checkpoint, str(error))
         raise InputError(f"{error} The tables up to then are in {checkpoint.folder}.") from None
     tell(f"Clip: {animate}")
@@ -157,20 +159,20 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
 
 
 def _build(known: Known, arguments: dict[str, Any]) -> Any:
-    options = known.given(**{name: arguments[name] for name in (*files.NAMES, "start", "threads", "quick")})
+    options = model_options(known, arguments, "start", "threads", "quick")
     seed = arguments["seed"]
     if known.takes("seed"):
         options["seed"] = 1 if seed is None else seed
     elif seed is not None:
         tell(f"Warning: {known.name} has no randomness, so --seed changes nothing.")
-    catalogue = known.package.CATALOGUE
+    catalogue = known.catalogue
     scenario = catalogue.default_scenario if arguments["scenario"] is None else arguments["scenario"]
     overrides = gather_overrides(catalogue, arguments["config"], arguments["settings"], scenario)
     return known.model_class(scenario=scenario, overrides=overrides, **options)
 
 
 def _save_stopped(model: Any, checkpoint: "Checkpoint", reason: str) -> None:
-    """A run that would only explode again has nothing to resume, but its tables may show what went wrong."""
+    """A run that would only fail again has nothing to resume, but its tables may show what went wrong."""
     from dataclasses import replace
 
     import numpy as np

@@ -68,21 +68,38 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
             tell(
                 f"Warning: {arguments['rules']}, or a file that it imports or reads, differs from the rules in {path}."
             )
+    if "processes" not in varied:
+        recipe.require_processes(arguments["processes"], " To go without them, give --processes none.")
+    for difference in (
+        recipe.differences(known.model_class, known.processes) if known.processes or recipe.system_code else ()
+    ):
+        if difference.endswith(".py."):
+            tell(f"Warning: {difference}")
     if own := beyond_record(record):
         tell(f"Warning: {path} came from a script with {' and '.join(own)}, which this run will not have.")
     recipe.warn_of_versions()
     given = {name: value for name, value in arguments.items() if value is not None}
-    recorded: dict[str, Any] = recipe.options(known.model_class) | recipe.files(
-        known.model_class, but={*given, *varied}
-    )
-    recorded = {name: value for name, value in recorded.items() if name not in varied}
+    is_dropped = recipe.processes and not known.processes  # and so are their parameters and files
+    unused = recipe.inputs.keys() - {*known.file_names} if is_dropped else ()
+    read = recipe.files(known.model_class, {*files.named_in(given), *varied, *unused}, known.processes)
+    given["inputs"] = [
+        *given.get("inputs", ()),
+        *(f"{name}={read.pop(name)}" for name in [*read] if name not in files.NAMES),
+    ] or None
+    recorded: dict[str, Any] = {
+        name: x for name, x in (recipe.options(known.model_class) | read).items() if name not in varied
+    }
     if "scenario" not in varied:
         recorded["scenario"] = recipe.scenario
     if not given.keys() & {"days", "years"}:
         recorded |= {"days": recipe.days, "years": recipe.years}
 
-    catalogue, settings = known.package.CATALOGUE, given.get("settings", [])
+    catalogue, settings = known.catalogue, given.get("settings", [])
     parameters = catalogue.carry_over(recipe.parameters, recipe.rules_version, path)
+    if is_dropped:
+        parameters = {
+            key: x for key, x in parameters.items() if key in catalogue.entries or key not in record.get("declared", ())
+        }
     try:
         usual = catalogue.resolve(recipe.scenario).flat()
         values = catalogue.resolve(recipe.scenario, parameters).flat()
@@ -115,16 +132,26 @@ def parse_levels(settings: list[str] | None) -> dict[str, list[Any]]:
         if key in levels:
             raise InputError(f"--vary names {key} twice. Give all its values at once.")
         levels[key] = [
-            Path(part.strip()) if key in files.NAMES else parse_setting(f"{key}={part}")[1] for part in parts
+            Path(part.strip()) if files.is_file_key(key) else parse_setting(f"{key}={part}")[1] for part in parts
         ]
     return levels
+
+
+def model_options(known: Known, arguments: dict[str, Any], *others: str) -> dict[str, Any]:
+    """The files, the code and these other options that a command gives to its model."""
+    named = files.named_in(arguments)
+    for name in (name for name in named if name not in files.NAMES and name not in known.file_names):
+        reads = f"Choose from: {', '.join(known.file_names)}." if known.file_names else "Declare it as a Series."
+        raise InputError(f"{known.name} has no series named {name}. {reads}")
+    options = known.given(**named, **{name: arguments[name] for name in others})
+    return options | ({"processes": known.processes} if "processes" in options else {})
 
 
 def shared_options(
     known: Known, arguments: dict[str, Any], varied: Collection[str], scenarios: Collection[str] = ()
 ) -> dict[str, Any]:
     """What every run shares. A config's values give way to those that are varied."""
-    catalogue, scenario = known.package.CATALOGUE, arguments["scenario"]
+    catalogue, scenario = known.catalogue, arguments["scenario"]
     configured = gather_overrides(catalogue, arguments["config"], None, scenario)
     defaults = catalogue.defaults(configured)
     overrides = {key: value for key, value in configured.items() if key not in varied and value != defaults.get(key)}
@@ -132,6 +159,6 @@ def shared_options(
     for name in scenarios:
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
             raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
-    given = known.given(days=arguments["days"], **{name: arguments[name] for name in (*files.NAMES, "start", "quick")})
+    given = model_options(known, arguments, "days", "start", "quick")
     seed = 1 if arguments["seed"] is None else arguments["seed"]
     return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}

@@ -15,10 +15,11 @@ from apps.cli.common import progress_bar, tell
 from apps.cli.settings import parse_levels
 from fishcore.errors import StoppedError
 from fishcore.files.copies import held_copies
+from fishcore.registry import system_file
 
 __all__: list[str] = []
 
-NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", "rules")
+NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", *files.CODE)
 _OTHER_FILES = ("config", "ensemble", "observations", "targets")
 _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 
@@ -26,7 +27,7 @@ _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 @contextmanager
 def _kill_interrupts() -> Iterator[None]:
     """Make a plain `kill`, and Ctrl-Break on Windows, do what Ctrl-C does."""
-    from fishcore.system.interrupts import STOP_SIGNALS
+    from fishcore.interrupts import STOP_SIGNALS
 
     numbers = STOP_SIGNALS if current_thread() is main_thread() else []
     before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
@@ -68,10 +69,11 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
     kept = {name: value for name, value in arguments.items() if name not in NOT_REMEMBERED and value is not None}
     kept = {name: str(value) if isinstance(value, Path) else value for name, value in kept.items()}
     plan: dict[str, Any] = {"command": command, "arguments": kept}
-    if arguments.get("rules"):  # only checksums, since a folder has no say in what code is run
-        plan["rules_sha256"] = code_checksum(arguments["rules"])
-    if varied := varied_files(kept).get("rules"):
-        plan["varied_rules_sha256"] = list(map(code_checksum, varied))
+    for kind in (*files.CODE, "system"):  # only checksums, since a folder has no say in what code is run
+        if path := code_file(kind, arguments.get(kind)):
+            plan[f"{kind}_sha256"] = code_checksum(path)
+        if varied := varied_files(kept).get(kind):
+            plan[f"varied_{kind}_sha256"] = list(map(code_checksum, varied))
     begun: list[Checkpoint] = []
 
     @contextmanager
@@ -101,18 +103,30 @@ def remembered(command: str, arguments: Mapping[str, Any]) -> Iterator[Callable[
 
 def varied_files(arguments: Mapping[str, Any]) -> dict[str, list[Path]]:
     """The files that a command's --vary names, by key."""
-    return parse_levels([setting for setting in arguments.get("vary", ()) if files.varied_key(setting) in files.NAMES])
+    return parse_levels(
+        [setting for setting in arguments.get("vary", ()) if files.is_file_key(files.varied_key(setting))]
+    )
 
 
 def data_files(arguments: Mapping[str, Any]) -> list[Path]:
     """Every file that a command names, other than those of code."""
-    named = {name: [Path(arguments[name])] for name in (*files.NAMES, *_OTHER_FILES) if arguments.get(name)}
-    paths = (path for name, paths in (named | varied_files(arguments)).items() if name != "rules" for path in paths)
+    named = {name: [Path(arguments[name])] for name in _OTHER_FILES if arguments.get(name)}
+    named |= {name: [path] for name, path in files.named_in(arguments).items()}
+    paths = (
+        path for name, paths in (named | varied_files(arguments)).items() if name not in files.CODE for path in paths
+    )
     return [path for path in paths if path.suffix != ".py"]
 
 
+def code_file(kind: str, given: Any) -> Path | None:
+    """The file of code that an option names. A system may be named without one."""
+    if kind == "system":
+        return (found := system_file(str(given))) and found[0]  # type: ignore[return-value]
+    return given
+
+
 def code_checksum(path: Path) -> str | None:
-    """That of a file of rules, whatever its line endings, so that a folder's copy has the same. None for no rules."""
+    """That of a file of code, whatever its line endings, so that a folder's copy has the same. None for no code."""
     from fishcore.files.own_rules import NO_RULES
     from fishcore.readers import read_text
 

@@ -67,13 +67,15 @@ def sweep(
     lengths: files.Lengths = None,
     catches: files.Catches = None,
     rules: files.Rules = None,
+    processes: files.Processes = None,
+    inputs: files.Inputs = None,
     ensemble: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A fit to observations. Each treatment is run on each member.")
     ] = None,
     quick: Coarse = False,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
-    arguments, known = dict(locals()), find_system(system)
+    arguments, known = dict(locals()), find_system(system, processes)
     from apps.reports.sweep import answer, summarise, write_report
     from fishcore.experiments.sweeps.ensemble import ensemble_file, read_members
     from fishcore.experiments.sweeps.grid import plan_sweep, write_annual
@@ -90,14 +92,15 @@ def sweep(
     shared = shared_options(known, arguments, varied, levels.get("scenario", ()))
     experiment = plan_sweep(known.model_class, levels, replicates, shared.pop("seed"), shared, members, outputs=outputs)
     for output in outputs or ():
-        check_output(experiment.treatments[0][1], output)
+        first, *others = {id(job.options.get("processes")): job for _, job in experiment.treatments}.values()
+        check_output(first, output, *others)
     with remembered("sweep", arguments | {"ensemble": ensemble and ensemble_file(ensemble)}) as bar:
         with bar() as advance:
             store, failures = experiment.run(out, workers, scheduler, force, advance)
         write_annual(experiment, store, out)
-        comparison = Comparison.of(experiment, store, list(dict.fromkeys(outputs or known.outputs.split())))
+        comparison = Comparison.of(experiment, store, list(dict.fromkeys(outputs or known.outputs)))
         if comparison:
-            write_report(comparison, known.package.CATALOGUE, out)
+            write_report(comparison, known.catalogue, out)
     if comparison:
         for remark in comparison.remarks:
             tell(remark)
@@ -151,10 +154,12 @@ def sensitivity(
     lengths: files.Lengths = None,
     catches: files.Catches = None,
     rules: files.Rules = None,
+    processes: files.Processes = None,
+    inputs: files.Inputs = None,
     quick: Coarse = False,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
-    arguments, known = dict(locals()), find_system(system)
+    arguments, known = dict(locals()), find_system(system, processes)
     from apps.reports.sensitivity import render_report
     from fishcore.experiments import sweeps
     from fishcore.files.writing import write_text
@@ -163,7 +168,7 @@ def sensitivity(
     vary, output, method = arguments["vary"], arguments["output"], arguments["method"] or "morris"
     if not vary:
         raise InputError("Name one or more parameters, as in --vary KEY=LOW,HIGH.")
-    catalogue, first = known.package.CATALOGUE, with_recorded_run(known, arguments)
+    catalogue, first = known.catalogue, with_recorded_run(known, arguments)
     overrides = gather_overrides(catalogue, first["config"], first["settings"], first["scenario"])
     current = catalogue.resolve(first["scenario"], overrides).flat()
     arguments["vary"] = [_as_range(setting, current) for setting in vary]
@@ -173,12 +178,17 @@ def sensitivity(
     options = {name: arguments[name] for name in passed if arguments[name] is not None}
     options |= shared_options(known, arguments, ranges)
     if output is None:
-        present = getattr(catalogue.resolve(first["scenario"], overrides), "by_species", [""])
-        output = known.outputs.split()[0].replace("*", next(iter(present)))
+        listed = getattr(known.model_class, "species", None)
+        present = (
+            listed
+            if isinstance(listed, list | tuple)
+            else getattr(catalogue.resolve(first["scenario"], overrides), "by_species", [""])
+        )
+        output = known.outputs[0].replace("*", next(iter(present)))
     with remembered("sensitivity", arguments) as bar:
         with bar() as advance:
             indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
-        write_text(out / "report.html", render_report(indices, ranges, system, output))
+        write_text(out / "report.html", render_report(indices, ranges, known.name, output))
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
 
@@ -201,7 +211,7 @@ def _from_fit(known: Known, arguments: dict[str, Any], members: list[dict[str, A
     config, settings = arguments["config"], arguments["settings"] or []
     if not (members and (best := arguments["ensemble"] / BEST).is_dir()) or (config and is_run(config)):
         return arguments
-    catalogue = known.package.CATALOGUE
+    catalogue = known.catalogue
     own, given = gather_overrides(catalogue, config, None), {setting.partition("=")[0].strip() for setting in settings}
     defaults = catalogue.defaults(own)
     kept = [

@@ -1,41 +1,60 @@
-"""The systems that the commands know, and the options that apply to each."""
+"""`fishsim systems`, and what the commands can do with each system. It all follows from the system's class."""
 
+import inspect
+from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-from fishcore.errors import InputError, one_of
+from fishcore.errors import InputError
+from fishcore.registry import installed_systems, load_system
 
 __all__: list[str] = []
 
 
-class Known(NamedTuple):
-    """Where a system's code is. Nothing is imported until it is asked for."""
+@dataclass
+class Known:
+    """A system, as the user `called` it, with any `processes` that she adds to it."""
 
-    name: str
-    module: str
-    model: str
-    options: str
-    outputs: str  # its main columns, with * for each species; the first is the default of a sensitivity analysis
-
-    @property
-    def package(self) -> ModuleType:
-        """Holds the model, its `CATALOGUE` and `validate`."""
-        return import_module(self.module)
+    called: str
+    model_class: Any
+    processes: Any = None
 
     @property
-    def model_class(self) -> Any:
-        """The model."""
-        return getattr(self.package, self.model)
+    def name(self) -> str:
+        """What its records call it."""
+        return self.model_class.name
+
+    @cached_property
+    def catalogue(self) -> Any:
+        """Its parameters and scenarios."""
+        return self.model_class.catalogue_with(self.processes) if self.processes else self.model_class.catalogue
+
+    @property
+    def outputs(self) -> list[str]:
+        """Its main columns, with * for each species. The first is the default of a sensitivity analysis."""
+        return list(self.model_class.main_outputs)
+
+    @property
+    def package(self) -> ModuleType | None:
+        """The one that offers it, which holds any `validate` and `calibrate` for its paper."""
+        places = installed_systems().get(self.called)
+        return import_module(places[0].partition(":")[0]) if places else None
 
     @property
     def report(self) -> ModuleType:
-        """Holds `summarise` and `render_report`."""
-        return import_module(f"apps.reports.{self.name}")
+        """Holds `summarise` and `render_report`. A system without a report of its own gets the general one."""
+        from fishcore.files.own_code import is_ours
+
+        has_own = is_ours(self.model_class.__module__) and find_spec(f"apps.reports.{self.name}")
+        return import_module(f"apps.reports.{self.name if has_own else 'system'}")
 
     def takes(self, option: str) -> bool:
         """Whether an option applies."""
-        return option in self.options.split()
+        return option in self._options
 
     def given(self, **options: Any) -> dict[str, Any]:
         """The options that the user set. One that does not apply is an error."""
@@ -45,35 +64,49 @@ class Known(NamedTuple):
                 raise InputError(f"--{name.replace('_', '-')} does not apply to {self.name}. Leave it out.")
         return chosen
 
+    @cached_property
+    def file_names(self) -> list[str]:
+        """The files that a system of processes can be given."""
+        return self.model_class.file_names(self.processes) if hasattr(self.model_class, "file_names") else []
 
-_INDIVIDUALS = "seed days seeds quick workers scheduler targets trials checkpoint_every rules"
-SYSTEMS = {
-    system.name: system
-    for system in (
-        Known(
-            "marsh",
-            "marsh_abm",
-            "MarshModel",
-            f"{_INDIVIDUALS} habitat elevation water_level oxygen temperature animate threads",
-            "*.production_g",
-        ),
-        Known("lake", "lake_abm", "LakeModel", f"{_INDIVIDUALS} temperature", "*.spawners"),
-        Known(
-            "river",
-            "river_abm",
-            "RiverModel",
-            f"{_INDIVIDUALS} flow temperature reach spawners start",
-            "smolts smolt_weight_g parr",
-        ),
-        Known(
-            "walleye", "lake_abm.cohorts", "WalleyeCohortModel", "seed seeds workers scheduler", "yield_kg biomass_kg"
-        ),
-        Known("shad", "matrix_models.shad", "ShadModel", "lengths catches eggs age0", "abundance"),
-    )
-}
+    @cached_property
+    def _options(self) -> set[str]:
+        model = self.model_class
+        functions = [model, model.run, *(getattr(self.package, name, None) for name in ("validate", "calibrate"))]
+        names = {
+            *self.file_names,
+            *(name for one in filter(None, functions) for name in inspect.signature(one).parameters),
+        }
+        names |= (
+            {"seed", "processes"} if hasattr(model, "processes") else set()
+        )  # even if its own constructor hides them
+        implied = {
+            "checkpoint_every": "days" in names,
+            "scheduler": "workers" in names,
+            "rules": getattr(model, "rulebook", None),
+            "quick": getattr(model, "quick", None),
+            "animate": self.package and find_spec(f"apps.reports.{self.name}_clip"),
+            **dict.fromkeys(("eggs", "age0"), hasattr(self.package, "fit_eggs")),
+        }
+        return names - implied.keys() | {name for name, applies in implied.items() if applies}
 
 
-def find_system(name: str) -> Known:
-    """A system by its name."""
-    one_of("system", name, SYSTEMS)
-    return SYSTEMS[name]
+def find_system(name: str, processes: Path | None = None) -> Known:
+    """A system by its name or its file, with the processes in another file."""
+    known = Known(name, load_system(name))
+    if processes is None:
+        return known
+    from fishcore.files.own_processes import OwnProcesses
+
+    known.given(processes=processes)
+    return Known(name, known.model_class, OwnProcesses.choose(processes))
+
+
+def systems() -> None:
+    """List the systems that are installed. Wherever one is named, you can give a .py file of your own."""
+    for name in installed_systems():
+        try:
+            about = (inspect.getdoc(load_system(name)) or "").partition("\n")[0]
+        except InputError as error:
+            about = str(error)
+        print(f"{name}: {about}")

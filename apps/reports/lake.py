@@ -3,7 +3,7 @@
 import pandas as pd
 
 from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
+from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, settled, with_own_causes
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from lake_abm import CATALOGUE, figures
@@ -29,7 +29,7 @@ _YOUNG = {
     "mortality_per_d": "Mortality per day",
     "starved": "Starved",
 }
-_BOOKS = {
+_LEDGER = {
     "start_abundance": "Start",
     "entered": "First-feeding larvae",
     "died_background": "Died: background",
@@ -90,8 +90,9 @@ def render_report(run: Run) -> str:
         Section(
             "Gains and losses",
             "Start and first-feeding larvae, less the deaths, equal the end. Means for a year.",
-            _means(annual, ["species"], _BOOKS),
+            _means(annual, ["species"], with_own_causes(_LEDGER, annual)),
         ),
+        *own_results(run),
         provenance(run, CATALOGUE),
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."

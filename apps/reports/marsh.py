@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, provenance, render_page
+from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, with_own_causes
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from marsh_abm import CATALOGUE, figures
@@ -28,7 +28,7 @@ _SUMMARY = {
     "october_recruits": "October recruits",
     "october_recruit_weight_g": "Recruit weight (g)",
 }
-_BOOKS = {
+_LEDGER = {
     "start_abundance": "Start",
     "entered": "Entered",
     "died_background": "Died: background",
@@ -76,8 +76,9 @@ def render_report(run: Run) -> str:
         Section(
             "Gains and losses",
             "Start and entered, less the deaths and departures, equal the end.",
-            summarise(run, _BOOKS),
+            summarise(run, with_own_causes(_LEDGER, run.tables["annual"])),
         ),
+        *own_results(run),
         provenance(run, CATALOGUE),
     ]
     subtitle = (
@@ -93,7 +94,7 @@ def _findings(run: Run) -> list[str]:
         return ["The marsh had no juveniles or adults at the end of any day."]
     most, grown_kg = annual["peak_abundance"].idxmax(), annual["production_g"] / 1000
     peak, lowest = calendar_date(int(annual["peak_day"][most])), weather["lowest_oxygen_mg_l"]
-    deaths = annual.filter(like="died_").sum()
+    deaths = annual.filter(regex="^died_.*(?<!_g)$").sum()
     return [
         f"Up to day {len(weather)} of year {weather['year'].max()}, the most numerous species "
         f"was the {label(most).lower()}, with {amount(annual['peak_abundance'][most])} on {peak.day} {peak:%B}.",

@@ -3,7 +3,7 @@
 import base64
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from fishcore.files.runs import Run
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 from fishcore.parameters import Catalogue, flatten, schedule_of
+from fishcore.system.figures import fates_in
 
 __all__: list[str] = []
 
@@ -40,7 +41,13 @@ def caveats(run: Run, catalogue: Catalogue[Any], known: str) -> list[str]:
     record, usual = run.record, catalogue.resolve(run.record["scenario"]).flat()
     values = json.loads(json.dumps([usual, flatten(record["parameters"])]))
     changed = [key for key, value in values[1].items() if value != values[0].get(key) and not key.startswith("agents.")]
-    own = {"parameters": changed, "files": record["inputs"], "rules": record.get("rules")}
+    changed = [key for key in changed if key not in record.get("declared", ())]
+    own = {
+        "parameters": changed,
+        "files": record["inputs"],
+        "rules": record.get("rules"),
+        "processes": record.get("processes"),
+    }
     own_parts = " and ".join(name for name, any_given in own.items() if any_given)
     return [
         "\nHow far to trust it:",
@@ -59,10 +66,14 @@ def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     return templates.get_template("page.html").render(title=title, subtitle=subtitle, sections=sections)
 
 
-def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
+def provenance(run: Run, catalogue: Catalogue[Any] | None = None) -> Section:
     """A report's last section: the parameters that were changed, the files that were read, and the versions."""
     record = run.record
-    defaults, values = catalogue.defaults(record["parameters"]), flatten(record["parameters"])
+    values, declared = (
+        flatten(record["parameters"]),
+        {key: one["default"] for key, one in record.get("declared", {}).items()},
+    )
+    defaults = (catalogue.defaults(values) if catalogue else {**values, "changes": None}) | flatten(declared)
     planned = schedule_of(values.pop("changes", ()))
     rows = [
         (key, f"{value}" + f" (default {defaults.get(key)})" * (key in defaults))
@@ -74,10 +85,31 @@ def provenance(run: Run, catalogue: Catalogue[Any]) -> Section:
     rows.append(("Rules", f"version {record.get('rules_version', 1)}"))
     if own := record.get("rules"):
         rows.append(("Rules replaced", f"{', '.join(own['names'])}; the code is in run.json and inputs/rules.py"))
+    for entry, name, file in (("processes", "Processes added", "processes"), ("system_code", "System", "system")):
+        if own := record.get(entry):
+            rows.append((name, f"{', '.join(own['names'])}; the code is in run.json and inputs/{file}.py"))
     rows += [("From a script, and not held in the record", part) for part in beyond_record(record)]
     rows.append(("Versions", ", ".join(f"{name} {version}" for name, version in record["versions"].items())))
     table = pd.DataFrame(rows, columns=["Setting", "Value"])
     return Section("How this run was made", "run.json holds every parameter.", table)
+
+
+def with_own_causes(columns: Mapping[str, str], annual: pd.DataFrame) -> dict[str, str]:
+    """Labels by column, with any further causes of loss in the annual table before the last of them."""
+    *first, last = columns.items()
+    own = {name: label(name.replace("died_", "died: ")) for name in fates_in(annual) if name not in columns}
+    return dict(first) | own | dict([last])
+
+
+def own_results(run: Run, with_causes: bool = True) -> list[Section]:
+    """A section on what a user's added processes killed and reported, if they did."""
+    annual, outputs = settled(run, "annual"), run.record.get("outputs", {})
+    own = [name for name in fates_in(annual) if f"{name}_g" in annual and with_causes]
+    columns = {name: label(name.replace("died_", "died: ")) for name in own}
+    columns |= {name: f"{label(name)} ({one['unit']}, {one['yearly']})" for name, one in outputs.items()}
+    names = annual.get("species", pd.Series("fish", annual.index)).map(label).rename("Species")
+    table = annual.groupby(names, sort=False)[list(columns)].mean().rename(columns=columns).reset_index()
+    return [Section("Your processes", "Means for a year.", table)] * bool(columns)
 
 
 def settled(run: Run, name: str) -> pd.DataFrame:

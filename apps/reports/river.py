@@ -3,7 +3,7 @@
 import pandas as pd
 
 from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, provenance, render_page, settled
+from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, settled
 from fishcore.files.runs import Run
 from river_abm import CATALOGUE, figures
 
@@ -61,6 +61,7 @@ def render_report(run: Run) -> str:
             f"{_describe_river(run)} The lines are the mean for each day, with the middle 80% of years shaded.",
             figures.water(environment),
         ),
+        *own_results(run),
         provenance(run, CATALOGUE),
     ]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."

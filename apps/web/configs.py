@@ -12,6 +12,7 @@ from marsh_abm import MarshModel
 __all__: list[str] = []
 
 STARTS: dict[str, Mapping[str, Any]] = {"marsh": {}, "lake": {}}  # set once, before any page is served
+OWN: list[Any] = []  # the system whose page is served in place of the usual ones, if there is one
 _MODELS: dict[str, Any] = {"marsh": MarshModel, "lake": LakeModel}
 
 

@@ -6,14 +6,17 @@ from typing import Any
 
 import solara
 
+from apps.web.configs import OWN
 from apps.web.cycles_page import CyclesPage
 from apps.web.lake_page import LakePage
 from apps.web.marsh_page import MarshPage
 from apps.web.matrix_page import MatrixPage
 from apps.web.river_page import RiverPage
 from apps.web.seats import SEATS, Tab
+from apps.web.system_page import SystemPage
 from apps.web.widgets import Tag, use_result
 from apps.web.worker import Steps
+from fishcore.palette import label
 
 __all__: list[str] = []
 
@@ -24,6 +27,8 @@ PAGES = {
     "/matrix": ("Matrix lab", MatrixPage),
     "/cycles": ("Cycles and lags", CyclesPage),
 }
+if OWN:
+    PAGES = {"/": (label(OWN[0].model_class.name), SystemPage)}
 _STYLE = Path(__file__).with_name("style.css").read_text("utf-8")
 _FULL = (
     "This server is full: it takes {} at once. This page will open when there is room. Whoever started the server can "

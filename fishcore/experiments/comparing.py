@@ -57,7 +57,8 @@ def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[st
             raise InputError(
                 f"{first} is a run of {run.record['system']} and {name} of {system}. Compare like with like."
             )
-    annual = run.tables["annual"]
+    annual = pd.concat([one.tables["annual"].head(1) for one in named.values()])
+    columns = list(annual)
     every = [
         ("*." if "species" in annual else "") + name
         for name in annual.select_dtypes("number")
@@ -70,7 +71,12 @@ def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[st
     if settings[leaders := list(dict.fromkeys(groups.values()))].T.duplicated().any():
         settings.loc[_UNRECORDED] = {name: f"as in {group}" for name, group in groups.items()}
     table = pd.DataFrame(
-        {"run": name, "group": groups[name], "seed": one.record.get("seed"), **outcomes_of(one, outputs or every)}
+        {
+            "run": name,
+            "group": groups[name],
+            "seed": one.record.get("seed"),
+            **outcomes_of(one, outputs or every, columns),
+        }
         for name, one in named.items()
     )
     differing = settings.loc[settings.nunique(axis=1) > 1, leaders]
@@ -111,6 +117,9 @@ def _settings(record: Mapping[str, Any]) -> dict[str, str]:
         digest = sha256((rules["source"] + rules.get("imported", "")).encode()).hexdigest()
         settings["own rules"] = f"{', '.join(rules['names'])} (checksum {digest[:8]})"
         settings |= {_VALUES: f"checksum {rules['values'][:8]}"} if "values" in rules else {}
+    for entry, name in (("processes", "own processes"), ("system_code", "own system")):
+        if code := record.get(entry):
+            settings[name] = f"{', '.join(code['names'])} (checksum {code['digest'][:8]})"
     return {name: json.dumps(value).strip('"') for name, value in settings.items()}
 
 

@@ -16,14 +16,15 @@ from typing import Any
 
 import numpy as np
 
-from fishcore.errors import InputError, InputWarning, whole_number
+from fishcore.errors import InputError, InputWarning, UnstorableError, whole_number
+from fishcore.files.own_processes import OwnProcesses
 from fishcore.files.recipe import Recipe
 from fishcore.files.runs import COPIES, RULES_COPY, Run, keep_copies, read_record
 from fishcore.files.writing import CHECKPOINT, DRAFTS, whole_file, write_text
 
 __all__ = ["Checkpoint"]
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
 _STATE, _VALUES = "checkpoint.npz", "values.json"
 _USUAL_INTERVAL_S, _RUNNING_PER_SAVING = 5.0, 50
 _MOST_DAYS = 4000 * 365  # the longest run, on top of the longest before it
@@ -77,14 +78,15 @@ class Checkpoint:
         """The run's settings."""
         return Recipe.of(self.plan, self.folder / CHECKPOINT)
 
-    def model(self, model_class: Any, rules: Any = None) -> Any:
-        """The model, as it was when it was last saved. If it had a user's `rules`, she must give them again."""
-        recipe = self.recipe
+    def model(self, model_class: Any, rules: Any = None, processes: Any = None) -> Any:
+        """The model, as it was when it was last saved. A user must give any `rules` or `processes` again."""
+        recipe, processes = self.recipe, None if processes is None else OwnProcesses.choose(processes)
         recipe.require_rules(rules)
+        recipe.require_processes(processes)
         recipe.warn_of_versions()
         if self.plan.get("on_day"):
             warnings.warn("The run was started with an on_day, which is no longer called.", InputWarning, stacklevel=3)
-        options: dict[str, Any] = recipe.options(model_class) | recipe.files(model_class)
+        options: dict[str, Any] = recipe.options(model_class) | recipe.files(model_class, processes=processes)
         if rules is not None:
             if not recipe.rules:
                 raise InputError(f"The run in {self.folder} began with the model's own rules. Leave out --rules.")
@@ -94,6 +96,11 @@ class Checkpoint:
                     f"These rules are not those with which the run began, which are in {self.folder / RULES_COPY}. "
                     "Give those, with any files of yours that they import or read as they were, or start a new run."
                 )
+        if processes is not None:
+            options["processes"] = processes
+        for difference in recipe.differences(model_class, processes):
+            remedy = " Give that, with any files that it imports or reads, or start a new run."
+            raise InputError(difference + remedy * difference.endswith(".py."))
         parameters = model_class.catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
         model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
         if recipe.inputs:
@@ -112,8 +119,14 @@ class Checkpoint:
         return whole_number("days", self.recipe.days, model.days_run, _MOST_DAYS) - model.days_run
 
     def save(self, model: Any) -> None:
-        """Replace the saved state."""
-        start, state = monotonic(), model.capture_state("")
+        """Replace the saved state. If it cannot be stored, the last one stays, and still gives the same result."""
+        try:
+            start, state = monotonic(), model.capture_state("")
+        except UnstorableError as error:
+            message = f"{error} The run goes on, but `resume` would start from its last checkpoint or its first day."
+            warnings.warn(message, InputWarning, stacklevel=2)
+            self.every_s = inf
+            return
         arrays: dict[str, Any] = {key: value for key, value in state.items() if isinstance(value, np.ndarray)}
         values = {key: value for key, value in state.items() if key not in arrays} | {"plan": self._digest}
         arrays[_VALUES] = np.array(json.dumps(values).encode())

@@ -15,7 +15,7 @@ from typing import Any
 
 import cloudpickle
 
-__all__: list[str] = []
+__all__ = ["is_ours"]
 
 _OURS = ("apps", "fishcore", "fishsim", "lake_abm", "marsh_abm", "matrix_models", "river_abm")
 _STANDARD = (sysconfig.get_path("stdlib"), "<frozen")

@@ -75,7 +75,7 @@ class OwnRules:
                 "For batch_run, give a list of either."
             )
         source = read_text(path)
-        defined = _run_file(source, str(Path(path).absolute()))
+        defined = run_file(source, str(Path(path).absolute()), Path(path).stem, "The rules")
         chosen = {name: value for name, value in defined.items() if name in rules and value is not rules[name]}
         own = cls.of(chosen, source, str(path))
         used = {helper.__code__ for function in own.functions.values() for helper in helpers(function)}
@@ -85,7 +85,7 @@ class OwnRules:
                 raise InputError(f"{path}: {unknown('rule', name, rules)} No rule uses it as a helper either.")
         if not chosen:
             raise InputError(f"{path} has no function that is named as a rule. `fishsim rules` lists the names.")
-        return replace(own, modules=_neighbours(source, Path(path).parent))
+        return replace(own, modules=neighbours(source, Path(path).parent))
 
     def record(self) -> dict[str, Any]:
         """Their entry in `run.json`."""
@@ -104,14 +104,15 @@ def _unpack(functions: bytes, *texts: Any) -> OwnRules:
     return OwnRules(cloudpickle.loads(functions), *texts)
 
 
-def _run_file(source: str, filename: str) -> dict[str, Any]:
+def run_file(source: str, filename: str, module: str, subject: str) -> dict[str, Any]:
+    """What a user's file defines, when it is run as a module of this name."""
     linecache.checkcache(filename)
-    defined: dict[str, Any] = {"__name__": Path(filename).stem, "__file__": filename}
+    defined: dict[str, Any] = {"__name__": module, "__file__": filename}
     sys.path.insert(0, folder := str(Path(filename).parent))  # as for a script, so that it can import its neighbours
     try:
         exec(compile(source, filename, "exec"), defined)
     except Exception as error:
-        raise InputError(f"The rules cannot be loaded. {describe_failure(error, [filename])}") from None
+        raise InputError(f"{subject} cannot be loaded. {describe_failure(error, [filename])}") from None
     finally:
         sys.path.remove(folder)
     return defined
@@ -125,7 +126,7 @@ def _her_imports(source: str) -> list[str]:
     return [name for name in names if is_users(name, getattr(sys.modules.get(name), "__file__", None))]
 
 
-def _neighbours(source: str, folder: Path) -> dict[str, str]:
+def neighbours(source: str, folder: Path) -> dict[str, str]:
     """By name, the source of each module in a file's own folder that it imports, itself or through another."""
     found, waiting = dict[str, str](), _her_imports(source)
     while waiting:
@@ -140,7 +141,9 @@ def describe_failure(error: Exception, filenames: Collection[str]) -> str:
     places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
     places += [(error.filename or "", error.lineno)] if isinstance(error, SyntaxError) else []
     where = next((f"{name}, line {line}: " for name, line in reversed(places) if name in filenames), "")
-    return f"{where}{type(error).__name__}: {getattr(error, 'msg', None) or error}".rstrip(".") + "."
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    said = f"{where}{kind}{getattr(error, 'msg', None) or error}"
+    return said if said.endswith("?") else said.rstrip(".") + "."
 
 
 def is_copy(value: Any) -> bool:

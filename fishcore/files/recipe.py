@@ -9,10 +9,11 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from fishcore.errors import InputError, InputWarning
+from fishcore.files.own_processes import OwnProcesses, describe_system
 from fishcore.files.own_rules import OwnRules
-from fishcore.files.runs import RULES_COPY, checksum, find_copy, keep_copies, package_versions
+from fishcore.files.runs import COPIES, RULES_COPY, checksum, find_copy, keep_copies, package_versions
 
-__all__ = ["Recipe", "beyond_record"]
+__all__ = ["Recipe", "arguments_of", "beyond_record"]
 
 _NUMERICAL = ("fishsim", "numba", "numpy", "scipy")
 _NOT_FILES = (
@@ -23,6 +24,7 @@ _NOT_FILES = (
     "rng",
     "start",
     "rules",
+    "processes",
     "fish_class",
     "threads",
     "quick",
@@ -57,6 +59,14 @@ class RecordedRules(BaseModel):
         return (own.source, own.imported) == (self.source, self.imported) and self.values in ("", own.values)
 
 
+class RecordedCode(BaseModel):
+    """A user's processes or her system. It too is only ever compared or shown."""
+
+    names: list[str]
+    source: str
+    digest: str
+
+
 class Recipe(BaseModel):
     """A run's settings. `source` is the file that they came from."""
 
@@ -74,6 +84,8 @@ class Recipe(BaseModel):
     inputs: dict[str, InputFile]
     versions: dict[str, str]
     rules: RecordedRules | None = None
+    processes: RecordedCode | None = None
+    system_code: RecordedCode | None = None
     fish_class: str | None = None
     reseeded: list[Any] | None = None
     scripted: list[str] = []
@@ -101,6 +113,31 @@ class Recipe(BaseModel):
                 f"{self.source.parent / RULES_COPY}: read it before you use it.{hint}"
             )
 
+    def require_processes(self, given: object, hint: str = "") -> None:
+        """The same for its processes."""
+        if self.processes and given is None:
+            raise InputError(
+                f"The run in {self.source.parent} added the process {' and '.join(self.processes.names)}, and fishsim "
+                "never runs code from a folder unasked. Name the file again with --processes (processes=). A copy is "
+                f"in {self.source.parent / COPIES / 'processes.py'}: read it before you use it.{hint}"
+            )
+
+    def differences(self, model: type, processes: Any) -> list[str]:
+        """A sentence for a user's system, and one for her added processes, if they are not those of the run."""
+        added, said = OwnProcesses.choose(processes), []
+        pairs: dict[str, Any] = {"processes": (self.processes, added and added.record())}
+        pairs |= {"system": (self.system_code, describe_system(model))} if self.system_code else {}
+        is_same_python = self.versions.get("python") == package_versions()["python"]  # a digest is of compiled code
+        for kind, (then, now) in pairs.items():
+            if now and not then:
+                said.append(f"The run in {self.source.parent} began with no processes of yours. Leave out --processes.")
+            elif then and not (
+                now and (now["digest"] == then.digest if is_same_python else now["source"] == then.source)
+            ):
+                copy = self.source.parent / COPIES / f"{kind}.py"
+                said.append(f"The code of your {kind} is not that with which the run began, which is in {copy}.")
+        return said
+
     def options(self, model: type) -> dict[str, int]:
         """The model's arguments other than its parameters and files."""
         given = {name: value for name in ("seed", "start") if (value := getattr(self, name)) is not None}
@@ -108,11 +145,11 @@ class Recipe(BaseModel):
             raise InputError(f"{self.source} has a start, which does not apply to {self.system}.")
         return given
 
-    def files(self, model: type, but: Collection[str] = ()) -> dict[str, Path]:
+    def files(self, model: type, but: Collection[str] = (), processes: Any = None) -> dict[str, Path]:
         """The user's files, by the model's argument. One that is gone or has changed is refused."""
         found = {}
         for name in (name for name in self.inputs if name not in but):
-            if name in _NOT_FILES or name not in inspect.signature(model).parameters:
+            if name in _NOT_FILES or name not in arguments_of(model, processes):
                 raise InputError(f"{self.source} lists a file as {name!r}, which does not apply to {self.system}.")
             if (path := self.inputs[name].find(self.source.parent)) is None:
                 raise InputError(
@@ -132,6 +169,12 @@ class Recipe(BaseModel):
     def warn_of_versions(self) -> None:
         """Say so if the numbers were made by other code than is installed now."""
         warn_of_versions(self.versions, self.source)
+
+
+def arguments_of(model: Any, processes: Any = None) -> list[str]:
+    """The names of a model's arguments, with the files of a system that has these further processes."""
+    named = [name for base in model.__mro__ if "catalogue" in vars(base) for name in inspect.signature(base).parameters]
+    return [*named, *(model.file_names(processes) if hasattr(model, "file_names") else ())]
 
 
 def warn_of_versions(versions: Mapping[str, str], source: Path | str) -> None:

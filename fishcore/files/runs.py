@@ -45,6 +45,7 @@ __all__ = [
 
 RUN_FORMAT, RUN_RECORD = 1, "the record of a fishsim run"
 COPIES, RULES_COPY = "inputs", "inputs/rules.py"
+OWN_CODE = {"rules": "rules", "processes": "processes", "system_code": "system"}  # a record's entries, and their files
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
 _version = cache(version)
 
@@ -114,9 +115,10 @@ class Run:
         return folder
 
     def keep_rules(self, folder: Path) -> None:
-        """Put the source of any rules of the user's in a folder, as a file that she can name to repeat the run."""
-        if rules := self.record.get("rules"):
-            keep_code(folder / COPIES, rules)
+        """Put any code of the user's in a folder, as files that she can name to repeat the run."""
+        for entry, name in OWN_CODE.items():
+            if code := self.record.get(entry):
+                keep_code(folder / COPIES, code, name)
 
     @classmethod
     def load(cls, folder: Path | str) -> "Run":
@@ -161,10 +163,10 @@ def read_copies(folder: Path, checksums: Mapping[str, str]) -> dict[str, bytes]:
     return files
 
 
-def keep_code(folder: Path, rules: Mapping[str, Any]) -> None:
-    """Write the recorded rules of a user's as `rules.py`, beside any modules of hers that they import."""
+def keep_code(folder: Path, code: Mapping[str, Any], kind: str = "rules") -> None:
+    """Write a user's recorded code as `rules.py` or the like, beside any modules of hers that it imports."""
     prepare_folder(folder, force=True)
-    for name, source in {**rules.get("modules", {}), "rules": rules["source"]}.items():
+    for name, source in {**code.get("modules", {}), kind: code["source"]}.items():
         if name.isidentifier():
             write_text(folder / f"{name}.py", source)
 
@@ -182,7 +184,7 @@ def read_record(path: Path, known_format: int, kind: str) -> dict[str, Any]:
         stored = record["format_version"]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise InputError(f"{path} is not {kind}, or is damaged.") from None
-    if stored != known_format:
+    if type(stored) is not int or not 1 <= stored <= known_format:
         raise InputError(f"{path} has format_version {stored!r}, not {known_format}. Upgrade fishsim.")
     return record
 
@@ -196,7 +198,9 @@ def describe_input(path: Path | str, summary: str) -> dict[str, str]:
 
 def describe_script(model: object, done: Collection[str] = ()) -> dict[str, list[str]]:
     """The entry in `run.json` for a user's subclass of a model, and for whatever else her script has `done` to it."""
-    own = [] if is_ours(type(model).__module__) else [f"the model's subclass {type(model).__qualname__}"]
+    own = (
+        [] if model is None or is_ours(type(model).__module__) else [f"the model's subclass {type(model).__qualname__}"]
+    )
     return {"scripted": named} if (named := [*own, *sorted(done)]) else {}
 
 

@@ -14,7 +14,7 @@ _MESA_COPIES_REPORTS = not mesa.__version__.startswith(("3.3.", "3.4."))
 
 
 class Collected:
-    """Gives a Mesa model a `datacollector` that can be replaced. It calls `_start_collecting` once it is built."""
+    """Gives a Mesa model a `datacollector` that can be replaced. It calls `start_collecting` once it is built."""
 
     _users_collector: mesa.DataCollector | None = None
     _collection: "_Collection | None" = None
@@ -26,20 +26,22 @@ class Collected:
 
         You may assign your own, which is collected at once and after each step. `results` still has the tables.
         """
-        return self._users_collector or self._own_collector()
+        return self._users_collector or self.own_collector()
 
     @datacollector.setter
     def datacollector(self, collector: mesa.DataCollector | None) -> None:
         if not isinstance(collector, mesa.DataCollector | None):
             raise InputError(f"datacollector must be a mesa.DataCollector, not {collector!r}.")
-        self._users_collector = None if self._is_built and collector is self._own_collector() else collector
+        self._users_collector = None if self._is_built and collector is self.own_collector() else collector
         if self._is_built:
-            self._start_collecting()
+            self.start_collecting()
 
-    def _own_collector(self) -> mesa.DataCollector:
+    def own_collector(self) -> mesa.DataCollector:
+        """The collector that the model keeps for itself."""
         raise NotImplementedError
 
-    def _start_collecting(self) -> None:
+    def start_collecting(self) -> None:
+        """Say that the model is built, so that any collector of a user's is collected from now on."""
         if self._collection:
             self._collection.stop()
         self._is_built = True

@@ -29,7 +29,7 @@ from fishcore.parameters._schema import (
     Wisconsin,
     require,
 )
-from fishcore.parameters._species import species_in
+from fishcore.parameters._species import species_in, species_present
 
 __all__ = [
     "Catalogue",
@@ -67,5 +67,6 @@ __all__ = [
     "require",
     "schedule_of",
     "species_in",
+    "species_present",
     "with_keywords",
 ]

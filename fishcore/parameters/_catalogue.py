@@ -12,9 +12,12 @@ A `*` in the key stands for each name under `values`, and any one of those may b
 its own `value` and provenance.
 """
 
+import re
 import warnings
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
+from math import inf
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -23,7 +26,7 @@ from pydantic import ValidationError
 from fishcore.errors import InputError, InputWarning, unknown
 from fishcore.parameters._keys import as_toml, flatten, nest
 from fishcore.parameters._schedule import Change, schedule_of
-from fishcore.parameters._schema import ModelParameters, Parameters
+from fishcore.parameters._schema import ModelParameters, Parameters, with_fields
 from fishcore.parameters._species import pattern_for, species_in, with_copies
 from fishcore.readers import read_toml
 
@@ -40,8 +43,9 @@ class Entry:
     value: Any
     unit: str
     about: str
-    provenance: str  # published, corrected, borrowed, assumed or calibrated
+    provenance: str  # published, corrected, borrowed, assumed, calibrated, or declared by a process
     source: str
+    range: tuple[float, float] = (-inf, inf)  # if it was declared with one
 
 
 @dataclass(frozen=True)
@@ -66,22 +70,36 @@ class Catalogue(Generic[_P]):
         self,
         system: str,
         schema: type[_P],
-        folder: Path,
+        folder: Path | None,
         scenarios: Mapping[str, Mapping[str, Any]],
         revisions: Sequence[Revision] = (),
         fixed: Collection[str] = (),
         idle: Mapping[str, str] | None = None,
     ) -> None:
         self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
-        self.uncalibrated, self.fixed, self.idle = read_entries(folder), fixed, idle or {}
-        self.entries = dict(self.uncalibrated)
-        if (fitted := folder / "calibrated.toml").exists():
+        self.uncalibrated, self.fixed, self.idle = read_entries(folder) if folder else {}, fixed, idle or {}
+        self.entries, self._based_on, self._first_schema = dict(self.uncalibrated), system, schema
+        if folder and (fitted := folder / "calibrated.toml").exists():
             for key, value in self.read_config(fitted).items():
                 start = self.entries[key]
                 source = f"{start.provenance} value {start.value}: {start.source}"
                 self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
         if issubclass(schema, ModelParameters):
             schema.defaults = self.defaults()
+
+    def extended(
+        self, system: str, declared: Mapping[str, tuple[Entry, Any]], scenarios: Mapping[str, Mapping[str, Any]]
+    ) -> "Catalogue[Any]":
+        """A catalogue with more scenarios and parameters. Each key has its entry, and the type of its values."""
+        for name in {key.partition(".")[0] for key in declared} & {*species_in(self.entries)}:
+            raise InputError(f"{name} is one of the {self.system}'s species. Give your process another name.")
+        new = copy(self)
+        new.system, new.scenarios = system, {**self.scenarios, **scenarios}
+        new.entries = self.entries | {key: entry for key, (entry, _) in declared.items()}
+        new.fixed = (*self.fixed, "inputs.*")
+        vars(new)["_schema"] = schema = with_fields(self._schema, nest({key: own[1] for key, own in declared.items()}))
+        schema.defaults = new.defaults()
+        return new
 
     @property
     def rules_version(self) -> int:
@@ -104,11 +122,11 @@ class Catalogue(Generic[_P]):
         self, scenario: str | None = None, overrides: Mapping[str, Any] | None = None, base: _P | None = None
     ) -> _P:
         """The defaults (or `base`), then the scenario, then overrides by dotted key."""
-        if not isinstance(base, self._schema | None):
+        if not isinstance(base, self._first_schema | None):
             raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
         if not isinstance(overrides, Mapping | None):
             raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
-        start, given = self.defaults() if base is None else base.flat(), flatten(overrides or {})
+        start, given = self.defaults() if base is None else self._declared() | base.flat(), flatten(overrides or {})
         values = with_copies(start, given, self._schema) | dict(self.scenario(scenario))
         values |= self._known(given, values)
         schedule = schedule_of(values.pop("changes", ()))
@@ -176,13 +194,15 @@ class Catalogue(Generic[_P]):
     def refuse_unused(self, parameters: _P, prefixes: tuple[str, ...], reason: str) -> None:
         """Refuse a change to a parameter that this run would ignore."""
         for key in self.touched(parameters):
-            if key.startswith(prefixes):
+            if key.startswith(prefixes) and key in self.entries:
                 raise InputError(f"{key} has no effect {reason}. Leave it out.")
 
     def refuse_unread(self, parameters: _P, files: Collection[str]) -> None:
         """Refuse a choice of column or of date order for a series that is not among these files."""
         series = [
-            key.removeprefix("inputs.").removesuffix("_column") for key in self.entries if key.endswith("_column")
+            key.removeprefix("inputs.").removesuffix("_column")
+            for key in self.entries
+            if re.fullmatch(r"inputs\..*_column", key)
         ]
         for name in series:
             if name not in files:
@@ -197,7 +217,7 @@ class Catalogue(Generic[_P]):
         if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
             advice = "Upgrade fishsim" if isinstance(version, int) else "Write it as a whole number, without quotes"
             raise InputError(f"{path} has format_version {version!r}, not {CONFIG_FORMAT}. {advice}.")
-        if (system := document.pop("system", self.system)) != self.system:
+        if (system := document.pop("system", self.system)) not in (self.system, self._based_on):
             raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
         self._revisions_since(rules_version, path)
         try:
@@ -255,6 +275,10 @@ class Catalogue(Generic[_P]):
             entry = self.entry(key, context)
             lines.append(f"{key} = {as_toml(value)}  # {entry.about} [{entry.unit}]")
         return "\n".join(lines) + "\n"
+
+    def _declared(self) -> dict[str, Any]:
+        """The defaults that `extended` added, which the parameters of its base lack."""
+        return {key: entry.value for key, entry in self.entries.items() if key not in self.uncalibrated}
 
     def _revisions_since(self, rules_version: Any, source: Path | str) -> Sequence[Revision]:
         if type(rules_version) is not int or rules_version < 1:

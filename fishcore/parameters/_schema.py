@@ -1,10 +1,12 @@
 """The shapes and ranges from which a model builds its parameters."""
 
+import copyreg
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
+from fishcore.errors import InputError
 from fishcore.parameters._keys import flatten, nest
 
 Number = Annotated[float, Field(ge=-1e7, le=1e7)]
@@ -69,6 +71,28 @@ class CommunityParameters(ModelParameters):
     def _has_a_species(self) -> Self:
         require(bool(self.by_species), "At least one species must be present")
         return self
+
+
+class _Extended(type(BaseModel)):  # type: ignore[misc]
+    """The class of a group that `with_fields` has made, by which pickle makes it again."""
+
+
+copyreg.pickle(_Extended, lambda group: (with_fields, group.__recipe__))
+
+
+def with_fields(group: Any, fields: Mapping[str, Any]) -> Any:
+    """A group of parameters with more fields. Each is a type, or the fields of an inner group that may be new."""
+    added: dict[str, Any] = {}
+    for name, kind in fields.items():
+        inner = getattr(group.model_fields.get(name), "annotation", Parameters)
+        is_group = isinstance(kind, Mapping) and isinstance(inner, type) and issubclass(inner, Parameters)
+        if hasattr(group, name) or not name.isidentifier() or (name in group.model_fields and not is_group):
+            raise InputError(
+                f"{name!r} cannot be part of a parameter's key, as it is taken or is not one word. Rename it."
+            )
+        added[name] = with_fields(inner, kind) if is_group else kind
+    about = {"__annotations__": added, "__module__": group.__module__, "__recipe__": (group, fields)}
+    return _Extended(group.__name__, (group,), about)
 
 
 def require(condition: bool, problem: str) -> None:

@@ -16,6 +16,13 @@ def species_in(keys: Collection[str]) -> list[str]:
     return [key.removesuffix(".present") for key in keys if key.endswith(".present")]
 
 
+def species_present(parameters: Any) -> tuple[str, ...]:
+    """The species that are there: each group that is `present`, or else the one that `life.species` names."""
+    values = parameters.flat()
+    present = [name for name in species_in(values) if values[f"{name}.present"]]
+    return tuple(present or [name for key, name in values.items() if key == "life.species"])
+
+
 def with_copies(start: Mapping[str, Any], given: Mapping[str, Any], schema: type) -> dict[str, Any]:
     """The starting values, and a copy of a species' for each `NAME.like` that is given, as eater and as prey."""
     values, species = dict(start), species_in(start)

@@ -13,7 +13,7 @@ from numba.core import event
 
 from fishcore.errors import InputError
 from fishcore.files.own_code import names_in
-from fishcore.rules.rewiring import modules_of
+from fishcore.rules.rewiring import leading_to, modules_of, parts_of
 
 __all__: list[str] = []
 
@@ -43,15 +43,25 @@ def unseal(module: str) -> None:
     _CODE.pop(module, None)
 
 
-def check_seals(packages: Collection[str]) -> None:
-    """Refuse a patch to these packages that was made behind a module's back, as by reloading it."""
+def check_seals(packages: Collection[str], own: Collection[str] = (), users: Collection[Any] = ()) -> None:
+    """Refuse a patch to these packages that was made behind a module's back, as by reloading it.
+
+    It matters only if it is in the model's `own` packages, or if they or the `users` can reach it.
+    """
     for module in modules_of(packages):
-        for name, value in _SEALED.get(module.__name__, {}).items():
-            if vars(module).get(name) is not value:
+        space = vars(module)
+        patched = {name: was for name, was in _SEALED.get(module.__name__, {}).items() if space.get(name) is not was}
+        patched |= {
+            loop.__name__: loop
+            for loop, code in _CODE.get(module.__name__, {}).items()
+            if loop.py_func.__code__ is not code
+        }
+        for name, was in patched.items():
+            ours = modules_of(own)
+            roots = [*parts_of(ours), *users]
+            reaching = leading_to({id(was), id(space.get(name))}, [*parts_of(modules_of(packages)), *roots])
+            if module in ours or reaching & {*map(id, roots)}:
                 raise _refusal(f"{module.__name__}.{name}", " Then start Python again.")
-        for loop, code in _CODE.get(module.__name__, {}).items():
-            if loop.py_func.__code__ is not code:
-                raise _refusal(f"{loop.__module__}.{loop.__name__}", " Then start Python again.")
 
 
 def _refusal(name: str, more: str = "") -> InputError:
@@ -75,7 +85,7 @@ class _BeforeCompiling(event.Listener):
     def on_start(self, compiling: Any) -> None:
         loop = compiling.data["dispatcher"]
         if loop in _CODE.get(loop.__module__, ()):
-            check_seals([loop.__module__.partition(".")[0], "fishcore"])
+            check_seals([loop.__module__.partition(".")[0], "fishcore"], users=[loop])
 
     def on_end(self, compiling: Any) -> None:
         """Nothing is left to check."""

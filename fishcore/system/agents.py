@@ -17,11 +17,21 @@ from mesa.space import MultiGrid
 
 from fishcore.compiling.compiled import Array
 from fishcore.errors import InputError
-from fishcore.mesa_adapter.agent_ids import NumbersItsAgents
+from fishcore.mesa_adapter.grid import LazyGrid
+from fishcore.mesa_adapter.model import MesaModel
 from fishcore.system.population import Lattice, Population
 from fishcore.system.tracks import Tracks
 
-__all__ = ["EDITED", "Column", "ColumnAgent", "ColumnModel", "Position", "choose_seed", "describe_agent"]
+__all__ = [
+    "EDITED",
+    "Column",
+    "ColumnAgent",
+    "ColumnModel",
+    "ColumnView",
+    "Position",
+    "choose_seed",
+    "describe_agent",
+]
 
 Position = tuple[int, int]
 _T = TypeVar("_T")
@@ -29,7 +39,7 @@ _BUILT_IN = ("model", "unique_id", "_population", "_id")  # any other attribute 
 EDITED = "changes made directly to its animals"
 
 
-class Column(Generic[_T]):
+class ColumnView(Generic[_T]):
     """An attribute of a `ColumnAgent` that reads the column of the same name.
 
     A `writable` column takes any positive, finite number.
@@ -44,15 +54,21 @@ class Column(Generic[_T]):
     def __get__(self, agent: "ColumnAgent | None", owner: type) -> _T:
         if agent is None:
             return self  # type: ignore[return-value]
-        return self._convert(getattr(agent._population.columns, self._name)[agent._row])
+        return self._convert(agent.column_value(self._name))
 
     def __set__(self, agent: "ColumnAgent", value: float) -> None:
         if not self._writable:
             raise AttributeError(f"{self._name} is read-only")
         if not 0 < value < np.inf:
             raise InputError(f"{self._name} must be a positive number, not {value!r}.")
-        getattr(agent._population.columns, self._name)[agent._row] = value
-        agent.model._scripted.add(EDITED)
+        agent.model._settle_arrays(release=True)
+        if self._name == "weight_g":
+            agent.book_growth(value - agent.column_value(self._name))
+        agent._population.column(self._name)[agent._row] = value
+        agent.model._note_edit()
+
+
+Column = ColumnView  # its name in earlier releases
 
 
 class ColumnAgent(mesa.Agent):
@@ -71,7 +87,8 @@ class ColumnAgent(mesa.Agent):
 
     @property
     def worth(self) -> float:
-        """The number of animals, or 0 once they are dead or gone. Changing it goes into the books."""
+        """The number of animals, or 0 once they are dead or gone. A change to it goes into the ledger."""
+        self.model._settle_arrays()
         row = self._population.row(self._id)
         return 0.0 if row is None else float(self._population.columns.worth[row])
 
@@ -84,19 +101,25 @@ class ColumnAgent(mesa.Agent):
             return
         if before == 0:
             raise InputError(f"This {type(self).__name__} is dead or gone, and cannot be given a worth.")
-        self._book(worth - before)
-        self.model._scripted.add(EDITED)
+        self.model._settle_arrays(release=True)
+        self.book_change(worth - before)
+        self.model._note_edit()
         if worth == 0:
             self.model._grid_view.remove_agent(self)
             self.model._retire(self)
         self._population.columns.worth[self._row] = worth
 
     @property
+    def species(self) -> str:
+        """One of the model's `species`."""
+        return self.model.species[self.column_value("species") if len(self.model.species) > 1 else 0]
+
+    @property
     def pos(self) -> Position | None:
         """The (x, y) of its cell, or None if it is dead, gone or off the grid. Setting it moves the agent."""
         if self.worth == 0 or self in self.model._off_grid:
             return None
-        return self.model._lattice.position(int(self._population.columns.cell[self._row]))
+        return self.model.lattice.position(int(self._population.columns.cell[self._row]))
 
     @pos.setter
     def pos(self, position: Position | None) -> None:
@@ -115,33 +138,33 @@ class ColumnAgent(mesa.Agent):
         """Mesa's way to take an agent out of a model: the same as `kill()`."""
         self.kill()
 
+    def column_value(self, name: str) -> Any:
+        """Its entry in one of its population's columns."""
+        row = self._row
+        return self._population.column(name)[row]
+
+    def book_change(self, change: float) -> None:
+        """Enter in the model's ledger a change of worth that user code is about to make."""
+        raise NotImplementedError
+
+    def book_growth(self, gain_g: float) -> None:
+        """The same for a change in the weight of each animal."""
+
     @property
     def _row(self) -> int:
+        self.model._settle_arrays()
         row = self._population.row(self._id)
         if row is None:
             raise AttributeError(f"This {type(self).__name__} is dead or gone; its worth is 0.")
         return row
 
-    def _book(self, change: float) -> None:
-        """Enter in the model's books a change of worth that user code made."""
-        raise NotImplementedError
 
-
-class _SyncedGrid(MultiGrid):
-    """A MultiGrid that catches up with the columns before any of its methods reads a cell."""
+class _Grid(LazyGrid):
+    """Moving one of the model's own agents on it changes that agent's row."""
 
     def __init__(self, model: "ColumnModel") -> None:
         self._model = model
-        super().__init__(model._lattice.width, model._lattice.height, torus=False)
-
-    @property
-    def _grid(self) -> list[list[list[mesa.Agent]]]:
-        self._model._sync()
-        return self._cells
-
-    @_grid.setter
-    def _grid(self, cells: list[list[list[mesa.Agent]]]) -> None:
-        self._cells = cells
+        super().__init__(model.lattice.width, model.lattice.height, model._sync)
 
     def place_agent(self, agent: mesa.Agent, pos: Position) -> None:
         if not isinstance(agent, ColumnAgent):
@@ -149,13 +172,14 @@ class _SyncedGrid(MultiGrid):
             return
         if agent.worth == 0:
             raise InputError(f"This {type(agent).__name__} is dead or gone, and cannot be placed.")
-        if not self._model._can_hold(pos):
+        x, y = pos
+        if not (self._model.lattice.holds(x, y) and self._model.can_hold(self._model.lattice.cell(x, y))):
             raise InputError(f"{pos} is outside the model's area.")
+        self._model._settle_arrays(release=True)
         self.remove_agent(agent)
         del self._model._off_grid[agent]
-        x, y = pos
-        agent._population.columns.cell[agent._row] = self._model._lattice.cell(x, y)
-        self._set_contents(pos, [*self._grid[x][y], agent])
+        agent._population.columns.cell[agent._row] = self._model.lattice.cell(x, y)
+        self.set_contents(x, y, [*self.contents(x, y), agent])
 
     def move_agent(self, agent: mesa.Agent, pos: Position) -> None:
         if isinstance(agent, ColumnAgent):
@@ -166,26 +190,13 @@ class _SyncedGrid(MultiGrid):
     def remove_agent(self, agent: mesa.Agent) -> None:
         if agent.pos is None:
             return
-        x, y = agent.pos  # a new list, because the caller may be looping over the old one
-        self._set_contents((x, y), [other for other in self._grid[x][y] if other is not agent])
+        x, y = agent.pos
+        self.set_contents(x, y, [other for other in self.contents(x, y) if other is not agent])
         if isinstance(agent, ColumnAgent):
             self._model._off_grid[agent] = None
-            self._model._scripted.add(EDITED)
+            self._model._note_edit()
         else:
             agent.pos = None
-
-    def _set_contents(self, pos: Position, contents: list[mesa.Agent]) -> None:
-        x, y = pos
-        self._cells[x][y] = contents
-        self._empty_mask[x, y] = not contents
-        self._empties_built = False
-
-    def refill(self, placed: list[tuple[mesa.Agent, int, int]]) -> None:
-        self._cells = [[[] for _ in range(self.height)] for _ in range(self.width)]
-        for agent, x, y in placed:
-            self._cells[x][y].append(agent)
-        self._empty_mask[:] = [[not contents for contents in column] for column in self._cells]
-        self._empties_built = False
 
 
 def _copies(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -209,7 +220,7 @@ def choose_seed(seed: int | None, rng: int | None) -> int:
     return secrets.randbelow(2**31) if given is None else int(given)
 
 
-class ColumnModel(NumbersItsAgents):
+class ColumnModel(MesaModel):
     """A Mesa model whose own agents live in columns, and which also steps a user's ordinary agents.
 
     `seed` and `rng` are two names for one whole number, because Mesa's `batch_run` passes one or the
@@ -221,12 +232,12 @@ class ColumnModel(NumbersItsAgents):
     def __init__(self, lattice: Lattice, seed: int | None = None, rng: int | None = None) -> None:
         self.seed = choose_seed(seed, rng)
         super().__init__(rng=self.seed)
-        self._lattice = lattice
+        self.lattice = lattice
         self._mirrors: dict[Population[Any], tuple[type[ColumnAgent], dict[int, ColumnAgent]]] = {}
         self._user_agents: dict[mesa.Agent, None] = {}
         self._scripted: set[str] = set()  # what user code has done, for the run's record
         self._off_grid: dict[ColumnAgent, None] = {}
-        self._grid_view, self._tracks = _SyncedGrid(self), Tracks()
+        self._grid_view, self._tracks = _Grid(self), Tracks()
 
     @property
     def grid(self) -> MultiGrid:
@@ -247,33 +258,43 @@ class ColumnModel(NumbersItsAgents):
         return super().agents_by_type
 
     def register_agent(self, agent: mesa.Agent) -> None:
+        """Take in an agent. Mesa calls this as one is made."""
         super().register_agent(agent)
         if not isinstance(agent, ColumnAgent):
             self._user_agents[agent] = None
-            self._scripted.add(describe_agent(agent))
+            self._note_edit(describe_agent(agent))
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
+        """Let go of an agent. Mesa calls this as one is removed."""
         super().deregister_agent(agent)
         if agent in self._user_agents:
             self._grid_view.remove_agent(agent)
             del self._user_agents[agent]
 
     def remove_all_agents(self) -> None:
+        """Kill every animal, and remove every agent of your own."""
         for agent in list(self.agents):
             agent.remove()
+
+    def mirror(self, population: Population[Any], agent_type: type[ColumnAgent]) -> None:
+        """Show a population's rows as Mesa agents of this class."""
+        self._mirrors[population], population.on_succession = (agent_type, {}), self._succeed
+        self._expect_agents(agent_type)
+        self._stale = True
+
+    def can_hold(self, cells: Any) -> Any:
+        """Whether fish can be in each of these cells of the `lattice`. Override it if part of the grid is land."""
+        return np.full(np.shape(cells), True)
 
     def _stream(self, number: int, seed: int | None = None) -> np.random.Generator:
         """A random stream that is independent of the others, and of `self.rng`, which is the user's."""
         return np.random.default_rng(np.random.SeedSequence(self.seed if seed is None else seed, spawn_key=(number,)))
 
-    def _mirror(self, population: Population[Any], agent_type: type[ColumnAgent]) -> None:
-        """Show a population's rows as agents of this class."""
-        self._mirrors[population], population.on_succession = (agent_type, {}), self._succeed
-        self._agents_by_type.setdefault(agent_type, AgentSet([], random=self.random))
-        self._stale = True
+    def _note_edit(self, what: str = EDITED) -> None:
+        self._scripted.add(what)
 
-    def _can_hold(self, position: Position) -> bool:
-        return not self._grid_view.out_of_bounds(position)
+    def _settle_arrays(self, *, release: bool = False) -> None:
+        """Take up any change that user code has made to copies of the columns. `release` them before writing to one."""
 
     def _step_user_agents(self) -> None:
         """Step the user's agents, and any of ours that she has given a step, once each and in random order."""
@@ -322,6 +343,7 @@ class ColumnModel(NumbersItsAgents):
         mesa.Agent.remove(agent)
 
     def _sync(self) -> None:
+        self._settle_arrays()
         if not self._stale:
             return
         self._stale = False
@@ -334,6 +356,6 @@ class ColumnModel(NumbersItsAgents):
                 self._retire(agents[member_id])
             for member_id in sorted(living - agents.keys()):
                 agent_type(self, population, member_id)
-            x, y = self._lattice.position(population.columns.cell[alive])
+            x, y = self.lattice.position(population.columns.cell[alive])
             placed += zip(map(agents.__getitem__, ids), x.tolist(), y.tolist(), strict=True)
         self._grid_view.refill(placed)

@@ -1,5 +1,7 @@
 """The models' calendar of 365-day years."""
 
+from typing import Any, ClassVar
+
 import numpy as np
 
 from fishcore.system.state import Stateful
@@ -16,10 +18,24 @@ def dates_of(year: int) -> np.ndarray:
 
 
 class Calendar(Stateful):
-    """The base of a model's environment. `days` have been run, and the rest describe the day that comes next."""
+    """A system's clock, and the base of any environment of its own.
+
+    `days` have been run, and the rest describe the day that comes next.
+    """
 
     days = 0
-    temperature_c: float
+    temperature_c: Any = None  # until a process gives it one
+    checkpoint_fields: ClassVar[tuple[str, ...]] = ("days", "temperature_c")
+
+    @property
+    def hour(self) -> int:
+        """The hour of the day, which is 0 in a system that goes by whole days."""
+        return 0
+
+    @property
+    def clock(self) -> dict[str, int]:
+        """The time, as tables give it."""
+        return {"year": self.year, "day": self.day}
 
     @property
     def year(self) -> int:
@@ -35,6 +51,10 @@ class Calendar(Stateful):
     def today(self) -> int:
         """The day of the year from 0, which is its place in a year's arrays."""
         return self.days % DAYS_PER_YEAR
+
+    def advance(self) -> None:
+        """Move on to the next day."""
+        self.days += 1
 
     def require(self, days: int) -> None:
         """Refuse to run on for this many days if a user's series do not cover them."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fishcore.compiling.compiled import Array
 from fishcore.compiling.tasks import Tasks, first_task, next_task
 from fishcore.compiling.team import teamwork
 from fishcore.errors import ExplosionError
-from fishcore.system.state import Stateful
+from fishcore.system.state import State, Stateful
 
 __all__ = ["Lattice", "Population", "check_agents"]
 
@@ -39,6 +39,10 @@ class Lattice:
         """The (x, y) of a numbered cell; scalars or arrays."""
         return cell // self.stride - self.margin, cell % self.stride - self.margin
 
+    def holds(self, x: int, y: int) -> bool:
+        """Whether (x, y) is on the grid."""
+        return 0 <= x < self.width and 0 <= y < self.height
+
     def flatten(self, layer: Array, fill: float) -> Array:
         """An [x, y] layer as one value per numbered cell, with `fill` in the margin."""
         return np.pad(layer, self.margin, constant_values=fill).ravel()
@@ -53,15 +57,18 @@ class Population(Stateful, Generic[ColumnsT]):
     """Owns a named tuple of equally long arrays, which compiled loops take as one argument.
 
     The tuple has at least `id`, `cell` and `worth`. A row whose worth is 0 is dead, and stays until
-    `keep` drops it. Rows move, but an id is for life.
+    `keep` drops it. Rows move, but an id is for life. `extra` holds any columns that a user has declared, which move
+    with their rows.
     """
 
-    checkpoint_fields = ("columns", "_next_id")
+    checkpoint_fields: ClassVar[tuple[str, ...]] = ("columns", "next_id")
     on_succession: Callable[["Population[Any]", Array, Array, str], None] | None = None
 
     def __init__(self, empty: ColumnsT) -> None:
         self.columns = empty
-        self._next_id = 0
+        self.next_id = 0
+        self.extra: dict[str, Array] = {}
+        self._defaults: dict[str, Any] = {}
         self._rows: dict[int, int] | None = None
 
     @classmethod
@@ -72,24 +79,34 @@ class Population(Stateful, Generic[ColumnsT]):
     def __len__(self) -> int:
         return len(self.columns.id)
 
+    def declare(self, name: str, default: Any) -> None:
+        """Add a column to `extra`, in which every row starts at this value."""
+        self.extra[name], self._defaults[name] = np.full(len(self), default), default
+
+    def column(self, name: str) -> Array:
+        """One of `columns` or of `extra`."""
+        return self.extra[name] if name in self.extra else getattr(self.columns, name)
+
     def add(self, count: int, **values: Any) -> None:
         """Append rows. A value is a scalar or an array, and a column left out is filled with zeros."""
         if count == 0:
             return
         check_agents(len(self) + count)
         new = self.columns._make(np.zeros(count, column.dtype) for column in self.columns)
-        new.id[:] = np.arange(self._next_id, self._next_id + count)
+        new.id[:] = np.arange(self.next_id, self.next_id + count)
+        extra = {name: np.full(count, default) for name, default in self._defaults.items()}
         for name, value in values.items():
-            getattr(new, name)[:] = value
+            (extra[name] if name in extra else getattr(new, name))[:] = value
+        self.extra = {name: np.concatenate([column, extra[name]]) for name, column in self.extra.items()}
         self.columns = self.columns._make(map(np.concatenate, zip(self.columns, new, strict=True)))
-        self._next_id += count
+        self.next_id += count
         self._rows = None
 
     def keep(self, rows: Array) -> None:
         """Keep only these rows: a mask, or row numbers in their new order."""
         rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         self.columns = self.columns._make(column.take(rows) for column in self.columns)
-        self._rows = None
+        self.extra, self._rows = {name: column[rows] for name, column in self.extra.items()}, None
 
     def reorder(self, rows: Array, threads: int) -> None:
         """As `keep`, for row numbers, with the copying shared among threads."""
@@ -98,12 +115,19 @@ class Population(Stateful, Generic[ColumnsT]):
             team.run(_gather, len(new), self.columns, new, rows)
             team.start()
         self.columns, self._rows = new, None
+        self.extra = {name: column[rows] for name, column in self.extra.items()}
 
-    def succeed(self, ids: Array, successors: Array, event: str) -> None:
-        """Say that the animals of each id are now wholly or partly in its successor, for the sake of a user's agents.
+    def succeed(self, ids: Array, successors: Array, event: str, *, are_new: bool = True) -> None:
+        """Say that the animals of each id are now wholly or partly in its successor, for the sake of a user's code.
 
-        An id's first successor is its chief one, and a successor's first id is its chief source.
+        An id's first successor is its chief one, and a successor's first id is its chief source. Successors that
+        `are_new` take their `extra` columns from that source, whose row must still be there.
         """
+        if self.extra and are_new:
+            heirs, first = np.unique(successors, return_index=True)
+            new, old = (np.array([self.row(one) for one in own.tolist()], int) for own in (heirs, ids[first]))
+            for column in self.extra.values():
+                column[new] = column[old]
         if self.on_succession and len(ids):
             self.on_succession(self, ids, successors, event)
 
@@ -113,14 +137,21 @@ class Population(Stateful, Generic[ColumnsT]):
             self._rows = dict(zip(self.columns.id.tolist(), range(len(self)), strict=True))
         return self._rows.get(member_id)
 
+    def capture_state(self, prefix: str = "") -> State:
+        """With the `extra` columns."""
+        return super().capture_state(prefix) | {f"{prefix}extra.{name}": one for name, one in self.extra.items()}
+
     def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
-        dtypes = [column.dtype for column in self.columns]
+        """Columns of any length, so long as it is the same for all."""
+        dtypes = [column.dtype for column in (*self.columns, *self.extra.values())]
         self.keep(np.zeros(len(self), bool))
         super().restore_state(prefix, state)
-        if [(column.dtype, column.shape) for column in self.columns] != [(dtype, (len(self),)) for dtype in dtypes]:
+        self.extra = {name: state[f"{prefix}extra.{name}"] for name in self.extra}
+        found = [(column.dtype, column.shape) for column in (*self.columns, *self.extra.values())]
+        if found != [(dtype, (len(self),)) for dtype in dtypes]:
             raise ValueError(f"{prefix}columns are of the wrong lengths or types")
 
-    def _require_codes(self, **allowed: Any) -> None:
+    def require_codes(self, **allowed: Any) -> None:
         """Refuse restored columns by which compiled code would read outside an array."""
         for name, codes in allowed.items():
             if not np.isin(getattr(self.columns, name), codes).all():

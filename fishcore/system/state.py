@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-__all__ = ["Stateful"]
+__all__ = ["State", "Stateful", "renamed"]
 
 State = dict[str, Any]  # by dotted name: an array, or a value that JSON can hold
 
@@ -18,7 +18,8 @@ class Stateful:
 
     checkpoint_fields: ClassVar[tuple[str, ...]] = ()
 
-    def capture_state(self, prefix: str) -> State:
+    def capture_state(self, prefix: str = "") -> State:
+        """The values of the `checkpoint_fields`, each under this prefix and its own name."""
         return _capture_parts({name: getattr(self, name) for name in self.checkpoint_fields}, prefix)
 
     def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
@@ -29,6 +30,15 @@ class Stateful:
 
     def after_restore(self) -> None:
         """Work out again whatever follows from the restored attributes."""
+
+
+def renamed(state: Mapping[str, Any], starts: Mapping[str, str]) -> State:
+    """A stored state in which each key that has one of these starts has the new start in its place."""
+
+    def new(key: str) -> str:
+        return next((today + key.removeprefix(old) for old, today in starts.items() if key.startswith(old)), key)
+
+    return {new(key): value for key, value in state.items()}
 
 
 def _capture_parts(parts: Mapping[str, Any], prefix: str) -> State:
@@ -65,6 +75,6 @@ def _restored(fresh: Any, key: str, state: Mapping[str, Any]) -> Any:
         if not (fits and np.can_cast(stored.dtype, like.dtype)):
             raise ValueError(f"{key} has the wrong shape or type")
         return stored if isinstance(fresh, np.ndarray) else stored.tolist() if stored.ndim == 1 else list(stored)
-    if not isinstance(stored, float | int if isinstance(fresh, float) else type(fresh)):
+    if fresh is not None and not isinstance(stored, float | int if isinstance(fresh, float) else type(fresh)):
         raise ValueError(f"{key} has the wrong type")
     return stored

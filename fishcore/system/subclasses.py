@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from fishcore.errors import InputError, InputWarning
-from fishcore.system.agents import Column, ColumnAgent
+from fishcore.system.agents import ColumnAgent, ColumnView
 
 __all__: list[str] = []
 
@@ -34,7 +34,7 @@ class Original:
     def check_fish(self, given: Any, rules: Collection[str]) -> type[ColumnAgent]:
         """Return a class of fish, if the model can make it and will see all that it does."""
         if not (isinstance(given, type) and issubclass(given, self.fish)):
-            package = self.fish.__module__.split(".")[0]
+            package = self.fish.__module__.split(".")[0].replace("fishcore", "fishsim")
             raise InputError(f"fish_class must be a subclass of {package}.Fish, and not {given!r}.")
         try:
             inspect.signature(given.__init__).bind(*range(4))
@@ -45,7 +45,7 @@ class Original:
             ) from None
         for name in dir(given):
             usual = getattr(self.fish, name, None)
-            if isinstance(usual, Column | property) and getattr(given, name) is not usual:
+            if isinstance(usual, ColumnView | property) and getattr(given, name) is not usual:
                 raise InputError(
                     f"{given.__name__} redefines {name}, which the model would not see. Set it in `step`, if it can be "
                     "written, or else replace a rule."

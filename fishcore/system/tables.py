@@ -18,7 +18,7 @@ __all__ = ["Tables", "ratio", "sums"]
 
 
 class _Collector(mesa.DataCollector):
-    """Its tables' columns are `TableColumn`, since Python's lists take 32 bytes for each number."""
+    """Its tables' columns are arrays, since Python's lists take 32 bytes for each number."""
 
     def get_table_dataframe(self, table_name: str) -> pd.DataFrame:
         if table_name not in self.tables:
@@ -30,7 +30,7 @@ class _Collector(mesa.DataCollector):
 class Tables(Stateful):
     """Adds many rows at once. The totals of a period in progress are provisional rows, which the next replace."""
 
-    _later_columns: ClassVar[tuple[str, ...]] = ()  # as `table.column`: blank in rows from a checkpoint without them
+    later_columns: ClassVar[tuple[str, ...]] = ()  # as `table.column`: blank in rows from a checkpoint without them
 
     def __init__(self, columns: Mapping[str, str], reporters: Mapping[str, Callable[[Any], float]]) -> None:
         self._collector = _Collector(model_reporters=dict(reporters))
@@ -40,18 +40,18 @@ class Tables(Stateful):
         self._collector.model_vars = {name: array("d") for name in reporters}
         self.dropped: set[str] = set()
         self._settled: dict[str, int] = {}  # for a table with provisional rows, how many come before them
-        self._is_lent = False  # once it is, a user may look at the collector without asking for it again
+        self.is_lent = False  # once it is, a user may look at the collector without asking for it again
 
     @property
     def collector(self) -> mesa.DataCollector:
         """The DataCollector, with the period in progress brought up to date."""
-        self._is_lent = True
-        self._write_provisional()
+        self.is_lent = True
+        self.write_provisional()
         return self._collector
 
     def frames(self) -> dict[str, pd.DataFrame]:
         """Every table so far."""
-        self._write_provisional()
+        self.write_provisional()
         return {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
 
     def collect(self, model: mesa.Model) -> None:
@@ -65,10 +65,19 @@ class Tables(Stateful):
         self.dropped |= self._collector.tables.keys() - names
         self._collector.tables = {name: table for name, table in self._collector.tables.items() if name in names}
 
-    def _write_provisional(self) -> None:
+    def add_column(self, table: str, name: str, fill: float = np.nan) -> bool:
+        """Give a table a last column, with `fill` in any rows that it has. Returns False if it has that column."""
+        if table in self.dropped or name in (columns := self._collector.tables[table]):
+            return False
+        rows, columns[name] = len(next(iter(columns.values()))), TableColumn()
+        columns[name].write(0, np.full(rows, fill))
+        return True
+
+    def write_provisional(self) -> None:
+        """Bring the period in progress up to date."""
         raise NotImplementedError
 
-    def capture_state(self, prefix: str) -> State:
+    def capture_state(self, prefix: str = "") -> State:
         """The settled rows, with each column of words as codes and a list of the words."""
         state = super().capture_state(prefix)
         for name, table in self._collector.tables.items():
@@ -80,12 +89,13 @@ class Tables(Stateful):
         return state
 
     def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        """Take up the rows that `capture_state` gave."""
         super().restore_state(prefix, state)
         self._settled.clear()
         for name, table in self._collector.tables.items():
             for column in table:
                 key = f"tables.{name}.{column}"
-                if key not in state and f"{name}.{column}" in self._later_columns:
+                if key not in state and f"{name}.{column}" in self.later_columns:
                     table[column].write(0, np.full(len(next(iter(table.values()))), np.nan))
                     continue
                 cells, words = state[key], state.get(f"{key}.words")
@@ -93,7 +103,7 @@ class Tables(Stateful):
             if len(set(map(len, table.values()))) > 1:
                 raise ValueError(f"the columns of the table {name} differ in length")
 
-    def _add(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
+    def add_rows(self, name: str, provisional: bool = False, /, **columns: Any) -> None:
         """Append rows, in place of any provisional ones. Columns are broadcast together, and read in row order."""
         if name in self.dropped:
             return

@@ -10,11 +10,10 @@ import numpy as np
 
 from fishcore.errors import InputError, whole_number
 from fishcore.files.runs import Run, describe_script, package_versions
-from fishcore.mesa_adapter.agent_ids import NumbersItsAgents
 from fishcore.mesa_adapter.collector import Collected
+from fishcore.mesa_adapter.model import MesaModel
 from fishcore.parameters import with_keywords
 from fishcore.system.agents import EDITED, choose_seed, describe_agent
-from fishcore.system.interrupts import WholeSteps
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
 
@@ -26,17 +25,17 @@ _ANNUAL = ["yield_kg", "recruits", "biomass_kg", "eggs", "patchiness", *(f"{stag
 
 
 def _latest(column: str, model: "WalleyeCohortModel") -> float:
-    return model._latest[column]
+    return model._latest[column]  # noqa: SLF001  its own model's
 
 
-class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
+class WalleyeCohortModel(Collected, MesaModel):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
     `scenario` is one of Table II's `case1` to `case4`. Parameters and the seed are given as to `LakeModel`.
     Your own agents are stepped at the start of each year.
     """
 
-    catalogue = CATALOGUE
+    name, catalogue, main_outputs = "walleye", CATALOGUE, ("yield_kg", "biomass_kg")
 
     def __init__(
         self,
@@ -62,7 +61,7 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
             YearClass(self, age, self._parameters.start.yearlings / 2 ** (age - 1), 100.0 * age**1.3)
         self._collector.collect(self)
         self._as_left = self._animals()
-        self._start_collecting()
+        self.start_collecting()
 
     def step(self) -> None:
         """Run one year."""
@@ -130,7 +129,7 @@ class WalleyeCohortModel(WholeSteps, Collected, NumbersItsAgents):
     def _animals(self) -> list[tuple[float, ...]]:
         return [(one.age, one.number, one.weight_g) for one in self.agents if isinstance(one, YearClass)]
 
-    def _own_collector(self) -> mesa.DataCollector:
+    def own_collector(self) -> mesa.DataCollector:
         return self._collector
 
     def _rear(self, young: YearClass, stage: YoungStage, patchiness: float) -> float:

@@ -1,6 +1,12 @@
-"""Each change to the lake's rules, with the defaults from before it, which a stored run or config may still need."""
+"""Each change to the lake's rules, with what a stored run, config or checkpoint from before it still needs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 
 from fishcore.parameters import Revision
+from fishcore.system.state import renamed
 
 __all__: list[str] = []
 
@@ -70,3 +76,44 @@ REVISIONS = (
         },
     ),
 )
+
+_MOVED = {
+    "community.cohorts.": "schedule.lake_spawning.cohorts.",
+    "community.books.diet_g": "schedule.lake_feeding.diet_g",
+    "community.books.prey_lost_g": "schedule.lake_feeding.lost_g",
+    "community.books.prey_grown_g": "schedule.prey.grown_g",
+    "community.books.died": "ledger.accounts.lost",
+    "community.books.": "ledger.accounts.",
+    "recorder.start_pools_g": "schedule.prey.start_g",
+    "environment.biomass_g": "schedule.prey.biomass_g",
+    "environment.year_dice": "schedule.temperature.year_rng",
+    **{f"environment.{name}": f"schedule.temperature.{name}" for name in ("year_c", "departure")},
+}
+
+
+def upgrade_state(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint of format 1 as today's. The first release kept no sum for the year's mean biomass of adults."""
+    state, unknown = renamed(stored, _MOVED), fresh["recorder.adult_gram_days"] * np.nan
+    state = {"recorder.adult_gram_days": unknown, "schedule.temperature.year_rng": state["weather_rng"], **state}
+    days = [
+        state["recorder.days.alive"][..., 2:].sum(axis=2),
+        *(state[f"recorder.days.{x}"] for x in ("biomass_g", "agents")),
+    ]
+    added = (
+        "recorder.egg_survival",
+        "recorder.oldest",
+        "recorder.days_written",
+        "schedule.temperature.departure_before_c",
+    )
+    return (
+        {key: fresh[key] for key in added}
+        | state
+        | {
+            "recorder.totals": np.stack(days, axis=1),
+            "recorder.start": np.array(
+                [state[f"recorder.start.{total}"].sum(axis=1) for total in ("number", "weight_g")]
+            ),
+            "ledger.accounts.entered": np.pad(state["ledger.accounts.entered"][None], ((0, 364), (0, 0))),
+            **{f"population.columns.{name}": 0 * state["population.columns.worth"] for name in ("meal_j", "ration")},
+        }
+    )

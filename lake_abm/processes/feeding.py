@@ -1,179 +1,33 @@
-"""Meals from three pools of prey, and from the model's own young fish. What is eaten is what dies."""
+"""The ready feeding, with a diet for each species and stage."""
 
-from math import exp, expm1, log
-from typing import NamedTuple
+from math import inf
+from typing import Any
 
-import numpy as np
-
-from fishcore.biology.bioenergetics import allometric_rate, dome_curve
-from fishcore.biology.feeding import intake_per_availability
-from fishcore.compiling.compiled import Array, Records, compiled
-from lake_abm.community import Books, FishColumns, kill
-from lake_abm.names import JUVENILE, POOLS, PREDATION, YEARLING
+from fishcore.processes import Feeding
+from fishcore.processes.meals import efficiency, vulnerability
+from fishcore.system.columns import ADULT, STAGES
+from lake_abm.names import POOLS
 
 __all__ = ["efficiency", "vulnerability"]
 
-_POOLS = len(POOLS)
-_BINS, _SHORTEST_MM, _BIN_RATIO = 64, 18.0, 1.065  # fish of one bin of length count as alike, to 1 m
-_SETTLED, _MOST_PASSES = 0.01, 20  # efforts stand once no prey is 1% scarcer than they assume
 
+class LakeFeeding(Feeding, inherit_parameters=False):
+    """Larger adults need denser food, and each species' young are more or less easy to find."""
 
-class Larder(NamedTuple):
-    """What there is to eat, apart from the fish."""
+    def traits_of(self, system: Any, species: int, stage: int) -> dict[str, Any]:
+        kind = system.parameters.species[species]
+        own, doubling_mm = getattr(kind, STAGES[stage]), kind.adult.half_saturation_doubling_mm
+        traits = self.spelt_out({"ca cb cq cto ctm": (own.consumption.a, own.consumption.b, *own.consumption.dome)})
+        return traits | {"skill_sd": own.skill_sd, "doubling_mm": doubling_mm if stage == ADULT else inf}
 
-    biomass_g: Array  # [pool]
-    refuge_g: Array  # [pool]
-    energy_j_g: tuple[float, ...]  # [prey]; the compiler knows a tuple's length, and so unrolls the loops over prey
-    affinity: Array  # [species, stage, prey]: 1/K, per g in the whole box
-    vulnerable: Array  # [prey's bin, predator's bin]
+    def half_saturations(self, system: Any, species: int, stage: int) -> list[float]:
+        own = getattr(system.parameters.species[species], STAGES[stage])
+        diet = {prey: constant for prey, constant in own.half_saturation_g_m3 if constant not in (None, "none")}
+        constants = [diet.get(pool, inf) for pool in POOLS]
+        for prey in system.parameters.species:
+            constants += [diet.get("juveniles", inf) * prey.juvenile.as_prey_scale]
+            constants += [diet.get("yearlings", inf) * prey.yearling.as_prey_scale]
+        return [constant * own.half_saturation_scale for constant in constants]
 
-
-class Meals(NamedTuple):
-    """What each fish ate today."""
-
-    energy_j: Array
-    ration: Array  # as a share of its maximum
-
-
-def vulnerability(length_ratio: Array, all_below: float, none_above: float) -> Array:
-    """The share of prey that a predator can take, by the prey's length over its own."""
-    return np.clip((none_above - length_ratio) / (none_above - all_below), 0, 1)
-
-
-@compiled
-def efficiency(skill: float, skill_sd: float, length_mm: float, doubling_mm: float) -> float:
-    """What divides a fish's half-saturation constants: more for a skilled one, and less as an adult grows."""
-    return exp(skill * skill_sd - log(2) * (length_mm - 200) / doubling_mm)
-
-
-def vulnerability_by_bin(all_below: float, none_above: float) -> Array:
-    """`vulnerability` for each pair of bins, with the prey's first."""
-    bins = np.arange(_BINS)
-    return vulnerability(_BIN_RATIO ** (bins[:, None] - bins), all_below, none_above)
-
-
-@compiled
-def feed(fish: FishColumns, traits: Records, larder: Larder, temperature_c: float, books: Books, day: int) -> Meals:
-    """All fish feed at once, by the type II response to the day's mean density of prey.
-
-    A demand for the share x of some prey takes 1 - exp(-x) of it, so that no prey can go below zero. As prey thin
-    out, a fish with room to spare searches for longer, which thins them further. The efforts and the mean densities
-    are therefore worked out in turn until they agree, and a sated fish still fills its stomach.
-    """
-    bins, kinds, young_g = _sort_prey(fish, len(larder.energy_j_g) - _POOLS)
-    pools_g = np.maximum(larder.biomass_g - larder.refuge_g, 0)
-    most_g, skills = _appetites(fish, traits, temperature_c)
-    reach = _within_reach(pools_g, young_g, larder.vulnerable)
-    for _ in range(_MOST_PASSES):
-        efforts, demand = _search(fish, bins, most_g, skills, reach, larder)
-        pool_risk, young_risk = demand[:, :_POOLS].sum(axis=0), _risk_to_young(young_g, demand, larder.vulnerable)
-        assumed = reach
-        reach = _within_reach(_day_mean(pools_g, pool_risk), _day_mean(young_g, young_risk), larder.vulnerable)
-        if (assumed <= reach * (1 + _SETTLED)).all():
-            break
-
-    meals = _serve(fish, bins, efforts, most_g, reach, larder, books)
-    for pool in range(_POOLS):
-        lost_g = -pools_g[pool] * expm1(-pool_risk[pool])
-        larder.biomass_g[pool] -= lost_g
-        books.prey_lost_g[pool] += lost_g
-    for i in range(len(bins)):
-        if kinds[i] >= 0:
-            share = -expm1(-young_risk[kinds[i], bins[i]])
-            books.prey_lost_g[_POOLS + kinds[i]] += share * fish.worth[i] * fish.weight_g[i]
-            kill(fish, i, share, PREDATION, books, day)
-    return meals
-
-
-@compiled
-def _appetites(fish: FishColumns, traits: Records, temperature_c: float) -> tuple[Array, Array]:
-    """Each fish's maximum ration in grams, and its efficiency."""
-    warmth, most_g, skills = np.empty(traits.shape), np.empty(len(fish.id)), np.empty(len(fish.id))
-    for kind in np.ndindex(traits.shape):
-        warmth[kind] = dome_curve(temperature_c, traits[kind].cq, traits[kind].cto, traits[kind].ctm)
-    for i in range(len(fish.id)):
-        kind, weight_g = (fish.species[i], fish.stage[i]), fish.weight_g[i]
-        own = traits[kind]
-        most_g[i] = weight_g * allometric_rate(weight_g, own.ca, own.cb) * warmth[kind]
-        skills[i] = efficiency(fish.skill[i], own.skill_sd, fish.length_mm[i], own.doubling_mm)
-    return most_g, skills
-
-
-@compiled
-def _search(
-    fish: FishColumns, bins: Array, most_g: Array, skills: Array, reach: Array, larder: Larder
-) -> tuple[Array, Array]:
-    """Each fish's effort, and the share of each prey that the predators in each bin would take."""
-    affinity, foods = larder.affinity, len(larder.energy_j_g)
-    efforts, demand = np.empty(len(bins)), np.zeros((_BINS, foods))
-    for i in range(len(bins)):
-        species, stage, size, available = fish.species[i], fish.stage[i], bins[i], 0.0
-        for prey in range(foods):
-            available += reach[size, prey] * affinity[species, stage, prey]
-        efforts[i] = skills[i] * intake_per_availability(most_g[i], skills[i] * available)
-        pressure = fish.worth[i] * efforts[i]
-        for prey in range(foods):
-            demand[size, prey] += pressure * affinity[species, stage, prey]
-    return efforts, demand
-
-
-@compiled
-def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
-    """The demand for the young fish of each kind and bin, from all the predators that are large enough."""
-    risk = np.zeros(young_g.shape)
-    for kind, size in np.ndindex(young_g.shape):
-        if young_g[kind, size] > 0:
-            for predator in range(size, _BINS):
-                risk[kind, size] += vulnerable[size, predator] * demand[predator, _POOLS + kind]
-    return risk
-
-
-@compiled
-def _sort_prey(fish: FishColumns, count: int) -> tuple[Array, Array, Array]:
-    """Each fish's bin of length and its kind as prey or -1, and the biomass of each by bin."""
-    bins, kinds, young_g = np.zeros_like(fish.id), np.full_like(fish.id, -1), np.zeros((count, _BINS))
-    for i in range(len(bins)):
-        bins[i] = min(max(int(log(fish.length_mm[i] / _SHORTEST_MM) / log(_BIN_RATIO)), 0), _BINS - 1)
-        if JUVENILE <= fish.stage[i] <= YEARLING:
-            kinds[i] = 2 * fish.species[i] + fish.stage[i] - JUVENILE
-            young_g[kinds[i], bins[i]] += fish.worth[i] * fish.weight_g[i]
-    return bins, kinds, young_g
-
-
-@compiled
-def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
-    """The biomass of each prey that a predator in each bin can take."""
-    reach = np.zeros((_BINS, _POOLS + len(young_g)))
-    reach[:, :_POOLS] = pools_g
-    for kind, size in np.ndindex(young_g.shape):
-        if young_g[kind, size] > 0:
-            for predator in range(size, _BINS):
-                reach[predator, _POOLS + kind] += vulnerable[size, predator] * young_g[kind, size]
-    return reach
-
-
-@compiled
-def _day_mean(morning_g: Array, risks: Array) -> Array:
-    """The mean over a day of biomass that falls at these rates."""
-    mean_g = morning_g.copy()
-    for place in np.ndindex(risks.shape):
-        if risks[place] > 0:
-            mean_g[place] *= -expm1(-risks[place]) / risks[place]
-    return mean_g
-
-
-@compiled
-def _serve(
-    fish: FishColumns, bins: Array, efforts: Array, most_g: Array, reach: Array, larder: Larder, books: Books
-) -> Meals:
-    meals = Meals(np.zeros(len(bins)), np.zeros(len(bins)))
-    affinity, energy_j_g, diet_g = larder.affinity, larder.energy_j_g, books.diet_g
-    for i in range(len(bins)):
-        species, stage, meal_g, meal_j = fish.species[i], fish.stage[i], 0.0, 0.0
-        for prey in range(len(energy_j_g)):
-            eaten_g = efforts[i] * affinity[species, stage, prey] * reach[bins[i], prey]
-            diet_g[species, stage, prey] += fish.worth[i] * eaten_g
-            meal_g += eaten_g
-            meal_j += eaten_g * energy_j_g[prey]
-        meals.energy_j[i], meals.ration[i] = meal_j, meal_g / most_g[i] if meal_g > 0 else 0.0
-    return meals
+    def prey_length_ratios(self, system: Any) -> tuple[float, float]:
+        return system.parameters.prey.length_ratio

@@ -78,6 +78,10 @@ class Environment(Calendar):
     def hour(self) -> int:
         return self.hours % 24
 
+    @property
+    def clock(self) -> dict[str, int]:
+        return super().clock | {"hour": self.hour}
+
     def tune(self, parameters: MarshParameters) -> None:
         """Take up new parameters."""
         self._parameters = parameters

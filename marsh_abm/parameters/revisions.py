@@ -1,6 +1,12 @@
 """Each change to the marsh's rules, with the defaults from before it, which a stored run or config may still need."""
 
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
 from fishcore.parameters import Revision
+from fishcore.system.state import renamed
 
 __all__: list[str] = []
 
@@ -54,3 +60,21 @@ REVISIONS = (
         defaults_before={},
     ),
 )
+
+_MOVED = {
+    "recruiter.": "schedule.marsh_recruitment.",
+    "danger.": "schedule.marsh_hours.danger.",
+    "recorder.totals.": "recorder.tallies.",
+}
+
+
+def upgrade_state(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint of format 1 as today's. It had the year's entries and losses in all, which go on its first day."""
+    state = {key: value for key, value in fresh.items() if key.startswith("ledger.")} | renamed(stored, _MOVED)
+    days, totals = len(abundance := state["recorder.daily_abundance"]), fresh["recorder.totals"]
+    totals[:days, 0] = abundance.reshape(days, totals.shape[2])
+    for name in ("lost", "entered"):
+        state[f"ledger.accounts.{name}"][0] = state[f"recorder.tallies.{name}"]
+        state[f"ledger.accounts.{name}"][days] += state[f"community.tallies.{name}"]
+    counts = {"recorder.days_done": days, "recorder.days_written": days, "recorder.totals": totals}
+    return state | counts | {"recorder.start": np.outer([1, 0], state["recorder.start"])}

@@ -80,7 +80,8 @@ def feed(team: Team, community: Community, environment: Environment, turns: Turn
     if not window.start_hour <= environment.hour < window.end_hour:
         return no_danger(community, environment)
     food = _Food(environment.flooding.wet, environment.prey.biomass_g, community.prey_energy_j_g, community.diets)
-    tallies = _Tallies(*(team.tally(getattr(community.tallies, name), tiles) for name in _Tallies._fields))
+    totals = community.tallies.diet_g, community.tallies.prey_lost_g, community.lost
+    tallies = _Tallies(*(team.tally(total, tiles) for total in totals))
     chains = np.full(danger.longest_mm.shape, _END), np.empty(len(community.fish), np.uint32)
     team.run(_feed, tiles, community.fish.columns, community.traits, turns, food, danger, chains, tallies)
     return danger

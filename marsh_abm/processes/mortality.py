@@ -74,14 +74,14 @@ def ebb_of(community: Community, environment: Environment) -> Ebb:
 
 def follow_water(team: Team, community: Community, environment: Environment) -> None:
     """Every animal that is out of the water goes back to it."""
-    ebb, lost = ebb_of(community, environment), team.tally(community.tallies.lost, community.parts)
+    ebb, lost = ebb_of(community, environment), team.tally(community.lost, community.parts)
     team.run(_follow_water, community.parts, community.fish.columns, community.traits, ebb, lost)
 
 
 def starve_or_leave(team: Team, community: Community) -> None:
     """Remove starved animals, mature transients, and super-individuals with next to no worth."""
     limits = community.parameters.growth.starvation_fraction, community.parameters.agents.least_worth
-    lost = team.tally(community.tallies.lost, community.parts)
+    lost = team.tally(community.lost, community.parts)
     team.run(_starve_or_leave, community.parts, community.fish.columns, community.traits, *limits, lost)
 
 

@@ -1,15 +1,16 @@
 """Super-individuals: the first ones, each day's new juveniles, merging, and the turn of the year."""
 
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
+from fishcore.errors import InputError
 from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.population import check_agents
-from fishcore.system.state import Stateful
-from marsh_abm.community import Community, FishColumns
-from marsh_abm.environment.conditions import Environment
+from fishcore.system.process import Process
+from marsh_abm.community import FishColumns
 from marsh_abm.names import METAMORPHOSED, OPEN_WATER, STAGES, WATER
 from marsh_abm.processes.growth import expected_weight_g, life_stage
 from marsh_abm.processes.spawning import draw_spawning_temperatures
@@ -29,19 +30,17 @@ def allocate(entering: float, worth: float, allowance: float, days_left: int) ->
     return count, allowance + max(allowance - count, 0) / max(days_left, 1)
 
 
-class Recruiter(Stateful):
+class Recruiter(Process):
     """Makes super-individuals, and keeps each species' daily allowance of them."""
 
-    checkpoint_fields = ("_allowances",)
+    name, checkpoint_fields = "marsh_recruitment", ("_allowances",)
     merged: tuple[Array, Array] = np.empty(0, int), np.empty(0, int)  # this morning's ids, and those that they joined
 
-    def __init__(self, community: Community, environment: Environment, rng: np.random.Generator) -> None:
-        self._community, self._environment, self._rng = community, environment, rng
-        self._settings = community.parameters.agents
-        self._reset_allowances()
-
-    def populate(self) -> None:
+    def start(self, marsh: Any) -> None:
         """Place the animals of the first 1 January in the water, in numbers that scale with the area."""
+        self._community, self._environment, self._rng = marsh.community, marsh.environment, marsh.fish_rng
+        self._settings = marsh.parameters.agents
+        self._reset_allowances()
         groups = []
         for code, kind in enumerate(self._community.parameters.species):
             number = kind.initial_number * self._environment.scale
@@ -52,8 +51,9 @@ class Recruiter(Stateful):
                 groups.append(self._group(code, number, cells, length_mm, weight_g))
         self._add(groups, young=False)
 
-    def admit(self) -> None:
-        """Turn the survivors of the cohorts that have metamorphosed into juveniles."""
+    def step(self, marsh: Any) -> None:
+        """Merge, and turn the survivors of the cohorts that have metamorphosed into juveniles."""
+        self.merge_depleted()
         community, cohorts = self._community, self._community.cohorts.columns
         ready = cohorts.stage == METAMORPHOSED
         days_left, groups = DAYS_PER_YEAR - self._environment.day, []
@@ -70,7 +70,7 @@ class Recruiter(Stateful):
                 cells = self._rng.choice(cohorts.cell[mine], count, p=cohorts.worth[mine] / number)
             length_mm = np.full(count, kind.metamorphosis_length_mm)
             groups.append(self._group(code, number, cells, length_mm, np.full(count, kind.metamorphosis_weight_g)))
-            community.tallies.entered[code] += number
+            marsh.ledger.accounts.entered[marsh.day - 1, code] += number
         self._add(groups, young=True)
         community.cohorts.keep(~ready & (cohorts.worth > 0))
 
@@ -83,10 +83,23 @@ class Recruiter(Stateful):
         order = np.lexsort((fish.length_mm[rows], kinds))
         hosts = _merge(fish, rows := rows[order], kinds[order], full_worth)
         self.merged = fish.id[rows[hosts != rows]], fish.id[hosts[hosts != rows]]
-        self._community.fish.succeed(*self.merged, "merged")
+        self._community.fish.succeed(*self.merged, "merged", are_new=False)
 
-    def begin_year(self) -> None:
+    def new_fish(self, marsh: Any, columns: dict[str, Any]) -> None:
+        """A user's animals count as young of the year, and have the usual weight for their length."""
+        if "length_mm" not in columns:
+            raise InputError("New animals in the marsh need a length_mm.")
+        code, lengths_mm = columns["species"][0], columns["length_mm"]
+        weights_g = np.array(
+            [expected_weight_g(one, *marsh.parameters.species[code].length_weight) for one in lengths_mm]
+        )
+        own = self._group(code, 1, columns["cell"], lengths_mm, weights_g)
+        columns |= own | columns | {"young_of_year": np.full(len(lengths_mm), True)}
+
+    def begin_year(self, marsh: Any) -> None:
         """Age the survivors, and ready them to spawn again."""
+        if marsh.year == 1:
+            return
         fish = self._community.fish.columns
         fish.young_of_year[:], fish.broods[:] = False, 0
         for code, kind in enumerate(self._community.parameters.species):

@@ -1,6 +1,7 @@
 """Where cohorts come from: the residents' broods (Table 5.3) and the transients' arrival."""
 
 from math import ceil, exp, log
+from typing import Any
 
 import numpy as np
 
@@ -57,8 +58,9 @@ def advance_brood(fish: FishColumns, row: int, progress: float) -> None:
     fish.brood_progress[row] += progress
 
 
-def spawn(community: Community, environment: Environment, rng: np.random.Generator) -> None:
+def spawn(marsh: Any) -> None:
     """Mature residents whose brood is due spawn. Both sexes pay for it, and each female's eggs are a cohort."""
+    community, environment, rng = marsh.community, marsh.environment, marsh.fish_rng
     fish, tallies, rules = community.fish.columns, community.tallies, community.parameters.reproduction
     warm_enough = environment.temperature_c >= fish.spawning_temperature_c
     due = np.where(fish.broods == 0, warm_enough, fish.brood_progress >= COMPLETE) & (fish.worth > 0)
@@ -87,8 +89,9 @@ def spawn(community: Community, environment: Environment, rng: np.random.Generat
         tallies.spawning_females[code] += fish.worth[rows[female & first]].sum()
 
 
-def arrive(community: Community, environment: Environment, rng: np.random.Generator) -> None:
+def arrive(marsh: Any) -> None:
     """The day's cohorts of the transients' larvae come in from the sea."""
+    community, environment, rng = marsh.community, marsh.environment, marsh.fish_rng
     for code, kind in enumerate(community.parameters.species):
         if kind.arrival is None:
             continue

@@ -18,7 +18,7 @@ def finish_hour(team: Team, community: Community, environment: Environment, samp
     """Each animal respires, may die, is counted, ripens its brood, and follows the tide, which must have turned."""
     tasks = community.parts
     rates = environment.metabolism / 24, community.background_share, brood_progress_per_h(community, environment)
-    ebb, lost = ebb_of(community, environment), team.tally(community.tallies.lost, tasks)
+    ebb, lost = ebb_of(community, environment), team.tally(community.lost, tasks)
     team.run(
         _finish_hour, tasks, community.fish.columns, community.traits, environment.habitat, rates, sample, ebb, lost
     )

@@ -35,7 +35,7 @@ class ShadModel:
     [10000.0, 7088.0]
     """
 
-    catalogue = CATALOGUE
+    name, catalogue, main_outputs = "shad", CATALOGUE, ("abundance",)
 
     @fixed_inputs()
     def __init__(

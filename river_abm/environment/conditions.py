@@ -1,5 +1,6 @@
 """The calendar, and each day's flow, temperature, light and drift."""
 
+from collections.abc import Sized
 from copy import deepcopy
 from typing import NamedTuple
 
@@ -56,15 +57,20 @@ class Environment(Calendar):
         "spawner_size",
         "_last_drift",
         "_flow_before_m3_s",
-        "_year_dice",
+        "_year_rng",
         "_drift_before",
     )
 
     def __init__(
-        self, parameters: RiverParameters, rng: np.random.Generator, records: Records, survey: Survey | None
+        self,
+        parameters: RiverParameters,
+        rng: np.random.Generator,
+        records: Records,
+        survey: Survey | None,
+        redds: Sized,
     ) -> None:
-        self._parameters, self._dice, self.records, self._survey = parameters, rng, records, survey
-        given = parameters.channel.reference_flow_m3_s
+        self._parameters, self._rng, self.records, self._survey = parameters, rng, records, survey
+        self._redds, given = redds, parameters.channel.reference_flow_m3_s
         assumed = records.mean_flow_m3_s if survey is None else survey.middle_flow_m3_s
         self.reference_flow_m3_s = assumed if given == "auto" else given
         self._last_drift = 0.0  # its departure from the curve on 31 December, in standard deviations
@@ -88,12 +94,12 @@ class Environment(Calendar):
     def require(self, days: int) -> None:
         self.records.require(self.days + days)
 
-    def advance(self, *, keep_cells: bool) -> None:
-        """Move on to the next day. A new year has new cells, unless they were surveyed or are to be kept."""
+    def advance(self) -> None:
+        """Move on to the next day. A new year has new cells, unless they were surveyed or hold redds."""
         self._flow_before_m3_s, flow_year = self.flow_m3_s, self.flow_year
         self.days += 1
         if self.today == 0:
-            self._begin_year(keep_cells)
+            self._begin_year(keep_cells=len(self._redds) > 0)
             if self.flow_year != flow_year + 1:  # a step between years that were never neighbours strands no fish
                 self._flow_before_m3_s = self.flow_m3_s
         self.after_restore()
@@ -102,7 +108,7 @@ class Environment(Calendar):
         """Take up new parameters. The rest of the year is worked out again, from the same random draws."""
         self._parameters = self.records.parameters = parameters
         before = self.weather
-        self._draw_year(deepcopy(self._year_dice), keep_cells=True)
+        self._draw_year(deepcopy(self._year_rng), keep_cells=True)
         for days, past in zip(self.weather, before, strict=True):
             days[: self.today] = past[: self.today]
         self.after_restore()
@@ -110,8 +116,8 @@ class Environment(Calendar):
             self._flow_before_m3_s = self.flow_m3_s
 
     def _begin_year(self, keep_cells: bool) -> None:
-        self._year_dice, self._drift_before = deepcopy(self._dice), self._last_drift
-        self._draw_year(self._dice, keep_cells)
+        self._year_rng, self._drift_before = deepcopy(self._rng), self._last_drift
+        self._draw_year(self._rng, keep_cells)
 
     def _draw_year(self, rng: np.random.Generator, keep_cells: bool) -> None:
         """Every scenario makes the same draws, so that it shares its baseline's weather and cells."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from fishcore.parameters import Revision
 from fishcore.system.calendar import DAYS_PER_YEAR
-from river_abm.names import REDD_FATES, STRANDING
+from fishcore.system.state import renamed
+from river_abm.names import AGES, REDD_FATES, STAGES, STRANDING
 
 __all__: list[str] = []
 
@@ -41,20 +42,51 @@ REVISIONS = (
 )
 
 
-def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A checkpoint's state as today's model holds it.
+_MOVED = {
+    "community.books.redds": "redds.dug",
+    "community.books.eggs_lost": "redds.lost",
+    "community.books.resident_redds": "redds.by_residents",
+    **{f"community.books.{name}": f"redds.{name}" for name in ("emerged", "laid")},
+    "community.books.": "ledger.accounts.",
+    "community.brood_redds": "redds.in_brood",
+    "community.": "",
+    "spawners.": "schedule.river_spawners.",
+    "environment.year_dice": "environment.year_rng",
+    "recorder.totals": "recorder.by_age",
+}
 
-    One from version 1 of the rules had no residents, stranding, washout or dry redds, and no eggs on 1 January. It did
-    not note the depth at spawning, so its redds cannot dry, nor the day of each stage's losses.
+
+def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint of format 1 as today's. It had the losses by age and by stage, and not by both."""
+    state = renamed(stored if "community.brood_redds" in stored else _with_flow_risks(stored), _MOVED)
+    ledger, (number, grams) = "ledger.accounts.", state["ledger.accounts.entered"]
+    return state | {
+        ledger + "lost": _crossed(state[ledger + "lost"], state[ledger + "lost_by_stage"]),
+        ledger + "entered": np.pad([[number]], ((0, DAYS_PER_YEAR - 1), (0, AGES - 1))),
+        ledger + "entered_g": np.pad([grams], (0, AGES - 1)),
+        **{ledger + name: np.zeros((AGES, len(STAGES))) for name in ("passed", "passed_days")},
+        "recorder.totals": state["recorder.by_age"].sum(axis=1)[:, [0, 1, -1], None],
+        "recorder.start": state["recorder.start"][:2, None],
+        "recorder.start_eggs": float(state["recorder.start"][2]),
+        "recorder.days_written": 0,
+    }
+
+
+def _crossed(rows: Any, columns: Any) -> Any:
+    """Tables of [..., row, column, cause] that have these totals for their rows and their columns."""
+    down, across = rows.cumsum(axis=-2)[..., None, :], columns.cumsum(axis=-2)[..., None, :, :]
+    return (np.minimum(down, across) - np.maximum(down - rows[..., None, :], across - columns[..., None, :, :])).clip(0)
+
+
+def _with_flow_risks(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """One from version 1 of the rules had no residents, stranding, washout or dry redds, and no eggs on 1 January.
+
+    It did not note the depth at spawning, so its redds cannot dry, nor the day of each stage's losses.
     """
-    if "community.brood_redds" in stored:
-        return stored
-    state, books, fish = dict(stored), "community.books.", "community.fish.columns."
+    state, books, fish = dict(stored), "community.books.", "population.columns."
     for name in ("lost", "lost_by_stage", "lost_g"):
         state[books + name] = np.insert(state[books + name], [STRANDING] * 2, 0, axis=-1)
-    state[books + "lost_by_stage"] = np.pad(
-        state[books + "lost_by_stage"][None], ((0, DAYS_PER_YEAR - 1), (0, 0), (0, 0))
-    )
+    state[books + "lost_by_stage"] = _crossed(state[books + "lost"].sum(axis=1), state[books + "lost_by_stage"])
     state[books + "eggs_lost"] = np.insert(state[books + "eggs_lost"], REDD_FATES.index("dewatering"), 0)
     new_columns = "died_stranding died_washout eggs_died_dewatering start_eggs resident_spawners residents"
     flows = state["environment.weather.flow_m3_s"]
@@ -69,6 +101,6 @@ def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
         "environment.spawner_size": 1.0,
         "environment.last_drift": 0.0,
         "environment.drift_before": 0.0,
-        "environment.year_dice": state["weather_dice"],
+        "environment.year_dice": state["weather_rng"],
         "environment.flow_before_m3_s": float(flows[max(state["environment.days"] % DAYS_PER_YEAR - 1, 0)]),
     }

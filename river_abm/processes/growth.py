@@ -1,6 +1,7 @@
 """Growth by the Wisconsin energy balance. A fish can lose weight, but not length."""
 
 from math import exp
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from fishcore.biology.bioenergetics import (
     weight_change_g,
 )
 from fishcore.compiling.compiled import Records, compiled
-from river_abm.community import Books, FishColumns
+from fishcore.system.ledger import Accounts
+from river_abm.community import FishColumns
 from river_abm.names import AGES, FRY, PARR, STAGES
 from river_abm.parameters.schema import RiverParameters
 from river_abm.processes.feeding import Stations, floater_share, search_area_m2
@@ -97,14 +99,19 @@ def gain_at_g(
     return gained_g
 
 
-@compiled
-def grow(fish: FishColumns, stations: Stations, traits: Records, books: Books) -> None:
+def grow(river: Any) -> None:
     """Feed and grow. A fry that is long enough becomes a parr."""
+    _grow(river.population.columns, river.today.stations, river.today.traits, river.ledger.accounts)
+    river.stop_if_exploded()
+
+
+@compiled
+def _grow(fish: FishColumns, stations: Stations, traits: Records, accounts: Accounts) -> None:
     for i in range(len(fish.id)):
         own = traits[fish.stage[i]]
         gained_g = gain_at_g(fish, i, fish.cell[i], fish.holding[i], stations, own, needs(fish, i, own))
         gained_g = max(gained_g, -fish.weight_g[i] / 2)
-        books.growth_g[min(fish.age[i], AGES - 1)] += fish.worth[i] * gained_g
+        accounts.growth_g[min(fish.age[i], AGES - 1)] += fish.worth[i] * gained_g
         fish.weight_g[i] += gained_g
         fish.losing_days[i] = fish.losing_days[i] + 1 if gained_g < 0 else 0
         fish.length_mm[i] = grown_length_mm(fish.length_mm[i], fish.weight_g[i], own.length_a, own.length_b)

@@ -1,12 +1,13 @@
 """Death by predation (Eq. 4-6), heat and starvation, and the day's toll of every cause."""
 
 from math import exp, expm1, floor, log
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
-from river_abm.community import Books, FishColumns, lose
+from fishcore.system.ledger import Accounts
+from river_abm.community import FishColumns, lose
 from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT
 from river_abm.parameters.schema import RiverParameters
 from river_abm.processes.flow_risks import Water, flow_risks_per_d
@@ -78,9 +79,14 @@ def is_starving(weight_g: float, length_mm: float, a: float, b: float) -> bool:
     return length_mm > a * weight_g**b
 
 
-@compiled
-def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: Books, day: int) -> None:
+def die(river: Any) -> None:
     """Causes share the deaths by their rates. Numbers are rounded up or down at random, so that fish stay whole."""
+    fish, uniform = river.population.columns, river.fish_rng.random((2, len(river.population)))
+    _die(fish, river.today.dangers, river.today.water, uniform, river.ledger.accounts, river.day - 1)
+
+
+@compiled
+def _die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, accounts: Accounts, day: int) -> None:
     for i in range(len(fish.id)):
         predation, heat = risks_per_d(fish.stage[i], fish.length_mm[i], today)
         predation *= exposure(fish.holding[i], today.floater_risk)
@@ -93,9 +99,9 @@ def die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, books: 
                 rates += rate
                 number = floor(uniform[1, i] + dead * (rates / total)) - booked
                 if number > 0:
-                    lose(fish, i, number, fate, books, day)
+                    lose(fish, i, number, fate, accounts, day)
                     booked += number
         if fish.losing_days[i] > 0 and is_starving(
             fish.weight_g[i], fish.length_mm[i], today.starving_a, today.starving_b
         ):
-            lose(fish, i, fish.worth[i], STARVATION, books, day)
+            lose(fish, i, fish.worth[i], STARVATION, accounts, day)

@@ -1,15 +1,16 @@
 """Each day a fish looks at the next cell, upstream or downstream, and may move to it."""
 
 from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array, Records, compiled
 from river_abm.community import FishColumns
-from river_abm.processes.feeding import Stations
-from river_abm.processes.flow_risks import Water, flow_risks_per_d
-from river_abm.processes.growth import gain_at_g, needs
-from river_abm.processes.mortality import Dangers, exposure, risks_per_d
+from river_abm.processes.feeding import Stations, assign, lay_stations
+from river_abm.processes.flow_risks import Water, flow_risks_per_d, water
+from river_abm.processes.growth import daily_traits, gain_at_g, needs
+from river_abm.processes.mortality import Dangers, dangers, exposure, risks_per_d
 
 __all__ = ["risk_over_growth"]
 
@@ -34,15 +35,35 @@ def neighbours(depth_m: Array) -> Array:
     return found
 
 
-@compiled
-def move(
-    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, water: Water, ways: Array, patience_d: int
-) -> None:
-    """Move to a lower ratio of risk to growth. `ways` are 0 to look upstream, and 1 to look downstream.
+class Today(NamedTuple):
+    """What a fish weighs as it moves, and then lives by."""
 
-    A floater always takes a free station. A fish that has lost weight for `patience_d` days always moves, and so does
+    stations: Stations
+    traits: Records
+    dangers: Dangers
+    water: Water
+
+
+def move(river: Any) -> None:
+    """Move to a lower ratio of risk to growth, and take the stations there.
+
+    A floater always takes a free station. A fish that has lost weight for `life.losing_days` always moves, and so does
     one whose cell is dry. Fish move heaviest first, and each sees where the others have gone.
     """
+    p, environment, fish, warmth = river.parameters, river.environment, river.population.columns, river.temperature_c
+    river.today = today = Today(
+        lay_stations(p, environment), daily_traits(p, warmth), dangers(p, river.day, warmth), water(p, environment)
+    )
+    ways = (river.fish_rng.random(len(fish.id)) < 0.5).view(np.uint8)  # 0 to look upstream, and 1 to look downstream
+    assign(fish, today.stations)
+    _move(fish, *today, ways, p.life.losing_days)
+    assign(fish, today.stations)
+
+
+@compiled
+def _move(
+    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, water: Water, ways: Array, patience_d: int
+) -> None:
     beside = neighbours(water.depth_m)
     for i in range(len(fish.id)):
         here, stage, length_mm = fish.cell[i], fish.stage[i], fish.length_mm[i]

@@ -1,10 +1,10 @@
 """Eggs, and the life of a redd until its fry emerge."""
 
+from typing import Any
+
 import numpy as np
 
 from fishcore.compiling.compiled import Array
-from river_abm.community import Community
-from river_abm.environment.conditions import Environment
 from river_abm.parameters.schema import Redd
 from river_abm.processes.mortality import heat_mortality_per_d
 from river_abm.processes.recruitment import emerge
@@ -46,23 +46,23 @@ def dewatering_per_d(depth_m: Array, dug_depth_m: Array, drying_share: float, dr
     return dry_per_d * np.maximum(drying_m - depth_m, 0) / np.maximum(drying_m, 1e-9)
 
 
-def incubate(community: Community, environment: Environment, rng: np.random.Generator) -> None:
+def incubate(river: Any) -> None:
     """A day in the life of every redd. Those that are fully developed give up their fry."""
-    redds, rules, cells = community.redds.columns, community.parameters.redd, environment.cells
+    redds, rules, cells = river.redds.columns, river.parameters.redd, river.environment.cells
     if not len(redds.id):
         return
     rates = np.vstack(
         [
-            redd_mortality_per_d(cells.velocity_m_s[redds.cell], environment.temperature_c, rules),
+            redd_mortality_per_d(cells.velocity_m_s[redds.cell], river.temperature_c, rules),
             dewatering_per_d(cells.depth_m[redds.cell], redds.dug_depth_m, *rules.dewatering),
         ]
     )
     total = rates.sum(axis=0)
-    dead = np.minimum(np.floor(-redds.worth * np.expm1(-total) + rng.random(len(redds.id))), redds.worth)
+    dead = np.minimum(np.floor(-redds.worth * np.expm1(-total) + river.fish_rng.random(len(redds.id))), redds.worth)
     redds.worth[:] -= dead
-    community.books.eggs_lost[:-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
-    redds.development[:] += development_per_d(environment.temperature_c, *rules.development)
+    river.redds.lost[:-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
+    redds.development[:] += development_per_d(river.temperature_c, *rules.development)
     if (done := (redds.development >= 1) | (redds.worth == 0)).any():
-        shares = np.bincount(redds.cell[done], minlength=community.cells) / max(community.brood_redds, len(redds.id))
-        emerge(community, np.bincount(redds.cell[done], redds.worth[done], community.cells), shares, rng)
-        community.redds.keep(~done)
+        shares = np.bincount(redds.cell[done], minlength=len(cells.gravel)) / max(river.redds.in_brood, len(redds.id))
+        emerge(river, np.bincount(redds.cell[done], redds.worth[done], len(cells.gravel)), shares)
+        river.redds.keep(~done)

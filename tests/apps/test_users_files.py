@@ -85,7 +85,7 @@ def test_the_option_that_a_message_names_chooses_between_two_discharges(fishsim,
     ("command", "message"),
     [
         ("river --temperature series.csv --set inputs.flow_column=Q", "without --flow"),
-        ("lake --set inputs.temperature_column=T", "without --temperature"),
+        ("lake --set inputs.temperature_column=T", "without a temperature file"),
         ("marsh --temperature series.csv --set inputs.oxygen_column=DO", "without --oxygen"),
         ("marsh --set inputs.date_order=dmy", "without a file of dates"),
     ],

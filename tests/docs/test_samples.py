@@ -15,8 +15,7 @@ import pytest
 
 from apps.studies import STUDIES
 from apps.studies.lab import Lab
-from fishcore.system.daily import DailyModel
-from fishsim import LakeModel, MarshModel
+from fishsim import LakeModel, MarshModel, System
 from river_abm.paper.baseline import measure_run
 
 ROOT = Path(__file__).parents[2]
@@ -33,6 +32,8 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "calibrate river": "--members 16 --workers 1 --set agents.per_age=20 --hold-out-from 2000",
     "sweep river --ensemble": "--days 280 --workers 1",
     "sweep river": "--days 5 --replicates 2 --workers 1",
+    "sensitivity pond.py": "--years 2 --samples 2 --workers 1",
+    "sweep pond.py": "--years 2 --replicates 1 --workers 1",
     "sensitivity": "--years 20 --samples 2 --workers 1",
     "matrix fit lake": "--species yellow_perch --structure age",
     "validate marsh": "--help",  # which checks the options' names; other tests run these two at a small size
@@ -50,7 +51,9 @@ def samples(page):
     """Each Python sample, and each line of a shell one, with its language."""
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE):
         assert language in ("sh", "python", "text", "toml"), f"{page} has a block that is not marked with its language"
-        if language == "python":
+        if re.match(r"# [\w.]+\n", text):  # a file to be saved under that name
+            yield "file", text
+        elif language == "python":
             yield language, text
         for line in text.replace("\\\n", "").splitlines() if language == "sh" else ():
             yield language, line.partition("  #")[0].strip()
@@ -70,7 +73,7 @@ def shortened(line, runs):
 def test_ci_gives_each_command_that_is_not_run_here(page):
     script = (ROOT / ".ci/run").read_text()
     for language, line in samples(page):
-        assert language == "python" or line.startswith(("fishsim", "dask")) or line in script
+        assert language != "sh" or line.startswith(("fishsim", "dask")) or line in script
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -144,7 +147,10 @@ def small_studies(page, monkeypatch):
 def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
     for language, sample in samples(page):
         sample = sample.replace("ADDRESS", dask.address)
-        if language == "python":
+        if language == "file":
+            name, _, contents = sample.removeprefix("# ").partition("\n")
+            Path(name).write_text(contents, "utf-8")
+        elif language == "python":
             exec(sample, {})
             assert capsys.readouterr().out, sample
         elif sample.startswith("dask"):
@@ -166,10 +172,10 @@ def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
 @pytest.mark.docs
 @pytest.mark.parametrize("lesson", DRAWN, ids=lambda path: path.stem)
 def test_a_lesson_or_example_runs_and_draws(lesson, tmp_path, monkeypatch):
-    def choose(model, parameters, scenario, overrides, *rest, real=DailyModel._choose):
-        return real(model, parameters, scenario, {**(overrides or {}), **COARSE[model._system]}, *rest)
+    def choose(model, parameters, scenario, overrides, *rest, real=System._choose_parameters):
+        return real(model, parameters, scenario, {**(overrides or {}), **COARSE[model.name]}, *rest)
 
-    monkeypatch.setattr(DailyModel, "_choose", choose)
+    monkeypatch.setattr(System, "_choose_parameters", choose)
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     plt.close("all")

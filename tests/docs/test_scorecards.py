@@ -17,7 +17,7 @@ def test_a_pages_tables_are_those_of_the_stored_scorecards(page):
 def test_a_stored_scorecard_is_a_full_one_of_todays_rules(system):
     card = load(system)
     assert not card["quick"].any()
-    assert set(card["rules_version"]) == {find_system(system).package.CATALOGUE.rules_version}
+    assert set(card["rules_version"]) == {find_system(system).catalogue.rules_version}
 
 
 @pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye"])

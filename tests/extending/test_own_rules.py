@@ -51,18 +51,21 @@ def test_the_designs_sample_runs(small):
 
 
 def test_every_rule_is_in_use_and_no_call_escapes_its_replacement(small, system):
-    model, packages = small.models[system], (f"{system}_abm", "fishcore.biology")
-    modules = rewiring.modules_of(packages)
-    parts = [value for module in modules for value in vars(module).values() if rewiring._is_part(value, module)]
+    model = small(system)
+    packages = (f"{system}_abm", "fishcore.biology", "fishcore.processes")
+    own = [type(model), *(getattr(process, "function", type(process)) for process in model.processes)]
     for name, rule in model.rulebook.items():
-        ruled = rewiring.rewired(model, packages, {rule.function: (replacement := object())})
-        reached, waiting = {}, [ruled]
+        copy_of = rewiring.Rewiring(packages, {rule.function: (replacement := object())})
+        reached, waiting = {}, list(map(copy_of, own))
         while waiting:
             if id(part := waiting.pop()) not in reached and not hasattr(part, "_fields"):
                 reached[id(part)] = part
-                waiting += rewiring.uses(part) if str(getattr(part, "__module__", "")).startswith(packages) else []
+                if isinstance(part, type):  # only the members that Python would find
+                    members = {key: one for base in reversed(part.__mro__) for key, one in vars(base).items()}
+                    waiting += [one for one in members.values() if callable(one) or isinstance(one, property)]
+                elif str(getattr(getattr(part, "fget", part), "__module__", "")).startswith(packages):
+                    waiting += rewiring.uses(part)
         assert (id(replacement) in reached, id(rule.function) in reached) == (True, False), name
-        assert id(model.__init__) not in rewiring.leading_to({id(rule.function)}, [*parts, model.__init__]), name
 
 
 @pytest.mark.slow  # it compiles each model again
@@ -104,15 +107,15 @@ def test_a_rule_that_is_given_arrays_may_be_written_for_one_number(small):
 
 def test_a_rule_may_call_the_original_and_serves_a_subclass_too(small):
     class Mine(MarshModel):
-        def _assemble(self, site):
-            super()._assemble(site)
+        def assemble(self):
+            super().assemble()
 
     def doubled(oxygen_mg_l, a, b, threshold_mg_l):
         return 2 * metabolic_multiplier(oxygen_mg_l, a, b, threshold_mg_l)
 
     model = small("marsh", of=Mine, rules={"metabolic_multiplier": doubled, **always(31)})
     assert isinstance(model, Mine)
-    assert (model.temperature_c, *model._environment.metabolism) == (31, 2, 2, 2, 2, 2)
+    assert (model.temperature_c, *model.environment.metabolism) == (31, 2, 2, 2, 2, 2)
 
 
 def test_rules_that_differ_only_in_what_they_hold_are_never_taken_for_each_other(small):

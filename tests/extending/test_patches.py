@@ -13,8 +13,7 @@ import pytest
 
 from fishcore import InputError
 from fishcore.biology import bioenergetics
-from lake_abm import tables
-from lake_abm.processes import mortality
+from fishcore.processes import mortality, spawning
 from marsh_abm.processes import growth, movement
 
 ROOT = Path(__file__).parents[2]
@@ -44,7 +43,7 @@ class Brook(RiverModel):
         (growth, "dome_curve"),
         (bioenergetics, "dome_curve"),
         (mortality, "_FATAL_SHORTFALL"),
-        (tables, "fecundity"),
+        (spawning, "fecundity"),
     ],
 )
 def test_a_patch_is_refused_with_the_remedy_and_changes_nothing(module, name):
@@ -60,6 +59,18 @@ def test_so_is_one_made_behind_the_modules_back(small):
         for attempt in (lambda: small("marsh"), lambda: model.run(days=1)):
             with pytest.raises(InputError, match="fitness cannot be patched"):
                 attempt()
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "stopped"), [(bioenergetics, "_sigmoid", "river"), (mortality, "_FATAL_SHORTFALL", "lake")]
+)
+def test_a_patch_to_shared_code_stops_only_the_model_that_it_reaches(small, system, module, name, stopped):
+    with mock.patch.dict(vars(module), {name: 0.123}):
+        if system == stopped:
+            with pytest.raises(InputError, match=f"{name} cannot be patched"):
+                small(system)
+        else:
+            assert small(system).run(days=1).record["days"] == 1
 
 
 def test_her_own_model_can_be_reloaded_and_never_stops_another(small, tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """Species that a config adds or removes."""
 
+import ast
 import re
 from pathlib import Path
 
@@ -19,12 +20,24 @@ SHRIMP = {"brown_shrimp.like": "blue_crab", "brown_shrimp.maturity_length_mm": 7
 
 
 def test_no_species_is_named_in_the_engine():
-    published = "baseline calibration causes published relations responses revisions validation"
     named = re.compile("shrimp|silverside|anchovy|minnow|killifish|crab|perch|walleye|steelhead", re.IGNORECASE)
-    files = [*ROOT.glob("*_abm/*.py"), *ROOT.glob("fishcore/**/*.py")]
-    engine = [path for path in files if path.stem not in f"{published} parameters __init__".split()]
-    assert len(engine) > 60
-    assert [path for path in engine if named.search(path.read_text("utf-8"))] == []
+    files = [*ROOT.glob("*_abm/**/*.py"), *ROOT.glob("fishcore/**/*.py")]
+    engine = [
+        path for path in files if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures"}
+    ]
+    assert len(engine) > 120
+
+    def words(path):
+        """Its names, and its strings other than sentences."""
+        parts = (
+            getattr(node, part, "")
+            for node in ast.walk(ast.parse(path.read_text("utf-8")))
+            for part in ("id", "attr", "value")
+        )
+        return " ".join(part for part in parts if isinstance(part, str) and " " not in part)
+
+    assert named.search(words(ROOT / "lake_abm/paper/calibration.py"))
+    assert [path for path in engine if named.search(words(path))] == []
 
 
 def test_a_new_species_is_a_copy_as_eater_and_as_prey_and_its_books_balance(small):

@@ -135,7 +135,7 @@ def test_a_pickle_is_never_opened(folder, whole_file):
     if whole_file:
         (folder / "checkpoint.npz").write_bytes(pickle.dumps(trap))
     else:
-        rewrite(folder, "community.fish.columns.worth", lambda _: np.array([trap]))
+        rewrite(folder, "population.columns.worth", lambda _: np.array([trap]))
     with pytest.raises(InputError, match="damaged"):
         LakeModel.resume(folder)
     assert not trap.path.exists()
@@ -144,10 +144,10 @@ def test_a_pickle_is_never_opened(folder, whole_file):
 @pytest.mark.parametrize(
     ("key", "change", "message"),
     [
-        ("community.fish.columns.species", lambda codes: codes + 7, "impossible species"),
-        ("community.fish.columns.worth", lambda worths: worths[1:], "wrong lengths"),
-        ("community.books.died", lambda died: died[:10], "wrong shape"),
-        ("environment.biomass_g", lambda grams: grams.astype(str), "wrong shape or type"),
+        ("population.columns.species", lambda codes: codes + 7, "impossible species"),
+        ("population.columns.worth", lambda worths: worths[1:], "wrong lengths"),
+        ("ledger.accounts.lost", lambda died: died[:10], "wrong shape"),
+        ("schedule.prey.biomass_g", lambda grams: grams.astype(str), "wrong shape or type"),
         ("tables.prey.year", lambda _: np.zeros(3), "differ in length"),
     ],
 )
@@ -175,7 +175,7 @@ def test_any_damage_to_the_file_is_refused_or_harmless_and_deleting_it_starts_ag
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "Upgrade fishsim"),
+        ({"format_version": 3}, "Upgrade fishsim"),
         ({"seed": 2}, "does not belong"),
         ({"system": "river"}, "a run of 'river'"),
         ({"parameters": None}, "no usable 'parameters'"),

@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 
 from fishcore import InputError
 from fishcore.files.checkpoints import Checkpoint
-from fishcore.system.interrupts import uninterrupted
+from fishcore.interrupts import uninterrupted
 from fishsim import LakeModel, MarshModel, RiverModel, WalleyeCohortModel
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")

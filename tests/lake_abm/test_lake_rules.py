@@ -7,14 +7,14 @@ from pytest import approx
 
 from fishcore import bioenergetics as b
 from fishcore.biology.weather import seasonal_temperature_c
+from fishcore.processes import Feeding, Growth
+from fishcore.processes.ageing import regroup
+from fishcore.system.columns import ADULT, JUVENILE, LARVA, YEARLING
 from lake_abm import CATALOGUE, LakeModel
 from lake_abm.environment import logistic_growth
-from lake_abm.names import ADULT, JUVENILE, LARVA, YEARLING
 from lake_abm.paper.relations import elasticities
-from lake_abm.processes.feeding import Meals, feed, vulnerability
-from lake_abm.processes.growth import grow
+from lake_abm.processes.feeding import vulnerability
 from lake_abm.processes.mortality import fishing_mortality_per_y, hunger_mortality_per_d, starving_share
-from lake_abm.processes.recruitment import regroup
 from lake_abm.processes.spawning import egg_duration_d, fecundity, fraction_mature, yolk_sac_duration_d
 
 PERCH, WALLEYE = range(2)
@@ -28,8 +28,15 @@ def lake_of(*fish, **overrides):
     model = LakeModel(seed=1, overrides=EMPTY | overrides)
     for species, stage, worth, weight_g, length_mm in fish:
         sizes = {"weight_g": weight_g, "due_weight_g": weight_g, "length_mm": length_mm}
-        model._community.fish.add(1, species=species, stage=stage, age=max(stage - 3, 0), worth=worth, **sizes)
+        model.population.add(1, species=species, stage=stage, age=max(stage - 3, 0), worth=worth, **sizes)
     return model
+
+
+def do(process, model, temperature_c):
+    """One process's step at this temperature. Returns the fish."""
+    model.environment.temperature_c = temperature_c
+    model.process(process).step(model)
+    return model.population.columns
 
 
 def test_table_4_1_gives_table_3s_maturity_and_fecundity():
@@ -96,29 +103,21 @@ def test_the_lakes_own_growth_matches_fish_bioenergetics_4(shared):
             "walleye.adult.activity": 1.0,
             "yellow_perch.adult.consumption.dome": [2.3, 23.0, 28.0],
         }  # as borrowed
-        community = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200), **energy)._community
-        fish, days, eaten_g = community.fish.columns, np.arange(run.first_day, run.last_day + 1), 0
-        own = community.traits[fish.species[0], ADULT]
+        model = lake_of((int("Walleye" in run.species), ADULT, 1, run.W0_g, 200), **energy)
+        fish, days, eaten_g = model.population.columns, np.arange(run.first_day, run.last_day + 1), 0
+        own = model.process(Feeding).traits[fish.species[0], ADULT]
         energies = (daily(run.diet, days) * daily(run.prey_energy, days)).sum(axis=1)
         for (temperature_c,), energy_j_g in zip(daily("Temperature.csv", days), energies, strict=True):
             most_g = fish.weight_g[0] * b.allometric_rate(fish.weight_g[0], own["ca"], own["cb"])
             meal_g = run.p * most_g * b.dome_curve(temperature_c, own["cq"], own["cto"], own["ctm"])
-            grow(
-                fish,
-                community.traits,
-                Meals(np.array([meal_g * energy_j_g]), np.array([run.p])),
-                temperature_c,
-                community.books,
-                0,
-            )
+            fish.meal_j[0], fish.ration[0] = meal_g * energy_j_g, run.p
+            do(Growth, model, temperature_c)
             eaten_g += meal_g
         assert (fish.weight_g[0], eaten_g) == approx((run.W_final_g, run.consumption_g), rel=1e-6), run.run
 
 
 def test_a_fasting_fish_loses_what_it_respires_and_keeps_its_length():
-    community = lake_of((PERCH, ADULT, 1, 100, 180))._community
-    fish = community.fish.columns
-    grow(fish, community.traits, Meals(np.zeros(1), np.zeros(1)), 28.0, community.books, 0)
+    fish = do(Growth, lake_of((PERCH, ADULT, 1, 100, 180)), 28.0)
     assert (fish.weight_g[0], fish.length_mm[0]) == approx((100 - 0.0108 * 100**0.8 * 13_560 / 4186, 180))
 
 
@@ -132,16 +131,15 @@ def test_a_walleyes_meal_by_hand():
         "prey.forage_fish.capacity_g_m3": 1.0,
     }
     model = lake_of((WALLEYE, ADULT, 1e-6, 100, 200), **constants, **settings)  # B/K is 1 and 2, outside the refuge
-    community, most_g = model._community, 0.25 * 100**0.73
-    meals = feed(community.fish.columns, community.traits, model._larder, 22.0, community.books, 0)
-    assert (meals.ration[0], meals.energy_j[0]) == approx((0.75, most_g * (3000 + 2 * 4186) / 4))
+    meals, most_g = do(Feeding, model, 22.0), 0.25 * 100**0.73
+    assert (meals.ration[0], meals.meal_j[0]) == approx((0.75, most_g * (3000 + 2 * 4186) / 4))
 
 
 def test_a_sated_fish_keeps_its_meal_while_a_crowd_thins_the_pool():
     sated = {"walleye.larva.half_saturation_g_m3.zooplankton": 1e-6}
     model = lake_of((WALLEYE, LARVA, 1, 0.01, 11), (PERCH, LARVA, 2e7, 0.01, 10), **sated)
-    community, before = model._community, model.prey_g_per_m3("zooplankton")
-    meals = feed(community.fish.columns, community.traits, model._larder, 20.0, community.books, 0)
+    before = model.prey_g_per_m3("zooplankton")
+    meals = do(Feeding, model, 20.0)
     assert model.prey_g_per_m3("zooplankton") < 0.7 * before
     assert meals.ration[0] == approx(1, abs=0.011)
 
@@ -150,10 +148,8 @@ def test_a_sated_fish_keeps_its_meal_while_a_crowd_thins_the_pool():
 def test_only_small_young_fish_are_eaten_and_what_dies_is_what_is_eaten(walleye):
     prey = [(PERCH, JUVENILE, 100, 2, 50), (PERCH, YEARLING, 100, 99, 200), (PERCH, ADULT, 1e-9, 2, 50)]
     model = lake_of((WALLEYE, ADULT, walleye, 900, 400), *prey)
-    community = model._community
-    fish = community.fish.columns
-    feed(fish, community.traits, model._larder, 20.0, community.books, 0)
+    fish = do(Feeding, model, 20.0)
     assert fish.worth[2:].tolist() == [100, 1e-9]
     assert 0 <= fish.worth[1] < 100
-    assert community.books.diet_g[:, :, 3].sum() == approx(2 * (100 - fish.worth[1]))
+    assert model.process(Feeding).diet_g[:, :, 3].sum() == approx(2 * (100 - fish.worth[1]))
     assert min(model.prey_g_per_m3(pool) for pool in ("benthos", "forage_fish")) > 0

@@ -83,14 +83,14 @@ def test_no_animal_is_ever_on_dry_ground(tiny, write_grid, write_series, gauged)
 def test_density_by_distance_is_the_mean_of_every_hour_of_high_tide(tiny):
     immortal = {f"grass_shrimp.{stage}.mortality_per_h": 0 for stage in ("juvenile", "adult")}  # since it is read early
     model, on_the_edge = tiny({"tide.flood_probability": [0.6] * 12} | immortal), []
-    sample = model._recorder.sample_hour
+    sample = model.recorder.sample_hour
 
     def watch(team):
         if model.tide == "high":
             on_the_edge.append(model.density_per_m2("grass_shrimp")[model.habitat == "edge"].mean())
         return sample(team)
 
-    model._recorder.sample_hour = watch
+    model.recorder.sample_hour = watch
     row = model.run(days=5).tables["edge_density"].query("species == 'grass_shrimp' and distance_m == 1").iloc[0]
     assert (row["density_per_m2"], 6 * row["high_tides"]) == approx((np.mean(on_the_edge), len(on_the_edge)))
     assert max(on_the_edge) > 1.2 * min(on_the_edge)

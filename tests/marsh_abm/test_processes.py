@@ -42,7 +42,7 @@ def test_an_hours_meal_is_eq_2_and_the_second_to_feed_finds_less(stocked):
     first_g = rate_g * ratios / (1 + ratios.sum())
     ratios = np.array([22.5, 30] - 10 * first_g) / [50, 45]
     second_g = rate_g * ratios / (1 + ratios.sum())
-    assert sorted(model._community.fish.columns.eaten_g) == approx([second_g.sum(), first_g.sum()], rel=1e-12)
+    assert sorted(model.population.columns.eaten_g) == approx([second_g.sum(), first_g.sum()], rel=1e-12)
 
 
 def test_a_day_of_plenty_is_eq_1_at_maximum_ration(stocked):
@@ -86,9 +86,9 @@ def test_prey_flee_the_cell_where_they_were_hunted(stocked):
     _, shrimp = fishes(model)
     model.step_hour()
     for hunted in (0, 1, 0):
-        model._danger.longest_mm[:], model._danger.survival[:] = 0, 1
-        model._danger.longest_mm[0, model._lattice.cell(hunted, 0)] = 11
-        model._danger.survival[0, model._lattice.cell(hunted, 0)] = 0.999
+        model.process("marsh_hours").danger.longest_mm[:], model.process("marsh_hours").danger.survival[:] = 0, 1
+        model.process("marsh_hours").danger.longest_mm[0, model.lattice.cell(hunted, 0)] = 11
+        model.process("marsh_hours").danger.survival[0, model.lattice.cell(hunted, 0)] = 0.999
         model.step_hour()
         assert shrimp.pos == (1 - hunted, 0)
 
@@ -114,7 +114,7 @@ def test_reach_depends_on_habitat_and_length(stocked, habitat, length_mm, cells)
         [[habitat] * 12], [("gulf_killifish", (0, 0), length_mm, 1)], {"gulf_killifish.desired_weight_g": [1e3, 1e3]}
     )
     for x in range(12):
-        model._environment.prey.biomass_g[model._lattice.cell(x, 0)] *= (x + 1) / 12
+        model.environment.prey.biomass_g[model.lattice.cell(x, 0)] *= (x + 1) / 12
     model.step_hour()
     assert fishes(model)[0].pos == (cells, 0)
 
@@ -151,10 +151,10 @@ def test_depleted_agents_merge_with_their_like_and_keep_number_and_biomass(stock
     killifish = [(40, 1), (40.2, 3), (40.4, 4), (40.6, 4), (40, 6), (45, 1)]
     animals = [("gulf_killifish", (0, 0), mm, worth) for mm, worth in killifish] + [("blue_crab", (0, 0), 40, 1)]
     model = stocked([[CREEK]], animals, {"agents.merge_below": merge_below})
-    fish = model._community.fish.columns
+    fish = model.population.columns
     fish.female[:] = True
     biomass_g = fish.worth @ fish.weight_g
-    model._recruiter.merge_depleted()
+    model.process("marsh_recruitment").merge_depleted()
     assert sorted(fish.worth[fish.worth > 0]) == worths
     assert fish.worth @ fish.weight_g == approx(biomass_g, rel=1e-14)
 
@@ -169,7 +169,7 @@ def test_a_mature_transient_leaves(stocked):
 def test_killifish_spawn_every_14_days_up_to_their_limit_and_both_sexes_pay(stocked):
     rules = PAPER | steady(25) | {"gulf_killifish.spawning.broods": 3, "gulf_killifish.fecundity_multiplier": 1.2}
     model = stocked([[CREEK, EDGE, POND]], [("gulf_killifish", (0, 0), 60, 10)] * 2, rules)
-    model._community.fish.columns.female[:] = True, False
+    model.population.columns.female[:] = True, False
     weight_g = fishes(model)[0].weight_g
     eggs = 21.87 * np.log(weight_g) + 7.721
     model.step_hour()
@@ -184,7 +184,7 @@ def test_killifish_spawn_every_14_days_up_to_their_limit_and_both_sexes_pay(stoc
 def test_a_brood_becomes_juveniles_with_table_6_1s_survival(stocked):
     rules = PAPER | steady(25) | {"gulf_killifish.spawning.broods": 1, "agents.daily_limit": 10**6}
     model = stocked([[CREEK, EDGE, POND]], [("gulf_killifish", (0, 0), 60, 100)], rules)
-    model._community.fish.columns.female[:] = True
+    model.population.columns.female[:] = True
     model.run(days=30)
     assert annual(model, "gulf_killifish")["entered"] == 0  # the three stages take 29.2 days
     model.step_hour()
@@ -200,10 +200,10 @@ def test_low_oxygen_delays_shrimp_broods_kills_their_larvae_and_costs_energy(sto
         series = write_series([oxygen] * 60, step="D")
         rules = PAPER | steady(29.5) | {"blue_crab.fecundity_multiplier": 0}
         model = stocked([[CREEK]], [("grass_shrimp", (0, 0), 25, 1e-2)], rules, oxygen=series)
-        fish = model._community.fish.columns
+        fish = model.population.columns
         fish.female[:] = True
         model.step()
-        fish = model._community.fish.columns
+        fish = model.population.columns
         cost = fish.respired_j[0] / fish.respiration_j[0]
         broods = [model.run(days=1).tables["annual"]["broods"].sum() for _ in range(35)]
         larvae = model.results().tables["stages"].query("species == 'grass_shrimp' and stage == 'larva'")["abundance"]
@@ -235,7 +235,7 @@ def test_the_weight_that_fitness_projects_is_near_what_eq_1_then_gives(stocked, 
     kind, (animal,) = getattr(model.parameters, species), fishes(model)
     start_g = animal.weight_g
     model.step()
-    growth, fish = animal.weight_g / start_g - 1, model._community.fish.columns
+    growth, fish = animal.weight_g / start_g - 1, model.population.columns
     cost = fish.respiration_j[0] / kind.energy_j_g / start_g
     projected_g = projected_weight_g(start_g, growth, growing_days(30, cost, kind.consumption.b, kind.respiration.b))
     model.run(days=29)

@@ -84,7 +84,7 @@ def test_an_animal_keeps_just_ahead_of_a_gauged_ebb(stocked, write_grid, write_s
     model = stocked([[2, 3, 4, 4, 4]], [("gulf_killifish", (4, 0), 40, 10)], elevation=elevation, water_level=levels)
     (fish,), places = model.agents, []
     for x in range(5):
-        model._environment.prey.biomass_g[model._lattice.cell(x, 0)] *= (x + 1) / 20  # so that it would rather stay
+        model.environment.prey.biomass_g[model.lattice.cell(x, 0)] *= (x + 1) / 20  # so that it would rather stay
     for _ in range(4):
         model.step_hour()
         places.append(fish.pos[0])
@@ -114,7 +114,7 @@ def test_a_site_in_feet_is_the_same_site(write_grid, write_series):
         ground = np.where(np.array(SLOPE) == 999, 999, np.array(SLOPE) * per_m)  # 999 is no data
         files = {"elevation": write_grid(ground), "water_level": write_series(TIDE * per_m)}
         units = dict.fromkeys(("inputs.elevation_unit", "inputs.water_level_unit"), unit)
-        return MarshModel(**files, overrides=units)._environment.site
+        return MarshModel(**files, overrides=units).environment.site
 
     feet, metres = site(1 / 0.3048, "ft"), site(1, "m")
     np.testing.assert_allclose(feet.elevation_m, metres.elevation_m, atol=1e-5)

@@ -41,7 +41,7 @@ def test_a_users_rule_runs_on_any_threads_and_its_failure_is_reported_from_any()
     for row, step in product((0, -1), (MarshModel.step_hour, MarshModel.step)):
         model = MarshModel(threads=4, overrides=CROWDED, rules=rules)
         model.step_hour()
-        model._community.fish.columns.length_mm[row] = 600
+        model.population.columns.length_mm[row] = 600
         with pytest.raises(InputError, match="background_loss gave"):
             step(model)
 

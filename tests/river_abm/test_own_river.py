@@ -319,7 +319,7 @@ def test_droughts_dry_redds_and_floods_scour_them_and_wash_out_fry(gauge, change
 def test_a_step_between_years_drawn_at_random_strands_nothing(gauge):
     file = gauge(lambda dates, _: np.where(dates.year == 2011, 1.0, 100), last="2012-12-31")
     river, shrinkages = model(FIXED | {"spawning.females": 0}, flow=file), []
-    run = river.run(years=6, on_day=lambda: shrinkages.append(river._environment.shrinkage))
+    run = river.run(years=6, on_day=lambda: shrinkages.append(river.environment.shrinkage))
     assert (run.tables["annual"]["flow_year"].diff() == -1).any()
     assert max(shrinkages) == 0
 

@@ -87,10 +87,8 @@ def test_appendix_as_variation_is_off_by_default_and_widens_the_lengths():
         one.run(days=250).tables["by_age"].query("day == 250")["length_sd_mm"].iloc[0] for one in (plain, varied)
     ]
     assert spreads[1] > 1.2 * spreads[0]
-    assert set(plain._community.fish.columns.appetite) == {1}
-    assert (
-        abs(np.corrcoef(varied._community.fish.columns.appetite, varied._community.fish.columns.metabolism)[0, 1]) < 0.3
-    )
+    assert set(plain.population.columns.appetite) == {1}
+    assert abs(np.corrcoef(varied.population.columns.appetite, varied.population.columns.metabolism)[0, 1]) < 0.3
 
 
 @pytest.mark.parametrize(

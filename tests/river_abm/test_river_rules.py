@@ -12,9 +12,9 @@ from river_abm.names import FRY, HEAT, PARR, PREDATION, STARVATION, STRANDING, W
 from river_abm.processes.feeding import Stations, assign, capture_probability, floater_share, search_area_m2
 from river_abm.processes.flow_risks import Water, left_behind, shallows_per_d, swimming_speed_m_s, washout_per_d
 from river_abm.processes.growth import daily_traits, gain_g
-from river_abm.processes.mortality import dangers, die, heat_mortality_per_d, heat_survival, predation_per_d
-from river_abm.processes.movement import move, neighbours
-from river_abm.processes.recruitment import new_year, smolt, split
+from river_abm.processes.mortality import _die, dangers, heat_mortality_per_d, heat_survival, predation_per_d
+from river_abm.processes.movement import _move, neighbours
+from river_abm.processes.recruitment import smolt, split
 from river_abm.processes.spawning import development_per_d, dewatering_per_d, eggs_per_female, redd_mortality_per_d
 from river_abm.tables import mortality_by_cause
 
@@ -23,12 +23,12 @@ DAYS = np.arange(1, 366)
 
 
 def river_of(**columns):
-    """A community of these fish, whose lengths match their weights unless they are given."""
-    community = RiverModel(seed=1, overrides={"agents.per_age": 10})._community
+    """A river of these fish, whose lengths match their weights unless they are given."""
+    river = RiverModel(seed=1, overrides={"agents.per_age": 10})
     defaults = {"stage": PARR, "cell": 5, "weight_g": 2.0, "skill": 1, "appetite": 1, "metabolism": 1} | columns
     defaults.setdefault("length_mm", 46.73 * np.array(defaults["weight_g"]) ** 0.337)
-    community.fish.add(len(columns["worth"]), **defaults)
-    return community
+    river.population.add(len(columns["worth"]), **defaults)
+    return river
 
 
 def stations(places=100.0, catch=1.0):
@@ -104,7 +104,7 @@ def test_growth_at_full_ration_by_hand():
 
 
 def test_a_super_individual_needs_a_station_for_each_fish_and_the_heaviest_choose_first():
-    fish = river_of(worth=[70, 60, 5, 90], weight_g=[3, 2, 1, 0.5], stage=[PARR, PARR, PARR, FRY]).fish.columns
+    fish = river_of(worth=[70, 60, 5, 90], weight_g=[3, 2, 1, 0.5], stage=[PARR, PARR, PARR, FRY]).population.columns
     assign(fish, stations())
     assert fish.holding.tolist() == [1, 0.5, 0, 1]
     assert floater_share(150.0, 100.0, 0.5, 0.5) == 0.25
@@ -113,7 +113,7 @@ def test_a_super_individual_needs_a_station_for_each_fish_and_the_heaviest_choos
 @given(st.lists(st.tuples(st.integers(1, 90), st.integers(4, 6)), min_size=1, max_size=12))
 def test_no_more_stations_are_held_than_there_are_and_none_is_wasted(groups):
     worth, cell = np.array(groups).T
-    fish = river_of(worth=worth, cell=cell).fish.columns
+    fish = river_of(worth=worth, cell=cell).population.columns
     assign(fish, stations())
     assert np.bincount(cell, worth * fish.holding) == approx(np.minimum(np.bincount(cell, worth), 100))
 
@@ -125,43 +125,42 @@ def test_no_more_stations_are_held_than_there_are_and_none_is_wasted(groups):
 def test_a_fish_moves_to_better_growth_to_a_free_station_or_after_five_days_of_loss(
     places_here, catch_there, losing_days, moves
 ):
-    fish, places = river_of(worth=[10], losing_days=losing_days).fish.columns, stations(catch=1.5)
+    fish, places = river_of(worth=[10], losing_days=losing_days).population.columns, stations(catch=1.5)
     places.places[PARR, 5] = places_here
     places.catch_g_per_m2[PARR, 6] *= catch_there
     assign(fish, places)
-    move(fish, places, daily_traits(P, 12.0), dangers(P, 200, 12.0), water(), np.ones(1, np.uint8), 5)
+    _move(fish, places, daily_traits(P, 12.0), dangers(P, 200, 12.0), water(), np.ones(1, np.uint8), 5)
     assert fish.cell[0] == 5 + moves
 
 
 def test_whole_fish_die_at_the_expected_rate_the_small_of_heat_and_the_thin_of_hunger():
     count, rng = 4000, np.random.default_rng(1)
     for length_mm in (50, 200):
-        community = river_of(worth=[1] * count, weight_g=100, length_mm=length_mm, stage=YEARLING, holding=1)
-        die(community.fish.columns, dangers(P, 200, 25.8), water(), rng.random((2, count)), community.books, 0)
-        assert set(community.fish.columns.worth) == {0, 1}
-        assert community.books.lost[0, 0, HEAT] / count == approx(
+        river = river_of(worth=[1] * count, weight_g=100, length_mm=length_mm, stage=YEARLING, holding=1)
+        _die(river.population.columns, dangers(P, 200, 25.8), water(), rng.random((2, count)), river.ledger.accounts, 0)
+        assert set(river.population.columns.worth) == {0, 1}
+        assert river.ledger.accounts.lost.sum(axis=2)[0, 0, HEAT] / count == approx(
             1 - np.exp(-0.1033 * (100 / length_mm) ** 2), abs=0.015
         )
-    community = river_of(worth=[7, 9], weight_g=[0.49, 0.51], length_mm=46.73, losing_days=1)
-    die(community.fish.columns, dangers(P, 200, 10.0), water(), np.zeros((2, 2)), community.books, 0)
-    assert community.books.lost[0, 0, STARVATION] == 7
+    river = river_of(worth=[7, 9], weight_g=[0.49, 0.51], length_mm=46.73, losing_days=1)
+    _die(river.population.columns, dangers(P, 200, 10.0), water(), np.zeros((2, 2)), river.ledger.accounts, 0)
+    assert river.ledger.accounts.lost.sum(axis=2)[0, 0, STARVATION] == 7
 
 
 def test_only_fish_that_are_long_enough_for_their_age_smolt_and_only_in_season():
-    community = river_of(
-        worth=[1] * 8, age=[0, 1, 1, 2, 2, 3, 5, 5], length_mm=[300, 139, 140, 169, 170, 199, 199, 200]
-    )
+    river = river_of(worth=[1] * 8, age=[0, 1, 1, 2, 2, 3, 5, 5], length_mm=[300, 139, 140, 169, 170, 199, 199, 200])
     for day in range(1, 366):
-        smolt(community, day, np.random.default_rng(day))
-    assert community.fish.columns.worth.tolist() == [1, 1, 0, 1, 0, 1, 1, 0]
-    assert community.books.lost[119:150].sum() == 3
+        river.environment.days = day - 1
+        smolt(river)
+    assert river.population.columns.worth.tolist() == [1, 1, 0, 1, 0, 1, 1, 0]
+    assert river.ledger.accounts.lost[119:150].sum() == 3
 
 
 def test_agents_are_split_up_to_their_number_and_never_below_one_fish():
-    community = river_of(worth=[1001, 3], age=[1, 2])
+    river = river_of(worth=[1001, 3], age=[1, 2])
     for _ in range(6):
-        split(community)
-    fish = community.fish.columns
+        split(river)
+    fish = river.population.columns
     assert (np.bincount(fish.age).tolist(), np.bincount(fish.age, fish.worth).tolist()) == ([0, 10, 3], [0, 1001, 3])
 
 
@@ -187,12 +186,14 @@ def test_a_usual_spring_is_too_cool_to_kill_eggs():
 
 @pytest.mark.parametrize(("worth", "count"), [(1, 20_000), (20_000, 1)])
 def test_causes_share_the_deaths_by_their_rates_whatever_the_agents(worth, count):
-    community = river_of(worth=[worth] * count, weight_g=10, length_mm=100, holding=1)
+    river = river_of(worth=[worth] * count, weight_g=10, length_mm=100, holding=1)
     chances = np.random.default_rng(1).random((2, count))
-    die(community.fish.columns, dangers(P, 300, 10.0), water(0.0, 1.4 * 0.49), chances, community.books, 0)
+    _die(river.population.columns, dangers(P, 300, 10.0), water(0.0, 1.4 * 0.49), chances, river.ledger.accounts, 0)
     rates = np.array([0.0189976, np.log(2), -np.log(0.9)])
     expected = -np.expm1(-rates.sum()) * rates / rates.sum()
-    assert community.books.lost[0, 0, [PREDATION, STRANDING, WASHOUT]] / 20_000 == approx(expected, abs=0.008)
+    assert river.ledger.accounts.lost.sum(axis=2)[0, 0, [PREDATION, STRANDING, WASHOUT]] / 20_000 == approx(
+        expected, abs=0.008
+    )
 
 
 @pytest.mark.parametrize(
@@ -216,8 +217,8 @@ def test_mortality_by_cause_adds_up_to_the_log_of_survival():
 
 
 def test_the_new_year_ages_every_fish_leaves_fry_as_fry_and_deals_new_luck():
-    community = river_of(worth=[1] * 6000, stage=[FRY, PARR, YEARLING] * 2000, skill=0.5)
-    new_year(community, np.random.default_rng(1))
-    fish = community.fish.columns
+    river = river_of(worth=[1] * 6000, stage=[FRY, PARR, YEARLING] * 2000, skill=0.5)
+    river.process("river_recruitment").new_day(river)
+    fish = river.population.columns
     assert (fish.stage[:3].tolist(), set(fish.age)) == ([FRY, YEARLING, YEARLING], {1})
     assert (fish.skill.mean(), fish.skill.std()) == approx((1, 0.15), abs=0.01)

@@ -208,7 +208,8 @@ def _matched(row: dict[str, Any], trial: Run) -> dict[str, Any]:
             if not ((key in TIMES and row["dated"]) or (key == "species" and row[key] in {*species})):
                 raise InputError(f"The table {row['table']} has no {key}, so leave it blank.")
             del row[key]
-        for key in (key for key in keys if key == "species" or (key in _KINDS and row["table"] not in _SPARSE)):
+        is_sparse = row["table"] in _SPARSE or (row["table"] == "ages" and "system_code" in trial.record)
+        for key in (key for key in keys if key == "species" or (key in _KINDS and not is_sparse)):
             if row[key] not in (known := (species if key == "species" else table[key]).unique()):
                 raise unknown(key, row[key] if key in _WORDS else f"{row[key]:g}", map(str, known))
     except InputError as error:

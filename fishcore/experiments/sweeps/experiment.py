@@ -18,6 +18,7 @@ from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.copies import fixed_inputs
 from fishcore.files.locks import in_use
+from fishcore.files.own_processes import OwnProcesses, describe_system
 from fishcore.files.own_rules import OwnRules
 from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
@@ -27,6 +28,7 @@ __all__ = ["Experiment"]
 
 SWEEP_FORMAT, MOST_RUNS = 1, 100_000
 _RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "responses.csv", "causes.csv", "report.html")
+_CODE = OwnRules | OwnProcesses
 Progress = Callable[[int], object] | None
 
 
@@ -63,14 +65,17 @@ class Experiment:
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
         shared, tables = flatten(options.pop("overrides", {})), getattr(model, "sweep_tables", ("annual",))
 
-        if rulebook := getattr(model, "rulebook", None):  # read once, here, so that workers need no file
-            options |= {"rules": rulebook.choose(options["rules"])} if "rules" in options else {}
-            treatments = _with_rules_read(treatments, rulebook.choose)
+        readers = {"processes": OwnProcesses.choose} if hasattr(model, "processes") else {}
+        readers |= {"rules": rulebook.choose} if (rulebook := getattr(model, "rulebook", None)) else {}
+        for kind, choose in readers.items():  # once, here, so that workers need no file
+            options |= {kind: choose(options[kind])} if kind in options else {}
+            treatments = _with_code_read(treatments, kind, choose)
 
         def job(treatment: Mapping[str, Any]) -> Job:
             if clash := next((key for key in treatment if key in shared or key in options), None):
                 raise InputError(f"{clash} is both varied and set. Drop one.")
-            own = {key: value for key, value in treatment.items() if is_argument(model, key)}
+            processes = treatment.get("processes", options.get("processes"))
+            own = {key: value for key, value in treatment.items() if is_argument(model, key, processes)}
             values = {key: value for key, value in treatment.items() if key not in own}
             return Job(model, options | own | {"overrides": shared | values}, span, tables)
 
@@ -124,12 +129,15 @@ class Experiment:
         return store, failures
 
     def keep_inputs(self, folder: Path) -> dict[str, str]:
-        """Copy the user's files, rules and ensemble into a folder. Returns the files' checksums, by path."""
+        """Copy the user's files, code and ensemble into a folder. Returns the files' checksums, by path."""
         jobs = [job for _, job in self.treatments]
-        rules = {id(own): own for job in jobs if isinstance(own := job.options.get("rules"), OwnRules)}
-        for k, own in enumerate(rules.values(), start=1):
-            if own.functions:
-                keep_code(folder / COPIES / (f"rules-{k}" if len(rules) > 1 else ""), own.record())
+        for kind in ("rules", "processes"):
+            code = {id(own): own for job in jobs if isinstance(own := job.options.get(kind), _CODE)}
+            for k, own in enumerate(code.values(), start=1):
+                if own.record()["names"]:
+                    keep_code(folder / COPIES / (f"{kind}-{k}" if len(code) > 1 else ""), own.record(), kind)
+        if hasattr(jobs[0].model, "processes") and (system := describe_system(jobs[0].model)):
+            keep_code(folder / COPIES, system, "system")
         if self.members:
             write_table(prepare_folder(folder / COPIES, force=True) / "ensemble.csv", pd.DataFrame(self.members))
         return keep_copies(folder, {path: data for job in jobs for path, data in job.copies.items()})
@@ -182,19 +190,19 @@ def _write_record(folder: Path, record: Mapping[str, Any]) -> None:
 
 def label_of(value: Any) -> Any:
     """A varied value, as it stands in a table."""
-    if isinstance(value, OwnRules | type):
-        return value.label if isinstance(value, OwnRules) else value.__name__
+    if isinstance(value, _CODE | type):
+        return value.label if isinstance(value, _CODE) else value.__name__
     return json.dumps(value) if isinstance(value, list | tuple) else str(value) if isinstance(value, Path) else value
 
 
-def _with_rules_read(
-    treatments: Sequence[Mapping[str, Any]], choose: Callable[[Any], OwnRules]
+def _with_code_read(
+    treatments: Sequence[Mapping[str, Any]], kind: str, choose: Callable[[Any], Any]
 ) -> list[Mapping[str, Any]]:
-    given = {id(treatment["rules"]): treatment["rules"] for treatment in treatments if "rules" in treatment}
-    read = {key: choose(rules) for key, rules in given.items()}
+    given = {id(treatment[kind]): treatment[kind] for treatment in treatments if kind in treatment}
+    read = {key: choose(code) for key, code in given.items()}
     if len(labels := [own.label for own in read.values()]) > len(set(labels)):  # as from one function that makes rules
         read = {key: replace(own, label=f"{k}: {own.label}") for k, (key, own) in enumerate(read.items(), start=1)}
-    return [{**one, "rules": read[id(one["rules"])]} if "rules" in one else one for one in treatments]
+    return [{**one, kind: read[id(one[kind])]} if kind in one else one for one in treatments]
 
 
 def _set_aside(folder: Path, rules_version: int, model: Any) -> None:

@@ -1,5 +1,6 @@
 """Cross parameters with replicates."""
 
+import csv
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ import pandas as pd
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.ensemble import Ensemble, read_members
 from fishcore.experiments.sweeps.experiment import Experiment, Progress, check_size, folder_or_scratch
+from fishcore.experiments.sweeps.sensitivity import is_loss
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.own_rules import NO_RULES
 from fishcore.files.writing import as_csv, read_written_table, write_text
@@ -40,7 +42,7 @@ def sweep(
 
     Args:
         model: A model's class, such as `LakeModel`.
-        vary: A list of values for each dotted key, for `scenario` or `rules`, or for a file such as `flow`.
+        vary: A list of values by dotted key, or for `scenario`, `rules` or `processes`, or for a file such as `flow`.
         replicates: Every treatment is run on the same seeds, which count up from `seed`.
         out: A folder in which each run is saved as it ends. The same call then does only what is missing.
         workers: Local processes, by default one per core.
@@ -48,7 +50,7 @@ def sweep(
         force: Replace the tables of a different sweep in `out`.
         on_run: Called after each run, with the total number.
         ensemble: A calibration's folder, or its `ensemble`. Every treatment is then run on each `member`.
-        settings: What the runs share: `scenario`, `overrides`, `rules`, `days` or `years`, and any files.
+        settings: What they share: `scenario`, `overrides`, `rules`, `processes`, `days` or `years`, and any files.
 
     A run that fails is left out with a warning, and is listed in `failures.csv`.
     """
@@ -85,7 +87,9 @@ def cross(vary: Mapping[str, Iterable[Any]], replicates: int) -> list[dict[str, 
     for key, values in vary.items():
         if isinstance(values, str | Mapping) or not np.iterable(values):
             raise InputError(f"Give {key} a list of values to vary over, not {values!r}.")
-        levels[key] = [(value or NO_RULES) if key == "rules" else flatten({key: value}).get(key) for value in values]
+        levels[key] = [
+            (value or NO_RULES) if key in ("rules", "processes") else flatten({key: value}).get(key) for value in values
+        ]
         if None in levels[key]:
             raise InputError(
                 f"Each value of {key} must be a number, a word or a list. Name a parameter by its dotted key."
@@ -102,13 +106,17 @@ def write_annual(experiment: Experiment, store: Store, folder: Path) -> None:
     """Join the runs' annual tables, one at a time and as text, so that neither memory nor a digit is at stake."""
 
     def pieces() -> Iterator[str]:
-        header = True
-        for labels, job in experiment:
-            if store.has(job):
-                table = pd.read_csv(store.path(job) / "annual.csv", dtype=str, keep_default_na=False)
-                yield as_csv(table.assign(**labels)[[*labels, *table]], header=header)
-                header = False
-        if header:
-            yield ",".join(labels) + "\n"
+        paths = [(labels, store.path(job) / "annual.csv") for labels, job in experiment if store.has(job)]
+        columns = list(dict.fromkeys(name for _, path in paths for name in _header(path)))
+        yield as_csv(pd.DataFrame(columns=[*next(iter(experiment))[0], *columns]))
+        for labels, path in paths:
+            table = pd.read_csv(path, dtype=str, keep_default_na=False)
+            lacking = {name: "0.0" if is_loss(name) else "" for name in columns if name not in table}
+            yield as_csv(table.assign(**labels, **lacking)[[*labels, *columns]], header=False)
 
     write_text(folder / "annual.csv", pieces())
+
+
+def _header(path: Path) -> list[str]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return next(csv.reader(file))

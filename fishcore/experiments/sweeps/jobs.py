@@ -5,7 +5,6 @@ import hashlib
 import inspect
 import json
 import pickle
-import sys
 import warnings
 from collections.abc import Callable, Collection, Mapping
 from contextlib import nullcontext
@@ -21,8 +20,11 @@ from fishcore.errors import InputError
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.opened import opened_files
 from fishcore.files.own_code import Checksums, is_users_class, pickled
+from fishcore.files.own_processes import OwnProcesses
 from fishcore.files.own_rules import OwnRules
+from fishcore.files.recipe import arguments_of
 from fishcore.files.runs import Run
+from fishcore.mesa_adapter import forget
 
 __all__ = ["Job"]
 
@@ -83,7 +85,7 @@ class Job:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
         identity += [self.model] * is_users_class(self.model)
         checksums = Checksums()
-        _release(model)
+        forget(model)
         text = json.dumps(identity, default=lambda value: _known_by(value, checksums))
         given = tuple(name for name in files if name in self.options)
         return replace(
@@ -102,7 +104,7 @@ class Job:
             return {}
         with warnings.catch_warnings(action="ignore"):  # they come again when the job is checked
             model = self.build()
-        _release(model)
+        forget(model)
         return model.common_ground(varied)
 
     def with_overrides(self, values: Mapping[str, Any]) -> "Job":
@@ -141,7 +143,9 @@ def _known_by(value: Any, checksums: Checksums) -> str:
     """What stands in a job's identity for a value that JSON cannot hold."""
     if isinstance(value, OwnRules):
         checksums(dict(value.functions))  # only to find her modules, since rules have a digest
-    return str(value) if isinstance(value, OwnRules | Path | Real) else checksums(value)
+    if isinstance(value, OwnProcesses):
+        checksums(value.processes)
+    return str(value) if isinstance(value, OwnRules | OwnProcesses | Path | Real) else checksums(value)
 
 
 def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -149,10 +153,9 @@ def _chosen(values: Mapping[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if not (key.startswith("inputs.") and value == "auto")}
 
 
-def is_argument(model: type, key: str) -> bool:
+def is_argument(model: type, key: str, processes: Any = None) -> bool:
     """Whether a varied key is an argument of the model, such as its scenario or a file, and not a parameter."""
-    named = (name for base in model.__mro__ if "catalogue" in vars(base) for name in inspect.signature(base).parameters)
-    return key == "scenario" or (key not in _NOT_VARIED and key in named)
+    return key == "scenario" or ("." not in key and key not in _NOT_VARIED and key in arguments_of(model, processes))
 
 
 def span_of(model: Any, days: int) -> dict[str, int]:
@@ -176,12 +179,10 @@ def perform(job: Job) -> Run | str:
         with warnings.catch_warnings(record=True) as caught, opened_files() if job.modules else nullcontext() as opened:
             warnings.simplefilter("always", UserWarning)
             model = job.build()
-            if "rulebook" in vars(job.model) and not (
-                job.pick or "fish_class" in job.options
-            ):  # no code of hers reads them
+            if hasattr(model, "keep_tables") and not (job.pick or job.modules):  # no code of hers reads the others
                 model.keep_tables(*job.tables)
             run = model.run(**job.span)
-        _release(model)
+        forget(model)
         del model
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection
             gc.collect()
@@ -190,8 +191,3 @@ def perform(job: Job) -> Run | str:
         return Run({"picked": job.pick(run)} if job.pick else {name: run.tables[name] for name in job.tables}, record)
     except Exception as error:  # whatever it is, the other runs go on
         return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-
-
-def _release(model: Any) -> None:
-    """Mesa 3.3 keeps every model that has had an agent."""
-    getattr(getattr(sys.modules.get("mesa"), "Agent", None), "_ids", {}).pop(model, None)

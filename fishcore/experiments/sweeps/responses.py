@@ -1,6 +1,6 @@
 """How a sweep's treatments differ from one of their number, with intervals from runs that share a seed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from fishcore.errors import InputError, one_of
 from fishcore.experiments.sweeps.experiment import Experiment, label_of
-from fishcore.experiments.sweeps.sensitivity import outcome
+from fishcore.experiments.sweeps.sensitivity import is_loss, outcome
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.own_rules import NO_RULES
 from fishcore.files.runs import Run
@@ -86,13 +86,14 @@ class Comparison:
     def of(cls, experiment: Experiment, store: Store, outputs: Sequence[str]) -> "Comparison | None":
         """Read the runs one at a time. If all of them failed, there is nothing to compare."""
         varied, first = list(experiment.treatments[0][0]), None
+        elsewhere = [output.rpartition(".")[2] for output in outputs if "processes" in varied]
         rows, rates, remarks = [], [], dict[str, None]()
         for labels, job in experiment:
             if not store.has(job):
                 continue
             run = store.load(job)
             first = first or run
-            rows.append(labels | outcomes_of(run, outputs))
+            rows.append(labels | outcomes_of(run, outputs, elsewhere))
             if "deaths" in run.tables:
                 rates.append(labels | _mortality(run))
             if len(remarks) < _MOST_REMARKS and labels["replicate"] == labels.get("member", 1) == 1:
@@ -100,10 +101,13 @@ class Comparison:
         if first is None:
             return None
         outcomes, causes = pd.DataFrame(rows), None
+        if "processes" in varied:
+            outcomes = outcomes.fillna({name: 0.0 for name in outcomes if is_loss(name.rpartition(".")[2])})
         reference = _reference(outcomes[varied], experiment)
         if rates:
-            names = [name for name in rates[0] if name not in rows[0]]
-            causes = paired_responses(pd.DataFrame(rates), varied, names, reference)
+            names = list(dict.fromkeys(name for own in rates for name in own if name not in rows[0]))
+            by_run = pd.DataFrame([dict.fromkeys(names, 0.0) | own for own in rates])
+            causes = paired_responses(by_run, varied, names, reference)
             causes[["stage", "cause"]] = causes.pop("output").str.split(expand=True)
             causes = causes[[*varied, "stage", "cause", "mean", "pairs", "difference", "low", "high"]]
         names = [name for name in outcomes if name not in (*varied, "member", "replicate", "seed")]
@@ -116,18 +120,36 @@ def describe_treatment(labels: Any, varied: Sequence[str]) -> str:
     return ", ".join(f"{key} = {labels[key]}" for key in varied)
 
 
-def outcomes_of(run: Run, outputs: Sequence[str]) -> dict[str, float]:
-    """Each output's mean over the settled years. A `*` stands for each species. One that the run lacks gets NaN."""
-    species = list(run.tables["annual"].get("species", pd.Series()).unique())
-    names = [output.replace("*", name) for output in outputs for name in (species if "*" in output else [""])]
-    return {name: outcome(run, name) if name.rpartition(".")[0] in ("", *species) else np.nan for name in names}
+def outcomes_of(run: Run, outputs: Sequence[str], elsewhere: Collection[str] = ()) -> dict[str, float]:
+    """Each output's mean over the settled years. A `*` stands for each species, and `died_*` for each cause.
+
+    A species that the run lacks gets NaN. So does a column that only runs `elsewhere` have, or 0 if it is a loss.
+    """
+    annual, found = run.tables["annual"], {}
+    species = list(annual.get("species", pd.Series()).unique())
+    deaths = [name for name in annual if name.startswith("died_") and not name.endswith("_g")]
+    outputs = [one.replace("died_*", name) for one in outputs for name in (deaths if "died_*" in one else [""])]
+    for name in (output.replace("*", name) for output in outputs for name in (species if "*" in output else [""])):
+        whose, _, column = name.rpartition(".")
+        if whose not in ("", *species):
+            found[name] = np.nan
+        elif column in elsewhere and column not in annual:
+            found[name] = 0.0 if is_loss(column) else np.nan
+        else:
+            found[name] = outcome(run, name)
+    return found
 
 
 def _reference(done: pd.DataFrame, experiment: Experiment) -> dict[str, Any]:
     """The first of the treatments that have most of their values at the model's defaults."""
     usual = {}
-    if catalogue := getattr(experiment.treatments[0][1].model, "catalogue", None):
-        usual = catalogue.defaults() | {"scenario": catalogue.default_scenario, "rules": NO_RULES}
+    if catalogue := getattr((job := experiment.treatments[0][1]).model, "catalogue", None):
+        catalogue = job.model.catalogue_with(added) if (added := job.options.get("processes")) else catalogue  # type: ignore[attr-defined]
+        usual = catalogue.defaults() | {
+            "scenario": catalogue.default_scenario,
+            "rules": NO_RULES,
+            "processes": NO_RULES,
+        }
     treatments = done.drop_duplicates().to_dict("records") or [{}]
     return max(treatments, key=lambda levels: sum(label_of(usual.get(key)) == levels[key] for key in levels))
 

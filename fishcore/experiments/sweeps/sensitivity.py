@@ -105,6 +105,11 @@ def outcome(run: Run, output: str) -> float:
     return float(annual.loc[annual["year"] >= run.settled_years.start, column].mean())
 
 
+def is_loss(column: str) -> bool:
+    """Whether a column of the annual table holds a cause of loss, which is 0 in a run that lacks that cause."""
+    return column.startswith("died_") or column in ("left", "left_g")
+
+
 def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settings: Mapping[str, Any]) -> set[str]:
     """Refuse a range that is not one, or whose ends are impossible. Returns the keys that are whole numbers."""
     base = Experiment.of(model, [{}], 1, 0, settings).treatments[0][1].build()
@@ -120,10 +125,15 @@ def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], setting
     return whole
 
 
-def check_output(job: Job, output: str) -> None:
-    """Find the table's columns from the shortest run there is."""
+def check_output(job: Job, output: str, *others: Job) -> None:
+    """Find the table's columns from the shortest run there is. It is enough that one of the jobs has the output."""
     if isinstance(trial := perform(replace(job, span=span_of(job.model, 1))), Run):
-        outcome(trial, output)
+        try:
+            outcome(trial, output)
+        except InputError:
+            if not others:
+                raise
+            check_output(others[0], output, *others[1:])
 
 
 def _sample(method: str, problem: dict[str, Any], samples: int, seed: int) -> np.ndarray:

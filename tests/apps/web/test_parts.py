@@ -160,7 +160,7 @@ def test_a_frame_has_every_animal_and_leaves_out_what_has_not_changed(tab):
 def test_a_followed_animal_is_kept_through_a_merger(tiny):
     model, screen, frames = tiny(), Screen(), []
     screen.connect(lambda header, _: frames.append(header))
-    fish = model._community.fish.columns
+    fish = model.population.columns
     fish.worth[:], fish.length_mm[:], fish.weight_g[:], fish.female[:] = 1, 20, 0.1, True
     screen.pick(0, 0, 0, 5)
     model.step_hour()

@@ -1,0 +1,116 @@
+"""The report of any system of processes, from its standard tables and its record alone."""
+
+import pandas as pd
+
+from apps.formatting import amount
+from apps.reports.page import Section, in_short, own_results, provenance, render_page, settled, with_own_causes
+from fishcore.files.runs import Run
+from fishcore.palette import label
+from fishcore.parameters import as_toml
+from fishcore.system import figures
+
+__all__: list[str] = []
+
+_TRUST = (
+    "\nHow far to trust it: fishsim checks that every fish is accounted for, and no more. The results are as good as "
+    "the system's processes and parameters, so test them against your own data with fishsim calibrate. This is one "
+    "seed, so repeat it with others before you trust a small difference."
+)
+_SUMMARY = {"mean_abundance": "Mean number", "mean_biomass_g": "Mean biomass (g)", "entered": "Entered"}
+_DAILY = {"abundance": "Fish", "biomass_g": "Biomass (g)", "length_mm": "Mean length (mm)"}
+_GAINS = {"start_abundance": "Start", "entered": "Entered", "end_abundance": "End"}
+
+
+def summarise(run: Run) -> pd.DataFrame:
+    """Each species' means. `attrs["period"]` says over which years."""
+    annual = settled(run, "annual")
+    columns = with_own_causes(_SUMMARY | {"end_abundance": "At the year's end"}, annual)
+    table = _means(annual, columns | {name: label(name) for name in run.record.get("outputs", ())})
+    first, last = annual["year"].min(), annual["year"].max()
+    table.attrs["period"] = f"means of years {first} to {last}" if last > first else f"year {last}"
+    daily = run.tables["daily"].groupby("species", sort=False)["abundance"]
+    table.attrs["remark"] = " ".join(
+        f"{label(name)} died out: less than one fish is left." if numbers.max() >= 1 else f"There were no {name}."
+        for name, numbers in daily
+        if numbers.iloc[-1] < 1
+    )
+    return table
+
+
+def findings(run: Run) -> list[str]:
+    """The main results, in sentences."""
+    said, days = [], settled(run, "daily").groupby("species", sort=False)
+    for name, rows in _with_species(settled(run, "annual")).groupby("species", sort=False):
+        number, grams = (
+            days.get_group(name)[column].mean() if name in days.groups else 0 for column in list(_DAILY)[:2]
+        )
+        lost = rows[figures.fates_in(rows)].mean()
+        weighing = f", weighing {amount(grams / 1000)} kg in all" * bool(grams)
+        said.append(f"{label(name)} numbered {amount(number)} on average{weighing}.")
+        if lost.any():
+            cause = label(lost.idxmax().removeprefix("died_")).lower()
+            said.append(f'Its largest loss was "{cause}", at {amount(lost.max())} fish a year.')
+    return [*said, run.describe_years()]
+
+
+def daily_columns(run: Run) -> dict[str, str]:
+    """The columns of `daily` that are worth a panel, with their labels."""
+    daily, outputs = run.tables["daily"], run.record.get("outputs", {})
+    own = {name: label(name) + f" ({one['unit']})" * (one["unit"] != "-") for name, one in outputs.items()}
+    return {
+        name: text for name, text in _DAILY.items() if name == "abundance" or (name in daily and daily[name].any())
+    } | own
+
+
+def render_report(run: Run) -> str:
+    """The run as an HTML page."""
+    record, summary, annual = run.record, summarise(run), _with_species(run.tables["annual"])
+    over_time = figures.through_time(run.tables["daily"], daily_columns(run))
+    sections = [
+        in_short([*findings(run), summary.attrs["remark"], _TRUST], over_time, "Every day of the run."),
+        Section("Summary", f"The {summary.attrs['period']}.".replace("The year", "Year"), summary),
+        Section(
+            "Gains and losses",
+            "The start and those that entered, less the losses, equal the end. Means for a year.",
+            _means(settled(run, "annual"), with_own_causes(_GAINS, annual)),
+        ),
+    ]
+    if annual[figures.fates_in(annual)].any(axis=None):
+        sections.append(Section("Losses by cause", "Every year of the run.", figures.losses(annual)))
+    if "ages" in run.tables and (ages := settled(run, "ages"))["abundance"].any():
+        caption = "As each year begins. Lines are means, with the middle 80% of years shaded."
+        sections.append(Section("By age", caption, figures.by_age(ages)))
+    if {"x", "species"} <= {*run.tables.get("cells", ())}:
+        sections.append(Section("Where the fish are", "The mean over the days.", figures.maps(settled(run, "cells"))))
+    sections += [*own_results(run, with_causes=False), *_parameters(run), provenance(run)]
+    subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
+    return render_page(label(record["system"]), subtitle, sections)
+
+
+def _parameters(run: Run) -> list[Section]:
+    rows = [
+        (
+            key,
+            as_toml(value),
+            one["unit"],
+            one["source"] if as_toml(value) == as_toml(one["default"]) else "set for this run",
+        )
+        for key, one in run.record.get("declared", {}).items()
+        if (value := run.record["parameters"][key]) != "auto"
+    ]
+    table = pd.DataFrame(rows, columns=["Parameter", "Value", "Unit", "Source"])
+    return [Section("Parameters", "As the run began.", table)] * bool(rows)
+
+
+def _with_species(annual: pd.DataFrame) -> pd.DataFrame:
+    return annual if "species" in annual else annual.assign(species="fish")
+
+
+def _means(annual: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    names = _with_species(annual)["species"].map(label).rename("Species")
+    return (
+        annual.groupby(names, sort=False)[[name for name in columns if name in annual]]
+        .mean()
+        .rename(columns=columns)
+        .reset_index()
+    )

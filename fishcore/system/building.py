@@ -1,0 +1,73 @@
+"""What a class of system declares about its constructor, and the checks on that."""
+
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fishcore.errors import InputError, whole_number
+from fishcore.system.declarations import Column, Series, declared
+from fishcore.system.population import Lattice
+from fishcore.system.process import NAME, Process, as_processes
+
+__all__: list[str] = []
+
+_MOST_CELLS = 1_000_000
+
+
+class SystemSignature:
+    """Shows a system's files and options as arguments of its class, which takes them among its keywords."""
+
+    def __get__(self, system: Any, kind: Any) -> inspect.Signature | None:
+        if system is not None or "__init__" in {name for base in _below_engine(kind) for name in vars(base)}:
+            return None
+        _, *named, rest = inspect.signature(kind.__init__).parameters.values()
+        names = [*kind.file_names(), *kind.options]
+        own = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in names]
+        return inspect.Signature([*named, *own, rest])
+
+
+def _below_engine(kind: type) -> Sequence[type]:
+    bases = kind.__mro__
+    return bases[
+        : next(k for k, base in enumerate(bases) if isinstance(vars(base).get("__signature__"), SystemSignature))
+    ]
+
+
+def series_names(kind: Any, added: Sequence[Process] = ()) -> list[str]:
+    """The names of the series that a class of system, its processes and any added ones declare."""
+    owners = kind, *as_processes(kind.processes), *added
+    return list(dict.fromkeys(name for owner in owners for name in declared(owner, Series)))
+
+
+def own_columns(owners: Sequence[Any], taken: Sequence[str]) -> dict[str, Column]:
+    """The columns that a system and its processes declare. Two may declare the same one only if they agree."""
+    found: dict[str, Column] = {}
+    for owner in owners:
+        for name, column in declared(owner, Column).items():
+            if name in taken or found.setdefault(name, column) != column:
+                raise InputError(f"The fish have a column {name} already. Give {owner.name}'s Column another name.")
+    return found
+
+
+def check_class(kind: Any) -> None:
+    """Refuse a name, a span or a first day that cannot be used."""
+    if not (isinstance(kind.name, str) and NAME.fullmatch(kind.name)):
+        raise InputError(f"A system's name is small letters, digits and underscores, and not {kind.name!r}.")
+    whole_number(f"{kind.__name__}.years", kind.years, 1, 2000)
+    whole_number(f"{kind.__name__}.first_calendar_day", kind.first_calendar_day, 1, 365)
+
+
+def lattice_of(size: Any) -> Lattice:
+    """The grid that a `grid_size` describes."""
+    if not (isinstance(size, Sequence) and len(size) == 2):
+        raise InputError(f"grid_size is the cells across and up, such as (20, 10), and not {size!r}.")
+    width = whole_number("The grid's width", size[0], 1, _MOST_CELLS)
+    return Lattice(width, whole_number("The grid's height", size[1], 1, _MOST_CELLS // width))
+
+
+def describe_declarations(catalogue: Any, outputs: Mapping[str, Any]) -> dict[str, Any]:
+    """What a report needs to know of declared parameters and outputs, since it has no code to ask."""
+    entries = {key: entry for key, entry in catalogue.entries.items() if key not in catalogue.uncalibrated}
+    parameters = {key: {"default": one.value, "unit": one.unit, "source": one.source} for key, one in entries.items()}
+    described = {name: {"unit": one.unit, "yearly": one.yearly, "about": one.about} for name, one in outputs.items()}
+    return {name: own for name, own in (("declared", parameters), ("outputs", described)) if own}
