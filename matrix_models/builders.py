@@ -18,11 +18,15 @@ Convention = Literal["published", "printed"]
 def leslie(survival: Sequence[float], fertility: Sequence[float], stages: Sequence[str] | None = None) -> MatrixModel:
     """An age-structured matrix, with `fertility` along the top and `survival` below the diagonal.
 
-    Fertility is the number of first-age individuals at the next census, per individual now. Give one survival
-    fewer than there are ages, or as many to keep the survivors of the last age in it.
+    Args:
+        survival: The share of each age that lives to the next census. Give one survival fewer than there are ages, or
+            as many to keep the survivors of the last age in it.
+        fertility: For each age, the number of first-age individuals at the next census, per individual now.
+        stages: A name for each age.
 
-    >>> round(leslie([0.5], [1, 4]).growth_rate, 6)
-    2.0
+    Examples:
+        >>> round(leslie([0.5], [1, 4]).growth_rate, 6)
+        2.0
     """
     births, survivals = vector(fertility, "fertility"), vector(survival, "survival", 0, 1)
     ages = len(births)
@@ -36,8 +40,18 @@ def leslie(survival: Sequence[float], fertility: Sequence[float], stages: Sequen
 def promotion_probability(survival: Any, duration: Any) -> Any:
     """Eq. 3: the share of a stage's survivors that move on, (s^D - s^(D-1)) / (s^D - 1).
 
-    `survival` s is per step, and `duration` D is in steps. With it, s^D of those that enter a stage get
-    through it. It tends to 1/D as s tends to 1. Both arguments may be arrays.
+    With it, s^D of those that enter a stage get through it. It tends to 1/D as s tends to 1.
+
+    Args:
+        survival: The share s that survives one step, as a number or an array.
+        duration: The length D of the stage in steps, as a number or an array.
+
+    Examples:
+        If half survive each step of a two-step stage, a third of those in it are in their last step.
+
+        >>> import fishsim
+        >>> round(float(fishsim.promotion_probability(survival=0.5, duration=2)), 4)
+        0.3333
     """
     log_survival = np.log(np.maximum(survival, 1e-300))
     return np.exp(log_survival * (duration - 1)) * exprel(log_survival) / (duration * exprel(log_survival * duration))
@@ -46,8 +60,19 @@ def promotion_probability(survival: Any, duration: Any) -> Any:
 def birth_flow_fertility(survival: Any, fecundity: Sequence[float]) -> Array:
     """Eq. 4-5: each stage's fertility when births are spread through the step.
 
-    `survival` is the matrix U, and `fecundity` m is births per individual per step. A stage breeds at the mean of
-    its rates at the two ends of the step, and the young live through half a step: sqrt(P1 + G1) (m + m U) / 2.
+    A stage breeds at the mean of its rates at the two ends of the step, and the young live through half a step:
+    sqrt(P1 + G1) (m + m U) / 2.
+
+    Args:
+        survival: The matrix U, whose column j has the shares of stage j that are alive in each stage a step later.
+        fecundity: Each stage's births per individual per step, m.
+
+    Examples:
+        The adults' fertility is sqrt(0.25) x (8 + 8 x 0.5) / 2.
+
+        >>> import fishsim
+        >>> fishsim.birth_flow_fertility([[0, 0], [0.25, 0.5]], fecundity=[0, 8]).tolist()
+        [0.5, 3.0]
     """
     transitions, births = square(survival, "survival"), vector(fecundity, "fecundity")
     if len(births) != len(transitions):
@@ -63,12 +88,27 @@ def stage_matrix(
     *,
     convention: Convention = "published",
 ) -> MatrixModel:
-    """Eq. 1-5: a stage matrix with birth-flow fertility, from survival per step and duration in steps.
+    """Eq. 1-5: a stage matrix with birth-flow fertility.
 
     A stage keeps P = s (1 - rho) and passes on G = s rho. The conventions differ in rho:
 
     - `printed` is the dissertation's text: Eq. 3, and the last stage ends when its duration does;
     - `published` gives the dissertation's results: rho = 1/D, and the last stage lasts until death.
+
+    Args:
+        survival: The share s of each stage that survives one step.
+        duration: The length D of each stage in steps, which is 1 or more.
+        fecundity: Each stage's births per individual per step.
+        stages: A name for each stage.
+        convention: Either `published` or `printed`.
+
+    Examples:
+        Half of the surviving juveniles mature in each step.
+
+        >>> import fishsim
+        >>> model = fishsim.stage_matrix([0.4, 0.8], duration=[2, 5], fecundity=[0, 3], stages=["juvenile", "adult"])
+        >>> model.survival.to_numpy().round(2).tolist()
+        [[0.2, 0.0], [0.2, 0.8]]
     """
     one_of("convention", convention, ("published", "printed"))
     survivals, durations = vector(survival, "survival", 0, 1), vector(duration, "duration, in steps", 1)

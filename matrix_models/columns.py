@@ -36,12 +36,24 @@ def read_columns(
     replicate: int | None = None,
     date_order: str = "auto",
 ) -> pd.DataFrame:
-    """Some columns of a file or DataFrame, by year, from the first to the last of `years`.
+    """Some columns of a table, as unbroken series by year.
 
-    In a table of several species, write a name as `walleye.eggs`. A table with `year` and `day` is read by day,
-    one with dates in their order, and any other in the order of its rows. `date_order` is "dmy" or "mdy" for dates
-    such as 1/2/12. Blanks at either end are trimmed. Any other blank is an error, except in the columns named
-    under `gaps`. If that is all of them, a year may also have no row.
+    A table with `year` and `day` is read by day, one with dates in their order, and one with neither years nor dates in
+    the order of its rows. Blanks at either end are trimmed. Any other blank is an error.
+
+    Args:
+        source: A file or a DataFrame.
+        names: The columns to read. In a table of several species, write a name as `walleye.eggs`.
+        years: The first and last year to keep. None leaves that end open.
+        gaps: Those of the columns that may have blanks. If that is all of them, a year may also have no row.
+        replicate: The number of the replicate to read, in a table that holds several.
+        date_order: "dmy" or "mdy", for dates such as 1/2/12.
+
+    Examples:
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"year": [2001, 2002, 2003], "adults": [50, 60, 40]})
+        >>> fishsim.read_columns(table, ["adults"], years=(2002, None))["adults"].to_dict()
+        {2002: 60.0, 2003: 40.0}
     """
     table = _with_years(as_table(source), names)
     dates = row_dates(table, names, date_order)

@@ -49,14 +49,19 @@ Matrices = dict[str, Any]  # each part, as an array or as text
 def analyze_database(
     source: pd.DataFrame | Path | str, on_matrix: Callable[[int], object] | None = None
 ) -> pd.DataFrame:
-    """A row for each matrix of an export: a table with the matrices as text, or the database's own .RData file.
+    """A row of results for each matrix of an export from COMADRE or COMPADRE.
 
     `problem` says why a matrix could not be analysed, and `cautions` why a result is missing or needs care. Times are
     in the matrix's own steps. Life expectancy is from the first stage, and R0 counts clones as offspring.
 
-    >>> export = pd.DataFrame({"MatrixID": [7, 8], "matA": ["[0 2 0.5 0]", "[0 NA 0.5 0]"]})
-    >>> analyze_database(export)[["lambda", "problem"]].fillna(0).to_numpy().tolist()
-    [[1.0, ''], [0.0, 'matA has 1 unknown entries, the first in row 1, column 2.']]
+    Args:
+        source: A table with the matrices as text, or the database's own .RData file.
+        on_matrix: A function that is called after each matrix, with the total number of them.
+
+    Examples:
+        >>> export = pd.DataFrame({"MatrixID": [7, 8], "matA": ["[0 2 0.5 0]", "[0 NA 0.5 0]"]})
+        >>> analyze_database(export)[["lambda", "problem"]].fillna(0).to_numpy().tolist()
+        [[1.0, ''], [0.0, 'matA has 1 unknown entries, the first in row 1, column 2.']]
     """
     in_r = isinstance(source, Path | str) and Path(source).suffix.lower() in (".rdata", ".rda", ".rds")
     about, matrices = _from_r(Path(source)) if in_r else _from_table(as_table(source))  # type: ignore[arg-type]

@@ -22,11 +22,33 @@ _LEAST_SD_BINS = 0.7  # below which the midpoints misplace a normal density's me
 class IntegralModel:
     """A population classified by a continuous size z, with the kernel s(z) G(z', z) + b(z) C(z', z).
 
-    `survival` s and `fecundity` b are functions of size. `growth` G and `offspring` C are probability densities
-    of the new size z' given z. All four take arrays. The sizes from `lower` to `upper` are cut into `mesh` bins.
+    All four functions take arrays. Sizes are in whatever unit they use, such as mm.
 
-    A density that reaches past those limits would lose individuals, as if they had died. `eviction="rescale"`
-    scales each density to sum to 1 on the mesh, and `"ignore"` leaves the loss. `evicted` shows its size.
+    Args:
+        survival: The share s that survives a step, as a function of size.
+        growth: The probability density G of a survivor's new size z', as a function of z' and z.
+        fecundity: The offspring b that an individual adds to the next census, as a function of size.
+        offspring: The probability density C of an offspring's size z', as a function of z' and its parent's z.
+        lower: The smallest size.
+        upper: The largest size.
+        mesh: The number of equal bins into which those sizes are cut.
+        eviction: A density that reaches past the limits would lose individuals, as if they had died. `"rescale"` scales
+            each density to sum to 1 on the mesh, and `"ignore"` leaves the loss. `evicted` shows its size.
+
+    Examples:
+        Where size affects neither survival nor fecundity, lambda is their sum.
+
+        >>> import fishsim
+        >>> from scipy.stats import norm
+        >>> model = fishsim.IntegralModel(
+        ...     survival=lambda z: 0.6,
+        ...     growth=lambda new, z: norm.pdf(new, 100 + 0.7 * z, 20),
+        ...     fecundity=lambda z: 0.5,
+        ...     offspring=lambda new, z: norm.pdf(new, 100, 20),
+        ...     lower=0, upper=500, mesh=50,
+        ... )
+        >>> round(model.matrix.growth_rate, 4)
+        1.1
     """
 
     def __init__(

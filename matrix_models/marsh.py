@@ -22,7 +22,23 @@ _ASSUMED_DAYS = {"grass_shrimp": {"juvenile": 90, "adult": 90}, "gulf_killifish"
 
 @dataclass(frozen=True)
 class StageTable:
-    """One species' half of Table 6.1. The last two stages are the juvenile and the adult."""
+    """One species' half of Table 6.1. The last two stages are the juvenile and the adult.
+
+    Attributes:
+        stages: The names of the stages, youngest first.
+        survival: The share of each stage that survives one step.
+        duration: The length of each stage, in steps.
+        fecundity: The eggs per adult per step.
+        step_days: The length of a step, in days.
+
+    Examples:
+        >>> import fishsim
+        >>> shrimp = fishsim.marsh_stage_table("grass_shrimp")
+        >>> shrimp.stages, shrimp.step_days
+        (('egg', 'larva', 'juvenile', 'adult'), 13)
+        >>> shrimp.fecundity, shrimp.changed(fecundity=2).fecundity
+        (36.15, 72.3)
+    """
 
     stages: tuple[str, ...]
     survival: tuple[float, ...]  # per step
@@ -80,11 +96,16 @@ _TABLE_6_1 = {
 
 
 def marsh_stage_table(species: str, run: Run | Path | str | None = None) -> StageTable:
-    """Table 6.1 for `grass_shrimp` or `gulf_killifish`: as printed, or estimated from a marsh run of a year or more.
+    """Table 6.1 for one species: as printed, or estimated from a marsh run.
 
-    >>> killifish = marsh_stage_table("gulf_killifish")
-    >>> [round(killifish.annual_growth_rate(convention), 3) for convention in ("published", "printed")]
-    [1.533, 0.255]
+    Args:
+        species: Either `grass_shrimp` or `gulf_killifish`.
+        run: A marsh run of 350 days or more, or its folder. Without one, the table is the printed one.
+
+    Examples:
+        >>> killifish = marsh_stage_table("gulf_killifish")
+        >>> [round(killifish.annual_growth_rate(convention), 3) for convention in ("published", "printed")]
+        [1.533, 0.255]
     """
     one_of("species", species, _TABLE_6_1)
     if run is None:

@@ -18,9 +18,14 @@ def vital_rate_sensitivity(build: Callable[..., Any], rates: Mapping[str, float]
 
     By the chain rule, d lambda / dx is the sum of s_ij da_ij/dx. The slopes of the entries are numerical.
 
-    >>> table = vital_rate_sensitivity(lambda s, m: [[0, s * m], [s, 0.5]], {"s": 0.5, "m": 2})
-    >>> table["elasticity"].round(4).to_dict()
-    {'s': 0.6667, 'm': 0.3333}
+    Args:
+        build: A function that takes the rates by name, and returns a matrix or a `MatrixModel`.
+        rates: The value of each rate, by name.
+
+    Examples:
+        >>> table = vital_rate_sensitivity(lambda s, m: [[0, s * m], [s, 0.5]], {"s": 0.5, "m": 2})
+        >>> table["elasticity"].round(4).to_dict()
+        {'s': 0.6667, 'm': 0.3333}
     """
     values = {name: number(value, name, -LARGEST) for name, value in rates.items()}
     model = as_model(build(**values))
@@ -43,6 +48,15 @@ def stage_sensitivity(model: MatrixModel) -> pd.DataFrame:
     """The sensitivity and elasticity of lambda to each stage's survival and fertility.
 
     These are the column sums of U and of F. A change in one keeps the shares that go to each stage.
+
+    Args:
+        model: A `MatrixModel` that was given its survival U and its fertility F separately.
+
+    Examples:
+        >>> import fishsim
+        >>> table = fishsim.stage_sensitivity(fishsim.leslie([0.5], [0.5, 1], stages=["young", "adult"]))
+        >>> table["elasticity"].round(4).to_dict()
+        {('survival', 'young'): 0.3333, ('fertility', 'young'): 0.3333, ('fertility', 'adult'): 0.3333}
     """
     if model.survival is None or model.fertility is None:
         raise InputError("Vital rates need survival and fertility as two matrices (--fertility, or fertility=).")
@@ -58,6 +72,17 @@ def ltre(treatment: Any, reference: Any) -> pd.DataFrame:
 
     It is the entry's difference times its sensitivity in the matrix midway between the two. The
     contributions sum to nearly the difference in lambda.
+
+    Args:
+        treatment: The matrix or `MatrixModel` of the population that was treated.
+        reference: The one to compare it with, which has the same stages and the same step.
+
+    Examples:
+        Lambda rises from 1 to 1.1, and all of that is owed to the adults' fertility.
+
+        >>> import fishsim
+        >>> fishsim.ltre([[0.5, 1.32], [0.5, 0]], reference=[[0.5, 1], [0.5, 0]]).to_numpy().round(2).tolist()
+        [[0.0, 0.1], [0.0, 0.0]]
     """
     (changed, base), stages = stack([treatment, reference])
     return MatrixModel((changed + base) / 2, stages=stages).sensitivity * (changed - base)
@@ -67,6 +92,17 @@ def ltre_variance(models: Sequence[Any]) -> pd.DataFrame:
     """A random life-table response experiment: each entry's contribution to the variance of lambda.
 
     Entry ij contributes the sum over kl of cov(a_ij, a_kl) s_ij s_kl, with sensitivities of the mean matrix.
+
+    Args:
+        models: Two or more matrices or `MatrixModel`s of the same stages, such as one for each year or site.
+
+    Examples:
+        Only the adults' fertility varies. Its variance is 0.09, and its sensitivity is 1/3.
+
+        >>> import fishsim
+        >>> years = [[[0.5, fertility], [0.5, 0]] for fertility in (0.7, 1, 1.3)]
+        >>> round(float(fishsim.ltre_variance(years).iloc[0, 1]), 4)
+        0.01
     """
     matrices, stages = stack(models)
     if len(matrices) < 2:

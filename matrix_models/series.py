@@ -25,6 +25,25 @@ class AR1:
 
     Jensen (1999, Eq. 6-7) notes that logistic growth near its carrying capacity is this same line, with
     K the mean and r = 1 - phi, where phi is the partial autocorrelation at lag 1.
+
+    Attributes:
+        intercept: The line's intercept, in the unit of the series.
+        slope: The line's slope, which has no unit.
+        intercept_se: The standard error of the intercept.
+        slope_se: The standard error of the slope.
+        slope_p: The two-sided p value of the test that the slope is 0.
+        residual_sd: The standard deviation about the line, in the unit of the series.
+        r_squared: The share of the variance that the line explains.
+        phi: The Yule-Walker estimate of the slope.
+        innovation_variance: The variance of the noise in the Yule-Walker fit, in the square of the series' unit.
+        intrinsic_rate: Jensen's r, per step of the series.
+        carrying_capacity: Jensen's K, in the unit of the series.
+
+    Examples:
+        >>> import fishsim
+        >>> fit = fishsim.fit_ar1([90, 90, 110, 110])
+        >>> round(fit.phi, 2), round(fit.intrinsic_rate, 2), fit.carrying_capacity
+        (0.25, 0.75, 100.0)
     """
 
     intercept: float
@@ -41,7 +60,17 @@ class AR1:
 
 
 def acf(values: Any, lags: int | None = None) -> pd.DataFrame:
-    """The autocorrelation `acf` at lags from 1. White noise stays within +/- `band` at 95% of lags."""
+    """The autocorrelation `acf` at lags from 1. White noise stays within +/- `band` at 95% of lags.
+
+    Args:
+        values: Four or more numbers at equal steps of time, with no gaps.
+        lags: The longest lag, in steps. For n values it is by default 10 log10(n), and at most n - 1.
+
+    Examples:
+        >>> import fishsim
+        >>> fishsim.acf([10, 30, 10, 30], lags=2)["acf"].round(2).to_dict()
+        {1: -0.75, 2: 0.5}
+    """
     series = _checked(values)
     covariances = acovf(series, fft=len(series) > 1000, nlag=_capped(lags, len(series)))
     return _correlogram("acf", covariances[1:] / covariances[0], 1, len(series))
@@ -50,8 +79,13 @@ def acf(values: Any, lags: int | None = None) -> pd.DataFrame:
 def pacf(values: Any, lags: int | None = None) -> pd.DataFrame:
     """The partial autocorrelation `pacf` at lags from 1, by the Durbin-Levinson recursion, with its 95% `band`.
 
-    >>> pacf([1, 0.5, -0.5, -1, -0.5, 0.5] * 4, lags=2)["pacf"].round(4).tolist()
-    [0.4583, -0.8725]
+    Args:
+        values: Four or more numbers at equal steps of time, with no gaps.
+        lags: The longest lag, in steps, as for `acf`.
+
+    Examples:
+        >>> pacf([1, 0.5, -0.5, -1, -0.5, 0.5] * 4, lags=2)["pacf"].round(4).tolist()
+        [0.4583, -0.8725]
     """
     series = _checked(values)
     return _correlogram("pacf", _yule_walker(series, _capped(lags, len(series)))[1], 1, len(series))
@@ -61,6 +95,19 @@ def cross_correlation(x: Any, y: Any, lags: int | None = None) -> pd.DataFrame:
     """`ccf` at lag k is the correlation of x(t + k) with y(t), so a peak at a positive lag means that x follows y.
 
     `band` holds for unrelated series of white noise, and is too narrow if both are autocorrelated.
+
+    Args:
+        x: Four or more numbers at equal steps of time, with no gaps.
+        y: Another series, for the same times.
+        lags: The longest lag in each direction, in steps, as for `acf`.
+
+    Examples:
+        The catch peaks two years after the recruits.
+
+        >>> import fishsim
+        >>> catch, recruits = [1, 1, 1, 9, 1, 1], [1, 9, 1, 1, 1, 1]
+        >>> int(fishsim.cross_correlation(catch, recruits, lags=3)["ccf"].idxmax())
+        2
     """
     first, second = _checked(x, "x"), _checked(y, "y")
     if len(first) != len(second):
@@ -71,7 +118,19 @@ def cross_correlation(x: Any, y: Any, lags: int | None = None) -> pd.DataFrame:
 
 
 def fit_ar1(values: Any) -> AR1:
-    """Regress each value on the one before."""
+    """Regress each value on the one before.
+
+    Args:
+        values: Four or more numbers at equal steps of time, with no gaps.
+
+    Examples:
+        Each of these values is 50 plus half of the one before.
+
+        >>> import fishsim
+        >>> fit = fishsim.fit_ar1([20, 60, 80, 90, 95])
+        >>> round(fit.intercept, 4), round(fit.slope, 4)
+        (50.0, 0.5)
+    """
     series = _checked(values)
     count, (phi,), mean = len(series), _yule_walker(series, 1)[1], float(series.mean())
     if np.ptp(series[:-1]) == 0 or np.ptp(series[1:]) == 0:
@@ -89,7 +148,19 @@ def fit_ar1(values: Any) -> AR1:
 
 
 def autoregression(values: Any, order: int | None = None) -> pd.Series:
-    """Yule-Walker coefficients by lag. Without `order`, it is the one with the lowest AIC, which may be 0."""
+    """The Yule-Walker coefficients of an autoregression, by lag.
+
+    Args:
+        values: Four or more numbers at equal steps of time, with no gaps.
+        order: The number of lags. By default it is the one with the lowest AIC, which may be 0.
+
+    Examples:
+        With one lag, the coefficient is the autocorrelation at that lag.
+
+        >>> import fishsim
+        >>> fishsim.autoregression([10, 30, 10, 30], order=1).round(2).to_dict()
+        {1: -0.75}
+    """
     series = _checked(values)
     if order is None:
         partials = _yule_walker(series, _capped(None, len(series)))[1]

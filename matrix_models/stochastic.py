@@ -23,13 +23,21 @@ def stochastic_growth_rate(
 ) -> pd.Series:
     """The long-run growth of log population size, per step.
 
-    `log_growth_rate` is the mean of 100 simulated paths of `steps` steps, with its `standard_error`, and
-    `growth_rate` is its exponential. `tuljapurkar` approximates the log rate for small variation, as
-    log lambda - var(lambda) / (2 lambda^2), from the mean matrix. Variation can make a population decline
-    although its mean matrix grows:
+    `log_growth_rate` is the mean of 100 simulated paths, with its `standard_error`, and `growth_rate` is its
+    exponential. `tuljapurkar` approximates the log rate for small variation, as
+    log lambda - var(lambda) / (2 lambda^2), from the mean matrix.
 
-    >>> bool(stochastic_growth_rate([[[0.5]], [[1.6]]])["growth_rate"] < 1)
-    True
+    Args:
+        models: Matrices or `MatrixModel`s of the same stages, of which one is drawn at each step.
+        probabilities: The chance of each matrix. They sum to 1, and by default are equal.
+        steps: The length of each path, after 200 steps in which it settles.
+        seed: The seed of the random draws.
+
+    Examples:
+        Variation can make a population decline although its mean matrix grows.
+
+        >>> bool(stochastic_growth_rate([[[0.5]], [[1.6]]])["growth_rate"] < 1)
+        True
     """
     matrices, stages = stack(models)
     chances = _chances(probabilities, len(matrices))
@@ -65,8 +73,26 @@ def quasi_extinction(
 ) -> pd.DataFrame:
     """The `probability` that the population has been below `threshold`, by each step from 0.
 
-    `counted` names the stages that count towards the threshold, which by default are all. `low` and `high`
-    are an exact binomial 95% interval. It covers the sampling of replicates, and not error in the matrices.
+    `low` and `high` are an exact binomial 95% interval. It covers the sampling of replicates, and not error in the
+    matrices.
+
+    Args:
+        models: Matrices or `MatrixModel`s of the same stages, of which one is drawn at each step.
+        start: The starting number in each stage, as a list or by the stages' names.
+        threshold: The number of individuals below which the population is as good as lost.
+        probabilities: The chance of each matrix. They sum to 1, and by default are equal.
+        steps: How many steps to look ahead.
+        replicates: The number of simulated populations.
+        counted: The stages that count towards the threshold, which by default are all.
+        seed: The seed of the random draws.
+
+    Examples:
+        A population of 100 keeps either 40% or 50% in each step, so it first falls below 30 in the second.
+
+        >>> import fishsim
+        >>> risk = fishsim.quasi_extinction([[[0.4]], [[0.5]]], start=[100], threshold=30, steps=3)
+        >>> risk["probability"].tolist()
+        [0.0, 0.0, 1.0, 1.0]
     """
     matrices, stages = stack(models)
     numbers, threshold = by_stage(start, stages, "start"), number(threshold, "threshold")

@@ -41,9 +41,13 @@ def split_stocks(source: pd.DataFrame | Path | str) -> dict[str, pd.DataFrame]:
 
     Stocks are told apart by the column that keeps each year, or each year and age, from appearing twice.
 
-    >>> table = pd.DataFrame({"year": [1, 2, 1, 2], "basin": ["N", "N", "S", "S"], "adults": [5, 6, 7, 8]})
-    >>> split_stocks(table)["s"]["adults"].tolist()
-    [7, 8]
+    Args:
+        source: A file or a DataFrame.
+
+    Examples:
+        >>> table = pd.DataFrame({"year": [1, 2, 1, 2], "basin": ["N", "N", "S", "S"], "adults": [5, 6, 7, 8]})
+        >>> split_stocks(table)["s"]["adults"].tolist()
+        [7, 8]
     """
     table = as_table(source)
     if not (column := _stock_column(table)):

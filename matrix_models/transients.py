@@ -26,9 +26,14 @@ def transient_indices(model: MatrixModel, start: Any = None) -> pd.Series:
 
     With `start` they describe that one population, so the two of the first pair are equal, as are the last.
 
-    >>> model = MatrixModel([[0.5, 2], [0.25, 0]])
-    >>> float(transient_indices(model)["reactivity"].round(6))
-    2.0
+    Args:
+        model: A `MatrixModel`.
+        start: The starting number in each stage, as a list or by the stages' names.
+
+    Examples:
+        >>> model = MatrixModel([[0.5, 2], [0.25, 0]])
+        >>> float(transient_indices(model)["reactivity"].round(6))
+        2.0
     """
     w, v = model.stable_stage.to_numpy(), model.reproductive_value.to_numpy()
     starts = np.eye(len(w)) if start is None else by_stage(start, model.stages, "start")[:, None]

@@ -149,8 +149,20 @@ class Calibration:
     ) -> BaselineFit:
         """Fit the model, using baseline runs alone.
 
-        Slopes come from a smaller or shorter model, and so do the trials if `quick`. `targets` replaces published
-        values, by the names on the scorecard.
+        Slopes come from a smaller or shorter model. The result has the best `values` by dotted key, and each target's
+        `misfits` there, in units of its tolerance. To fit parameters that you choose, use `fishsim.calibrate`.
+
+        Args:
+            targets: Values to replace the published ones, by the names on the scorecard and in its units.
+            trials: The most sets of values to try in the search. Each model has its own default.
+            quick: Run the trials on the smaller or shorter model too.
+            workers: Local processes, by default one per core.
+            on_run: A function that is called after each run, with no arguments.
+
+        Examples:
+            >>> from fishsim import lake_abm
+            >>> fit = lake_abm.calibrate({"walleye.spawners": 40}, quick=True)  # doctest: +SKIP
+            >>> lake = lake_abm.LakeModel(overrides=fit.values)  # doctest: +SKIP
         """
         aims = check_targets(targets or {}, self.targets)
         rough, full, fine = (
@@ -175,7 +187,20 @@ class Calibration:
         )
 
     def read_targets(self, path: Path | str) -> dict[str, float]:
-        """A TOML file of lines such as `walleye.spawners = 40`."""
+        """Read and check a file of targets for `calibrate`.
+
+        Args:
+            path: A TOML file in which each line gives a positive number for one of the model's targets.
+
+        Examples:
+            >>> import pathlib, tempfile
+            >>> from fishsim import lake_abm
+            >>> with tempfile.TemporaryDirectory() as folder:
+            ...     path = pathlib.Path(folder, "targets.toml")
+            ...     _ = path.write_text("walleye.spawners = 40")
+            ...     lake_abm.read_targets(path)
+            {'walleye.spawners': 40}
+        """
         document = read_toml(path)
         try:
             return check_targets(flatten(document), self.targets)

@@ -41,10 +41,20 @@ class Differences:
 
 
 def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:
-    """Compare run folders, or runs by name, with the first.
+    """Compare finished runs with the first of them. Groups on the same seeds are compared seed by seed.
 
-    An output is a column of the annual table, as `column`, `species.column` or `*.column`, and is averaged over the
-    settled years. By default they are all compared. Groups on the same seeds are compared seed by seed.
+    Args:
+        runs: A list of two or more run folders, or a dict of runs by name. All are of one model.
+        outputs: Columns of the annual table, each as `column`, `species.column` or `*.column`. They are averaged over
+            the settled years. By default they are all compared.
+
+    Examples:
+        >>> import fishsim
+        >>> usual = fishsim.ShadModel().run(years=1)
+        >>> stocked = fishsim.ShadModel(overrides={"start.abundance": 12_000}).run(years=1)
+        >>> found = fishsim.compare({"usual": usual, "stocked": stocked}, outputs=["abundance"])
+        >>> found.settings.index.tolist(), found.results["percent"].round(1).tolist()
+        (['start.abundance'], [0.0, 20.0])
     """
     named = dict(runs) if isinstance(runs, Mapping) else _loaded(runs)
     if len(named) < 2:

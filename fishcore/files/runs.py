@@ -52,9 +52,20 @@ _version = cache(version)
 
 @dataclass(frozen=True)
 class Run:
-    """A run's tables by name, and the record that becomes its `run.json`.
+    """The results of one run of a model, which can be saved as a folder and loaded again.
 
-    `files` are the contents of the user's files as the model read them, by path. `save` puts them in the folder.
+    Attributes:
+        tables: The run's tables by name, such as `annual`.
+        record: How the run was made, including its parameters. It becomes the folder's `run.json`.
+        files: The contents of the user's files as the model read them, by path. `save` puts them in the folder.
+
+    Examples:
+        >>> import fishsim, tempfile
+        >>> run = fishsim.ShadModel().run(years=3)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     again = fishsim.Run.load(run.save(folder))
+        >>> again.record["system"], again.tables["annual"]["year"].tolist()
+        ('shad', [1, 2, 3])
     """
 
     tables: Mapping[str, pd.DataFrame]

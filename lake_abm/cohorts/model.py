@@ -31,8 +31,23 @@ def _latest(column: str, model: "WalleyeCohortModel") -> float:
 class WalleyeCohortModel(Collected, MesaModel):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
-    `scenario` is one of Table II's `case1` to `case4`. Parameters and the seed are given as to `LakeModel`.
     Your own agents are stepped at the start of each year.
+
+    Args:
+        parameters: A whole set of parameters to start from, in place of the defaults.
+        scenario: One of Table II's `case1` to `case4`.
+        overrides: Other values for any parameters, by dotted key. They are applied after the scenario.
+        seed: The seed of the random numbers. Without one, a seed is drawn.
+        rng: Mesa's name for the seed. Give one or the other.
+        values: More overrides, each as a keyword of its own, which is how Mesa's `batch_run` gives them.
+
+    Examples:
+        Each age starts with half as many fish as the one before, and the recruits are those of age 4.
+
+        >>> import fishsim
+        >>> model = fishsim.WalleyeCohortModel(overrides={"start.yearlings": 800}, seed=1)
+        >>> float(model.run(years=2).tables["annual"]["recruits"][0])
+        100.0
     """
 
     name, catalogue, main_outputs = "walleye", CATALOGUE, ("yield_kg", "biomass_kg")

@@ -53,7 +53,17 @@ def validate(
 ) -> pd.DataFrame:
     """Run the baseline on every seed and each treatment on the first three, and return the scorecard.
 
-    Runs last 200 years, or 30 if `quick`. `on_run` is called after each run with the total number of runs.
+    Args:
+        seeds: The seeds to run. Calibration's seed, 101, is refused.
+        overrides: Other values for any parameters, by dotted key. One that a treatment sets is refused.
+        quick: Run for 30 years in place of 200.
+        workers: Local processes, by default one per core.
+        on_run: A function that is called after each run, with the total number of runs.
+
+    Examples:
+        >>> from fishsim import lake_abm
+        >>> card = lake_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
+        >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
     check_seeds(seeds, SEEDS)
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS

@@ -167,7 +167,19 @@ class Species(Parameters):
 
 
 class LakeParameters(CommunityParameters):
-    """Every parameter of the lake."""
+    """Every parameter of the lake. Make one with `CATALOGUE.resolve`.
+
+    Each part of a dotted key is an attribute, and each species is one under its own name. `CATALOGUE.entries` has each
+    parameter's meaning, unit and source.
+
+    Examples:
+        >>> from fishsim import lake_abm
+        >>> parameters = lake_abm.CATALOGUE.resolve("perch-eggs-down", {"box.depth_m": 5.0})
+        >>> parameters.box.depth_m, parameters.yellow_perch.egg.survival_multiplier
+        (5.0, 0.5)
+        >>> lake_abm.CATALOGUE.entries["box.depth_m"].unit
+        'm'
+    """
 
     box: Box
     temperature: Seasons

@@ -44,8 +44,17 @@ def validate(
 ) -> pd.DataFrame:
     """Run the baseline and each treatment for the paper's 350 days, and return the scorecard.
 
-    `quick` uses a marsh an eighth of the size, with counts scaled up. `on_run` is called after each run
-    with the total number of runs.
+    Args:
+        seeds: The seeds to run. Calibration's seed, 101, is refused.
+        overrides: Other values for any parameters, by dotted key. One that a treatment sets is refused.
+        quick: Use a marsh an eighth of the size, with counts scaled up.
+        workers: Local processes, by default one per core.
+        on_run: A function that is called after each run, with the total number of runs.
+
+    Examples:
+        >>> from fishsim import marsh_abm
+        >>> card = marsh_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
+        >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
     check_seeds(seeds, SEEDS)
     common = {**(SMALL_MARSH if quick else {}), **CATALOGUE.untreated(overrides, "movement.avoidance")}

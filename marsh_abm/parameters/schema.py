@@ -278,7 +278,19 @@ class Species(Parameters):
 
 
 class MarshParameters(CommunityParameters):
-    """Every parameter of the marsh. Make one with `CATALOGUE.resolve`."""
+    """Every parameter of the marsh. Make one with `CATALOGUE.resolve`.
+
+    Each part of a dotted key is an attribute, and each species is one under its own name. `CATALOGUE.entries` has each
+    parameter's meaning, unit and source.
+
+    Examples:
+        >>> from fishsim import marsh_abm
+        >>> parameters = marsh_abm.CATALOGUE.resolve(overrides={"map.width": 50})
+        >>> parameters.map.width, parameters.map.height
+        (50, 100)
+        >>> marsh_abm.CATALOGUE.entries["map.cell_size_m"].unit
+        'm'
+    """
 
     map: Map
     temperature: Temperature

@@ -17,10 +17,24 @@ _M = TypeVar("_M", bound=StoredModel)
 
 @dataclass(frozen=True, repr=False)
 class Fit(Generic[_M]):
-    """`samples` holds, for each rate, its observed values and those of every candidate predictor.
+    """A fitted model with the data behind it, as `fit_model` and `fit_stock_recruit` return it.
 
-    `curves` compares the recruitment curves, with the `weight` that each has in a projection. `series` holds, by year,
-    what a hindcast is scored on, and `refit` repeats the fit on the years up to a given one.
+    Attributes:
+        model: The model, which can `project` and `save` itself.
+        rates: Each fitted `Rate`, by name.
+        samples: For each rate, its observed values and those of every candidate predictor.
+        curves: A comparison of the recruitment curves, with the `weight` that each has in a projection.
+        series: By year, what a hindcast is scored on.
+        refit: A function that repeats the fit on the years up to a given one.
+
+    Examples:
+        These recruits lie on the curve R = S / (0.2 + 0.01 S).
+
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"year": range(6), "s": [10, 40, 20, 80, 30, 60]}).eval("r = s / (0.2 + 0.01 * s)")
+        >>> fit = fishsim.fit_stock_recruit(table, "s", "r", delay=1, forms=["beverton_holt"])
+        >>> fit.summary.loc["recruits_per_stock", "equation"]
+        '1 / (0.2 + 0.01 stock)'
     """
 
     model: _M

@@ -46,24 +46,47 @@ def fit_model(
     alpha: float = ALPHA,
     minimum_r_squared: float = MINIMUM_R_SQUARED,
 ) -> Fit[DensityModel]:
-    """Fit every rate of some species (by default all), with those species' numbers as candidate predictors.
+    """Fit every rate of some species, with those species' numbers as candidate predictors.
 
-    `structure` is that of the first year: one `age` class, or `stage`s whose rates are set each year, or stages
-    whose survival is set `daily` by their own numbers. `candidates` replaces the usual predictors for the rates that
-    match a pattern, as in `{"*.age1.survival": ["walleye.adults(t-2)"]}`. `fit_rate` explains the selection.
-    `terms` is written in the same way, and skips the selection: those rates get exactly those predictors, whatever
-    their signs. Where patterns overlap, the later one counts.
+    `fit_rate` explains how a rate's predictors are selected.
 
-    With the `forecast` method, the noise in first-year survival multiplies it, every test allows for serial
-    correlation, and the model carries that and its own uncertainty into projections. The `papers` method is Sable's
-    own, which takes the years as independent and the fitted curves as known. `read_observations` explains `plus_group`.
+    Args:
+        source: A run or tables, as `read_observations` takes them, or the `Observations` that it returns.
+        species: The species to fit, which by default are all.
+        structure: That of the first year: one `age` class, or `stage`s whose rates are set each year, or stages whose
+            survival is set `daily` by their own numbers.
+        years: The first and last year to fit. None leaves that end open.
+        method: With `forecast`, the noise in first-year survival multiplies it, every test allows for serial
+            correlation, and the model carries that and its own uncertainty into projections. The `papers` method is
+            Sable's own, which takes the years as independent and the fitted curves as known.
+        plus_group: Whether the oldest age holds all older fish too, as `read_observations` explains.
+        forms: The curves to try for survival, growth and the first year's stages. `Rate` lists them.
+        yoy_forms: The curves to try in their place for first-year survival, where the eggs are a candidate.
+        yoy_density: When first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it falls
+            significantly with them (the papers' `override`), `always` or `never`. `auto` is the override for the
+            papers. For a forecast it takes survival to fall with the eggs, by as little or as much as the data leave
+            plausible.
+        candidates: Predictors to replace the usual ones for the rates that match a pattern, as in
+            `{"*.age1.survival": ["walleye.adults(t-2)"]}`. Where patterns overlap, here or in `terms`, the later one
+            counts.
+        terms: Predictors that are written in the same way, and skip the selection: those rates get exactly those
+            predictors, whatever their signs.
+        allee: Whether a species' own numbers may help its survival and growth, which otherwise they may only harm. A
+            seeming benefit is most often a good year that raised both, and in a projection it makes the population
+            collapse or explode.
+        residuals: The kind of noise about each curve: `normal`, `lognormal` or `auto`.
+        alpha: The significance level of the tests that select predictors.
+        minimum_r_squared: The R-squared below which a selected curve gives way to a constant.
 
-    `yoy_density` says when first-year survival may depend on the eggs: by the R-squared `rule` alone, also when it
-    falls significantly with them (the papers' `override`), `always` or `never`. `auto` is the override for the papers.
-    For a forecast it takes survival to fall with the eggs, by as little or as much as the data leave plausible.
+    Examples:
+        Half of each year's yearlings are counted again at age 2.
 
-    A species' own numbers may only harm its survival and growth, unless `allee` is set. A seeming benefit is most
-    often a good year that raised both, and in a projection it makes the population collapse or explode.
+        >>> import fishsim, pandas as pd
+        >>> young = pd.DataFrame({"age": 1, "abundance": [100, 120, 80, 100], "fecundity": 0})
+        >>> old = pd.DataFrame({"age": 2, "abundance": [50, 50, 60, 40], "fecundity": 400})
+        >>> ages = pd.concat([young, old], ignore_index=True).assign(year=[2001, 2002, 2003, 2004] * 2)
+        >>> print(fishsim.fit_model(ages, yoy_density="never").rates["fish.age1.survival"])
+        0.5
     """
     options = {name: value for name, value in locals().items() if name not in ("source", "years", "plus_group")}
     if isinstance(source, Observations) and (years != (None, None) or plus_group is not None):

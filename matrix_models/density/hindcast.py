@@ -18,10 +18,23 @@ _OUTSIDE = 0.1  # the share of values that a band is meant to miss
 
 @dataclass(frozen=True, repr=False)
 class Hindcast:
-    """`forecasts` has a row for each quantity and held-out year, and `series` the whole record.
+    """Forecasts of years that were left out of a fit, beside what was observed in them.
 
-    Its columns are the year `fitted_to`, the `observed` value, the forecast's `low`, `median` and `high`, which are
-    its 5th, 50th and 95th percentiles, and two simpler forecasts: the `last` value in the fit, and their `mean`.
+    Attributes:
+        forecasts: A row for each quantity and held-out year. Its columns are the year `fitted_to`, the `observed`
+            value, the forecast's `low`, `median` and `high`, which are its 5th, 50th and 95th percentiles, and two
+            simpler forecasts: the `last` value in the fit, and their `mean`. `least` is half of the quantity's smallest
+            value above zero.
+        series: The whole record, by year.
+
+    Examples:
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"year": range(2001, 2008), "s": [10, 40, 20, 80, 30, 60, 50]})
+        >>> table["r"] = 6 * table["s"] / (1 + 0.1 * table["s"])
+        >>> fit = fishsim.fit_stock_recruit(table, "s", "r", delay=1, forms=["beverton_holt"])
+        >>> forecasts = fishsim.hindcast(fit, 2007, replicates=20).forecasts.set_index("quantity")
+        >>> forecasts.loc["stock", ["observed", "last", "mean"]].tolist()
+        [50.0, 60.0, 40.0]
     """
 
     forecasts: pd.DataFrame
@@ -38,10 +51,25 @@ class Hindcast:
 def hindcast(
     fit: Fit[Any], hold_out_from: int | None = None, *, every: int | None = None, replicates: int = 1000, seed: int = 1
 ) -> Hindcast:
-    """Repeat a fit without its last third, or the years from `hold_out_from`, and project it over those years.
+    """Repeat a fit without its later years, and project it over those years.
 
-    Every choice, such as of the terms and the delay, is made again on the earlier years alone. With `every`, the fit is
-    repeated after that many more years, so `every=1` scores forecasts of one year ahead.
+    Every choice, such as of the terms and the delay, is made again on the earlier years alone.
+
+    Args:
+        fit: The result of `fit_model` or `fit_stock_recruit`.
+        hold_out_from: The first year to leave out. By default the last third of the years are left out.
+        every: Repeat the fit after this many more years, so that `every=1` scores forecasts of one year ahead.
+        replicates: The number of projections behind each forecast.
+        seed: The seed of the projections.
+
+    Examples:
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"year": range(2001, 2009), "s": [10, 40, 20, 80, 30, 60, 50, 70]})
+        >>> table["r"] = 6 * table["s"] / (1 + 0.1 * table["s"])
+        >>> fit = fishsim.fit_stock_recruit(table, "s", "r", delay=1, forms=["beverton_holt"])
+        >>> forecasts = fishsim.hindcast(fit, hold_out_from=2007, replicates=20).forecasts
+        >>> forecasts.query("quantity == 'stock'")[["year", "fitted_to"]].to_numpy().tolist()
+        [[2007, 2006], [2008, 2006]]
     """
     if not isinstance(fit, Fit) or not fit.refit:
         raise InputError("A hindcast needs the result of a fit, which holds the data. A saved model does not.")
@@ -74,6 +102,17 @@ def score_forecasts(forecasts: pd.DataFrame) -> pd.Series:
     - `coverage` is the share inside the band, which should be 0.9, and `band_fold` its median high over its low.
     - `interval_score` is the band's width, plus 20 times any miss (Gneiting and Raftery 2007). Lower is better.
     - `error_fold`, `last_error_fold` and `mean_error_fold` are the root mean square errors, as factors.
+
+    Args:
+        forecasts: A table with the columns `observed`, `low`, `median`, `high`, `last`, `mean` and `least`.
+
+    Examples:
+        This forecast is twice too high, but its band holds the observed value.
+
+        >>> import fishsim, pandas as pd
+        >>> row = {"observed": 100, "low": 80, "median": 200, "high": 400, "last": 300, "mean": 150, "least": 1}
+        >>> fishsim.score_forecasts(pd.DataFrame([row]))[["coverage", "band_fold", "error_fold"]].round(4).tolist()
+        [1.0, 5.0, 2.0]
     """
     values = forecasts[["observed", "low", "median", "high", "last", "mean"]]
     logs = np.log(values.mask(values <= 0, forecasts["least"], axis=0))

@@ -15,7 +15,22 @@ _KINDS = {"age_structured": DensityModel, "stock_recruit": StockRecruitModel}
 
 
 def load_model(path: Path | str) -> DensityModel | StockRecruitModel:
-    """The model that `save` wrote."""
+    """The model that `save` wrote.
+
+    Args:
+        path: The model's JSON file.
+
+    Examples:
+        >>> import fishsim, tempfile
+        >>> model = fishsim.StockRecruitModel(
+        ...     stock=100,
+        ...     recruits_per_stock=fishsim.Rate(intercept=0.5),
+        ...     next_stock=fishsim.Rate(intercept=0, terms={"stock": 0.5, "joining": 1}),
+        ... )
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     fishsim.load_model(model.save(f"{folder}/model.json")) == model
+        True
+    """
     text = read_text(path)
     try:
         fields = json.loads(text)

@@ -23,16 +23,22 @@ Fishing = Callable[[Array | None], Array]
 class DensityModel(StoredModel):
     """Any number of species, and their rates by name. `fit_model` makes one from tables.
 
-    >>> model = DensityModel(
-    ...     species={"perch": Species(abundance=[100, 50])},
-    ...     rates={
-    ...         "perch.yoy_survival": Rate(form="beverton_holt", intercept=50, terms={"perch.eggs": 0.005}),
-    ...         "perch.age1.survival": Rate(intercept=0.5),
-    ...         "perch.age2.fecundity": Rate(intercept=400),
-    ...     },
-    ... )
-    >>> model.project(years=3).annual["yearlings"].tolist()
-    [100.0, 100.0, 100.0]
+    Attributes:
+        species: Each `Species` at the start of a projection, by name.
+        rates: Each `Rate`, by a name such as `perch.age1.survival`. A survival is the share that lives through the
+            year, and a fecundity is in eggs per mature female.
+
+    Examples:
+        >>> model = DensityModel(
+        ...     species={"perch": Species(abundance=[100, 50])},
+        ...     rates={
+        ...         "perch.yoy_survival": Rate(form="beverton_holt", intercept=50, terms={"perch.eggs": 0.005}),
+        ...         "perch.age1.survival": Rate(intercept=0.5),
+        ...         "perch.age2.fecundity": Rate(intercept=400),
+        ...     },
+        ... )
+        >>> model.project(years=3).annual["yearlings"].tolist()
+        [100.0, 100.0, 100.0]
     """
 
     kind: Literal["age_structured"] = "age_structured"

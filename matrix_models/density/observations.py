@@ -69,7 +69,29 @@ _BY_AGE |= {"m": 20, "f": 20}
 
 @dataclass
 class Observations:
-    """`values` has a row for each year. `daily` holds each first-year stage's daily abundance and survival."""
+    """Checked yearly series that are ready for `fit_model`, as `read_observations` returns them.
+
+    Attributes:
+        values: A row for each year, and a column for each quantity, such as `walleye.age2.survival`.
+        ages: Each species' oldest age, in years.
+        stages: The names of each species' first-year stages.
+        female_share: The share of each species' mature fish that are female.
+        daily: Each first-year stage's daily abundance and survival.
+        notes: Sentences on what was read, and what was taken for granted.
+        plus_groups: The species whose oldest age holds all older fish.
+        fishing: Each species' `natural_mortality` and `selectivity` by age, if known, as `Species` holds them.
+
+    Examples:
+        Half of the 50 adults of 2001 are taken to be female, and each lays 400 eggs.
+
+        >>> import fishsim, pandas as pd
+        >>> young = pd.DataFrame({"age": 1, "abundance": [100, 120, 80, 100], "fecundity": 0})
+        >>> old = pd.DataFrame({"age": 2, "abundance": [50, 50, 60, 40], "fecundity": 400})
+        >>> ages = pd.concat([young, old], ignore_index=True).assign(year=[2001, 2002, 2003, 2004] * 2)
+        >>> seen = fishsim.read_observations(ages)
+        >>> seen.female_share, float(seen.values.loc[2001, "fish.eggs"])
+        ({'fish': 0.5}, 10000.0)
+    """
 
     values: pd.DataFrame
     ages: dict[str, int] = field(default_factory=dict)  # each species' oldest
@@ -101,13 +123,29 @@ def read_observations(
     *,
     plus_group: bool | None = None,
 ) -> Observations:
-    """Read and check a run, a folder or dict of tables, or a table of ages alone. `years` is the first and last.
+    """Read and check the tables to which a model by age is fitted.
 
-    `imposed` names the changes in survival under which the tables were made, as `project` takes them. They are divided
-    out, so that the fit sees the rates as they were before the change. For `egg`, the tables need `effective_eggs`.
+    Args:
+        source: A run, a folder or dict of tables, or a table of ages alone. That table needs the columns `year`, `age`,
+            `abundance` and `fecundity`, which is in eggs per mature female. Without a column `species`, the species is
+            named `fish`.
+        years: The first and last year to read. None leaves that end open, except that a run's years of settling are
+            left out if it lasted as long again.
+        imposed: The changes in survival under which the tables were made, as `project` takes them. They are divided
+            out, so that the fit sees the rates as they were before the change. For `egg`, the tables need
+            `effective_eggs`.
+        plus_group: Whether the oldest age holds all older fish too. By default it does if it is written as `10+`, or if
+            the numbers show it.
 
-    `plus_group` says whether the oldest age holds all older fish too. By default it does if it is written as `10+`, or
-    if the numbers show it.
+    Examples:
+        Survival comes from following each year class, so the last year has none.
+
+        >>> import fishsim, pandas as pd
+        >>> young = pd.DataFrame({"age": 1, "abundance": [100, 120, 80, 100], "fecundity": 0})
+        >>> old = pd.DataFrame({"age": 2, "abundance": [50, 40, 60, 20], "fecundity": 400})
+        >>> ages = pd.concat([young, old], ignore_index=True).assign(year=[2001, 2002, 2003, 2004] * 2)
+        >>> fishsim.read_observations(ages).values["fish.age1.survival"].to_dict()
+        {2001: 0.4, 2002: 0.5, 2003: 0.25, 2004: nan}
     """
     (tables, spin_up), years = _tables(source), ends(years)
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
@@ -155,7 +193,19 @@ def read_observations(
 
 
 def pool_observations(sources: Sequence[Observations]) -> Observations:
-    """Several runs of one community, to fit as one. A model of them starts from the last year of the first."""
+    """Several runs of one community, to fit as one. A model of them starts from the last year of the first.
+
+    Args:
+        sources: Results of `read_observations`, all with the same species, ages and stages. Their years are numbered
+            afresh, with blank years between one run and the next.
+
+    Examples:
+        >>> import fishsim, pandas as pd
+        >>> ages = pd.DataFrame({"year": [1, 1, 2, 2, 3, 3, 4, 4], "age": [1, 2] * 4, "fecundity": [0, 400] * 4})
+        >>> ponds = [fishsim.read_observations(ages.assign(abundance=[100, adults] * 4)) for adults in (50, 30)]
+        >>> fishsim.pool_observations(ponds).values["fish.adults"].value_counts().sort_index().to_dict()
+        {30.0: 4, 50.0: 4}
+    """
     shapes = [(one.ages, one.stages, one.plus_groups) for one in sources]
     if not sources or any(shape != shapes[0] for shape in shapes):
         raise InputError("Give one or more sets of observations, all with the same species, ages and stages.")

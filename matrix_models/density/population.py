@@ -25,9 +25,22 @@ _NAME = re.compile(r"(?!age\d+$)\w+")
 class Species(Stored):
     """A species at the start of a projection, by age from 1.
 
-    The oldest age dies at the end of its year, unless it is a `plus_group`, which holds all older fish and has a
-    survival of its own. `stages` divides the first year of life. Without any, it is one step from egg to yearling.
-    If the data told fishing from other deaths, `natural_mortality` is M and `selectivity` the latest F at each age.
+    Attributes:
+        abundance: The number of fish at each of two or more ages.
+        length_mm: The mean length at each age, if the model follows lengths.
+        weight_g: The mean weight at each age, if the model follows weights.
+        female_share: The share of the mature fish that are female.
+        stages: Names that divide the first year of life. Without any, it is one step from egg to yearling.
+        plus_group: Whether the oldest age holds all older fish, and has a survival of its own. Otherwise it dies at the
+            end of its year.
+        natural_mortality: M at each age, per year, if the data told fishing from other deaths.
+        selectivity: The latest F at each age, per year, from those same data.
+
+    Examples:
+        >>> import fishsim
+        >>> perch = fishsim.Species(abundance=[100, 50, 20], weight_g=[10, 60, 150])
+        >>> list(perch.ages), list(perch.surviving)
+        ([1, 2, 3], [1, 2])
     """
 
     abundance: Annotated[tuple[Amount, ...], Field(min_length=2, max_length=MOST_AGES)]

@@ -37,10 +37,25 @@ def at_any_age(name: str) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Projection:
-    """Replicates of a projection. `values` holds every quantity by name, as an array of years by replicates.
+    """Replicates of a projection, as the `project` of a density-dependent model or a fishery returns them.
 
-    `bounded` gives, for each rate that was ever out of its range, the share of its values that were bounded.
-    `extrapolated` sets each predictor's range here against its range in the data, with the share outside.
+    Attributes:
+        values: Every quantity by name, as an array of years by replicates.
+        bounded: For each rate that was ever out of its range, the share of its values that were bounded.
+        extrapolated: Each predictor's range here against its range in the data, with the share outside.
+
+    Examples:
+        >>> import fishsim
+        >>> model = fishsim.StockRecruitModel(
+        ...     stock=100,
+        ...     recruits_per_stock=fishsim.Rate(intercept=0.4),
+        ...     next_stock=fishsim.Rate(intercept=0, terms={"stock": 0.5, "joining": 1}),
+        ... )
+        >>> projection = model.project(years=3, replicates=2)
+        >>> projection.values["stock"].round(2).tolist()
+        [[100.0, 100.0], [90.0, 90.0], [81.0, 81.0]]
+        >>> projection.annual.columns.tolist()
+        ['replicate', 'year', 'stock', 'recruits']
     """
 
     values: Mapping[str, Array]

@@ -95,9 +95,19 @@ class Rate(Stored):
     Normal residuals add a deviate of this `sd`. Lognormal ones multiply by exp(deviate), whose mean is `log_mean`.
     A fit adds what is uncertain about the rate, as `draws` for recruitment and as `spread` for any other.
 
-    >>> survival = Rate(intercept=1.065, terms={"walleye.adult_biomass_g": -4.26e-6}, sd=0.067)
-    >>> round(survival.mean({"walleye.adult_biomass_g": 115_000}), 3)
-    0.575
+    Attributes:
+        form: One of the forms in the table.
+        intercept: The value of L when every term is 0.
+        terms: The coefficient of each predictor, by the predictor's name.
+        residuals: Either `normal` or `lognormal`.
+        sd: The size of the noise. It is in the rate's own unit for normal residuals, and on the log scale for lognormal
+            ones.
+        evidence: How well the curve fitted, if it came from a fit.
+
+    Examples:
+        >>> survival = Rate(intercept=1.065, terms={"walleye.adult_biomass_g": -4.26e-6}, sd=0.067)
+        >>> round(survival.mean({"walleye.adult_biomass_g": 115_000}), 3)
+        0.575
     """
 
     form: Form = "linear"

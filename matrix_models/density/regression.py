@@ -38,18 +38,31 @@ def fit_rate(
 ) -> Rate:
     """The curve that the data support, or else a constant at their mean.
 
-    A candidate enters, and stays, while its F test has p below `alpha` divided by the number of candidates.
-    The candidate named `first` is a hypothesis made beforehand: it is tried before the others, at `alpha` itself.
-    Those under `keep` are in from the start and always stay. A curve with none of those is dropped if its
-    R-squared is below `minimum_r_squared`. Of several `forms`, the lowest BIC wins. The terms under `prefer`
-    replace those of a curve unless the evidence against them is strong: a BIC more than 6 higher. A
-    candidate in `signs` is a term only if the rate rises with it (1) or falls (-1), as given.
+    Args:
+        response: The observed values of the rate.
+        candidates: A column for each possible predictor. Rows are matched with the response by index, and a row with a
+            missing value is left out.
+        forms: The curves to try, which `Rate` lists. Of several, the lowest BIC wins.
+        residuals: `normal`, `lognormal` or `auto`. `auto` residuals are normal, unless they fail the Shapiro-Wilk test
+            and lognormal ones are more likely.
+        alpha: A candidate enters, and stays, while its F test has p below this divided by the number of candidates.
+        minimum_r_squared: A curve is dropped if its R-squared is below this, unless it has a term under `keep`.
+        first: A candidate that is a hypothesis made beforehand. It is tried before the others, at `alpha` itself.
+        keep: Candidates that are in from the start and always stay.
+        prefer: Terms that replace those of a curve unless the evidence against them is strong: a BIC more than 6
+            higher.
+        signs: A candidate in this is a term only if the rate rises with it (1) or falls (-1), as given.
+        serial: Whether the index counts years. Each test and standard error then allows for the lag-1 correlation of
+            the residuals, and the rate carries that correlation and its own uncertainty into projections.
 
-    `auto` residuals are normal, unless they fail the Shapiro-Wilk test and lognormal ones are more likely.
-    Rows are matched by index, and a row with a missing value is left out.
+    Examples:
+        Survival falls as the adults increase, and has nothing to do with the temperature.
 
-    With `serial`, the index counts years. Each test and standard error then allows for the lag-1 correlation of the
-    residuals, and the rate carries that correlation and its own uncertainty into projections.
+        >>> import fishsim, pandas as pd
+        >>> survival = pd.Series([0.71, 0.59, 0.5, 0.4, 0.29, 0.21])
+        >>> seen = pd.DataFrame({"adults": [100, 200, 300, 400, 500, 600], "temperature_c": [18, 21, 17, 20, 18, 19]})
+        >>> print(fishsim.fit_rate(survival, seen))
+        0.8 - 0.001 adults
     """
     forms = [cast(Form, forms)] if isinstance(forms, str) else list(forms) or ["linear"]
     for form in forms:

@@ -30,10 +30,30 @@ _FEWEST_YEARS = 5
 
 
 class StockRecruitModel(StoredModel):
-    """Recruits are the stock times `recruits_per_stock`. Next year's stock is survivors plus `joining` recruits.
+    """A population that is known only by its stock and its recruits. `fit_stock_recruit` makes one from a table.
 
-    `stock` is the start. `joining` holds the recruits still on their way, oldest first, so recruits join the stock
-    one year more than its length after their birth. `covariates` holds their observed years, drawn from at random.
+    The stock and the recruits are each in the unit of the data, such as fish or tonnes.
+
+    Attributes:
+        recruits_per_stock: The rate by which a year's stock is multiplied to give its recruits.
+        next_stock: Next year's stock, from the survivors of this year's `stock` and the recruits that are `joining` it.
+        stock: The stock at the start.
+        joining: The recruits still on their way, oldest first. Recruits join the stock one year more than its length
+            after their birth.
+        covariates: The observed years of any other predictors of recruits, which are drawn from at random.
+
+    Examples:
+        Half of the stock survives each year. It is joined first by the 30 on their way, and then by its own 40.
+
+        >>> import fishsim
+        >>> model = fishsim.StockRecruitModel(
+        ...     stock=100,
+        ...     joining=[30],
+        ...     recruits_per_stock=fishsim.Rate(intercept=0.4),
+        ...     next_stock=fishsim.Rate(intercept=0, terms={"stock": 0.5, "joining": 1}),
+        ... )
+        >>> model.project(years=3).annual["stock"].round(2).tolist()
+        [100.0, 80.0, 80.0]
     """
 
     kind: Literal["stock_recruit"] = "stock_recruit"
@@ -119,12 +139,27 @@ def fit_stock_recruit(
     """Fit a table in which each row holds a year's stock and the recruits that it gave rise to. It may have gaps.
 
     Ricker's R = a S exp(-b S) has the intercept ln a and the term -b. Beverton and Holt's R = a S / (1 + b S)
-    has the intercept 1/a and the term b/a. `delay` is the years from birth to joining the stock: without it, the one
-    that fits best is used. A `semelparous` stock dies after it spawns. The other options are those of `fit_model`.
+    has the intercept 1/a and the term b/a.
 
-    >>> table = pd.DataFrame({"year": range(6), "s": [10, 40, 20, 80, 30, 60]}).eval("r = 6 * s / (1 + 0.1 * s)")
-    >>> fit_stock_recruit(table, "s", "r", delay=1).curves.loc["beverton_holt", ["a", "b"]].round(6).tolist()
-    [6.0, 0.1]
+    Args:
+        source: A file or a DataFrame.
+        stock: The name of the column of the spawning stock, in any unit.
+        recruits: The name of the column of recruits, in any unit.
+        covariates: The names of other columns that may help to predict the recruits, such as a temperature.
+        delay: The years from birth to joining the stock. Without it, the one that fits best is used.
+        semelparous: Whether the stock dies after it spawns.
+        years: The first and last year to fit. None leaves that end open.
+        method: Either `forecast` or `papers`, as for `fit_model`.
+        forms: The recruitment curves to try, which `Rate` lists.
+        yoy_density: When the recruits per unit of stock may depend on the stock, as for `fit_model`.
+        residuals: The kind of noise about the curve: `normal`, `lognormal` or `auto`.
+        alpha: The significance level of the tests that select predictors.
+        minimum_r_squared: The R-squared below which a selected curve gives way to a constant.
+
+    Examples:
+        >>> table = pd.DataFrame({"year": range(6), "s": [10, 40, 20, 80, 30, 60]}).eval("r = 6 * s / (1 + 0.1 * s)")
+        >>> fit_stock_recruit(table, "s", "r", delay=1).curves.loc["beverton_holt", ["a", "b"]].round(6).tolist()
+        [6.0, 0.1]
     """
     extra = [column_name(name) for name in ([covariates] if isinstance(covariates, str) else covariates)]
     names = [column_name(stock), column_name(recruits), *extra]

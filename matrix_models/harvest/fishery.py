@@ -35,9 +35,24 @@ class PerRecruit(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class YieldCurve:
-    """`curve` has a row for each fishing rate, and `points` one for each reference point.
+    """Yield and spawning stock against the fishing rate, from a fishery's `per_recruit` or `equilibrium`.
 
-    `units` says what `yield` and `stock` measure, and `current_fishing` is the rate in the last years of the data.
+    Attributes:
+        curve: A row for each fishing rate F, which is per year.
+        points: A row for each reference point.
+        units: What `yield` and `stock` measure.
+        current_fishing: The rate in the last years of the data, if that is known.
+
+    Examples:
+        Fishing every age at F = M leaves this stock with 45% of its unfished spawning per recruit.
+
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"age": [1, 2], "M": 0.2, "weight_kg": [1, 3], "fraction_mature": [0, 1]})
+        >>> result = fishsim.read_fishery(table, plus_group=True).per_recruit([0, 0.2])
+        >>> result.curve["spr"].round(3).tolist()
+        [1.0, 0.45]
+        >>> result.points.index.tolist(), result.units["yield"]
+        (['F_max', 'F_0.1', 'F_40%', 'F_30%'], 'kg')
     """
 
     curve: pd.DataFrame
@@ -48,10 +63,29 @@ class YieldCurve:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Fishery(ABC):
-    """A stock and the way that it is fished. `read_fishery` makes one, and `notes` says what it took for granted.
+    """A stock and the way that it is fished. `read_fishery` makes one.
 
     A fishing rate F is instantaneous, for a year, on the fish that are fished hardest before any limit. The `stock` is
     the spawning stock at the start of the year.
+
+    Attributes:
+        units: What `yield` and `stock` measure.
+        recruitment: The recruits per unit of spawning output, or a sentence on why there is no such curve.
+        output: The name of that output among the curve's predictors.
+        conditions: The values of the curve's other predictors.
+        seen: The least and most output in the data.
+        current_fishing: F in the last years of the data, if that is known.
+        year: The last year of the data.
+        notes: Sentences on what was taken for granted.
+
+    Examples:
+        Unfished, a recruit gives 3 kg x exp(-M) / (1 - exp(-M)) of spawning stock in its life.
+
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"age": [1, 2], "M": 0.2, "F": 0.3, "weight_kg": [1, 3], "fraction_mature": [0, 1]})
+        >>> fishery = fishsim.read_fishery(table, plus_group=True)
+        >>> float(fishery.current_fishing), fishery.per_recruit([0]).curve["stock"].round(2).tolist()
+        (0.3, [13.55])
     """
 
     units: Mapping[str, str]

@@ -16,10 +16,17 @@ __all__ = ["Limits"]
 class Limits:
     """The youngest and oldest, or shortest and longest, fish that may be kept. Those that are released all live.
 
-    An age is wholly in or out by its mean length, unless `length_cv` spreads its lengths about that mean.
+    Attributes:
+        min_age: The youngest age that may be kept, in years.
+        max_age: The oldest age that may be kept, in years.
+        min_length_mm: The shortest length that may be kept.
+        max_length_mm: The longest length that may be kept.
+        length_cv: The coefficient of variation of the lengths within an age. If it is 0, an age is wholly in or out by
+            its mean length.
 
-    >>> Limits(min_age=2, max_length_mm=400).kept([1, 2, 3], np.array([200, 300, 450])).tolist()
-    [0.0, 1.0, 0.0]
+    Examples:
+        >>> Limits(min_age=2, max_length_mm=400).kept([1, 2, 3], np.array([200, 300, 450])).tolist()
+        [0.0, 1.0, 0.0]
     """
 
     min_age: int | None = None

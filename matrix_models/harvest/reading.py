@@ -45,16 +45,35 @@ def read_fishery(
     unfished_recruits: float | None = None,
     recruitment_sd: float | None = None,
 ) -> Fishery:
-    """A fishery from a table by age, a fitted model, or a model's JSON file. An option that cannot apply is refused.
+    """A fishery from a table or a fitted model. An option that cannot apply is refused.
 
-    `natural_mortality` is M at every age. `past_fishing` is the mean F in the years behind a stock and recruit model.
-    The rest are for tables. One with years and abundances gives its own recruitment curve, of these `forms`. Any may
-    instead be given a Beverton-Holt curve by its `steepness`, which is the share of the `unfished_recruits` that come
-    from a fifth of the unfished stock, with lognormal noise of `recruitment_sd`.
+    The options from `years` on are for tables. One with years and abundances gives its own recruitment curve. Any may
+    instead be given a Beverton-Holt curve by its `steepness`.
 
-    >>> table = pd.DataFrame({"age": [1, 2], "M": 0.2, "weight_kg": [1, 3], "fraction_mature": [0, 1]})
-    >>> read_fishery(table, Limits(min_age=2), plus_group=True).per_recruit([0.1]).curve["yield"].round(4).tolist()
-    [0.8187]
+    Args:
+        source: A table by age, a fitted model, or a model's JSON file.
+        limits: The ages or lengths of the fish that may be kept.
+        species: The species that is fished, if there are several.
+        natural_mortality: M at every age, per year.
+        past_fishing: The mean F, per year, in the years behind a stock and recruit model.
+        years: The first and last year to read. None leaves that end open.
+        plus_group: Whether the oldest age holds all older fish too.
+        semelparous: Whether the fish die after they spawn.
+        forms: The forms to try for a table's own recruitment curve.
+        steepness: The share of the unfished recruits that come from a fifth of the unfished stock.
+        unfished_recruits: The number of recruits that the unfished stock gives in a year.
+        recruitment_sd: The standard deviation of that curve's lognormal noise, on the log scale.
+
+    Examples:
+        A minimum age of 2 spares the yearlings, and so raises the yield per recruit at F = 0.5.
+
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"age": [1, 2, 3], "M": 0.2, "weight_kg": [1, 3, 9], "fraction_mature": [0, 1, 1]})
+        >>> for limits in (None, fishsim.Limits(min_age=2)):
+        ...     fishery = fishsim.read_fishery(table, limits, plus_group=True)
+        ...     print(fishery.per_recruit([0.5]).curve["yield"].round(2).tolist())
+        [2.48]
+        [3.5]
     """
     given: dict[str, Any] = {"limits": limits, "species": species}
     given |= {"natural_mortality": natural_mortality, "past_fishing": past_fishing}

@@ -154,6 +154,21 @@ def read_flows(path: Path | str, *, column: str | None = None, longest_gap_days:
     """A file's daily flows in m3/s by date, as the model would replay them: with gaps filled, and no 29 February.
 
     Change them, and save them with `to_csv`, to make a release schedule.
+
+    Args:
+        path: A file of dates and flows.
+        column: The title of the column of flows, if the file has several.
+        longest_gap_days: The longest gap that is filled, by a straight line. A longer one is an error.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> from fishsim import river_abm
+        >>> rows = ["date,flow (m3/s)", "2020-06-01,30", "2020-06-02,32", "2020-06-03,34", "2020-06-05,38"]
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     path = pathlib.Path(folder, "flows.csv")
+        ...     _ = path.write_text("\\n".join(rows))
+        ...     river_abm.read_flows(path).tolist()
+        [30.0, 32.0, 34.0, 36.0, 38.0]
     """
     flows, _ = read_dated(path, Quantity(**FLOW), 1, longest_gap_days, column=column)
     return flows.interpolate().rename("flow (m3/s)").rename_axis("date")

@@ -80,9 +80,19 @@ def validate(
     workers: int | None = None,
     on_run: Callable[[int], object] | None = None,
 ) -> pd.DataFrame:
-    """Run every scenario for ten years, or five if `quick`, and score the years with fish of every age.
+    """Run every scenario, and return the scorecard of the years with fish of every age.
 
-    `on_run` is called after each run with the total number of runs.
+    Args:
+        seeds: The seeds to run. Calibration's seed, 101, is refused.
+        overrides: Other values for any parameters, by dotted key. One that a scenario sets is refused.
+        quick: Run for five years in place of ten.
+        workers: Local processes, by default one per core.
+        on_run: A function that is called after each run, with the total number of runs.
+
+    Examples:
+        >>> from fishsim import river_abm
+        >>> card = river_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
+        >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
     check_seeds(seeds, seen=(102,))
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS

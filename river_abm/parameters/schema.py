@@ -241,7 +241,18 @@ class Stage(Parameters):
 
 
 class RiverParameters(ModelParameters):
-    """Every parameter of the river."""
+    """Every parameter of the river. Make one with `CATALOGUE.resolve`.
+
+    Each part of a dotted key is an attribute. `CATALOGUE.entries` has each parameter's meaning, unit and source.
+
+    Examples:
+        >>> from fishsim import river_abm
+        >>> parameters = river_abm.CATALOGUE.resolve("flow-x0.5", {"spawning.females": 500})
+        >>> parameters.flow.multiplier, parameters.spawning.females
+        (0.5, 500)
+        >>> river_abm.CATALOGUE.entries["channel.cell_length_m"].unit
+        'm'
+    """
 
     channel: Channel
     flow: Flow

@@ -55,18 +55,30 @@ def calibrate(
 ) -> Posterior:
     """Find the values of some parameters that agree with the observations. It takes six runs for each member.
 
+    `seed`, `out`, `workers`, `scheduler`, `force` and `on_run` are as for `sweep`, except that each run has a seed of
+    its own.
+
     Args:
         model: A model's class, such as `RiverModel`.
-        observations: A row for each value, with `table`, `quantity`, `value`, `sd`, and that table's keys.
+        observations: A row for each value, with `table`, `quantity`, `value`, `sd`, and that table's keys. The value
+            and its standard error `sd` are in the unit of the quantity.
         vary: The low and high ends of each dotted key. All values between them are taken as equally likely at first.
-        members: The size of the ensemble.
+        members: The size of the ensemble, which is at least 10 plus 2 for each key.
         model_error: How far the model may be from the truth even with the best values, as a share of each observation.
         hold_out_from: The first of the years that are left out of the fit, and used to score it.
         start: The calendar year of year 1, which observations with dates need.
         date_order: `dmy`, `mdy` or `ymd`, for dates such as 04/01/2000 that could be read in either order.
         settings: What the runs share, as for `sweep`. Unless told otherwise, they last to the last observation.
 
-    The other arguments are those of `sweep`.
+    Examples:
+        A survey finds 5,000 shad in year 1, with a standard error of 100.
+
+        >>> import fishsim, pandas as pd
+        >>> survey = pd.DataFrame([{"table": "annual", "quantity": "abundance", "year": 1, "value": 5000, "sd": 100}])
+        >>> vary = {"start.abundance": (1000, 9000)}
+
+        Then `fishsim.calibrate(fishsim.ShadModel, survey, vary, members=12, workers=1).parameters` makes 72 runs in a
+        few seconds, and gives a median near 5,000.
     """
     members = whole_number("members", members, 10 + 2 * len(vary), 10_000)
     if not vary:

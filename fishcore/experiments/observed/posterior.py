@@ -16,10 +16,23 @@ _UNINFORMED, _CONFOUNDED, _EDGE, _CROWDED, _SEASON_DAYS = 0.75, 0.7, 0.05, 0.25,
 
 @dataclass(frozen=True)
 class Posterior:
-    """`ensemble` has a row for each member and a column for each varied key, whose prior `ranges` are uniform.
+    """What `calibrate` found: the parameters' plausible values, and how well they match the observations.
 
-    `predictions` has each observation with the ensemble's median, `predicted`, and the `low` and `high` ends of the
-    band that should hold 90% of such observations. `record` is what `calibration.json` holds.
+    Attributes:
+        ensemble: A row for each member, and a column for each varied key, in that parameter's unit.
+        ranges: The low and high ends of each key's uniform prior.
+        predictions: Each observation with the ensemble's median, `predicted`, and the `low` and `high` ends of the band
+            that should hold 90% of such observations.
+        record: What `calibration.json` holds.
+
+    Examples:
+        This one is made by hand, with members that are spread evenly over a fifth of the prior's range.
+
+        >>> import fishsim, pandas as pd
+        >>> members = pd.DataFrame({"start.abundance": range(4000, 6001, 100)})
+        >>> posterior = fishsim.Posterior(members, {"start.abundance": (0, 10_000)}, pd.DataFrame(), {})
+        >>> posterior.parameters.loc["start.abundance", ["median", "low", "high", "width"]].round(2).tolist()
+        [5000.0, 4100.0, 5900.0, 0.2]
     """
 
     ensemble: pd.DataFrame

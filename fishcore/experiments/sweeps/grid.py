@@ -40,10 +40,13 @@ def sweep(
 ) -> pd.DataFrame:
     """Run every combination of the values in `vary`, and return the annual tables as one.
 
+    A run that fails is left out with a warning, and is listed in `failures.csv`.
+
     Args:
         model: A model's class, such as `LakeModel`.
         vary: A list of values by dotted key, or for `scenario`, `rules` or `processes`, or for a file such as `flow`.
-        replicates: Every treatment is run on the same seeds, which count up from `seed`.
+        replicates: The number of runs of each treatment.
+        seed: The first seed. Every treatment is run on the same seeds, which count up from it.
         out: A folder in which each run is saved as it ends. The same call then does only what is missing.
         workers: Local processes, by default one per core.
         scheduler: The address of a Dask scheduler, to use in their place.
@@ -52,7 +55,13 @@ def sweep(
         ensemble: A calibration's folder, or its `ensemble`. Every treatment is then run on each `member`.
         settings: What they share: `scenario`, `overrides`, `rules`, `processes`, `days` or `years`, and any files.
 
-    A run that fails is left out with a warning, and is listed in `failures.csv`.
+    Examples:
+        >>> import fishsim
+        >>> table = fishsim.sweep(fishsim.ShadModel, {"start.abundance": [1000, 2000]}, years=2, workers=1)
+        >>> table[["start.abundance", "year"]].to_numpy().tolist()
+        [[1000, 1], [1000, 2], [2000, 1], [2000, 2]]
+        >>> table.query("year == 1")["abundance"].round().tolist()
+        [1000.0, 2000.0]
     """
     experiment = plan_sweep(model, vary, replicates, seed, settings, read_members(ensemble))
     with folder_or_scratch(out) as folder:

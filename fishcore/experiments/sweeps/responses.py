@@ -25,13 +25,25 @@ def paired_responses(
 ) -> pd.DataFrame:
     """A row for each treatment and `output`, with its `mean` and its `difference` from the reference treatment.
 
-    `table` is what `sweep` returns, cut to the years and the species that you want: each run's rows are averaged.
-    `reference` gives a value for any of the `varied` keys, and the rest take their first. Each run is set against the
-    reference's run on the same seed. `low` and `high` bound the 95% t interval of the difference, which needs two
-    `pairs` or more. The `percent` columns are those three over the reference's mean on the same seeds.
+    Each run is set against the reference's run on the same seed. `low` and `high` bound the 95% t interval of the
+    difference, which needs two `pairs` or more. These are in the output's unit, and the `percent` columns are the
+    difference and its bounds over the reference's mean on the same seeds.
 
     If the sweep had an ensemble, the pairs are its members. `low` and `high` then hold the middle 90% of their
     differences, and `agreement` is the share of them whose difference has the sign of the mean.
+
+    Args:
+        table: What `sweep` returns, cut to the years and the species that you want. Each run's rows are averaged.
+        varied: The keys that the sweep varied.
+        outputs: The columns to compare.
+        reference: A value for any of the varied keys. The rest take their first.
+
+    Examples:
+        >>> import fishsim, pandas as pd
+        >>> table = pd.DataFrame({"flow": ["usual"] * 2 + ["low"] * 2, "seed": [1, 2] * 2, "smolts": [90, 110, 72, 88]})
+        >>> responses = fishsim.paired_responses(table, varied=["flow"], outputs=["smolts"]).set_index("flow")
+        >>> responses.loc["low", ["mean", "difference", "percent"]].tolist()
+        [80.0, -20.0, -20.0]
     """
     for name in (*varied, *outputs, "seed"):
         one_of("column", name, table.columns)

@@ -45,13 +45,29 @@ def sensitivity(
 ) -> pd.DataFrame:
     """A row of indices for each parameter, the most influential first. A `_ci` is half of a 95% interval.
 
-    `ranges` gives each key's lowest and highest value. A parameter that is a whole number stays one. `output` is a
-    column of the annual table, or `species.column`, and is averaged over the replicates and the settled years.
+    With k parameters, `morris` screens them in (k + 1) x `samples` runs: `mu_star` is the mean size of the change in
+    the output over a parameter's whole range, and a large `sigma` means curvature or interaction. `sobol` takes
+    (k + 2) x `samples` runs, and gives each parameter's share of the variance, alone (`first`) and with its
+    interactions (`total`).
 
-    With k parameters, `morris` screens them in (k + 1) x `samples` runs (default 10): `mu_star` is the mean size of
-    the change in the output over a parameter's whole range, and a large `sigma` means curvature or interaction.
-    `sobol` takes (k + 2) x `samples` runs (a power of two, default 64), and gives each parameter's share of the
-    variance, alone (`first`) and with its interactions (`total`). The other arguments are those of `sweep`.
+    `replicates`, `seed`, `out`, `workers`, `scheduler`, `force`, `on_run` and `settings` are as for `sweep`.
+
+    Args:
+        model: A model's class, such as `LakeModel`.
+        ranges: Each dotted key's lowest and highest value. A parameter that is a whole number stays one.
+        output: A column of the annual table, or `species.column`. It is averaged over the replicates and the settled
+            years.
+        method: Either `morris` or `sobol`.
+        samples: By default 10 for `morris`, and 64 for `sobol`, which needs a power of two.
+
+    Examples:
+        The first year's recruits are an eighth of the starting yearlings, and do not depend on the fishing.
+
+        >>> import fishsim
+        >>> ranges = {"start.yearlings": (1000, 1800), "fishing.mortality_per_y": (0.1, 0.4)}
+        >>> indices = fishsim.sensitivity(fishsim.WalleyeCohortModel, ranges, "recruits", samples=2, years=1, workers=1)
+        >>> indices["mu_star"].round().to_dict()
+        {'start.yearlings': 100.0, 'fishing.mortality_per_y': 0.0}
     """
     one_of("method", method, _COLUMNS)
     samples = whole_number("samples", _USUAL_SAMPLES[method] if samples is None else samples, 2, MOST_RUNS)
