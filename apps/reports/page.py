@@ -17,6 +17,7 @@ from fishcore.files.runs import Run
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 from fishcore.parameters import Catalogue, flatten, schedule_of
+from fishcore.system.declarations import in_words
 from fishcore.system.figures import fates_in
 
 __all__: list[str] = []
@@ -101,12 +102,17 @@ def with_own_causes(columns: Mapping[str, str], annual: pd.DataFrame) -> dict[st
     return dict(first) | own | dict([last])
 
 
-def own_results(run: Run, with_causes: bool = True) -> list[Section]:
+def output_labels(run: Run) -> dict[str, str]:
+    """The outputs that a user's processes declare, each with its label."""
+    units = {name: one["unit"] for name, one in run.record.get("outputs", {}).items()}
+    return {name: label(in_words(name, unit)) + f" ({unit})" * (unit != "-") for name, unit in units.items()}
+
+
+def own_results(run: Run) -> list[Section]:
     """A section on what a user's added processes killed and reported, if they did."""
-    annual, outputs = settled(run, "annual"), run.record.get("outputs", {})
-    own = [name for name in fates_in(annual) if f"{name}_g" in annual and with_causes]
-    columns = {name: label(name.replace("died_", "died: ")) for name in own}
-    columns |= {name: f"{label(name)} ({one['unit']}, {one['yearly']})" for name, one in outputs.items()}
+    annual = settled(run, "annual")
+    own = [name for name in fates_in(annual) if f"{name}_g" in annual]  # which our own causes lack
+    columns = {name: label(name.replace("died_", "died: ")) for name in own} | output_labels(run)
     names = annual.get("species", pd.Series("fish", annual.index)).map(label).rename("Species")
     table = annual.groupby(names, sort=False)[list(columns)].mean().rename(columns=columns).reset_index()
     return [Section("Your processes", "Means for a year.", table)] * bool(columns)

@@ -3,7 +3,15 @@
 import pandas as pd
 
 from apps.formatting import amount
-from apps.reports.page import Section, in_short, own_results, provenance, render_page, settled, with_own_causes
+from apps.reports.page import (
+    Section,
+    in_short,
+    output_labels,
+    provenance,
+    render_page,
+    settled,
+    with_own_causes,
+)
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from fishcore.parameters import as_toml
@@ -25,7 +33,8 @@ def summarise(run: Run) -> pd.DataFrame:
     """Each species' means. `attrs["period"]` says over which years."""
     annual = settled(run, "annual")
     columns = with_own_causes(_SUMMARY | {"end_abundance": "At the year's end"}, annual)
-    table = _means(annual, columns | {name: label(name) for name in run.record.get("outputs", ())})
+    columns = {name: text for name, text in columns.items() if not name.startswith("died_") or annual[name].any()}
+    table = _means(annual, columns | output_labels(run))
     first, last = annual["year"].min(), annual["year"].max()
     table.attrs["period"] = f"means of years {first} to {last}" if last > first else f"year {last}"
     daily = run.tables["daily"].groupby("species", sort=False)["abundance"]
@@ -49,14 +58,13 @@ def findings(run: Run) -> list[str]:
         said.append(f"{label(name)} numbered {amount(number)} on average{weighing}.")
         if lost.any():
             cause = label(lost.idxmax().removeprefix("died_")).lower()
-            said.append(f'Its largest loss was "{cause}", at {amount(lost.max())} fish a year.')
+            said.append(f'Their largest loss was "{cause}", at {amount(lost.max())} fish a year.')
     return [*said, run.describe_years()]
 
 
 def daily_columns(run: Run) -> dict[str, str]:
     """The columns of `daily` that are worth a panel, with their labels."""
-    daily, outputs = run.tables["daily"], run.record.get("outputs", {})
-    own = {name: label(name) + f" ({one['unit']})" * (one["unit"] != "-") for name, one in outputs.items()}
+    daily, own = run.tables["daily"], output_labels(run)
     return {
         name: text for name, text in _DAILY.items() if name == "abundance" or (name in daily and daily[name].any())
     } | own
@@ -82,7 +90,7 @@ def render_report(run: Run) -> str:
         sections.append(Section("By age", caption, figures.by_age(ages)))
     if {"x", "species"} <= {*run.tables.get("cells", ())}:
         sections.append(Section("Where the fish are", "The mean over the days.", figures.maps(settled(run, "cells"))))
-    sections += [*own_results(run, with_causes=False), *_parameters(run), provenance(run)]
+    sections += [*_parameters(run), provenance(run)]
     subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
     return render_page(label(record["system"]), subtitle, sections)
 

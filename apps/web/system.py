@@ -13,11 +13,11 @@ from fishcore.errors import InputError, one_of
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from fishcore.system import figures
-from fishcore.system.declarations import Parameter
+from fishcore.system.declarations import Parameter, in_words
 
 __all__: list[str] = []
 
-_MOST_DIALS, _MOST_YEARS = 20, 20
+_MOST_DIALS, _MOST_YEARS = 12, 20
 
 
 @dataclass
@@ -98,7 +98,7 @@ class Runs:
 
 
 def _worth_a_dial(model: Any) -> list[str]:
-    """The numbers that a user declares herself, and then those that she gives to the ready processes."""
+    """The numbers that a user declares herself, those of her scenarios, and those that she gives to any process."""
     own = [
         f"{owner.name}.{name}."
         for owner in (model, *model.processes)
@@ -109,7 +109,20 @@ def _worth_a_dial(model: Any) -> list[str]:
     ]
     given = [f"{one.name}.{name}." for one in model.processes for name in one.given]
     numbers = [key for key, value in model.parameters.flat().items() if type(value) in (bool, int, float)]
-    return list(dict.fromkeys(key for start in (*own, *given) for key in numbers if f"{key}.".startswith(start)))
+    return list(
+        dict.fromkeys(
+            key
+            for start in (*own, *(f"{key}." for changes in model.scenarios.values() for key in changes), *given)
+            for key in numbers
+            if f"{key}.".startswith(start)
+        )
+    )
+
+
+def name_of(key: str, entry: Any) -> str:
+    """Such as `Angling limit`, or `Growth rate, bass`."""
+    group, name, *whose = key.split(".")
+    return ", ".join([label(f"{group} {in_words(name, entry.unit)}"), *whose]).replace("_", " ")
 
 
 def _dial(key: str, value: float, entry: Any) -> Dial:
@@ -119,8 +132,8 @@ def _dial(key: str, value: float, entry: Any) -> Dial:
         low, high = max(low, 0 if value >= 0 else -4 * size), min(high, 4 * size)
     step = 10.0 ** floor(log10((high - low) / 40 or 1))
     ends = (min(step, value) if 0 < low < step else low), high
-    name, unit = ": ".join(map(label, key.split("."))), entry.unit * (entry.unit != "-")
-    hint = f"{entry.about} ({entry.source})."
+    name, unit = name_of(key, entry), entry.unit * (entry.unit != "-")
+    hint = f"{entry.about}. " * (entry.about != name) + f"Source: {entry.source}."
     if isinstance(value, int):
         return Dial(name, unit.replace("%", " %"), int(low), int(high), max(int(step), 1), hint)
     return Dial(name, unit.replace("%", " %"), *ends, step, hint)

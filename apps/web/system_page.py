@@ -10,9 +10,8 @@ from apps.web.address import OneOf
 from apps.web.configs import OWN
 from apps.web.controls import ON_OFF, Choice, Dials, Download, Switch
 from apps.web.download import archive
-from apps.web.system import OwnSystem, Runs
+from apps.web.system import OwnSystem, Runs, name_of
 from apps.web.widgets import Address, Answer, Guide, Picture, Status, Table, use_result, use_state
-from fishcore.palette import label
 
 __all__: list[str] = []
 
@@ -56,7 +55,7 @@ def SystemPage() -> None:
             if len(scenarios) > 1:
                 Choice("Scenario", {name: name for name in scenarios}, settings["scenario"], choose)
             for key in system.switches:
-                name = ": ".join(map(label, key.split(".")))
+                name = name_of(key, system.catalogue.entries[key])
                 Switch(name, settings[key], partial(switch, key), system.catalogue.entries[key].about)
             Dials(system.dials, settings, state.change)
             Download(lambda: archive(system.catalogue, result.view["run"]), system.model_class.name, result.is_finished)

@@ -78,7 +78,7 @@ class ColumnAgent(mesa.Agent):
         if not isinstance(population, Population):
             raise InputError(
                 f"Only the model makes a {type(self).__name__}. To have fish of your own class, give the model "
-                "fish_class. To stock animals, raise one's worth."
+                "fish_class. To stock animals, use the model's fish.add."
             )
         self._population, self._id = population, member_id
         if population in model._mirrors:

@@ -1,17 +1,20 @@
 """What a class of system declares about its constructor, and the checks on that."""
 
 import inspect
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Sequence
+from difflib import get_close_matches
 from typing import Any
 
-from fishcore.errors import InputError, whole_number
-from fishcore.system.declarations import Column, Series, declared
+from fishcore.errors import InputError, InputWarning, whole_number
+from fishcore.system.declarations import Column, Output, Series, declared
 from fishcore.system.population import Lattice
 from fishcore.system.process import NAME, Process, as_processes
 
 __all__: list[str] = []
 
 _MOST_CELLS = 1_000_000
+_TO_DECLARE = ("name", "years", "species", "processes", "scenarios", "grid_size", "spin_up_years", "main_outputs")
 
 
 class SystemSignature:
@@ -49,8 +52,13 @@ def own_columns(owners: Sequence[Any], taken: Sequence[str]) -> dict[str, Column
     return found
 
 
-def check_class(kind: Any) -> None:
-    """Refuse a name, a span or a first day that cannot be used."""
+def check_class(kind: Any, engine: type) -> None:
+    """Refuse a name, a span or a first day that cannot be used, and warn of an attribute that is probably misspelt."""
+    for name in (name for name, value in vars(kind).items() if not (hasattr(engine, name) or callable(value))):
+        for near in {*get_close_matches(name, _TO_DECLARE, 1, 0.8)} - {name}:
+            warnings.warn(
+                f"{kind.__name__}.{name} means nothing to fishsim. Did you mean {near}?", InputWarning, stacklevel=3
+            )
     if not (isinstance(kind.name, str) and NAME.fullmatch(kind.name)):
         raise InputError(f"A system's name is small letters, digits and underscores, and not {kind.name!r}.")
     whole_number(f"{kind.__name__}.years", kind.years, 1, 2000)
@@ -65,8 +73,10 @@ def lattice_of(size: Any) -> Lattice:
     return Lattice(width, whole_number("The grid's height", size[1], 1, _MOST_CELLS // width))
 
 
-def describe_declarations(catalogue: Any, outputs: Mapping[str, Any]) -> dict[str, Any]:
+def describe_declarations(system: Any) -> dict[str, Any]:
     """What a report needs to know of declared parameters and outputs, since it has no code to ask."""
+    catalogue, owners = system.catalogue, (system, *system.processes)
+    outputs = {name: one for owner in owners for name, one in declared(owner, Output).items()}
     entries = {key: entry for key, entry in catalogue.entries.items() if key not in catalogue.uncalibrated}
     parameters = {key: {"default": one.value, "unit": one.unit, "source": one.source} for key, one in entries.items()}
     described = {name: {"unit": one.unit, "yearly": one.yearly, "about": one.about} for name, one in outputs.items()}

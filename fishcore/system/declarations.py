@@ -1,5 +1,6 @@
 """What a process or a system can declare: parameters, columns of the fish, input series and outputs."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from math import inf
@@ -8,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 from fishcore.errors import InputError, one_of
 
-__all__ = ["Column", "Output", "Parameter", "Series"]
+__all__ = ["Column", "Output", "Parameter", "Series", "in_words"]
 
 _D = TypeVar("_D", bound="Declaration")
 _ANY = (-inf, inf)
@@ -205,3 +206,11 @@ def check_declarations(owner: type, engine: type) -> None:
                 f"{owner.__name__}.{name} would hide a {type(hidden).__name__}. Declare it again, or give its value "
                 f"when you make the process, as in {owner.__name__}({name}={value!r})."
             )
+
+
+def in_words(name: str, unit: str) -> str:
+    """A name without the unit that ends it: `rate_per_d`, in 1/d, is "rate"."""
+    words, symbols = name.split("_"), {"per", *re.findall(r"\w+", unit.lower())}
+    while len(words) > 1 and words[-1] in symbols:
+        words.pop()
+    return " ".join(words)

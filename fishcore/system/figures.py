@@ -101,4 +101,5 @@ def _scale(axes: Axes, values: pd.Series, name: str) -> None:
             yscale="log", ylabel=f"{name}, log scale", ylim=(max(positive.min(), low / 100) / 2, 2 * positive.max())
         )
     else:
-        axes.set(ylabel=name, ylim=(None if (values < 0).any() else 0, None))
+        top = 1.05 * axes.dataLim.ymax
+        axes.set(ylabel=name, ylim=(None if (values < 0).any() else 0, top if 0 < top < np.inf else None))

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from fishcore.errors import InputError, unknown
 from fishcore.parameters import Catalogue, Entry, Label, ModelParameters, NonNegative, flatten, species_present
-from fishcore.system.declarations import Parameter, Series, declared
+from fishcore.system.declarations import Parameter, Series, declared, in_words
 from fishcore.system.process import NAME, Process, as_processes
 
 __all__: list[str] = []
@@ -108,7 +108,7 @@ def _specs(
             like = usual.get(leaf, model)
             default = float(default) if type(like) is float and type(default) is int else default
             source = parameter.source if default == usual.get(leaf, usual.get(key)) else "given with the process"
-            about = parameter.about or name.replace("_", " ").capitalize()
+            about = parameter.about or f"{group.replace('_', ' ').capitalize()} {in_words(name, parameter.unit)}"
             entry = Entry(default, parameter.unit, about, "declared", source or "no source is given", parameter.range)
             yield leaf, (entry, _type_like(like, parameter.range, leaf))
 

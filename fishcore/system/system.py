@@ -1,29 +1,27 @@
 """A system: a Mesa model that is made from what its class declares."""
 
 import inspect
-import warnings
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from fishcore.errors import InputError, InputWarning, UnstorableError
+from fishcore.errors import InputError, UnstorableError
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.own_code import is_ours
-from fishcore.files.own_processes import OwnProcesses, copies_of, describe_system
-from fishcore.files.runs import describe_script
+from fishcore.files.own_processes import OwnProcesses, copies_of
 from fishcore.interrupts import uninterrupted
 from fishcore.parameters import Catalogue, ModelParameters, species_present, with_keywords
 from fishcore.rules.rulebook import Rulebook, Rules
 from fishcore.system import building
 from fishcore.system.agents import EDITED
 from fishcore.system.ages import StandardRecorder
+from fishcore.system.authorship import Authorship
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.system.columns import LARVA, STAGES, FishColumns, stage_at
 from fishcore.system.daily import DailyModel
-from fishcore.system.declarations import Output, check_declarations, declared
+from fishcore.system.declarations import check_declarations
 from fishcore.system.fish import FishArrays
 from fishcore.system.fish_agent import Fish, FishAgent
 from fishcore.system.inputs import InputSeries
@@ -43,7 +41,6 @@ __all__ = ["System"]
 
 _P = TypeVar("_P", bound=ModelParameters)
 _FORMER_KEYS = {"weather_dice": "weather_rng", "dice": "fish_rng", "community.fish.": "population."}
-_TO_DECLARE = ("name", "years", "species", "processes", "scenarios", "grid_size", "spin_up_years", "main_outputs")
 
 
 class System(DailyModel[_P]):
@@ -139,8 +136,13 @@ class System(DailyModel[_P]):
         **values: Any,
     ) -> None:
         with fixed_inputs(), uninterrupted():
-            self._choose_code(processes, rules, fish_class)
-            names = [*self.files, *self.options, *building.series_names(type(self), self._added.processes)]
+            self._authors = authors = Authorship(kind := type(self), System, processes, rules, fish_class)
+            building.check_class(kind, System)
+            self.catalogue, self.fish_class = kind.catalogue_with(authors.added), authors.fish_class
+            self.processes = tuple(copies_of([*as_processes(kind.processes), *authors.added.processes]))
+            self._check_seals()
+            authors.apply_rules(self)
+            names = [*kind.file_names(authors.added), *self.options]
             self.given = {name: values.pop(name, None) for name in dict.fromkeys(names)}
             self._parameters = self._choose_parameters(
                 parameters, scenario, with_keywords(type(self), overrides, values), quick
@@ -279,7 +281,7 @@ class System(DailyModel[_P]):
 
     def capture_state(self, prefix: str = "") -> State:
         """All that has changed since the model was built, as a checkpoint holds it."""
-        if self._has_own_fish_class:
+        if self._authors.has_own_fish:
             raise UnstorableError("A checkpoint cannot hold the attributes of your own class of fish. Use Columns.")
         streams = {"rng": self.rng.bit_generator.state, "random": self.random.getstate(), "running": bool(self.running)}
         return super().capture_state(prefix) | streams
@@ -298,33 +300,6 @@ class System(DailyModel[_P]):
             self.random.setstate((version, tuple(numbers), gauss))
 
     # Building
-
-    def _choose_code(self, processes: Any, rules: Rules, fish_class: type | None) -> None:
-        """Take up a user's processes, rules and class of fish. With rules, the model becomes a copy of its class."""
-        kind = type(self)
-        self._declaring = next((base for base in kind.__mro__ if "name" in vars(base)), System)
-        if self._declaring is System:
-            raise InputError("System is only a base. Make a subclass of it that lists its species and its processes.")
-        building.check_class(kind)
-        _warn_of_misspelling(kind)
-        self._added = OwnProcesses.choose(processes)
-        self.catalogue = kind.catalogue_with(self._added)
-        self.processes = tuple(copies_of([*as_processes(kind.processes), *self._added.processes]))
-        self._check_seals()
-        self._original.check_model(kind)
-        self.fish_class = self._original.check_fish(fish_class or self.fish_class, self.rulebook)
-        self._is_own = not is_ours(self._declaring.__module__)
-        self._code = describe_system(kind) if self._is_own else None
-        self._is_subclassed = kind.__init__ is not System.__init__ if self._is_own else kind is not self._declaring
-        if rules is not None and not self.rulebook:
-            raise InputError(f"The {self.name} has no rules to replace. Change its processes, or subclass a ready one.")
-        self._own_rules = self.rulebook.choose(rules)
-        if self._own_rules.functions:
-            self.__class__ = self.rulebook.apply(kind, self._own_rules)
-            for process in self.processes:
-                process.__class__ = self.rulebook.apply(type(process), self._own_rules)
-                if isinstance(process, FunctionProcess):
-                    process.function = self.rulebook.apply(process.function, self._own_rules)
 
     def _choose_parameters(self, parameters: _P | None, scenario: str, overrides: Any, quick: bool) -> _P:
         if quick and not self.quick:
@@ -353,7 +328,7 @@ class System(DailyModel[_P]):
         self._drops_dead = isinstance(self.recorder, StandardRecorder)  # ours drop them when it suits their loops
         self._files = held_copies(*(file["path"] for file in self._inputs.values()))
         ours = {name for base in type(self).__mro__ if is_ours(base.__module__) for name in vars(base)}
-        is_hers = self._is_own or self._schedule.has_users_code
+        is_hers = self._authors.is_own_system or self._schedule.has_users_code
         self._schedule.start(OwnState(self, self.name, {*vars(self), *ours, "time"}) if is_hers else None)
         self.recorder.open_year()
         self._make_due_changes()
@@ -387,35 +362,13 @@ class System(DailyModel[_P]):
         if not self._schedule.active:  # a process is in the record, and a script is not
             super()._note_edit(what)
 
-    @property
-    def _has_own_fish_class(self) -> bool:
-        return self.fish_class is not self._original.fish
-
     def _is_customised(self) -> bool:
         by_script = self._user_agents and not self._schedule.has_users_code
-        return bool(self._is_subclassed or self._has_own_fish_class or by_script)
+        return bool(self._authors.is_subclassed or self._authors.has_own_fish or by_script)
 
     def _describe_code(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        outputs = {name: one for owner in (self, *self.processes) for name, one in declared(owner, Output).items()}
-        usual_fish = type(self).fish_class if self._is_own else self._original.fish
-        entries: dict[str, Any] = {
-            "rules": self._own_rules.functions and self._own_rules.record(),
-            "processes": self._added and self._added.record(),
-            "system_code": self._code,
-            "fish_class": self.fish_class is not usual_fish and self.fish_class.__qualname__,
-            "quick": self.quick and self.quick.label(parameters),
-        }
-        entries |= building.describe_declarations(self.catalogue, outputs)
-        entries |= describe_script(self if self._is_subclassed else None, self._scripted)
-        return {name: entry for name, entry in entries.items() if entry}
-
-
-def _warn_of_misspelling(kind: type) -> None:
-    for name, value in vars(kind).items():
-        near = get_close_matches(name, _TO_DECLARE, 1, 0.8) if not hasattr(System, name) and name != "name" else []
-        if near and not callable(value):
-            message = f"{kind.__name__}.{name} means nothing to fishsim. Did you mean {near[0]}?"
-            warnings.warn(message, InputWarning, stacklevel=4)
+        entries = self._authors.record(self, self._scripted) | building.describe_declarations(self)
+        return entries | ({"quick": label} if self.quick and (label := self.quick.label(parameters)) else {})
 
 
 System._original = Original(System, Fish, {})

@@ -39,7 +39,7 @@ def test_her_dials_and_scenarios_change_the_run_and_the_download_repeats_it(visi
     tab = visit("?years=1", own_server).settle()
     usual = tab.text(".answer")
     assert ("Trout numbered" in usual, tab.get_by_alt_text("Where the fish are").count()) == (True, 1)
-    tab.slide("Heat stress: Limit", 15)
+    tab.slide("Heat stress limit", 15)
     tab.choose("Scenario", "warmer")
     said = tab.settle().text(".answer")
     assert (said != usual, "heat_stress.limit_c=15" in tab.address, "scenario=warmer" in tab.address) == (True,) * 3
