@@ -1,6 +1,7 @@
 """Stop work in such a way that `fishsim resume` can finish it."""
 
 import hashlib
+import json
 import signal
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -21,6 +22,8 @@ __all__: list[str] = []
 
 NOT_REMEMBERED = ("out", "runs", "force", "workers", "scheduler", *files.CODE)
 _OTHER_FILES = ("config", "ensemble", "observations", "targets")
+_OWN_CODE = {kind: (kind, f"{kind}_sha256", f"varied_{kind}_sha256") for kind in files.CODE}  # a plan's entries for it
+_OWN_CODE["system"] = "system_code", "system_sha256", "varied_system_sha256"
 _INTERRUPTED = 130  # the shell's exit code for Ctrl-C
 
 
@@ -45,7 +48,12 @@ def resumable(folder: Path) -> Iterator[None]:
     from fishcore.files.writing import CHECKPOINT
 
     def advice() -> str:
-        return f" Go on with: fishsim resume {folder}" if (folder / CHECKPOINT).exists() else ""
+        try:
+            plan = json.loads((folder / CHECKPOINT).read_bytes())
+        except (OSError, ValueError):
+            return ""
+        own = [kind for kind, entries in _OWN_CODE.items() if any(map(plan.get, entries))]
+        return f" Go on with: fishsim resume {folder}" + "".join(f" --{kind} FILE.py" for kind in own)
 
     try:
         with _kill_interrupts(), in_use(folder):

@@ -96,6 +96,9 @@ def _predictions(fit: Posterior) -> Figure:
                 axes.plot(when[own], rows["value"][own], marker, color=colour, markersize=4, label=label)
         axes.set(title=str(name), xlabel="Year" if start else "Year of the run")
         axes.set(ylabel=words(rows["quantity"].iloc[0]))
+        if (when % 1 == 0).all():
+            axes.set_xlim(when.min() - 0.5, when.max() + 0.5)
+            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         axes.ticklabel_format(axis="x", useOffset=False)
     legend(figure)
     return figure

@@ -105,7 +105,11 @@ def with_own_causes(columns: Mapping[str, str], annual: pd.DataFrame) -> dict[st
 def output_labels(run: Run) -> dict[str, str]:
     """The outputs that a user's processes declare, each with its label."""
     units = {name: one["unit"] for name, one in run.record.get("outputs", {}).items()}
-    return {name: label(in_words(name, unit)) + f" ({unit})" * (unit != "-") for name, unit in units.items()}
+    labels, days = {}, run.tables["daily"].groupby(["year", "day"]) if units else None
+    for name, unit in units.items():
+        is_shared = days and days.size().max() > 1 and days[name].nunique().max() == 1 and days[name].max().any()
+        labels[name] = label(in_words(name, unit)) + ", for all" * bool(is_shared) + f" ({unit})" * (unit != "-")
+    return labels
 
 
 def own_results(run: Run) -> list[Section]:

@@ -10,7 +10,7 @@ from typing import Any
 from fishcore.errors import InputError, one_of
 from fishcore.files.own_code import Checksums, is_users_class
 from fishcore.files.own_rules import NO_RULES, neighbours, run_file
-from fishcore.files.own_source import excerpt
+from fishcore.files.own_source import excerpt, uncalled_functions
 from fishcore.readers import read_text
 from fishcore.system.process import FunctionProcess, Process, as_processes
 
@@ -48,7 +48,11 @@ class OwnProcesses:
         source, defined = _run(path, "processes")
         listed = defined["processes"] if "processes" in defined else _last_of_their_lines(defined, Process)
         if not listed:
-            raise InputError(f"{path} has no subclass of fishsim.Process, and no list named processes.")
+            raise InputError(
+                f"{path} has no subclass of fishsim.Process, and no list such as processes = [cormorants]."
+            )
+        for name in () if "processes" in defined else uncalled_functions(source):
+            raise InputError(f"{path} never uses {name}. If that is a process, end the file with processes = [...].")
         found = as_processes(listed)
         return cls(found, source, Checksums()(found), str(path), neighbours(source, path.parent))
 

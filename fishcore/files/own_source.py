@@ -27,6 +27,13 @@ def causes_in(members: Iterable[Any]) -> tuple[str, ...]:
     return tuple(cause for cause in found if isinstance(cause, str))
 
 
+def uncalled_functions(source: str) -> list[str]:
+    """The functions of one argument at the top of a file that are never mentioned in it."""
+    tree = ast.parse(source)
+    functions = (one for one in tree.body if isinstance(one, ast.FunctionDef) and len(one.args.args) == 1)
+    return [one.name for one in functions if one.name not in _names(tree, ast.Load) and one.name[0] != "_"]
+
+
 def excerpt(definitions: Iterable[Any]) -> str:
     """These classes and functions as a file, with whatever they use of the files that they are in, and no more."""
     pieces: dict[str, None] = {}

@@ -324,7 +324,7 @@ class Catalogue(Generic[_P]):
                 raise InputError(f"{key} must be given too, now that the species has that stage or trait.") from None
             problem = _problem(error)
             whole = next((known for known in values if f"{key}.".startswith(f"{known}.")), key)
-            if whole in (defaults := self.defaults(values)):
+            if (defaults := self.defaults(values)).get(whole, values.get(whole)) != values.get(whole):
                 problem += f". The default is {as_toml(defaults[whole])}"
             raise InputError(f"{whole} cannot be {as_toml(values.get(whole))}: {problem}.") from None
         for key in self._changed_idle(values):

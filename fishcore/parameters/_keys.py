@@ -46,6 +46,10 @@ def with_keywords(model: type, overrides: Any, keywords: Mapping[str, Any]) -> A
         return overrides
     values = flatten(overrides or {})
     for key in keywords:
+        if key in ("days", "years"):
+            raise InputError(
+                f"{key} does not apply to {model.__name__}, but to its run({key}=), or batch_run's max_steps."
+            )
         if "." not in key and key != "changes":
             raise InputError(
                 f"{key} does not apply to {model.__name__}. Leave it out, or give a parameter's dotted key."

@@ -1,5 +1,6 @@
 """Growth by the Wisconsin energy balance. A fish can lose weight, but not length."""
 
+import warnings
 from math import exp
 from typing import Any
 
@@ -14,10 +15,11 @@ from fishcore.biology.bioenergetics import (
     weight_change_g,
 )
 from fishcore.compiling.compiled import Records, compiled
-from fishcore.errors import InputError
+from fishcore.errors import InputError, InputWarning
 from fishcore.processes.base import KITCHELL, ByStage, each, kill, require_below
 from fishcore.system.columns import JUVENILE, LARVA, FishColumns, stage_at
 from fishcore.system.ledger import Accounts
+from fishcore.system.process import names_used_by
 from fishcore.system.system import System
 
 __all__ = ["Growth", "length_mm"]
@@ -58,7 +60,7 @@ class Growth(ByStage):
     length_b = each(0.33, "-", 0.2, 0.5, "b, of length = a W^b", "the lake's yellow perch")
     metamorphosis_mm = each(20.0, "mm", 1, 100, "Length at which a larva becomes a juvenile", "Sable (2007)")
 
-    causes = ("other",)
+    causes, needs_sizes = ("other",), True
     _other: int
 
     def prepare(self, system: System[Any]) -> None:
@@ -70,6 +72,12 @@ class Growth(ByStage):
         """A larva's due weight rises by `least_growth_per_d`, and `kept_on_leaving` of them survive metamorphosis."""
         require_below(self, "rto", "rtm")
         return super().traits_of(system, species, stage) | {"least_growth_per_d": 0.0, "kept_on_leaving": 1.0}
+
+    def start(self, system: System[Any]) -> None:
+        """Warn if nothing will feed the fish."""
+        if not any("diets" in one.tables or "meal_j" in names_used_by(one) for one in system.processes):
+            message = "Growth has nothing to turn into weight. Put Feeding before it, or set fish.meal_j yourself."
+            warnings.warn(message, InputWarning, stacklevel=2)
 
     def step(self, system: System[Any]) -> None:
         """A day's growth."""

@@ -1,15 +1,17 @@
 """From mature females to feeding larvae."""
 
+import warnings
 from math import ceil
 from typing import Any
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array
+from fishcore.errors import InputWarning
 from fishcore.processes.base import ByStage, deviates, each
 from fishcore.processes.cohorts import UNLAID, Cohort, CohortColumns, develop
 from fishcore.processes.growth import Growth
-from fishcore.system.columns import ADULT, LARVA
+from fishcore.system.columns import ADULT, EGG, LARVA
 from fishcore.system.population import Population
 from fishcore.system.system import System
 
@@ -114,8 +116,14 @@ class Spawning(ByStage):
 
     def end_year(self, system: System[Any]) -> None:
         """Eggs that have not hatched die."""
-        cohorts, other = self.cohorts.columns, system.ledger.code("other")
-        laid, lost = cohorts.stage != UNLAID, system.ledger.accounts.lost[-1, :, :, other]
+        cohorts, other, accounts = self.cohorts.columns, system.ledger.code("other"), system.ledger.accounts
+        laid, lost = cohorts.stage != UNLAID, accounts.lost[-1, :, :, other]
+        for code in np.unique(cohorts.species[~laid]).tolist():
+            if not (accounts.lost[:, code, EGG].any() or accounts.passed[code, EGG]):
+                message = (
+                    f"In year {system.year} the water never warmed enough for {system.species[code]} to lay its eggs."
+                )
+                warnings.warn(message, InputWarning, stacklevel=2)
         np.add.at(lost, (cohorts.species[laid], cohorts.stage[laid]), cohorts.worth[laid])
         self.cohorts.keep(np.zeros(len(laid), bool))
 

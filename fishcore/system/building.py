@@ -4,6 +4,7 @@ import inspect
 import warnings
 from collections.abc import Sequence
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any
 
 from fishcore.errors import InputError, InputWarning, whole_number
@@ -52,13 +53,19 @@ def own_columns(owners: Sequence[Any], taken: Sequence[str]) -> dict[str, Column
     return found
 
 
-def check_class(kind: Any, engine: type) -> None:
+def check_class(kind: Any, engine: type, is_own: bool) -> None:
     """Refuse a name, a span or a first day that cannot be used, and warn of an attribute that is probably misspelt."""
     for name in (name for name, value in vars(kind).items() if not (hasattr(engine, name) or callable(value))):
         for near in {*get_close_matches(name, _TO_DECLARE, 1, 0.8)} - {name}:
             warnings.warn(
                 f"{kind.__name__}.{name} means nothing to fishsim. Did you mean {near}?", InputWarning, stacklevel=3
             )
+    for name, value in vars(kind).items() if is_own else ():
+        is_taken = name == "seed" or isinstance(inspect.getattr_static(engine, name, None), property | cached_property)
+        if is_taken and name not in ("species", "temperature_c") and not hasattr(value, "__get__"):
+            near = get_close_matches(name, _TO_DECLARE, 1)
+            advice = f"Did you mean {near[0]}?" if near else "Leave it out, or choose another name."
+            raise InputError(f"{kind.__name__}.{name} would hide the system's own {name}. {advice}")
     if not (isinstance(kind.name, str) and NAME.fullmatch(kind.name)):
         raise InputError(f"A system's name is small letters, digits and underscores, and not {kind.name!r}.")
     whole_number(f"{kind.__name__}.years", kind.years, 1, 2000)

@@ -133,7 +133,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
             self._settle_arrays()
             tables = self.recorder.frames()
         record: dict[str, Any] = {
-            "system": self.name,
+            "system": type(self).name,
             "rules_version": self.catalogue.rules_version,
             "scenario": self._scenario_name,
             "seed": self.seed,
@@ -203,7 +203,7 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         """The days that `run` would last with these arguments. A span that it would refuse is refused here."""
         if days is not None and years is not None:
             raise InputError("Give days or years, not both.")
-        total = days if days is not None else DAYS_PER_YEAR * (self.years if years is None else years)
+        total = days if days is not None else DAYS_PER_YEAR * (type(self).years if years is None else years)
         if not (total % 1 == 0 and 1 <= total <= DAYS_PER_YEAR * MOST_YEARS):
             raise InputError(f"A run lasts a whole number of days, from 1 day to {MOST_YEARS:,} years.")
         self._require(int(total))

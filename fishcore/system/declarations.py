@@ -3,15 +3,18 @@
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from math import inf
+from math import inf, nan
 from numbers import Real
 from typing import Any, Literal, TypeVar
+
+import numpy as np
 
 from fishcore.errors import InputError, one_of
 
 __all__ = ["Column", "Output", "Parameter", "Series", "in_words"]
 
 _D = TypeVar("_D", bound="Declaration")
+_TAKEN = "_outputs_taken"
 _ANY = (-inf, inf)
 
 
@@ -155,12 +158,13 @@ class Series(_Supplied):
 class Output(Declaration):
     """A result that a process works out each day, and that becomes a column of the tables `daily` and `annual`.
 
-    The process assigns it as `self.NAME`: one number, or an array with one for each species.
+    The process assigns it as `self.NAME`. That is an array or a dict with a number for each species, or else one
+    number, which then stands in every species' row. On a day when it is not assigned it has no value.
 
     Args:
         unit: Such as "kg", or "-" if it has none.
-        yearly: How the days make the year's value: their "mean", their "sum", or the "last". One that is summed
-            starts each day at 0, and any other keeps its value until it is assigned again.
+        yearly: How those days make the year's value: their "mean", their "sum", or the "last". One that is summed
+            starts each day at 0, so that you can add to it.
         about: What it means.
 
     Examples:
@@ -181,7 +185,26 @@ class Output(Declaration):
         one_of("yearly summary", self.yearly, ("mean", "sum", "last"))
 
     def __get__(self, owner: Any, kind: type | None = None) -> Any:
-        return self if owner is None else 0.0 if self.yearly == "sum" else float("nan")
+        return self if owner is None else vars(owner).get(self.name, 0.0)
+
+    def __set__(self, owner: Any, value: Any) -> None:
+        vars(owner)[self.name] = value
+        vars(owner).get(_TAKEN, {}).pop(self.name, None)
+
+    def take(self, owner: Any) -> Any:
+        """The value that it has been given since it was last taken, if any."""
+        value, taken = vars(owner).get(self.name), vars(owner).setdefault(_TAKEN, {})
+        if value is None or (self.name in taken and repr(taken[self.name]) == repr(_listed(value))):
+            return 0.0 if self.yearly == "sum" else nan
+        vars(owner)[self.name] = 0.0 if self.yearly == "sum" else value
+        taken[self.name] = _listed(vars(owner)[self.name])  # so that a change in place is seen too
+        return value
+
+
+def _listed(value: Any) -> Any:
+    return (
+        {key: _listed(one) for key, one in value.items()} if isinstance(value, Mapping) else np.asarray(value).tolist()
+    )
 
 
 def declared(owner: Any, kind: type[_D]) -> Mapping[str, _D]:

@@ -50,7 +50,9 @@ def losses(annual: pd.DataFrame) -> Figure:
         for k, (fate, fill) in enumerate(zip(fates, fills(*CYCLE), strict=False)):
             below = rows[fates[:k]].sum(axis=1)
             axes.bar(rows["year"], rows[fate], bottom=below, label=label(fate.removeprefix("died_")), **fill)
-        axes.set(title=label(species), xlabel="Year", ylabel="Fish lost")
+        axes.set(
+            title=label(species), xlabel="Year", ylabel="Fish lost", ylim=(0, 1.05 * rows[fates].sum(axis=1).max() or 1)
+        )
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(figure)
     return figure

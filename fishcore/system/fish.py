@@ -1,5 +1,6 @@
 """A system's living fish, as a process sees them."""
 
+import warnings
 from math import inf
 from typing import Any
 
@@ -7,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from fishcore.compiling.compiled import Array
-from fishcore.errors import InputError, one_of, unknown, whole_number
+from fishcore.errors import InputError, InputWarning, one_of, unknown, whole_number
+from fishcore.system.arrays import BySpecies
 from fishcore.system.loan import Loan, as_column, describe
 from fishcore.system.population import MOST_AGENTS
 
 __all__ = ["FishArrays"]
 
-_GIVEN_AT_FIRST = ("length_mm", "weight_g", "age", "female", "x", "y")
+_SIZES = ("length_mm", "weight_g")
+_GIVEN_AT_FIRST = (*_SIZES, "age", "female", "x", "y")
 
 
 class FishArrays:
@@ -81,8 +84,8 @@ class FishArrays:
             number: How many fish there are in all, or an array with the number for each agent.
             agents: How many agents stand for them. By default it is the length of any arrays, or else 1.
             columns: `length_mm`, `weight_g`, `age`, `female`, `x`, `y` or a column of your own, each as one value or
-                as one for each agent. Without them, fish are of age 0, agents are female and male in turn, and they
-                are put in cells at random.
+                as one for each agent. Both sizes are needed, unless the system can work out one from the other.
+                Without the rest, fish are of age 0, agents are female and male in turn, and cells are drawn at random.
         """
         system, loan = self._system, self._loan
         if species is None and len(system.species) > 1:
@@ -101,9 +104,13 @@ class FishArrays:
         rows, population = loan.rows, system._population
         new |= {"species": np.full(count, list(system.species).index(species))}
         self._place(new, count)
+        if system._needs_sizes and not all(new[size].all() for size in _SIZES if size in new):
+            raise InputError("length_mm and weight_g must be over 0 for new fish.")
         for process in system.processes:
             process.new_fish(system, new)
         system.new_fish(new)
+        for size in (size for size in _SIZES if size not in new):
+            raise InputError(f"New fish need a {size}. If your system has no use for it, give {size}=0.")
         known = {*population.columns._fields, *population.extra}
         for name, codes in system.valid_codes().items():
             if name in new and (is_wrong := ~np.isin(new[name], codes)).any():
@@ -123,6 +130,8 @@ class FishArrays:
             rate_per_d: One rate for all, or one for each agent, in 1/d. A yearly rate must be divided by 365.
             cause: A word, such as "angling". The annual table gains `died_angling` and `died_angling_g`.
         """
+        if np.asarray(rate_per_d).dtype == bool:
+            raise InputError("die takes a rate, and not True or False. To kill whole agents, use fish.remove.")
         rates = as_column("The rate of death", rate_per_d, len(self))
         _require_within(f"The rate of death by {cause}", rates, inf, self._loan)
         return self.remove(-np.expm1(-rates), cause)
@@ -157,6 +166,10 @@ class FishArrays:
         """
         eggs = as_column("eggs_per_female", eggs_per_female, len(self))
         _require_within("eggs_per_female", eggs, inf, self._loan)
+        has_males = "female" in self._loan.names and (~self.female & (self.worth > 0)).sum() > 1
+        if female_share == 0.5 and has_males and (eggs > 0).sum() > 3 and not eggs[~self.female].any():
+            message = "spawn takes half of each agent's fish to be female. If you use fish.female, give female_share=1."
+            warnings.warn(message, InputWarning, stacklevel=2)
         _require_within("female_share", np.array([female_share]), 1)
         self._loan.settle()
         spawners = self.worth * female_share * (eggs > 0)
@@ -166,13 +179,19 @@ class FishArrays:
         return self.total(female_share * eggs)
 
     def total(self, values: Any = 1) -> Array:
-        """For each species, the sum of some values over its fish: `total()` counts, and `total(weight_g)` weighs."""
-        return np.bincount(self.species, self._weighted(values), len(self._system.species)).astype(float)
+        """For each species, the sum of some values over its fish: `total()` counts, and `total(weight_g)` weighs.
+
+        The result is an array in the order of the system's `species`, which also takes a name: `total()["bass"]`.
+        """
+        names = self._system.species
+        return BySpecies.of(
+            np.bincount(np.asarray(self.species), self._weighted(values), len(names)).astype(float), names
+        )
 
     def mean(self, values: Any) -> Array:
         """For each species, the mean of some values over its fish, or NaN if it has none."""
         number = self.total()
-        return np.divide(self.total(values), number, out=np.full(len(number), np.nan), where=number > 0)
+        return self.total(values) / np.where(number > 0, number, np.nan)
 
     def by_cell(self, values: Any = 1) -> Array:
         """The same sum as `total` for each cell, over every species, as an array that is read as `[x, y]`."""
@@ -198,7 +217,7 @@ class FishArrays:
                 raise unknown("column of a new fish", name, allowed)
             kind = int if name in ("x", "y") else self._system._population.column(name).dtype
             new[name] = as_column(name, values, count, kind)
-            loan.check(name, new[name], new[name])
+            loan.check(name, new[name])
         return {"age": np.zeros(count, int)} | new
 
     def _place(self, new: dict[str, Array], count: int) -> None:

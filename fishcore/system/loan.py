@@ -1,43 +1,18 @@
 """Copies of the fish's columns, lent to a user's code, and checked and booked when it is done with them."""
 
-from collections.abc import Sequence
 from math import inf
 from typing import Any
 
 import numpy as np
 
 from fishcore.compiling.compiled import Array
-from fishcore.errors import InputError, one_of, unknown
+from fishcore.errors import InputError, unknown
+from fishcore.system.arrays import Codes, Whole
 
 __all__: list[str] = []
 
 _WRITABLE = ("weight_g", "length_mm", "worth", "x", "y", "meal_j", "ration")
 _SIZES = ("weight_g", "length_mm")
-
-
-class Codes(np.ndarray):  # type: ignore[type-arg]
-    """Places in a list of names, which can also be compared with a name."""
-
-    names: Sequence[str] = ()
-
-    def __array_finalize__(self, source: Any) -> None:
-        self.names = getattr(source, "names", ())
-
-    def __array_ufunc__(self, ufunc: Any, method: str, *given: Any, **options: Any) -> Any:
-        options |= {"out": tuple(map(np.asarray, options["out"]))} if "out" in options else {}
-        return getattr(ufunc, method)(*map(self._plain, given), **options)
-
-    def __array_function__(self, function: Any, _: Any, given: Any, options: Any) -> Any:
-        if function is np.isin:
-            return function(*map(self._plain, given), **options)
-        return super().__array_function__(function, (np.ndarray,), given, options)
-
-    def _plain(self, value: Any) -> Any:
-        if (value := np.asarray(value)).dtype.kind != "U":
-            return value
-        for name in np.unique(value).tolist():
-            one_of("name", name, self.names)
-        return np.vectorize(self.names.index, [int])(value)
 
 
 class Loan:
@@ -71,10 +46,7 @@ class Loan:
             if name not in self.names:
                 raise unknown("column", name, self.names)
             before = self._values(name)
-            working = before.copy()
-            if name in ("species", "stage"):
-                working = working.astype(int).view(Codes)
-                working.names = self._system.species if name == "species" else self._system.stages  # type: ignore[attr-defined]
+            working = self._lend(name, before.copy())
             working.flags.writeable = self._is_writable(name)
             self.lent[name] = before, working
         return self.lent[name][1]
@@ -86,7 +58,7 @@ class Loan:
         if not self._is_writable(name):
             raise InputError(f"{name} is kept by the system, and cannot be assigned.")
         if values is not (old := self.read(name)):
-            self.lent[name] = self.lent[name][0], as_column(name, values, len(old), old.dtype)
+            self.lent[name] = self.lent[name][0], self._lend(name, as_column(name, values, len(old), old.dtype))
             old.flags.writeable = False
 
     def settle(self) -> None:
@@ -166,6 +138,11 @@ class Loan:
         if (is_wrong := ~self._system.can_hold(cells := lattice.cell(x, y))).any():
             raise InputError(f"x and y would be {x[is_wrong][0]} and {y[is_wrong][0]}, which is outside the water.")
         return cells
+
+    def _lend(self, name: str, values: Array) -> Array:
+        if name in ("species", "stage"):
+            return Codes.of(values.astype(int), self._system.species if name == "species" else self._system.stages)
+        return Whole.of(values) if values.dtype.kind != "f" and self._is_writable(name) else values
 
     def _is_writable(self, name: str) -> bool:
         return name in _WRITABLE or name in self._system._own_columns

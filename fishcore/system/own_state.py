@@ -7,6 +7,7 @@ import numpy as np
 
 from fishcore.errors import UnstorableError
 from fishcore.files.own_code import Checksums
+from fishcore.system.arrays import BySpecies, Codes, Whole
 from fishcore.system.state import State, Stateful
 
 __all__: list[str] = []
@@ -67,11 +68,13 @@ def _encode(value: Any, key: str, arrays: State) -> Any:
     """The value in a form that JSON holds. Any array in it goes into `arrays`."""
     if value is None or type(value) in (bool, int, float, str):
         return value
-    if type(value) is np.ndarray or isinstance(value, np.generic):
+    if type(value) in (np.ndarray, Whole) or isinstance(value, np.generic):
         if value.dtype.hasobject:
             raise TypeError("NumPy array of objects")
         arrays[key] = np.asarray(value)
         return {"scalar" if isinstance(value, np.generic) else "array": key}
+    if isinstance(value, BySpecies | Codes):
+        return {type(value).__name__: _encode([np.asarray(value), list(value.names)], key, arrays)}
     if isinstance(value, np.random.Generator) and type(value.bit_generator) is np.random.PCG64:
         return {"rng": value.bit_generator.state}
     if type(value) is dict:
@@ -87,6 +90,8 @@ def _decode(stored: Any, arrays: Mapping[str, Any]) -> Any:
     ((kind, value),) = stored.items()
     if kind in ("array", "scalar"):
         return arrays[value] if kind == "array" else arrays[value][()]
+    if kind in ("BySpecies", "Codes"):
+        return (Codes if kind == "Codes" else BySpecies).of(*_decode(value, arrays))
     if kind == "rng":
         rng = np.random.default_rng(0)
         rng.bit_generator.state = value

@@ -6,6 +6,7 @@ from types import FunctionType
 from typing import Any, ClassVar
 
 from fishcore.errors import InputError, unknown
+from fishcore.files.own_code import is_ours, names_in
 from fishcore.files.own_source import causes_in
 from fishcore.system.declarations import Parameter, check_declarations, declared
 from fishcore.system.state import Stateful
@@ -37,6 +38,7 @@ class Process(Stateful):
             `fish.die` or `fish.remove` are found by themselves.
         tables: The names of any tables of its own, each with its columns as words. `rows` fills them.
         given: The values that it was made with.
+        needs_sizes: Whether it would fail on a fish whose length or weight is 0.
         ages_fish: Whether it gives the fish their birthdays, which the system otherwise does as each year ends.
 
     Examples:
@@ -54,6 +56,7 @@ class Process(Stateful):
     causes: tuple[str, ...] = ()
     tables: ClassVar[Mapping[str, str]] = {}
     ages_fish: ClassVar[bool] = False
+    needs_sizes: ClassVar[bool] = False
     given: Mapping[str, Any] = {}
     _supplied: dict[str, Any] = {}  # noqa: RUF012  each system gives its copy another
     _written_causes: tuple[str, ...] = ()
@@ -120,6 +123,13 @@ class FunctionProcess(Process):
 
     def __repr__(self) -> str:
         return self.function.__name__
+
+
+def names_used_by(owner: Any) -> set[str]:
+    """Every global and attribute that a process's or a system's own functions mention."""
+    members = [getattr(owner, "function", None), *(one for base in type(owner).__mro__ for one in vars(base).values())]
+    functions = [one for one in members if isinstance(one, FunctionType) and not is_ours(one.__module__)]
+    return {name for function in functions for name in names_in(function.__code__)}
 
 
 def as_processes(given: Any) -> list[Process]:

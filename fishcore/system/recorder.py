@@ -6,6 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from fishcore.compiling.compiled import Array, compiled
 from fishcore.errors import InputError, InputWarning, ProcessError
@@ -111,23 +112,31 @@ class Recorder(Tables):
 
     def end_day(self) -> None:
         """Note the state at the end of the day."""
-        self.count(today := self.days_done)
+        self.count(self.days_done)
+        self.days_done += 1
+
+    def take_outputs(self) -> None:
+        """Note the day's value of each declared output. Before the first day, that only clears them."""
         for k, (owner, name, output) in enumerate(self._declared):
+            value = output.take(owner)
             try:
-                self._outputs[today, k] = np.asarray(getattr(owner, name)).astype(float, casting="same_kind")
+                if isinstance(value, Mapping) and value.keys() == {*self.species}:
+                    value = [value[species] for species in self.species]
+                self._outputs[self.days_done - 1, k] = np.asarray(value).astype(float, casting="same_kind")
             except (TypeError, ValueError):
                 raise ProcessError(
-                    f"The output {name} of {owner.name} must be one number, or one for each species, and on day "
-                    f"{today + 1} of year {self.system.year} it is {str(getattr(owner, name))[:40]}."
+                    f"On day {self.days_done} of year {self.system.year}, the output {name} of {owner.name} is "
+                    f"{str(value)[:40]}. It must be one number, or one for each species, as `fish.total` gives."
                 ) from None
-            if output.yearly == "sum":
-                vars(owner).pop(name, None)
-        self.days_done += 1
 
     def end_year(self) -> None:
         """Write the year, check that it balances, and open the next."""
         self._write(is_over=True)
         self._check(self.balance())
+        for owner, name, _ in self._declared if self.system.year == 1 else ():
+            if name not in vars(owner):
+                message = f"{owner.name} gave its output {name} no value in year 1. Assign it as self.{name}."
+                warnings.warn(message, InputWarning, stacklevel=2)
         self.open_year()
 
     def balance(self) -> dict[str, Any]:
@@ -137,7 +146,11 @@ class Recorder(Tables):
         columns |= {"start_abundance": start, "start_biomass_g": start_g, "end_abundance": end, "end_biomass_g": end_g}
         for k, (_, name, output) in enumerate(self._declared):
             known = np.ma.masked_invalid(days[:, k])  # a day on which it has no value is left out
-            yearly = known[-1:].sum(axis=0) if output.yearly == "last" else getattr(known, output.yearly)(axis=0)
+            yearly = (
+                pd.DataFrame(days[:, k]).ffill().to_numpy()[-1:].sum(axis=0)
+                if output.yearly == "last"
+                else getattr(known, output.yearly)(axis=0)
+            )
             columns[name] = np.ma.filled(yearly, np.nan) if len(days) else np.nan
         return columns
 

@@ -14,19 +14,26 @@ import numpy as np
 
 from fishcore.errors import InputError, InputWarning, ProcessError
 from fishcore.files.own_code import is_ours, is_users
-from fishcore.system.declarations import Column, Output, Parameter, declared
+from fishcore.system.arrays import BySpecies
+from fishcore.system.declarations import Column, Parameter, declared
 from fishcore.system.own_state import OwnState
-from fishcore.system.process import FunctionProcess, Process
+from fishcore.system.process import FunctionProcess, Process, names_used_by
 from fishcore.system.state import State, Stateful
 
 __all__: list[str] = []
 
 _HOOKS = ("prepare", "start", "begin_year", "step", "end_year", "new_day")
 _TWISTER_BYTES = 4 * 625  # its 624 words, and its place among them
-_HELD = (
-    "That array can no longer change the fish: it is a column that cannot be written, or it was taken before agents "
-    "were added or changed one by one, or on an earlier day. Take it from `fish` again, or work on its .copy()."
-)
+_HINTS = {  # in the place of NumPy's own messages, whose advice would mislead
+    "read-only": "That array can no longer change the fish: it is a column that cannot be written, or it was taken "
+    "before agents were added or changed one by one, or on an earlier day. Take it from `fish` again, "
+    "or use a .copy().",
+    "truth value of an": "`if`, `and`, `or`, `min` and `max` take one value, and that is an array with one for each "
+    "agent or species. Multiply by the comparison, or use numpy.where, & and |, or numpy.minimum and numpy.maximum.",
+    "Cannot cast ufunc": "That column holds whole numbers, and the result has fractions. Round it and use "
+    ".astype(int), or if the column is your own, declare it as Column(0.0).",
+    "unhashable type: 'Codes'": "A dict cannot be looked up for every agent. Give its Parameter by_species=True.",
+}
 
 
 class Schedule(Stateful):
@@ -41,9 +48,8 @@ class Schedule(Stateful):
             for hook, function in _hooks(process).items():
                 is_hers = not is_ours(function.__module__)
                 self.calls[hook][process.name] = partial(self._checked, process.name, function) if is_hers else function
-            if not (is_ours(type(process).__module__) or _hooks(process) or _declares(process)):
-                raise InputError(f"The process {process.name} does nothing. Give it `def step(self, system):`.")
             if not is_ours(type(process).__module__):
+                _check_use(process, [system, *processes])
                 self._states[process.name] = OwnState(process, process.name, _built_in(process))
         self.has_users_code = any(isinstance(call, partial) for calls in self.calls.values() for call in calls.values())
 
@@ -51,6 +57,15 @@ class Schedule(Stateful):
         """Call one hook of every process."""
         for function in self.calls[hook].values():
             function(self._system)
+
+    def enter_causes(self) -> None:
+        """Give each cause of loss that a process is known to have its place in the ledger."""
+        for process in self.processes:
+            try:
+                for cause in (*process.causes, *process._written_causes):
+                    self._system.ledger.code(cause)
+            except InputError as error:
+                raise ProcessError(f"The process {process.name} has a cause that cannot be used. {error}") from None
 
     def start(self, systems_state: OwnState | None) -> None:
         """Start every process. `systems_state` is whatever a user's code keeps on the system itself."""
@@ -123,14 +138,21 @@ def _hooks(process: Process) -> dict[str, Any]:
     return {hook: one for hook, one in given.items() if getattr(one, "__func__", None) is not getattr(Process, hook)}
 
 
-def _declares(process: Process) -> bool:
-    """Whether it is of use even without a hook. One that has only parameters has probably misspelt its `step`."""
-    others = process.tables or type(process).new_fish is not Process.new_fish
-    return bool(others or declared(process, Column) or declared(process, Output)) and not _has_stray_method(process)
-
-
-def _has_stray_method(process: Process) -> bool:
-    return any(inspect.isfunction(one) and not hasattr(Process, name) for name, one in vars(type(process)).items())
+def _check_use(process: Process, others: Sequence[Any]) -> None:
+    """Refuse a process that does nothing, and warn of a method that nothing calls. Either is probably misspelt."""
+    used = set().union(*map(names_used_by, others))
+    stray = [
+        name
+        for name, one in vars(type(process)).items()
+        if inspect.isfunction(one) and one.__code__.co_argcount == 2 and name[0] != "_" and name not in used
+        if not any(hasattr(base, name) for base in type(process).__bases__)
+    ]
+    declares = process.tables or declared(process, Column) or type(process).new_fish is not Process.new_fish
+    if not _hooks(process) and (stray or not declares):
+        raise InputError(f"The process {process.name} does nothing. Give it `def step(self, system):`.")
+    for name in stray:
+        message = f"The system never calls {type(process).__name__}.{name}. It calls only these: {', '.join(_HOOKS)}."
+        warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def _built_in(process: Process) -> set[str]:
@@ -145,7 +167,7 @@ def _as_read(value: Any, parameter: Parameter, species: Sequence[str], group: st
     for name in (name for name in species if name not in value):
         raise InputError(f"{group}.{parameter.name} has no value for {name}, which was added to the system.")
     try:
-        values = np.array([value[name] for name in species])
+        values = BySpecies.of([value[name] for name in species], species)
     except ValueError:
         raise InputError(f"{group}.{parameter.name} needs lists of one length for every species.") from None
     values.flags.writeable = False
@@ -165,9 +187,12 @@ def _describe(error: Exception) -> str:
     places = zip(frames, traceback.extract_tb(error.__traceback__), strict=True)
     hers = [place for frame, place in places if is_users(frame.f_globals.get("__name__"), place.filename)]
     said = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {str(error).strip()}"
-    said = (
-        _HELD if isinstance(error, ValueError) and "read-only" in said else said.rstrip(".") + "." * (said[-1] != "?")
-    )
+    hints = [hint for sign, hint in _HINTS.items() if sign in said and not isinstance(error, InputError)]
+    if isinstance(error, NameError) and any(
+        hasattr(type(one.f_locals.get("self")), error.name or "") for one in frames
+    ):
+        hints = [f"Write self.{error.name} for the process's own {error.name}."]
+    said = hints[0] if hints else said.rstrip(".") + "." * (said[-1] != "?")
     if not hers:
         return said
     line = linecache.getline(hers[-1].filename, hers[-1].lineno or 0).partition("#")[0].strip()

@@ -103,9 +103,9 @@ def _specs(
         elif isinstance(value, Mapping) != isinstance(parameter.default, Mapping):
             raise InputError(f"{key} must be like its default, {parameter.default!r}, and cannot be {value!r}.")
         usual = flatten({key: parameter.default})
-        model = next(iter(usual.values()), 0.0)
+        model = 0.0 if float in map(type, usual.values()) else next(iter(usual.values()), 0.0)
         for leaf, default in flatten({key: value}).items():
-            like = usual.get(leaf, model)
+            like = model if parameter.by_species else usual.get(leaf, model)
             default = float(default) if type(like) is float and type(default) is int else default
             source = parameter.source if default == usual.get(leaf, usual.get(key)) else "given with the process"
             about = parameter.about or f"{group.replace('_', ' ').capitalize()} {in_words(name, parameter.unit)}"

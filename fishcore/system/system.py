@@ -137,7 +137,7 @@ class System(DailyModel[_P]):
     ) -> None:
         with fixed_inputs(), uninterrupted():
             self._authors = authors = Authorship(kind := type(self), System, processes, rules, fish_class)
-            building.check_class(kind, System)
+            building.check_class(kind, System, authors.is_own_system)
             self.catalogue, self.fish_class = kind.catalogue_with(authors.added), authors.fish_class
             self.processes = tuple(copies_of([*as_processes(kind.processes), *authors.added.processes]))
             self._check_seals()
@@ -216,6 +216,8 @@ class System(DailyModel[_P]):
         self.recorder.end_day()
         if self.environment.today == DAYS_PER_YEAR - 1:
             self._end_year()
+        else:
+            self.recorder.take_outputs()
         if self._drops_dead and not (is_alive := self._population.columns.worth > 0).all():
             self._population.keep(is_alive)
         self.advance_clock()
@@ -236,6 +238,7 @@ class System(DailyModel[_P]):
         if "age" in (fish := self._population.columns)._fields and not any(one.ages_fish for one in self.processes):
             fish.age[:] += 1
             fish.stage[:] = stage_at(fish.age)
+        self.recorder.take_outputs()
         self.recorder.end_year()
 
     # What a system with compiled processes and tables of its own may replace
@@ -321,16 +324,20 @@ class System(DailyModel[_P]):
         self.mirror(self._population, self.fish_class)
         self.assemble()
         self._refuse_idle(self._parameters)
-        causes = [*self.causes, *(cause for one in self.processes for cause in (*one.causes, *one._written_causes))]
         sizes = len(self.species), len(self.stages)
-        self.ledger = Ledger(self._population, self.environment, *sizes, causes, self.first_stage, self.ledger_ages)
+        self.ledger = Ledger(
+            self._population, self.environment, *sizes, self.causes, self.first_stage, self.ledger_ages
+        )
+        self._schedule.enter_causes()
         self.recorder = self.make_recorder()
         self._drops_dead = isinstance(self.recorder, StandardRecorder)  # ours drop them when it suits their loops
+        self._needs_sizes = not self._drops_dead or any(one.needs_sizes for one in self.processes)
         self._files = held_copies(*(file["path"] for file in self._inputs.values()))
         ours = {name for base in type(self).__mro__ if is_ours(base.__module__) for name in vars(base)}
         is_hers = self._authors.is_own_system or self._schedule.has_users_code
         self._schedule.start(OwnState(self, self.name, {*vars(self), *ours, "time"}) if is_hers else None)
         self.recorder.open_year()
+        self.recorder.take_outputs()
         self._make_due_changes()
         self.recorder.collect(self)
         self.start_collecting()

@@ -239,7 +239,7 @@ def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
         source = run
     given: Mapping[str, pd.DataFrame | Path | str]
     if isinstance(source, Run):
-        given = source.tables
+        given = {**source.tables, **({"ages": _with_every_age(source)} if "ages" in source.tables else {})}
     elif isinstance(source, Path | str) and Path(source).is_dir():
         given = {name: path for name in _TABLES if (path := find_table(source, name))}
     else:
@@ -254,7 +254,22 @@ def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
     require_one_stock(tables["ages"])
     ours = dict.fromkeys(OUTPUTS, ".*") if isinstance(source, Run) else OUTPUTS
     tables = {name: take_columns(table, _KEYS + _TABLES[name], expected=ours[name]) for name, table in tables.items()}
+    for table in tables.values() if isinstance(source, Run) and "seed" in source.record else ():
+        table.attrs["account"] = []  # a simulation's other columns are no news
     return tables, source.record.get("spin_up_years", 0) if isinstance(source, Run) else 0
+
+
+def _with_every_age(run: Run) -> pd.DataFrame:
+    """A system of processes lists an age only from the year in which it first has such fish. Before, there are none."""
+    ages, keys = run.tables["ages"], ["year", "species", "age"]
+    if "seed" not in run.record or not {*keys} <= {*ages}:
+        return ages
+    every = ages[["year"]].drop_duplicates().merge(ages[keys[1:]].drop_duplicates(), how="cross")
+    if len(every) == len(ages):
+        return ages
+    whole = every.merge(ages, how="left", on=keys).fillna({"abundance": 0.0})
+    whole.attrs = ages.attrs
+    return whole
 
 
 def _keyed(table: pd.DataFrame, *keys: str) -> pd.DataFrame:

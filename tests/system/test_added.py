@@ -206,5 +206,6 @@ def test_the_bass_and_bluegill_last_and_a_matrix_can_be_fitted_to_them(fishsim):
     run = Run.load("pond")
     assert (run.tables["annual"].query("year == 20")["spawners"] > 5).all()
     assert run.tables["diets"].query("species == 'bass' and prey == 'bluegill_juvenile'")["eaten_g"].sum() > 0
-    assert fishsim("matrix", "fit", "pond", "--out", "fit")[0] == 0
+    code, out, err = fishsim("matrix", "fit", "pond", "--from-year", 2, "--out", "fit")
+    assert (code, "gaps" in out + err, "are not used" in out + err) == (0, False, False)
     assert Path("fit/bluegill-age.json").is_file()

@@ -15,7 +15,7 @@ from pytest import approx
 import fishsim
 from fishcore.files.checkpoints import Checkpoint
 from fishsim import Column, InputError, InputWarning, Output, Parameter, Process, Series
-from fishsim.processes import Feeding, Growth, PreyPools, Seasons
+from fishsim.processes import Feeding, Growth, PreyPools, Seasons, Spawning
 
 
 class SummerKill(Process):
@@ -57,7 +57,7 @@ def test_a_parameter_by_species_gives_each_agent_its_value(system_of):
             pond.fish.weight_g += self.gain_g[pond.fish.species]
 
     pond = system_of(Growth(gain_g={"pike": 3}), species=["pike", "trout"])(overrides={"growth.gain_g.trout": 2})
-    pond.fish.add("pike", number=1, weight_g=1)
+    pond.fish.add("pike", number=1, weight_g=1, length_mm=0)
     pond.step()
     assert pond.fish.weight_g.tolist() == [12, 82, 4]
 
@@ -103,6 +103,9 @@ def misspelt():
         (lambda of: fishsim.LakeModel(processes=[SummerKill(name="walleye")]), "one of the lake's species"),
         (lambda of: fishsim.RiverModel(processes=[Growth()]), "lack the columns"),
         (lambda of: fishsim.System(), "only a base"),
+        (lambda of: of(year=3)(), "Did you mean years"),
+        (lambda of: of(grid=(3, 3))(), "Did you mean grid_size"),
+        (lambda of: of()(years=3), "but to its run"),
     ],
 )
 def test_a_declaration_that_cannot_take_effect_is_refused_with_the_remedy(system_of, make, message):
@@ -139,6 +142,39 @@ def test_a_series_gives_each_days_value_from_the_first_day_of_the_systems_year(s
         kind(overrides={"inputs.salinity_column": "S"})
 
 
+@pytest.mark.parametrize("yearly", ["mean", "sum", "last"])
+@pytest.mark.parametrize("hook", ["step", "end_year"])
+def test_an_output_that_is_set_once_a_year_has_that_years_value(system_of, yearly, hook):
+    def once(self, pond):
+        if hook == "end_year" or pond.day == 300:
+            self.redds = {"trout": 100 * pond.year}
+
+    members = {"redds": Output("-", yearly=yearly), hook: once, "start": lambda self, pond: setattr(self, "redds", 0)}
+    assert system_of(type("Count", (Process,), members))().run(years=2).tables["annual"]["redds"].tolist() == [100, 200]
+
+
+def test_what_is_declared_and_never_used_gets_a_warning(system_of):
+    class Creel(Process):
+        catch = Output("fish")
+
+        def step(self, pond):
+            self.cacth = self.helper(pond)
+
+        def helper(self, pond):
+            return 1
+
+        def end_of_year(self, pond):
+            pass
+
+    with pytest.warns(InputWarning) as caught:
+        system_of(Creel, Seasons(), Growth(ra=1e-6), Spawning(temperature_c=39.0, mature_mm=1.0))().run(years=3)
+    said = " ".join(str(one.message) for one in caught)
+    assert [text in said for text in ("Creel.end_of_year", "catch no value", "nothing to turn", "never warmed")] == [
+        True
+    ] * 4
+    assert "helper" not in said
+
+
 def test_a_cause_that_first_comes_up_late_is_zero_before_and_survives_a_checkpoint(system_of, text, tmp_path):
     def drought(pond):
         if pond.year == 2:
@@ -160,7 +196,7 @@ class Memory(Process):
     def step(self, pond):
         self.seen["a", 1][0] += pond.rng.random(2) + pond.random.random()
         pond.total += self.shape(self.table["x"][0]) + pond.steps
-        self.late = (pond.day, None)
+        self.late, self.counted = (pond.day, None), pond.fish.total()
         pond.fish.length_mm += self.seen["a", 1][0] + pond.total
 
 
@@ -169,6 +205,7 @@ def test_her_state_on_a_process_and_on_the_system_survives_a_checkpoint(system_o
     Checkpoint.begin(tmp_path, {**first.results().record, "days": 8}, first)
     again = Checkpoint.open(tmp_path).model(system_of(Memory()))
     assert (again.process(Memory).late, again.process(Memory).seen[3]) == ((4, None), {np.float32(1)})
+    assert again.process(Memory).counted["trout"] == 100
     assert text(again.run(days=4)) == text(first.run(days=4))
 
 

@@ -83,6 +83,17 @@ def test_species_and_stages_can_be_compared_with_their_names(system_of):
     assert (fish.species == "pike").tolist() == (fish.stage != "juvenile").tolist() == [False, False, True]
     assert np.isin(fish.species, ["trout"]).tolist() == [True, True, False]
     assert (fish.total().tolist(), fish.mean(fish.length_mm).tolist()) == ([3, 100], [500, 150])
+    assert [fish.species[2] == "pike", fish.species[2] != "pike", fish.species[2] == 0] == [True, False, True]
+    assert [{"pike": 7}.get(one, 0) for one in fish.species] == [0, 0, 7]
+    assert [(2 * fish.total())["pike"], fish.total()[fish.species[0]], *fish.total()[fish.species]] == [
+        6,
+        100,
+        100,
+        100,
+        3,
+    ]
+    assert np.where(fish.species == "pike", 1, 0).tolist() == np.array([1, 0])[fish.species].tolist()
+    assert (list(np.unique(fish.species)), np.bincount(fish.species).tolist()) == (["pike", "trout"], [1, 2])
     assert fish.to_frame()["species"].tolist() == ["trout", "trout", "pike"]
     with pytest.raises(InputError, match="Did you mean 'pike'"):
         _ = fish.species == "pik"
@@ -101,7 +112,7 @@ def test_a_move_shows_on_mesas_grid_and_in_the_table_of_cells(system_of):
 
 def keeps_an_array(fish):
     lengths = fish.length_mm
-    fish.add(number=1)
+    fish.add(number=1, length_mm=0, weight_g=0)
     lengths += 1
 
 
@@ -126,6 +137,12 @@ MISTAKES = {
     "fish.add(number=-1)": "number is -1",
     "fish.add(number=5, agents=0)": "none to stand for 5 fish",
     "fish.add(number=1, lenght_mm=3)": "Did you mean 'length_mm'",
+    "fish.add(number=1, length_mm=3)": "need a weight_g",
+    "fish.x[0] = 0.5": "holds whole numbers, and not 0.5",
+    "fish.x += 0.5": "the result has fractions",
+    "fish.die(fish.age > 3, cause='age')": "use fish.remove",
+    "if fish.age > 3: pass": "numpy.where",
+    "fish.total()['pike']": "Unknown name 'pike'",
     "fish.add(number=1, weight_g=np.nan)": "weight_g would be nan",
     "fish.remove(1, cause='all'); fish.worth = 1": "agent that is dead",
     "keeps_an_array(fish)": r"Take it from `fish` again.*test_fish.py, line \d+: lengths \+= 1",
