@@ -71,7 +71,6 @@ class RiverModel(System[RiverParameters]):
     }
     checkpoint_fields = (*System.checkpoint_fields, "redds")
     environment: Environment
-    today: Any = None  # the stations and dangers that the fish last met
 
     def lay_out_grid(self) -> Lattice:
         self._records = Records(
@@ -82,7 +81,7 @@ class RiverModel(System[RiverParameters]):
         return Lattice(len(self._survey.length_m) if self._survey else CELLS, 1)
 
     def assemble(self) -> None:
-        self.redds = Redds(ReddColumns())
+        self.redds, self.today = Redds(ReddColumns()), None  # `today` is the stations and dangers that fish last met
         self.environment = Environment(self.parameters, self.weather_rng, self._records, self._survey, self.redds)
         self.mirror(self.redds, Redd)
         self._warn_of_guesses()

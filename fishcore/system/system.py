@@ -333,7 +333,8 @@ class System(DailyModel[_P]):
         self._drops_dead = isinstance(self.recorder, StandardRecorder)  # ours drop them when it suits their loops
         self._needs_sizes = not self._drops_dead or any(one.needs_sizes for one in self.processes)
         self._files = held_copies(*(file["path"] for file in self._inputs.values()))
-        ours = {name for base in type(self).__mro__ if is_ours(base.__module__) for name in vars(base)}
+        members = (one for base in type(self).__mro__ if is_ours(base.__module__) for one in vars(base).items())
+        ours = {name for name, value in members if name[0] == "_" or isinstance(value, cached_property)}
         is_hers = self._authors.is_own_system or self._schedule.has_users_code
         self._schedule.start(OwnState(self, self.name, {*vars(self), *ours, "time"}) if is_hers else None)
         self.recorder.open_year()

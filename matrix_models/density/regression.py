@@ -223,9 +223,7 @@ def _stepwise(
     usable = [name for name, values in candidates.items() if _varies(values.dropna().to_numpy())]
     rows = candidates[usable].dropna()
     if keep and (len(rows) < len(keep) + 2 or not set(keep) <= set(usable)):
-        raise InputError(
-            f"To fit {response.name}, {' and '.join(keep)} must vary, over {len(keep) + 2} or more rows. Give more years."
-        )
+        raise InputError(f"To fit {response.name}, {' and '.join(keep)} must vary, over {len(keep) + 2} or more rows.")
     observed, columns = response.loc[rows.index], _columns(rows)
     if not keep and not _varies(observed.to_numpy()):
         return form, (), 0.0

@@ -69,6 +69,7 @@ def test_series_caps_its_lags_and_says_so(fishsim):
     assert "Logistic reading" in fishsim("series", "short.csv", "--column", "n")[1]
 
 
+@pytest.mark.slow
 def test_fit_then_project_with_a_change(fishsim, simulated):
     Run(simulated, {}).save("lake")
     code, out, _ = fishsim("matrix", "fit", "lake", "--species", "yellow_perch", "--out", "fit")

@@ -31,6 +31,7 @@ def always(temperature_c):
     return {"seasonal_temperature_c": steady}
 
 
+@pytest.mark.slow
 def test_the_designs_sample_runs(small):
     def bold(survival, size):
         return size

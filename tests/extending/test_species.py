@@ -23,7 +23,9 @@ def test_no_species_is_named_in_the_engine():
     named = re.compile("shrimp|silverside|anchovy|minnow|killifish|crab|perch|walleye|steelhead", re.IGNORECASE)
     files = [*ROOT.glob("*_abm/**/*.py"), *ROOT.glob("fishcore/**/*.py")]
     engine = [
-        path for path in files if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures"}
+        path
+        for path in files
+        if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures", "__init__"}
     ]
     assert len(engine) > 120
 

@@ -33,7 +33,7 @@ def saved(model, folder, days):
     return Checkpoint.begin(folder, {**model.results().record, "days": days}, model)
 
 
-@pytest.mark.parametrize("kind", SMALL)
+@pytest.mark.parametrize("kind", [pytest.param(MarshModel, marks=pytest.mark.slow), LakeModel, RiverModel])
 def test_a_run_handed_on_through_checkpoints_is_the_unbroken_one(kind, tmp_path):
     overrides, days, stops = SMALL[kind]
     model = kind(seed=5, overrides=overrides)
@@ -46,6 +46,7 @@ def test_a_run_handed_on_through_checkpoints_is_the_unbroken_one(kind, tmp_path)
     assert resumed.record == unbroken.record
 
 
+@pytest.mark.slow
 def test_so_is_one_in_which_everything_has_died(tmp_path):
     def empty():
         nothing = {key: 0 for key in CATALOGUE.entries if key.endswith(("initial_number", "cohort_size"))}

@@ -167,6 +167,7 @@ def test_seed_and_rng_are_one_argument(tiny):
             tiny(**arguments)
 
 
+@pytest.mark.slow
 def test_the_heron_example_is_short_and_its_herons_catch_killifish():
     example = Path(__file__).parents[2] / "examples/heron.py"
     annual = runpy.run_path(str(example))["annual"]

@@ -96,6 +96,7 @@ def test_density_by_distance_is_the_mean_of_every_hour_of_high_tide(tiny):
     assert max(on_the_edge) > 1.2 * min(on_the_edge)
 
 
+@pytest.mark.slow
 def test_a_seed_repeats_exactly_however_the_run_is_stepped_or_watched(tiny, year):
     model = tiny()
     for day in range(365):

@@ -32,6 +32,7 @@ def test_tables_are_the_same_to_the_byte_with_an_added_species():
     assert all(tables(threads, overrides=added) == one for threads in (2, 3, 8))
 
 
+@pytest.mark.slow
 def test_a_users_rule_runs_on_any_threads_and_its_failure_is_reported_from_any():
     def background_loss(usual_share, species, length_mm):
         return 2 * usual_share if length_mm < 500 else -1.0

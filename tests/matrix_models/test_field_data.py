@@ -101,6 +101,7 @@ def test_the_norwegian_cods_curves_are_those_that_fsa_publishes(shared):
     assert curves.loc["beverton_holt", ["a", "b"]].tolist() == approx([37.33, 0.4876], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_the_bands_hold_real_series_and_score_better_than_the_papers(shared):
     files = {name: split_stocks(shared / f"data/stocks/{name}.csv") for name in SERIES}
     found = scores([(table, *SERIES[name]) for name, tables in files.items() for table in tables.values()])

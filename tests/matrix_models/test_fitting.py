@@ -45,6 +45,7 @@ def test_a_known_two_species_model_is_recovered(structure):
     assert max(errors) < 3.5
 
 
+@pytest.mark.slow
 def test_no_density_dependence_is_found_where_there_is_none():
     model = oneida()
     state = {name: values[15:].mean() for name, values in model.project(60, noise="none").values.items()}
@@ -59,6 +60,7 @@ def test_no_density_dependence_is_found_where_there_is_none():
         assert [name for name in noisy if rates[name].terms] == []
 
 
+@pytest.mark.slow
 def test_the_fitted_model_projects_like_its_source_and_survives_saving(simulated, tmp_path):
     model = fit_model(simulated).model
     assert load_model(model.save(tmp_path / "model.json")) == model

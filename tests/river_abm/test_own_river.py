@@ -86,6 +86,7 @@ def test_surveyed_cells_are_as_measured_and_follow_the_flow_between_and_beyond(
     assert cells[["length_m", "gravel"]].to_numpy().tolist() == [[30, 0.2], [10, 0.4]]
 
 
+@pytest.mark.slow
 def test_a_surveyed_reach_is_neither_rescaled_nor_redrawn(gauge, write):
     rows = "".join(f"50,30,20,0.7,{0.6 + k / 100}\n" for k in range(7))
     river = model(
@@ -204,6 +205,7 @@ def test_instreams_series_are_read_as_they_are(write, head):
     assert water[["date", "temperature_c", "flow_m3_s"]].tolist() == ["2011-02-05", 2, 5]
 
 
+@pytest.mark.slow
 def test_a_run_with_every_file_repeats_from_its_folder_and_resumes_from_any_day(fishsim, gauge, write, tmp_path):
     files = {"flow": gauge(), "reach": write(SURVEY), "spawners": write("year,females\n2012,40\n2013,9\n", "n.csv")}
     values = {

@@ -71,7 +71,10 @@ CASES = {
 }
 
 
-@pytest.fixture(params=CASES)
+QUICK = ("pond", "farm_pond", "lake_with_herons")
+
+
+@pytest.fixture(params=[pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in CASES])
 def case(request, pond_file):
     (herons := pond_file.with_name("herons.py")).write_text(ADDED)
     chosen = CASES[request.param]._replace(system=CASES[request.param].system or str(pond_file))

@@ -191,13 +191,13 @@ def test_a_cause_that_first_comes_up_late_is_zero_before_and_survives_a_checkpoi
 class Memory(Process):
     def start(self, pond):
         self.table, self.shape = pd.DataFrame({"x": [1.0]}), lambda x: x / 2  # which never change
-        self.seen, pond.total = {("a", 1): [np.zeros(2)], 3: {np.float32(1)}}, 0
+        self.seen, pond.conditions = {("a", 1): [np.zeros(2)], 3: {np.float32(1)}}, 0
 
     def step(self, pond):
         self.seen["a", 1][0] += pond.rng.random(2) + pond.random.random()
-        pond.total += self.shape(self.table["x"][0]) + pond.steps
+        pond.conditions += self.shape(self.table["x"][0]) + pond.steps
         self.late, self.counted = (pond.day, None), pond.fish.total()
-        pond.fish.length_mm += self.seen["a", 1][0] + pond.total
+        pond.fish.length_mm += self.seen["a", 1][0] + pond.conditions
 
 
 def test_her_state_on_a_process_and_on_the_system_survives_a_checkpoint(system_of, text, tmp_path):
