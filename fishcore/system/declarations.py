@@ -53,7 +53,7 @@ class _Supplied(Declaration):
     def __set__(self, owner: Any, value: Any) -> None:
         raise InputError(
             f"{self.name} is a {type(self).__name__}, so it cannot be assigned. Give it when you make the process, or "
-            "in `overrides`, or change it during a run with the system's `change`."
+            "in `overrides`. Keep a value that varies during a run under another name."
         )
 
 

@@ -121,7 +121,7 @@ class FishArrays:
         population.add(count := int(kept.sum()), **{name: new[name][kept] for name in new.keys() & known})
         loan.include(rows, count)
         system.ledger.book_entry(loan.rows[len(rows) :], new["worth"][kept])
-        system._note_edit()
+        loan.note_change()
 
     def die(self, rate_per_d: Any, cause: str) -> Array:
         """Kill fish at an instantaneous rate, so that exp(-rate) of them survive the day. Returns each agent's dead.
@@ -151,8 +151,7 @@ class FishArrays:
         gone = np.where(worth[loan.rows] > 0, worth[loan.rows] * shares, 0)
         system.ledger.book_loss(loan.rows, gone, cause)
         worth[loan.rows] -= gone
-        loan.refresh()
-        system._note_edit()
+        loan.note_change()
         return gone
 
     def spawn(self, eggs_per_female: Any, female_share: float = 0.5) -> Array:

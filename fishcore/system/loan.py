@@ -81,11 +81,12 @@ class Loan:
             system._population.columns.cell[self.rows[changed]] = cells
         for name in sorted(changes, key=lambda name: name == "worth"):  # growth is booked on the fish that there were
             self._take_up(name, self.rows[changes[name]], self.lent[name][1][changes[name]])
-        self.refresh()
-        system._note_edit()
+        self.note_change()
 
-    def refresh(self) -> None:
-        """Bring what she holds up to date with the population's columns."""
+    def note_change(self) -> None:
+        """Bring what she holds, and in time Mesa's agents, up to date with the population's columns."""
+        self._system._stale = True
+        self._system._note_edit()
         for name, (before, working) in self.lent.items():
             if working.flags.writeable:
                 before[:] = working[:] = self._values(name)

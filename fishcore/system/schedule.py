@@ -51,6 +51,8 @@ class Schedule(Stateful):
             if not is_ours(type(process).__module__):
                 _check_use(process, [system, *processes])
                 self._states[process.name] = OwnState(process, process.name, _built_in(process))
+        for name in (one.name for one in processes if one.ages_fish and one.name in self.calls["end_year"]):
+            self.calls["end_year"][name] = self.calls["end_year"].pop(name)  # so that the birthday comes last
         self.has_users_code = any(isinstance(call, partial) for calls in self.calls.values() for call in calls.values())
 
     def call(self, hook: str) -> None:

@@ -177,6 +177,12 @@ class System(DailyModel[_P]):
             self._loan.release()
         return self._population
 
+    def change(self, values: Mapping[str, Any]) -> None:
+        """Give parameters new values from now on, by dotted key. The run's record keeps the change, so it repeats."""
+        if self._schedule.active:
+            raise InputError("A process cannot change parameters. Keep a value that varies as an attribute of its own.")
+        super().change(values)
+
     def process(self, kind: type | str) -> Any:
         """The model's own copy of a process, by its class or its name."""
         for one in self.processes:
@@ -366,7 +372,6 @@ class System(DailyModel[_P]):
             self._loan.release() if release else self._loan.settle()
 
     def _note_edit(self, what: str = EDITED) -> None:
-        self._stale = self._stale or (what == EDITED and self._loan.is_open)
         if not self._schedule.active:  # a process is in the record, and a script is not
             super()._note_edit(what)
 

@@ -77,6 +77,17 @@ def test_fish_that_she_adds_live_by_the_models_rules_and_are_booked(kind):
     assert not np.isin(model.fish.weight_g[np.isin(model.fish.id, added)], weights_g).any()
 
 
+@pytest.mark.parametrize("kind", [LakeModel, RiverModel])
+def test_her_end_of_the_year_comes_before_the_birthday(kind):
+    class Census(Process):
+        def end_year(self, water):
+            self.young = water.fish.total(water.fish.age == 0)
+
+    (model := kind(seed=1, overrides=SMALL[kind], processes=[Census])).run(years=1)
+    assert model.process(Census).young == approx(model.fish.total(model.fish.age == 1))
+    assert model.process(Census).young.sum() > 0
+
+
 def test_in_the_marsh_she_follows_the_days_last_hour_however_the_day_is_run(text):
     by_day, by_hour = (MarshModel(seed=1, overrides=SMALL[MarshModel], processes=[Halving()]) for _ in range(2))
     for _ in range(72):

@@ -147,6 +147,7 @@ MISTAKES = {
     "fish.remove(1, cause='all'); fish.worth = 1": "agent that is dead",
     "keeps_an_array(fish)": r"Take it from `fish` again.*test_fish.py, line \d+: lengths \+= 1",
     "pond.temperature_c": "Seasons",
+    "pond.change({'a.b': 1})": "cannot change parameters",
     "1 / 0": "ZeroDivisionError",
 }
 
