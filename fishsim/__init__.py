@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import matrix_models
     import river_abm
     from fishcore import InputError, InputWarning
+    from fishcore.describing import describe
     from fishcore.errors import ProcessError
     from fishcore.experiments.comparing import compare
     from fishcore.experiments.observed import Posterior, calibrate
@@ -120,6 +121,7 @@ __all__ = [
     "calibrate",
     "compare",
     "cross_correlation",
+    "describe",
     "fit_ar1",
     "fit_model",
     "fit_rate",
@@ -169,6 +171,7 @@ _HOMES = {  # every other name is from matrix_models
     "MarshModel": "marsh_abm",
     "RiverModel": "river_abm",
     "compare": "fishcore.experiments.comparing",
+    "describe": "fishcore.describing",
     "load_system": "fishcore.registry",
     "Run": "fishcore.files.runs",
     "ShadModel": "matrix_models.shad",

@@ -11,6 +11,7 @@ import typer
 
 from apps.cli.check import check
 from apps.cli.compare import compare
+from apps.cli.describe import describe
 from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
@@ -27,7 +28,7 @@ from fishcore import InputError
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, resume, compare, check, systems, params, rules, validate, calibrate, sweep, sensitivity):
+for command in (run, resume, compare, describe, check, systems, params, rules, validate, calibrate, sweep, sensitivity):
     app.command()(command)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")

@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import Any
 
 from fishcore.errors import InputError, InputWarning, whole_number
+from fishcore.files.own_code import is_ours
 from fishcore.system.declarations import Column, Output, Series, declared
+from fishcore.system.outline import outline_of
 from fishcore.system.population import Lattice
 from fishcore.system.process import NAME, Process, as_processes
 
@@ -81,10 +83,19 @@ def lattice_of(size: Any) -> Lattice:
 
 
 def describe_declarations(system: Any) -> dict[str, Any]:
-    """What a report needs to know of declared parameters and outputs, since it has no code to ask."""
+    """What a report or a description needs to know of the declarations, since it has no code to ask."""
     catalogue, owners = system.catalogue, (system, *system.processes)
     outputs = {name: one for owner in owners for name, one in declared(owner, Output).items()}
     entries = {key: entry for key, entry in catalogue.entries.items() if key not in catalogue.uncalibrated}
     parameters = {key: {"default": one.value, "unit": one.unit, "source": one.source} for key, one in entries.items()}
     described = {name: {"unit": one.unit, "yearly": one.yearly, "about": one.about} for name, one in outputs.items()}
-    return {name: own for name, own in (("declared", parameters), ("outputs", described)) if own}
+    found = {"declared": parameters, "outputs": described, "outline": _own_outline(system)}
+    return {name: own for name, own in found.items() if own}
+
+
+def _own_outline(system: Any) -> dict[str, Any]:
+    """The outline of a model, unless it is one of ours with only its own processes, which its class can tell."""
+    if is_ours(type(system).__module__) and len(system.processes) == len(type(system).processes):
+        return {}
+    grid = [int(system.lattice.width), int(system.lattice.height)]
+    return outline_of(system, system.processes, system.species, grid).model_dump()

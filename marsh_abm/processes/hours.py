@@ -12,7 +12,12 @@ __all__: list[str] = []
 
 
 class Hours(Process):
-    """Each hour's processes are fused into a few loops, which threads share. Growth and starvation end the day."""
+    """In each hour the animals move and then feed, and eggs and larvae develop. The tide turns, and each animal
+    respires, may die, ripens its brood and follows the water. Then the prey regrow. Growth, starvation and emigration
+    end the day.
+
+    Each hour's processes are fused into a few loops, which threads share.
+    """
 
     name, checkpoint_fields = "marsh_hours", ("danger",)
     danger: feeding.Danger
