@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from fishcore.errors import InputError, one_of, whole_number
 from fishcore.readers import MOST_STAGES
+from fishcore.text_forms import counted, text_form
 from matrix_models._arrays import LARGEST, Array, by_stage, number
 from matrix_models.errors import warn
 from matrix_models.model import MOST_STEPS, MatrixModel
@@ -87,6 +88,13 @@ class IntegralModel:
             if eviction == "rescale":
                 chances /= np.where(kept > 0, kept, 1)
         self._survival, self._fertility = grown * surviving, born * births
+
+    def __repr__(self) -> str:
+        return text_form(
+            f"IntegralModel of {counted(len(self.sizes), 'bin')}, from size {self._edges[0]:g} to {self._edges[-1]:g}",
+            f"Growth rate (lambda): {self.matrix.growth_rate:.6g}",
+            see=".matrix, .sizes, .evicted, .project(start)",
+        )
 
     @property
     def edges(self) -> Array:

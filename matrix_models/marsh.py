@@ -10,6 +10,7 @@ import pandas as pd
 from fishcore.errors import InputError, one_of
 from fishcore.files.runs import Run
 from fishcore.readers import as_table, require_columns
+from fishcore.text_forms import counted, shown, text_form
 from matrix_models._arrays import number
 from matrix_models.builders import Convention, stage_matrix
 from matrix_models.model import MatrixModel
@@ -45,6 +46,15 @@ class StageTable:
     duration: tuple[float, ...]  # in steps
     fecundity: float  # eggs per adult per step
     step_days: float
+
+    def __repr__(self) -> str:
+        rows = zip(self.survival, self.duration, strict=False)
+        return text_form(
+            f"StageTable of {counted(len(self.stages), 'stage')}, with a step of {self.step_days:g} days",
+            pd.DataFrame(rows, list(self.stages), ["survival", "duration"]),
+            f"Fecundity: {shown(self.fecundity)} eggs per adult per step",
+            see=".matrix(), .annual_growth_rate(), .changed(...)",
+        )
 
     def matrix(self, convention: Convention = "published") -> MatrixModel:
         """The matrix for one step. `stage_matrix` describes the conventions."""

@@ -18,6 +18,7 @@ from fishcore.experiments.scorecard import Target
 from fishcore.experiments.workers import worker_pool
 from fishcore.parameters import Catalogue, flatten
 from fishcore.readers import read_toml
+from fishcore.text_forms import counted, few, shown, text_form
 
 __all__ = ["WORST_MISFIT", "BaselineFit", "Calibration", "Fit", "Knob", "check_seeds", "fit", "log_misfits"]
 
@@ -48,6 +49,17 @@ class BaselineFit:
 
     values: dict[str, float]
     misfits: dict[str, float]
+
+    def __repr__(self) -> str:
+        worst = sorted(self.misfits.items(), key=lambda item: -abs(item[1]))
+        within = sum(abs(misfit) <= 1 for _, misfit in worst)
+        return text_form(
+            f"BaselineFit of {counted(len(self.values), 'value')}, with {within:,} of {counted(len(worst), 'target')} "
+            "within tolerance",
+            f"Values: {few(f'{key} = {shown(value)}' for key, value in self.values.items())}",
+            f"Misfits, in tolerances, from the largest: {few(f'{name} {shown(misfit)}' for name, misfit in worst)}",
+            see=".values, .misfits",
+        )
 
 
 def fit(

@@ -15,6 +15,7 @@ from fishcore.errors import InputError
 from fishcore.experiments.sweeps.responses import outcomes_of
 from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
+from fishcore.text_forms import counted, few, text_form
 
 __all__ = ["Differences", "compare"]
 
@@ -38,6 +39,18 @@ class Differences:
     settings: pd.DataFrame
     results: pd.DataFrame
     unrecorded: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        groups = list(self.results["group"].unique())
+        changes = self.results[~self.results["group"].isin(groups[:1])]
+        largest = changes.sort_values("percent", key=abs, ascending=False, kind="stable").reset_index(drop=True)
+        return text_form(
+            f"Differences among {counted(len(self.runs), 'run')} of {self.system}, in {counted(len(groups), 'group')}",
+            f"Settings that differ: {few(self.settings.index)}",
+            f"The largest changes from {few(groups[:1])}, in percent, with 95% intervals:" if len(largest) else "",
+            largest[["group", "output", "mean", "percent", "low", "high"]],
+            see=".results, .settings, .runs, .unrecorded",
+        )
 
 
 def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:

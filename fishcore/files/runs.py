@@ -28,6 +28,7 @@ from fishcore.files.writing import (
     write_text,
 )
 from fishcore.readers._text import decode, read_from_disk
+from fishcore.text_forms import counted, few, text_form
 
 __all__ = [
     "RUN_FORMAT",
@@ -47,6 +48,10 @@ RUN_FORMAT, RUN_RECORD = 1, "the record of a fishsim run"
 COPIES, RULES_COPY = "inputs", "inputs/rules.py"
 OWN_CODE = {"rules": "rules", "processes": "processes", "system_code": "system"}  # a record's entries, and their files
 _PACKAGES = ("fishsim", "mesa", "numba", "numpy", "pandas", "scipy", "statsmodels")
+_HEADLINES = {  # the columns of `annual` that a run's text form shows before any others
+    *("abundance", "mean_abundance", "peak_abundance", "mean_biomass_g", "production_g", "eggs"),
+    *("spawners", "yearlings", "adults", "parr", "smolts", "yield_kg", "recruits", "biomass_kg"),
+}
 _version = cache(version)
 
 
@@ -71,6 +76,37 @@ class Run:
     tables: Mapping[str, pd.DataFrame]
     record: Mapping[str, Any]
     files: Mapping[str, bytes] = field(default_factory=dict, repr=False, compare=False)
+
+    def __repr__(self) -> str:
+        record = self.record
+        facts = [f"Run of {record['system']}" if "system" in record else "Run"]
+        facts += [f"{key} {record[key]}" for key in ("scenario", "seed") if record.get(key) is not None]
+        if isinstance(days := record.get("days"), int):
+            facts.append(counted(days, "day") if days % 365 else counted(days // 365, "year"))
+        elif isinstance(record.get("years"), int):
+            facts.append(counted(record["years"], "year"))
+        means: list[str | pd.DataFrame] = []
+        with suppress(LookupError, TypeError, ValueError):  # a run that was made by hand may hold any tables
+            means = self._headlines()
+        tables = few(f"{name} ({counted(len(table), 'row')})" for name, table in self.tables.items())
+        see = ".tables[name], .record, .settled_years, .save(folder)"
+        return text_form(", ".join(facts), *means, f"Tables: {tables}", see=see)
+
+    def _headlines(self) -> list[str | pd.DataFrame]:
+        """The means of a few columns of `annual` over the settled years, under a line that says which those are."""
+        annual, settled = self.tables["annual"], self.settled_years
+        rows = annual[annual["year"].between(settled[0], settled[-1])]
+        numbers = [name for name in rows.select_dtypes("number") if name not in ("year", "species", "days")]
+        columns = sorted(numbers, key=lambda name: name not in _HEADLINES)[:4]
+        if rows.empty or not columns:
+            return []
+        first, last = rows["year"].agg(["min", "max"]) + self.record.get("start", 1) - 1
+        heading = f"Means of years {first} to {last}" if last > first else f"Year {last}"
+        if self.is_too_short or self.record.get("days", 365) < 365:
+            heading += " (the run is too short for a fair summary)"
+        if "species" in rows:
+            return [f"{heading}:", rows.groupby("species", sort=False, observed=True)[columns].mean()]
+        return [f"{heading}:", pd.DataFrame([rows[columns].mean()])]
 
     @property
     def settled_years(self) -> range:

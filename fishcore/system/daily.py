@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 import mesa
+import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
 from fishcore.errors import ExplosionError, InputError, InputWarning, UnstorableError
@@ -21,6 +22,7 @@ from fishcore.system.agents import ColumnAgent, ColumnModel
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.system.population import Lattice, Population
 from fishcore.system.state import State, Stateful
+from fishcore.text_forms import changed_parameters, counted, few, shown, text_form
 
 __all__ = ["DailyModel"]
 
@@ -50,6 +52,20 @@ class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
         self._scenario_name, self._reseeded = scenario, list[dict[str, int]]()
         self._made_changes, self._due_changes = list[Change](), schedule_of(parameters.changes or ())
         self.weather_rng, self.fish_rng = self._stream(0), self._stream(1)  # so that scenarios share their weather
+
+    def __repr__(self) -> str:
+        try:
+            fish, days, species = self._population.columns, self.days_run, self.species
+        except AttributeError:
+            return f"<{type(self).__name__}, which is not yet built>"
+        codes = getattr(fish, "species", np.zeros(len(fish.worth), int))  # a system of one species may have no column
+        numbers = np.bincount(codes, fish.worth, len(species))
+        return text_form(
+            f"{type(self).__name__}, scenario {self._scenario_name}, seed {self.seed}, {counted(days, 'day')} run",
+            f"Animals in agents: {few(f'{name} {shown(n)}' for name, n in zip(species, numbers, strict=False))}",
+            changed_parameters(self._parameters.flat(), self.catalogue.resolve().flat()),
+            see=".run(years=...), .results(), .parameters.flat(), .fish, .agents",
+        )
 
     def run(
         self,

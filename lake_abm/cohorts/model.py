@@ -14,6 +14,7 @@ from fishcore.mesa_adapter.collector import Collected
 from fishcore.mesa_adapter.model import MesaModel
 from fishcore.parameters import with_keywords
 from fishcore.system.agents import EDITED, choose_seed, describe_agent
+from fishcore.text_forms import changed_parameters, counted, shown, text_form
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
 from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters, YoungStage
 
@@ -77,6 +78,17 @@ class WalleyeCohortModel(Collected, MesaModel):
         self._collector.collect(self)
         self._as_left = self._animals()
         self.start_collecting()
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "_as_left"):
+            return f"<{type(self).__name__}, which is not yet built>"
+        classes, span = self._animals(), counted(self._years, "year")
+        return text_form(
+            f"{type(self).__name__}, scenario {self._scenario_name}, seed {self.seed}, {span} run",
+            f"{shown(sum(number for _, number, _ in classes))} walleye of {counted(len(classes), 'age')}",
+            changed_parameters(self._parameters.flat(), CATALOGUE.resolve().flat()),
+            see=".run(years=...), .results(), .parameters.flat(), .agents",
+        )
 
     def step(self) -> None:
         """Run one year."""

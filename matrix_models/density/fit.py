@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 import pandas as pd
 
+from fishcore.text_forms import counted, text_form
 from matrix_models.density.projection import split_lag
 from matrix_models.density.rate import Rate
 from matrix_models.density.stored import StoredModel
@@ -43,6 +44,21 @@ class Fit(Generic[_M]):
     curves: pd.DataFrame = field(default_factory=pd.DataFrame)
     series: pd.DataFrame = field(default_factory=pd.DataFrame)
     refit: "Callable[[int], Fit[_M]] | None" = None
+
+    def __repr__(self) -> str:
+        years = f" to years {self.series.index.min()} to {self.series.index.max()}" if len(self.series) else ""
+        related = {name: rate for name, rate in self.rates.items() if rate.terms}
+        rows = [
+            (rate.form, rate.evidence.r_squared if rate.evidence else float("nan"), ", ".join(rate.terms))
+            for rate in related.values()
+        ]
+        return text_form(
+            f"Fit of a {type(self.model).__name__}{years}: {counted(len(self.rates), 'rate')}, {len(related):,} with "
+            "predictors",
+            pd.DataFrame(rows, list(related), ["form", "r_squared", "predictors"]),
+            f"Read the {counted(len(self.model.notes), 'note')} in .model.notes" if self.model.notes else "",
+            see=".summary, .coefficients, .curves, .samples, .model",
+        )
 
     @property
     def summary(self) -> pd.DataFrame:

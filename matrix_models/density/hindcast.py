@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, whole_number
+from fishcore.text_forms import text_form
 from matrix_models.density.fit import Fit
 from matrix_models.errors import ExtrapolationWarning
 
@@ -39,6 +40,17 @@ class Hindcast:
 
     forecasts: pd.DataFrame
     series: pd.DataFrame
+
+    def __repr__(self) -> str:
+        years, see = self.forecasts.get("year", ()), ".scores, .forecasts, .series"
+        if not len(years):
+            return text_form("Hindcast with no forecasts", see=see)
+        return text_form(
+            f"Hindcast of years {min(years)} to {max(years)}",
+            "The share inside the 90% band, and the errors as factors, beside those of the last value and the mean:",
+            self.scores[["coverage", "error_fold", "last_error_fold", "mean_error_fold"]],
+            see=see,
+        )
 
     @property
     def scores(self) -> pd.DataFrame:

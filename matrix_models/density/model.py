@@ -4,20 +4,25 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
-from fishcore.errors import one_of
+from fishcore.errors import InputError, one_of, whole_number
+from fishcore.text_forms import counted, text_form
 from matrix_models._arrays import Array
 from matrix_models.density.changes import Changes, multipliers
 from matrix_models.density.first_year import Stragglers, survive_stages
 from matrix_models.density.population import CONVERSIONS, SIZES, Species, caught_share, check_rates, natural_mortality
-from matrix_models.density.projection import Ledger, Noise, Projection
+from matrix_models.density.projection import MOST_YEARS, Ledger, Noise, Projection, split_lag
 from matrix_models.density.rate import Rate
 from matrix_models.density.stored import StoredModel
+from matrix_models.errors import warn
+from matrix_models.model import MatrixModel
 
 __all__ = ["DensityModel"]
 
 Fishing = Callable[[Array | None], Array]
+_MOST_SWING = 2  # of a predictor's highest value over its lowest, for its mean to stand for it
 
 
 class DensityModel(StoredModel):
@@ -50,10 +55,94 @@ class DensityModel(StoredModel):
         check_rates(self.species, self.rates)
         return self
 
+    def __repr__(self) -> str:
+        rows = [
+            (f"1-{kind.ages[-1]}{'+' * kind.plus_group}", len(kind.stages), kind.abundance[0], sum(kind.abundance[1:]))
+            for kind in self.species.values()
+        ]
+        related = sum(bool(rate.terms) for rate in self.rates.values())
+        return text_form(
+            f"DensityModel of {counted(len(self.species), 'species')}: {counted(len(self.rates), 'rate')}, "
+            f"{related:,} with predictors",
+            "At the start:" if self.year is None else f"At the start, in year {self.year}:",
+            pd.DataFrame(rows, list(self.species), ["ages", "first_year_stages", "yearlings", "adults"]),
+            see=".project(years), .matrix(species), .rates, .species, .notes, .save(path)",
+        )
+
     def with_rates(self, rates: Mapping[str, Rate]) -> "DensityModel":
         """A copy with these rates added or replaced."""
         fields: dict[str, Any] = dict(self) | {"rates": self.rates | dict(rates)}
         return DensityModel(**fields)
+
+    def matrix(self, species: str, *, years: tuple[int, int] = (31, 60)) -> MatrixModel:
+        """One species' matrix by age, for a census just before spawning, with its rates held at the mean density.
+
+        A model does not hold the means of its data. So each predictor, such as a number, a biomass or a size of any
+        species, is held at its mean over years 31 to 60 of `project(noise="none")`. Each rate is its mean over its
+        noise at those values, within its usual bounds. A survival that is set daily follows the mean number of eggs
+        through their first year.
+
+        The first row is the yearlings from one fish of either sex: the female share, times the fraction mature, the
+        fecundity and the survival from egg to yearling. A plus group's survival is in the last corner.
+
+        Lambda is 1 for a population that has settled, so it does not say how fast a sparse one would grow. The
+        elasticities are those of a change to which no other rate responds. `project` includes that response.
+        A `ModelWarning` says if a predictor varies more than twofold in those years, as in a population that cycles.
+
+        Args:
+            species: The name of one of the model's species.
+            years: The first and last year of the projection to average. `(1, 1)` gives the matrix at the model's start.
+
+        Examples:
+            These perch settle where 1 egg in 100 becomes a yearling, so that each adult leaves two.
+
+            >>> model = DensityModel(
+            ...     species={"perch": Species(abundance=[80, 60])},
+            ...     rates={
+            ...         "perch.yoy_survival": Rate(form="beverton_holt", intercept=20, terms={"perch.eggs": 0.008}),
+            ...         "perch.age1.survival": Rate(intercept=0.5),
+            ...         "perch.age2.fecundity": Rate(intercept=400),
+            ...     },
+            ... )
+            >>> matrix = model.matrix("perch")
+            >>> matrix.matrix.round(3).to_numpy().tolist(), round(matrix.growth_rate, 3)
+            ([[0.0, 2.0], [0.5, 0.0]], 1.0)
+        """
+        one_of("species", species, self.species)
+        if not (isinstance(years, tuple | list) and len(years) == 2):
+            raise InputError(f"years takes the first and last year to average, such as (31, 60), and not {years!r}.")
+        first = whole_number("The first of the years", years[0], 1, MOST_YEARS)
+        last = whole_number("The last of the years", years[1], first, MOST_YEARS)
+        kind, ledger = self.species[species], Ledger({}, years=1, replicates=1, seed=1, noise="none", width=1)
+        ledger[f"{species}.eggs"] = 1  # which matters only if some rate has a predictor
+        own = (rate for name, rate in self.rates.items() if name.startswith(f"{species}."))
+        if predictors := {split_lag(term)[0] for rate in own for term in rate.terms}:
+            averaged = {name: values[first - 1 :] for name, values in self.project(last, noise="none").values.items()}
+            for name, values in averaged.items():
+                ledger[name] = values.mean()
+            watched = sorted(predictors & averaged.keys())
+            if swinging := [name for name in watched if averaged[name].max() > _MOST_SWING * averaged[name].min()]:
+                values = averaged[swinging[0]]
+                warn(
+                    f"{swinging[0]} ranges from {values.min():.4g} to {values.max():.4g} in years {first} to {last} "
+                    "of the projection, so the matrix at its mean may describe none of them. If the population is "
+                    "still settling, give later years. If it cycles, use `project`."
+                )
+
+        def held(name: str, high: float = 1, absent: float = 0) -> float:
+            return ledger.draw(name, self.rates[name], 0, high)[0] if name in self.rates else absent
+
+        if stages := [f"{species}.{stage}" for stage in kind.stages]:
+            young = survive_stages(ledger, self.rates, stages, ledger[f"{species}.eggs"], [1] * len(stages), "finish")[
+                0
+            ]
+        else:
+            young = held(f"{species}.yoy_survival")
+        survival, fertility = np.zeros((2, len(kind.ages), len(kind.ages)))
+        for k, age in enumerate(f"{species}.age{age}" for age in kind.ages):
+            eggs = kind.female_share * held(f"{age}.fraction_mature", absent=1) * held(f"{age}.fecundity", 1e12)
+            fertility[0, k], survival[min(k + 1, len(kind.ages) - 1), k] = eggs * young, held(f"{age}.survival")
+        return MatrixModel(survival, fertility, [f"age{age}" for age in kind.ages])
 
     def project(
         self,

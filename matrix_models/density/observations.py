@@ -25,6 +25,7 @@ from fishcore.readers import (
     take_columns,
     whole_numbers,
 )
+from fishcore.text_forms import counted, text_form
 from matrix_models.age_columns import (
     ABUNDANCE,
     FECUNDITY,
@@ -101,6 +102,19 @@ class Observations:
     notes: list[str] = field(default_factory=list)
     plus_groups: set[str] = field(default_factory=set)  # the species whose oldest age holds all older fish
     fishing: dict[str, dict[str, tuple[float, ...]]] = field(default_factory=dict)  # as `Species` holds it
+
+    def __repr__(self) -> str:
+        years = self.values.index
+        rows = [
+            (oldest, name in self.plus_groups, self.values.get(f"{name}.adults", pd.Series(dtype=float)).mean())
+            for name, oldest in self.ages.items()
+        ]
+        span = f", {years.min()} to {years.max()}" if len(years) else ""
+        return text_form(
+            f"Observations of {counted(len(self.ages), 'species')} in {counted(len(years), 'year')}{span}",
+            pd.DataFrame(rows, list(self.ages), ["oldest_age", "plus_group", "mean_adults"]),
+            see=".values, .notes, .stages, .daily, .structures(species)",
+        )
 
     def until(self, last: int) -> "Observations":
         """What was known when the fish of the year `last` had been counted, but not what became of them."""

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from scipy.special import exprel
 
 from fishcore.errors import InputError, one_of
+from fishcore.text_forms import few, shown, text_form
 from matrix_models._arrays import Array
 from matrix_models.density.projection import split_lag
 from matrix_models.density.rate import TINY, Rate
@@ -58,6 +59,17 @@ class Species(Stored):
             if len(getattr(self, name)) not in (0, len(self.abundance)):
                 raise InputError(f"{name} needs one value for each of the {len(self.abundance)} ages")
         return self
+
+    def __repr__(self) -> str:
+        return text_form(
+            f"Species of {shown(sum(self.abundance))} fish, of ages 1 to {self.ages[-1]}{'+' * self.plus_group}",
+            *(f"{name}: {few(map(shown, getattr(self, name)))}" for name in ("abundance", *self.sizes)),
+            f"First-year stages: {few(self.stages)}" if self.stages else "",
+            see=".abundance, .length_mm, .weight_g, .female_share, .natural_mortality, .selectivity",
+        )
+
+    def __str__(self) -> str:
+        return repr(self)
 
     @property
     def ages(self) -> range:

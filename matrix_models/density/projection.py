@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, one_of, whole_number
+from fishcore.text_forms import counted, few, text_form
 from matrix_models._arrays import LARGEST, Array, generator
 from matrix_models.density.rate import Rate
 from matrix_models.density.versions import Versions
@@ -22,6 +23,7 @@ __all__ = ["Projection", "split_lag"]
 Noise = Literal["auto", "related", "all", "none"]
 MOST_YEARS, _MOST_VALUES = 10_000, 100_000_000
 _RUNAWAY = 10
+_OFTEN = 0.05  # the share of the time that a predictor may be outside its data without remark
 _LAGGED = re.compile(r"(.+)\(t-([1-9]\d?)\)")
 
 
@@ -61,6 +63,24 @@ class Projection:
     values: Mapping[str, Array]
     bounded: pd.Series
     extrapolated: pd.DataFrame
+
+    def __repr__(self) -> str:
+        years, replicates = next((values.shape for values in self.values.values()), (0, 0))
+        totals = {
+            name: (np.median(values[0]), *np.quantile(values[-1], [0.5, 0.05, 0.95]))
+            for name, values in self.values.items()
+            if name.rpartition(".")[2] in ("adults", "stock", "recruits", "yield")
+        }
+        table = pd.DataFrame(totals.values(), list(totals), ["start", "end", "end_5%", "end_95%"])
+        outside = self.extrapolated.get("share_outside", pd.Series())
+        strays = outside.index[outside > _OFTEN]
+        return text_form(
+            f"Projection of {counted(years, 'year')}, in {counted(replicates, 'replicate')}",
+            "Medians, and the spread of the replicates:" * (replicates > 1 and bool(totals)),
+            table if replicates > 1 else table[["start", "end"]],
+            f"Often outside the range of the data: {few(strays)}" if len(strays) else "",
+            see=".annual, .ages, .young, .values, .bounded, .extrapolated",
+        )
 
     @cached_property
     def annual(self) -> pd.DataFrame:
@@ -249,7 +269,7 @@ class Ledger:
 
 def _warn_of_extrapolation(table: pd.DataFrame) -> None:
     beyond = np.maximum(table["data_low"] - table["low"], table["high"] - table["data_high"])
-    strays = table[(table["share_outside"] > 0.05) | (beyond > table["data_high"] - table["data_low"])]
+    strays = table[(table["share_outside"] > _OFTEN) | (beyond > table["data_high"] - table["data_low"])]
     if len(strays):
         cases = [
             f"{row.Index} is outside {row.data_low:.4g} to {row.data_high:.4g} for {100 * row.share_outside:.3g}% "

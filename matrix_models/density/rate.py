@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from scipy.special import expit
 
 from fishcore.errors import InputError
+from fishcore.text_forms import counted, shown, text_form
 from matrix_models.density.stored import Amount, Stored
 
 __all__ = ["Rate", "scaled"]
@@ -164,6 +165,15 @@ class Rate(Stored):
         fitted = self.curve(sample)
         lognormal = self.residuals == "lognormal"
         return np.log(sample[name] / np.maximum(fitted, TINY)) if lognormal else sample[name] - fitted
+
+    def __repr__(self) -> str:
+        evidence = self.evidence
+        return text_form(
+            f"Rate ({self.form}): {self}",
+            f"Noise: {self.residuals}, with sd {shown(self.sd)}" if self.sd else "",
+            f"R-squared {evidence.r_squared:.2f}, from {counted(evidence.observations, 'value')}" if evidence else "",
+            see=".intercept, .terms, .evidence, .mean(predictors)",
+        )
 
     def __str__(self) -> str:
         line = f"{self.intercept:.4g}"

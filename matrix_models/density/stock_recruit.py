@@ -12,6 +12,7 @@ from pydantic import Field, model_validator
 
 from fishcore.errors import InputError, one_of
 from fishcore.readers import column_name, listed
+from fishcore.text_forms import counted, shown, text_form
 from matrix_models._arrays import number
 from matrix_models.columns import Years, read_columns
 from matrix_models.density.changes import Changes, by_year
@@ -72,6 +73,16 @@ class StockRecruitModel(StoredModel):
         if len({len(values) for values in self.covariates.values()}) > 1:
             raise InputError("covariates must all cover the same years")
         return self
+
+    def __repr__(self) -> str:
+        return text_form(
+            f"StockRecruitModel with a stock of {shown(self.stock)}"
+            + f" in year {self.year}" * (self.year is not None),
+            f"recruits_per_stock = {self.recruits_per_stock}",
+            f"next_stock = {self.next_stock}",
+            f"Recruits join the stock {counted(len(self.joining) + 1, 'year')} after their birth",
+            see=".project(years), .recruits_per_stock, .next_stock, .notes, .save(path)",
+        )
 
     def project(
         self,

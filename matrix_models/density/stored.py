@@ -40,6 +40,9 @@ class StoredModel(Stored):
     notes: tuple[str, ...] = ()
     ranges: dict[str, tuple[float, float]] = Field(default_factory=dict)
 
+    def __str__(self) -> str:
+        return repr(self)
+
     def save(self, path: Path | str, *, force: bool = False) -> Path:
         """Write the model as JSON, for `load_model`. An existing file is refused, unless `force` is set."""
         path = Path(path)

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from fishcore.errors import InputError
+from fishcore.text_forms import counted, few, shown, text_form
 from matrix_models._arrays import Array, generator, number, vector
 from matrix_models.density.projection import Projection
 from matrix_models.density.rate import TINY, Rate, scaled
@@ -60,6 +61,15 @@ class YieldCurve:
     units: Mapping[str, str]
     current_fishing: float | None
 
+    def __repr__(self) -> str:
+        return text_form(
+            f"YieldCurve over {counted(len(self.curve), 'fishing rate')}",
+            f"Units: {few(f'{name} in {unit}' for name, unit in self.units.items())}",
+            "" if self.current_fishing is None else f"Current F: {shown(self.current_fishing)}",
+            self.points,
+            see=".points, .curve, .units",
+        )
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Fishery(ABC):
@@ -96,6 +106,16 @@ class Fishery(ABC):
     current_fishing: float | None = None
     year: int | None = None
     notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        current = "not known" if self.current_fishing is None else shown(self.current_fishing)
+        return text_form(
+            "Fishery" + f" as of year {self.year}" * (self.year is not None),
+            f"Current F: {current}",
+            f"Units: {few(f'{name} in {unit}' for name, unit in self.units.items())}",
+            f"Recruitment: {self.recruitment}",
+            see=".per_recruit(), .equilibrium(), .project(fishing), .risk(threshold), .notes",
+        )
 
     def per_recruit(self, fishing: Sequence[float] | None = None) -> YieldCurve:
         """Yield and spawning stock per recruit, and `spr`, a recruit's spawning over that of an unfished one.

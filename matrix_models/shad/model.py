@@ -11,6 +11,7 @@ from fishcore.errors import InputError, whole_number
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.runs import Run, describe_input, describe_script, package_versions
 from fishcore.readers import with_account
+from fishcore.text_forms import changed_parameters, counted, shown, text_form
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
 from matrix_models.integral import IntegralModel
@@ -85,6 +86,18 @@ class ShadModel:
             if key.startswith("start.")
         ):
             raise InputError("The lengths give the starting population, so start.* would do nothing. Drop one of them.")
+
+    def __repr__(self) -> str:
+        if not hasattr(self, "_start"):
+            return f"<{type(self).__name__}, which is not yet built>"
+        mesh = self._parameters.mesh
+        return text_form(
+            f"{type(self).__name__}, scenario {self._scenario}",
+            f"Starts with {shown(self._start.sum())} fish, in {counted(mesh.points, 'length bin')} from "
+            f"{mesh.lower_mm:g} to {mesh.upper_mm:g} mm",
+            changed_parameters(self._parameters.flat(), CATALOGUE.resolve().flat()),
+            see=".run(years=...), .kernel, .parameters.flat()",
+        )
 
     @property
     def parameters(self) -> ShadParameters:

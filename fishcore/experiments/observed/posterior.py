@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fishcore.text_forms import counted, text_form
+
 __all__ = ["Posterior"]
 
 ENDS = (0.05, 0.95)
@@ -39,6 +41,15 @@ class Posterior:
     ranges: Mapping[str, tuple[float, float]]
     predictions: pd.DataFrame
     record: Mapping[str, Any]
+
+    def __repr__(self) -> str:
+        return text_form(
+            f"Posterior of {counted(len(self.ranges), 'parameter')}, from {counted(len(self.ensemble), 'member')} and "
+            f"{counted(len(self.predictions), 'observation')}",
+            "Medians and 90% intervals, with each interval's width as a share of the prior's:",
+            self.parameters[["median", "low", "high", "width"]] if self.ensemble.size else "",
+            see=".parameters, .remarks, .scores, .predictions, .ensemble",
+        )
 
     @property
     def parameters(self) -> pd.DataFrame:
