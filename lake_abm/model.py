@@ -48,6 +48,11 @@ class LakeModel(System[LakeParameters]):
         "prey_g_per_m3": "change the parameters under prey, or replace the rule logistic_growth",
     }
 
+    @property
+    def area_ha(self) -> float:
+        """The area of the box."""
+        return self.parameters.box.area_m2 / 1e4
+
     def prey_g_per_m3(self, pool: str) -> float:
         """The density of `zooplankton`, `benthos` or `forage_fish`."""
         one_of("prey pool", pool, POOLS)

@@ -1,4 +1,4 @@
-"""The marsh at one moment, as a map for a clip."""
+"""The marsh at one moment, as a map."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -32,11 +32,11 @@ def moment(model: MarshModel) -> str:
     return f"{date.day} {date:%B}, {model.hour:02}:00 · {label(model.tide)} tide · {model.temperature_c:.1f} °C"
 
 
-def draw_map(model: MarshModel, species: str, densest: float) -> Figure:
+def draw_map(model: MarshModel, species: str, densest: float | None = None) -> Figure:
     """The tide, with dots for a species' density, up to `densest` per m2."""
     width = _SIDE + 2 * _GAP + _KEYS
     figure, density = Figure((width, _BELOW + _SIDE + _ABOVE)), model.density_per_m2(species)
-    animals = ScalarMappable(PowerNorm(0.5, 0, max(densest, 0.1)), "inferno_r")
+    animals = ScalarMappable(PowerNorm(0.5, 0, max(density.max() if densest is None else densest, 0.1)), "inferno_r")
     axes = _place(figure, _GAP, _BELOW, _SIDE, _SIDE)
     axes.imshow(_habitat_colours(model).swapaxes(0, 1), origin="lower", interpolation="nearest")
     x, y = np.nonzero(density)

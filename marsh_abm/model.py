@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from marsh_abm.agents import Cohort, Fish, Snapshot
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment.conditions import Environment, reach_in_cells
 from marsh_abm.environment.inputs import load_site, refuse_unused
-from marsh_abm.names import CAUSES, HABITATS, METAMORPHOSED, OUTSIDE, POOLS, STAGES, TIDES
+from marsh_abm.names import CAUSES, HABITATS, METAMORPHOSED, OUTSIDE, PAPER_AREA_M2, POOLS, STAGES, TIDES
 from marsh_abm.parameters.revisions import upgrade_state
 from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
 from marsh_abm.processes.hours import Hours
@@ -28,6 +28,11 @@ from marsh_abm.processes.recruitment import Recruiter
 from marsh_abm.processes.spawning import arrive, spawn
 from marsh_abm.rules import RULEBOOK
 from marsh_abm.tables import MarshRecorder
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from marsh_abm.clips import Clip
 
 __all__ = ["MarshModel"]
 
@@ -147,6 +152,26 @@ class MarshModel(System[MarshParameters]):
 
     def record_entries(self) -> dict[str, Any]:
         return {"cell_size_m": self.cell_size_m}
+
+    @property
+    def area_ha(self) -> float:
+        """The area of marsh and water together."""
+        return self.environment.scale * PAPER_AREA_M2 / 1e4
+
+    def plot_map(self, species: str | None = None) -> "Figure":
+        """The tide as it is now, with dots for the density of one species, which by default is the first."""
+        from marsh_abm.maps import draw_map
+
+        return draw_map(self, species or self.species[0])
+
+    def clip(self, hours: int = 24, species: str | None = None) -> "Clip":
+        """Run on for some hours, and return a film of the tide, which plays in a notebook and can `save` a GIF."""
+        from marsh_abm.clips import film
+
+        return film(self, hours, species or self.species[0])
+
+    def draw_main_figure(self) -> "Figure":
+        return self.plot_map()
 
     # The hour that comes next. Maps are [x, y] arrays, so `model.flooded[agent.pos]` works.
 

@@ -5,16 +5,20 @@ from collections.abc import Sequence
 from functools import cached_property
 from math import inf, isnan, log, nan
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
 from fishcore.readers import listed, read_matrix
+from fishcore.reports.shown import Shown
 from matrix_models._arrays import LARGEST, Array, by_stage, square
 from matrix_models._spectrum import Spectrum
 from matrix_models.errors import warn
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = ["MatrixModel"]
 
@@ -22,7 +26,7 @@ MOST_STEPS = 100_000
 _MOST_SURVIVAL = 1 + 1e-6
 
 
-class MatrixModel:
+class MatrixModel(Shown):
     """A projection matrix. Column j says what one individual in stage j becomes after one step.
 
     Give the whole matrix A, or the survival part U with `fertility` F, where A = U + F. R0, generation
@@ -68,6 +72,11 @@ class MatrixModel:
 
     def __repr__(self) -> str:
         return f"<MatrixModel of {len(self._stages)} stages, with growth rate {self.growth_rate:.6g}>"
+
+    def make_report(self) -> "Report":
+        from matrix_models.reports.matrix import matrix_report
+
+        return matrix_report(self)
 
     @property
     def stages(self) -> tuple[str, ...]:

@@ -171,6 +171,11 @@ class RiverModel(System[RiverParameters]):
     def after_restore(self) -> None:
         self.redds.require_codes(cell=range(self.lattice.width))
 
+    @property
+    def area_ha(self) -> float:
+        """The area that this year's cells cover at the reference flow."""
+        return float(self.environment.usual_cells.area_m2.sum()) / 1e4
+
     def record_entries(self) -> dict[str, Any]:
         p, start = self.parameters, self._records.start
         empty, overwinters = not any(p.initial.number), p.spawning.days[0] > p.temperature.warmest_day

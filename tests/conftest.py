@@ -10,9 +10,9 @@ import pytest
 from hypothesis import settings
 
 from apps.cli import main
-from apps.reports import page
 from benchmarks.oneida import oneida
 from fishcore.drawing import png
+from fishcore.reports import page
 from marsh_abm import SPECIES, MarshModel
 
 settings.register_profile("fishsim", derandomize=True, deadline=None, max_examples=60, database=None)

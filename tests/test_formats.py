@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from apps.reports.marsh import render_report
 from fishcore import InputError, InputWarning
 from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
@@ -87,7 +86,7 @@ def test_an_older_river_checkpoint_runs_on_into_later_years_with_its_books_balan
     ],
 )
 def test_a_checkpoint_resumes(stored, fishsim, monkeypatch, system, species, saved_day, abundances):
-    monkeypatch.setattr(f"apps.reports.{system}.render_report", lambda _: "")
+    monkeypatch.setattr("fishcore.reports.page.Report.html", lambda _: "")
     code, _, err = fishsim("resume", f"checkpoint-1-{system}")
     assert code == 0
     assert f"after day {saved_day}," in err
@@ -151,7 +150,7 @@ def test_an_older_marsh_runs_with_its_own_parameters_and_one_warning(stored, fis
 def test_an_older_marsh_run_keeps_its_stress_and_still_makes_a_report(stored, fishsim):
     fishsim("run", "marsh", "--config", "run-1-marsh/run.json", "--out", "again")
     assert Run.load("again").record["parameters"]["oxygen.stress_mg_l"] == 1.5
-    assert "Grass shrimp" in render_report(Run.load(stored / "run-1-marsh"))
+    assert "Grass shrimp" in Run.load(stored / "run-1-marsh").make_report().html()
 
 
 def test_the_former_defaults_are_those_of_the_release(stored):

@@ -8,8 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from apps.reports import page
 from fishcore.drawing import png
+from fishcore.reports import page
 from matrix_models import MatrixModel, plots
 
 NAME = "$5^$10"  # which is not valid as mathematics

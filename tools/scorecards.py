@@ -13,9 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from apps.formatting import number
 from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Target, tally
 from fishcore.registry import installed_systems
+from fishcore.reports.formatting import number
 
 ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/validation.md")

@@ -36,7 +36,7 @@ def check(
     force: Force = False,
 ) -> None:
     """Say what is read from a file, and draw it, without running a model."""
-    from apps.reports.inputs import look_at
+    from apps.cli.previews import look_at
     from fishcore.drawing import png
     from fishcore.files.writing import prepare_folder, write_bytes
 

@@ -16,8 +16,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 from rich.table import Column, Table
 
-from apps.formatting import number
 from fishcore.errors import InputError
+from fishcore.reports.formatting import number
 
 if TYPE_CHECKING:
     import pandas as pd

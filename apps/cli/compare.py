@@ -19,9 +19,9 @@ def compare(
     force: Force = False,
 ) -> None:
     """Say what differs between runs, in their settings and results, and whether chance could explain it."""
-    from apps.reports import differences
     from fishcore.experiments import comparing
     from fishcore.files.runs import Run
+    from fishcore.reports import differences
 
     check_report(report, force)
     loaded = {str(folder): Run.load(folder) for folder in runs}
@@ -34,4 +34,4 @@ def compare(
     print_frame("Results", differences.results(found))
     print(differences.answer(found))
     if report:
-        write_report(report, differences.render_report(found))
+        write_report(report, found.make_report().html())

@@ -178,9 +178,9 @@ def calibrate(
 
 
 def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
-    from apps.reports.calibration import answer, render_report, scores
     from fishcore.experiments import observed
     from fishcore.files.writing import write_text
+    from fishcore.reports.calibration import answer, scores
 
     ranges: dict[str, Any] = parse_levels([setting.replace(":", ",") for setting in typed["vary"] or ()])
     arguments, out = with_recorded_run(known, typed, ranges), typed["out"]
@@ -190,7 +190,7 @@ def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
     with remembered("calibrate", arguments) as bar:
         with bar() as advance:
             fit = observed.calibrate(known.model_class, typed["observations"], ranges, on_run=advance, **options)
-        write_text(out / "report.html", render_report(fit))
+        write_text(out / "report.html", fit.make_report().html())
     for sentence in fit.record["read"]:
         tell(sentence)
     print_frame("Errors", scores(fit))

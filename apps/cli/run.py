@@ -37,6 +37,8 @@ if TYPE_CHECKING:
 
 __all__: list[str] = []
 
+_FILMED_DAYS = 3
+
 
 @fixed_inputs()
 def run(
@@ -103,14 +105,8 @@ def run(
 
 def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run":
     """Run to the end of a checkpoint's plan. At Ctrl-C, finish the day and save it."""
-    from fishcore.files.writing import write_bytes
-
     days = left = checkpoint.days_left(model)
-    filmed_days = 0
-    if animate:
-        from apps.reports import marsh_clip
-
-        filmed_days = marsh_clip.DAYS
+    filmed_days = _FILMED_DAYS if animate else 0
 
     def after_day() -> None:
         nonlocal left
@@ -127,7 +123,11 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
         ):
             if not animate:
                 return model.run(days=days, on_day=after_day) if days else model.results()
-            write_bytes(animate, marsh_clip.film(model, days, after_day))
+            from marsh_abm.clips import film
+
+            if days > filmed_days:
+                model.run(days=days - filmed_days, on_day=after_day)
+            film(model, 24 * min(days, filmed_days), model.species[0], after_day).save(animate, force=True)
     except (ExplosionError, ProcessError) as error:
         _save_stopped(model, checkpoint, str(error))
         raise InputError(f"{error} The tables up to then are in {checkpoint.folder}.") from None
@@ -138,20 +138,21 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
 def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> None:
     """Write the tables and the report, and only then clear the checkpoint away."""
     from fishcore.files.writing import write_text
+    from fishcore.reports.runs import reporter
 
     folder, record = checkpoint.folder, results.record
     rows = max(map(len, results.tables.values()), default=0)
     make_room(rows)
     results.save(folder, force=True)
-    for name in getattr(known.report, "UNUSED_TABLES", ()):
+    for name in getattr(report := reporter(record), "UNUSED_TABLES", ()):
         cast("dict[str, Any]", results.tables).pop(name)
     make_room(rows)
     if reported := checkpoint.plan.get("report", True):
-        write_text(folder / "report.html", known.report.render_report(results))
+        write_text(folder / "report.html", results.make_report().html())
     else:
         (folder / "report.html").unlink(missing_ok=True)  # that of a run which --force replaces
     checkpoint.remove()
-    summary, seeded = known.report.summarise(results), f", seed {record['seed']}" if "seed" in record else ""
+    summary, seeded = report.summarise(results), f", seed {record['seed']}" if "seed" in record else ""
     print_frame(f"{known.name}, {record['scenario']}{seeded}: {summary.attrs['period']}", summary)
     for remark in filter(None, (summary.attrs.get("remark"), record.get("quick"))):
         print(remark)

@@ -43,8 +43,8 @@ def series(
     """Autocorrelation, partial autocorrelation, cross-correlation and the AR(1) model of a time series."""
     import numpy as np
 
-    from apps.reports import series as pages
     from matrix_models import acf, autoregression, cross_correlation, fit_ar1, pacf, read_columns
+    from matrix_models.reports import series as pages
 
     check_report(report, force)
     with gathered_warnings() as messages:
@@ -71,4 +71,4 @@ def series(
         for title, one in pages.tables(tables, line, column, other).items():
             print_frame(title, one)
     if report:
-        write_report(report, pages.render_report(values, tables, line, other, read))
+        write_report(report, pages.make_report(values, tables, line, other, read).html())

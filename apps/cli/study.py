@@ -99,7 +99,7 @@ def _save(outcome: Any, out: Path, record: dict[str, Any]) -> None:
         count > 1
     )
     findings = {"findings": outcome.verdicts.rename(columns=str.lower)} if outcome.findings else {}
-    page = outcome.render(caveat)
+    page = outcome.make_report(caveat).html()
     record |= {"replicates": count, "answer": outcome.answer, "versions": package_versions()}
     Run({**findings, **outcome.tables}, record).save(out, force=True)
     write_text(out / "report.html", page)

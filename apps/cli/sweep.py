@@ -76,11 +76,11 @@ def sweep(
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system, processes)
-    from apps.reports.sweep import answer, summarise, write_report
     from fishcore.experiments.sweeps.ensemble import ensemble_file, read_members
     from fishcore.experiments.sweeps.grid import plan_sweep, write_annual
     from fishcore.experiments.sweeps.responses import Comparison
     from fishcore.experiments.sweeps.sensitivity import check_output
+    from fishcore.reports.sweep import answer, summarise, write_report
 
     arguments = with_recorded_experiment("sweep", arguments)
     levels, outputs, ensemble = parse_levels(arguments["vary"]), arguments["outputs"], arguments["ensemble"]
@@ -160,9 +160,9 @@ def sensitivity(
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
     arguments, known = dict(locals()), find_system(system, processes)
-    from apps.reports.sensitivity import render_report
     from fishcore.experiments import sweeps
     from fishcore.files.writing import write_text
+    from fishcore.reports.sensitivity import make_report
 
     arguments = with_recorded_experiment("sensitivity", arguments)
     vary, output, method = arguments["vary"], arguments["output"], arguments["method"] or "morris"
@@ -188,7 +188,7 @@ def sensitivity(
     with remembered("sensitivity", arguments) as bar:
         with bar() as advance:
             indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
-        write_text(out / "report.html", render_report(indices, ranges, known.name, output))
+        write_text(out / "report.html", make_report(indices, ranges, known.name, output).html())
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
 

@@ -4,7 +4,6 @@ import inspect
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -44,14 +43,6 @@ class Known:
         places = installed_systems().get(self.called)
         return import_module(places[0].partition(":")[0]) if places else None
 
-    @property
-    def report(self) -> ModuleType:
-        """Holds `summarise` and `render_report`. A system without a report of its own gets the general one."""
-        from fishcore.files.own_code import is_ours
-
-        has_own = is_ours(self.model_class.__module__) and find_spec(f"apps.reports.{self.name}")
-        return import_module(f"apps.reports.{self.name if has_own else 'system'}")
-
     def takes(self, option: str) -> bool:
         """Whether an option applies."""
         return option in self._options
@@ -85,7 +76,7 @@ class Known:
             "scheduler": "workers" in names,
             "rules": getattr(model, "rulebook", None),
             "quick": getattr(model, "quick", None),
-            "animate": self.package and find_spec(f"apps.reports.{self.name}_clip"),
+            "animate": self.package and hasattr(self.model_class, "clip"),
             **dict.fromkeys(("eggs", "age0"), hasattr(self.package, "fit_eggs")),
         }
         return names - implied.keys() | {name for name, applies in implied.items() if applies}

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from apps.reports.page import Section
 from apps.studies import figures, lake, marsh
 from apps.studies.lab import Lab, Outcome
 from apps.studies.lake_fits import METHODS, fit_both
 from apps.studies.statistics import errors, measures, responses, side_by_side
 from fishcore.errors import InputError, one_of
+from fishcore.reports.page import Section
 from lake_abm import SPECIES as LAKE_SPECIES
 from marsh_abm import SPECIES as MARSH_SPECIES
 

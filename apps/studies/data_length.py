@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
@@ -24,6 +23,7 @@ from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import agreement, intervals, measures, percents, pick, responses, side_by_side
 from fishcore.drawing import legend
 from fishcore.palette import BLUE, RED
+from fishcore.reports.page import Section
 from matrix_models import DensityModel, Fit, Rate, fit_rate, read_observations
 from matrix_models.plots.layout import panels, words
 

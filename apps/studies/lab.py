@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section, in_short, render_page
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.runs import Run
+from fishcore.reports.page import Report, Section, in_short
 
 __all__: list[str] = []
 
@@ -42,8 +42,8 @@ class Outcome(NamedTuple):
         rows = [(one.claim, one.ours, "holds" if one.holds else "DOES NOT HOLD") for one in self.findings]
         return pd.DataFrame(rows, columns=["Published", "Ours", "Verdict"])
 
-    def render(self, caveat: str) -> str:
-        """The study as an HTML page."""
+    def make_report(self, caveat: str) -> Report:
+        """The study as a report."""
         shown = next((one for one in self.sections if isinstance(one.content, Figure)), None)
         note = f"{shown.heading}. {shown.caption}" if shown else ""
         sections = [
@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
             *[Section("Findings", "Each is computed from the results.", self.verdicts)] * (not self.answer),
             *(one for one in self.sections if one is not shown),
         ]
-        return render_page(self.title, self.method, sections)
+        return Report(self.title, self.method, sections)
 
     def _tally(self) -> str:
         failed = [one.claim.rstrip(".") for one in self.findings if not one.holds]

@@ -1,10 +1,10 @@
 """Sable (2007, chapter 6): can a stage matrix stand in for the marsh?"""
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.marsh import MARSH, MATRIX_SPECIES, REFITTED, STRESSED, marsh_runs, three_ways
 from apps.studies.statistics import agreement, intervals, percents, pick, responses, side_by_side, with_published
+from fishcore.reports.page import Section
 from marsh_abm import SPECIES
 
 __all__: list[str] = []

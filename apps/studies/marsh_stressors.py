@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.marsh import MARSH, marsh_runs
 from apps.studies.statistics import changes, intervals, measures, percents, responses, side_by_side, with_published
 from fishcore.files.runs import Run
+from fishcore.reports.page import Section
 from marsh_abm import CATALOGUE, SPECIES
 from marsh_abm.names import PAPER_AREA_M2
 from marsh_abm.paper.published import RESULTS

@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
@@ -28,6 +27,7 @@ from apps.studies.statistics import (
     side_by_side,
     with_published,
 )
+from fishcore.reports.page import Section
 from matrix_models import read_observations
 
 __all__: list[str] = []

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section
 from apps.studies import figures, recruitment_curves
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.lake import (
@@ -40,6 +39,7 @@ from apps.studies.statistics import (
     with_published,
 )
 from fishcore.drawing import legend
+from fishcore.reports.page import Section
 from lake_abm.names import SPIN_UP_YEARS
 from lake_abm.paper.baseline import BASELINE
 from matrix_models import Observations, cross_correlation, pacf

@@ -3,12 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section
 from apps.studies.lab import Finding, Lab, Outcome
 from fishcore.drawing import legend
 from fishcore.errors import InputError
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
+from fishcore.reports.page import Section
 from matrix_models.shad import CATALOGUE, ShadModel, describe_cycle
 from matrix_models.shad.validation import AUTHORS
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from apps.formatting import number
+from fishcore.reports.formatting import number
 
 __all__: list[str] = []
 

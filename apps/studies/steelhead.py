@@ -3,12 +3,12 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, percents, responses, side_by_side, with_published
 from fishcore.drawing import legend
 from fishcore.palette import RED
+from fishcore.reports.page import Section
 from river_abm import CATALOGUE, RiverModel
 from river_abm.paper.baseline import measure
 

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.reports.page import Section
 from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, side_by_side, with_published
 from fishcore.drawing import legend
 from fishcore.palette import GREY, ORANGE
+from fishcore.reports.page import Section
 from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
 from lake_abm.cohorts.model import SPIN_UP_YEARS
 from lake_abm.cohorts.validation import SIGNS, TABLE_II

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from apps.formatting import number
 from apps.web.marsh_charts import charts
 from apps.web.timeline import date_at
 from fishcore.compiling.compiled import Array
 from fishcore.palette import label
+from fishcore.reports.formatting import number
 from marsh_abm import MarshModel
 from marsh_abm.agents import Snapshot
 from marsh_abm.names import POOLS

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import solara
 
-from apps.formatting import number
 from apps.web.address import Text
 from apps.web.controls import Choice, TextBox, Upload
 from apps.web.widgets import Address, Guide, Picture, Status, Table, Tag, use_result, use_state
 from apps.web.worker import Steps, hearing_warnings, picture
 from fishcore.errors import InputError
 from fishcore.files.copies import fixed_inputs
+from fishcore.reports.formatting import number
 from matrix_models import MatrixModel, plots
 
 __all__: list[str] = []

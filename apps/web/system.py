@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from math import floor, inf, log10
 from typing import Any
 
-from apps.formatting import number
-from apps.reports.system import daily_columns, findings, summarise
 from apps.web.address import Dial
 from apps.web.worker import STARTING, Steps, View, picture
 from fishcore.errors import InputError, one_of
 from fishcore.files.runs import Run
 from fishcore.palette import label
+from fishcore.reports.formatting import number
+from fishcore.reports.system import daily_columns, findings, summarise
 from fishcore.system import figures
 from fishcore.system.declarations import Parameter, in_words
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,11 @@ from fishcore.errors import InputError
 from fishcore.experiments.sweeps.responses import outcomes_of
 from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
+from fishcore.reports.shown import Shown
 from fishcore.text_forms import counted, few, text_form
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = ["Differences", "compare"]
 
@@ -25,7 +29,7 @@ _UNSET, _UNRECORDED, _VALUES = "-", "something besides the recorded settings", "
 
 
 @dataclass(frozen=True)
-class Differences:
+class Differences(Shown):
     """Runs that differ only in their seeds make one group, which is named after the first of them.
 
     `runs` has each run's group, seed and outputs. `settings` has a column for each group, and a row for each setting in
@@ -51,6 +55,11 @@ class Differences:
             largest[["group", "output", "mean", "percent", "low", "high"]],
             see=".results, .settings, .runs, .unrecorded",
         )
+
+    def make_report(self) -> "Report":
+        from fishcore.reports.differences import make_report
+
+        return make_report(self)
 
 
 def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:

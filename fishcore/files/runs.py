@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -28,7 +28,11 @@ from fishcore.files.writing import (
     write_text,
 )
 from fishcore.readers._text import decode, read_from_disk
+from fishcore.reports.shown import Shown
 from fishcore.text_forms import counted, few, text_form
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = [
     "RUN_FORMAT",
@@ -56,7 +60,7 @@ _version = cache(version)
 
 
 @dataclass(frozen=True)
-class Run:
+class Run(Shown):
     """The results of one run of a model, which can be saved as a folder and loaded again.
 
     Attributes:
@@ -139,6 +143,11 @@ class Run:
             f"years to fill with fish of every age. The results are of year {last} alone. Run for longer, or start "
             "with fish in it (initial.number)."
         )
+
+    def make_report(self) -> "Report":
+        from fishcore.reports.runs import report_of
+
+        return report_of(self)
 
     def prepare(self, folder: Path | str, *, force: bool = False) -> Path:
         """Make a folder ready for `save`. Even `force` will not write over one of the run's own inputs."""

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Sequence
 from difflib import get_close_matches
 from functools import cached_property
+from math import inf
+from numbers import Real
 from typing import Any
 
 from fishcore.errors import InputError, InputWarning, whole_number
@@ -99,3 +101,12 @@ def _own_outline(system: Any) -> dict[str, Any]:
         return {}
     grid = [int(system.lattice.width), int(system.lattice.height)]
     return outline_of(system, system.processes, system.species, grid).model_dump()
+
+
+def describe_water(system: Any) -> dict[str, Any]:
+    """The area and the limits that a system states, if it does."""
+    area_ha, limits = getattr(system, "area_ha", None), system.limits
+    if not (area_ha is None or (isinstance(area_ha, Real) and 0 < float(area_ha) < inf)):
+        raise InputError(f"The {system.name}'s area_ha must be a number above zero, and not {area_ha!r}.")
+    entries = {"area_ha": area_ha and float(area_ha), "limits": [limits] if isinstance(limits, str) else list(limits)}
+    return {name: entry for name, entry in entries.items() if entry}

@@ -18,6 +18,7 @@ from fishcore.files.runs import Run, package_versions
 from fishcore.interrupts import uninterrupted
 from fishcore.mesa_adapter.collector import Collected
 from fishcore.parameters import Catalogue, Change, ModelParameters, Moment, flatten, schedule_of
+from fishcore.reports.shown import ShownModel
 from fishcore.system.agents import ColumnAgent, ColumnModel
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.system.population import Lattice, Population
@@ -32,7 +33,7 @@ _CANNOT_HOLD = "A checkpoint cannot hold your own agents, collector, tracks or s
 _P = TypeVar("_P", bound=ModelParameters)
 
 
-class DailyModel(Collected, ColumnModel, Stateful, Generic[_P]):
+class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
     """The part of a `System` that runs it. Build on `System`, which supplies the rest."""
 
     name: ClassVar[str]

@@ -13,9 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from fishcore.drawing import band, fills, legend
 from fishcore.palette import CYCLE, GREY, label
 
-__all__ = ["by_age", "fates_in", "losses", "maps", "through_time"]
+__all__ = ["by_age", "fates_in", "lengths", "losses", "maps", "through_time"]
 
 _MOST_POINTS = 4000
+_BY_AGE = {"abundance": "Fish", "survival": "Survival to the next year"}
 
 
 def fates_in(annual: pd.DataFrame) -> list[str]:
@@ -58,10 +59,14 @@ def losses(annual: pd.DataFrame) -> Figure:
     return figure
 
 
-def by_age(ages: pd.DataFrame) -> Figure:
-    """Number, length and yearly survival at each age."""
-    figure, panels = _panels(3)
-    columns = {"abundance": "Fish", "length_mm": "Length (mm)", "survival": "Survival to the next year"}
+def lengths(ages: pd.DataFrame) -> Figure:
+    """Each species' length at each age."""
+    return by_age(ages, {"length_mm": "Length (mm)"})
+
+
+def by_age(ages: pd.DataFrame, columns: Mapping[str, str] = _BY_AGE) -> Figure:
+    """A panel for each of these columns, by its label, against age."""
+    figure, panels = _panels(len(columns))
     for axes, (column, name) in zip(panels, columns.items(), strict=True):
         for (species, rows), colour in zip(_by_species(ages), cycle(CYCLE)):
             band(axes, rows, "age", column, colour, label(species))

@@ -69,6 +69,8 @@ class System(DailyModel[_P]):
         spin_up_years: The first years, which summaries leave out of a run that lasts at least twice as long.
         first_calendar_day: The day of the calendar on which its year begins, and its fish have their birthday.
         main_outputs: The columns of `annual` that a sweep reports unless told otherwise. `*` is each species.
+        area_ha: The water's area, if you give it, so that a sweep can also give amounts per hectare.
+        limits: Sentences on what the system leaves out or gets wrong, which its reports repeat.
         dials: The keys of the parameters that get a dial in the app. By default they are those that you declare.
 
     Examples:
@@ -88,6 +90,8 @@ class System(DailyModel[_P]):
     spin_up_years: ClassVar[int] = 0
     first_calendar_day: ClassVar[int] = 1
     main_outputs: ClassVar[Sequence[str]] = ("*.mean_abundance", "*.mean_biomass_g", "*.died_*")
+    area_ha: Any  # which is not set here, so that a system can declare it as a Parameter
+    limits: ClassVar[Sequence[str]] = ()
     dials: ClassVar[Sequence[str]] = ()
 
     # What a system with compiled processes and tables of its own declares too
@@ -381,6 +385,7 @@ class System(DailyModel[_P]):
 
     def _describe_code(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         entries = self._authors.record(self, self._scripted) | building.describe_declarations(self)
+        entries |= building.describe_water(self)
         return entries | ({"quick": label} if self.quick and (label := self.quick.label(parameters)) else {})
 
 

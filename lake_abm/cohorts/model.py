@@ -13,6 +13,7 @@ from fishcore.files.runs import Run, describe_script, package_versions
 from fishcore.mesa_adapter.collector import Collected
 from fishcore.mesa_adapter.model import MesaModel
 from fishcore.parameters import with_keywords
+from fishcore.reports.shown import ShownModel
 from fishcore.system.agents import EDITED, choose_seed, describe_agent
 from fishcore.text_forms import changed_parameters, counted, shown, text_form
 from lake_abm.cohorts.agents import YearClass, food_mg_m3
@@ -29,7 +30,7 @@ def _latest(column: str, model: "WalleyeCohortModel") -> float:
     return model._latest[column]  # noqa: SLF001  its own model's
 
 
-class WalleyeCohortModel(Collected, MesaModel):
+class WalleyeCohortModel(Collected, MesaModel, ShownModel):
     """Walleye that compete for food within each stage of life. A step is a year, and starts with spawning.
 
     Your own agents are stepped at the start of each year.

@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 
+from fishcore.reports.shown import Shown
 from fishcore.text_forms import counted, text_form
 from matrix_models.density.projection import split_lag
 from matrix_models.density.rate import Rate
 from matrix_models.density.stored import StoredModel
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = ["Fit"]
 
@@ -17,7 +21,7 @@ _M = TypeVar("_M", bound=StoredModel)
 
 
 @dataclass(frozen=True, repr=False)
-class Fit(Generic[_M]):
+class Fit(Shown, Generic[_M]):
     """A fitted model with the data behind it, as `fit_model` and `fit_stock_recruit` return it.
 
     Attributes:
@@ -80,6 +84,11 @@ class Fit(Generic[_M]):
             if rate.evidence
         ]
         return pd.DataFrame(rows, columns=["rate", "term", "estimate", "standard_error"]).set_index(["rate", "term"])
+
+    def make_report(self) -> "Report":
+        from matrix_models.reports.fits import fit_report, hindcast_if_long
+
+        return fit_report(self, "", hindcast_if_long(self))
 
 
 def data_ranges(rates: Mapping[str, Rate], samples: Mapping[str, pd.DataFrame]) -> dict[str, tuple[float, float]]:

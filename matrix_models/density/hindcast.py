@@ -2,15 +2,19 @@
 
 import warnings
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError, whole_number
+from fishcore.reports.shown import Shown
 from fishcore.text_forms import text_form
 from matrix_models.density.fit import Fit
 from matrix_models.errors import ExtrapolationWarning
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = ["Hindcast", "hindcast", "score_forecasts"]
 
@@ -18,7 +22,7 @@ _OUTSIDE = 0.1  # the share of values that a band is meant to miss
 
 
 @dataclass(frozen=True, repr=False)
-class Hindcast:
+class Hindcast(Shown):
     """Forecasts of years that were left out of a fit, beside what was observed in them.
 
     Attributes:
@@ -51,6 +55,11 @@ class Hindcast:
             self.scores[["coverage", "error_fold", "last_error_fold", "mean_error_fold"]],
             see=see,
         )
+
+    def make_report(self) -> "Report":
+        from matrix_models.reports.fits import hindcast_report
+
+        return hindcast_report({"": self}, "")
 
     @property
     def scores(self) -> pd.DataFrame:

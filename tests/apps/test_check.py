@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from apps.reports.inputs import look_at
+from apps.cli.previews import look_at
 from lake_abm import CATALOGUE
 
 

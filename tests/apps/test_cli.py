@@ -3,7 +3,6 @@ import json
 import pandas as pd
 import pytest
 
-from apps.reports.marsh import render_report
 from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE
 from marsh_abm.paper.baseline import BASELINE
@@ -23,7 +22,7 @@ def test_run_writes_a_folder_and_a_second_run_another(fishsim, tmp_path):
     assert (record["seed"], record["parameters"]["map.width"], record["format_version"]) == (3, 20, 1)
     assert set(record["parameters"]) == set(CATALOGUE.entries)
     assert pd.read_csv(folder / "annual.csv")["days"].tolist() == [2] * 6
-    assert render_report(Run.load(folder)) == (folder / "report.html").read_text(encoding="utf-8")
+    assert Run.load(folder).make_report().html() == (folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_starting_config_does_not_undo_the_scenario_and_set_beats_both(fishsim, tmp_path):

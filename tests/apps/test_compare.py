@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 from scipy.stats import ttest_ind, ttest_rel
 
-from apps.reports.differences import answer, render_report
+from fishcore.reports.differences import answer
 from fishsim import InputError, LakeModel, MarshModel, RiverModel, Run, compare
 
 
@@ -36,7 +36,7 @@ def test_one_seed_cannot_tell_even_if_it_is_run_twice():
 def test_runs_that_differ_only_in_their_seeds_show_chance():
     found = compare({"<a>": run(1, 90), "$b$": run(2, 100), "c": run(3, 110)})
     assert "typically 10.0% of its mean" in answer(found)
-    assert "<a>" not in render_report(found)
+    assert "<a>" not in found.make_report().html()
 
 
 def test_files_rules_and_spans_are_settings():

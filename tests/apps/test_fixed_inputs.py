@@ -31,8 +31,7 @@ WARMTH = "def seasonal_temperature_c(day, seasons, departure_c):\n    return {}\
 @pytest.fixture(autouse=True)
 def _no_figures(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    for name in ("sweep.write_report", "sensitivity.render_report", "calibration.render_report"):
-        monkeypatch.setattr(f"apps.reports.{name}", lambda *_: "")
+    monkeypatch.setattr("fishcore.reports.page.Report.html", lambda _: "")
 
 
 @pytest.fixture

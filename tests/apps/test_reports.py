@@ -2,7 +2,6 @@ import re
 
 import pytest
 
-from apps.reports.marsh import render_report
 from fishcore.files.runs import Run
 from marsh_abm import SPECIES
 from marsh_abm import figures as marsh_figures
@@ -10,7 +9,7 @@ from marsh_abm import figures as marsh_figures
 
 @pytest.mark.laid_out
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
-    page = render_report(year)
+    page = year.make_report().html()
     assert page.count('src="data:image/png') == 7
     assert not re.search(r'(src|href)="(?!data:)', page)
 
@@ -25,6 +24,6 @@ def test_the_figures_show_the_tables(year):
 
 def test_an_empty_marsh_gets_a_report_and_users_text_is_escaped(stocked):
     run = stocked([[1]], []).run(days=7)
-    page = render_report(Run(run.tables, {**run.record, "inputs": {"habitat": {"read": "<script>.asc"}}}))
+    page = Run(run.tables, {**run.record, "inputs": {"habitat": {"read": "<script>.asc"}}}).make_report().html()
     assert "no such sample" in page
     assert "<script>" not in page

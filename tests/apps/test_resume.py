@@ -14,6 +14,7 @@ from fishcore.experiments.sweeps import executors
 from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from lake_abm import LakeModel
+from marsh_abm.clips import Clip
 
 RUNS = {
     "marsh": "--set map.width=12 --set map.height=10 --days 400",
@@ -26,8 +27,7 @@ SHORT = ["run", "lake", "--days", 30, "--set", "agents.per_age=6"]
 
 @pytest.fixture(autouse=True)
 def _no_figures(monkeypatch):
-    for system in (*RUNS, "walleye", "shad"):
-        monkeypatch.setattr(f"apps.reports.{system}.render_report", lambda run: repr(run.record["parameters"]))
+    monkeypatch.setattr("fishcore.reports.page.Report.html", lambda report: repr(report.sections[-1]))
 
 
 @pytest.fixture(autouse=True)
@@ -128,19 +128,19 @@ def test_a_model_of_years_resumes_from_its_start(fishsim, monkeypatch, system):
 def test_a_resumed_clip_is_whole_and_stays_in_its_folder(fishsim, monkeypatch):
     command, filmed = ["run", "marsh", "--days", 5, *RUNS["marsh"].split()[:4]], []
 
-    def film(model, days, on_day):
-        filmed.append(days)
-        for _ in range(days):
+    def film(model, hours, species, on_day):
+        filmed.append(hours)
+        for _ in range(hours // 24):
             model.step()
             if model.day == 5 and len(filmed) == 1:
                 signal.raise_signal(signal.SIGINT)
             on_day()
-        return b"clip"
+        return Clip(hours, b"clip")
 
-    monkeypatch.setattr("apps.reports.marsh_clip.film", film)
+    monkeypatch.setattr("marsh_abm.clips.film", film)
     fishsim(*command, "--animate", "clips/tide.gif", "--checkpoint-every", 0, "--out", "broken")
     fishsim("resume", "broken")
-    assert (filmed, Path("broken/tide.gif").read_bytes()) == ([5, 3], b"clip")
+    assert (filmed, Path("broken/tide.gif").read_bytes()) == ([72, 72], b"clip")
 
 
 EXPERIMENTS = [
@@ -152,7 +152,7 @@ EXPERIMENTS = [
 
 @pytest.mark.parametrize("command", EXPERIMENTS)
 def test_an_experiment_resumes_from_any_directory(fishsim, monkeypatch, command):
-    monkeypatch.setattr("apps.reports.page._png", lambda _: "")
+    monkeypatch.setattr("fishcore.reports.page._png", lambda _: "")
     Path("mine.toml").write_text("life.oldest_age = 6")
     fishsim(*command.split(), "--workers", 1, "--out", "whole")
     perform, done = executors.perform, []

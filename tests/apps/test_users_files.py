@@ -15,8 +15,7 @@ SLOPE = np.tile(np.linspace(-1, 0.3, 12), (10, 1))
 
 @pytest.fixture
 def run(fishsim, monkeypatch):
-    for system in ("marsh", "lake", "river", "shad"):
-        monkeypatch.setattr(f"apps.reports.{system}.render_report", lambda _: "")
+    monkeypatch.setattr("fishcore.reports.page.Report.html", lambda _: "")
 
     def tables(arguments):
         code, _, err = fishsim("run", *arguments.split(), "--out", "out", "--force", "--no-report")

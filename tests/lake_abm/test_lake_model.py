@@ -215,7 +215,7 @@ def test_impossible_parameters_are_refused_by_name():
 @pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarning")
 @pytest.mark.slow
 def test_matrix_fit_gives_the_five_models_and_the_perchs_follow_the_lake(lake, fishsim, monkeypatch):
-    monkeypatch.setattr("apps.reports.fits.render_fit", lambda *_: "")  # drawing takes most of the time
+    monkeypatch.setattr("fishcore.reports.page.Report.html", lambda _: "")  # drawing takes most of the time
     lake.save("lake")
     code, _, err = fishsim("matrix", "fit", "lake", "--out", "fit")
     assert (code, "first 15 years are left out" in err) == (0, True)

@@ -274,7 +274,7 @@ def test_a_setting_for_fish_that_are_not_there_is_pointed_out(key):
     ("years", "period", "short"), [(2, "results of year 2", True), (3, "results of year 3", True), (5, "4 to 5", False)]
 )
 def test_a_summary_leaves_out_the_empty_years_or_says_that_the_run_is_too_short(years, period, short):
-    from apps.reports.river import summarise
+    from river_abm.report import summarise
 
     run = model({"agents.per_age": 20}).run(years=years)
     summary = summarise(run)

@@ -30,8 +30,8 @@ def analyze(
     force: Force = False,
 ) -> None:
     """Growth rate, stable structure, elasticities and more. R0 and generation time need --fertility."""
-    from apps.reports import matrix as pages
     from matrix_models import MatrixModel
+    from matrix_models.reports import matrix as pages
 
     check_report(report, force)
     with gathered_warnings() as messages:
@@ -44,7 +44,7 @@ def analyze(
         for title, table in pages.tables(results).items():
             print_frame(title, table)
     if report:
-        write_report(report, pages.render_report(model, results, file.name, messages))
+        write_report(report, pages.make_report(model, results, file.name, messages).html())
 
 
 def database(

@@ -98,8 +98,8 @@ def fit(
     force: Force = False,
 ) -> None:
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
-    from apps.reports.fits import describe_hindcast, hindcast_if_long, render_fit, summarise_fit
     from fishcore.files.writing import prepare_folder, write_text
+    from matrix_models.reports.fits import describe_hindcast, fit_report, hindcast_if_long, summarise_fit
 
     check_out(out, force)
     fits = read()
@@ -114,7 +114,7 @@ def fit(
                 tell(f"{name}: {note}")
         one.model.save(folder / f"{name}.json", force=force)
         tested = hindcast_if_long(one)
-        write_text(folder / f"{name}.html", render_fit(one, name, tested))
+        write_text(folder / f"{name}.html", fit_report(one, name, tested).html())
         shown = summarise_fit(one)
         rest = f"; its page has all {len(one.rates)}" * (len(shown) < len(one.rates))
         print_frame(f"{name}: the rates of survival and recruitment{rest}", shown)
@@ -140,9 +140,9 @@ def hindcast(
     import pandas as pd
 
     import matrix_models
-    from apps.reports.fits import describe_hindcast, render_hindcasts, summarise_hindcast
     from fishcore.files.runs import Run, describe_input, package_versions
     from fishcore.files.writing import write_text
+    from matrix_models.reports.fits import describe_hindcast, hindcast_report, summarise_hindcast
 
     check_out(out, force)
     options: dict[str, Any] = {"hold_out_from": hold_out_from, "every": every, "replicates": replicates, "seed": seed}
@@ -155,7 +155,7 @@ def hindcast(
     record = {"system": "matrix", **options, **chosen, "versions": package_versions()}
     run = Run(tables, record | {"inputs": {"source": describe_input(source, source.name)}})
     folder = run.save(out or unused_folder("hindcast"), force=force)
-    write_text(folder / "report.html", render_hindcasts(results, source.name))
+    write_text(folder / "report.html", hindcast_report(results, source.name).html())
     for name, one in results.items():
         print_frame(name, summarise_hindcast(one))
         print(describe_hindcast(one))

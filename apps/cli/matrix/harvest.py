@@ -122,9 +122,9 @@ def risk(
 
 
 def _answer(question: str, read: Any, out: Path | None, force: bool, **options: Any) -> None:
-    from apps.reports import harvest as reports
     from fishcore.files.runs import Run, describe_input, package_versions
     from fishcore.files.writing import write_text
+    from matrix_models.reports import harvest as reports
 
     check_out(out, force)
     answer: Callable[..., reports.Answer] = getattr(reports, question)
@@ -136,7 +136,7 @@ def _answer(question: str, read: Any, out: Path | None, force: bool, **options: 
     record |= {"inputs": {"source": describe_input(source, " ".join(fishery.notes))}, "warnings": messages}
     run = Run(found.tables, record | {"versions": package_versions()})
     folder = run.save(out or unused_folder(f"{source.stem}-{question.replace('_', '-')}"), force=force)
-    write_text(folder / "report.html", found.render(source.name, fishery, messages))
+    write_text(folder / "report.html", found.make_report(source.name, fishery, messages).html())
     tell("\n".join(fishery.notes))
     print_frame(found.title, found.summary)
     print(f"{found.text}\nTables: {folder}\nReport: {folder / 'report.html'}")

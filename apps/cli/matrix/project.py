@@ -28,10 +28,10 @@ def project(
     force: Force = False,
 ) -> None:
     """Project a fitted model. With --survival, set the result beside a baseline that has the same random draws."""
-    from apps.reports.projections import render_projection, summarise_projection
     from fishcore.files.runs import Run, describe_input, package_versions
     from fishcore.files.writing import write_text
     from matrix_models import ExtrapolationWarning, load_model
+    from matrix_models.reports.projections import projection_report, summarise_projection
 
     check_out(out, force)
     changes = parse_changes(survival)
@@ -50,7 +50,7 @@ def project(
     record = {"system": "matrix", **options, "survival": changes, "warnings": messages, "versions": package_versions()}
     run = Run(tables, record | {"inputs": {"model": describe_input(model, " ".join(loaded.notes))}})
     folder = run.save(out or unused_folder(f"{model.stem}-projection"), force=force)
-    write_text(folder / "report.html", render_projection(result, baseline, loaded, model.name, run.record))
+    write_text(folder / "report.html", projection_report(result, baseline, loaded, model.name, run.record).html())
 
     if len(result.bounded):
         worst = f"{result.bounded.index[0]}, for {100 * result.bounded.iloc[0]:.3g}% of its values"

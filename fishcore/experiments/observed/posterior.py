@@ -3,12 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from fishcore.reports.shown import Shown
 from fishcore.text_forms import counted, text_form
+
+if TYPE_CHECKING:
+    from fishcore.reports.page import Report
 
 __all__ = ["Posterior"]
 
@@ -17,7 +21,7 @@ _UNINFORMED, _CONFOUNDED, _EDGE, _CROWDED, _SEASON_DAYS = 0.75, 0.7, 0.05, 0.25,
 
 
 @dataclass(frozen=True)
-class Posterior:
+class Posterior(Shown):
     """What `calibrate` found: the parameters' plausible values, and how well they match the observations.
 
     Attributes:
@@ -106,6 +110,11 @@ class Posterior:
                 f"{lost['failed']} of the {self.record['runs']} runs exploded or failed. The first: {lost['first']}"
             )
         return said
+
+    def make_report(self) -> "Report":
+        from fishcore.reports.calibration import make_report
+
+        return make_report(self)
 
     def _earlier_mean(self, row: pd.Series) -> float:
         earlier = self.predictions[~self.predictions["held_out"] & (self.predictions["series"] == row["series"])]

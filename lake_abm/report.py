@@ -2,16 +2,26 @@
 
 import pandas as pd
 
-from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, settled, with_own_causes
 from fishcore.files.runs import Run
 from fishcore.palette import label
-from lake_abm import CATALOGUE, figures
+from fishcore.reports.formatting import amount, listed
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import (
+    caveats,
+    changed_keys,
+    describe_run,
+    own_results,
+    provenance,
+    settled,
+    species_in,
+    with_own_causes,
+)
+from fishcore.system.figures import lengths
+from lake_abm import CATALOGUE, SPECIES, figures
 
-__all__: list[str] = []
+__all__ = ["limits", "make_report", "summarise", "title"]
 
 UNUSED_TABLES = ("daily",)  # which can be let go before the figures are drawn
-_KNOWN = "The perch's recruitment responds less to a change in eggs than it does in the paper."
 _SUMMARY = {
     "spawners": "Female spawners",
     "eggs": "Eggs",
@@ -53,17 +63,17 @@ def summarise(run: Run) -> pd.DataFrame:
     return table
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page."""
-    summary, record = summarise(run), run.record
+def make_report(run: Run) -> Report:
+    """The run as a report."""
+    summary = summarise(run)
     annual, ages, young, stages, environment, diets = (
         settled(run, name) for name in ("annual", "ages", "young", "stages", "environment", "diets")
     )
     names = list(annual["species"].unique())
     sections = [
         in_short(
-            [*_findings(run), summary.attrs["remark"], *caveats(run, CATALOGUE, _KNOWN)],
-            figures.through_time(run.tables["annual"]),
+            [*_findings(run), summary.attrs["remark"], *caveats(run, CATALOGUE, limits(run))],
+            drawn("spawners", figures.through_time, run.tables["annual"]),
             "Every year of the run.",
         ),
         Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
@@ -71,22 +81,25 @@ def render_report(run: Run) -> str:
         Section(
             "Young through the year",
             "Numbers in each stage, as the mean for each day.",
-            figures.young_by_day(stages, names),
+            drawn("young", figures.young_by_day, stages, names),
         ),
         Section(
             "Density dependence and predation",
             "Each point is a year. No curve is built in: these patterns come from feeding.",
-            figures.relationships(annual, young, diets),
+            drawn("density_dependence", figures.relationships, annual, young, diets),
         ),
+        Section("Length at age", "Means, with the middle 80% of years shaded.", drawn("lengths", lengths, ages)),
         Section(
-            "Size, growth and fecundity by age", "Means, with the middle 80% of years shaded.", figures.by_age(ages)
+            "Size, growth and fecundity by age",
+            "Means, with the middle 80% of years shaded.",
+            drawn("ages", figures.by_age, ages),
         ),
         Section(
             "The water and its prey",
             "The mean for each day, with the middle 80% of years shaded.",
-            figures.seasons(environment),
+            drawn("water", figures.seasons, environment),
         ),
-        Section("Diets", "By weight.", figures.diets(diets, names) if len(diets) else None),
+        Section("Diets", "By weight.", drawn("diets", figures.diets, diets, names) if len(diets) else None),
         Section(
             "Gains and losses",
             "Start and first-feeding larvae, less the deaths, equal the end. Means for a year.",
@@ -95,8 +108,27 @@ def render_report(run: Run) -> str:
         *own_results(run),
         provenance(run, CATALOGUE),
     ]
-    subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
-    return render_page("Oneida Lake", f"{subtitle} A reconstruction of the model in Sable (2007).", sections)
+    return Report(title(run), f"{describe_run(run)} The model is rebuilt from Sable (2007).", sections)
+
+
+def title(run: Run) -> str:
+    """The paper's lake goes by its name, and any other by its size and species."""
+    is_moved = run.record["inputs"] or any(key.startswith("box.") for key in changed_keys(run, CATALOGUE))
+    if not is_moved and {*species_in(run)} == {*SPECIES}:
+        return "Oneida Lake"
+    return f"A lake of {amount(run.record['parameters']['box.area_m2'] / 1e4)} ha, with {listed(species_in(run))}"
+
+
+def limits(run: Run) -> list[str]:
+    """What the model is known to get wrong, of all that bears on this run."""
+    own = [name for name in species_in(run) if name not in SPECIES]
+    said = {
+        "The perch's recruitment responds less to a change in eggs than it does in the paper.": "yellow_perch"
+        in species_in(run),
+        f"No published result has tested the {listed(own)}, so check the lengths at age against your own.": own,
+        "The lake is one mixed box at one temperature, with no cold, deep water.": title(run) != "Oneida Lake",
+    }
+    return [sentence for sentence, applies in said.items() if applies]
 
 
 def _findings(run: Run) -> list[str]:

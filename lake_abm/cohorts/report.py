@@ -3,16 +3,16 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE
+from fishcore.reports.formatting import amount
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import caveats, provenance
 from lake_abm.cohorts import CATALOGUE
 from matrix_models import pacf, plots
 
-__all__: list[str] = []
+__all__ = ["limits", "make_report", "summarise", "title"]
 
-_KNOWN = "The stocks are larger than the paper's, so trust the pattern of lags more than the amounts."
 _SUMMARY = {"yield_kg": "Yield (kg)", "recruits": "Recruits", "biomass_kg": "Adult biomass (kg)", "eggs": "Eggs"}
 
 
@@ -26,23 +26,36 @@ def summarise(run: Run) -> pd.DataFrame:
     return table
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page, after Jensen's Figures 2 to 5."""
+def title(run: Run) -> str:
+    """The system's name."""
+    return "Walleye cohorts"
+
+
+def limits(run: Run) -> list[str]:
+    """What the model is known to get wrong."""
+    return ["The stocks are larger than the paper's, so trust the pattern of lags more than the amounts."]
+
+
+def make_report(run: Run) -> Report:
+    """The run as a report, after Jensen's Figures 2 to 5."""
     summary, partials, record = summarise(run), _partials(run), run.record
     lags = "Jensen (1999) found the lag at the age of maturity to be negative only where larvae survive well."
     sections = [
-        in_short([*_findings(run, partials), *caveats(run, CATALOGUE, _KNOWN)], _through_time(_settled(run))),
+        in_short(
+            [*_findings(run, partials), *caveats(run, CATALOGUE, limits(run))],
+            drawn("yield", _through_time, _settled(run)),
+        ),
         Section("Summary", f"The {summary.attrs['period']}. Recruits are fish at the age of maturity.", summary),
         Section("Lags in the yield", "This run is too short or too steady to show any.")
         if partials is None
         else Section(
             "Lags in the yield",
             f"{lags} Here that age is {record['parameters']['life.maturity_age']}.",
-            plots.correlogram(partials),
+            drawn("lags", plots.correlogram, partials),
         ),
         provenance(run, CATALOGUE),
     ]
-    return render_page("Walleye cohorts", f"Scenario {record['scenario']}, seed {record['seed']}.", sections)
+    return Report(title(run), f"Scenario {record['scenario']}, seed {record['seed']}.", sections)
 
 
 def _findings(run: Run, partials: pd.DataFrame | None) -> list[str]:

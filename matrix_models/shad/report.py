@@ -5,16 +5,16 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, provenance, render_page
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
+from fishcore.reports.formatting import amount
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import caveats, provenance
 from matrix_models.plots.layout import panels
 from matrix_models.shad import CATALOGUE, NO_EFFORT, describe_cycle
 
-__all__: list[str] = []
+__all__ = ["limits", "make_report", "summarise", "title"]
 
-_KNOWN = "The model has no weather and no chance, so its cycle is more regular than any river's."
 _CYCLE = {"mean": "Mean abundance", "lowest": "Lowest", "highest": "Highest", "period_y": "Period (years)"}
 _SERIES = {"abundance": "Abundance", "age0_survival": "Age-0 survival", "growth_rate": "Growth rate, N(t+1) / N(t)"}
 
@@ -59,31 +59,41 @@ def _against_catches(run: Run, cycle: pd.DataFrame) -> str:
     return " ".join(sentences + [NO_EFFORT] * ("effort" not in run.tables["catches"]))
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page."""
+def title(run: Run) -> str:
+    """The system's name."""
+    return "Gizzard shad"
+
+
+def limits(run: Run) -> list[str]:
+    """What the model is known to get wrong."""
+    return ["The model has no weather and no chance, so its cycle is more regular than any river's."]
+
+
+def make_report(run: Run) -> Report:
+    """The run as a report."""
     summary = summarise(run)
     sections = [
         in_short(
-            [_finding(summary), *caveats(run, CATALOGUE, _KNOWN)],
-            _through_time(run.tables["annual"].tail(200)),
+            [_finding(summary), *caveats(run, CATALOGUE, limits(run))],
+            drawn("abundance", _through_time, run.tables["annual"].tail(200)),
             "Many spawners crowd their young, so that few survive. The last 200 years are shown, at most.",
         ),
         Section("Summary", f"Over {summary.attrs['period']}.", summary),
         Section(
             "Lengths",
             "Strong year classes grow through the population. The last 30 years.",
-            _lengths(run.tables["lengths"]),
+            drawn("lengths", _lengths, run.tables["lengths"]),
         ),
     ]
     if "comparison" in run.tables:
         caption = "The first sample is the start. Shares are within the sampled lengths. "
         caption += _overlaps(run.tables["comparison"])
-        sections.append(Section("Against the samples", caption, _samples(run.tables["comparison"])))
+        sections.append(Section("Against the samples", caption, drawn("samples", _samples, run.tables["comparison"])))
     if "catches" in run.tables:
         caption = f"{_against_catches(run, summary)} The model's cycle is slid along the years to where it agrees best."
-        sections.append(Section("Against the catches", caption, _catches(run.tables["catches"])))
+        sections.append(Section("Against the catches", caption, drawn("catches", _catches, run.tables["catches"])))
     subtitle = f"Scenario {run.record['scenario']}, after Bennie, Erickson, Peirce and Sandland."
-    return render_page("Gizzard shad", subtitle, [*sections, provenance(run, CATALOGUE)])
+    return Report(title(run), subtitle, [*sections, provenance(run, CATALOGUE)])
 
 
 def _through_time(annual: pd.DataFrame) -> Figure:

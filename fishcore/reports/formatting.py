@@ -1,9 +1,10 @@
 """Numbers as people read them."""
 
 import re
+from collections.abc import Iterable
 from math import isnan
 
-__all__ = ["amount", "number", "output_name", "signed"]
+__all__ = ["amount", "listed", "number", "output_name", "signed"]
 
 
 def number(value: float | None, figures: int = 3) -> str:
@@ -29,3 +30,9 @@ def signed(value: float) -> str:
 def output_name(output: str) -> str:
     """A column of an annual table, such as `walleye.harvest_g`, in words."""
     return re.sub(r"_(g|kg|mm)$", r" (\1)", output).replace(".", ": ").replace("_", " ").capitalize()
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names for a sentence, as in `bass, bluegill and white crappie`."""
+    *first, last = [name.replace("_", " ") for name in names] or ["nothing"]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,50 +1,93 @@
-"""Lay figures and tables out as one HTML file that needs no other."""
+"""What the reports of all runs share, and how a run finds its own."""
 
-import base64
-import io
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.figure import Figure
 
-from apps.formatting import number
+from fishcore.errors import InputError
 from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
-from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 from fishcore.parameters import Catalogue, flatten, schedule_of
+from fishcore.registry import installed_systems
+from fishcore.reports.formatting import listed
+from fishcore.reports.page import Report, Section
 from fishcore.system.declarations import in_words
 from fishcore.system.figures import fates_in
 
-__all__: list[str] = []
+__all__ = [
+    "caveats",
+    "changed_keys",
+    "describe_run",
+    "own_results",
+    "provenance",
+    "report_of",
+    "reporter",
+    "settled",
+    "species_in",
+    "with_own_causes",
+]
 
 
-class Section(NamedTuple):
-    """A heading and a caption, over a figure, a table or neither. A `note` goes below."""
+def reporter(record: Mapping[str, Any]) -> ModuleType:
+    """The module `report` of the package that offers a run's system, or else the general one.
 
-    heading: str
-    caption: str
-    content: Figure | pd.DataFrame | None = None
-    note: str = ""
-
-
-def in_short(sentences: Sequence[str], figure: Figure | None = None, note: str = "") -> Section:
-    """What a report opens with: the answer, how far to trust it, and the figure that shows it."""
-    return Section("In short", " ".join(filter(None, sentences)), figure, note)
+    It has `make_report`, `summarise`, `title` and `limits`, each of which takes a run.
+    """
+    places = () if "system_code" in record else installed_systems().get(str(record.get("system")), ())
+    package = import_module(places[0].partition(":")[0]) if places else None
+    has_own = package and hasattr(package, "__path__") and find_spec(name := f"{package.__name__}.report")
+    return import_module(name if has_own else "fishcore.reports.system")
 
 
-def caveats(run: Run, catalogue: Catalogue[Any], known: str) -> list[str]:
-    """A paragraph on how far to trust a run. `known` is what its model is known to get wrong."""
+def report_of(run: Run) -> Report:
+    """The report of a run of any system."""
+    if "parameters" not in run.record:
+        raise InputError("These tables are not from a run of a system. For their report, use `fishsim report DIR`.")
+    return reporter(run.record).make_report(replace(run, tables=_Needed(run.tables)))
+
+
+class _Needed(dict[str, pd.DataFrame]):
+    def __missing__(self, name: str) -> pd.DataFrame:
+        raise InputError(
+            f"A report needs the table {name}, and this run kept only {listed(self)}. Run it again by itself, or if it "
+            "is part of a sweep, ask for the sweep's report."
+        )
+
+
+def species_in(run: Run) -> list[str]:
+    """The species in a run's annual table."""
+    return list(run.tables["annual"].get("species", pd.Series()).unique())
+
+
+def describe_run(run: Run) -> str:
+    """A sentence on its scenario, seed and length."""
+    record = run.record
+    left_out = f", of which the first {365 * record.get('spin_up', 0):,} are left out" * ("spin_up" in record)
+    return f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days{left_out}."
+
+
+def changed_keys(run: Run, catalogue: Catalogue[Any]) -> list[str]:
+    """The parameters that differ from those of the run's scenario, at its start or later."""
     record, usual = run.record, catalogue.resolve(run.record["scenario"]).flat()
-    values = json.loads(json.dumps([usual, flatten(record["parameters"])]))
-    changed = [key for key, value in values[1].items() if value != values[0].get(key) and not key.startswith("agents.")]
-    changed = [key for key in changed if key not in record.get("declared", ())]
+    usual, values = json.loads(json.dumps([usual, flatten(record["parameters"])]))
+    later = [key for change in schedule_of(values.pop("changes", ())) for key in change.values]
+    changed = [*(key for key, value in values.items() if value != usual.get(key)), *later]
+    return [key for key in changed if not key.startswith("agents.") and key not in record.get("declared", ())]
+
+
+def caveats(run: Run, catalogue: Catalogue[Any], limits: Sequence[str]) -> list[str]:
+    """A paragraph on how far to trust a run. `limits` are what its model is known to get wrong."""
+    record = run.record
     own = {
-        "parameters": changed,
+        "parameters": changed_keys(run, catalogue),
         "files": record["inputs"],
         "rules": record.get("rules"),
         "processes": record.get("processes"),
@@ -54,17 +97,9 @@ def caveats(run: Run, catalogue: Catalogue[Any], known: str) -> list[str]:
         "\nHow far to trust it:",
         record.get("quick", ""),
         "This is one seed, so repeat it with others before you trust a small difference." * ("seed" in record),
-        known,
+        *limits,
         f"The model was checked against its paper without your {own_parts}." * bool(own_parts),
     ]
-
-
-def render_page(title: str, subtitle: str, sections: Sequence[Section]) -> str:
-    """The page's HTML, with all text escaped."""
-    templates = Environment(loader=PackageLoader("apps.reports", "."), autoescape=True, undefined=StrictUndefined)
-    templates.filters.update(png=_png, number=number)
-    templates.tests["figure"] = lambda content: isinstance(content, Figure)
-    return templates.get_template("page.html").render(title=title, subtitle=subtitle, sections=sections)
 
 
 def provenance(run: Run, catalogue: Catalogue[Any] | None = None) -> Section:
@@ -127,10 +162,3 @@ def settled(run: Run, name: str) -> pd.DataFrame:
     table, years = run.tables[name], run.settled_years
     rows = np.flatnonzero(table["year"].between(years[0], years[-1]))
     return table.iloc[rows[0] : rows[-1] + 1] if len(rows) else table.iloc[:0]  # a slice, since a copy may be large
-
-
-def _png(figure: Figure) -> str:
-    image = io.BytesIO()
-    without_mathtext(figure)
-    figure.savefig(image, format="png", dpi=120, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
-    return base64.b64encode(image.getvalue()).decode()

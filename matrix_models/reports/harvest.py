@@ -5,10 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from apps.formatting import amount
-from apps.reports.page import Section, in_short, render_page
+from fishcore.reports.formatting import amount
+from fishcore.reports.page import Drawing, Report, Section, drawn, in_short
 from matrix_models import Fishery, plots
 
 __all__: list[str] = []
@@ -27,20 +26,20 @@ class Answer(NamedTuple):
 
     title: str
     text: str
-    figure: Figure
+    figure: Drawing
     caption: str
     summary: pd.DataFrame
     tables: Mapping[str, pd.DataFrame]
 
-    def render(self, name: str, fishery: Fishery, warnings: Sequence[str]) -> str:
-        """The answer as an HTML page."""
+    def make_report(self, name: str, fishery: Fishery, warnings: Sequence[str]) -> Report:
+        """The answer as a report."""
         sections = [
             in_short([self.text, "Mind the cautions below." * bool(warnings)], self.figure, self.caption),
             *[Section("Cautions", " ".join(warnings))] * bool(warnings),
             Section("Summary", "", self.summary),
             Section("What was read and assumed", " ".join(fishery.notes)),
         ]
-        return render_page(self.title, name, sections)
+        return Report(self.title, name, sections)
 
 
 def per_recruit(fishery: Fishery, fishing: Sequence[float] | None) -> Answer:
@@ -66,7 +65,12 @@ def per_recruit(fishery: Fishery, fishing: Sequence[float] | None) -> Answer:
     summary = points.reset_index().set_axis(names, axis=1).assign(Meaning=list(_MEANINGS.values()))
     tables = {"per_recruit": result.curve, "reference_points": points.reset_index()}
     return Answer(
-        "Per recruit", text, plots.per_recruit(result), "What one recruit gives in its life.", summary, tables
+        "Per recruit",
+        text,
+        drawn("per_recruit", plots.per_recruit, result),
+        "What one recruit gives in its life.",
+        summary,
+        tables,
     )
 
 
@@ -95,7 +99,9 @@ def equilibrium(fishery: Fishery, fishing: Sequence[float] | None, seed: int) ->
     )
     tables = {"equilibrium": result.curve, "reference_points": result.points.reset_index()}
     caption = "Where the stock would settle if each fishing rate were kept up."
-    return Answer("Sustainable yield", text, plots.yield_curve(result), caption, summary.dropna(axis=1), tables)
+    return Answer(
+        "Sustainable yield", text, drawn("yield", plots.yield_curve, result), caption, summary.dropna(axis=1), tables
+    )
 
 
 def harvest(fishery: Fishery, fishing: Sequence[float] | None, **options: Any) -> Answer:
@@ -123,7 +129,14 @@ def harvest(fishery: Fishery, fishing: Sequence[float] | None, **options: Any) -
         tables["ages"] = pd.concat(means, names=["fishing"]).reset_index()
     caption = f"The median and middle 90% of {options['replicates']:,} projections."
     summary = pd.DataFrame(rows, columns=["F", *columns])
-    return Answer("Harvest", " ".join([*sentences, _KNOWN]), plots.harvest(fishery, runs), caption, summary, tables)
+    return Answer(
+        "Harvest",
+        " ".join([*sentences, _KNOWN]),
+        drawn("harvest", plots.harvest, fishery, runs),
+        caption,
+        summary,
+        tables,
+    )
 
 
 def risk(fishery: Fishery, threshold: float, fishing: Sequence[float] | None, **options: Any) -> Answer:
@@ -142,4 +155,4 @@ def risk(fishery: Fishery, threshold: float, fishing: Sequence[float] | None, **
         {"F": last["fishing"], f"Below in year {end} (%)": 100 * last["below"], "Ever below (%)": 100 * last["ever"]}
     )
     caption = f"Shares of {options['replicates']:,} projections."
-    return Answer("Risk", text, plots.risk(table, fishery.year), caption, summary, {"risk": table})
+    return Answer("Risk", text, drawn("risk", plots.risk, table, fishery.year), caption, summary, {"risk": table})

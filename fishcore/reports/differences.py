@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.formatting import number, output_name, signed
-from apps.reports.page import Section, in_short, render_page
 from fishcore.drawing import legend
 from fishcore.experiments.comparing import Differences
 from fishcore.palette import CYCLE, GREY
+from fishcore.reports.formatting import number, output_name, signed
+from fishcore.reports.page import Report, Section, drawn, in_short
 
-__all__: list[str] = []
+__all__ = ["answer", "make_report", "results"]
 
 _MOST_NAMED = 3
 
@@ -60,16 +60,20 @@ def results(found: Differences) -> pd.DataFrame:
     return table
 
 
-def render_report(found: Differences) -> str:
-    """The comparison as an HTML page."""
+def make_report(found: Differences) -> Report:
+    """The comparison as a report."""
     note = "Lines are 95% intervals, which cover the model's own randomness and not errors in its rules."
     sections = [
-        in_short([answer(found)], _draw(found), note * bool((found.results["low"] < found.results["high"]).any())),
+        in_short(
+            [answer(found)],
+            drawn("changes", _draw, found),
+            note * bool((found.results["low"] < found.results["high"]).any()),
+        ),
         Section("Results", "Means over each run's settled years.", results(found)),
         *[Section("Settings that differ", "", found.settings.reset_index())] * (not found.settings.empty),
         Section("Runs", "Those that differ only in their seeds are one group.", found.runs.iloc[:, :3].astype(str)),
     ]
-    return render_page("Runs compared", f"{len(found.runs)} runs of the {found.system} model.", sections)
+    return Report("Runs compared", f"{len(found.runs)} runs of the {found.system} model.", sections)
 
 
 def _changes(rows: pd.DataFrame) -> str:

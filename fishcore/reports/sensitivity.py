@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.formatting import number
-from apps.reports.page import Section, in_short, render_page
 from fishcore.drawing import legend
 from fishcore.palette import BLUE, ORANGE
+from fishcore.reports.formatting import number
+from fishcore.reports.page import Report, Section, drawn, in_short
 
-__all__: list[str] = []
+__all__ = ["make_report"]
 
 _BARS = {
     "mu_star": "Mean size of the effect, mu*",
@@ -23,19 +23,19 @@ _MORRIS = "An effect is the change over the parameter's whole range. A large spr
 _SOBOL = "Each parameter's share of the variance in the output. With few samples, an estimate can fall outside 0 to 1."
 
 
-def render_report(indices: pd.DataFrame, ranges: Mapping[str, Sequence[float]], system: str, output: str) -> str:
-    """The indices as an HTML page."""
+def make_report(indices: pd.DataFrame, ranges: Mapping[str, Sequence[float]], system: str, output: str) -> Report:
+    """The indices as a report."""
     morris = "mu_star" in indices
     table = pd.DataFrame(ranges, ["low", "high"]).T.reindex(indices.index).join(indices).reset_index()
     sections = [
         in_short(
             _findings(indices, output),
-            _draw(indices, f"Change in {output}" if morris else "Share of variance"),
+            drawn("indices", _draw, indices, f"Change in {output}" if morris else "Share of variance"),
             f"{_MORRIS if morris else _SOBOL} Lines are 95% intervals.",
         ),
         Section("Ranges and values", "The indices hold for these ranges alone.", table),
     ]
-    return render_page(
+    return Report(
         f"Sensitivity of {output}", f"The {system} model, by the {'Morris' if morris else 'Sobol'} method.", sections
     )
 

@@ -6,13 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps.formatting import number
-from apps.reports.page import Section, in_short, render_page
 from fishcore.errors import InputError
+from fishcore.reports.formatting import number
+from fishcore.reports.page import Report, Section, drawn, in_short
 from matrix_models import Fit, Hindcast, Rate, hindcast, plots, score_forecasts
 from matrix_models.plots.layout import words
 
-__all__: list[str] = []
+__all__ = [
+    "describe_hindcast",
+    "fit_report",
+    "hindcast_if_long",
+    "hindcast_report",
+    "summarise_fit",
+    "summarise_hindcast",
+]
 
 _COLUMNS = {"rate": "Rate", "equation": "Equation", "r_squared": "R-squared", "residuals": "Residuals", "sd": "SD"}
 _CURVES = {"ricker": "Ricker", "beverton_holt": "Beverton-Holt"}
@@ -37,17 +44,21 @@ def summarise_fit(fit: Fit[Any]) -> pd.DataFrame:
     return table
 
 
-def render_fit(fit: Fit[Any], name: str, tested: Hindcast | str) -> str:
-    """A fit's diagnostics as an HTML page. `tested` is its hindcast, or why it has none."""
+def fit_report(fit: Fit[Any], name: str, tested: Hindcast | str) -> Report:
+    """A fit's diagnostics as a report. `tested` is its hindcast, or why it has none."""
     pooled = "recruits_per_stock" in fit.rates
-    figure = plots.hindcast(tested) if isinstance(tested, Hindcast) else None
+    figure = drawn("hindcast", plots.hindcast, tested) if isinstance(tested, Hindcast) else None
     sections = [in_short([*_recruitment(fit), describe_hindcast(tested)], figure, _HELD_OUT * bool(figure))]
     if isinstance(tested, Hindcast):
         sections.append(Section("Hindcast", _SCORES, summarise_hindcast(tested)))
     sections.append(Section("What was read, and what to doubt", " ".join(fit.model.notes)))
     if pooled:
         sections.append(
-            Section("Stock and recruits", _usual_form(fit.rates["recruits_per_stock"]), plots.stock_recruit(fit))
+            Section(
+                "Stock and recruits",
+                _usual_form(fit.rates["recruits_per_stock"]),
+                drawn("stock_recruit", plots.stock_recruit, fit),
+            )
         )
     if len(fit.curves):
         names = {
@@ -69,9 +80,13 @@ def render_fit(fit: Fit[Any], name: str, tested: Hindcast | str) -> str:
         Section(
             "Fitted curves",
             "Each rate against each of its predictors, with any others held at their means.",
-            plots.fitted_rates(fit),
+            drawn("rates", plots.fitted_rates, fit),
         ),
-        Section("Residuals", "Points near the line mean that the noise has the right shape.", plots.residuals(fit)),
+        Section(
+            "Residuals",
+            "Points near the line mean that the noise has the right shape.",
+            drawn("residuals", plots.residuals, fit),
+        ),
         Section(
             "Every rate",
             "With lognormal residuals, R-squared and SD are on the log scale. Normality is by the Shapiro-Wilk test.",
@@ -85,7 +100,7 @@ def render_fit(fit: Fit[Any], name: str, tested: Hindcast | str) -> str:
             errors.set_axis(["Rate", "Term", "Estimate", "Standard error"], axis=1) if len(errors) else None,
         ),
     ]
-    return render_page(f"Fitted model: {name}", fit.model.notes[0], sections)
+    return Report(f"Fitted model: {name}" if name else "Fitted model", fit.model.notes[0], sections)
 
 
 def hindcast_if_long(fit: Fit[Any]) -> Hindcast | str:
@@ -127,14 +142,18 @@ def summarise_hindcast(result: Hindcast) -> pd.DataFrame:
     return scores.set_axis([*names, "Error (fold)", "Of the last value", "Of the mean"], axis=1)
 
 
-def render_hindcasts(results: Mapping[str, Hindcast], source: str) -> str:
-    """One or more models' hindcasts as an HTML page."""
+def hindcast_report(results: Mapping[str, Hindcast], source: str) -> Report:
+    """One or more models' hindcasts as a report."""
     sections = []
     for name, result in results.items():
-        lead = in_short([describe_hindcast(result)], plots.hindcast(result), _HELD_OUT)
+        lead = in_short(
+            [describe_hindcast(result)],
+            drawn(f"{name}_hindcast" if len(results) > 1 else "hindcast", plots.hindcast, result),
+            _HELD_OUT,
+        )
         sections.append(lead._replace(heading=name) if len(results) > 1 else lead)
         sections.append(Section("Scores", _SCORES, summarise_hindcast(result)))
-    return render_page("Hindcast", source, sections)
+    return Report("Hindcast", source, sections)
 
 
 def _recruitment(fit: Fit[Any]) -> list[str]:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps.formatting import amount
-from apps.reports.page import Section, in_short, render_page
+from fishcore.reports.formatting import amount
+from fishcore.reports.page import Report, Section, drawn, in_short
 from matrix_models import DensityModel, Projection, StockRecruitModel, plots
 from matrix_models.plots.layout import words
 
-__all__: list[str] = []
+__all__ = ["projection_report", "summarise_projection"]
 
 _QUANTITIES = (
     "stock",
@@ -50,14 +50,14 @@ def summarise_projection(result: Projection, baseline: Projection | None) -> pd.
     return table
 
 
-def render_projection(
+def projection_report(
     result: Projection,
     baseline: Projection | None,
     model: DensityModel | StockRecruitModel,
     name: str,
     record: Mapping[str, Any],
-) -> str:
-    """A projection as an HTML page."""
+) -> Report:
+    """A projection as a report."""
     summary = summarise_projection(result, baseline)
     changes = ", ".join(f"{key} x {factor}" for key, factor in record["survival"].items()) or "none"
     strays = result.extrapolated.assign(share_outside=100 * result.extrapolated["share_outside"]).reset_index()
@@ -66,7 +66,7 @@ def render_projection(
     sections = [
         in_short(
             [*_outcomes(summary), _spread(model, record), *record["warnings"]],
-            plots.projection(result, baseline),
+            drawn("projection", plots.projection, result, baseline),
             f"Year 1 is {model.year or 'the last year of the data'}.",
         ),
         Section("Summary", f"Over {summary.attrs['period']}.", summary),
@@ -82,7 +82,7 @@ def render_projection(
             bounded if len(bounded) else None,
         ),
     ]
-    return render_page(f"Projection of {name}", f"Seed {record['seed']}. Changes in survival: {changes}.", sections)
+    return Report(f"Projection of {name}", f"Seed {record['seed']}. Changes in survival: {changes}.", sections)
 
 
 def _outcomes(summary: pd.DataFrame) -> list[str]:

@@ -6,18 +6,25 @@ from functools import partial
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, with_own_causes
 from fishcore.files.runs import Run
 from fishcore.palette import label
-from marsh_abm import CATALOGUE, figures
+from fishcore.reports.formatting import amount, listed
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import (
+    caveats,
+    changed_keys,
+    describe_run,
+    own_results,
+    provenance,
+    species_in,
+    with_own_causes,
+)
+from marsh_abm import CATALOGUE, SPECIES, figures
 from marsh_abm.tables import calendar_date
 
-__all__: list[str] = []
+__all__ = ["limits", "make_report", "summarise", "title"]
 
-_KNOWN = (
-    "The map and oxygen are reconstructions, and the anchovy and silverside respond to stress less than they should."
-)
+_UNRESPONSIVE = ("bay_anchovy", "inland_silverside")
 _HYPOXIC_MG_L, _FEWEST_DAYS = 2, 7
 _SUMMARY = {
     "start_abundance": "Start",
@@ -53,16 +60,18 @@ def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
     return table
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page, with figures after Sable's (2007) Figures 5.4 to 5.8."""
-    record, summary, species = run.record, summarise(run), list(run.tables["annual"]["species"].unique())
-    abundance = figures.abundance(run.tables["daily"], species) if len(run.tables["daily"]) else None
+def make_report(run: Run) -> Report:
+    """The run as a report, with figures after Sable's (2007) Figures 5.4 to 5.8."""
+    record, summary, species = run.record, summarise(run), species_in(run)
+    abundance = (
+        drawn("abundance", figures.abundance, run.tables["daily"], species) if len(run.tables["daily"]) else None
+    )
     too_short = (
         f"Habitat use, lengths and diets are drawn for runs of {_FEWEST_DAYS} days or more. The tables have them."
     )
     sections = [
         in_short(
-            [*_findings(run), *caveats(run, CATALOGUE, _KNOWN)],
+            [*_findings(run), *caveats(run, CATALOGUE, limits(run))],
             abundance,
             "Juveniles and adults at the end of each day (Figure 5.4).",
         ),
@@ -81,11 +90,39 @@ def render_report(run: Run) -> str:
         *own_results(run),
         provenance(run, CATALOGUE),
     ]
-    subtitle = (
-        f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days. "
-        "Figure numbers are those of the matching figures in Sable (2007)."
-    )
-    return render_page("Tidal marsh", subtitle, sections)
+    subtitle = f"{describe_run(run)} Figure numbers are those of the matching figures in Sable (2007)."
+    return Report(title(run), subtitle, sections)
+
+
+def title(run: Run) -> str:
+    """The paper's marsh goes by its name, and any other by its size and species."""
+    record, species = run.record, species_in(run)
+    is_mapped = {"habitat", "elevation"} & {*record["inputs"]}
+    if (
+        not is_mapped
+        and species == list(SPECIES)
+        and not any(key[:4] == "map." for key in changed_keys(run, CATALOGUE))
+    ):
+        return "Tidal marsh"
+    size = f" of {amount(record['area_ha'])} ha" if "area_ha" in record else ""
+    return f"{'Your' if is_mapped else 'A'} tidal marsh{size}, with {listed(species)}"
+
+
+def limits(run: Run) -> list[str]:
+    """What the model is known to get wrong, of all that bears on this run."""
+    files, species = {*run.record["inputs"]}, species_in(run)
+    assumed = ["map"] * (not files & {"habitat", "elevation"}) + ["oxygen"] * ("oxygen" not in files)
+    dull, own = [name for name in _UNRESPONSIVE if name in species], [name for name in species if name not in SPECIES]
+    said = {
+        f"The {listed(assumed)} had to be reconstructed, and may not be like any real marsh's.": assumed,
+        f"Stress changes the {listed(dull)} less than it does in the paper.": dull,
+        f"No published result has tested the {listed(own)}.": own,
+        "Nothing holds the years after the first in balance, and no animal dies of old age, so numbers and adult sizes "
+        "drift.": run.record["days"] > 365,
+        "Habitats are fixed, so a higher sea floods the marsh more often, but never drowns it.": "tide.sea_level_m"
+        in changed_keys(run, CATALOGUE),
+    }
+    return [sentence for sentence, applies in said.items() if applies]
 
 
 def _findings(run: Run) -> list[str]:
@@ -110,7 +147,7 @@ def _findings(run: Run) -> list[str]:
 
 
 def _patterns(run: Run, species: list[str]) -> list[Section]:
-    tables, record, drawn = run.tables, run.record, partial(_drawn, species=species)
+    tables, record, sampled = run.tables, run.record, partial(_sampled, species=species)
     edge, edge_period = _months(tables["edge_density"], [7, 8], "July and August")
     diets, diet_period = _months(tables["diets"], [8], "August")
     densities = _last_year(tables["habitat_density"])
@@ -118,41 +155,43 @@ def _patterns(run: Run, species: list[str]) -> list[Section]:
         Section(
             "The marsh and its weather",
             "Habitats, with the daily temperature, the share of the map under water, and the lowest oxygen anywhere.",
-            figures.setting(tables["map"], record["cell_size_m"], tables["weather"]),
+            drawn("map", figures.setting, tables["map"], record["cell_size_m"], tables["weather"]),
         ),
-        drawn(
+        sampled(
             "Density by habitat",
             "In the last year (Figure 5.5), as ten-day means once a run passes 60 days. Each day gives the mean of "
             "its hours at the stage of the tide that held at noon.",
             figures.habitat_density,
             densities,
         ),
-        drawn(
+        sampled(
             "Density by habitat and tide",
             "The same samples, averaged by the stage of the tide.",
             figures.tidal_density,
             densities,
         ),
-        drawn(
+        sampled(
             "Density by distance from the edge",
             f"Over every hour of high tide in {edge_period} (Figure 5.6). Negative distances are out in the water.",
             figures.edge_density,
             edge,
         ),
-        drawn(
+        sampled(
             "Lengths by season",
             "Sampled on the 15th of each month of the last year (Figure 5.7). A carapace is measured by its width.",
             figures.lengths,
             _last_year(tables["lengths"]),
         ),
-        drawn("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
+        sampled("Diets", f"By weight, in {diet_period} (Figure 5.8).", figures.diets, diets),
     ]
 
 
-def _drawn(heading: str, caption: str, draw: Callable[..., Figure], table: pd.DataFrame, species: list[str]) -> Section:
+def _sampled(
+    heading: str, caption: str, draw: Callable[..., Figure], table: pd.DataFrame, species: list[str]
+) -> Section:
     if table.empty:
         return Section(heading, f"{caption} This run has no such sample: it was too short, or had no animals.")
-    return Section(heading, caption, draw(table, species))
+    return Section(heading, caption, drawn(draw.__name__, draw, table, species))
 
 
 def _last_year(table: pd.DataFrame) -> pd.DataFrame:

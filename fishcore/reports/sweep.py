@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from apps.formatting import number, signed
-from apps.reports import sweep_figures as figures
-from apps.reports.page import Section, in_short, provenance, render_page
 from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
 from fishcore.files.writing import write_table, write_text
 from fishcore.parameters import Catalogue
+from fishcore.reports import sweep_figures as figures
+from fishcore.reports.formatting import number, signed
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import provenance
 
-__all__: list[str] = []
+__all__ = ["answer", "summarise", "write_report"]
 
 _MOST_SENTENCES, _MOST_ROWS, _MOST_EXPLAINED = 5, 300, 6
 _INTERVALS = (
@@ -40,7 +41,7 @@ def write_report(comparison: Comparison, catalogue: Catalogue[Any], folder: Path
     write_table(folder / "responses.csv", comparison.responses)
     if comparison.causes is not None:
         write_table(folder / "causes.csv", comparison.causes)
-    write_text(folder / "report.html", _render(comparison, catalogue))
+    write_text(folder / "report.html", _render(comparison, catalogue).html())
 
 
 def summarise(comparison: Comparison) -> pd.DataFrame:
@@ -72,19 +73,23 @@ def answer(comparison: Comparison) -> str:
     return " ".join([*said, comparison.first.record.get("quick", "")]).strip()
 
 
-def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> str:
+def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> Report:
     varied, first, seeds = list(comparison.reference), comparison.first, comparison.outcomes["seed"].nunique()
     sections = [in_short([answer(comparison), first.describe_years()])]
     intervals = _MEMBERS if "member" in comparison.outcomes else _INTERVALS
     for key in varied:
-        figure, held = figures.responses(comparison, key)
+        figure, held = drawn(key, figures.responses, comparison, key), figures.held_for(comparison, key)
         others = f" Held at the reference: {describe_treatment(comparison.reference, held)}." * bool(held)
         if key == varied[0]:
             sections[0] = sections[0]._replace(content=figure, note=f"Responses to {key}. {intervals}{others}")
         else:
             sections.append(Section(f"Responses to {key}", others, figure))
     if comparison.causes is not None and len(treatments := _largest(comparison, _MOST_EXPLAINED)):
-        sections.append(Section("Deaths that explain the differences", _CAUSES, figures.causes(comparison, treatments)))
+        sections.append(
+            Section(
+                "Deaths that explain the differences", _CAUSES, drawn("causes", figures.causes, comparison, treatments)
+            )
+        )
     sections.append(_table(comparison))
     if comparison.remarks:
         sections.append(Section("What the runs read and said", "", pd.DataFrame({"Remark": comparison.remarks})))
@@ -93,7 +98,7 @@ def _render(comparison: Comparison, catalogue: Catalogue[Any]) -> str:
         made._replace(heading="How the first run was made", caption="Each run's own record is under runs/.")
     )
     subtitle = f"{len(comparison.outcomes):,} runs" + f", on {seeds:,} seeds" * (seeds > 1)
-    return render_page(f"A sweep of the {catalogue.system} model", f"{subtitle}.", sections)
+    return Report(f"A sweep of the {catalogue.system} model", f"{subtitle}.", sections)
 
 
 def _table(comparison: Comparison) -> Section:

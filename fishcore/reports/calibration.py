@@ -7,14 +7,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from apps.formatting import number
-from apps.reports.page import Section, in_short, render_page
 from fishcore.drawing import legend
 from fishcore.experiments.observed import Posterior
 from fishcore.palette import BLUE, GREY, RED
-from matrix_models.plots.layout import words
+from fishcore.reports.formatting import number, output_name
+from fishcore.reports.page import Report, Section, drawn, in_short
 
-__all__: list[str] = []
+__all__ = ["answer", "make_report", "scores"]
 
 _MOST_SERIES = 24
 
@@ -51,17 +50,19 @@ def scores(fit: Posterior) -> pd.DataFrame:
     return pd.DataFrame(shown).dropna(axis=1, how="all")
 
 
-def render_report(fit: Posterior) -> str:
-    """The fit as an HTML page."""
+def make_report(fit: Posterior) -> Report:
+    """The fit as a report."""
     record, series = fit.record, fit.predictions["series"].nunique()
     bands = (
         "Each bar should hold 90% of such observations. It covers the fitted parameters, the model's own randomness, "
         f"your sd, and a model error of {record['model_error']:.0%}."
     ) + f" These are the first {_MOST_SERIES} series, and predictions.csv has them all." * (series > _MOST_SERIES)
     sections = [
-        in_short([answer(fit)], _predictions(fit), bands),
+        in_short([answer(fit)], drawn("predictions", _predictions, fit), bands),
         Section(
-            "Before and after", "Each parameter's range at the start, and the members at the end.", _parameters(fit)
+            "Before and after",
+            "Each parameter's range at the start, and the members at the end.",
+            drawn("parameters", _parameters, fit),
         ),
         Section(
             "Errors",
@@ -78,7 +79,7 @@ def render_report(fit: Posterior) -> str:
         f"The fit took {record['runs']} runs, and gave {record['members']} sets of values, called members. A run at "
         "their medians is in the folder named best."
     )
-    return render_page(f"The {record['system']} model, fitted to your observations", subtitle, sections)
+    return Report(f"The {record['system']} model, fitted to your observations", subtitle, sections)
 
 
 def _predictions(fit: Posterior) -> Figure:
@@ -95,7 +96,7 @@ def _predictions(fit: Posterior) -> Figure:
                 label = "Observed, and held out" if held else "Observed"
                 axes.plot(when[own], rows["value"][own], marker, color=colour, markersize=4, label=label)
         axes.set(title=str(name), xlabel="Year" if start else "Year of the run")
-        axes.set(ylabel=words(rows["quantity"].iloc[0]))
+        axes.set(ylabel=output_name(rows["quantity"].iloc[0]))
         if (when % 1 == 0).all():
             axes.set_xlim(when.min() - 0.5, when.max() + 0.5)
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

@@ -1,14 +1,15 @@
 """What is said about one matrix."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from math import log10
 from typing import Any
 
 import pandas as pd
 
-from apps.formatting import number
-from apps.reports.page import Section, in_short, render_page
-from matrix_models import MatrixModel, transient_indices
+from fishcore.reports.formatting import number
+from fishcore.reports.page import Report, Section, drawn, in_short
+from matrix_models import MatrixModel, ModelWarning, transient_indices
 
 __all__: list[str] = []
 
@@ -63,26 +64,36 @@ def tables(results: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     return found
 
 
-def render_report(model: MatrixModel, results: Mapping[str, Any], name: str, warnings: Sequence[str]) -> str:
-    """The analysis as an HTML page."""
+def matrix_report(model: MatrixModel) -> Report:
+    """The report of a matrix that was made in Python. A result that it cannot have is left blank, with no warning."""
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        return make_report(model, analyse(model), f"{len(model.stages)} stages.", ())
+
+
+def make_report(model: MatrixModel, results: Mapping[str, Any], name: str, cautions: Sequence[str]) -> Report:
+    """The analysis as a report."""
     from matrix_models import plots
 
     found, steps = tables(results), int(min(50, 80 / log10(max(model.matrix.sum().max(), 2))))
     numbers = model.project([100] * len(model.stages), steps)
     sections = [
         in_short(
-            [*_findings(results), "\n" * bool(warnings), *warnings],
-            plots.projection(numbers),
+            [*_findings(results), "\n" * bool(cautions), *cautions],
+            drawn("projection", plots.projection, numbers),
             "From 100 individuals in each stage.",
         ),
         *(Section(title, "", found[title]) for title in ("Summary", "By stage")),
     ]
     if len(model.stages) <= _MOST_SHOWN_STAGES:
-        sections.append(Section("Life cycle", "What one individual becomes in one step.", plots.life_cycle(model)))
+        sections.append(
+            Section(
+                "Life cycle", "What one individual becomes in one step.", drawn("life_cycle", plots.life_cycle, model)
+            )
+        )
     if results["elasticity"].notna().any(axis=None):
         caption = "The percent change in lambda for a change of one percent in an entry."
-        sections.append(Section("Elasticities", caption, plots.elasticities(model)))
-    return render_page("Matrix model", name, sections)
+        sections.append(Section("Elasticities", caption, drawn("elasticities", plots.elasticities, model)))
+    return Report("Matrix model", name, sections)
 
 
 def _findings(results: Mapping[str, Any]) -> list[str]:

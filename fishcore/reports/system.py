@@ -2,28 +2,24 @@
 
 import pandas as pd
 
-from apps.formatting import amount
-from apps.reports.page import (
-    Section,
-    in_short,
-    output_labels,
-    provenance,
-    render_page,
-    settled,
-    with_own_causes,
-)
 from fishcore.files.runs import Run
 from fishcore.palette import label
 from fishcore.parameters import as_toml
+from fishcore.reports.formatting import amount, listed
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import (
+    describe_run,
+    output_labels,
+    provenance,
+    settled,
+    species_in,
+    with_own_causes,
+)
 from fishcore.system import figures
 
-__all__: list[str] = []
+__all__ = ["daily_columns", "findings", "limits", "make_report", "summarise", "title"]
 
-_TRUST = (
-    "\nHow far to trust it: fishsim checks that every fish is accounted for, and no more. The results are as good as "
-    "the system's processes and parameters, so test them against your own data with fishsim calibrate. This is one "
-    "seed, so repeat it with others before you trust a small difference."
-)
+_ONE_SEED = "This is one seed, so repeat it with others before you trust a small difference."
 _SUMMARY = {"mean_abundance": "Mean number", "mean_biomass_g": "Mean biomass (g)", "entered": "Entered"}
 _DAILY = {"abundance": "Fish", "biomass_g": "Biomass (g)", "length_mm": "Mean length (mm)"}
 _GAINS = {"start_abundance": "Start", "entered": "Entered", "end_abundance": "End"}
@@ -70,12 +66,13 @@ def daily_columns(run: Run) -> dict[str, str]:
     } | own
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page."""
-    record, summary, annual = run.record, summarise(run), _with_species(run.tables["annual"])
-    over_time = figures.through_time(run.tables["daily"], daily_columns(run))
+def make_report(run: Run) -> Report:
+    """The run as a report."""
+    summary, annual = summarise(run), _with_species(run.tables["annual"])
+    over_time = drawn("abundance", figures.through_time, run.tables["daily"], daily_columns(run))
+    trust = ["\nHow far to trust it:", *limits(run), _ONE_SEED]
     sections = [
-        in_short([*findings(run), summary.attrs["remark"], _TRUST], over_time, "Every day of the run."),
+        in_short([*findings(run), summary.attrs["remark"], *trust], over_time, "Every day of the run."),
         Section("Summary", f"The {summary.attrs['period']}.".replace("The year", "Year"), summary),
         Section(
             "Gains and losses",
@@ -84,15 +81,31 @@ def render_report(run: Run) -> str:
         ),
     ]
     if annual[figures.fates_in(annual)].any(axis=None):
-        sections.append(Section("Losses by cause", "Every year of the run.", figures.losses(annual)))
+        sections.append(Section("Losses by cause", "Every year of the run.", drawn("losses", figures.losses, annual)))
     if "ages" in run.tables and (ages := settled(run, "ages"))["abundance"].any():
         caption = "As each year begins. Lines are means, with the middle 80% of years shaded."
-        sections.append(Section("By age", caption, figures.by_age(ages)))
+        sections.append(Section("Length at age", caption, drawn("lengths", figures.lengths, ages)))
+        sections.append(Section("Number and survival by age", caption, drawn("ages", figures.by_age, ages)))
     if {"x", "species"} <= {*run.tables.get("cells", ())}:
-        sections.append(Section("Where the fish are", "The mean over the days.", figures.maps(settled(run, "cells"))))
+        sections.append(
+            Section("Where the fish are", "The mean over the days.", drawn("map", figures.maps, settled(run, "cells")))
+        )
     sections += [*_parameters(run), provenance(run)]
-    subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
-    return render_page(label(record["system"]), subtitle, sections)
+    return Report(title(run), describe_run(run), sections)
+
+
+def title(run: Run) -> str:
+    """The system's name, with its species."""
+    return label(run.record["system"]) + (f", with {listed(species)}" if (species := species_in(run)) else "")
+
+
+def limits(run: Run) -> list[str]:
+    """Any limits that the system states, after those of every system."""
+    return [
+        "fishsim checks that every fish is accounted for, and no more. The results are as good as the system's "
+        "processes and parameters, so test them against your own data with fishsim calibrate.",
+        *run.record.get("limits", ()),
+    ]
 
 
 def _parameters(run: Run) -> list[Section]:

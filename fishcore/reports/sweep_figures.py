@@ -19,10 +19,16 @@ _MOST_CAUSES, _MOST_LABELLED, _LONGEST_LABEL = 10, 30, 28
 _MARKERS = "osD^vPX"
 
 
-def responses(comparison: Comparison, key: str) -> tuple[Figure, list[str]]:
-    """Each output and its change against one key. Other keys get lines, or if too many are held, and returned."""
+def held_for(comparison: Comparison, key: str) -> list[str]:
+    """The other keys, if they have too many combinations for a line each, and so are held at the reference."""
+    others = [name for name in comparison.reference if name != key]
+    return others if len(comparison.responses[others].drop_duplicates()) > len(CYCLE) else []
+
+
+def responses(comparison: Comparison, key: str) -> Figure:
+    """Each output and its change against one key, with a line for each combination of the others."""
     table, others = comparison.responses, [name for name in comparison.reference if name != key]
-    held = others if len(table[others].drop_duplicates()) > len(CYCLE) else []
+    held = held_for(comparison, key)
     table = table[is_treatment(table, {name: comparison.reference[name] for name in held})]
     series = table.apply(describe_treatment, axis=1, varied=[] if held else others)
     outputs, levels = table["output"].unique(), pd.Index(table[key].unique())
@@ -55,7 +61,7 @@ def responses(comparison: Comparison, key: str) -> tuple[Figure, list[str]]:
     if series.nunique() > 1:
         legend(figure, columns=4 if len(others) == 1 else 2)
     figure.align_ylabels()
-    return figure, held
+    return figure
 
 
 def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:

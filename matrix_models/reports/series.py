@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from apps.reports.page import Section, in_short, render_page
+from fishcore.reports.page import Report, Section, drawn, in_short
 from matrix_models import AR1
 
 __all__: list[str] = []
@@ -38,21 +38,23 @@ def tables(
     return found | ({f"{name}(t + lag) with {other}(t)": starred("ccf")} if other else {})
 
 
-def render_report(
+def make_report(
     values: pd.Series, correlations: Mapping[str, pd.DataFrame], line: AR1, other: str | None, read: str
-) -> str:
-    """The series as an HTML page."""
+) -> Report:
+    """The series as a report."""
     from matrix_models import plots
 
     pair = f" For the cross-correlation, x is {values.name} and y is {other}." if other else ""
     sections = [
         in_short(
-            _findings(values, correlations["pacf"], line), plots.ar1(values), "With the forecast from the value before."
+            _findings(values, correlations["pacf"], line),
+            drawn("forecast", plots.ar1, values),
+            "With the forecast from the value before.",
         ),
         Section(
             "Correlations",
             f"A partial autocorrelation shows what a lag adds to the shorter ones.{pair}",
-            plots.correlogram(*correlations.values()),
+            drawn("correlations", plots.correlogram, *correlations.values()),
         ),
         Section(
             _LINE,
@@ -60,7 +62,7 @@ def render_report(
             tables(correlations, line, str(values.name), other)[_LINE],
         ),
     ]
-    return render_page("Time series", read, sections)
+    return Report("Time series", read, sections)
 
 
 def _findings(values: pd.Series, partials: pd.DataFrame, line: AR1) -> list[str]:

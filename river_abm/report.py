@@ -2,14 +2,15 @@
 
 import pandas as pd
 
-from apps.formatting import amount
-from apps.reports.page import Section, caveats, in_short, own_results, provenance, render_page, settled
 from fishcore.files.runs import Run
+from fishcore.reports.formatting import amount
+from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import caveats, changed_keys, describe_run, own_results, provenance, settled
 from river_abm import CATALOGUE, figures
 
-__all__: list[str] = []
+__all__ = ["limits", "make_report", "summarise", "title"]
 
-_KNOWN = "Crowding never stunts the model's young, as it does the paper's."
+_PLACE = ("channel.", "temperature.")
 _SUMMARY = {
     "spawners": "Spawners",
     "eggs": "Eggs",
@@ -36,36 +37,58 @@ def summarise(run: Run) -> pd.DataFrame:
     return table
 
 
-def render_report(run: Run) -> str:
-    """The run as an HTML page, with figures after Bolduc's (2006) Figures 7 to 11."""
-    summary, record = summarise(run), run.record
+def make_report(run: Run) -> Report:
+    """The run as a report, with figures after Bolduc's (2006) Figures 7 to 11."""
+    summary = summarise(run)
     by_age, deaths, environment = (settled(run, name) for name in ("by_age", "deaths", "environment"))
     sections = [
         in_short(
-            [*_findings(run, summary.iloc[0]), summary.attrs["remark"], *caveats(run, CATALOGUE, _KNOWN)],
-            figures.smolts(run.tables["smolts"]),
+            [*_findings(run, summary.iloc[0]), summary.attrs["remark"], *caveats(run, CATALOGUE, limits(run))],
+            drawn("smolts", figures.smolts, run.tables["smolts"]),
             "Smolts by age, in every year of the run (Figure 7).",
         ),
         Section("Summary", f"The {summary.attrs['period']}.", summary),
-        Section("Day by day", "The fish of each age, over the flow that they met.", figures.history(run)),
+        Section(
+            "Day by day", "The fish of each age, over the flow that they met.", drawn("history", figures.history, run)
+        ),
         Section(
             "Length and density through the year",
             "Means for each day, with the middle 80% of years shaded (Figures 8 to 11). The largest leave in May.",
-            figures.through_the_year(by_age),
+            drawn("lengths", figures.through_the_year, by_age),
         ),
         Section(
-            "Deaths by cause", "The share of each stage's deaths, and their number in a year.", figures.deaths(deaths)
+            "Deaths by cause",
+            "The share of each stage's deaths, and their number in a year.",
+            drawn("deaths", figures.deaths, deaths),
         ),
         Section(
             "The river",
             f"{_describe_river(run)} The lines are the mean for each day, with the middle 80% of years shaded.",
-            figures.water(environment),
+            drawn("water", figures.water, environment),
         ),
         *own_results(run),
         provenance(run, CATALOGUE),
     ]
-    subtitle = f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days."
-    return render_page("River steelhead", f"{subtitle} Figure and table numbers are those of Bolduc (2006).", sections)
+    return Report(title(run), f"{describe_run(run)} Figure and table numbers are those of Bolduc (2006).", sections)
+
+
+def title(run: Run) -> str:
+    """The paper's river goes by its name, and any other by its size and its fish."""
+    fish = "trout" if run.tables["annual"].get("residents", pd.Series()).any() else "steelhead"
+    if not (run.record["inputs"] or any(key.startswith(_PLACE) for key in changed_keys(run, CATALOGUE))):
+        return f"Manistee River {fish}"
+    size = f" of {amount(run.record['area_ha'])} ha" if "area_ha" in run.record else ""
+    return f"A river reach{size}, with {fish}"
+
+
+def limits(run: Run) -> list[str]:
+    """What the model is known to get wrong, of all that bears on this run."""
+    elsewhere = "The river has one species and no competitors. In its one test on field data, at West Brook, the past "
+    elsewhere += "mean forecast the trout's lengths better than the model did."
+    return [
+        "Crowding never stunts the model's young, as it does the paper's.",
+        *[elsewhere] * bool(run.record["inputs"]),
+    ]
 
 
 def _findings(run: Run, means: pd.Series) -> list[str]:

@@ -10,10 +10,10 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from apps.formatting import number
 from fishcore import readers
 from fishcore.drawing import legend
 from fishcore.palette import BLUE, RED, label
+from fishcore.reports.formatting import number
 
 __all__: list[str] = []
 

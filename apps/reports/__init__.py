@@ -1,3 +1,0 @@
-"""Self-contained HTML reports of run folders."""
-
-__all__: list[str] = []

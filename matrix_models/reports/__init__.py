@@ -1,0 +1,1 @@
+"""What is said and drawn about matrices, fits, projections, harvests and time series."""
