@@ -49,6 +49,8 @@ def public_surface(modules):
 def still_accepts(before, now):
     """Whether every call that fitted the former arguments fits today's."""
     before, now = before.split(), now.split()
+    if gathers := [k for k, word in enumerate(now) if word[:3] == "..." and word not in before]:
+        before = [word if k < gathers[0] or word[0] == "*" else f"*{word}" for k, word in enumerate(before)]
     placed = [[word.rstrip("=") for word in words if word[0] != "*"] for words in (before, now)]
     needed = [
         {word.lstrip("*") for word in words if word[-1] != "=" and word[:2] not in ("**", "..")}

@@ -62,11 +62,16 @@ class Differences(Shown):
         return make_report(self)
 
 
-def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[str] | None = None) -> Differences:
+def compare(
+    runs: Run | Path | str | Sequence[Run | Path | str] | Mapping[str, Run],
+    *others: Any,
+    outputs: Sequence[str] | None = None,
+) -> Differences:
     """Compare finished runs with the first of them. Groups on the same seeds are compared seed by seed.
 
     Args:
-        runs: A list of two or more run folders, or a dict of runs by name. All are of one model.
+        runs: The reference, as a run or its folder. Or give them all here, as a list or as a dict of runs by name.
+        others: The runs or folders to compare with it. All are of one model.
         outputs: Columns of the annual table, each as `column`, `species.column` or `*.column`. They are averaged over
             the settled years. By default they are all compared.
 
@@ -78,6 +83,12 @@ def compare(runs: Sequence[Path | str] | Mapping[str, Run], outputs: Sequence[st
         >>> found.settings.index.tolist(), found.results["percent"].round(1).tolist()
         (['start.abundance'], [0.0, 20.0])
     """
+    if isinstance(runs, Run | Path | str):
+        runs = [runs, *others]
+    elif len(others) > (outputs is None) or any(isinstance(one, Run | Path | str) for one in others):
+        raise InputError("Give the runs one after another, or all in one list or dict, and name the outputs=[...].")
+    elif others:
+        (outputs,) = others
     named = dict(runs) if isinstance(runs, Mapping) else _loaded(runs)
     if len(named) < 2:
         raise InputError("A comparison needs two or more different runs.")
@@ -132,10 +143,18 @@ def _same_results(*runs: Run) -> bool:
     return one.shape == other.shape and np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
 
 
-def _loaded(folders: Sequence[Path | str]) -> dict[str, Run]:
-    if isinstance(folders, Path | str) or not all(isinstance(folder, Path | str) for folder in folders):
-        raise InputError('Give a list of run folders, or a dict of runs by name, as in {"baseline": run}.')
-    return {str(folder): Run.load(folder) for folder in folders}
+def _loaded(given: Sequence[Any]) -> dict[str, Run]:
+    """A folder goes by its path, and a run by its scenario if no other has that, or else by its place."""
+    if not all(isinstance(one, Run | Path | str) for one in given):
+        raise InputError('Give runs or their folders, or a dict of runs by name, as in {"baseline": run}.')
+    scenarios = [one.record.get("scenario") if isinstance(one, Run) else None for one in given]
+    named = {}
+    for place, (one, scenario) in enumerate(zip(given, scenarios, strict=True), start=1):
+        if isinstance(one, Run):
+            named[scenario if scenario and len(set(scenarios)) == len(given) else f"run {place}"] = one
+        else:
+            named[str(one)] = Run.load(one)
+    return named
 
 
 def _settings(record: Mapping[str, Any]) -> dict[str, str]:
