@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fishcore.figure import Plot
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 
@@ -37,7 +38,7 @@ def fills(*colours: str) -> Iterator[dict[str, Any]]:
 
 def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
     """A bar for each row, divided among the columns in percent."""
-    figure = Figure((11, 1.4 + 0.32 * len(table)), layout="constrained")
+    figure = Plot((11, 1.4 + 0.32 * len(table)), layout="constrained")
     axes, percents = figure.subplots(), (100 * table.div(table.sum(axis=1), axis=0)).fillna(0)
     for (column, values), fill in zip(percents.items(), fills(*colours), strict=False):
         axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, label=label(column), **fill)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.drawing import band, legend, month_axis, shares
+from fishcore.figure import Plot
 from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from lake_abm import PREY
 
@@ -22,7 +23,7 @@ _FIRST_DAY = 100
 def through_time(annual: pd.DataFrame) -> Figure:
     """Each species' spawners and recruits by year, with its biomass and any harvest."""
     count = annual["species"].nunique()
-    figure = Figure((max(11, 3.2 * count), 7), layout="constrained")
+    figure = Plot((max(11, 3.2 * count), 7), layout="constrained")
     grid = figure.subplots(3, count, sharex=True, squeeze=False)
     annual = annual.assign(biomass=annual["adult_biomass_g"] / 1000, harvest=annual["harvest_g"] / 1000)
     names = {"spawners": "Female spawners", "age2_recruits": "Age-2 recruits", "biomass": "Adult biomass (kg)"}
@@ -43,7 +44,7 @@ def through_time(annual: pd.DataFrame) -> Figure:
 
 def young_by_day(stages: pd.DataFrame, names: Sequence[str]) -> Figure:
     """The mean number in each stage of the first year, by day."""
-    figure = Figure((max(11, 3.6 * len(names)), 3.8), layout="constrained")
+    figure = Plot((max(11, 3.6 * len(names)), 3.8), layout="constrained")
     keys, starts = ["species", "stage", "day"], range(0, len(stages) or 1, _ROWS_AT_ONCE)
     totals = pd.concat(stages.iloc[start : start + _ROWS_AT_ONCE].groupby(keys)["abundance"].sum() for start in starts)
     means = totals.groupby(keys).sum() / stages["year"].nunique()
@@ -63,7 +64,7 @@ def relationships(annual: pd.DataFrame, young: pd.DataFrame, diets: pd.DataFrame
     Yearlings are set against the species that eats most of them, or else against their own adults.
     """
     years = {species: rows.set_index("year") for species, rows in annual.groupby("species", sort=False)}
-    figure = Figure((11, 2.8 * len(years)), layout="constrained")
+    figure = Plot((11, 2.8 * len(years)), layout="constrained")
     for row, (species, own) in zip(figure.subplots(len(years), 3, squeeze=False), years.items(), strict=True):
         larvae = young[(young["species"] == species) & (young["stage"] == "larva")].set_index("year")
         eaten = diets[diets["prey"] == f"{species}_yearling"].groupby("species")["eaten_g"].sum()
@@ -87,7 +88,7 @@ def relationships(annual: pd.DataFrame, young: pd.DataFrame, diets: pd.DataFrame
 def by_age(ages: pd.DataFrame) -> Figure:
     """Weights, growth, maturity and fecundity at each age."""
     groups = ages.assign(fecundity=ages["fecundity"] / 1000).groupby("species", sort=False)
-    figure = Figure((11, 2.8 * groups.ngroups), layout="constrained")
+    figure = Plot((11, 2.8 * groups.ngroups), layout="constrained")
     names = {
         "weight_g": "Weight (g)",
         "weight_increment_g": "Growth (g per year)",
@@ -107,7 +108,7 @@ def by_age(ages: pd.DataFrame) -> Figure:
 
 def seasons(environment: pd.DataFrame) -> Figure:
     """Temperature and each pool of prey through the year."""
-    figure = Figure((11, 5), layout="constrained")
+    figure = Plot((11, 5), layout="constrained")
     names = {"temperature_c": "Temperature (°C)"} | {f"{pool}_g_m3": f"{label(pool)} (g/m³)" for pool in _POOLS}
     for axes, (quantity, name) in zip(figure.subplots(2, 2, squeeze=False).flat, names.items(), strict=True):
         band(axes, environment, "day", quantity, BLUE)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from fishcore.drawing import fills, legend
+from fishcore.figure import Plot
 from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from marsh_abm import HABITATS, TIDES
 from marsh_abm.names import POOLS
@@ -38,7 +39,7 @@ _DENSITY = "Density (animals/m²)"
 
 def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> Figure:
     """The habitat map beside the daily weather."""
-    figure = Figure((11, 5), layout="constrained")
+    figure = Plot((11, 5), layout="constrained")
     left, right = figure.subfigures(1, 2, squeeze=False)[0]
     axes = left.subplots()
     codes = np.full((cells["y"].max() + 1, cells["x"].max() + 1), np.nan)
@@ -140,7 +141,7 @@ def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
     foods = [*POOLS, *(name for name in species if name in eaten)]
     shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(rows, columns=foods, fill_value=0)
     names = [label(f"{name}, {stage}") for name, stage in rows]
-    figure = Figure((11, max(2.4, 1 + 0.3 * len(rows))), layout="constrained")
+    figure = Plot((11, max(2.4, 1 + 0.3 * len(rows))), layout="constrained")
     axes = figure.subplots()
     for prey, fill in zip(foods, fills(SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=False):
         axes.barh(
@@ -159,7 +160,7 @@ def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
 def _sheet(species: Sequence[str]) -> Figure:
     """A figure with room for a panel for each species, three to a row."""
     height = 0.7 + 2.45 * ceil(len(species) / 3)
-    figure = Figure((11, height))  # with set margins, which are twice as quick to draw as a layout engine's
+    figure = Plot((11, height))  # with set margins, which are twice as quick to draw as a layout engine's
     figure.subplots_adjust(0.075, 0.6 / height, 0.99, 1 - 0.65 / height, wspace=0.2, hspace=0.33)
     return figure
 

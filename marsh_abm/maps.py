@@ -9,6 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.compiling.compiled import Array
+from fishcore.figure import Plot
 from fishcore.palette import label
 from marsh_abm import MarshModel
 from marsh_abm.tables import calendar_date
@@ -35,7 +36,7 @@ def moment(model: MarshModel) -> str:
 def draw_map(model: MarshModel, species: str, densest: float | None = None) -> Figure:
     """The tide, with dots for a species' density, up to `densest` per m2."""
     width = _SIDE + 2 * _GAP + _KEYS
-    figure, density = Figure((width, _BELOW + _SIDE + _ABOVE)), model.density_per_m2(species)
+    figure, density = Plot((width, _BELOW + _SIDE + _ABOVE)), model.density_per_m2(species)
     animals = ScalarMappable(PowerNorm(0.5, 0, max(density.max() if densest is None else densest, 0.1)), "inferno_r")
     axes = _place(figure, _GAP, _BELOW, _SIDE, _SIDE)
     axes.imshow(_habitat_colours(model).swapaxes(0, 1), origin="lower", interpolation="nearest")

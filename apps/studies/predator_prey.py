@@ -39,6 +39,7 @@ from apps.studies.statistics import (
     with_published,
 )
 from fishcore.drawing import legend
+from fishcore.figure import Plot
 from fishcore.reports.page import Section
 from lake_abm.names import SPIN_UP_YEARS
 from lake_abm.paper.baseline import BASELINE
@@ -163,7 +164,7 @@ def _coupling(perch: np.ndarray, walleye: np.ndarray) -> dict[str, float]:
 
 
 def _draw_coupling(coupling: pd.DataFrame) -> Figure:
-    figure = Figure((11, 3.6), layout="constrained")
+    figure = Plot((11, 3.6), layout="constrained")
     axes = figure.subplots()
     for k, (model, rows) in enumerate(coupling.query("quantity.str.startswith('lag')").groupby("model", sort=False)):
         figures.points(axes, [lag + 0.15 * (k - 1) for lag in _LAGS], rows, k, model)

@@ -10,6 +10,7 @@ from apps.studies.figures import STYLES
 from apps.studies.lab import Lab
 from apps.studies.lake import project
 from fishcore.drawing import legend
+from fishcore.figure import Plot
 from fishcore.palette import label
 from matrix_models import DensityModel, Observations
 from matrix_models.density.projection import split_lag
@@ -56,7 +57,7 @@ def elasticity(curves: pd.DataFrame, species: str) -> pd.Series:
 
 def draw(curves: pd.DataFrame, species: str) -> Figure:
     """Recruits against eggs, after Figures 4.5 and 4.6."""
-    figure = Figure((11, 5.6), layout="constrained")
+    figure = Plot((11, 5.6), layout="constrained")
     grid = figure.subplots(2, 3, sharex=True, sharey="row", squeeze=False)
     for column, version in zip(grid.T, (HELD, COUPLED, NOISY), strict=True):
         rows = curves[(curves["species"] == species) & (curves["version"] == version)]

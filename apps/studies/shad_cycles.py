@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from apps.studies.lab import Finding, Lab, Outcome
 from fishcore.drawing import legend
 from fishcore.errors import InputError
+from fishcore.figure import Plot
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
 from fishcore.reports.page import Section
@@ -106,7 +107,7 @@ def _extremes(run: Run) -> pd.DataFrame:
 
 
 def _draw(runs: dict[str, Run], lengths: pd.DataFrame) -> Figure:
-    figure = Figure((11, 5.8), layout="constrained")
+    figure = Plot((11, 5.8), layout="constrained")
     for (left, right), (name, run) in zip(figure.subplots(2, 2, squeeze=False), runs.items(), strict=True):
         annual = run.tables["annual"].tail(_SHOWN_YEARS)
         left.plot(annual["year"], annual["abundance"], "k.-")

@@ -7,6 +7,7 @@ from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, percents, responses, side_by_side, with_published
 from fishcore.drawing import legend
+from fishcore.figure import Plot
 from fishcore.palette import RED
 from fishcore.reports.page import Section
 from river_abm import CATALOGUE, RiverModel
@@ -56,7 +57,7 @@ def conduct(lab: Lab) -> Outcome:
 
 
 def _draw(means: pd.DataFrame) -> Figure:
-    figure, defaults = Figure((11, 7.5), layout="constrained"), CATALOGUE.resolve().flat()
+    figure, defaults = Plot((11, 7.5), layout="constrained"), CATALOGUE.resolve().flat()
     grid = figure.subplots(3, 3, sharex="col", sharey="row", squeeze=False)
     for column, (key, across) in zip(grid.T, _AXES.items(), strict=True):
         levels = {

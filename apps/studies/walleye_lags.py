@@ -8,6 +8,7 @@ from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.statistics import intervals, measures, side_by_side, with_published
 from fishcore.drawing import legend
+from fishcore.figure import Plot
 from fishcore.palette import GREY, ORANGE
 from fishcore.reports.page import Section
 from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
@@ -160,7 +161,7 @@ def _across_steps(lab: Lab) -> pd.DataFrame:
 
 
 def _draw_steps(steps: pd.DataFrame) -> Figure:
-    figure = Figure((11, 4.2), layout="constrained")
+    figure = Plot((11, 4.2), layout="constrained")
     axes = figure.subplots()
     for (name, rows), (colour, marker) in zip(steps.groupby("steps", sort=False), figures.STYLES, strict=False):
         axes.plot(rows["yoy_food_mg_m3"], rows["lag_of_maturity"], marker, color=colour, label=name)
@@ -173,7 +174,7 @@ def _draw_steps(steps: pd.DataFrame) -> Figure:
 
 
 def _draw(partials: pd.DataFrame, band: float) -> Figure:
-    figure = Figure((11, 5.8), layout="constrained")
+    figure = Plot((11, 5.8), layout="constrained")
     for axes, (case, rows) in zip(
         figure.subplots(2, 2, sharey=True, squeeze=False).flat, partials.groupby("treatment", sort=False), strict=True
     ):

@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fishcore.drawing import legend
 from fishcore.experiments.observed import Posterior
+from fishcore.figure import Plot
 from fishcore.palette import BLUE, GREY, RED
 from fishcore.reports.formatting import number, output_name
 from fishcore.reports.page import Report, Section, drawn, in_short
@@ -85,7 +86,7 @@ def make_report(fit: Posterior) -> Report:
 def _predictions(fit: Posterior) -> Figure:
     groups = list(fit.predictions.groupby("series"))[:_MOST_SERIES]
     columns, start = min(len(groups), 2), fit.record["start"]
-    figure = Figure((11, 0.6 + 2.8 * ceil(len(groups) / columns)), layout="constrained")
+    figure = Plot((11, 0.6 + 2.8 * ceil(len(groups) / columns)), layout="constrained")
     for place, (name, rows) in enumerate(groups, start=1):
         axes = figure.add_subplot(ceil(len(groups) / columns), columns, place)
         when = rows["year"] + (start or 1) - 1 + (rows["day"] / 365).fillna((rows["month"] - 0.5) / 12).fillna(0)
@@ -107,7 +108,7 @@ def _predictions(fit: Posterior) -> Figure:
 
 def _parameters(fit: Posterior) -> Figure:
     columns = min(len(fit.ranges), 3)
-    figure = Figure((11, 0.6 + 2.4 * ceil(len(fit.ranges) / columns)), layout="constrained")
+    figure = Plot((11, 0.6 + 2.4 * ceil(len(fit.ranges) / columns)), layout="constrained")
     for place, (key, ends) in enumerate(fit.ranges.items(), start=1):
         axes = figure.add_subplot(ceil(len(fit.ranges) / columns), columns, place)
         axes.hist(fit.ensemble[key], np.linspace(*ends, 26).tolist(), color=BLUE, label="After: the posterior")

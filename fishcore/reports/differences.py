@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from fishcore.drawing import legend
 from fishcore.experiments.comparing import Differences
+from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY
 from fishcore.reports.formatting import number, output_name, signed
 from fishcore.reports.page import Report, Section, drawn, in_short
@@ -109,7 +110,7 @@ def _draw(found: Differences) -> Figure:
             for run, row in zip(found.runs["run"], percents.to_numpy(), strict=True)
         ]
     shown = groups[not alike :]
-    figure = Figure((11, 1.5 + len(outputs) * min(0.2 + 0.12 * len(shown), 0.8)), layout="constrained")
+    figure = Plot((11, 1.5 + len(outputs) * min(0.2 + 0.12 * len(shown), 0.8)), layout="constrained")
     axes = figure.subplots()
     for k, (name, rows) in enumerate(shown):
         places = np.arange(len(outputs)) + 0.7 * ((k + 0.5) / len(shown) - 0.5)

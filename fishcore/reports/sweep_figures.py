@@ -10,6 +10,7 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from fishcore.drawing import legend
 from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
+from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY, label
 
 __all__: list[str] = []
@@ -35,7 +36,7 @@ def responses(comparison: Comparison, key: str) -> Figure:
     numeric = is_numeric_dtype(levels) and not is_bool_dtype(levels)
     places = pd.Series(levels if numeric else range(len(levels)), levels, float)
     step = 0.015 * (np.ptp(places) or 1)  # so that the intervals of several lines do not hide each other
-    figure = Figure((11, 0.8 + 2.7 * len(outputs)), layout="constrained")
+    figure = Plot((11, 0.8 + 2.7 * len(outputs)), layout="constrained")
     for (left, right), output in zip(
         figure.subplots(len(outputs), 2, sharex=True, squeeze=False), outputs, strict=True
     ):
@@ -73,7 +74,7 @@ def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:
     shown = sizes.index[
         sizes.rank(ascending=False, method="first") <= (sizes >= LEAST_MORTALITY).sum().clip(3, _MOST_CAUSES)
     ]
-    figure = Figure((11, 1.5 + len(shown) * (0.2 + 0.16 * len(treatments))), layout="constrained")
+    figure = Plot((11, 1.5 + len(shown) * (0.2 + 0.16 * len(treatments))), layout="constrained")
     axes, height = figure.subplots(), 0.8 / len(treatments)
     for k, (name, own) in enumerate(table.groupby(table.apply(describe_treatment, axis=1, varied=varied), sort=False)):
         mean, low, high = own.set_index("name").loc[shown, ["difference", "low", "high"]].to_numpy().T

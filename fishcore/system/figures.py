@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.drawing import band, fills, legend
+from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY, label
 
 __all__ = ["by_age", "fates_in", "lengths", "losses", "maps", "through_time"]
@@ -26,7 +27,7 @@ def fates_in(annual: pd.DataFrame) -> list[str]:
 
 def through_time(daily: pd.DataFrame, columns: Mapping[str, str], reference: pd.DataFrame | None = None) -> Figure:
     """A panel for each of these columns, by its label, and a line for each species. A reference run is dashed."""
-    figure = Figure((11, 0.9 + 1.9 * len(columns)), layout="constrained")
+    figure = Plot((11, 0.9 + 1.9 * len(columns)), layout="constrained")
     for axes, (column, name) in zip(
         figure.subplots(len(columns), sharex=True, squeeze=False).flat, columns.items(), strict=True
     ):
@@ -96,7 +97,7 @@ def _by_species(table: pd.DataFrame) -> list[tuple[Any, pd.DataFrame]]:
 
 def _panels(count: int) -> tuple[Figure, Sequence[Axes]]:
     across = min(count, 3)
-    figure = Figure((11, 0.4 + 3 * (down := -(-count // across))), layout="constrained")
+    figure = Plot((11, 0.4 + 3 * (down := -(-count // across))), layout="constrained")
     return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
 
 

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fishcore.figure import Plot
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE
 from fishcore.reports.formatting import amount
@@ -83,7 +84,7 @@ def _partials(run: Run) -> pd.DataFrame | None:
 
 
 def _through_time(annual: pd.DataFrame) -> Figure:
-    figure = Figure((11, 5), layout="constrained")
+    figure = Plot((11, 5), layout="constrained")
     for axes, column in zip(figure.subplots(2, sharex=True), ("yield_kg", "recruits"), strict=True):
         axes.plot(annual["year"], annual[column], color=BLUE, linewidth=1, marker="o" if len(annual) < 15 else "")
         axes.set(ylabel=_SUMMARY[column], ylim=(0, 1.08 * annual[column].max() or 1))

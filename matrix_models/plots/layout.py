@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from fishcore.figure import Plot
 from matrix_models.density.projection import split_lag
 
 __all__ = ["panels", "words"]
@@ -29,7 +30,7 @@ def panels(count: int, across: int = 3, height: float = 2.9) -> tuple[Figure, li
     """A figure with this many panels."""
     across = min(across, count)
     down = ceil(count / across)
-    figure = Figure((11 if across > 1 else 7, height * down + 0.3), layout="constrained")
+    figure = Plot((11 if across > 1 else 7, height * down + 0.3), layout="constrained")
     return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
 
 

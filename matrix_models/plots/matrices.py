@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from fishcore.errors import InputError
+from fishcore.figure import Plot
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, RED
 from matrix_models.model import MatrixModel
@@ -24,7 +25,7 @@ def life_cycle(model: MatrixModel) -> Figure:
     count = len(model.stages)
     if count > MOST_DRAWN_STAGES:
         raise InputError(f"A life cycle of {count} stages is too many to draw. The limit is {MOST_DRAWN_STAGES}.")
-    figure = Figure(layout="constrained")
+    figure = Plot(layout="constrained")
     axes = figure.add_subplot(aspect="equal")
     kinds = {"Survival": (model.survival, BLUE, "-"), "Fertility": (model.fertility, RED, "--")}
     kinds = kinds if model.survival is not None else {"Transition": (model.matrix, BLUE, "-")}
@@ -59,7 +60,7 @@ def elasticities(model: MatrixModel) -> Figure:
     model = as_model(model)
     values, count = np.where(model.matrix > 0, model.elasticity, np.nan), len(model.stages)
     top = np.nan_to_num(values).max() or 1
-    figure = Figure((8, 6.5), layout="constrained")
+    figure = Plot((8, 6.5), layout="constrained")
     axes = figure.subplots()
     figure.colorbar(axes.imshow(values, "cividis_r", vmin=0, vmax=top), label="Elasticity of the growth rate")
     marked = range(0, count, -(-count // 20))

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishcore.figure import Plot
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
 from fishcore.reports.formatting import amount
@@ -97,7 +98,7 @@ def make_report(run: Run) -> Report:
 
 
 def _through_time(annual: pd.DataFrame) -> Figure:
-    figure = Figure((11, 6.5), layout="constrained")
+    figure = Plot((11, 6.5), layout="constrained")
     for axes, (column, name) in zip(figure.subplots(3, sharex=True), _SERIES.items(), strict=True):
         axes.plot(annual["year"], annual[column], color=BLUE, marker="o" if len(annual) < 30 else "")
         axes.set(ylabel=name, ylim=(0, None))
@@ -110,7 +111,7 @@ def _through_time(annual: pd.DataFrame) -> Figure:
 
 def _lengths(lengths: pd.DataFrame) -> Figure:
     grid = lengths.pivot(index="length_mm", columns="year", values="abundance").iloc[:, -30:]
-    figure = Figure((11, 4), layout="constrained")
+    figure = Plot((11, 4), layout="constrained")
     axes = figure.subplots()
     years = np.r_[grid.columns, grid.columns[-1] + 1] - 0.5
     width = grid.index[1] - grid.index[0]
@@ -123,7 +124,7 @@ def _lengths(lengths: pd.DataFrame) -> Figure:
 
 def _samples(comparison: pd.DataFrame) -> Figure:
     years = comparison.groupby("sample_year")
-    figure = Figure((11, 0.5 + 3 * -(-len(years) // 2)), layout="constrained")
+    figure = Plot((11, 0.5 + 3 * -(-len(years) // 2)), layout="constrained")
     for place, (year, rows) in enumerate(years, start=1):
         axes = figure.add_subplot(-(-len(years) // 2), 2, place)
         low, width = rows["length_min_mm"], rows["length_max_mm"] - rows["length_min_mm"]
