@@ -10,7 +10,7 @@ from apps.studies.lab import Lab, Outcome
 from apps.studies.lake_fits import METHODS, fit_both
 from apps.studies.statistics import errors, measures, responses, side_by_side
 from fishcore.errors import InputError, one_of
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from lake_abm import SPECIES as LAKE_SPECIES
 from marsh_abm import SPECIES as MARSH_SPECIES
 
@@ -45,7 +45,7 @@ def conduct(lab: Lab, survival: Mapping[str, float], tolerance: float) -> Outcom
     listed = missed.reset_index().drop(columns="treatment")
     sections = [
         Section("The matrices", "Best first, each with the quantity on which it does worst, in points.", matrices),
-        Section("Responses", "Means with 95% intervals.", figures.responses(summary, shown)),
+        Section("Responses", "Means with 95% intervals.", drawn("responses", figures.responses, summary, shown)),
         Section("Errors", "The matrix's response less the individual-based model's, in percentage points.", listed),
         Section("Every response", "In percent.", side_by_side(summary)),
     ]

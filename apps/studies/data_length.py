@@ -23,7 +23,7 @@ from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import agreement, intervals, measures, percents, pick, responses, side_by_side
 from fishcore.drawing import legend
 from fishcore.palette import BLUE, RED
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from matrix_models import DensityModel, Fit, Rate, fit_rate, read_observations
 from matrix_models.plots.layout import panels, words
 
@@ -62,19 +62,19 @@ def conduct(lab: Lab) -> Outcome:
         Section(
             "Fit to short sequences",
             "The squared correlation of each sequence with the curve from all years (Figure 3.2).",
-            _boxes(distinct, "r_squared", "R-squared"),
+            drawn("fit", _boxes, distinct, "r_squared", "R-squared"),
         ),
         Section(
             "Error of refitted curves",
             "The area between a refitted curve and the original, over the rate's mean.",
-            _boxes(distinct, "area", "Area difference"),
+            drawn("error", _boxes, distinct, "area", "Area difference"),
         ),
         Section(
             "Ranks of the 20-year sequences",
             "By first year. A low rank is a small area difference (Table 3.3).",
             by_rank,
         ),
-        Section("Responses", "After Figure 3.7.", figures.responses(summary, _COUNTS)),
+        Section("Responses", "After Figure 3.7.", drawn("responses", figures.responses, summary, _COUNTS)),
         Section("Baseline", "Means after year 15.", side_by_side(baseline.query(f"quantity in {_COUNTS}"), _PUBLISHED)),
         Section("Every response", "In percent.", side_by_side(summary)),
     ]

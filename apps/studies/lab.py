@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.runs import Run
-from fishcore.reports.page import Report, Section, in_short
+from fishcore.reports.page import Drawing, Report, Section, in_short
 
 __all__: list[str] = []
 
@@ -44,7 +43,7 @@ class Outcome(NamedTuple):
 
     def make_report(self, caveat: str) -> Report:
         """The study as a report."""
-        shown = next((one for one in self.sections if isinstance(one.content, Figure)), None)
+        shown = next((one for one in self.sections if isinstance(one.content, Drawing)), None)
         note = f"{shown.heading}. {shown.caption}" if shown else ""
         sections = [
             in_short([self.answer or self._tally(), caveat], shown and shown.content, note),

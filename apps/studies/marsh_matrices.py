@@ -4,7 +4,7 @@ from apps.studies import figures
 from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.marsh import MARSH, MATRIX_SPECIES, REFITTED, STRESSED, marsh_runs, three_ways
 from apps.studies.statistics import agreement, intervals, percents, pick, responses, side_by_side, with_published
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from marsh_abm import SPECIES
 
 __all__: list[str] = []
@@ -75,7 +75,8 @@ def conduct(lab: Lab) -> Outcome:
     ]
     for species, names in quantities.items():
         caption = "Growth is lambda or production, and recruitment is R0 or October's recruits (Figures 6.3 and 6.4)."
-        sections.append(Section(species.replace("_", " ").capitalize(), caption, figures.responses(direct, names)))
+        figure = drawn(species, figures.responses, direct, names)
+        sections.append(Section(species.replace("_", " ").capitalize(), caption, figure))
     sections.append(
         Section(
             "Every response",

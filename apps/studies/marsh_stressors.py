@@ -7,7 +7,7 @@ from apps.studies.lab import Finding, Lab, Outcome
 from apps.studies.marsh import MARSH, marsh_runs
 from apps.studies.statistics import changes, intervals, measures, percents, responses, side_by_side, with_published
 from fishcore.files.runs import Run
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from marsh_abm import CATALOGUE, SPECIES
 from marsh_abm.names import PAPER_AREA_M2
 from marsh_abm.paper.published import RESULTS
@@ -39,11 +39,13 @@ def conduct(lab: Lab) -> Outcome:
     paper = measures({("Published", arm, 1): {name: _PUBLISHED[arm, name] for name in RESULTS} for arm in runs})
     both = pd.concat([summary, responses(paper)])
     sections = [
-        Section(heading, caption, figures.responses(source, [f"{species}.{column}" for species in SPECIES]))
-        for heading, caption, source, column in (
-            ("Weight of recruits", "On 15 October (Table 5.8).", both, _WEIGHT),
-            ("Production", "Over the 350 days (Figures 5.9 and 5.11).", summary, "production_g"),
-            ("Recruits", "The year's young alive on 15 October.", summary, "october_recruits"),
+        Section(
+            heading, caption, drawn(name, figures.responses, source, [f"{species}.{column}" for species in SPECIES])
+        )
+        for name, heading, caption, source, column in (
+            ("weight", "Weight of recruits", "On 15 October (Table 5.8).", both, _WEIGHT),
+            ("production", "Production", "Over the 350 days (Figures 5.9 and 5.11).", summary, "production_g"),
+            ("recruits", "Recruits", "The year's young alive on 15 October.", summary, "october_recruits"),
         )
     ]
     tabled = means[means.index.get_level_values("quantity").isin(RESULTS)]

@@ -27,7 +27,7 @@ from apps.studies.statistics import (
     side_by_side,
     with_published,
 )
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from matrix_models import read_observations
 
 __all__: list[str] = []
@@ -66,8 +66,12 @@ def conduct(lab: Lab) -> Outcome:
         Section(
             "Baseline", "Means after year 15.", pd.concat([side_by_side(baseline), spawners]).drop(columns="Treatment")
         ),
-        Section("Responses of abundance", "After Figures 2.6 and 2.7.", figures.responses(summary, _COUNTS)),
-        Section("Responses of rates", "After Figure 2.8.", figures.responses(summary, _RATES)),
+        Section(
+            "Responses of abundance",
+            "After Figures 2.6 and 2.7.",
+            drawn("abundance", figures.responses, summary, _COUNTS),
+        ),
+        Section("Responses of rates", "After Figure 2.8.", drawn("rates", figures.responses, summary, _RATES)),
         Section(
             "Every response",
             "In percent. The published values are the individual-based model's.",

@@ -40,7 +40,7 @@ from apps.studies.statistics import (
 )
 from fishcore.drawing import legend
 from fishcore.figure import Plot
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from lake_abm.names import SPIN_UP_YEARS
 from lake_abm.paper.baseline import BASELINE
 from matrix_models import Observations, cross_correlation, pacf
@@ -102,18 +102,24 @@ def conduct(lab: Lab) -> Outcome:
             [f"{species}.{quantity}" for quantity in ("spawners", "age2_recruits", *RATES)],
         )
         sections.append(
-            Section(f"Responses of {name}", "After Figures 4.10 to 4.13.", figures.responses(summary, shown))
+            Section(
+                f"Responses of {name}",
+                "After Figures 4.10 to 4.13.",
+                drawn(f"{species}_responses", figures.responses, summary, shown),
+            )
         )
         sections.append(
             Section(
                 f"Recruitment of {name}",
                 "Eggs are scaled from 0.2 to 1.8, ten years at a time. First replicate.",
-                recruitment_curves.draw(curves, species),
+                drawn(f"{species}_recruitment", recruitment_curves.draw, curves, species),
             )
         )
     chosen = coupling[[key[1:] in _PUBLISHED_LAGS for key in coupling.index]]
     sections += [
-        Section("Coupling", "A negative lag means that walleye follow perch.", _draw_coupling(coupling)),
+        Section(
+            "Coupling", "A negative lag means that walleye follow perch.", drawn("coupling", _draw_coupling, coupling)
+        ),
         Section(
             "Coupling, beside the paper",
             "Published correlations are for the lake, age and stage.",

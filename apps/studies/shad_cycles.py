@@ -9,7 +9,7 @@ from fishcore.errors import InputError
 from fishcore.figure import Plot
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from matrix_models.shad import CATALOGUE, ShadModel, describe_cycle
 from matrix_models.shad.validation import AUTHORS
 
@@ -85,7 +85,7 @@ def conduct(lab: Lab) -> Outcome:
         Section(
             "The cycle and its lengths",
             "The last years of the run, and the lengths at their highest and lowest.",
-            _draw(shown, lengths),
+            drawn("cycle", _draw, shown, lengths),
         ),
         Section("Beside the authors' program", "Over the last two thirds of the run.", beside),
         Section("Convergence", "The error is against the finest mesh.", cycles),

@@ -9,7 +9,7 @@ from apps.studies.statistics import intervals, measures, percents, responses, si
 from fishcore.drawing import legend
 from fishcore.figure import Plot
 from fishcore.palette import RED
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from river_abm import CATALOGUE, RiverModel
 from river_abm.paper.baseline import measure
 
@@ -39,7 +39,7 @@ def conduct(lab: Lab) -> Outcome:
     table = measures({key: {name: values[name] for name in _NAMES} for key, values in measured.items()})
     means, summary = intervals(table), responses(table)
     sections = [
-        Section("Smolts", "After Figures 13, 16, 17 and 19.", _draw(means)),
+        Section("Smolts", "After Figures 13, 16, 17 and 19.", drawn("smolts", _draw, means)),
         Section(
             "Means",
             "For the years after the river has filled with fish, beside Table 3.",

@@ -10,7 +10,7 @@ from apps.studies.statistics import intervals, measures, side_by_side, with_publ
 from fishcore.drawing import legend
 from fishcore.figure import Plot
 from fishcore.palette import GREY, ORANGE
-from fishcore.reports.page import Section
+from fishcore.reports.page import Section, drawn
 from lake_abm.cohorts import CATALOGUE, WalleyeCohortModel
 from lake_abm.cohorts.model import SPIN_UP_YEARS
 from lake_abm.cohorts.validation import SIGNS, TABLE_II
@@ -106,13 +106,13 @@ def conduct(lab: Lab) -> Outcome:
         )
     )
     sections = [
-        Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", _draw(partials, band)),
+        Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", drawn("lags", _draw, partials, band)),
         Section(
             "What the sign rests on",
             "The paper does not say in how many steps it solves the larvae and the young of the year. With "
             "more, larvae outgrow their risk sooner, and the same patchiness gives a crowded stock. The lag is "
             "positive only while the young have ample food.",
-            _draw_steps(steps),
+            drawn("steps", _draw_steps, steps),
         ),
         Section("Across numbers of steps", f"Means of up to {_STEP_SEEDS} runs.", steps),
         Section(

@@ -111,8 +111,8 @@ def _rows(section: Section) -> int:
 @cache
 def _template(name: str) -> Any:
     templates = Environment(loader=PackageLoader("fishcore.reports", "."), autoescape=True, undefined=StrictUndefined)
-    templates.filters.update(png=lambda one: _png(one.draw() if isinstance(one, Drawing) else one), number=number)
-    templates.tests["figure"] = lambda content: isinstance(content, Drawing | Figure)
+    templates.filters.update(png=lambda one: _png(one.draw()), number=number)
+    templates.tests["figure"] = lambda content: isinstance(content, Drawing)
     return templates.get_template(name)
 
 
