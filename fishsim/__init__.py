@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from fishcore.errors import ProcessError
     from fishcore.experiments.comparing import compare
     from fishcore.experiments.observed import Posterior, calibrate
-    from fishcore.experiments.sweeps import paired_responses, sensitivity, sweep
+    from fishcore.experiments.sweeps import SweepSummary, paired_responses, sensitivity, sweep
     from fishcore.files.runs import Run
     from fishcore.registry import load_system
     from fishcore.system.declarations import Column, Output, Parameter, Series
@@ -111,6 +111,7 @@ __all__ = [
     "Species",
     "StageTable",
     "StockRecruitModel",
+    "SweepSummary",
     "System",
     "WalleyeCohortModel",
     "YieldCurve",
@@ -160,7 +161,7 @@ __all__ = [
 _PACKAGES = ("lake_abm", "marsh_abm", "matrix_models", "river_abm")
 _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("InputError", "InputWarning"), "fishcore"),
-    **dict.fromkeys(("paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
+    **dict.fromkeys(("SweepSummary", "paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
     **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
     **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
     **dict.fromkeys(("Column", "Output", "Parameter", "Series"), "fishcore.system.declarations"),

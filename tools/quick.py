@@ -8,7 +8,7 @@ from time import process_time
 import pandas as pd
 
 from apps.cli.systems import find_system
-from fishcore.experiments.sweeps.responses import outcomes_of
+from fishcore.experiments.sweeps.outputs import outcomes_of
 from fishcore.experiments.workers import worker_pool
 
 SEEDS = (1, 2, 3)

@@ -51,6 +51,10 @@ Outputs = Annotated[
     list[str] | None, typer.Option("--output", help="A column of annual.csv to report on. [default: the main ones]")
 ]
 Days = Annotated[int | None, typer.Option(help="Days to run.")]
+SpinUp = Annotated[
+    int | None,
+    typer.Option(min=0, metavar="YEARS", help="Years to run first and leave out. What is varied starts after them."),
+]
 Years = Annotated[
     int | None, typer.Option(help="Years to run. [default: the system's own, such as marsh 1, lake 200 and river 10]")
 ]

@@ -10,7 +10,7 @@ from fishcore.files.copies import hold_copies
 __all__: list[str] = []
 
 _RECORDS = ("sweep.json", "calibration.json")
-_OPTIONS = ("replicates", "outputs", "output", "method", "samples")
+_OPTIONS = ("replicates", "outputs", "output", "method", "samples", "spin_up", "within", "risk")
 _FIT_OPTIONS = ("members", "model_error", "hold_out_from", "date_order", "start", "seed")
 
 
@@ -45,12 +45,21 @@ def with_recorded_experiment(command: str, arguments: dict[str, Any]) -> dict[st
             "Give its first command again, or repeat one of its runs with --config."
         ) from None
     given = {name: value for name, value in arguments.items() if value is not None}
+    if planned := recorded.pop("settings", None):  # which the user's own changes replace
+        is_replaced = any(setting.partition("=")[0].strip() == "changes" for setting in given.get("settings", ()))
+        given["settings"] = [*planned * (not is_replaced), *given.get("settings", ())]
     return arguments | recorded | given | {"config": recorded["config"], "vary": list((vary | own).values())}
 
 
 def _sweep(record: dict[str, Any], folder: Path) -> tuple[str, dict[str, Any], dict[str, Any]]:
+    from fishcore.parameters import as_toml
+
     design = record["design"]
     options = {name: design[name] for name in _OPTIONS if name in design}
+    if ranges := design.get("uncertain"):
+        options["uncertain"] = [f"{key}={low},{high}" for key, (low, high) in ranges.items()]
+    if design.get("spin_up") and "changes" not in design["vary"]:  # without the change that is one run's treatment
+        options["settings"] = [f"changes={as_toml(design['changes'] or [])}"]
     options |= {"ensemble": folder / "inputs/ensemble.csv"} if design.get("members") else {}
     options |= {"seed": record["seeds"][0], "config": folder / "runs" / record["example"]}
     return design["command"], design["vary"], options

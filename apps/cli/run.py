@@ -14,6 +14,7 @@ from apps.cli.common import (
     Force,
     Scenario,
     Settings,
+    SpinUp,
     System,
     Threads,
     Years,
@@ -72,6 +73,7 @@ def run(
     threads: Threads = None,
     quick: Coarse = False,
     report: Annotated[bool, typer.Option(help="Draw report.html, which takes a few seconds.")] = True,
+    spin_up: SpinUp = None,
 ) -> None:
     """Run a model, and write its tables and report."""
     arguments, known = dict(locals()), find_system(system, processes)
@@ -83,15 +85,21 @@ def run(
 
     check_out(out, force)
     model = _build(known, arguments)
+    span = {name: arguments[name] for name in ("days", "years") if arguments[name] is not None}
+    if spin_up := arguments["spin_up"]:
+        from fishcore.experiments.sweeps.jobs import with_spin_up
+
+        span = with_spin_up(model, spin_up, **span)
     if known.takes("days"):
-        first, span = model.results(), {"days": model.checked_span(arguments["days"], arguments["years"])}
+        first, span = model.results(), {"days": model.checked_span(**span)}
     else:  # such a model takes a moment, and may yet refuse its parameters
-        first, span = model.run(years=arguments["years"]), {}
+        first, span = model.run(**span), {}
     with resumable(out := out or unused_folder(f"{known.name}-{first.record['scenario']}")):
         folder = first.prepare(out, force=force)
         if animate:
             prepare_folder(animate.parent, force=True)
-        extras = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
+        extras: dict[str, Any] = ({"clip": animate.name} if animate else {}) | ({} if report else {"report": False})
+        extras |= {"spin_up": spin_up} if spin_up else {}
         checkpoint = Checkpoint.begin(folder, {**first.record, **span, **extras}, files=first.files)
         checkpoint.every_s = checkpoint_every
         for file in first.record["inputs"].values():
@@ -140,6 +148,7 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
     from fishcore.files.writing import write_text
     from fishcore.reports.runs import reporter
 
+    results = results.after_spin_up(checkpoint.recipe.spin_up)
     folder, record = checkpoint.folder, results.record
     rows = max(map(len, results.tables.values()), default=0)
     make_room(rows)

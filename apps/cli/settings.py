@@ -92,7 +92,12 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     if "scenario" not in varied:
         recorded["scenario"] = recipe.scenario
     if not given.keys() & {"days", "years"}:
-        recorded |= {"days": recipe.days, "years": recipe.years}
+        before = recipe.spin_up * ("spin_up" in arguments)  # a command without one runs those years as any others
+        recorded |= {
+            "days": recipe.days and recipe.days - 365 * before,
+            "years": recipe.years and recipe.years - before,
+        }
+    recorded |= {"spin_up": recipe.spin_up} if recipe.spin_up and "spin_up" in arguments else {}
 
     catalogue, settings = known.catalogue, given.get("settings", [])
     parameters = catalogue.carry_over(recipe.parameters, recipe.rules_version, path)
@@ -114,12 +119,20 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
     return arguments | recorded | given | {"config": None, "settings": settings}
 
 
+def recorded_spin_up(config: Path | None) -> int:
+    """The years of spin-up in a --config that is a run."""
+    from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
+
+    path = config and is_run(config) and (config / "run.json" if config.is_dir() else config)
+    return read_record(path, RUN_FORMAT, RUN_RECORD).get("spin_up", 0) if path and path.is_file() else 0
+
+
 def is_run(config: Path) -> bool:
     """Whether a --config is a run to repeat."""
     return config.suffix.lower() == ".json" or config.is_dir()
 
 
-def parse_levels(settings: list[str] | None) -> dict[str, list[Any]]:
+def parse_levels(settings: list[str] | None, option: str = "--vary") -> dict[str, list[Any]]:
     """Each KEY=A,B,C. A value may itself be a list, in brackets, or a file."""
     from fishcore.parameters import parse_setting
 
@@ -128,9 +141,9 @@ def parse_levels(settings: list[str] | None) -> dict[str, list[Any]]:
         key, (_, equals, values) = files.varied_key(setting), setting.partition("=")
         parts = re.split(r",(?![^\[]*\])", values)
         if not (equals and all(map(str.strip, parts))):
-            raise InputError(f"Write --vary {setting} as KEY=A,B,C.")
+            raise InputError(f"Write {option} {setting} as {'KEY=A,B,C' if option == '--vary' else 'KEY=LOW,HIGH'}.")
         if key in levels:
-            raise InputError(f"--vary names {key} twice. Give all its values at once.")
+            raise InputError(f"{option} names {key} twice. Give all its values at once.")
         levels[key] = [
             Path(part.strip()) if files.is_file_key(key) else parse_setting(f"{key}={part}")[1] for part in parts
         ]
@@ -160,5 +173,6 @@ def shared_options(
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):
             raise InputError(f"{clash} is set, and is also what the scenario {name!r} changes. Drop one.")
     given = model_options(known, arguments, "days", "start", "quick")
+    given |= {"spin_up": arguments["spin_up"]} if arguments.get("spin_up") else {}
     seed = 1 if arguments["seed"] is None else arguments["seed"]
     return {"scenario": scenario, "overrides": overrides, "seed": seed, "years": arguments["years"], **given}

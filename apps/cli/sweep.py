@@ -15,6 +15,7 @@ from apps.cli.common import (
     Scenario,
     Scheduler,
     Settings,
+    SpinUp,
     System,
     Workers,
     Years,
@@ -22,7 +23,14 @@ from apps.cli.common import (
     tell,
 )
 from apps.cli.repeating import with_recorded_experiment
-from apps.cli.settings import gather_overrides, is_run, parse_levels, shared_options, with_recorded_run
+from apps.cli.settings import (
+    gather_overrides,
+    is_run,
+    parse_levels,
+    recorded_spin_up,
+    shared_options,
+    with_recorded_run,
+)
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError, one_of
@@ -73,39 +81,52 @@ def sweep(
         Path | None, typer.Option(metavar="DIR", help="A fit to observations. Each treatment is run on each member.")
     ] = None,
     quick: Coarse = False,
+    spin_up: SpinUp = None,
+    within: Annotated[
+        list[str] | None, typer.Option(metavar="KEY", help="A varied key, at each of whose values to compare the rest.")
+    ] = None,
+    uncertain: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=LOW,HIGH", help="A range to draw from for each replicate. They then default to 30."),
+    ] = None,
+    risk: Annotated[
+        list[str] | None, typer.Option(metavar='"OUTPUT<LIMIT"', help="An outcome whose chance to give, with < or >.")
+    ] = None,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
     arguments, known = dict(locals()), find_system(system, processes)
     from fishcore.experiments.sweeps.ensemble import ensemble_file, read_members
     from fishcore.experiments.sweeps.grid import plan_sweep, write_annual
-    from fishcore.experiments.sweeps.responses import Comparison
-    from fishcore.experiments.sweeps.sensitivity import check_output
-    from fishcore.reports.sweep import answer, summarise, write_report
+    from fishcore.experiments.sweeps.responses import SweepSummary
+    from fishcore.files.writing import write_text
+    from fishcore.reports.sweep import answer, risks, summarise
 
     arguments = with_recorded_experiment("sweep", arguments)
-    levels, outputs, ensemble = parse_levels(arguments["vary"]), arguments["outputs"], arguments["ensemble"]
-    replicates = 1 if arguments["replicates"] is None else arguments["replicates"]
+    levels, ensemble = parse_levels(arguments["vary"]), arguments["ensemble"]
+    ranges = parse_levels([setting.replace(":", ",") for setting in arguments["uncertain"] or ()], "--uncertain")
     known.given(**{name: True for name in levels if name in (*files.NAMES, "start")})
     members = read_members(ensemble)
-    varied = [*levels, *(members[0] if members else ())]
+    varied = [*_from_the_start(known, arguments, levels), *ranges, *(members[0] if members else ())]
     arguments = with_recorded_run(known, _from_fit(known, arguments, members), varied)
     shared = shared_options(known, arguments, varied, levels.get("scenario", ()))
-    experiment = plan_sweep(known.model_class, levels, replicates, shared.pop("seed"), shared, members, outputs=outputs)
-    for output in outputs or ():
-        first, *others = {id(job.options.get("processes")): job for _, job in experiment.treatments}.values()
-        check_output(first, output, *others)
+    asked = {name: arguments[name] for name in ("outputs", "within", "risk")}
+    replicates, first_seed = arguments["replicates"], shared.pop("seed")
+    experiment = plan_sweep(known.model_class, levels, replicates, first_seed, shared, members, ranges, **asked)
     with remembered("sweep", arguments | {"ensemble": ensemble and ensemble_file(ensemble)}) as bar:
         with bar() as advance:
             store, failures = experiment.run(out, workers, scheduler, force, advance)
         write_annual(experiment, store, out)
-        comparison = Comparison.of(experiment, store, list(dict.fromkeys(outputs or known.outputs)))
+        comparison = SweepSummary.of(experiment, store, experiment.design["outputs"] or known.outputs)
         if comparison:
-            write_report(comparison, known.catalogue, out)
+            comparison.save_tables(out)
+            write_text(out / "report.html", comparison.make_report().html())
     if comparison:
         for remark in comparison.remarks:
             tell(remark)
         if len(experiment.treatments) <= _MOST_SUMMARISED:
             print_frame(f"Means over the replicates. {comparison.first.describe_years()}", summarise(comparison))
+            if comparison.risks is not None:
+                print_frame("Chances, with 95% intervals", risks(comparison))
         print(f"{answer(comparison)}\nReport: {out / 'report.html'}")
     print(f"Table of {len(experiment) - len(failures):,} runs: {out / 'annual.csv'}")
     if len(failures):
@@ -157,6 +178,7 @@ def sensitivity(
     processes: files.Processes = None,
     inputs: files.Inputs = None,
     quick: Coarse = False,
+    spin_up: SpinUp = None,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
     arguments, known = dict(locals()), find_system(system, processes)
@@ -173,10 +195,11 @@ def sensitivity(
     current = catalogue.resolve(first["scenario"], overrides).flat()
     arguments["vary"] = [_as_range(setting, current) for setting in vary]
     ranges: dict[str, Any] = parse_levels(arguments["vary"])
-    arguments = with_recorded_run(known, arguments, ranges)
+    varied = _from_the_start(known, arguments, ranges)
+    arguments = with_recorded_run(known, arguments, varied)
     passed = ("method", "samples", "replicates", "out", "force", "workers", "scheduler")
     options = {name: arguments[name] for name in passed if arguments[name] is not None}
-    options |= shared_options(known, arguments, ranges)
+    options |= shared_options(known, arguments, varied)
     if output is None:
         listed = getattr(known.model_class, "species", None)
         present = (
@@ -191,6 +214,15 @@ def sensitivity(
         write_text(out / "report.html", make_report(indices, ranges, known.name, output).html())
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
+
+
+def _from_the_start(known: Known, arguments: dict[str, Any], levels: dict[str, Any]) -> list[str]:
+    """The varied keys to which a config's values give way. Those that wait for a spin-up keep them until it ends."""
+    from fishcore.experiments.sweeps.spin_up import deferrable
+
+    has_spin_up = arguments["spin_up"] or (arguments["spin_up"] is None and recorded_spin_up(arguments["config"]))
+    waiting = deferrable(known.model_class, levels, known.processes) if has_spin_up else ()
+    return [key for key in levels if key not in waiting or key == "scenario"]
 
 
 def _as_range(setting: str, current: dict[str, Any]) -> str:

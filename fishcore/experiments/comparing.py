@@ -12,7 +12,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from fishcore.errors import InputError
-from fishcore.experiments.sweeps.responses import outcomes_of
+from fishcore.experiments.sweeps.outputs import outcomes_of
+from fishcore.experiments.sweeps.pairing import percent_base
 from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
 from fishcore.reports.shown import Shown
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Differences", "compare"]
 
-_RECORDED = ("scenario", "days", "years", "start", "fish_class", "reseeded")
+_RECORDED = ("scenario", "days", "years", "spin_up", "start", "fish_class", "reseeded")
 _NOT_RESULTS = ("year", "calendar_year", "days")
 _UNSET, _UNRECORDED, _VALUES = "-", "something besides the recorded settings", "values that own rules use"
 
@@ -34,8 +35,9 @@ class Differences(Shown):
 
     `runs` has each run's group, seed and outputs. `settings` has a column for each group, and a row for each setting in
     which they differ. `results` has each group's `mean` of each output, and its `percent` change from the first group,
-    with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell. `unrecorded`
-    has, for any run that came from a script, what its record names but does not hold.
+    with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell, and the
+    percentages are where the first group's mean is near zero or negative. `unrecorded` has, for any run that came from
+    a script, what its record names but does not hold.
     """
 
     system: str
@@ -179,13 +181,13 @@ def _results(table: pd.DataFrame) -> pd.DataFrame:
         name: rows.drop_duplicates("seed").set_index("seed") for name, rows in table.groupby("group", sort=False)
     }
     (_, reference), *_ = by_seed.items()
-    rows = []
+    rows, largest = [], table.groupby("group")[table.columns[3:]].mean().abs().max()
     for name, own in by_seed.items():
         for output in table.columns[3:]:
             values, control = own[output].dropna(), reference[output].dropna()
             margin = 0.0 if table["seed"].isna().all() else np.nan if own is reference else _margin(values, control)
             changes = values.mean() - control.mean() + np.array([0, -margin, margin])
-            percents = 100 * changes / abs(control.mean()) if control.mean() else np.full(3, np.nan)
+            percents = 100 * changes / percent_base(output, control, largest[output])
             rows.append((name, output, len(values), values.mean(), values.std(), *percents))
     return pd.DataFrame(rows, columns=["group", "output", "seeds", "mean", "sd", "percent", "low", "high"])
 

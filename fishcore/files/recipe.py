@@ -80,6 +80,7 @@ class Recipe(BaseModel):
     days: int | None = None
     years: int | None = None
     start: int | None = None
+    spin_up: int = 0  # the years, among those days or years, that the tables leave out
     parameters: dict[str, Any]
     inputs: dict[str, InputFile]
     versions: dict[str, str]

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, whole_number
 from fishcore.files.copies import held_copy
 from fishcore.files.locks import refuse_if_in_use
 from fishcore.files.own_code import is_ours
@@ -118,10 +118,13 @@ class Run(Shown):
 
         These leave out a last part-year, and the years in which the model settles if it ran for as long again. Years in
         which a river was still filling with fish are always left out. If the run has no others, it is its last alone.
+        A spin-up that you asked for takes the place of the model's own years to settle.
         """
         whole = max(self.record["days"] // 365, 1) if "days" in self.record else self.tables["annual"]["year"].max()
         spin_up = self.record.get("spin_up_years", 0)
         skipped = spin_up if whole >= 2 * spin_up else self.record.get("empty_years", 0)
+        if asked := self.record.get("spin_up"):
+            whole, skipped = max(whole, asked + 1), max(asked, self.record.get("empty_years", 0))
         return range(min(skipped + 1, whole), whole + 1)
 
     @property
@@ -143,6 +146,20 @@ class Run(Shown):
             f"years to fill with fish of every age. The results are of year {last} alone. Run for longer, or start "
             "with fish in it (initial.number)."
         )
+
+    def after_spin_up(self, years: int) -> "Run":
+        """The run without its first `years`. The rest keep their numbers, and the record says what was left out."""
+        if not (years := whole_number("spin_up", years, 0, 10**6)) > self.record.get("spin_up", 0):
+            return self
+        if years >= self.tables["annual"]["year"].max():
+            raise InputError(
+                f"A spin-up of {counted(years, 'year')} would leave nothing of this run. Run it for longer."
+            )
+        tables = {
+            name: table[table["year"] > years].reset_index(drop=True) if "year" in table else table
+            for name, table in self.tables.items()
+        }
+        return Run(tables, {**self.record, "spin_up": years}, self.files)
 
     def make_report(self) -> "Report":
         from fishcore.reports.runs import report_of

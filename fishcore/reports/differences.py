@@ -12,6 +12,7 @@ from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY
 from fishcore.reports.formatting import number, output_name, signed
 from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.text_forms import few
 
 __all__ = ["answer", "make_report", "results"]
 
@@ -38,12 +39,12 @@ def _what_differs(found: Differences) -> str:
             "These runs differ only in their seeds, so their differences are chance. The SD of a result "
             f"is typically {spread.median():.1%} of its mean, and at most {spread.max():.1%}."
         )
-    said = []
+    said, before = [], reference["mean"].to_numpy()
     for name, rows in others:
         keys = found.settings.index[found.settings[name] != found.settings[first]]
         named = [f"{key} ({found.settings.loc[key, name]}, not {found.settings.loc[key, first]})" for key in keys]
         more = f", and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
-        said.append(f"{name} differs from {first} in {', '.join(named[:_MOST_NAMED])}{more}. {_changes(rows)}")
+        said.append(f"{name} differs from {first} in {', '.join(named[:_MOST_NAMED])}{more}. {_changes(rows, before)}")
     if {"days", "years"} & set(found.settings.index):
         said.append("The runs are of different lengths, which alone changes their results.")
     return " ".join(said)
@@ -77,14 +78,24 @@ def make_report(found: Differences) -> Report:
     return Report("Runs compared", f"{len(found.runs)} runs of the {found.system} model.", sections)
 
 
-def _changes(rows: pd.DataFrame) -> str:
-    rows = rows.dropna(subset="percent")
+def _changes(rows: pd.DataFrame, before: np.ndarray) -> str:
+    untold_names = map(
+        output_name, rows["output"][rows["percent"].isna() & rows["mean"].ne(before) & ~np.isnan(before)]
+    )
+    named = few(name.lower() for name in untold_names)
+    near_zero = f" These differ too, from a mean that is too near zero, or below it, for a percentage: {named}."
+    if named == "none" and rows["percent"].notna().any() and not rows["percent"].any():
+        return "These results are the same in both."
+    return _percent_changes(rows.dropna(subset="percent")) + near_zero * (named != "none")
+
+
+def _percent_changes(rows: pd.DataFrame) -> str:
     if not rows["percent"].any():
-        return "These results are the same in both." if len(rows) else "They have no result in common to compare."
+        return "No result changes by any percentage." if len(rows) else "No result can be compared in percent."
     clear, untold = rows[rows["low"] * rows["high"] > 0], rows["low"].isna().all()
     if clear.empty and not untold:
-        few = " With so few seeds, even a large change could be hidden: run more." * bool(rows["seeds"].max() < 5)
-        return f"None of the {len(rows)} results changes by more than chance could explain.{few}"
+        hidden = " With so few seeds, even a large change could be hidden: run more." * bool(rows["seeds"].max() < 5)
+        return f"None of the {len(rows)} results changes by more than chance could explain.{hidden}"
     chosen = (rows if untold else clear).sort_values("percent", key=abs, ascending=False).head(_MOST_NAMED)
     largest = "; ".join(f"{output_name(row.output).lower()} {_change(row)}" for row in chosen.itertuples())
     if untold:

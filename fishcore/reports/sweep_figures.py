@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from fishcore.drawing import legend
-from fishcore.experiments.sweeps.responses import Comparison, describe_treatment, is_treatment
+from fishcore.experiments.sweeps.responses import SweepSummary, describe_treatment, is_treatment
+from fishcore.experiments.sweeps.risk import WHEN
 from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY, label
 
@@ -20,13 +21,13 @@ _MOST_CAUSES, _MOST_LABELLED, _LONGEST_LABEL = 10, 30, 28
 _MARKERS = "osD^vPX"
 
 
-def held_for(comparison: Comparison, key: str) -> list[str]:
+def held_for(comparison: SweepSummary, key: str) -> list[str]:
     """The other keys, if they have too many combinations for a line each, and so are held at the reference."""
     others = [name for name in comparison.reference if name != key]
     return others if len(comparison.responses[others].drop_duplicates()) > len(CYCLE) else []
 
 
-def responses(comparison: Comparison, key: str) -> Figure:
+def responses(comparison: SweepSummary, key: str) -> Figure:
     """Each output and its change against one key, with a line for each combination of the others."""
     table, others = comparison.responses, [name for name in comparison.reference if name != key]
     held = held_for(comparison, key)
@@ -41,7 +42,7 @@ def responses(comparison: Comparison, key: str) -> Figure:
         figure.subplots(len(outputs), 2, sharex=True, squeeze=False), outputs, strict=True
     ):
         rows = table[table["output"] == output]
-        relative = rows["percent"].notna().any()
+        relative = rows["percent"][rows["pairs"] > 0].notna().all()
         columns = ["percent", "percent_low", "percent_high"] if relative else ["difference", "low", "high"]
         for k, (name, own) in enumerate(rows.groupby(series, sort=False)):
             own = own.sort_values(key) if numeric else own
@@ -65,7 +66,7 @@ def responses(comparison: Comparison, key: str) -> Figure:
     return figure
 
 
-def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:
+def causes(comparison: SweepSummary, treatments: pd.DataFrame) -> Figure:
     """The changes in mortality under some treatments, for the stages and causes that change most."""
     varied, table = list(comparison.reference), comparison.causes
     assert table is not None
@@ -85,9 +86,31 @@ def causes(comparison: Comparison, treatments: pd.DataFrame) -> Figure:
         )
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(shown)), shown)
-    axes.set_xlabel(f"Change in instantaneous mortality, from {describe_treatment(comparison.reference, varied)}")
+    axes.set_xlabel(
+        f"Change in instantaneous mortality, from {describe_treatment(comparison.control, [*comparison.control])}"
+    )
     axes.invert_yaxis()
     legend(figure, columns=3 if len(varied) == 1 else 2)
+    return figure
+
+
+def risks(comparison: SweepSummary) -> Figure:
+    """Each treatment's chance of each risk in any year, with its interval."""
+    assert comparison.risks is not None
+    table = comparison.risks[comparison.risks["when"] == WHEN[0]]
+    names = table.apply(describe_treatment, axis=1, varied=list(comparison.reference)).replace("", "Every run")
+    shown, count = pd.Index(names.unique()[:_MOST_LABELLED]), table["risk"].nunique()
+    figure = Plot((11, 1.3 + len(shown) * (0.2 + 0.12 * count)), layout="constrained")
+    axes = figure.subplots()
+    for k, (risk, own) in enumerate(table[names.isin(shown)].groupby("risk", sort=False)):
+        chance, low, high = 100 * own[["chance", "low", "high"]].to_numpy().T
+        places = shown.get_indexer(names[own.index]) + 0.6 * ((k + 0.5) / count - 0.5)
+        style = {"color": CYCLE[k % len(CYCLE)], "marker": _MARKERS[k % len(_MARKERS)], "linestyle": "", "label": risk}
+        axes.errorbar(chance, places, xerr=np.maximum([chance - low, high - chance], 0), capsize=3, **style)
+    axes.set_yticks(range(len(shown)), shown)
+    first = f", for the first {len(shown)} treatments" * (names.nunique() > len(shown))
+    axes.set(xlabel=f"Chance in at least one year (%){first}", xlim=(-3, 103), ylim=(len(shown) - 0.5, -0.5))
+    legend(figure, columns=3)
     return figure
 
 

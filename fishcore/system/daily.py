@@ -309,6 +309,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
 
         with checkpoint.saved_if_interrupted(self):
             run = self._run_on(checkpoint.days_left(self), after_day)
+        run = run.after_spin_up(checkpoint.recipe.spin_up)
         run.save(checkpoint.folder, force=True)
         checkpoint.remove()
         return run

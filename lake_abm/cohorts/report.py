@@ -8,7 +8,7 @@ from fishcore.files.runs import Run
 from fishcore.palette import BLUE
 from fishcore.reports.formatting import amount
 from fishcore.reports.page import Report, Section, drawn, in_short
-from fishcore.reports.runs import caveats, provenance
+from fishcore.reports.runs import caveats, provenance, settled
 from lake_abm.cohorts import CATALOGUE
 from matrix_models import pacf, plots
 
@@ -19,7 +19,7 @@ _SUMMARY = {"yield_kg": "Yield (kg)", "recruits": "Recruits", "biomass_kg": "Adu
 
 def summarise(run: Run) -> pd.DataFrame:
     """Means after the population has settled, and the yield's lags."""
-    annual, partials, age = _settled(run), _partials(run), run.record["parameters"]["life.maturity_age"]
+    annual, partials, age = settled(run, "annual"), _partials(run), run.record["parameters"]["life.maturity_age"]
     table = annual[list(_SUMMARY)].mean().rename(_SUMMARY).to_frame().T
     if partials is not None:
         table = table.assign(**{f"Yield PACF at lag {lag}": partials["pacf"].get(lag) for lag in (1, 2, age)})
@@ -44,7 +44,7 @@ def make_report(run: Run) -> Report:
     sections = [
         in_short(
             [*_findings(run, partials), *caveats(run, CATALOGUE, limits(run))],
-            drawn("yield", _through_time, _settled(run)),
+            drawn("yield", _through_time, settled(run, "annual")),
         ),
         Section("Summary", f"The {summary.attrs['period']}. Recruits are fish at the age of maturity.", summary),
         Section("Lags in the yield", "This run is too short or too steady to show any.")
@@ -60,7 +60,7 @@ def make_report(run: Run) -> Report:
 
 
 def _findings(run: Run, partials: pd.DataFrame | None) -> list[str]:
-    yields, age = _settled(run)["yield_kg"], run.record["parameters"]["life.maturity_age"]
+    yields, age = settled(run, "annual")["yield_kg"], run.record["parameters"]["life.maturity_age"]
     said = [
         f"The yield averaged {amount(yields.mean())} kg a year, from {amount(yields.min())} to {amount(yields.max())}."
     ]
@@ -73,13 +73,8 @@ def _findings(run: Run, partials: pd.DataFrame | None) -> list[str]:
     return said
 
 
-def _settled(run: Run) -> pd.DataFrame:
-    annual, spin_up = run.tables["annual"], run.record["spin_up_years"]
-    return annual[spin_up:] if len(annual) >= 2 * spin_up else annual
-
-
 def _partials(run: Run) -> pd.DataFrame | None:
-    yields = _settled(run)["yield_kg"]
+    yields = settled(run, "annual")["yield_kg"]
     return pacf(yields, 15) if len(yields) >= 30 and yields.std() > 1e-9 * max(yields.mean(), 1) else None
 
 

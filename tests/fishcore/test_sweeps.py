@@ -16,7 +16,7 @@ from pytest import approx
 
 from fishcore import InputError
 from fishcore.experiments.sweeps import sensitivity, sweep
-from fishcore.experiments.sweeps.sensitivity import outcome
+from fishcore.experiments.sweeps.outputs import outcome
 from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.runs import Run
 from lake_abm import WalleyeCohortModel

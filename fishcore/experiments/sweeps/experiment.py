@@ -14,12 +14,13 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, whole_number
 from fishcore.experiments.sweeps.executors import check_executor
-from fishcore.experiments.sweeps.jobs import Job, is_argument, is_random
+from fishcore.experiments.sweeps.jobs import MOST_SPIN_UP, Job, is_argument, is_random
+from fishcore.experiments.sweeps.spin_up import deferred
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.copies import fixed_inputs
 from fishcore.files.locks import in_use
 from fishcore.files.own_processes import OwnProcesses, describe_system
-from fishcore.files.own_rules import OwnRules
+from fishcore.files.own_rules import NO_RULES, OwnRules
 from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
 from fishcore.parameters import flatten
@@ -27,7 +28,8 @@ from fishcore.parameters import flatten
 __all__ = ["Experiment"]
 
 SWEEP_FORMAT, MOST_RUNS = 1, 100_000
-_RESULTS = ("annual.csv", "failures.csv", "outputs.csv", "indices.csv", "responses.csv", "causes.csv", "report.html")
+_TABLES = ("annual", "failures", "runs", "outputs", "indices", "responses", "causes", "risks")
+_RESULTS = (*(f"{name}.csv" for name in _TABLES), "report.html")
 _CODE = OwnRules | OwnProcesses
 Progress = Callable[[int], object] | None
 
@@ -40,6 +42,7 @@ class Experiment:
     seeds: range
     members: Sequence[Mapping[str, Any]] = ()  # of an ensemble, which take the seeds in turn
     design: Mapping[str, Any] = field(default_factory=dict)  # the `command` and the options that would repeat it
+    draws: Sequence[Mapping[str, Any]] = ()  # of uncertain values, one for each seed
 
     @classmethod
     @fixed_inputs()
@@ -51,18 +54,23 @@ class Experiment:
         seed: int,
         settings: Mapping[str, Any],
         members: Sequence[Mapping[str, Any]] = (),
+        draw: Callable[[int], Mapping[str, Any]] | None = None,
     ) -> "Experiment":
-        """A treatment gives values by dotted key, a `scenario` or a file. `settings` are what all the runs share."""
+        """A treatment gives values by dotted key, a `scenario` or a file. `settings` are what all the runs share.
+
+        `draw` gives the uncertain values that go with a seed.
+        """
         replicates, seed = whole_number("replicates", replicates, 1, MOST_RUNS), whole_number("seed", seed, 0, 2**62)
         check_size(len(treatments) * replicates * (len(members) or 1))
-        if replicates > 1 and not is_random(model):
+        if replicates > 1 and not (is_random(model) or draw):
             raise InputError(f"{model.__name__} has no randomness, so its replicates would be the same. Use one.")
-        if seed > 1 and not is_random(model):
+        if seed > 1 and not (is_random(model) or draw):
             warnings.warn(
                 f"{model.__name__} has no randomness, so the seed changes nothing.", InputWarning, stacklevel=3
             )
         options = {name: value for name, value in settings.items() if value is not None}
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
+        spin_up = whole_number("spin_up", options.pop("spin_up", 0), 0, MOST_SPIN_UP)
         shared, tables = flatten(options.pop("overrides", {})), getattr(model, "sweep_tables", ("annual",))
 
         readers = {"processes": OwnProcesses.choose} if hasattr(model, "processes") else {}
@@ -71,16 +79,21 @@ class Experiment:
             options |= {kind: choose(options[kind])} if kind in options else {}
             treatments = _with_code_read(treatments, kind, choose)
 
+        starts = deferred(model, treatments, spin_up, shared, options.get("processes")) if spin_up else treatments
+        clashes = (key for key in treatments[0] if key in options or (key in shared and key in starts[0]))
+        if clash := next(clashes, None):
+            raise InputError(f"{clash} is both varied and set. Drop one.")
+
         def job(treatment: Mapping[str, Any]) -> Job:
-            if clash := next((key for key in treatment if key in shared or key in options), None):
-                raise InputError(f"{clash} is both varied and set. Drop one.")
             processes = treatment.get("processes", options.get("processes"))
             own = {key: value for key, value in treatment.items() if is_argument(model, key, processes)}
             values = {key: value for key, value in treatment.items() if key not in own}
-            return Job(model, options | own | {"overrides": shared | values}, span, tables)
+            return Job(model, options | own | {"overrides": shared | values}, span, tables, spin_up=spin_up)
 
-        common = job(treatments[0]).common_ground(treatments[0])
-        jobs = [(treatment, job(treatment).with_overrides(common).checked()) for treatment in treatments]
+        common = job(starts[0]).common_ground(treatments[0])
+        jobs = [
+            (one, job(start).with_overrides(common).checked()) for one, start in zip(treatments, starts, strict=True)
+        ]
         if len(lengths := {job.days for _, job in jobs}) > 1:
             raise InputError(
                 f"The files cover runs of {min(lengths):,} to {max(lengths):,} days, which could not be compared. "
@@ -90,7 +103,8 @@ class Experiment:
             raise InputError(f"{key} is one of the ensemble's parameters, so it cannot also be set or varied.")
         if members:
             jobs[0][1].with_overrides(members[0]).checked()
-        return cls(jobs, range(seed, seed + replicates * (len(members) or 1)), members)
+        seeds = range(seed, seed + replicates * (len(members) or 1))
+        return cls(jobs, seeds, members, draws=list(map(draw, seeds)) if draw else ())
 
     def __len__(self) -> int:
         return len(self.treatments) * len(self.seeds)
@@ -100,10 +114,13 @@ class Experiment:
         for treatment, job in self.treatments:
             labels = {key: label_of(value) for key, value in treatment.items()}
             for k, seed in enumerate(self.seeds):
+                drawn = {**self.draws[k]} if self.draws else {}
                 if self.members:
                     replicate, member = divmod(k, len(self.members))
                     own = {"member": member + 1, "replicate": replicate + 1, "seed": seed}
-                    yield labels | own, job.variant(self.members[member], seed)
+                    yield labels | own | drawn, job.variant({**self.members[member], **drawn}, seed)
+                elif drawn:
+                    yield labels | {"member": k + 1, "replicate": k + 1, "seed": seed} | drawn, job.variant(drawn, seed)
                 else:
                     yield {**labels, "replicate": k + 1, "seed": seed}, replace(job, seed=seed)
 
@@ -125,6 +142,8 @@ class Experiment:
             "example": next((job.name for _, job in self if job.name not in errors), None),
         }
         _write_record(folder, record)
+        finished = [labels | {"run": job.name} for labels, job in self if job.name not in errors]
+        write_table(folder / "runs.csv", pd.DataFrame(finished, columns=[*columns[:-1], "run"]))
         write_table(folder / "failures.csv", failures)
         return store, failures
 
@@ -193,6 +212,15 @@ def label_of(value: Any) -> Any:
     if isinstance(value, _CODE | type):
         return value.label if isinstance(value, _CODE) else value.__name__
     return json.dumps(value) if isinstance(value, list | tuple) else str(value) if isinstance(value, Path) else value
+
+
+def usual_values(model: Any, options: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The label that each key would have in a run with these options, if it were not varied."""
+    if not (catalogue := getattr(model, "catalogue", None)):
+        return {}
+    catalogue = model.catalogue_with(added) if (added := (options or {}).get("processes")) else catalogue
+    usual = catalogue.defaults() | {"scenario": catalogue.default_scenario, "rules": NO_RULES, "processes": NO_RULES}
+    return {key: label_of(value) for key, value in (usual | (options or {}).get("overrides", {})).items()}
 
 
 def _with_code_read(

@@ -16,7 +16,7 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any
 
-from fishcore.errors import InputError
+from fishcore.errors import InputError, whole_number
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.opened import opened_files
 from fishcore.files.own_code import Checksums, is_users_class, pickled
@@ -26,8 +26,9 @@ from fishcore.files.recipe import arguments_of
 from fishcore.files.runs import Run
 from fishcore.mesa_adapter import forget
 
-__all__ = ["Job"]
+__all__ = ["Job", "with_spin_up"]
 
+MOST_SPIN_UP = 2000
 _NOT_VARIED = ("parameters", "overrides", "seed", "rng", "values")
 
 
@@ -46,6 +47,7 @@ class Job:
     files: tuple[str, ...] = ()  # the options that name files, once the job is checked
     copies: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # their contents then, by path
     modules: Collection[str] = ()  # those of the user's whose code it runs
+    spin_up: int = 0  # years that come before the `span`, and are left out of the tables
 
     @property
     def name(self) -> str:
@@ -64,7 +66,8 @@ class Job:
         Building the model refuses whatever a run would refuse at its start.
         """
         model = self.build()
-        span = model.checked_span(**self.span) if hasattr(model, "checked_span") else dict(self.span)
+        span = self.whole_span(model)
+        span = model.checked_span(**span) if hasattr(model, "checked_span") else dict(span)
         files = {name: file["sha256"] for name, file in getattr(model, "inputs", {}).items()}
         parameters = getattr(model, "starting_parameters", getattr(model, "parameters", None))
         settings = self.options if parameters is None else _chosen(parameters.flat())
@@ -83,7 +86,7 @@ class Job:
             identity.append(own)  # such as rules, a class of fish, or the further arguments of a user's subclass
         if self.rules_version > 1:
             identity.append(self.rules_version)  # so that runs stored under older rules are never mixed with today's
-        identity += [self.model] * is_users_class(self.model)
+        identity += [{"spin_up": self.spin_up}] * bool(self.spin_up) + [self.model] * is_users_class(self.model)
         checksums = Checksums()
         forget(model)
         text = json.dumps(identity, default=lambda value: _known_by(value, checksums))
@@ -97,6 +100,10 @@ class Job:
             copies=held_copies(*(file["path"] for file in getattr(model, "inputs", {}).values())),
             modules=checksums.modules,
         )
+
+    def whole_span(self, model: Any) -> Mapping[str, int]:
+        """The argument of the model's `run`."""
+        return with_spin_up(model, self.spin_up, **self.span) if self.spin_up else self.span
 
     def common_ground(self, varied: Collection[str]) -> Mapping[str, Any]:
         """What the model would take from this job's files, and must hold fixed to compare them with others."""
@@ -163,6 +170,18 @@ def span_of(model: Any, days: int) -> dict[str, int]:
     return {"days": int(days)} if "days" in inspect.signature(model.run).parameters else {"years": ceil(days / 365)}
 
 
+def with_spin_up(model: Any, spin_up: int, **span: int | None) -> dict[str, int]:
+    """The argument of a model's `run` that covers a spin-up, and then these days or years or else its usual span."""
+    if not hasattr(model, "checked_span"):
+        raise InputError(f"A spin-up does not apply to {type(model).__name__}. Leave it out.")
+    ((unit, before),) = span_of(model, 365 * whole_number("spin_up", spin_up, 0, MOST_SPIN_UP)).items()
+    after = model.checked_span(**span)
+    try:
+        return {unit: model.checked_span(**{unit: before + after})}
+    except InputError as error:
+        raise InputError(f"With its spin-up, the run would last {before + after:,} {unit}. {error}") from None
+
+
 def is_random(model: type) -> bool:
     """Whether a model takes a seed, itself or by passing its keywords on to its base."""
     for base in model.__mro__[:-1]:
@@ -181,7 +200,8 @@ def perform(job: Job) -> Run | str:
             model = job.build()
             if hasattr(model, "keep_tables") and not (job.pick or job.modules):  # no code of hers reads the others
                 model.keep_tables(*job.tables)
-            run = model.run(**job.span)
+            run = model.run(**job.whole_span(model))
+            run = run.after_spin_up(job.spin_up) if job.spin_up else run
         forget(model)
         del model
         if perf_counter() - start > 1:  # a large model refers to itself, and has too few objects to prompt a collection

@@ -13,9 +13,11 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning, one_of, whole_number
 from fishcore.experiments.sweeps.experiment import MOST_RUNS, Experiment, Progress, check_size, folder_or_scratch
 from fishcore.experiments.sweeps.jobs import Job, perform, span_of
+from fishcore.experiments.sweeps.outputs import outcome
 from fishcore.files.copies import fixed_inputs
 from fishcore.files.runs import Run
 from fishcore.files.writing import write_table
+from fishcore.parameters import flatten
 
 __all__ = ["check_output", "sensitivity"]
 
@@ -82,6 +84,7 @@ def sensitivity(
         {key: round(x) if key in whole else x for key, x in zip(ranges, row, strict=True)} for row in points.tolist()
     ]
     design = {"vary": dict(ranges), "output": output, "method": method, "samples": samples, "replicates": replicates}
+    design |= {"spin_up": settings.get("spin_up"), "changes": flatten(settings.get("overrides") or {}).get("changes")}
     experiment = Experiment.of(model, treatments, replicates, seed, settings)
     experiment = replace(experiment, design={"command": "sensitivity", **design})
     check_output(experiment.treatments[0][1], output)
@@ -106,28 +109,9 @@ def sensitivity(
     return indices
 
 
-def outcome(run: Run, output: str) -> float:
-    """The mean of a column of the annual table, over the run's `settled_years`."""
-    annual, (species, _, column) = run.tables["annual"], output.rpartition(".")
-    names = list(annual["species"].unique()) if "species" in annual else []
-    one_of("output", column, annual.columns.drop(["year", "calendar_year", "species"], errors="ignore"))
-    if species or len(names) > 1:
-        if not species:
-            raise InputError(f"Say whose {column} is meant, as in {names[0]}.{column}.")
-        one_of("species", species, names)
-        annual = annual[annual["species"] == species]
-    if "days" in annual and annual["year"].nunique() > 1:
-        annual = annual[annual["days"] == annual["days"].max()]  # a last part-year would drag the totals down
-    return float(annual.loc[annual["year"] >= run.settled_years.start, column].mean())
-
-
-def is_loss(column: str) -> bool:
-    """Whether a column of the annual table holds a cause of loss, which is 0 in a run that lacks that cause."""
-    return column.startswith("died_") or column in ("left", "left_g")
-
-
 def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], settings: Mapping[str, Any]) -> set[str]:
     """Refuse a range that is not one, or whose ends are impossible. Returns the keys that are whole numbers."""
+    settings = {**settings, "spin_up": None}
     base = Experiment.of(model, [{}], 1, 0, settings).treatments[0][1].build()
     defaults = base.parameters.flat() if hasattr(base, "parameters") else {}
     whole = {key for key in ranges if type(defaults.get(key)) is int}
@@ -143,7 +127,7 @@ def check_ranges(model: type, ranges: Mapping[str, tuple[float, float]], setting
 
 def check_output(job: Job, output: str, *others: Job) -> None:
     """Find the table's columns from the shortest run there is. It is enough that one of the jobs has the output."""
-    if isinstance(trial := perform(replace(job, span=span_of(job.model, 1))), Run):
+    if isinstance(trial := perform(replace(job, span=span_of(job.model, 1), spin_up=0)), Run):
         try:
             outcome(trial, output)
         except InputError:
