@@ -153,6 +153,8 @@ def _caveats(comparison: SweepSummary) -> Iterator[str]:
         and (len(changes) or comparison.risks is not None)
     ):
         yield "One replicate cannot tell a difference from chance. For intervals, give --replicates 5 or more."
+    if comparison.first.settled_years[0] <= (years := record.get("spin_up_years", 0)):
+        yield f"The model takes {years} years to settle, and the results include some. Give --spin-up {years}."
     yield from filter(None, [record.get("quick")])
 
 

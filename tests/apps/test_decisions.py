@@ -77,7 +77,7 @@ def ends(folder):
 
 @pytest.mark.slow
 def test_risks_agree_with_the_exact_probabilities():
-    """With size uniform on (1, 3), a year's stock is under 0.5 with chance 0.5 / size, and under 0.25 with half that."""
+    """Size is uniform on (1, 3), and a year's stock is under c with chance c / size."""
     table = fs.sweep(
         Coin,
         {"a.bonus": [0.0, 0.25]},

@@ -28,6 +28,7 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "run lake": "--years 36 --quick",
     "run river --config": "",
     "run river": "--years 1",
+    "sweep lake --vary fishing": "--spin-up 1 --years 1 --replicates 2 --workers 1",
     "sweep lake": "--days 5 --replicates 2",
     "calibrate river": "--members 16 --workers 1 --set agents.per_age=20 --hold-out-from 2000",
     "sweep river --ensemble": "--days 280 --workers 1",
