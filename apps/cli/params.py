@@ -27,10 +27,10 @@ def params(
     processes: Processes = None,
 ) -> None:
     """List a model's parameters, with units and provenance, and its scenarios."""
-    from fishcore.parameters import as_toml
+    from fishcore.parameters import as_toml, with_sources
 
     catalogue = find_system(system, processes).catalogue
-    own = gather_overrides(catalogue, config, None, scenario)
+    own, sources = catalogue.split(gather_overrides(catalogue, config, None, scenario))
     resolved = catalogue.resolve(scenario, own).flat()
     values = {key: value for key, value in resolved.items() if match in key}
     if not resolved:
@@ -38,15 +38,17 @@ def params(
     if not values:
         raise unknown("parameter", match, resolved)
     if toml:
-        print(catalogue.config_text(values), end="")
+        print(catalogue.config_text(values, sources), end="")
         return
     for key, value in values.items():
         entry = catalogue.entry(key, resolved)
         origin = f"from {config}" if key in own else f"{entry.provenance}: {entry.source}".replace("declared: ", "")
         origin = f"scenario: {scenario}" if key in catalogue.scenario(scenario) else origin
+        origin = f"from {config}: {sources[key]}" if key in sources else origin
+        shown = with_sources({key: value}, sources)[key] if key == "changes" else value
         low, high = entry.range
         print(
-            f"{key} = {as_toml(value)}  [{entry.unit}]" + f"  from {low:g} to {high:g}" * (entry.range != (-inf, inf))
+            f"{key} = {as_toml(shown)}  [{entry.unit}]" + f"  from {low:g} to {high:g}" * (entry.range != (-inf, inf))
         )
         print(textwrap.fill(f"{entry.about} ({origin})", 100, initial_indent="    ", subsequent_indent="    "))
     print("\nScenarios")

@@ -20,21 +20,32 @@ __all__: list[str] = []
 def gather_overrides(
     catalogue: "Catalogue[Any]", config: Path | None, settings: list[str] | None, scenario: str | None = None
 ) -> dict[str, Any]:
-    """The config, then the scenario, then --set. A starting config therefore cannot undo a scenario."""
-    from fishcore.parameters import parse_setting
+    """The config, then the scenario, then --set. A starting config therefore cannot undo a scenario.
+
+    A value that has a source comes with it, so that whatever replaces the one replaces the other.
+    """
+    from fishcore.parameters import with_sources
 
     if config and is_run(config):
         raise InputError(f"{config} is a run, which only `run`, `sweep` and `sensitivity` repeat. Give a TOML config.")
-    overrides = catalogue.read_config(config) if config else {}
+    overrides, sources = catalogue.split(catalogue.read_config(config) if config else {})
     for key, value in catalogue.scenario(scenario).items():
         former = (revision.scenarios_before.get(key) for revision in catalogue.revisions)
+        if key in sources and overrides[key] == value:
+            continue
         if overrides.pop(key, value) not in (value, catalogue.entries[key].value, *former):
             raise InputError(f"{config} and the scenario {scenario!r} give {key} different values. Drop one.")
+    return with_sources(overrides, sources) | _set_values(catalogue, settings)
+
+
+def _set_values(catalogue: "Catalogue[Any]", settings: list[str] | None) -> dict[str, Any]:
+    from fishcore.parameters import parse_setting, with_sources
+
     changes: dict[str, Any] = {}
     for key, value in map(parse_setting, settings or []):
         if changes.setdefault(key, value) is not value and changes[key] != value:
             raise InputError(f"--set gives {key} two values. Drop one.")
-    return overrides | changes
+    return with_sources(*catalogue.split(changes))
 
 
 def parse_changes(settings: list[str] | None) -> dict[str, Any]:
@@ -55,7 +66,7 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
         raise InputError(f"{path} is the record of many runs. Name one of them, or give the command that made it.")
     from fishcore.files.recipe import Recipe, beyond_record
     from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, read_record
-    from fishcore.parameters import as_toml
+    from fishcore.parameters import as_toml, with_sources
 
     path = config / "run.json" if config.is_dir() else config
     recipe = Recipe.of(record := read_record(path, RUN_FORMAT, RUN_RECORD), path)
@@ -110,12 +121,15 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
         values = catalogue.resolve(recipe.scenario, parameters).flat()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    replaced = {*varied, *(setting.partition("=")[0].strip() for setting in settings)}
+    replaced = {*varied, *_set_values(catalogue, settings)}
     changes = {key: value for key, value in values.items() if value != usual.get(key) and key not in replaced}
     if (other := given.get("scenario", recipe.scenario)) != recipe.scenario:
         for key in changes.keys() & catalogue.scenario(other):
             raise InputError(f"{path} and the scenario {other!r} both set {key}. Choose its value with --set.")
-    settings = [*(f"{key}={as_toml(value)}" for key, value in changes.items()), *settings]
+    if other != recipe.scenario or "scenario" in varied:  # a value that only has a source gives way to a scenario's
+        replaced.update(*catalogue.scenarios.values())
+    changes |= {key: values[key] for key in recipe.sources if key in values and key not in replaced}
+    settings = [*(f"{key}={as_toml(x)}" for key, x in with_sources(changes, recipe.sources).items()), *settings]
     return arguments | recorded | given | {"config": None, "settings": settings}
 
 
@@ -164,10 +178,13 @@ def shared_options(
     known: Known, arguments: dict[str, Any], varied: Collection[str], scenarios: Collection[str] = ()
 ) -> dict[str, Any]:
     """What every run shares. A config's values give way to those that are varied."""
+    from fishcore.parameters import with_sources
+
     catalogue, scenario = known.catalogue, arguments["scenario"]
-    configured = gather_overrides(catalogue, arguments["config"], None, scenario)
-    defaults = catalogue.defaults(configured)
-    overrides = {key: value for key, value in configured.items() if key not in varied and value != defaults.get(key)}
+    configured, sources = catalogue.split(gather_overrides(catalogue, arguments["config"], None, scenario))
+    defaults, cited = catalogue.defaults(configured), set(sources).difference(*map(catalogue.scenario, scenarios))
+    own = {key: x for key, x in configured.items() if key not in varied and (x != defaults.get(key) or key in cited)}
+    overrides = with_sources(own, sources)
     overrides |= gather_overrides(catalogue, None, arguments["settings"], scenario)
     for name in scenarios:
         if clash := next((key for key in catalogue.scenario(name) if key in overrides), None):

@@ -238,15 +238,14 @@ def _as_range(setting: str, current: dict[str, Any]) -> str:
 def _from_fit(known: Known, arguments: dict[str, Any], members: list[dict[str, Any]]) -> dict[str, Any]:
     """A sweep of an ensemble starts from the fit's files and settings. A config changes those as --set would."""
     from fishcore.experiments.observed.fit import BEST
-    from fishcore.parameters import as_toml
+    from fishcore.parameters import as_toml, with_sources
 
     config, settings = arguments["config"], arguments["settings"] or []
     if not (members and (best := arguments["ensemble"] / BEST).is_dir()) or (config and is_run(config)):
         return arguments
     catalogue = known.catalogue
-    own, given = gather_overrides(catalogue, config, None), {setting.partition("=")[0].strip() for setting in settings}
-    defaults = catalogue.defaults(own)
-    kept = [
-        f"{key}={as_toml(x)}" for key, x in own.items() if x != defaults.get(key) and key not in (*given, *members[0])
-    ]
+    own, sources = catalogue.split(gather_overrides(catalogue, config, None))
+    defaults, given = catalogue.defaults(own), gather_overrides(catalogue, None, settings)
+    own = {key: x for key, x in own.items() if x != defaults.get(key) and key not in (*given, *members[0])}
+    kept = [f"{key}={as_toml(x)}" for key, x in with_sources(own, sources).items()]
     return arguments | {"config": best, "settings": [*kept, *settings]}

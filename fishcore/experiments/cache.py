@@ -1,6 +1,7 @@
 """Finished results in a folder, from which interrupted work goes on."""
 
 import json
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,6 +32,11 @@ class ResultCache:
         with suppress(OSError, ValueError):
             return Run.load(self.folder / name) if self.record(name) else json.loads((self.folder / name).read_bytes())
         return None
+
+    def keep_sources(self, name: str, record: Mapping[str, Any], sources: Mapping[str, str]) -> None:
+        """Give a run that is used again the sources that its values have now."""
+        if record.get("sources", {}) != sources:
+            write_text(self.folder / name / "run.json", json.dumps({**record, "sources": sources}, indent=2) + "\n")
 
     def put(self, name: str, result: Any) -> None:
         """Keep a result."""

@@ -21,6 +21,7 @@ from fishcore.files.own_processes import OwnProcesses
 from fishcore.files.recipe import Recipe
 from fishcore.files.runs import COPIES, RULES_COPY, Run, keep_copies, read_record
 from fishcore.files.writing import CHECKPOINT, DRAFTS, whole_file, write_text
+from fishcore.parameters import with_sources
 
 __all__ = ["Checkpoint"]
 
@@ -102,7 +103,7 @@ class Checkpoint:
             remedy = " Give that, with any files that it imports or reads, or start a new run."
             raise InputError(difference + remedy * difference.endswith(".py."))
         parameters = model_class.catalogue.carry_over(recipe.parameters, recipe.rules_version, recipe.source)
-        model = model_class(scenario=recipe.scenario, overrides=parameters, **options)
+        model = model_class(scenario=recipe.scenario, overrides=with_sources(parameters, recipe.sources), **options)
         if recipe.inputs:
             recipe.keep_copies()
             model.inputs.update(self.plan["inputs"])  # the paths that the user gave, and not those of the copies

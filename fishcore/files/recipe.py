@@ -82,6 +82,7 @@ class Recipe(BaseModel):
     start: int | None = None
     spin_up: int = 0  # the years, among those days or years, that the tables leave out
     parameters: dict[str, Any]
+    sources: dict[str, str] = {}  # a user's, for her values
     inputs: dict[str, InputFile]
     versions: dict[str, str]
     rules: RecordedRules | None = None

@@ -29,6 +29,7 @@ from fishcore.parameters._schema import (
     Wisconsin,
     require,
 )
+from fishcore.parameters._sources import with_sources
 from fishcore.parameters._species import species_in, species_present
 
 __all__ = [
@@ -69,4 +70,5 @@ __all__ = [
     "species_in",
     "species_present",
     "with_keywords",
+    "with_sources",
 ]

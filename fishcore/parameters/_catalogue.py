@@ -27,6 +27,7 @@ from fishcore.errors import InputError, InputWarning, unknown
 from fishcore.parameters._keys import as_toml, flatten, nest
 from fishcore.parameters._schedule import Change, schedule_of
 from fishcore.parameters._schema import ModelParameters, Parameters, with_fields
+from fishcore.parameters._sources import malformed, split_sources, with_sources
 from fishcore.parameters._species import pattern_for, species_in, with_copies
 from fishcore.readers import read_toml
 
@@ -124,9 +125,7 @@ class Catalogue(Generic[_P]):
         """The defaults (or `base`), then the scenario, then overrides by dotted key."""
         if not isinstance(base, self._first_schema | None):
             raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
-        if not isinstance(overrides, Mapping | None):
-            raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
-        start, given = self.defaults() if base is None else self._declared() | base.flat(), flatten(overrides or {})
+        start, (given, _) = self.defaults() if base is None else self._declared() | base.flat(), self.split(overrides)
         values = with_copies(start, given, self._schema) | dict(self.scenario(scenario))
         values |= self._known(given, values)
         schedule = schedule_of(values.pop("changes", ()))
@@ -140,6 +139,12 @@ class Catalogue(Generic[_P]):
                 raise InputError(f"In the change on {change.moment}: {error}") from None
         return parameters
 
+    def split(self, overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], dict[str, str]]:
+        """The values by dotted key, and the source of each that was given as `{"value": ..., "source": ...}`."""
+        if not isinstance(overrides, Mapping | None):
+            raise InputError(f"overrides must be a dict, not {overrides!r}. For batch_run, give a list of dicts.")
+        return split_sources(overrides or {}, self.entries)
+
     def after(self, parameters: _P, change: Change) -> _P:
         """The parameters that are in force after a change."""
         values = {key: value for key, value in parameters.flat().items() if key != "changes"}
@@ -149,7 +154,7 @@ class Catalogue(Generic[_P]):
     def defaults(self, values: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Every default by its key, with those of any species that these values add."""
         own = {key: entry.value for key, entry in self.entries.items()}
-        copies = with_copies(own, values or {}, self._schema)
+        copies = with_copies(own, self.split(values)[0], self._schema)
         return {key: value for key, value in copies.items() if not key.endswith(".like")}
 
     def entry(self, key: str, values: Mapping[str, Any]) -> Entry:
@@ -163,10 +168,10 @@ class Catalogue(Generic[_P]):
         about = "Changes during the run" if key == "changes" else "The species of which this one starts as a copy"
         return Entry(None, "-", about, "assumed", "yours")
 
-    def changes(self, parameters: _P) -> dict[str, Any]:
-        """The values that differ from the defaults."""
+    def changes(self, parameters: _P, also: Collection[str] = ()) -> dict[str, Any]:
+        """The values that differ from the defaults, and `also` those of these keys."""
         defaults = self.defaults(values := parameters.flat())
-        return {key: value for key, value in values.items() if value != defaults.get(key)}
+        return {key: value for key, value in values.items() if value != defaults.get(key) or key in also}
 
     def touched(self, parameters: _P) -> list[str]:
         """The keys whose values differ from the defaults, from the start or after a planned change."""
@@ -211,7 +216,7 @@ class Catalogue(Generic[_P]):
             self.refuse_unused(parameters, ("inputs.date_order",), "without a file of dates")
 
     def read_config(self, path: Path | str) -> dict[str, Any]:
-        """The overrides in a config file."""
+        """The overrides in a config file, with any sources that it gives."""
         document = read_toml(path)
         stamped, rules_version = "format_version" in document, document.pop("rules_version", 1)
         if (version := document.pop("format_version", CONFIG_FORMAT)) != CONFIG_FORMAT:
@@ -221,11 +226,12 @@ class Catalogue(Generic[_P]):
             raise InputError(f"{path} is a config for {system!r}, not for {self.system!r}.")
         self._revisions_since(rules_version, path)
         try:
-            given = flatten(document)
+            given, sources = self.split(document)
             values = self._known(given, with_copies(self.defaults(), given, self._schema))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        return self.carry_over(values, rules_version, path, stamped=stamped)
+        kept = self.carry_over(values, rules_version, path, stamped=stamped)
+        return with_sources(kept, {key: x for key, x in sources.items() if kept.get(key) == values.get(key)})
 
     def carry_over(
         self, values: Mapping[str, Any], rules_version: int, source: Path | str, *, stamped: bool = True
@@ -260,15 +266,15 @@ class Catalogue(Generic[_P]):
             f"{self.rules_version}: {changes}."
         )
 
-    def config_text(self, values: Mapping[str, Any]) -> str:
-        """These values as a config file, each with its meaning and unit."""
+    def config_text(self, values: Mapping[str, Any], sources: Mapping[str, str] | None = None) -> str:
+        """These values as a config file, each with its meaning and unit, and with any of these sources."""
         lines = [
             f"format_version = {CONFIG_FORMAT}",
             f'system = "{self.system}"',
             f"rules_version = {self.rules_version}",
         ]
         group, context = None, self.defaults(values) | dict(values)
-        for key, value in values.items():
+        for key, value in with_sources(values, sources or {}).items():
             if (head := key.split(".")[0]) != group:
                 lines.append("")
                 group = head
@@ -299,6 +305,8 @@ class Catalogue(Generic[_P]):
                 if not issubclass(self._schema, ModelParameters):
                     raise InputError(f"The {self.system}'s parameters cannot change during a run. Leave out changes.")
             elif key not in values and not pattern_for(key, values, self.entries):
+                if (parameter := key.rpartition(".")[0]) in values:
+                    raise malformed(parameter, f"has no part named {key.rpartition('.')[2]!r}")
                 name, _, rest = key.partition(".")
                 if name not in {known.partition(".")[0] for known in values} and rest != "like":
                     others = [other for other in species_in(values) if f"{other}.{rest}" in values]

@@ -15,7 +15,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     key, equals, text = (part.strip() for part in setting.partition("="))
     if not equals:
         raise InputError(f"Write {setting!r} as KEY=VALUE.")
-    if key.endswith("_column") and not text.startswith(("'", '"')):  # such as 68503_00060_00003, which is no number
+    if key.endswith("_column") and not text.startswith(("'", '"', "{")):  # such as 68503_00060_00003, not a number
         return key, text
     switches = {"on": True, "true": True, "off": False, "false": False}
     if text.lower() in switches:

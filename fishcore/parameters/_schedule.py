@@ -45,6 +45,10 @@ class Change(NamedTuple):
         """The change as it is stored."""
         return {name: value for name, value in self.moment._asdict().items() if value} | self.values
 
+    def name_of(self, key: str) -> str:
+        """What one of its values is called among a run's sources."""
+        return f"{key} from {self.moment}" + f", hour {self.moment.hour}" * bool(self.moment.hour)
+
     def check(self, current: Collection[str], fixed: Collection[str]) -> None:
         """Refuse a key that is not among the model's, or that matches a pattern of those that are fixed."""
         for key in self.values:

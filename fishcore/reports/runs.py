@@ -111,12 +111,17 @@ def provenance(run: Run, catalogue: Catalogue[Any] | None = None) -> Section:
     )
     defaults = (catalogue.defaults(values) if catalogue else {**values, "changes": None}) | flatten(declared)
     planned = schedule_of(values.pop("changes", ()))
+    cited = {name: f". Source: {source}" for name, source in record.get("sources", {}).items()}
     rows = [
-        (key, f"{value}" + f" (default {defaults.get(key)})" * (key in defaults))
+        (key, f"{value}" + f" (default {defaults.get(key)})" * (key in defaults) + cited.get(key, ""))
         for key, value in values.items()
-        if value != defaults.get(key)
+        if value != defaults.get(key) or key in cited
     ]
-    rows += [(key, f"{value} from {change.moment}") for change in planned for key, value in change.values.items()]
+    rows += [
+        (key, f"{value} from {change.moment}{cited.get(change.name_of(key), '')}")
+        for change in planned
+        for key, value in change.values.items()
+    ]
     rows += [(label(name), file["read"]) for name, file in record["inputs"].items()]
     rows.append(("Rules", f"version {record.get('rules_version', 1)}"))
     if own := record.get("rules"):

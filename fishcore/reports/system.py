@@ -114,7 +114,8 @@ def _parameters(run: Run) -> list[Section]:
             key,
             as_toml(value),
             one["unit"],
-            one["source"] if as_toml(value) == as_toml(one["default"]) else "set for this run",
+            run.record.get("sources", {}).get(key)
+            or (one["source"] if as_toml(value) == as_toml(one["default"]) else "set for this run"),
         )
         for key, one in run.record.get("declared", {}).items()
         if (value := run.record["parameters"][key]) != "auto"

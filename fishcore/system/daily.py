@@ -17,7 +17,7 @@ from fishcore.files.locks import in_use
 from fishcore.files.runs import Run, package_versions
 from fishcore.interrupts import uninterrupted
 from fishcore.mesa_adapter.collector import Collected
-from fishcore.parameters import Catalogue, Change, ModelParameters, Moment, flatten, schedule_of
+from fishcore.parameters import Catalogue, Change, ModelParameters, Moment, schedule_of
 from fishcore.reports.shown import ShownModel
 from fishcore.system.agents import ColumnAgent, ColumnModel
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
@@ -44,6 +44,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
     recorder: Any
     _population: Population[Any]
     _inputs: dict[str, dict[str, str]]
+    _sources: dict[str, str]
     _species: tuple[str, ...]
     _files: dict[str, bytes]
 
@@ -120,13 +121,16 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
         """Give parameters new values from now on, by dotted key. The run's record keeps the change, so it repeats."""
         if not (isinstance(values, Mapping) and values):
             raise InputError(f"change takes a dict of values by dotted key, and not {values!r}.")
-        change = Change(self._now, flatten(values))
+        plain, sources = self.catalogue.split(values)
+        change = Change(self._now, plain)
         parameters = later = self.catalogue.after(self._parameters, change)
         for planned in self._due_changes:
             later = self.catalogue.after(later, planned)
         self._refuse_idle(parameters)
         self.catalogue.warn_of_absent(parameters)
         with uninterrupted():
+            named = self._sources | {change.name_of(key): sources.get(key, "") for key in plain}
+            self._sources = {name: source for name, source in named.items() if source}
             self._due_changes.insert(0, change)
             self._make_due_changes(parameters)
 
@@ -159,6 +163,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
             "versions": package_versions(),
             "inputs": self.inputs,
             "parameters": self.starting_parameters.flat(),
+            **({"sources": self.parameter_sources} if self._sources else {}),
             **({"reseeded": list(self._reseeded)} if self._reseeded else {}),
         }
         record |= self._describe_code(record["parameters"])
@@ -210,6 +215,11 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
         """The same as the run began, with every change that has been made or is planned."""
         tables = tuple(change.table() for change in (*self._made_changes, *self._due_changes))
         return self._starting_parameters.model_copy(update={"changes": tables or None})
+
+    @property
+    def parameter_sources(self) -> dict[str, str]:
+        """The sources that you gave with your values, by dotted key."""
+        return dict(self._sources)
 
     @property
     def inputs(self) -> dict[str, dict[str, str]]:
@@ -264,7 +274,9 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
         """All that has changed since the model was built, as a checkpoint holds it."""
         self._require_storable()
         changes, script = self.starting_parameters.changes, {"reseeded": self._reseeded, "scripted": [*self._scripted]}
-        return super().capture_state(prefix) | ({"changes": changes} if changes else {}) | script
+        return (
+            super().capture_state(prefix) | ({"changes": changes, "sources": self._sources} if changes else {}) | script
+        )
 
     def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
         """Take up what `capture_state` gave, with any change that was made after the run was planned."""
@@ -273,6 +285,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
         if "changes" in state:
             self._parameters, self._made_changes = self._starting_parameters, []
             self._due_changes = schedule_of(state["changes"])
+            self._sources = dict(state.get("sources", {}))
         self._set_steps(self.days_run)
         self._make_due_changes()
 

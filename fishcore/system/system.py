@@ -51,7 +51,8 @@ class System(DailyModel[_P]):
     Args:
         parameters: Where to start from, in place of the defaults.
         scenario: `baseline`, or one of the class's `scenarios`.
-        overrides: Values by dotted key, such as `{"angling.limit_mm": 300}`.
+        overrides: Values by dotted key, such as `{"angling.limit_mm": 300}`. To record where one comes from, give it as
+            `{"value": 300, "source": "Smith (2020)"}`.
         seed: One seed gives one result. `rng` is a synonym.
         processes: Further processes, which follow the system's own: a list, or a .py file.
         rules: Functions by the name of the rule that each replaces, or a file of them, if the system lists its rules.
@@ -317,8 +318,10 @@ class System(DailyModel[_P]):
     def _choose_parameters(self, parameters: _P | None, scenario: str, overrides: Any, quick: bool) -> _P:
         if quick and not self.quick:
             raise InputError(f"The {self.name} has no quick version. Leave out --quick (quick=).")
-        overrides = self.quick.added_to(overrides, self.catalogue.defaults()) if quick and self.quick else overrides
-        self.catalogue.warn_of_absent(parameters := self.catalogue.resolve(scenario, overrides, parameters))
+        given, sources = self.catalogue.split(overrides)
+        values = self.quick.added_to(given, self.catalogue.defaults()) if quick and self.quick else given
+        self._sources = {key: source for key, source in sources.items() if values.get(key) == given.get(key)}
+        self.catalogue.warn_of_absent(parameters := self.catalogue.resolve(scenario, values, parameters))
         return parameters
 
     def _build(self) -> None:

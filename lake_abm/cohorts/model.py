@@ -66,6 +66,7 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
     ) -> None:
         overrides = with_keywords(type(self), overrides, values)
         self._parameters, self._scenario_name = CATALOGUE.resolve(scenario, overrides, parameters), scenario
+        self._sources = CATALOGUE.split(overrides)[1]
         self.seed = choose_seed(seed, rng)
         super().__init__(rng=self.seed)
         self._weather = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(0,)))
@@ -142,6 +143,7 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
         record = {"system": "walleye", "scenario": self._scenario_name, "seed": self.seed, "years": self._years}
         record |= {"rules_version": CATALOGUE.rules_version}
         record |= {"spin_up_years": SPIN_UP_YEARS, "versions": package_versions(), "inputs": {}}
+        record |= {"sources": self.parameter_sources} if self._sources else {}
         tables = {name: self._collector.get_table_dataframe(name) for name in self._collector.tables}
         return Run(tables, record | {"parameters": self._parameters.flat()} | describe_script(self, self._scripted))
 
@@ -149,6 +151,11 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
     def parameters(self) -> CohortParameters:
         """Every resolved parameter."""
         return self._parameters
+
+    @property
+    def parameter_sources(self) -> dict[str, str]:
+        """The sources that you gave with your values, by dotted key."""
+        return dict(self._sources)
 
     def checked_span(self, years: int | None = None) -> int:
         """The years that `run` would last. A span that it would refuse is refused here."""

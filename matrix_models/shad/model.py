@@ -48,7 +48,7 @@ class ShadModel:
         catches: pd.DataFrame | Path | str | None = None,
     ) -> None:
         self._scenario, self._parameters = scenario, CATALOGUE.resolve(scenario, overrides)
-        p = self._parameters
+        p, self._sources = self._parameters, CATALOGUE.split(overrides)[1]
         self._kernel = IntegralModel(
             survival=lambda z: survival(z, **dict(p.survival)),
             growth=lambda new, z: _normal(
@@ -105,6 +105,11 @@ class ShadModel:
         return self._parameters
 
     @property
+    def parameter_sources(self) -> dict[str, str]:
+        """The sources that you gave with your values, by dotted key."""
+        return dict(self._sources)
+
+    @property
     def inputs(self) -> dict[str, dict[str, str]]:
         """For each of the user's files: its `path`, its `sha256`, and what was `read` from it."""
         return self._inputs
@@ -142,6 +147,7 @@ class ShadModel:
         record = {"system": "shad", "scenario": self._scenario, "years": years, "versions": package_versions()}
         record["rules_version"] = CATALOGUE.rules_version
         record |= {"inputs": self._inputs, "parameters": self._parameters.flat(), **describe_script(self)}
+        record |= {"sources": self.parameter_sources} if self._sources else {}
         return Run(tables, record, self._files)
 
     def checked_span(self, years: int | None = None) -> int:

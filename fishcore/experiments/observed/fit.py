@@ -256,7 +256,8 @@ def _save(posterior: Posterior, job: Job, whole: set[str], folder: Path) -> None
     medians = {key: round(x) if key in whole else float(f"{x:.4g}") for key, x in posterior.ensemble.median().items()}
     model = job.with_overrides(medians).build()
     catalogue, parameters = model.catalogue, getattr(model, "starting_parameters", model.parameters)
-    write_text(folder / "calibrated.toml", catalogue.config_text(catalogue.changes(parameters) | medians))
+    values = catalogue.changes(parameters, also=job.sources) | medians
+    write_text(folder / "calibrated.toml", catalogue.config_text(values, job.sources))
     for name in ("parameters", "predictions", "scores"):
         write_table(folder / f"{name}.csv", getattr(posterior, name).reset_index(drop=name != "parameters"))
     write_table(folder / "ensemble.csv", posterior.ensemble)

@@ -23,7 +23,7 @@ from fishcore.files.own_processes import OwnProcesses, describe_system
 from fishcore.files.own_rules import NO_RULES, OwnRules
 from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
-from fishcore.parameters import flatten
+from fishcore.parameters import flatten, with_sources
 
 __all__ = ["Experiment"]
 
@@ -43,6 +43,7 @@ class Experiment:
     members: Sequence[Mapping[str, Any]] = ()  # of an ensemble, which take the seeds in turn
     design: Mapping[str, Any] = field(default_factory=dict)  # the `command` and the options that would repeat it
     draws: Sequence[Mapping[str, Any]] = ()  # of uncertain values, one for each seed
+    shared: Mapping[str, Any] = field(default_factory=dict)  # the overrides of all its runs, by dotted key
 
     @classmethod
     @fixed_inputs()
@@ -71,7 +72,7 @@ class Experiment:
         options = {name: value for name, value in settings.items() if value is not None}
         span: dict[str, int] = {name: options.pop(name) for name in ("days", "years") if name in options}
         spin_up = whole_number("spin_up", options.pop("spin_up", 0), 0, MOST_SPIN_UP)
-        shared, tables = flatten(options.pop("overrides", {})), getattr(model, "sweep_tables", ("annual",))
+        overrides, tables = options.pop("overrides", {}), getattr(model, "sweep_tables", ("annual",))
 
         readers = {"processes": OwnProcesses.choose} if hasattr(model, "processes") else {}
         readers |= {"rules": rulebook.choose} if (rulebook := getattr(model, "rulebook", None)) else {}
@@ -79,6 +80,8 @@ class Experiment:
             options |= {kind: choose(options[kind])} if kind in options else {}
             treatments = _with_code_read(treatments, kind, choose)
 
+        catalogue = _catalogue_of(model, options.get("processes", treatments[0].get("processes")))
+        shared = with_sources(*catalogue.split(overrides)) if catalogue else flatten(overrides)
         starts = deferred(model, treatments, spin_up, shared, options.get("processes")) if spin_up else treatments
         clashes = (key for key in treatments[0] if key in options or (key in shared and key in starts[0]))
         if clash := next(clashes, None):
@@ -104,7 +107,7 @@ class Experiment:
         if members:
             jobs[0][1].with_overrides(members[0]).checked()
         seeds = range(seed, seed + replicates * (len(members) or 1))
-        return cls(jobs, seeds, members, draws=list(map(draw, seeds)) if draw else ())
+        return cls(jobs, seeds, members, draws=list(map(draw, seeds)) if draw else (), shared=shared)
 
     def __len__(self) -> int:
         return len(self.treatments) * len(self.seeds)
@@ -216,11 +219,17 @@ def label_of(value: Any) -> Any:
 
 def usual_values(model: Any, options: Mapping[str, Any] | None = None) -> dict[str, Any]:
     """The label that each key would have in a run with these options, if it were not varied."""
-    if not (catalogue := getattr(model, "catalogue", None)):
+    if not (catalogue := _catalogue_of(model, (options or {}).get("processes"))):
         return {}
-    catalogue = model.catalogue_with(added) if (added := (options or {}).get("processes")) else catalogue
     usual = catalogue.defaults() | {"scenario": catalogue.default_scenario, "rules": NO_RULES, "processes": NO_RULES}
-    return {key: label_of(value) for key, value in (usual | (options or {}).get("overrides", {})).items()}
+    return {
+        key: label_of(value) for key, value in (usual | catalogue.split((options or {}).get("overrides"))[0]).items()
+    }
+
+
+def _catalogue_of(model: Any, processes: Any) -> Any:
+    is_extended = processes and hasattr(model, "catalogue_with")
+    return model.catalogue_with(processes) if is_extended else getattr(model, "catalogue", None)
 
 
 def _with_code_read(

@@ -144,7 +144,7 @@ def plan_sweep(
     for output in (*(lists.get("outputs") or ()), *(one.output for one in thresholds)):
         check_output(first, output, *others)
 
-    shared = flatten(settings.get("overrides") or {})
+    shared = experiment.shared
     usual = usual_values(model, {"processes": first.options.get("processes"), "overrides": shared})
     design = {
         "command": "sweep",

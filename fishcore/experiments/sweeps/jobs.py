@@ -48,6 +48,7 @@ class Job:
     copies: Mapping[str, bytes] = field(default_factory=dict, repr=False)  # their contents then, by path
     modules: Collection[str] = ()  # those of the user's whose code it runs
     spin_up: int = 0  # years that come before the `span`, and are left out of the tables
+    sources: Mapping[str, str] = field(default_factory=dict)  # hers, for its values, which are no part of its name
 
     @property
     def name(self) -> str:
@@ -99,6 +100,7 @@ class Job:
             files=given,
             copies=held_copies(*(file["path"] for file in getattr(model, "inputs", {}).values())),
             modules=checksums.modules,
+            sources=getattr(model, "parameter_sources", {}),
         )
 
     def whole_span(self, model: Any) -> Mapping[str, int]:

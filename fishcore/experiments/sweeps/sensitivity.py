@@ -17,7 +17,6 @@ from fishcore.experiments.sweeps.outputs import outcome
 from fishcore.files.copies import fixed_inputs
 from fishcore.files.runs import Run
 from fishcore.files.writing import write_table
-from fishcore.parameters import flatten
 
 __all__ = ["check_output", "sensitivity"]
 
@@ -84,8 +83,8 @@ def sensitivity(
         {key: round(x) if key in whole else x for key, x in zip(ranges, row, strict=True)} for row in points.tolist()
     ]
     design = {"vary": dict(ranges), "output": output, "method": method, "samples": samples, "replicates": replicates}
-    design |= {"spin_up": settings.get("spin_up"), "changes": flatten(settings.get("overrides") or {}).get("changes")}
     experiment = Experiment.of(model, treatments, replicates, seed, settings)
+    design |= {"spin_up": settings.get("spin_up"), "changes": experiment.shared.get("changes")}
     experiment = replace(experiment, design={"command": "sensitivity", **design})
     check_output(experiment.treatments[0][1], output)
 

@@ -66,6 +66,7 @@ class Store(ResultCache):
                     tick()
                 elif record := self._record(job):
                     warn_of_versions(record.get("versions", {}), f"A run in {self.folder}, which is used again,")
+                    self.keep_sources(job.name, record, job.sources)
                     tick()
                 else:
                     started.add(job.name)
