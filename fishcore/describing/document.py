@@ -5,8 +5,9 @@ from pathlib import Path, PureWindowsPath
 
 import pandas as pd
 
-from fishcore.describing.markdown import names, table, text, without_folders
-from fishcore.describing.overview import TO_WRITE, about_model, design_concepts, overview
+from fishcore.describing.concepts import design_concepts
+from fishcore.describing.markdown import TO_WRITE, names, table, text, without_folders
+from fishcore.describing.overview import about_model, overview
 from fishcore.describing.parameters import parameter_sections, parameter_table
 from fishcore.describing.references import IN_FULL, cited_in, references
 from fishcore.describing.subject import Subject
@@ -46,7 +47,7 @@ def describe_with_parameters(run: Run | Path | str) -> tuple[str, pd.DataFrame]:
     whole = "\n\n".join(_sections(subject, parameters))
     if (body := without_folders(whole)) != whole:
         body += "\n\nThe folders in the paths of files have been shortened to `...`."
-    cited = references(body, _own_words(subject, parameters))
+    cited = references(body, _own_words(subject, parameters), subject.recipe.sources.values())
     return "\n\n".join([body, "## References", *cited]) + "\n", parameters
 
 
@@ -68,14 +69,18 @@ def _sections(subject: Subject, parameters: pd.DataFrame) -> Iterator[str]:
         yield f"Before the first day, the model was set up by {names(starters)}, with the parameters below."
     elif subject.outline and not subject.model:
         yield "No process acts before the first day."
-    yield f"{TO_WRITE} the state in which the model starts, and why."
+    yield (
+        text(subject.description.start)
+        if subject.description
+        else f"{TO_WRITE} the state in which the model starts, and why."
+    )
     yield "### Input data"
     yield from _inputs(subject)
     yield "### Submodels"
     yield from submodels(subject)
     yield "## Parameters"
     if subject.model and (papers := sorted(cited_in(about_model(subject.model)) & IN_FULL.keys())):
-        yield f"Where a source of fishsim's names only a table, figure or section, it is that of {papers[0]}."
+        yield f"Where a source of fishsim's names only a table, figure, equation or section, it is that of {papers[0]}."
     if rules_of(subject) or subject.model:
         yield 'In the sources that fishsim gives, "we" and "our" mean its developers.'
     yield from parameter_sections(subject, parameters)
@@ -136,6 +141,6 @@ def _inputs(subject: Subject) -> Iterator[str]:
 
 def _own_words(subject: Subject, parameters: pd.DataFrame) -> str:
     """The sources that fishsim gives for this run, as opposed to a user's."""
-    sources = parameters.loc[parameters["provenance"] != "declared", "source"]
+    sources = parameters.loc[parameters["provenance"] != "declared", "default_source"]
     rules = [rule.source for rule in rules_of(subject).values()]
     return "; ".join([about_model(subject.model) if subject.model else "", *sources, *rules])

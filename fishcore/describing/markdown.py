@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 __all__: list[str] = []
 
+TO_WRITE = "**For the author to write:**"
 _CODE_OR_MARKUP = re.compile(r"(`[^`]+`)|([\\*<>\[\]$@^~#`]|(?<![^\W_])_|_(?![^\W_]))")
 _QUOTED_FOLDER = re.compile(r"""(?<=["'])(?:~?/[\w.]|[A-Za-z]:[\\/]|\\\\\w)[^"'\n]*[\\/]""")
 

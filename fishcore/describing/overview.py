@@ -1,18 +1,17 @@
-"""The first two parts of ODD: the overview, and the design concepts."""
+"""ODD's overview: the purpose, the entities and the schedule."""
 
 import sys
 from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import Any
 
-from fishcore.describing.markdown import names, table, text
+from fishcore.describing.markdown import TO_WRITE, names, table, text
 from fishcore.describing.subject import Subject
 from fishcore.system.outline import HOOKS, Outline, prose
+from fishcore.text_forms import counted
 
 __all__: list[str] = []
 
-TO_WRITE = "**For the author to write:**"
-_CONCEPTS = "basic principles, emergence, adaptation, objectives, learning, prediction, sensing and interaction"
 _SETTINGS = {
     "start": "The first year is {}.",
     "cell_size_m": "A cell is {} m across.",
@@ -31,35 +30,19 @@ def overview(subject: Subject) -> Iterator[str]:
     """Purpose, entities and schedule."""
     outline, model = subject.outline, subject.model
     yield "### Purpose and patterns"
-    if outline and outline.about:
+    is_own = not model or subject.recipe.system_code or subject.recipe.system != model.name
+    if is_own and outline and outline.about:
         yield text(outline.about)
-    if model and (not outline or subject.recipe.system_code or subject.recipe.system != model.name):
-        yield f"It extends fishsim's {model.name}: " * bool(outline) + text(about_model(model))
+    if model:
+        how = "It extends" if is_own else "The run used"
+        yield f"{how} fishsim's {model.name} model, which by default is this. {text(about_model(model))}"
     yield f"{TO_WRITE} the question that this run addresses, and the patterns by which the model is judged."
     yield "### Entities, state variables and scales"
     yield from _fish(outline) if outline else ()
-    yield from _other_agents(model) if model else ()
+    yield from [text(subject.description.entities)] if subject.description else _other_agents(model) if model else ()
     yield _scales(subject)
     yield "### Process overview and scheduling"
     yield from _schedule(subject)
-
-
-def design_concepts(subject: Subject) -> Iterator[str]:
-    """The concepts that follow from the record, and a note of those that do not."""
-    seed, record = subject.recipe.seed, subject.run.record
-    yield "**Stochasticity.** " + (
-        "The run has no seed, since the model draws no random numbers."
-        if seed is None
-        else f"Any random numbers came from the seed {seed}. This is one run, and not a mean of replicates."
-    )
-    if subject.outline:
-        yield "**Collectives.** Each fish agent is a super-individual, which stands for `worth` identical animals."
-    yield "**Observation.** The run recorded these tables."
-    yield table({"Table": 2, "Columns": 10}, ((f"`{name}`", names(one)) for name, one in subject.run.tables.items()))
-    if outputs := record.get("outputs"):
-        rows = ((f"`{name}`", one["unit"], one["yearly"], one["about"]) for name, one in outputs.items())
-        yield table({"Declared output": 3, "Unit": 2, "Value for a year": 2, "Meaning": 5}, rows)
-    yield f"{TO_WRITE} {_CONCEPTS}. These cannot be worked out from the declarations."
 
 
 def _fish(outline: Outline) -> Iterator[str]:
@@ -90,16 +73,20 @@ def _other_agents(model: Any) -> Iterator[str]:
 def _scales(subject: Subject) -> str:
     recipe, record, outline, said = subject.recipe, subject.run.record, subject.outline, []
     if recipe.days is None:
-        said.append(f"A step is a year, and the run lasted {_count(recipe.years or 0, 'year')}.")
+        said.append(f"A step is a year, and the run lasted {counted(recipe.years or 0, 'year')}.")
     else:
-        span = _count(recipe.days, "day") if recipe.days % 365 else _count(recipe.days // 365, "year")
+        span = counted(recipe.days, "day") if recipe.days % 365 else counted(recipe.days // 365, "year")
         said.append(f"A step is a day, a year has 365 days, and the run lasted {span}.")
     if outline:
         first = date(2001, 1, 1) + timedelta(outline.first_calendar_day - 1)
         said += [f"Each year starts on {first.day} {first:%B}.", _space(subject, outline.grid)]
     said += [sentence.format(record[key]) for key, sentence in _SETTINGS.items() if record.get(key) is not None]
-    if spin_up := record.get("spin_up_years"):
-        said.append(f"The model is given {_count(spin_up, 'year')} to settle.")
+    if recipe.spin_up:
+        said.append(
+            f"The run's length includes a spin-up of {counted(recipe.spin_up, 'year')}, which the results leave out."
+        )
+    elif spin_up := record.get("spin_up_years"):
+        said.append(f"The model is given {counted(spin_up, 'year')} to settle.")
         is_settled = subject.run.settled_years[0] > spin_up
         said.append(
             "Summaries leave those out." if is_settled else "This run was too short to leave all that time out."
@@ -115,23 +102,20 @@ def _space(subject: Subject, grid: list[int] | None) -> str:
     return "The water is one well-mixed cell." if grid == [1, 1] else "Space is a grid of {} by {} cells.".format(*grid)
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _schedule(subject: Subject) -> Iterator[str]:
     outline, added = subject.outline, subject.recipe.processes
+    if description := subject.description:
+        yield "Each year has these parts, in this order."
+        rows = ((order, f"`{name}`", what) for order, (name, what) in enumerate(description.schedule.items(), 1))
+        yield table({"Order": 2, "Part": 4, "What happens": 14}, rows)
+        return
     if outline is None:
-        yield (
-            "This model is not made of declared processes, so its schedule cannot be listed. Take it from its paper."
-            if subject.model
-            else "The record does not list this system's processes. Any code that it holds is under Submodels."
-        )
+        yield "The record does not list this system's processes. Any code that it holds is under Submodels."
         return
     birthday = " The fish have their birthday after all else in the year." * ("age" in outline.columns)
     yield f"The processes act in this order.{birthday}"
     yield table(
-        {"Order": 1, "Process": 3, "When it acts": 3, "What it does": 8},
+        {"Order": 2, "Process": 5, "When it acts": 5, "What it does": 9},
         (
             (
                 order,

@@ -1,7 +1,7 @@
 """The works that a description cites. Full citations are those of `CITATION.cff`, which a wheel does not hold."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from fishcore.describing.markdown import text
 
@@ -47,10 +47,13 @@ def cited_in(written: str) -> set[str]:
     return dated | {name for name in IN_FULL if name in written}
 
 
-def references(description: str, by_fishsim: str) -> Iterator[str]:
+def references(description: str, by_fishsim: str, by_user: Iterable[str]) -> Iterator[str]:
     """A work is given in full only if fishsim's own text cites it, since a user's may be another of the same name."""
     known = cited_in(by_fishsim) & IN_FULL.keys()
     yield "The fishsim developers. fishsim (software), at the version above."
     yield from (text(IN_FULL[name]) for name in sorted(known))
+    if own := sorted(set(by_user)):
+        yield "These are the sources of the values that were set for this run, as they were given."
+        yield "\n".join(f"- {text(source)}" for source in own)
     yield "These are cited by author and year only, since fishsim holds no more. Complete them from the originals."
-    yield "\n".join(f"- {text(name)}" for name in sorted(cited_in(description) - known))
+    yield "\n".join(f"- {text(name)}" for name in sorted(cited_in(description) - known - cited_in("; ".join(own))))

@@ -1,12 +1,15 @@
 """What is known of a run: its record, its outline, and the installed system that it is of."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from fishcore.describing.studies import Study, study_in
+from fishcore.description import Description
 from fishcore.errors import InputError
 from fishcore.files.recipe import Recipe
 from fishcore.files.runs import Run
@@ -53,6 +56,12 @@ class Subject:
         return cls(run, recipe, model, outline, study)
 
     @property
+    def description(self) -> Description | None:
+        """What stands in place of an outline, for a model that has no processes."""
+        package = self.model.__module__.rpartition(".")[0] if self.model and not self.outline else ""
+        return import_module(name).DESCRIPTION if package and find_spec(name := f"{package}.description") else None
+
+    @property
     def later_revisions(self) -> list[Any]:
         """The changes to the model's rules since the run was made."""
         return list(self.model.catalogue.revisions[max(self.recipe.rules_version - 1, 0) :]) if self.model else []
@@ -71,5 +80,6 @@ def _installed_outline(model: Any, run: Run, recipe: Recipe) -> Outline:
     species = [name for name in species_in(values) if values[f"{name}.present"]]
     if not species and "species" in (annual := run.tables.get("annual", {})):
         species = list(dict.fromkeys(annual["species"]))
+    species = species or [name for key, name in values.items() if key == "life.species"]
     grid = list(model.grid_size) if model.lay_out_grid.__module__.startswith("fishcore.") else None
     return outline_of(model, as_processes(model.processes), species, grid)

@@ -1,7 +1,9 @@
 """The equations of a run: the user's processes, and each rule or her replacement for it."""
 
+import ast
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from textwrap import dedent
 from types import FunctionType, ModuleType
 from typing import Any
 
@@ -42,11 +44,12 @@ def submodels(subject: Subject) -> Iterator[str]:
             "unused. The source is that of the equation, whose values are under Parameters. The loops that apply the "
             "rules, and any helpers that they call, are in fishsim's code."
         )
-    elif subject.model and not outline:
-        yield (
-            "This model does not declare its equations as rules, so they cannot be listed here. Take them from its "
-            f"paper, or from the source of `{subject.model.__module__.rpartition('.')[0]}`."
-        )
+    if description := subject.description:
+        yield "Each equation is given as its Python code, in which `**` is a power. It is numbered as in the paper."
+        for function in description.equations:
+            yield f"#### `{function.__name__}`"
+            yield text(prose(function.__doc__))
+            yield code(_bare(function))
     for name in dict.fromkeys([*replaced, *rules]):
         yield from _replacement(name, rules.get(name), replacements) if name in replaced else _rule(name, rules[name])
     for kind, file in (("system", system), ("added processes", added), ("rules", replacements)):
@@ -73,6 +76,15 @@ def _rule(name: str, rule: Rule) -> Iterator[str]:
         f"{name} = {value}\n" for name, value in used.items() if name.isupper() and type(value) in (int, float)
     ]
     yield code("".join(constants) + "\n" + "\n    ".join([f"def {rule.heading}:", *rule.body]))
+
+
+def _bare(function: Callable[..., Any]) -> str:
+    """A function's code, without its docstring or its types."""
+    (node,) = (one for one in ast.parse(dedent(inspect.getsource(function))).body if isinstance(one, ast.FunctionDef))
+    node.returns, node.body = None, node.body[bool(ast.get_docstring(node)) :]
+    for argument in node.args.args:
+        argument.annotation = None
+    return ast.unparse(node)
 
 
 def _replacement(name: str, rule: Rule | None, file: RecordedFile) -> Iterator[str]:

@@ -14,6 +14,7 @@ from fishcore.system.process import NAME, Process, as_processes
 
 __all__: list[str] = []
 
+GIVEN = "given with the process"  # the source of a value that replaces a process's own default
 _AUTO = "assumed", "most files show it"
 _FOR_ANY_SERIES = {
     "inputs.longest_gap_days": (
@@ -107,7 +108,7 @@ def _specs(
         for leaf, default in flatten({key: value}).items():
             like = model if parameter.by_species else usual.get(leaf, model)
             default = float(default) if type(like) is float and type(default) is int else default
-            source = parameter.source if default == usual.get(leaf, usual.get(key)) else "given with the process"
+            source = parameter.source if default == usual.get(leaf, usual.get(key)) else GIVEN
             about = parameter.about or f"{group.replace('_', ' ').capitalize()} {in_words(name, parameter.unit)}"
             entry = Entry(default, parameter.unit, about, "declared", source or "no source is given", parameter.range)
             yield leaf, (entry, _type_like(like, parameter.range, leaf))
