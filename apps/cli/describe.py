@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.common import Force, check_new_file, tell
+from apps.cli.common import Force, check_new_file
 
 __all__: list[str] = []
 
@@ -31,5 +31,5 @@ def describe(
     prepare_folder(out.parent, force=True)
     write_table(csv, parameters)
     write_text(out, description)
-    tell(f"Description: {out}")
-    tell(f"Parameters: {csv}")
+    print(f"Description: {out}")
+    print(f"Parameters: {csv}")

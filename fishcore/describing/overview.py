@@ -35,7 +35,7 @@ def overview(subject: Subject) -> Iterator[str]:
         yield text(outline.about)
     if model:
         how = "It extends" if is_own else "The run used"
-        yield f"{how} fishsim's {model.name} model, which by default is this. {text(about_model(model))}"
+        yield f"{how} fishsim's {model.name} model. With its defaults, that is as follows. {text(about_model(model))}"
     yield f"{TO_WRITE} the question that this run addresses, and the patterns by which the model is judged."
     yield "### Entities, state variables and scales"
     yield from _fish(outline) if outline else ()
@@ -107,7 +107,7 @@ def _schedule(subject: Subject) -> Iterator[str]:
     if description := subject.description:
         yield "Each year has these parts, in this order."
         rows = ((order, f"`{name}`", what) for order, (name, what) in enumerate(description.schedule.items(), 1))
-        yield table({"Order": 2, "Part": 4, "What happens": 14}, rows)
+        yield table({"No.": 2, "Part": 4, "What happens": 14}, rows)
         return
     if outline is None:
         yield "The record does not list this system's processes. Any code that it holds is under Submodels."
@@ -115,7 +115,7 @@ def _schedule(subject: Subject) -> Iterator[str]:
     birthday = " The fish have their birthday after all else in the year." * ("age" in outline.columns)
     yield f"The processes act in this order.{birthday}"
     yield table(
-        {"Order": 2, "Process": 5, "When it acts": 5, "What it does": 9},
+        {"No.": 2, "Process": 5, "When it acts": 5, "What it does": 9},
         (
             (
                 order,

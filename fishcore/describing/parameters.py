@@ -49,7 +49,7 @@ def parameter_sections(subject: Subject, parameters: pd.DataFrame) -> Iterator[s
     yield "### Values that were changed"
     if is_changed.any():
         yield table(
-            {"Parameter": 7, "Value": 3, "Unit": 2, "Meaning": 5, "Source": 4, "Default": 5},
+            {"Parameter": 7, "Value": 3, "Unit": 3, "Meaning": 5, "Source": 4, "Default": 5},
             ((*_cells(row), _default(row)) for row in parameters[is_changed].itertuples()),
         )
     else:
@@ -66,7 +66,7 @@ def parameter_sections(subject: Subject, parameters: pd.DataFrame) -> Iterator[s
         if len(rows):
             yield f"### {heading}"
             yield table(
-                {"Parameter": 7, "Value": 3, "Unit": 2, "Meaning": 6, "Source": 6}, map(_cells, rows.itertuples())
+                {"Parameter": 7, "Value": 3, "Unit": 3, "Meaning": 6, "Source": 7}, map(_cells, rows.itertuples())
             )
     if is_idle.any():
         yield "The settings for reading files are left out here, since the run read none."

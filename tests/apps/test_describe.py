@@ -202,6 +202,7 @@ def test_a_sweep_and_a_fit_say_what_was_varied_or_fitted(tmp_path):
     assert "| `fishing.mortality_per_y` | 0.05 to 0.6 | 0.1431 |" in package.describe(FORMATS / "fit-1")
 
 
+@pytest.mark.slow
 def test_a_sweep_states_its_spin_up_its_uncertain_values_and_its_questions(tmp_path):
     class Pond(package.load_system(ROOT / "examples/pond.py")):
         scenarios = {"closed": {"angling.rate_per_d": 0.0}}
