@@ -3,17 +3,22 @@
 from collections.abc import Iterator, Sequence
 from io import BytesIO
 from itertools import cycle
+from math import ceil
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib import rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from fishcore.figure import Plot
+from fishcore.labels import wrap
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import label
 
-__all__ = ["band", "fills", "legend", "month_axis", "png", "shares"]
+__all__ = ["band", "fills", "legend", "month_axis", "png", "scale_axis", "shares"]
 
 
 def band(axes: Axes, table: pd.DataFrame, x: str, y: str, colour: str, name: str | None = None) -> None:
@@ -27,7 +32,20 @@ def month_axis(axes: Axes, first_calendar_day: int = 1) -> None:
     """Label an axis of days 1 to 365 with the first of every second month."""
     starts = pd.date_range("2001-01-01", periods=6, freq="2MS")
     axes.set_xticks((starts.day_of_year - first_calendar_day) % 365 + 1, starts.strftime("1 %b"))
+    axes.locator_params("x", nbins=6)  # which lets a narrow panel show fewer
     axes.set(xlim=(1, 365), xlabel="Date")
+
+
+def scale_axis(axes: Axes, values: pd.Series, name: str) -> None:
+    """Label the upright axis. It runs from zero, or is logarithmic if the largest values would flatten all the rest."""
+    positive = values[np.isfinite(values) & (values > 0)]
+    if len(positive) and not (values < 0).any() and positive.max() > 30 * (low := positive.quantile(0.25)):
+        axes.set(
+            yscale="log", ylabel=f"{name}, log scale", ylim=(max(positive.min(), low / 100) / 2, 2 * positive.max())
+        )
+    else:
+        top = 1.05 * axes.dataLim.ymax
+        axes.set(ylabel=name, ylim=(None if (values < 0).any() else 0, top if 0 < top < np.inf else None))
 
 
 def fills(*colours: str) -> Iterator[dict[str, Any]]:
@@ -38,7 +56,7 @@ def fills(*colours: str) -> Iterator[dict[str, Any]]:
 
 def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
     """A bar for each row, divided among the columns in percent."""
-    figure = Plot((11, 1.4 + 0.32 * len(table)), layout="constrained")
+    figure = Plot((11, 1.4 + 0.32 * len(table)))
     axes, percents = figure.subplots(), (100 * table.div(table.sum(axis=1), axis=0)).fillna(0)
     for (column, values), fill in zip(percents.items(), fills(*colours), strict=False):
         axes.barh(table.index, values, left=percents.cumsum(axis=1)[column] - values, label=label(column), **fill)
@@ -48,15 +66,30 @@ def shares(table: pd.DataFrame, colours: Sequence[str], name: str) -> Figure:
     return figure
 
 
-def legend(figure: Figure, columns: int = 7) -> None:
-    """One legend above the figure, with each label once."""
-    entries = {
+def legend(
+    figure: Figure | SubFigure, columns: int = 7, handles: Sequence[Artist] = (), title: str | None = None
+) -> None:
+    """One legend above the figure, in as many columns as fit. By default it has each label of the panels once."""
+    entries = {str(handle.get_label()): handle for handle in handles} or {
         name: handle for axes in figure.axes for handle, name in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    place: Any = "outside upper center" if figure.get_layout_engine() else "upper center"
-    key = figure.legend(entries.values(), entries, loc=place, ncols=columns, frameon=False)
+    if not entries:
+        return
+    sheet: Any = figure.figure
+    place: Any = "outside upper center" if sheet.get_layout_engine() else "upper center"
+    room = sheet.get_figwidth() * figure.bbox.width / sheet.bbox.width
+    for rows in range(first := ceil(len(entries) / columns), len(entries) + 1):
+        ncols = ceil(len(entries) / rows)
+        key = figure.legend(entries.values(), entries, loc=place, ncols=ncols, frameon=False, title=title)
+        for text in key.get_texts():
+            text.set(parse_math=False, text=wrap(text, room - 0.7))
+        if ncols == 1 or key.get_window_extent().width < 0.97 * figure.bbox.width:
+            break
+        key.remove()
+    more_lines = rows - first + sum(text.get_text().count("\n") for text in key.get_texts())
+    sheet.set_figheight(sheet.get_figheight() + more_lines * 1.5 * text.get_fontproperties().get_size() / 72)
     for line in key.get_lines():
-        line.set_linewidth(2)
+        line.set_linewidth(1.35 * rcParams["lines.linewidth"])
 
 
 def png(figure: Figure, dpi: int = 130) -> bytes:

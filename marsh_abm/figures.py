@@ -1,17 +1,17 @@
 """Figures of the marsh's tables."""
 
 from collections.abc import Iterator, Sequence
-from math import ceil
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from fishcore.drawing import fills, legend
-from fishcore.figure import Plot
+from fishcore.drawing import legend, shares
+from fishcore.figure import Plot, fits, panels
 from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
 from marsh_abm import HABITATS, TIDES
 from marsh_abm.names import POOLS
@@ -39,8 +39,8 @@ _DENSITY = "Density (animals/m²)"
 
 def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> Figure:
     """The habitat map beside the daily weather."""
-    figure = Plot((11, 5), layout="constrained")
-    left, right = figure.subfigures(1, 2, squeeze=False)[0]
+    figure = Plot((11, 5 if (beside := fits(5)) else 10))
+    left, right = figure.subfigures(*((1, 2) if beside else (2, 1)), squeeze=False).flat
     axes = left.subplots()
     codes = np.full((cells["y"].max() + 1, cells["x"].max() + 1), np.nan)
     codes[cells["y"], cells["x"]] = cells["habitat"].map(HABITATS.index)
@@ -50,7 +50,7 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
     axes.imshow(codes, palette, vmin=-0.5, vmax=4.5, origin="lower", extent=extent, interpolation="nearest")
     axes.set(xlabel="East (m)", ylabel="North (m)")
     patches = [Patch(color=colour, label=label(name)) for name, colour in colours.items()]
-    left.legend(handles=patches, loc="outside upper center", ncols=5, frameon=False, columnspacing=1)
+    legend(left, handles=patches)
 
     time, time_label = _time(weather)
     series = {
@@ -127,7 +127,14 @@ def lengths(table: pd.DataFrame, species: Sequence[str]) -> Figure:
         for season, (colour, line) in _SEASON_STYLES.items():
             if len(one := rows[rows["season"] == season]):
                 numbers, _ = np.histogram(one["length_mm"], edges, weights=one["abundance"])
-                axes.stairs(100 * numbers / numbers.sum(), edges, color=colour, ls=line, lw=1.4, label=label(season))
+                axes.stairs(
+                    100 * numbers / numbers.sum(),
+                    edges,
+                    color=colour,
+                    ls=line,
+                    lw=rcParams["lines.linewidth"],
+                    label=label(season),
+                )
     legend(figure, columns=5)
     return figure
 
@@ -139,44 +146,28 @@ def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
         (s, stage) for s in species for stage in ("small_juvenile", "juvenile", "adult") if (s, stage) in eaten.index
     ]
     foods = [*POOLS, *(name for name in species if name in eaten)]
-    shares = 100 * eaten.div(eaten.sum(axis=1), axis=0).reindex(rows, columns=foods, fill_value=0)
-    names = [label(f"{name}, {stage}") for name, stage in rows]
-    figure = Plot((11, max(2.4, 1 + 0.3 * len(rows))), layout="constrained")
-    axes = figure.subplots()
-    for prey, fill in zip(foods, fills(SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), strict=False):
-        axes.barh(
-            names,
-            shares[prey],
-            left=shares.cumsum(axis=1)[prey] - shares[prey],
-            label=label(prey),
-            **fill,
-        )
-    axes.set(xlabel="Share of diet by weight (%)", xlim=(0, 100))
-    axes.invert_yaxis()
-    figure.legend(loc="outside right center", frameon=False)
-    return figure
+    eaten = eaten.reindex(rows, columns=foods, fill_value=0).set_axis(
+        [label(f"{name}, {stage}") for name, stage in rows]
+    )
+    return shares(eaten, (SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), "Share of diet by weight (%)")
 
 
 def _sheet(species: Sequence[str]) -> Figure:
-    """A figure with room for a panel for each species, three to a row."""
-    height = 0.7 + 2.45 * ceil(len(species) / 3)
-    figure = Plot((11, height))  # with set margins, which are twice as quick to draw as a layout engine's
-    figure.subplots_adjust(0.075, 0.6 / height, 0.99, 1 - 0.65 / height, wspace=0.2, hspace=0.33)
-    return figure
+    """A figure with a panel for each species."""
+    return panels(len(species), height=2.6)[0]
 
 
 def _panels(
     figure: Figure, species: Sequence[str], table: pd.DataFrame, x_label: str, y_label: str
 ) -> Iterator[tuple[Axes, pd.DataFrame]]:
     """A panel for each species, with its rows. Each starts from zero once it has been drawn."""
-    for place, name in enumerate(species, start=1):
-        axes = figure.add_subplot(ceil(len(species) / 3), min(len(species), 3), place)
+    for axes, name in zip(figure.axes, species, strict=True):
         yield axes, table[table["species"] == name]
         axes.set(title=label(name), ylim=(0, 1.04 * axes.get_ylim()[1]))
         axes.locator_params("y", nbins=5)
         axes.spines[["top", "right"]].set_visible(False)
     figure.supxlabel(x_label, fontsize="medium")
-    figure.supylabel(y_label, x=0.005, fontsize="medium")
+    figure.supylabel(y_label, fontsize="medium")
 
 
 def _time(table: pd.DataFrame) -> tuple[pd.Series, str]:

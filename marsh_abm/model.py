@@ -158,11 +158,15 @@ class MarshModel(System[MarshParameters]):
         """The area of marsh and water together."""
         return self.environment.scale * PAPER_AREA_M2 / 1e4
 
-    def plot_map(self, species: str | None = None) -> "Figure":
-        """The tide as it is now, with dots for the density of one species, which by default is the first."""
+    def plot_map(self, species: str | None = None, *, width: str | None = None) -> "Figure":
+        """The tide as it is now, with dots for the density of one species, which by default is the first.
+
+        A `width` such as `85mm` lays it out for print.
+        """
+        from fishcore.reports.journal import at_width
         from marsh_abm.maps import draw_map
 
-        return draw_map(self, species or self.species[0])
+        return at_width(lambda: draw_map(self, species or self.species[0]), width)
 
     def clip(self, hours: int = 24, species: str | None = None) -> "Clip":
         """Run on for some hours, and return a film of the tide, which plays in a notebook and can `save` a GIF."""

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from fishcore.drawing import band, legend, month_axis, shares
-from fishcore.figure import Plot
+from fishcore.figure import Plot, panels
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
 
@@ -33,8 +33,7 @@ _WATER = {
 
 def smolts(table: pd.DataFrame) -> Figure:
     """Each year's smolts and their weights, by age."""
-    figure = Plot((11, 3.8), layout="constrained")
-    (left, right), below = figure.subplots(1, 2), 0
+    (figure, (left, right)), below = panels(2, height=3.5), 0
     table = table.assign(year=table.get("calendar_year", table["year"]))
     for age, rows in table.groupby("age"):
         name, colour = AGES[age]
@@ -53,7 +52,7 @@ def smolts(table: pd.DataFrame) -> Figure:
 
 def history(run: Run) -> Figure:
     """The number of each age through the whole run, over its flows."""
-    figure = Plot((11, 5), layout="constrained")
+    figure = Plot((11, 5))
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
     fish, water = (
         table.assign(time=table.get("calendar_year", table["year"]) + (table["day"] - 1) / 365)
@@ -76,8 +75,7 @@ def history(run: Run) -> Figure:
 
 def through_the_year(by_age: pd.DataFrame) -> Figure:
     """Each age's mean length and density, by day."""
-    figure = Plot((11, 4.2), layout="constrained")
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = panels(2, height=3.9)
     living = by_age[by_age["abundance"] > 0]
     for age, (name, colour) in AGES.items():
         band(left, living[living["age"] == age], "day", "length_mm", colour, name)
@@ -99,8 +97,8 @@ def deaths(table: pd.DataFrame) -> Figure:
 
 def water(environment: pd.DataFrame) -> Figure:
     """Flow, temperature, drift and spawning habitat through the year."""
-    figure = Plot((11, 5), layout="constrained")
-    for axes, (quantity, name) in zip(figure.subplots(2, 2, squeeze=False).flat, _WATER.items(), strict=True):
+    figure, grid = panels(4, across=2, height=2.35)
+    for axes, (quantity, name) in zip(grid, _WATER.items(), strict=True):
         band(axes, environment, "day", quantity, BLUE)
         axes.set(ylabel=name, ylim=(min(0, environment[quantity].min()), max(axes.get_ylim()[1], 0.01)))
         month_axis(axes)

@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fishcore.drawing import legend
+from fishcore.figure import panels
 from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY
-from matrix_models.plots.layout import panels, words
+from matrix_models.plots.layout import words
 
 __all__: list[str] = []
 
@@ -33,9 +34,9 @@ def responses(summary: pd.DataFrame, quantities: Sequence[str]) -> Figure:
         len(quantities),
         across=2 if len(quantities) in (2, 4) else 3,
         height=1 + len(treatments) * max(0.11 * len(models), 0.28),
+        listing=True,
     )
-    figure.set_figwidth(11)
-    for place, (axes, quantity) in enumerate(zip(grid, quantities, strict=True)):
+    for axes, quantity in zip(grid, quantities, strict=True):
         axes.axvspan(-10, 10, color=GREY, alpha=0.15, lw=0)
         axes.axvline(0, color="k", linewidth=0.6)
         own = table[table["quantity"] == quantity]
@@ -43,11 +44,12 @@ def responses(summary: pd.DataFrame, quantities: Sequence[str]) -> Figure:
             rows = own[own["model"] == model]
             heights = rows["treatment"].map(treatments.index) + 0.75 * ((k + 0.5) / len(models) - 0.5)
             points(axes, heights, rows, k, model, across=True)
-        leftmost = place % (2 if len(quantities) in (2, 4) else 3) == 0
-        axes.set_yticks(range(len(treatments)), [textwrap.fill(name, 24) * leftmost for name in treatments], fontsize=9)
+        axes.set_yticks(range(len(treatments)), [textwrap.fill(name, 24) for name in treatments], fontsize=9)
+        axes.tick_params(labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
         for line in np.arange(len(treatments) - 1) + 0.5:
             axes.axhline(line, color=GREY, linewidth=0.3)
-        axes.set(xlabel="Change from baseline (%)", ylim=(len(treatments) - 0.5, -0.5))
-        axes.set_title(words(quantity, 40), fontsize=10)
+        axes.set_ylim(len(treatments) - 0.5, -0.5)
+        axes.set_title(words(quantity, 40).replace("october", "October"), fontsize=10)
+    figure.supxlabel("Change from baseline (%)", fontsize="medium")
     legend(figure, columns=3)
     return figure

@@ -170,7 +170,7 @@ def _coupling(perch: np.ndarray, walleye: np.ndarray) -> dict[str, float]:
 
 
 def _draw_coupling(coupling: pd.DataFrame) -> Figure:
-    figure = Plot((11, 3.6), layout="constrained")
+    figure = Plot((11, 3.6))
     axes = figure.subplots()
     for k, (model, rows) in enumerate(coupling.query("quantity.str.startswith('lag')").groupby("model", sort=False)):
         figures.points(axes, [lag + 0.15 * (k - 1) for lag in _LAGS], rows, k, model)

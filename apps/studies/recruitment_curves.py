@@ -57,7 +57,7 @@ def elasticity(curves: pd.DataFrame, species: str) -> pd.Series:
 
 def draw(curves: pd.DataFrame, species: str) -> Figure:
     """Recruits against eggs, after Figures 4.5 and 4.6."""
-    figure = Plot((11, 5.6), layout="constrained")
+    figure = Plot((11, 5.6))
     grid = figure.subplots(2, 3, sharex=True, sharey="row", squeeze=False)
     for column, version in zip(grid.T, (HELD, COUPLED, NOISY), strict=True):
         rows = curves[(curves["species"] == species) & (curves["version"] == version)]

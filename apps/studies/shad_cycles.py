@@ -107,7 +107,7 @@ def _extremes(run: Run) -> pd.DataFrame:
 
 
 def _draw(runs: dict[str, Run], lengths: pd.DataFrame) -> Figure:
-    figure = Plot((11, 5.8), layout="constrained")
+    figure = Plot((11, 5.8))
     for (left, right), (name, run) in zip(figure.subplots(2, 2, squeeze=False), runs.items(), strict=True):
         annual = run.tables["annual"].tail(_SHOWN_YEARS)
         left.plot(annual["year"], annual["abundance"], "k.-")

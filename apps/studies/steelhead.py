@@ -57,7 +57,7 @@ def conduct(lab: Lab) -> Outcome:
 
 
 def _draw(means: pd.DataFrame) -> Figure:
-    figure, defaults = Plot((11, 7.5), layout="constrained"), CATALOGUE.resolve().flat()
+    figure, defaults = Plot((11, 7.5)), CATALOGUE.resolve().flat()
     grid = figure.subplots(3, 3, sharex="col", sharey="row", squeeze=False)
     for column, (key, across) in zip(grid.T, _AXES.items(), strict=True):
         levels = {
@@ -70,7 +70,7 @@ def _draw(means: pd.DataFrame) -> Figure:
             known = {
                 level: _PUBLISHED[name, quantity] for name, level in levels.items() if (name, quantity) in _PUBLISHED
             }
-            axes.plot(list(known), list(known.values()), "x", color=RED, label="Published", clip_on=not known)
+            axes.plot(list(known), list(known.values()), "x", color=RED, label="Published", zorder=3, clip_on=not known)
             axes.set_ylabel(up * (key == next(iter(_AXES))))
         axes.set_xlabel(across)
     for axes in grid[:, 0]:

@@ -161,20 +161,20 @@ def _across_steps(lab: Lab) -> pd.DataFrame:
 
 
 def _draw_steps(steps: pd.DataFrame) -> Figure:
-    figure = Plot((11, 4.2), layout="constrained")
+    figure = Plot((11, 4.2))
     axes = figure.subplots()
     for (name, rows), (colour, marker) in zip(steps.groupby("steps", sort=False), figures.STYLES, strict=False):
         axes.plot(rows["yoy_food_mg_m3"], rows["lag_of_maturity"], marker, color=colour, label=name)
     axes.axhline(0, color="k", linewidth=0.6)
     axes.set(
-        xlabel="Food left to the young of the year (mg/m3)", ylabel="Partial autocorrelation\nat the age of maturity"
+        xlabel="Food left to the young of the year (mg/m³)", ylabel="Partial autocorrelation\nat the age of maturity"
     )
     legend(figure, columns=4)
     return figure
 
 
 def _draw(partials: pd.DataFrame, band: float) -> Figure:
-    figure = Plot((11, 5.8), layout="constrained")
+    figure = Plot((11, 5.8))
     for axes, (case, rows) in zip(
         figure.subplots(2, 2, sharey=True, squeeze=False).flat, partials.groupby("treatment", sort=False), strict=True
     ):

@@ -1,7 +1,5 @@
 """The report of a fit to observations."""
 
-from math import ceil
-
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
@@ -9,7 +7,7 @@ from matplotlib.ticker import MaxNLocator
 
 from fishcore.drawing import legend
 from fishcore.experiments.observed import Posterior
-from fishcore.figure import Plot
+from fishcore.figure import panels
 from fishcore.palette import BLUE, GREY, RED
 from fishcore.reports.formatting import number, output_name
 from fishcore.reports.page import Report, Section, drawn, in_short
@@ -85,10 +83,8 @@ def make_report(fit: Posterior) -> Report:
 
 def _predictions(fit: Posterior) -> Figure:
     groups = list(fit.predictions.groupby("series"))[:_MOST_SERIES]
-    columns, start = min(len(groups), 2), fit.record["start"]
-    figure = Plot((11, 0.6 + 2.8 * ceil(len(groups) / columns)), layout="constrained")
-    for place, (name, rows) in enumerate(groups, start=1):
-        axes = figure.add_subplot(ceil(len(groups) / columns), columns, place)
+    (figure, grid), start = panels(len(groups), across=2), fit.record["start"]
+    for axes, (name, rows) in zip(grid, groups, strict=True):
         when = rows["year"] + (start or 1) - 1 + (rows["day"] / 365).fillna((rows["month"] - 0.5) / 12).fillna(0)
         axes.vlines(when, rows["low"], rows["high"], color=BLUE, alpha=0.35, lw=4, label="90% band")
         axes.plot(when, rows["predicted"], "_", color=BLUE, label="Predicted")
@@ -107,10 +103,8 @@ def _predictions(fit: Posterior) -> Figure:
 
 
 def _parameters(fit: Posterior) -> Figure:
-    columns = min(len(fit.ranges), 3)
-    figure = Plot((11, 0.6 + 2.4 * ceil(len(fit.ranges) / columns)), layout="constrained")
-    for place, (key, ends) in enumerate(fit.ranges.items(), start=1):
-        axes = figure.add_subplot(ceil(len(fit.ranges) / columns), columns, place)
+    figure, grid = panels(len(fit.ranges), height=2.6)
+    for axes, (key, ends) in zip(grid, fit.ranges.items(), strict=True):
         axes.hist(fit.ensemble[key], np.linspace(*ends, 26).tolist(), color=BLUE, label="After: the posterior")
         axes.axhline(len(fit.ensemble) / 25, color=GREY, ls="--", label="Before: the prior")
         axes.set(xlabel=key, ylabel="Members", xlim=ends)

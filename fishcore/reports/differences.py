@@ -121,7 +121,7 @@ def _draw(found: Differences) -> Figure:
             for run, row in zip(found.runs["run"], percents.to_numpy(), strict=True)
         ]
     shown = groups[not alike :]
-    figure = Plot((11, 1.5 + len(outputs) * min(0.2 + 0.12 * len(shown), 0.8)), layout="constrained")
+    figure = Plot((11, 1.5 + len(outputs) * min(0.2 + 0.12 * len(shown), 0.8)))
     axes = figure.subplots()
     for k, (name, rows) in enumerate(shown):
         places = np.arange(len(outputs)) + 0.7 * ((k + 0.5) / len(shown) - 0.5)
@@ -131,6 +131,7 @@ def _draw(found: Differences) -> Figure:
     axes.axvline(0, color=GREY, linewidth=0.8)
     axes.set_yticks(range(len(outputs)), map(output_name, outputs))
     axes.set_xlabel("Distance from the mean (%)" if alike else f"Change from {groups[0][0]} (%)")
+    axes.grid(axis="y", color="#E6E6E6", linewidth=0.6)
     axes.set_ylim(len(outputs) - 0.5, -0.5)
     legend(figure, columns=4)
     return figure

@@ -72,8 +72,7 @@ class Report:
         if not self.figures:
             raise InputError("There is nothing to draw yet. Run the model for a day or more.")
         one_of("figure", name := self.figures[0] if name is None else name, self.figures)
-        draw = self._drawings[name].draw
-        return without_mathtext(draw() if width is None else at_width(draw, width))
+        return at_width(self._drawings[name].draw, width)
 
     def html(self) -> str:
         """A page that needs no other file, with all text escaped."""

@@ -56,7 +56,7 @@ def _findings(indices: pd.DataFrame, output: str) -> list[str]:
 
 
 def _draw(indices: pd.DataFrame, across: str) -> Figure:
-    figure, places = Plot((11, 1.6 + 0.45 * len(indices)), layout="constrained"), np.arange(len(indices))
+    figure, places = Plot((11, 1.6 + 0.45 * len(indices))), np.arange(len(indices))
     axes = figure.subplots()
     for column, shift, colour in zip(
         [name for name in _BARS if name in indices], (-0.2, 0.2), (BLUE, ORANGE), strict=True

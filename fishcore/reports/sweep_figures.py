@@ -11,8 +11,9 @@ from pandas.api.types import is_bool_dtype, is_numeric_dtype
 from fishcore.drawing import legend
 from fishcore.experiments.sweeps.responses import SweepSummary, describe_treatment, is_treatment
 from fishcore.experiments.sweeps.risk import WHEN
-from fishcore.figure import Plot
+from fishcore.figure import Plot, fits
 from fishcore.palette import CYCLE, GREY, label
+from fishcore.reports.formatting import output_name
 
 __all__: list[str] = []
 
@@ -37,10 +38,10 @@ def responses(comparison: SweepSummary, key: str) -> Figure:
     numeric = is_numeric_dtype(levels) and not is_bool_dtype(levels)
     places = pd.Series(levels if numeric else range(len(levels)), levels, float)
     step = 0.015 * (np.ptp(places) or 1)  # so that the intervals of several lines do not hide each other
-    figure = Plot((11, 0.8 + 2.7 * len(outputs)), layout="constrained")
-    for (left, right), output in zip(
-        figure.subplots(len(outputs), 2, sharex=True, squeeze=False), outputs, strict=True
-    ):
+    across = 2 if numeric or fits(1.2 + 0.3 * len(levels)) else 1  # so that every name has room
+    figure = Plot((11, 0.8 + 2.7 * (down := 2 * len(outputs) // across)))
+    grid = figure.subplots(down, across, sharex=True, squeeze=False)
+    for (left, right), output in zip(grid.reshape(-1, 2), outputs, strict=True):
         rows = table[table["output"] == output]
         relative = rows["percent"][rows["pairs"] > 0].notna().all()
         columns = ["percent", "percent_low", "percent_high"] if relative else ["difference", "low", "high"]
@@ -54,9 +55,9 @@ def responses(comparison: SweepSummary, key: str) -> Figure:
             right.errorbar(x, mean, np.maximum([mean - low, high - mean], 0), capsize=3, **style)
         right.axhline(0, color=GREY, linewidth=0.8, zorder=0)
         bottom, top = min(0, 1.1 * rows["mean"].min()), 1.1 * rows["mean"].max()
-        left.set(ylabel=output, ylim=(bottom, top if top > bottom else 1))
+        left.set(ylabel=output_name(output), ylim=(bottom, top if top > bottom else 1))
         right.set_ylabel("Change from the reference" + " (%)" * int(relative))
-    for axes in figure.axes[-2:]:
+    for axes in grid[-1]:
         axes.set_xlabel(key)
         if not numeric:
             _name_levels(axes, list(map(str, levels)))
@@ -75,7 +76,7 @@ def causes(comparison: SweepSummary, treatments: pd.DataFrame) -> Figure:
     shown = sizes.index[
         sizes.rank(ascending=False, method="first") <= (sizes >= LEAST_MORTALITY).sum().clip(3, _MOST_CAUSES)
     ]
-    figure = Plot((11, 1.5 + len(shown) * (0.2 + 0.16 * len(treatments))), layout="constrained")
+    figure = Plot((11, 1.5 + len(shown) * (0.2 + 0.16 * len(treatments))))
     axes, height = figure.subplots(), 0.8 / len(treatments)
     for k, (name, own) in enumerate(table.groupby(table.apply(describe_treatment, axis=1, varied=varied), sort=False)):
         mean, low, high = own.set_index("name").loc[shown, ["difference", "low", "high"]].to_numpy().T
@@ -100,7 +101,7 @@ def risks(comparison: SweepSummary) -> Figure:
     table = comparison.risks[comparison.risks["when"] == WHEN[0]]
     names = table.apply(describe_treatment, axis=1, varied=list(comparison.reference)).replace("", "Every run")
     shown, count = pd.Index(names.unique()[:_MOST_LABELLED]), table["risk"].nunique()
-    figure = Plot((11, 1.3 + len(shown) * (0.2 + 0.12 * count)), layout="constrained")
+    figure = Plot((11, 1.3 + len(shown) * (0.2 + 0.12 * count)))
     axes = figure.subplots()
     for k, (risk, own) in enumerate(table[names.isin(shown)].groupby("risk", sort=False)):
         chance, low, high = 100 * own[["chance", "low", "high"]].to_numpy().T

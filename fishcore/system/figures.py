@@ -1,17 +1,15 @@
 """The figures of any system, drawn from its standard tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from fishcore.drawing import band, fills, legend
-from fishcore.figure import Plot
+from fishcore.drawing import band, fills, legend, scale_axis
+from fishcore.figure import Plot, fits, panels
 from fishcore.palette import CYCLE, GREY, label
 
 __all__ = ["by_age", "fates_in", "lengths", "losses", "maps", "through_time"]
@@ -27,7 +25,7 @@ def fates_in(annual: pd.DataFrame) -> list[str]:
 
 def through_time(daily: pd.DataFrame, columns: Mapping[str, str], reference: pd.DataFrame | None = None) -> Figure:
     """A panel for each of these columns, by its label, and a line for each species. A reference run is dashed."""
-    figure = Plot((11, 0.9 + 1.9 * len(columns)), layout="constrained")
+    figure = Plot((11, 0.9 + 1.9 * len(columns)))
     for axes, (column, name) in zip(
         figure.subplots(len(columns), sharex=True, squeeze=False).flat, columns.items(), strict=True
     ):
@@ -36,7 +34,7 @@ def through_time(daily: pd.DataFrame, columns: Mapping[str, str], reference: pd.
                 rows = rows.iloc[:: len(rows) // _MOST_POINTS + 1]
                 own = {"label": label(species)} if style == "-" else {"alpha": 0.6, "linewidth": 1}
                 axes.plot(rows["year"] - 1 + rows["day"] / 365, rows[column], style, color=colour, **own)
-        _scale(axes, daily[column], name)
+        scale_axis(axes, daily[column], name)
     if reference is not None:
         axes.plot([], [], "--", color=GREY, label="With the usual values")
     axes.set(xlabel="Years from the start", xlim=(0, None))
@@ -47,8 +45,8 @@ def through_time(daily: pd.DataFrame, columns: Mapping[str, str], reference: pd.
 def losses(annual: pd.DataFrame) -> Figure:
     """Each species' losses in each year, stacked by cause."""
     groups, fates = _by_species(annual), [fate for fate in fates_in(annual) if annual[fate].any()]
-    figure, panels = _panels(len(groups))
-    for axes, (species, rows) in zip(panels, groups, strict=True):
+    figure, grid = panels(len(groups), height=3)
+    for axes, (species, rows) in zip(grid, groups, strict=True):
         for k, (fate, fill) in enumerate(zip(fates, fills(*CYCLE), strict=False)):
             below = rows[fates[:k]].sum(axis=1)
             axes.bar(rows["year"], rows[fate], bottom=below, label=label(fate.removeprefix("died_")), **fill)
@@ -67,11 +65,11 @@ def lengths(ages: pd.DataFrame) -> Figure:
 
 def by_age(ages: pd.DataFrame, columns: Mapping[str, str] = _BY_AGE) -> Figure:
     """A panel for each of these columns, by its label, against age."""
-    figure, panels = _panels(len(columns))
-    for axes, (column, name) in zip(panels, columns.items(), strict=True):
+    figure, grid = panels(len(columns), height=3)
+    for axes, (column, name) in zip(grid, columns.items(), strict=True):
         for (species, rows), colour in zip(_by_species(ages), cycle(CYCLE)):
             band(axes, rows, "age", column, colour, label(species))
-        _scale(axes, ages[column], name)
+        scale_axis(axes, ages[column], name)
         axes.set_xlabel("Age (years)")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     legend(figure)
@@ -80,10 +78,12 @@ def by_age(ages: pd.DataFrame, columns: Mapping[str, str] = _BY_AGE) -> Figure:
 
 def maps(cells: pd.DataFrame) -> Figure:
     """Each species' mean number in each cell."""
-    figure, panels = _panels(len(groups := _by_species(cells)))
-    for axes, (species, rows) in zip(panels, groups, strict=True):
+    figure, grid = panels(len(groups := _by_species(cells)), across=3 if fits(5) else 1, height=3)
+    figure.set_layout_engine("compressed")
+    for axes, (species, rows) in zip(grid, groups, strict=True):
         layer = rows.pivot_table("abundance", "y", "x")
-        image = axes.imshow(layer, origin="lower", cmap="cividis", vmin=0, aspect="auto")
+        is_strip = max(layer.shape) > 4 * min(layer.shape)
+        image = axes.imshow(layer, origin="lower", cmap="cividis", vmin=0, aspect="auto" if is_strip else "equal")
         axes.set(title=label(species), xlabel="Cell (x)", ylabel="Cell (y)")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
@@ -93,21 +93,3 @@ def maps(cells: pd.DataFrame) -> Figure:
 
 def _by_species(table: pd.DataFrame) -> list[tuple[Any, pd.DataFrame]]:
     return list(table.groupby("species", sort=False))
-
-
-def _panels(count: int) -> tuple[Figure, Sequence[Axes]]:
-    across = min(count, 3)
-    figure = Plot((11, 0.4 + 3 * (down := -(-count // across))), layout="constrained")
-    return figure, [figure.add_subplot(down, across, k + 1) for k in range(count)]
-
-
-def _scale(axes: Axes, values: pd.Series, name: str) -> None:
-    """From zero, or on a log scale if the largest values would flatten all the rest."""
-    positive = values[np.isfinite(values) & (values > 0)]
-    if len(positive) and not (values < 0).any() and positive.max() > 30 * (low := positive.quantile(0.25)):
-        axes.set(
-            yscale="log", ylabel=f"{name}, log scale", ylim=(max(positive.min(), low / 100) / 2, 2 * positive.max())
-        )
-    else:
-        top = 1.05 * axes.dataLim.ymax
-        axes.set(ylabel=name, ylim=(None if (values < 0).any() else 0, top if 0 < top < np.inf else None))

@@ -79,7 +79,7 @@ def _partials(run: Run) -> pd.DataFrame | None:
 
 
 def _through_time(annual: pd.DataFrame) -> Figure:
-    figure = Plot((11, 5), layout="constrained")
+    figure = Plot((11, 5))
     for axes, column in zip(figure.subplots(2, sharex=True), ("yield_kg", "recruits"), strict=True):
         axes.plot(annual["year"], annual[column], color=BLUE, linewidth=1, marker="o" if len(annual) < 15 else "")
         axes.set(ylabel=_SUMMARY[column], ylim=(0, 1.08 * annual[column].max() or 1))

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishcore.drawing import legend
 from fishcore.errors import InputError
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, GREY, RED
@@ -30,7 +31,7 @@ def correlogram(table: pd.DataFrame, *others: pd.DataFrame) -> Figure:
         axes.bar(one.index, one[name], 0.5, color=BLUE)
         axes.set(xlabel="Lag (steps)", ylabel=_NAMES[name], ylim=(-1, 1))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", frameon=False)
+    legend(figure)
     return without_mathtext(figure)
 
 
@@ -47,5 +48,5 @@ def ar1(values: Any) -> Figure:
     right.plot(before, series, "o", color=BLUE, markersize=3)
     right.plot(ends, fit.intercept + fit.slope * ends, "--", color=RED)
     right.set(xlabel=f"{name}, one step before", ylabel=name)
-    figure.legend(loc="outside upper center", ncols=3, frameon=False)
+    legend(figure)
     return without_mathtext(figure)

@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
+from fishcore.drawing import legend
 from fishcore.errors import InputError, one_of
+from fishcore.figure import fits
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, GREY, RED
 from matrix_models.density.fit import Fit
@@ -43,10 +45,14 @@ def fitted_rates(fit: Fit[Any], names: Sequence[str] | None = None) -> Figure:
         axes.plot(sample[term], adjusted, "o", color=GREY, markersize=3, alpha=0.7, label="Observed")
         axes.plot(x, rate.curve(means | {term: x}) + 0 * x, color=BLUE, label="Fitted")
         strength = f"R² = {rate.evidence.r_squared:.2f}" if rate.terms and rate.evidence else "constant"
-        axes.set(xlabel=words(term, 40), ylabel=words(name, 26))
-        axes.set_title(strength, loc="right", fontsize=9)
+        if len(grid) <= 3 or fits(5):
+            axes.set_title(strength, loc="right", fontsize=9)
+            axes.set_ylabel(words(name, 26))
+        else:  # where a label at the side would leave little of the panel
+            axes.set_title(f"{words(name, 99)} ({strength})")
+        axes.set_xlabel(words(term, 40))
         axes.xaxis.set_major_locator(MaxNLocator(4))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    legend(figure)
     return without_mathtext(figure)
 
 
@@ -88,7 +94,7 @@ def stock_recruit(fit: Fit[Any]) -> Figure:
     axes.set(
         xlabel="Stock (units of the table)", ylabel="Recruits (units of the table)", xlim=(0, None), ylim=(0, None)
     )
-    figure.legend(loc="outside upper center", ncols=4, frameon=False)
+    legend(figure)
     return without_mathtext(figure)
 
 

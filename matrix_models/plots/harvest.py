@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import EngFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from fishcore.drawing import legend
 from fishcore.errors import InputError
+from fishcore.labels import in_words
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, CYCLE, GREY, RED
 from matrix_models.density.projection import Projection
@@ -31,7 +33,7 @@ def per_recruit(result: YieldCurve) -> Figure:
         for (point, row), colour, marker in zip(shown.iterrows(), CYCLE, "os^D", strict=False):
             axes.plot(row["fishing"], row[name], marker, color=colour, label=f"{point} = {row['fishing']:.2f}")
         _finish(axes, result, f"{_title(name)} per recruit ({result.units[name]})")
-    return _with_legend(figure, grid[0])
+    return _with_legend(figure)
 
 
 def yield_curve(result: YieldCurve) -> Figure:
@@ -49,7 +51,7 @@ def yield_curve(result: YieldCurve) -> Figure:
             axes.plot(best["F_MSY"], best[point], "o", color=RED, label="MSY")
         _finish(axes, result, f"{_title(name)} at equilibrium ({result.units[name]})")
         axes.set_ylim(0, min(axes.get_ylim()[1], 4 * curve[name].max()) or None)
-    return _with_legend(figure, grid[0])
+    return _with_legend(figure)
 
 
 def harvest(fishery: Fishery, projections: Mapping[float, Projection]) -> Figure:
@@ -64,7 +66,7 @@ def harvest(fishery: Fishery, projections: Mapping[float, Projection]) -> Figure
         axes.set(xlabel="Year", ylabel=f"{_title(name)} ({fishery.units[name]})", ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         _large_numbers(axes)
-    return _with_legend(figure, grid[0])
+    return _with_legend(figure)
 
 
 def risk(table: pd.DataFrame, first_year: int | None = None) -> Figure:
@@ -78,7 +80,7 @@ def risk(table: pd.DataFrame, first_year: int | None = None) -> Figure:
         axes.set(xlabel="Year", ylabel=label, ylim=(-0.02, 1.02))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-    return _with_legend(figure, grid[0])
+    return _with_legend(figure)
 
 
 def _require(result: YieldCurve, column: str, method: str) -> None:
@@ -99,12 +101,9 @@ def _finish(axes: Axes, result: YieldCurve, label: str) -> None:
 
 def _large_numbers(axes: Axes) -> None:
     if axes.get_ylim()[1] > 1e5:
-        words = {6: "million", 9: "billion", 12: "trillion", 0: "", 3: "thousand"}
-        formatter = EngFormatter()
-        formatter.ENG_PREFIXES = formatter.ENG_PREFIXES | words
-        axes.yaxis.set_major_formatter(formatter)
+        axes.yaxis.set_major_formatter(in_words)
 
 
-def _with_legend(figure: Figure, axes: Axes) -> Figure:
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
+def _with_legend(figure: Figure) -> Figure:
+    legend(figure, columns=5)
     return without_mathtext(figure)

@@ -7,12 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishcore.drawing import legend
 from fishcore.errors import one_of
+from fishcore.labels import log_ticks
 from fishcore.mathtext import without_mathtext
 from fishcore.palette import BLUE, CYCLE, GREY, RED
 from matrix_models.density.hindcast import Hindcast
 from matrix_models.density.projection import Projection
-from matrix_models.plots.layout import LogNumbers, panels, words
+from matrix_models.plots.layout import panels, words
 
 __all__ = ["hindcast", "projection"]
 
@@ -47,7 +49,7 @@ def projection(
                 )
         axes.set(xlabel="Year", ylabel=words(name), ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    legend(figure)
     return without_mathtext(figure)
 
 
@@ -63,11 +65,10 @@ def hindcast(result: Hindcast) -> Figure:
         axes.fill_between(rows["year"], rows["low"], rows["high"], color=BLUE, alpha=0.2, lw=0, label="Middle 90%")
         axes.plot(series[outside["year"]], "x", color=RED, markersize=8, label="Outside the band")
         axes.set(xlabel="Year", ylabel=f"{words(name)} (log scale)", yscale="log")
-        axes.yaxis.set_major_formatter(LogNumbers())
-        axes.yaxis.set_minor_formatter(LogNumbers(minor_thresholds=(1.5, 0.8)))
         axes.set_ylim(max(axes.get_ylim()[0], series.min() / 30), min(axes.get_ylim()[1], series.max() * 30))
+        log_ticks(axes.yaxis)
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4, frameon=False)
+    legend(figure)
     return without_mathtext(figure)
 
 
@@ -82,7 +83,7 @@ def _by_stage(numbers: pd.DataFrame) -> Figure:
         for k, (stage, values) in enumerate(shares.items()):
             right.plot(values, styles[k // len(CYCLE)], color=CYCLE[k % len(CYCLE)], label=str(stage).replace("_", " "))
         right.set(xlabel="Step", ylabel="Share of the population", ylim=(0, None))
-        figure.legend(title="Stage", loc="outside right upper", frameon=False, fontsize=9)
+        legend(figure, title="Stage")
     else:
         numeric = pd.api.types.is_numeric_dtype(shares.columns)
         image = right.pcolormesh(

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from fishcore.drawing import legend, scale_axis
 from fishcore.figure import Plot
 from fishcore.files.runs import Run
 from fishcore.palette import BLUE, ORANGE
@@ -98,10 +99,10 @@ def make_report(run: Run) -> Report:
 
 
 def _through_time(annual: pd.DataFrame) -> Figure:
-    figure = Plot((11, 6.5), layout="constrained")
+    figure = Plot((11, 6.5))
     for axes, (column, name) in zip(figure.subplots(3, sharex=True), _SERIES.items(), strict=True):
         axes.plot(annual["year"], annual[column], color=BLUE, marker="o" if len(annual) < 30 else "")
-        axes.set(ylabel=name, ylim=(0, None))
+        scale_axis(axes, annual[column], name)
     axes.axhline(1, color="k", linewidth=0.6)
     axes.set_xlabel("Year")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -111,7 +112,7 @@ def _through_time(annual: pd.DataFrame) -> Figure:
 
 def _lengths(lengths: pd.DataFrame) -> Figure:
     grid = lengths.pivot(index="length_mm", columns="year", values="abundance").iloc[:, -30:]
-    figure = Plot((11, 4), layout="constrained")
+    figure = Plot((11, 4))
     axes = figure.subplots()
     years = np.r_[grid.columns, grid.columns[-1] + 1] - 0.5
     width = grid.index[1] - grid.index[0]
@@ -124,14 +125,13 @@ def _lengths(lengths: pd.DataFrame) -> Figure:
 
 def _samples(comparison: pd.DataFrame) -> Figure:
     years = comparison.groupby("sample_year")
-    figure = Plot((11, 0.5 + 3 * -(-len(years) // 2)), layout="constrained")
-    for place, (year, rows) in enumerate(years, start=1):
-        axes = figure.add_subplot(-(-len(years) // 2), 2, place)
+    figure, grid = panels(len(years), across=2, height=3.2)
+    for axes, (year, rows) in zip(grid, years, strict=True):
         low, width = rows["length_min_mm"], rows["length_max_mm"] - rows["length_min_mm"]
         axes.bar(low + 0.3 * width, rows["observed_share"], 0.4 * width, color=ORANGE, label="Observed")
         axes.bar(low + 0.7 * width, rows["projected_share"], 0.4 * width, color=BLUE, label="Model")
         axes.set(title=str(year), xlabel="Length (mm)", ylabel="Share of fish")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    legend(figure)
     return figure
 
 
@@ -145,5 +145,5 @@ def _catches(catches: pd.DataFrame) -> Figure:
         axes.set(xlabel="Year", ylabel="Multiple of its own mean", ylim=(0, None))
         axes.set_title(str(site))
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2, frameon=False)
+    legend(figure)
     return figure
