@@ -46,6 +46,9 @@ _REPEATABLE = (
     "--form",
     "--fishing",
     "--where",
+    "--within",
+    "--uncertain",
+    "--risk",
 )
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import typer
 from pytest import approx
 from scipy.stats import binom, binomtest, kstest
 
 import fishsim as fs
+from apps import cli
 from fishcore import InputError, InputWarning
 from fishcore.experiments.sweeps.ensemble import draw_values
 from fishcore.experiments.sweeps.outputs import is_amount
@@ -276,6 +278,14 @@ def test_uncertain_values_are_paired_and_repeat_from_the_folder(sweep):
 def test_a_question_that_cannot_be_answered_is_refused_before_any_run(sweep, options, message):
     assert message in sweep(f"{options} --out out", expected=2)
     assert not Path("out").exists()
+
+
+def test_every_option_that_takes_a_list_can_be_repeated():
+    def lists(command):
+        own = {name for one in command.params if getattr(one, "multiple", False) for name in one.opts}
+        return own.union(*map(lists, getattr(command, "commands", {}).values()))
+
+    assert lists(typer.main.get_command(cli.app)) == {*cli._REPEATABLE}
 
 
 def test_a_system_without_an_area_has_no_amounts_per_hectare():
