@@ -1,10 +1,11 @@
 """Numbers as people read them."""
 
-import re
 from collections.abc import Iterable
 from math import isnan
 
 __all__ = ["amount", "listed", "number", "output_name", "signed"]
+
+_UNITS = {"g": "g", "kg": "kg", "mm": "mm", "m3_s": "m³/s", "kg_ha": "kg/ha"}
 
 
 def number(value: float | None, figures: int = 3) -> str:
@@ -29,7 +30,9 @@ def signed(value: float) -> str:
 
 def output_name(output: str) -> str:
     """A column of an annual table, such as `walleye.harvest_g`, in words."""
-    return re.sub(r"_(g|kg|mm)$", r" (\1)", output).replace(".", ": ").replace("_", " ").capitalize()
+    ending = next((ending for ending in _UNITS if output.endswith(f"_{ending}")), "")
+    name = output.removesuffix(f"_{ending}").replace(".", ": ").replace("_", " ").capitalize()
+    return f"{name} ({_UNITS[ending]})" if ending else name
 
 
 def listed(names: Iterable[str]) -> str:
