@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from fishcore.system.process import Process
     from fishcore.system.system import System
     from fishsim import processes
+    from fishsim.folders import open_report
     from lake_abm import LakeModel, WalleyeCohortModel
     from marsh_abm import MarshModel
     from matrix_models import (
@@ -137,6 +138,7 @@ __all__ = [
     "marsh_abm",
     "marsh_stage_table",
     "matrix_models",
+    "open_report",
     "pacf",
     "paired_responses",
     "pool_observations",
@@ -174,6 +176,7 @@ _HOMES = {  # every other name is from matrix_models
     "compare": "fishcore.experiments.comparing",
     "describe": "fishcore.describing",
     "load_system": "fishcore.registry",
+    "open_report": "fishsim.folders",
     "Run": "fishcore.files.runs",
     "ShadModel": "matrix_models.shad",
 }

@@ -15,6 +15,7 @@ from apps.cli.describe import describe
 from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
+from apps.cli.report import report
 from apps.cli.resume import resume
 from apps.cli.rules import rules
 from apps.cli.run import run
@@ -28,7 +29,9 @@ from fishcore import InputError
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, resume, compare, describe, check, systems, params, rules, validate, calibrate, sweep, sensitivity):
+for command in (run, resume, compare, report, describe, check, systems, params, rules):
+    app.command()(command)
+for command in (validate, calibrate, sweep, sensitivity):
     app.command()(command)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")

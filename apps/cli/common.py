@@ -65,6 +65,7 @@ CheckpointEvery = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print every result as JSON, in full precision.")]
 Report = Annotated[Path | None, typer.Option(help="Also write an HTML page with figures.", metavar="FILE.html")]
+Kept = Annotated[Path | None, typer.Option(metavar="DIR", help="Also save the tables and the report in a folder.")]
 FromYear = Annotated[int | None, typer.Option(help="The first year to use.")]
 ToYear = Annotated[int | None, typer.Option(help="The last year to use.")]
 
@@ -173,6 +174,13 @@ def check_new_file(path: Path | None, force: bool, kind: str, *suffixes: str) ->
 def check_report(path: Path | None, force: bool) -> None:
     """Refuse a report that would overwrite a file, or that is not named as a page."""
     check_new_file(path, force, "report", ".html", ".htm")
+
+
+def add_report(folder: Path) -> Path:
+    """Write the report of the work that a command has just saved, as `fishsim report` would."""
+    from fishsim import open_report
+
+    return open_report(folder).save(folder / "report.html", force=True)
 
 
 def write_report(path: Path, page: str) -> None:

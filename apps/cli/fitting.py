@@ -36,12 +36,6 @@ __all__: list[str] = []
 
 _FOR_EITHER = ("system", "out", "observations", "workers", "scheduler", "force")
 _FOR_THE_PAPER = ("targets", "trials", "quick", "eggs", "age0")
-_KINDS = {
-    "fitted": "Fitted by calibration",
-    "informed": "Informed, being seen when a rule or value was chosen",
-    "predicted": "Predicted, and never fitted",
-    "check": "Checks",
-}
 
 
 @fixed_inputs()
@@ -65,6 +59,7 @@ def validate(
     options = known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
     from fishcore.experiments.scorecard import tally
     from fishcore.files.writing import prepare_folder, write_table
+    from fishcore.reports.published import KINDS, scorecard_report
 
     overrides = gather_overrides(package.CATALOGUE, config, settings)
     package.CATALOGUE.resolve(overrides=overrides)
@@ -74,7 +69,7 @@ def validate(
         card = package.validate(overrides=overrides, on_run=advance, **options)
 
     columns = ["quantity", "published", "mean", "sd", "tolerance", "verdict", "kind"]
-    for kind, title in _KINDS.items():
+    for kind, title in KINDS.items():
         if len(rows := card[card["kind"] == kind]):
             print_frame(f"{title}: {(rows['verdict'] == 'pass').sum()} of {len(rows)} pass", rows[columns])
     for row in card[card["verdict"] != "pass"].itertuples():
@@ -85,9 +80,10 @@ def validate(
         caveat = ", on the quick model: a rough guide, and not the validation." if quick else "."
         print(f"Seeds 1 to {card['seeds'].max()}{caveat}")
     if out:
-        card = card.assign(quick=quick, rules_version=package.CATALOGUE.rules_version)
+        card = card.assign(quick=quick, rules_version=package.CATALOGUE.rules_version, system=known.name)
         write_table(prepare_folder(out, force=True) / "scorecard.csv", card)
-        print(f"Scorecard: {out / 'scorecard.csv'}")
+        page = scorecard_report(out).save(out / "report.html", force=True)
+        print(f"Scorecard: {out / 'scorecard.csv'}\nReport: {page}")
 
 
 @contextmanager

@@ -10,8 +10,11 @@ from apps.cli.common import (
     Force,
     FromYear,
     Json,
+    Kept,
     Report,
     ToYear,
+    add_report,
+    check_out,
     check_report,
     gathered_warnings,
     print_frame,
@@ -39,6 +42,7 @@ def series(
     as_json: Json = False,
     report: Report = None,
     force: Force = False,
+    out: Kept = None,
 ) -> None:
     """Autocorrelation, partial autocorrelation, cross-correlation and the AR(1) model of a time series."""
     import numpy as np
@@ -47,6 +51,8 @@ def series(
     from matrix_models.reports import series as pages
 
     check_report(report, force)
+    if out:
+        check_out(out, force)
     with gathered_warnings() as messages:
         names = [column, *filter(None, [other])]
         table = read_columns(file, names, (from_year, to_year), replicate=replicate, date_order=date_order)
@@ -70,5 +76,10 @@ def series(
     else:
         for title, one in pages.tables(tables, line, column, other).items():
             print_frame(title, one)
+    if out:
+        from matrix_models.reports.saved import save_series
+
+        save_series(values, tables, other, file, read, out, force)
+        tell(f"Tables: {out}\nReport: {add_report(out)}")
     if report:
         write_report(report, pages.make_report(values, tables, line, other, read).html())

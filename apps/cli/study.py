@@ -9,12 +9,11 @@ import typer
 from apps.cli.common import Force, Scheduler, Workers, check_out, print_frame, tell
 from apps.cli.settings import parse_changes
 from apps.cli.stopping import remembered
-from apps.studies import STUDIES
+from apps.studies import QUICK, STUDIES
 from fishcore.errors import InputError, one_of
 
 __all__: list[str] = []
 
-_QUICK = "QUICK VERSION: small models and few replicates, to try the command. Its conclusions are not evidence."
 _LAKE_STUDIES = ("perch-matrices", "data-length", "predator-prey", "compare")
 EPILOG = "\b\n" + "\n".join(f"{name:<16} {about}" for name, about in STUDIES.items())
 
@@ -74,7 +73,7 @@ def study(
     )
     check_out(out, force or unfinished)
     if quick:
-        tell(_QUICK)
+        tell(QUICK)
     with remembered("study", arguments) as bar:
         with bar() as advance:
             lab = Lab(Store(runs or out / "runs", workers, scheduler), quick, replicates, seed, advance, **fitted)
@@ -91,15 +90,12 @@ def study(
 
 
 def _save(outcome: Any, out: Path, record: dict[str, Any]) -> None:
+    from apps.studies.report import make_report
     from fishcore.files.runs import Run, package_versions
     from fishcore.files.writing import write_text
 
     count = int(max((table["replicate"].max() for table in outcome.tables.values() if "replicate" in table), default=0))
-    caveat = f"{_QUICK} " * record["quick"] + f"Brackets and bars are 95% intervals over {count} replicates." * (
-        count > 1
-    )
     findings = {"findings": outcome.verdicts.rename(columns=str.lower)} if outcome.findings else {}
-    page = outcome.make_report(caveat).html()
-    record |= {"replicates": count, "answer": outcome.answer, "versions": package_versions()}
-    Run({**findings, **outcome.tables}, record).save(out, force=True)
-    write_text(out / "report.html", page)
+    record |= {"title": outcome.title, "method": outcome.method, "replicates": count, "answer": outcome.answer}
+    Run({**findings, **outcome.tables}, record | {"versions": package_versions()}).save(out, force=True)
+    write_text(out / "report.html", make_report(Run.load(out)).html())

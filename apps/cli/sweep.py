@@ -211,7 +211,7 @@ def sensitivity(
     with remembered("sensitivity", arguments) as bar:
         with bar() as advance:
             indices = sweeps.sensitivity(known.model_class, ranges, output, on_run=advance, **options)
-        write_text(out / "report.html", make_report(indices, ranges, known.name, output).html())
+        write_text(out / "report.html", make_report(out).html())
     print_frame(f"{method.capitalize()} indices of {output}", indices.reset_index())
     print(f"Tables: {out}\nReport: {out / 'report.html'}")
 

@@ -1,7 +1,12 @@
-"""The papers' experiments. Each module's `conduct` takes a `Lab` and returns an `Outcome`."""
+"""The papers' experiments.
+
+Each module's `conduct` takes a `Lab` and returns an `Outcome`, and its `present` makes a report's sections from the
+outcome's tables alone, so that a saved study can be drawn again.
+"""
 
 __all__: list[str] = []
 
+QUICK = "QUICK VERSION: small models and few replicates, to try the command. Its conclusions are not evidence."
 STUDIES = {
     "perch-matrices": "the lake against three perch matrices (Sable 2007, chapter 2)",
     "data-length": "matrices from 5 to 40 years of data (chapter 3)",

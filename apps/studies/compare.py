@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from apps.studies import figures, lake, marsh
-from apps.studies.lab import Lab, Outcome
+from apps.studies.lab import Lab, Outcome, Tables
 from apps.studies.lake_fits import METHODS, fit_both
-from apps.studies.statistics import errors, measures, responses, side_by_side
+from apps.studies.statistics import errors, indexed, measures, responses, side_by_side
 from fishcore.errors import InputError, one_of
 from fishcore.reports.page import Section, drawn
 from lake_abm import SPECIES as LAKE_SPECIES
@@ -41,14 +41,8 @@ def conduct(lab: Lab, survival: Mapping[str, float], tolerance: float) -> Outcom
     missed["verdict"] = [verdict(low, high, tolerance) for low, high in zip(missed["low"], missed["high"], strict=True)]
     matrices = rank(missed.query(f"quantity in {judged} and model != '{marsh.REFITTED}'"))
 
-    shown = list(dict.fromkeys([*judged, *table["quantity"]]))[:6]
     listed = missed.reset_index().drop(columns="treatment")
-    sections = [
-        Section("The matrices", "Best first, each with the quantity on which it does worst, in points.", matrices),
-        Section("Responses", "Means with 95% intervals.", drawn("responses", figures.responses, summary, shown)),
-        Section("Errors", "The matrix's response less the individual-based model's, in percentage points.", listed),
-        Section("Every response", "In percent.", side_by_side(summary)),
-    ]
+    listed["judged"] = listed["quantity"].isin(judged)
     method = (
         f"The change is {name}. A matrix is good enough if all the interval of its error is "
         f"within {tolerance:g} points, and not if it is wholly outside. It is judged on {', '.join(judged)}."
@@ -56,7 +50,23 @@ def conduct(lab: Lab, survival: Mapping[str, float], tolerance: float) -> Outcom
     if truth == lake.LAKE:
         method += f" {METHODS[lab.fit]} A pooled matrix is also fitted to runs under other changes, never to this one."
     tables = {"matrices": matrices, "errors": listed, "responses": summary.reset_index(), "replicates": table}
-    return Outcome("Is the matrix good enough?", method, [], tables, sections, answer(matrices, tolerance))
+    return Outcome("Is the matrix good enough?", method, [], tables, answer(matrices, tolerance))
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    matrices, listed, summary = tables["matrices"], tables["errors"], indexed(tables["responses"])
+    shown = list(dict.fromkeys([*listed.loc[listed["judged"], "quantity"], *tables["replicates"]["quantity"]]))[:6]
+    return [
+        Section("The matrices", "Best first, each with the quantity on which it does worst, in points.", matrices),
+        Section("Responses", "Means with 95% intervals.", drawn("responses", figures.responses, summary, shown)),
+        Section(
+            "Errors",
+            "The matrix's response less the individual-based model's, in percentage points.",
+            listed.drop(columns="judged"),
+        ),
+        Section("Every response", "In percent.", side_by_side(summary)),
+    ]
 
 
 def verdict(low: float, high: float, tolerance: float) -> str:

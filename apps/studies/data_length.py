@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
@@ -20,7 +20,7 @@ from apps.studies.lake import (
     scenarios,
 )
 from apps.studies.lake_fits import METHODS, PERCH, fit_perch
-from apps.studies.statistics import agreement, intervals, measures, percents, pick, responses, side_by_side
+from apps.studies.statistics import agreement, indexed, intervals, measures, percents, pick, responses, side_by_side
 from fishcore.drawing import legend
 from fishcore.palette import BLUE, RED
 from fishcore.reports.page import Section, drawn
@@ -33,6 +33,7 @@ ARMS = {**scenarios("perch-eggs-down"), "perch adults x 1.1": {f"{PERCH}.adult.s
 _LENGTHS, _FIRST_YEAR, _SEQUENCE = (5, 10, 20, 40), 20, 20
 _COUNTS = [f"{PERCH}.{name}" for name in ABUNDANCES]
 _PUBLISHED = {("baseline", f"{PERCH}.spawners"): "lake 190; age 195 best, 182 worst; stage 189 best, 178 worst"}
+_SEQUENCE_KEYS = ["replicate", "rate", "years", "first_year"]
 
 
 def conduct(lab: Lab) -> Outcome:
@@ -56,9 +57,27 @@ def conduct(lab: Lab) -> Outcome:
     sequences = pd.concat(scores, names=keys).reset_index(keys).reset_index(drop=True)
     ranked = pd.concat(ranks, names=[*keys, "first_year"]).rename("mean_rank").reset_index()
     baseline, summary = intervals(table[table["treatment"] == "baseline"]), responses(table)
-    distinct = sequences.drop_duplicates(["replicate", "rate", "years", "first_year"])
+    distinct = sequences.drop_duplicates(_SEQUENCE_KEYS)
+    tables = {
+        "sequences": sequences,
+        "ranks": ranked,
+        "baseline": baseline.reset_index(),
+        "responses": summary.reset_index(),
+        "replicates": table,
+    }
+    method = (
+        "As in the paper, a short sequence changes only the coefficients of the curves, and not their terms or noise. "
+        + METHODS[lab.fit]
+    )
+    return Outcome("How many years of data?", method, _findings(distinct, baseline, summary), tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    baseline, summary = indexed(tables["baseline"]), indexed(tables["responses"])
+    distinct, ranked = tables["sequences"].drop_duplicates(_SEQUENCE_KEYS), tables["ranks"]
     by_rank = ranked.pivot_table("mean_rank", ["model", "replicate"], "first_year").add_prefix("From ").reset_index()
-    sections = [
+    return [
         Section(
             "Fit to short sequences",
             "The squared correlation of each sequence with the curve from all years (Figure 3.2).",
@@ -78,18 +97,6 @@ def conduct(lab: Lab) -> Outcome:
         Section("Baseline", "Means after year 15.", side_by_side(baseline.query(f"quantity in {_COUNTS}"), _PUBLISHED)),
         Section("Every response", "In percent.", side_by_side(summary)),
     ]
-    tables = {
-        "sequences": sequences,
-        "ranks": ranked,
-        "baseline": baseline.reset_index(),
-        "responses": summary.reset_index(),
-        "replicates": table,
-    }
-    method = (
-        "As in the paper, a short sequence changes only the coefficients of the curves, and not their terms or noise. "
-        + METHODS[lab.fit]
-    )
-    return Outcome("How many years of data?", method, _findings(distinct, baseline, summary), tables, sections)
 
 
 def _curves(fit: Fit[DensityModel]) -> Mapping[str, Rate]:

@@ -10,11 +10,11 @@ from fishcore.errors import InputError
 from fishcore.experiments.sweeps.jobs import Job
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.runs import Run
-from fishcore.reports.page import Drawing, Report, Section, in_short
 
 __all__: list[str] = []
 
 Arms = Mapping[str, Mapping[str, Any]]  # each treatment's overrides
+Tables = Mapping[str, pd.DataFrame]
 
 
 class Finding(NamedTuple):
@@ -31,8 +31,7 @@ class Outcome(NamedTuple):
     title: str
     method: str
     findings: Sequence[Finding]
-    tables: Mapping[str, pd.DataFrame]
-    sections: Sequence[Section]
+    tables: Tables
     answer: str = ""
 
     @property
@@ -40,22 +39,6 @@ class Outcome(NamedTuple):
         """The findings as a table."""
         rows = [(one.claim, one.ours, "holds" if one.holds else "DOES NOT HOLD") for one in self.findings]
         return pd.DataFrame(rows, columns=["Published", "Ours", "Verdict"])
-
-    def make_report(self, caveat: str) -> Report:
-        """The study as a report."""
-        shown = next((one for one in self.sections if isinstance(one.content, Drawing)), None)
-        note = f"{shown.heading}. {shown.caption}" if shown else ""
-        sections = [
-            in_short([self.answer or self._tally(), caveat], shown and shown.content, note),
-            *[Section("Findings", "Each is computed from the results.", self.verdicts)] * (not self.answer),
-            *(one for one in self.sections if one is not shown),
-        ]
-        return Report(self.title, self.method, sections)
-
-    def _tally(self) -> str:
-        failed = [one.claim.rstrip(".") for one in self.findings if not one.holds]
-        tally = f"{len(self.findings) - len(failed)} of the {len(self.findings)} published findings hold in this model."
-        return tally + f" These do not: {'. '.join(failed)}." * bool(failed)
 
 
 @dataclass(frozen=True)

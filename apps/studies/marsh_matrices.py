@@ -1,9 +1,20 @@
 """Sable (2007, chapter 6): can a stage matrix stand in for the marsh?"""
 
+import pandas as pd
+
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from apps.studies.marsh import MARSH, MATRIX_SPECIES, REFITTED, STRESSED, marsh_runs, three_ways
-from apps.studies.statistics import agreement, intervals, percents, pick, responses, side_by_side, with_published
+from apps.studies.statistics import (
+    agreement,
+    indexed,
+    intervals,
+    percents,
+    pick,
+    responses,
+    side_by_side,
+    with_published,
+)
 from fishcore.reports.page import Section, drawn
 from marsh_abm import SPECIES
 
@@ -18,6 +29,7 @@ ARMS = {
     for factor in factors
     if who != "all species" or rate == "juvenile_survival"
 }
+_QUANTITIES = {species: [f"{species}.growth", f"{species}.recruitment"] for species in MATRIX_SPECIES}
 _PUBLISHED = {("baseline", "grass_shrimp.growth"): 0.099, ("baseline", "gulf_killifish.growth"): 1.53}
 
 
@@ -26,17 +38,15 @@ def conduct(lab: Lab) -> Outcome:
     table = three_ways(marsh_runs(lab, ARMS), ARMS)
     baseline = intervals(table[(table["treatment"] == "baseline") & (table["model"] == STRESSED)])
     summary = responses(table)
-    own = [arm.startswith("all") or quantity.startswith(_WHO[arm.split()[0]][0]) for _, arm, quantity in summary.index]
-    direct = summary[own]  # a species' response to a change that it suffers itself
-    quantities = {species: [f"{species}.growth", f"{species}.recruitment"] for species in MATRIX_SPECIES}
+    direct = _direct(summary)
     shrimp, killifish = (
         baseline.loc[(STRESSED, "baseline", f"{species}.growth"), "mean"] for species in MATRIX_SPECIES
     )
 
-    alike, pairs = agreement(direct, REFITTED, [STRESSED], [name for names in quantities.values() for name in names])
+    alike, pairs = agreement(direct, REFITTED, [STRESSED], [name for names in _QUANTITIES.values() for name in names])
     fecund = [arm for arm in ARMS if arm.startswith("shrimp fecundity")]
     matrix, marsh = (pick(summary, model, fecund, "grass_shrimp.growth") for model in (STRESSED, MARSH))
-    matched = {species: agreement(direct, MARSH, [STRESSED], names) for species, names in quantities.items()}
+    matched = {species: agreement(direct, MARSH, [STRESSED], names) for species, names in _QUANTITIES.items()}
     together = [
         pick(summary, model, "all species juvenile survival x 0.9", "grass_shrimp.growth").iloc[0]
         for model in (STRESSED, MARSH)
@@ -70,20 +80,6 @@ def conduct(lab: Lab) -> Outcome:
             together[0] < 0 < together[1],
         ),
     ]
-    sections = [
-        Section("Baseline matrices", "Annual lambda (growth) and R0 (recruitment).", side_by_side(baseline, _PUBLISHED))
-    ]
-    for species, names in quantities.items():
-        caption = "Growth is lambda or production, and recruitment is R0 or October's recruits (Figures 6.3 and 6.4)."
-        figure = drawn(species, figures.responses, direct, names)
-        sections.append(Section(species.replace("_", " ").capitalize(), caption, figure))
-    sections.append(
-        Section(
-            "Every response",
-            "In percent. A stressed matrix cannot see a change to another species.",
-            side_by_side(summary),
-        )
-    )
     method = (
         "A stressed matrix is the baseline's with one rate changed. A refitted one comes from the changed marsh, "
         "except for the shrimp's stage lengths, which the paper fixes. Matrices use the published convention."
@@ -93,4 +89,30 @@ def conduct(lab: Lab) -> Outcome:
         "responses": summary.reset_index(),
         "replicates": table,
     }
-    return Outcome("Matrices against the marsh", method, findings, tables, sections)
+    return Outcome("Matrices against the marsh", method, findings, tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    baseline, summary = indexed(tables["baseline"]), indexed(tables["responses"])
+    sections = [
+        Section("Baseline matrices", "Annual lambda (growth) and R0 (recruitment).", side_by_side(baseline, _PUBLISHED))
+    ]
+    for species, names in _QUANTITIES.items():
+        caption = "Growth is lambda or production, and recruitment is R0 or October's recruits (Figures 6.3 and 6.4)."
+        figure = drawn(species, figures.responses, _direct(summary), names)
+        sections.append(Section(species.replace("_", " ").capitalize(), caption, figure))
+    sections.append(
+        Section(
+            "Every response",
+            "In percent. A stressed matrix cannot see a change to another species.",
+            side_by_side(summary),
+        )
+    )
+    return sections
+
+
+def _direct(summary: pd.DataFrame) -> pd.DataFrame:
+    """Each species' responses to the changes that it suffers itself."""
+    own = [arm.startswith("all") or quantity.startswith(_WHO[arm.split()[0]][0]) for _, arm, quantity in summary.index]
+    return summary[own]

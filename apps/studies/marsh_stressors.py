@@ -3,9 +3,18 @@
 import pandas as pd
 
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from apps.studies.marsh import MARSH, marsh_runs
-from apps.studies.statistics import changes, intervals, measures, percents, responses, side_by_side, with_published
+from apps.studies.statistics import (
+    changes,
+    indexed,
+    intervals,
+    measures,
+    percents,
+    responses,
+    side_by_side,
+    with_published,
+)
 from fishcore.files.runs import Run
 from fishcore.reports.page import Section, drawn
 from marsh_abm import CATALOGUE, SPECIES
@@ -38,6 +47,16 @@ def conduct(lab: Lab) -> Outcome:
     means, summary = intervals(table), responses(table)
     paper = measures({("Published", arm, 1): {name: _PUBLISHED[arm, name] for name in RESULTS} for arm in runs})
     both = pd.concat([summary, responses(paper)])
+    tables = {"means": with_published(means, _PUBLISHED, MARSH), "responses": both.reset_index(), "replicates": table}
+    method = "The paper's oxygen stress is lost with its Figure 5.3, and ours was chosen in sight of these results. "
+    method += "A rise or a fall holds only if its whole interval is on that side of zero."
+    return Outcome("Low oxygen and marsh loss", method, _findings(table), tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    means, both = indexed(tables["means"]), indexed(tables["responses"])
+    summary = both.query("model != 'Published'")
     sections = [
         Section(
             heading, caption, drawn(name, figures.responses, source, [f"{species}.{column}" for species in SPECIES])
@@ -52,10 +71,7 @@ def conduct(lab: Lab) -> Outcome:
     sections.append(
         Section("Beside Tables 5.8 to 5.11", "Counts are for four hectares.", side_by_side(tabled, _PUBLISHED))
     )
-    tables = {"means": with_published(means, _PUBLISHED, MARSH), "responses": both.reset_index(), "replicates": table}
-    method = "The paper's oxygen stress is lost with its Figure 5.3, and ours was chosen in sight of these results. "
-    method += "A rise or a fall holds only if its whole interval is on that side of zero."
-    return Outcome("Low oxygen and marsh loss", method, _findings(table), tables, sections)
+    return sections
 
 
 def _measure(run: Run) -> dict[str, float]:

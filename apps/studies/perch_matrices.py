@@ -3,7 +3,7 @@
 import pandas as pd
 
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
@@ -19,6 +19,7 @@ from apps.studies.lake_fits import METHODS, PERCH, fit_perch
 from apps.studies.statistics import (
     agreement,
     errors,
+    indexed,
     intervals,
     measures,
     percents,
@@ -57,12 +58,25 @@ def conduct(lab: Lab) -> Outcome:
             values |= measure_matrix(lab, label, fit.model, replicate, ARMS, names)
     table = measures(values)
     baseline, summary = intervals(table[table["treatment"] == "baseline"]), responses(table)
+    tables = {
+        "baseline": baseline.reset_index(),
+        "responses": with_published(summary, _PUBLISHED, LAKE),
+        "equations": pd.concat(equations, names=["model", "replicate"]).reset_index(),
+        "replicates": table,
+    }
+    method = f"Each replicate fits its own matrices to its own baseline run of the lake. {METHODS[lab.fit]}"
+    return Outcome("Perch matrices against the lake", method, _findings(table, baseline, summary), tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    baseline, summary = indexed(tables["baseline"]), indexed(tables["responses"])
     spawners = (
         side_by_side(baseline)
         .query(f"Quantity == '{PERCH}.spawners'")
         .assign(Quantity="published spawners", **_as_text(_SPAWNERS))
     )
-    sections = [
+    return [
         Section(
             "Baseline", "Means after year 15.", pd.concat([side_by_side(baseline), spawners]).drop(columns="Treatment")
         ),
@@ -78,14 +92,6 @@ def conduct(lab: Lab) -> Outcome:
             side_by_side(summary, _PUBLISHED),
         ),
     ]
-    tables = {
-        "baseline": baseline.reset_index(),
-        "responses": with_published(summary, _PUBLISHED, LAKE),
-        "equations": pd.concat(equations, names=["model", "replicate"]).reset_index(),
-        "replicates": table,
-    }
-    method = f"Each replicate fits its own matrices to its own baseline run of the lake. {METHODS[lab.fit]}"
-    return Outcome("Perch matrices against the lake", method, _findings(table, baseline, summary), tables, sections)
 
 
 def _as_text(published: dict[str, int]) -> dict[str, str]:

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.studies import figures, recruitment_curves
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from apps.studies.lake import (
     ABUNDANCES,
     LAKE,
@@ -30,6 +30,7 @@ from apps.studies.statistics import (
     agreement,
     changes,
     errors,
+    indexed,
     intervals,
     measures,
     percents,
@@ -89,6 +90,24 @@ def conduct(lab: Lab) -> Outcome:
         errors(everything, LAKE, paired=True),
     )
     findings = _findings(baseline, summary, missed, coupling, curves)
+    tables = {
+        "baseline": with_published(baseline, _PUBLISHED, LAKE),
+        "responses": summary.reset_index(),
+        "errors": missed.reset_index(),
+        "coupling": coupling.reset_index(),
+        "recruitment": curves,
+        "replicates": table,
+    }
+    method = (
+        f"Each replicate fits its own matrices. {METHODS[lab.fit]} Those fitted to other changes see the baseline and "
+        "five perturbed runs, never the one that they predict, as section 3.4 proposes."
+    )
+    return Outcome("Predator and prey", method, findings, tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    baseline, summary, coupling = (indexed(tables[name]) for name in ("baseline", "responses", "coupling"))
     sections = [
         Section(
             "Baseline",
@@ -112,7 +131,7 @@ def conduct(lab: Lab) -> Outcome:
             Section(
                 f"Recruitment of {name}",
                 "Eggs are scaled from 0.2 to 1.8, ten years at a time. First replicate.",
-                drawn(f"{species}_recruitment", recruitment_curves.draw, curves, species),
+                drawn(f"{species}_recruitment", recruitment_curves.draw, tables["recruitment"], species),
             )
         )
     chosen = coupling[[key[1:] in _PUBLISHED_LAGS for key in coupling.index]]
@@ -127,19 +146,7 @@ def conduct(lab: Lab) -> Outcome:
         ),
         Section("Every response", "In percent.", side_by_side(summary, published(_TRAINING))),
     ]
-    tables = {
-        "baseline": with_published(baseline, _PUBLISHED, LAKE),
-        "responses": summary.reset_index(),
-        "errors": missed.reset_index(),
-        "coupling": coupling.reset_index(),
-        "recruitment": curves,
-        "replicates": table,
-    }
-    method = (
-        f"Each replicate fits its own matrices. {METHODS[lab.fit]} Those fitted to other changes see the baseline and "
-        "five perturbed runs, never the one that they predict, as section 3.4 proposes."
-    )
-    return Outcome("Predator and prey", method, findings, tables, sections)
+    return sections
 
 
 def _retrain(lab: Lab, seen: Mapping[str, Observations], replicate: int, names: list[str]) -> list[pd.DataFrame]:

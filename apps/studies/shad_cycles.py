@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from apps.studies.lab import Finding, Lab, Outcome
+from apps.studies.lab import Finding, Lab, Outcome, Tables
 from fishcore.drawing import legend
 from fishcore.errors import InputError
 from fishcore.figure import Plot
@@ -51,6 +51,7 @@ def conduct(lab: Lab) -> Outcome:
         .reset_index(0)
         .reset_index(drop=True)
     )
+    cycle = pd.concat(run.tables["annual"].tail(_SHOWN_YEARS).assign(scenario=name) for name, run in shown.items())
     means = (lengths["length_mm"] * lengths["share"]).groupby([lengths["phase"], lengths["scenario"]]).sum()
     steady = describe_cycle(
         ShadModel(overrides={"age0.decay": 0.0, "age0.survival": 0.001}).run(years=100).tables["annual"]["growth_rate"]
@@ -81,22 +82,25 @@ def conduct(lab: Lab) -> Outcome:
             bool((usual["mean_error_percent"].abs() < 1).all()),
         ),
     ]
-    sections = [
-        Section(
-            "The cycle and its lengths",
-            "The last years of the run, and the lengths at their highest and lowest.",
-            drawn("cycle", _draw, shown, lengths),
-        ),
-        Section("Beside the authors' program", "Over the last two thirds of the run.", beside),
-        Section("Convergence", "The error is against the finest mesh.", cycles),
-    ]
     return Outcome(
         "Gizzard shad cycles",
         "The model has no randomness, so there are no intervals.",
         findings,
-        {"published": beside, "meshes": cycles, "lengths": lengths},
-        sections,
+        {"published": beside, "meshes": cycles, "lengths": lengths, "cycle": cycle},
     )
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    return [
+        Section(
+            "The cycle and its lengths",
+            "The last years of the run, and the lengths at their highest and lowest.",
+            drawn("cycle", _draw, tables["cycle"], tables["lengths"]),
+        ),
+        Section("Beside the authors' program", "Over the last two thirds of the run.", tables["published"]),
+        Section("Convergence", "The error is against the finest mesh.", tables["meshes"]),
+    ]
 
 
 def _extremes(run: Run) -> pd.DataFrame:
@@ -106,10 +110,11 @@ def _extremes(run: Run) -> pd.DataFrame:
     return pd.concat(part.assign(share=part["abundance"] / part["abundance"].sum()) for part in parts)
 
 
-def _draw(runs: dict[str, Run], lengths: pd.DataFrame) -> Figure:
+def _draw(cycle: pd.DataFrame, lengths: pd.DataFrame) -> Figure:
     figure = Plot((11, 5.8))
-    for (left, right), (name, run) in zip(figure.subplots(2, 2, squeeze=False), runs.items(), strict=True):
-        annual = run.tables["annual"].tail(_SHOWN_YEARS)
+    for (left, right), (name, annual) in zip(
+        figure.subplots(2, 2, squeeze=False), cycle.groupby("scenario", sort=False), strict=True
+    ):
         left.plot(annual["year"], annual["abundance"], "k.-")
         left.set(title=f"Scenario {name}", xlabel="Year", ylabel="Abundance", ylim=(0, None))
         for (phase, rows), colour, style in zip(

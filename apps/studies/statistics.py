@@ -107,6 +107,11 @@ def with_published(summary: pd.DataFrame, published: Mapping[tuple[str, str], An
     return summary.assign(published=known).reset_index()
 
 
+def indexed(table: pd.DataFrame) -> pd.DataFrame:
+    """The summary from which a tidy table was made."""
+    return table.set_index(KEYS).drop(columns="published", errors="ignore")
+
+
 def percents(values: Any) -> str:
     """Percent changes as a list in words."""
     return ", ".join("undefined" if np.isnan(value) else f"{value:+.0f}%" for value in np.atleast_1d(values))

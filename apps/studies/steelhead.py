@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
-from apps.studies.statistics import intervals, measures, percents, responses, side_by_side, with_published
+from apps.studies.lab import Finding, Lab, Outcome, Tables
+from apps.studies.statistics import indexed, intervals, measures, percents, responses, side_by_side, with_published
 from fishcore.drawing import legend
 from fishcore.figure import Plot
 from fishcore.palette import RED
@@ -38,7 +38,19 @@ def conduct(lab: Lab) -> Outcome:
     measured = {(_RIVER, arm, k): measure(run) for arm, own in runs.items() for k, run in enumerate(own, start=1)}
     table = measures({key: {name: values[name] for name in _NAMES} for key, values in measured.items()})
     means, summary = intervals(table), responses(table)
-    sections = [
+    tables = {
+        "means": with_published(means, _PUBLISHED, _RIVER),
+        "responses": summary.reset_index(),
+        "replicates": table,
+    }
+    method = "The flows are synthetic, and the first year of life is a reconstruction."
+    return Outcome("Steelhead smolts", method, _findings(means["mean"].droplevel(0).unstack()), tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    means, summary = indexed(tables["means"]), indexed(tables["responses"])
+    return [
         Section("Smolts", "After Figures 13, 16, 17 and 19.", drawn("smolts", _draw, means)),
         Section(
             "Means",
@@ -47,13 +59,6 @@ def conduct(lab: Lab) -> Outcome:
         ),
         Section("Responses", "In percent.", side_by_side(summary)),
     ]
-    tables = {
-        "means": with_published(means, _PUBLISHED, _RIVER),
-        "responses": summary.reset_index(),
-        "replicates": table,
-    }
-    method = "The flows are synthetic, and the first year of life is a reconstruction."
-    return Outcome("Steelhead smolts", method, _findings(means["mean"].droplevel(0).unstack()), tables, sections)
 
 
 def _draw(means: pd.DataFrame) -> Figure:

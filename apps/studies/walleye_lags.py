@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from apps.studies import figures
-from apps.studies.lab import Finding, Lab, Outcome
-from apps.studies.statistics import intervals, measures, side_by_side, with_published
+from apps.studies.lab import Finding, Lab, Outcome, Tables
+from apps.studies.statistics import indexed, intervals, measures, side_by_side, with_published
 from fishcore.drawing import legend
 from fishcore.figure import Plot
 from fishcore.palette import GREY, ORANGE
@@ -51,7 +51,7 @@ def conduct(lab: Lab) -> Outcome:
         intervals(lagged),
         intervals(measures({key: annual[list(_STATES)].mean().to_dict() for key, annual in settled.items()})),
     )
-    band = 1.96 / np.sqrt(_YEARS - SPIN_UP_YEARS)
+    band = _band()
 
     first = partials.query("quantity == 'lag 1'")["mean"]
     findings = [
@@ -105,8 +105,23 @@ def conduct(lab: Lab) -> Outcome:
             food[::2].max() < food[1::2].min(),
         )
     )
-    sections = [
-        Section("Partial autocorrelations of the yield", "After Figures 2 to 5.", drawn("lags", _draw, partials, band)),
+    tables = {
+        "pacf": partials.reset_index(),
+        "states": with_published(states, _PUBLISHED, _MODEL),
+        "steps": steps,
+        "replicates": lagged,
+    }
+    method = "Two values of Table I are corrected from Table II, and the numbers of steps in the first year are ours."
+    return Outcome("Lags in walleye yield", method, findings, tables)
+
+
+def present(tables: Tables) -> list[Section]:
+    """The sections of its report."""
+    partials, states, steps = indexed(tables["pacf"]), indexed(tables["states"]), tables["steps"]
+    return [
+        Section(
+            "Partial autocorrelations of the yield", "After Figures 2 to 5.", drawn("lags", _draw, partials, _band())
+        ),
         Section(
             "What the sign rests on",
             "The paper does not say in how many steps it solves the larvae and the young of the year. With "
@@ -121,14 +136,11 @@ def conduct(lab: Lab) -> Outcome:
             side_by_side(states, _PUBLISHED),
         ),
     ]
-    tables = {
-        "pacf": partials.reset_index(),
-        "states": with_published(states, _PUBLISHED, _MODEL),
-        "steps": steps,
-        "replicates": lagged,
-    }
-    method = "Two values of Table I are corrected from Table II, and the numbers of steps in the first year are ours."
-    return Outcome("Lags in walleye yield", method, findings, tables, sections)
+
+
+def _band() -> float:
+    """The 95% band of the partial autocorrelations of white noise."""
+    return 1.96 / np.sqrt(_YEARS - SPIN_UP_YEARS)
 
 
 def _across_steps(lab: Lab) -> pd.DataFrame:

@@ -16,14 +16,16 @@ from fishcore.experiments.sweeps.outputs import outcomes_of
 from fishcore.experiments.sweeps.pairing import percent_base
 from fishcore.files.recipe import beyond_record
 from fishcore.files.runs import Run
+from fishcore.files.writing import read_written_table
 from fishcore.reports.shown import Shown
 from fishcore.text_forms import counted, few, text_form
 
 if TYPE_CHECKING:
     from fishcore.reports.page import Report
 
-__all__ = ["Differences", "compare"]
+__all__ = ["COMPARISON", "Differences", "compare"]
 
+COMPARISON = "comparison"  # the system that a saved one's record names
 _RECORDED = ("scenario", "days", "years", "spin_up", "start", "fish_class", "reseeded")
 _NOT_RESULTS = ("year", "calendar_year", "days")
 _UNSET, _UNRECORDED, _VALUES = "-", "something besides the recorded settings", "values that own rules use"
@@ -38,6 +40,7 @@ class Differences(Shown):
     with a 95% interval from `low` to `high`. The interval is NaN where there are too few seeds to tell, and the
     percentages are where the first group's mean is near zero or negative. `unrecorded` has, for any run that came from
     a script, what its record names but does not hold.
+    `title` names the system, and `limits` are the known limits of its model that bear on these runs.
     """
 
     system: str
@@ -45,6 +48,8 @@ class Differences(Shown):
     settings: pd.DataFrame
     results: pd.DataFrame
     unrecorded: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    title: str = ""
+    limits: Sequence[str] = ()
 
     def __repr__(self) -> str:
         groups = list(self.results["group"].unique())
@@ -62,6 +67,23 @@ class Differences(Shown):
         from fishcore.reports.differences import make_report
 
         return make_report(self)
+
+    def save(self, folder: Path | str, *, force: bool = False) -> Path:
+        """Write its tables in a folder. One that holds files already is refused, unless `force` is set."""
+        tables = {"runs": self.runs, "settings": self.settings.reset_index(), "results": self.results}
+        record = {"system": COMPARISON, "of": self.system, "title": self.title, "limits": self.limits}
+        return Run(tables, record | {"unrecorded": self.unrecorded}).save(folder, force=force)
+
+    @classmethod
+    def load(cls, folder: Path | str) -> "Differences":
+        """Open the folder that `save` wrote."""
+        if (record := Run.load(folder).record).get("system") != COMPARISON:
+            raise InputError(f"{folder} does not hold a comparison. Make one with `fishsim compare --out DIR`.")
+        runs, results = (
+            read_written_table(Path(folder, name), ("run", "group")) for name in ("runs.csv", "results.csv")
+        )
+        settings = read_written_table(Path(folder, "settings.csv"), runs["group"]).set_index("setting")
+        return cls(record["of"], runs, settings, results, record["unrecorded"], record["title"], record["limits"])
 
 
 def compare(
@@ -85,6 +107,8 @@ def compare(
         >>> found.settings.index.tolist(), found.results["percent"].round(1).tolist()
         (['start.abundance'], [0.0, 20.0])
     """
+    from fishcore.reports.runs import title_and_limits
+
     if isinstance(runs, Run | Path | str):
         runs = [runs, *others]
     elif len(others) > (outputs is None) or any(isinstance(one, Run | Path | str) for one in others):
@@ -126,7 +150,10 @@ def compare(
     )
     differing = settings.loc[settings.nunique(axis=1) > 1, leaders]
     unrecorded = {name: own for name, one in named.items() if (own := beyond_record(one.record))}
-    return Differences(run.record["system"], table, differing.rename_axis("setting"), _results(table), unrecorded)
+    title, limits = title_and_limits(*named.values())
+    return Differences(
+        run.record["system"], table, differing.rename_axis("setting"), _results(table), unrecorded, title, limits
+    )
 
 
 def _groups(runs: Mapping[str, Run], settings: pd.DataFrame) -> dict[str, str]:

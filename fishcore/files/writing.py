@@ -147,9 +147,10 @@ def as_csv(table: pd.DataFrame, *, header: bool = True) -> str:
     return _change_text(table, _as_text).to_csv(index=False, header=header, lineterminator="\n")
 
 
-def read_written_table(path: Path) -> pd.DataFrame:
-    """The table that `write_table` was given."""
-    return _change_text(pd.read_csv(path), lambda text: text.removeprefix("'") if _FORMULA.match(text) else text)
+def read_written_table(path: Path, words: Iterable[str] = ()) -> pd.DataFrame:
+    """The table that `write_table` was given. The columns in `words` stay text, even if they look like numbers."""
+    table = pd.read_csv(path, converters=dict.fromkeys(words, str))
+    return _change_text(table, lambda text: text.removeprefix("'") if _FORMULA.match(text) else text)
 
 
 def _as_text(text: str) -> str:

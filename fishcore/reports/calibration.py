@@ -11,6 +11,7 @@ from fishcore.figure import panels
 from fishcore.palette import BLUE, GREY, RED
 from fishcore.reports.formatting import number, output_name
 from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import limits_paragraph
 
 __all__ = ["answer", "make_report", "scores"]
 
@@ -57,7 +58,9 @@ def make_report(fit: Posterior) -> Report:
         f"your sd, and a model error of {record['model_error']:.0%}."
     ) + f" These are the first {_MOST_SERIES} series, and predictions.csv has them all." * (series > _MOST_SERIES)
     sections = [
-        in_short([answer(fit)], drawn("predictions", _predictions, fit), bands),
+        in_short(
+            [answer(fit), *limits_paragraph(record.get("limits", ()))], drawn("predictions", _predictions, fit), bands
+        ),
         Section(
             "Before and after",
             "Each parameter's range at the start, and the members at the end.",
@@ -78,7 +81,8 @@ def make_report(fit: Posterior) -> Report:
         f"The fit took {record['runs']} runs, and gave {record['members']} sets of values, called members. A run at "
         "their medians is in the folder named best."
     )
-    return Report(f"The {record['system']} model, fitted to your observations", subtitle, sections)
+    title = record.get("title", f"The {record['system']} model")
+    return Report(f"{title}: fitted to your observations", subtitle, sections)
 
 
 def _predictions(fit: Posterior) -> Figure:

@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 from fishcore.drawing import legend
 from fishcore.experiments.comparing import Differences
 from fishcore.figure import Plot
-from fishcore.palette import CYCLE, GREY
+from fishcore.palette import CYCLE, GREY, label
 from fishcore.reports.formatting import number, output_name, signed
 from fishcore.reports.page import Report, Section, drawn, in_short
 from fishcore.text_forms import few
+from fishcore.reports.runs import limits_paragraph
 
 __all__ = ["answer", "make_report", "results"]
 
@@ -67,15 +68,23 @@ def make_report(found: Differences) -> Report:
     note = "Lines are 95% intervals, which cover the model's own randomness and not errors in its rules."
     sections = [
         in_short(
-            [answer(found)],
+            [answer(found), *limits_paragraph(found.limits)],
             drawn("changes", _draw, found),
             note * bool((found.results["low"] < found.results["high"]).any()),
         ),
         Section("Results", "Means over each run's settled years.", results(found)),
         *[Section("Settings that differ", "", found.settings.reset_index())] * (not found.settings.empty),
-        Section("Runs", "Those that differ only in their seeds are one group.", found.runs.iloc[:, :3].astype(str)),
+        Section(
+            "Runs",
+            "Those that differ only in their seeds are one group.",
+            found.runs.iloc[:, :3].dropna(axis=1, how="all").astype(str),
+        ),
     ]
-    return Report("Runs compared", f"{len(found.runs)} runs of the {found.system} model.", sections)
+    return Report(
+        f"{found.title or label(found.system)}: runs compared",
+        f"{len(found.runs)} runs of the {found.system} model.",
+        sections,
+    )
 
 
 def _changes(rows: pd.DataFrame, before: np.ndarray) -> str:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -26,12 +27,14 @@ __all__ = [
     "caveats",
     "changed_keys",
     "describe_run",
+    "limits_paragraph",
     "own_results",
     "provenance",
     "report_of",
     "reporter",
     "settled",
     "species_in",
+    "title_and_limits",
     "with_own_causes",
 ]
 
@@ -51,7 +54,33 @@ def report_of(run: Run) -> Report:
     """The report of a run of any system."""
     if "parameters" not in run.record:
         raise InputError("These tables are not from a run of a system. For their report, use `fishsim report DIR`.")
-    return reporter(run.record).make_report(replace(run, tables=_Needed(run.tables)))
+    report = reporter(run.record).make_report(replace(run, tables=_Needed(run.tables)))
+    if reason := run.record.get("stopped"):
+        first, *rest = report.sections
+        return replace(
+            report, sections=[first._replace(caption=f"This run stopped early. {reason}\n{first.caption}"), *rest]
+        )
+    return report
+
+
+def title_and_limits(*runs: Run) -> tuple[str, list[str]]:
+    """What to call the system of some runs, and each known limit that bears on any of them.
+
+    Runs whose own titles differ, as those of two lakes do, go by the system's name and all their species.
+    """
+    titles, limits = set(), []
+    for run in runs:
+        with suppress(KeyError, InputError):  # a run that was made by hand may lack anything
+            titles.add((module := reporter(run.record)).title(run))
+            limits += [*filter(None, [run.record.get("quick")]), *module.limits(run)]
+    species = dict.fromkeys(name for run in runs for name in species_in(run))
+    general = label(str(runs[0].record.get("system", "model"))) + f", with {listed(species)}" * bool(species)
+    return titles.pop() if len(titles) == 1 else general, list(dict.fromkeys(limits))
+
+
+def limits_paragraph(limits: Sequence[str]) -> list[str]:
+    """The sentences of a paragraph on a model's known limits, if it has any."""
+    return ["\nHow far to trust the model:", *limits] * bool(limits)
 
 
 class _Needed(dict[str, pd.DataFrame]):

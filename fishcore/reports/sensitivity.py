@@ -1,16 +1,20 @@
 """The report of a sensitivity analysis."""
 
-from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fishcore.drawing import legend
+from fishcore.experiments.sweeps.experiment import SWEEP_FORMAT
 from fishcore.figure import Plot
+from fishcore.files.runs import Run, read_record
+from fishcore.files.writing import read_written_table
 from fishcore.palette import BLUE, ORANGE
 from fishcore.reports.formatting import number
 from fishcore.reports.page import Report, Section, drawn, in_short
+from fishcore.reports.runs import limits_paragraph, title_and_limits
 
 __all__ = ["make_report"]
 
@@ -24,21 +28,24 @@ _MORRIS = "An effect is the change over the parameter's whole range. A large spr
 _SOBOL = "Each parameter's share of the variance in the output. With few samples, an estimate can fall outside 0 to 1."
 
 
-def make_report(indices: pd.DataFrame, ranges: Mapping[str, Sequence[float]], system: str, output: str) -> Report:
-    """The indices as a report."""
+def make_report(folder: Path) -> Report:
+    """The report of the analysis that is saved in a folder."""
+    record = read_record(folder / "sweep.json", SWEEP_FORMAT, "the record of a sweep")
+    ranges, output = record["design"]["vary"], record["design"]["output"]
+    indices = read_written_table(folder / "indices.csv").set_index("parameter")
+    title, limits = title_and_limits(first := Run.load(folder / "runs" / Path(record["example"]).name))
     morris = "mu_star" in indices
     table = pd.DataFrame(ranges, ["low", "high"]).T.reindex(indices.index).join(indices).reset_index()
     sections = [
         in_short(
-            _findings(indices, output),
+            [*_findings(indices, output), *limits_paragraph(limits)],
             drawn("indices", _draw, indices, f"Change in {output}" if morris else "Share of variance"),
             f"{_MORRIS if morris else _SOBOL} Lines are 95% intervals.",
         ),
         Section("Ranges and values", "The indices hold for these ranges alone.", table),
     ]
-    return Report(
-        f"Sensitivity of {output}", f"The {system} model, by the {'Morris' if morris else 'Sobol'} method.", sections
-    )
+    method = f"By the {'Morris' if morris else 'Sobol'} method, from {record['runs']:,} runs. {first.describe_years()}"
+    return Report(f"{title}: sensitivity of {output}", method, sections)
 
 
 def _findings(indices: pd.DataFrame, output: str) -> list[str]:

@@ -70,7 +70,7 @@ def make_report(run: Run) -> Report:
     """The run as a report."""
     summary, annual = summarise(run), _with_species(run.tables["annual"])
     over_time = drawn("abundance", figures.through_time, run.tables["daily"], daily_columns(run))
-    trust = ["\nHow far to trust it:", *limits(run), _ONE_SEED]
+    trust = ["\nHow far to trust it:", *limits(run), _ONE_SEED, "To test it on your data, use fishsim calibrate."]
     sections = [
         in_short([*findings(run), summary.attrs["remark"], *trust], over_time, "Every day of the run."),
         Section("Summary", f"The {summary.attrs['period']}.".replace("The year", "Year"), summary),
@@ -102,8 +102,8 @@ def title(run: Run) -> str:
 def limits(run: Run) -> list[str]:
     """Any limits that the system states, after those of every system."""
     return [
-        "fishsim checks that every fish is accounted for, and no more. The results are as good as the system's "
-        "processes and parameters, so test them against your own data with fishsim calibrate.",
+        "fishsim checks that every fish is accounted for, and no more. The results are only as good as the "
+        "system's processes and parameters.",
         *run.record.get("limits", ()),
     ]
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fishcore.reports.formatting import amount
-from fishcore.reports.page import Drawing, Report, Section, drawn, in_short
-from matrix_models import Fishery, plots
+from fishcore.reports.page import Drawing, Report, Section, in_short
+from matrix_models import Fishery
 
 __all__: list[str] = []
 
@@ -22,22 +22,21 @@ _KNOWN = "Growth, maturity, natural mortality and the data themselves are taken 
 
 
 class Answer(NamedTuple):
-    """A question's answer in words, as a figure and a summary, and as the tables to keep."""
+    """A question's answer in words and as a summary, with its figure's caption and the tables to keep."""
 
     title: str
     text: str
-    figure: Drawing
     caption: str
     summary: pd.DataFrame
     tables: Mapping[str, pd.DataFrame]
 
-    def make_report(self, name: str, fishery: Fishery, warnings: Sequence[str]) -> Report:
+    def make_report(self, name: str, figure: Drawing, notes: str, warnings: Sequence[str]) -> Report:
         """The answer as a report."""
         sections = [
-            in_short([self.text, "Mind the cautions below." * bool(warnings)], self.figure, self.caption),
+            in_short([self.text, "Mind the cautions below." * bool(warnings)], figure, self.caption),
             *[Section("Cautions", " ".join(warnings))] * bool(warnings),
             Section("Summary", "", self.summary),
-            Section("What was read and assumed", " ".join(fishery.notes)),
+            Section("What was read and assumed", notes),
         ]
         return Report(self.title, name, sections)
 
@@ -64,14 +63,7 @@ def per_recruit(fishery: Fishery, fishing: Sequence[float] | None) -> Answer:
     ]
     summary = points.reset_index().set_axis(names, axis=1).assign(Meaning=list(_MEANINGS.values()))
     tables = {"per_recruit": result.curve, "reference_points": points.reset_index()}
-    return Answer(
-        "Per recruit",
-        text,
-        drawn("per_recruit", plots.per_recruit, result),
-        "What one recruit gives in its life.",
-        summary,
-        tables,
-    )
+    return Answer("Per recruit", text, "What one recruit gives in its life.", summary, tables)
 
 
 def equilibrium(fishery: Fishery, fishing: Sequence[float] | None, seed: int) -> Answer:
@@ -99,9 +91,7 @@ def equilibrium(fishery: Fishery, fishing: Sequence[float] | None, seed: int) ->
     )
     tables = {"equilibrium": result.curve, "reference_points": result.points.reset_index()}
     caption = "Where the stock would settle if each fishing rate were kept up."
-    return Answer(
-        "Sustainable yield", text, drawn("yield", plots.yield_curve, result), caption, summary.dropna(axis=1), tables
-    )
+    return Answer("Sustainable yield", text, caption, summary.dropna(axis=1), tables)
 
 
 def harvest(fishery: Fishery, fishing: Sequence[float] | None, **options: Any) -> Answer:
@@ -129,14 +119,7 @@ def harvest(fishery: Fishery, fishing: Sequence[float] | None, **options: Any) -
         tables["ages"] = pd.concat(means, names=["fishing"]).reset_index()
     caption = f"The median and middle 90% of {options['replicates']:,} projections."
     summary = pd.DataFrame(rows, columns=["F", *columns])
-    return Answer(
-        "Harvest",
-        " ".join([*sentences, _KNOWN]),
-        drawn("harvest", plots.harvest, fishery, runs),
-        caption,
-        summary,
-        tables,
-    )
+    return Answer("Harvest", " ".join([*sentences, _KNOWN]), caption, summary, tables)
 
 
 def risk(fishery: Fishery, threshold: float, fishing: Sequence[float] | None, **options: Any) -> Answer:
@@ -155,4 +138,4 @@ def risk(fishery: Fishery, threshold: float, fishing: Sequence[float] | None, **
         {"F": last["fishing"], f"Below in year {end} (%)": 100 * last["below"], "Ever below (%)": 100 * last["ever"]}
     )
     caption = f"Shares of {options['replicates']:,} projections."
-    return Answer("Risk", text, drawn("risk", plots.risk, table, fishery.year), caption, summary, {"risk": table})
+    return Answer("Risk", text, caption, summary, {"risk": table})

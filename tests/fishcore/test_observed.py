@@ -186,4 +186,4 @@ def test_validation_and_calibration_to_a_paper_go_on_from_the_runs_that_they_kep
         assert fishsim("validate", "walleye", "--seeds", 1, "--workers", 1, "--out", "a")[0] == 130
     monkeypatch.setattr("lake_abm.cohorts.validation._settled", stop)
     assert fishsim("resume", "a", "--workers", 1)[0] == 0
-    assert [path.name for path in Path("a").iterdir()] == ["scorecard.csv"]
+    assert {path.name for path in Path("a").iterdir()} == {"scorecard.csv", "report.html"}

@@ -8,8 +8,11 @@ import typer
 from apps.cli.common import (
     Force,
     Json,
+    Kept,
     Report,
+    add_report,
     check_new_file,
+    check_out,
     check_report,
     gathered_warnings,
     print_frame,
@@ -28,12 +31,15 @@ def analyze(
     as_json: Json = False,
     report: Report = None,
     force: Force = False,
+    out: Kept = None,
 ) -> None:
     """Growth rate, stable structure, elasticities and more. R0 and generation time need --fertility."""
     from matrix_models import MatrixModel
     from matrix_models.reports import matrix as pages
 
     check_report(report, force)
+    if out:
+        check_out(out, force)
     with gathered_warnings() as messages:
         model = MatrixModel.read(file, fertility)
         results = pages.analyse(model)
@@ -43,6 +49,11 @@ def analyze(
         tell(f"Read {file.name}: {len(model.stages)} stages")
         for title, table in pages.tables(results).items():
             print_frame(title, table)
+    if out:
+        from matrix_models.reports.saved import save_analysis
+
+        save_analysis(model, results, messages, {"matrix": file, "fertility": fertility}, out, force)
+        tell(f"Tables: {out}\nReport: {add_report(out)}")
     if report:
         write_report(report, pages.make_report(model, results, file.name, messages).html())
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, FromYear, ToYear, check_out, print_frame, tell, unused_folder
+from apps.cli.common import Force, FromYear, ToYear, add_report, check_out, print_frame, tell, unused_folder
 from apps.cli.matrix.options import (
     Forms,
     PlusGroup,
@@ -100,6 +100,7 @@ def fit(
     """Fit density-dependent models to annual tables, and write each as JSON with a page of diagnostics."""
     from fishcore.files.writing import prepare_folder, write_text
     from matrix_models.reports.fits import describe_hindcast, fit_report, hindcast_if_long, summarise_fit
+    from matrix_models.reports.saved import DIAGNOSTICS, save_fit
 
     check_out(out, force)
     fits = read()
@@ -114,6 +115,7 @@ def fit(
                 tell(f"{name}: {note}")
         one.model.save(folder / f"{name}.json", force=force)
         tested = hindcast_if_long(one)
+        save_fit(one, name, tested, folder / DIAGNOSTICS / name)
         write_text(folder / f"{name}.html", fit_report(one, name, tested).html())
         shown = summarise_fit(one)
         rest = f"; its page has all {len(one.rates)}" * (len(shown) < len(one.rates))
@@ -141,8 +143,7 @@ def hindcast(
 
     import matrix_models
     from fishcore.files.runs import Run, describe_input, package_versions
-    from fishcore.files.writing import write_text
-    from matrix_models.reports.fits import describe_hindcast, hindcast_report, summarise_hindcast
+    from matrix_models.reports.fits import describe_hindcast, summarise_hindcast
 
     check_out(out, force)
     options: dict[str, Any] = {"hold_out_from": hold_out_from, "every": every, "replicates": replicates, "seed": seed}
@@ -150,12 +151,13 @@ def hindcast(
     tables = {
         "forecasts": pd.concat({name: one.forecasts for name, one in results.items()}, names=["model"]).reset_index(0),
         "scores": pd.concat({name: one.scores for name, one in results.items()}, names=["model"]).reset_index(),
+        "series": pd.concat({name: one.series for name, one in results.items()}, names=["model", "year"]).reset_index(),
     }
     source, chosen = read.keywords["source"], {k: v for k, v in read.keywords.items() if k != "source"}
     record = {"system": "matrix", **options, **chosen, "versions": package_versions()}
     run = Run(tables, record | {"inputs": {"source": describe_input(source, source.name)}})
     folder = run.save(out or unused_folder("hindcast"), force=force)
-    write_text(folder / "report.html", hindcast_report(results, source.name).html())
+    add_report(folder)
     for name, one in results.items():
         print_frame(name, summarise_hindcast(one))
         print(describe_hindcast(one))

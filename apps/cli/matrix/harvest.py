@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, FromYear, ToYear, check_out, gathered_warnings, print_frame, tell, unused_folder
+from apps.cli.common import (
+    Force,
+    FromYear,
+    ToYear,
+    add_report,
+    check_out,
+    gathered_warnings,
+    print_frame,
+    tell,
+    unused_folder,
+)
 from apps.cli.matrix.options import (
     Forms,
     PlusGroup,
@@ -123,7 +133,6 @@ def risk(
 
 def _answer(question: str, read: Any, out: Path | None, force: bool, **options: Any) -> None:
     from fishcore.files.runs import Run, describe_input, package_versions
-    from fishcore.files.writing import write_text
     from matrix_models.reports import harvest as reports
 
     check_out(out, force)
@@ -134,9 +143,11 @@ def _answer(question: str, read: Any, out: Path | None, force: bool, **options: 
     source, chosen = read.keywords["source"], {k: v for k, v in read.keywords.items() if k != "source"}
     record = {"system": "matrix", "question": question, **options, **chosen, "units": fishery.units}
     record |= {"inputs": {"source": describe_input(source, " ".join(fishery.notes))}, "warnings": messages}
-    run = Run(found.tables, record | {"versions": package_versions()})
+    record |= {"title": found.title, "answer": found.text, "caption": found.caption, "year": fishery.year}
+    record |= {"current_fishing": fishery.current_fishing, "versions": package_versions()}
+    run = Run({**found.tables, "summary": found.summary}, record)
     folder = run.save(out or unused_folder(f"{source.stem}-{question.replace('_', '-')}"), force=force)
-    write_text(folder / "report.html", found.make_report(source.name, fishery, messages).html())
+    add_report(folder)
     tell("\n".join(fishery.notes))
     print_frame(found.title, found.summary)
     print(f"{found.text}\nTables: {folder}\nReport: {folder / 'report.html'}")

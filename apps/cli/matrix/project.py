@@ -9,10 +9,12 @@ import typer
 from apps.cli.common import Force, check_out, gathered_warnings, print_frame, tell, unused_folder
 from apps.cli.matrix.options import Seed
 from apps.cli.settings import parse_changes
+from fishcore.files.copies import fixed_inputs, held_copies
 
 __all__: list[str] = []
 
 
+@fixed_inputs()
 def project(
     model: Annotated[Path, typer.Argument(help="A model from `matrix fit`.", metavar="MODEL.json")],
     years: Annotated[int, typer.Option(help="Year 1 is the last year of the data.")] = 200,
@@ -48,7 +50,7 @@ def project(
     tables = {"annual": result.annual, "extrapolated": result.extrapolated.reset_index()}
     tables |= {"bounded": result.bounded.reset_index()} | ({"baseline": baseline.annual} if baseline else {})
     record = {"system": "matrix", **options, "survival": changes, "warnings": messages, "versions": package_versions()}
-    run = Run(tables, record | {"inputs": {"model": describe_input(model, " ".join(loaded.notes))}})
+    run = Run(tables, record | {"inputs": {"model": describe_input(model, " ".join(loaded.notes))}}, held_copies(model))
     folder = run.save(out or unused_folder(f"{model.stem}-projection"), force=force)
     write_text(folder / "report.html", projection_report(result, baseline, loaded, model.name, run.record).html())
 

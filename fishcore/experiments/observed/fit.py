@@ -24,10 +24,10 @@ from fishcore.experiments.sweeps.jobs import Job, span_of
 from fishcore.experiments.sweeps.sensitivity import check_ranges
 from fishcore.experiments.sweeps.store import Store
 from fishcore.files.copies import fixed_inputs, held_copies
-from fishcore.files.runs import keep_copies, package_versions, read_record
-from fishcore.files.writing import as_csv, is_among, prepare_folder, write_table, write_text
+from fishcore.files.runs import Run, keep_copies, package_versions, read_record
+from fishcore.files.writing import as_csv, is_among, prepare_folder, read_written_table, write_table, write_text
 
-__all__ = ["BEST", "calibrate"]
+__all__ = ["BEST", "calibrate", "load_posterior"]
 
 CALIBRATION_FORMAT, BEST = 1, "best"
 _BAND_DRAWS = 30
@@ -86,7 +86,7 @@ def calibrate(
     if not (isinstance(model_error, int | float) and 0 <= model_error <= 1):
         raise InputError(f"The model's error is a share from 0 to 1, such as 0.1, and not {model_error!r}.")
     settings |= {"start": start} if "start" in signature(model).parameters else {}
-    seen, span = _read(model, observations, start, date_order, settings)
+    seen, span, trial = _read(model, observations, start, date_order, settings)
     whole = check_ranges(model, vary, settings | span)
     base = Experiment.of(model, [{}], 1, seed, settings | span)
     job = replace(base.treatments[0][1], pick=seen)
@@ -125,10 +125,29 @@ def calibrate(
         predictions = _with_bands(every := Errors(seen.rows, model_error), predicted, rng).assign(held_out=held)
         record |= {"outliers": describe_outliers(every, predicted)}
         record |= {"runs": runner.runs, "lost": runner.lost, "versions": package_versions()}
+        record |= _about(replace(trial, record={**trial.record, "days": job.days}))
         posterior = Posterior(runner.values(normal), vary, predictions, record)
         if out is not None:
             _save(posterior, replace(job, seed=seed), whole, folder)
     return posterior
+
+
+def load_posterior(folder: Path) -> Posterior:
+    """The finished fit in a folder."""
+    record = read_record(folder / "calibration.json", CALIBRATION_FORMAT, "the record of a calibration")
+    if "runs" not in record:
+        raise InputError(f"The fit in {folder} is not finished. Give its command again, which reuses its runs.")
+    ensemble, predictions = (read_written_table(folder / name) for name in ("ensemble.csv", "predictions.csv"))
+    about = {} if "title" in record else _about(Run.load(folder / BEST))
+    return Posterior(
+        ensemble, {key: tuple(ends) for key, ends in record["ranges"].items()}, predictions, record | about
+    )
+
+
+def _about(run: Run) -> dict[str, Any]:
+    from fishcore.reports.runs import title_and_limits
+
+    return dict(zip(("title", "limits"), title_and_limits(run), strict=True))
 
 
 @dataclass
@@ -178,8 +197,8 @@ class _Runner:
 
 def _read(
     model: Any, source: Any, start: int | None, date_order: str, settings: dict[str, Any]
-) -> tuple[Measurements, dict[str, int]]:
-    """The observations, and the span of the runs. A span that is among the settings is taken out of them."""
+) -> tuple[Measurements, dict[str, int], Run]:
+    """The observations, the span of the runs, and a short run. A span among the settings is taken out of them."""
     given = {name: value for name in ("days", "years") if (value := settings.pop(name, None)) is not None}
     built = Experiment.of(model, [{}], 1, 1, settings | (given or span_of(model, 1))).treatments[0][1].build
     with warnings.catch_warnings(action="ignore"):  # of a run that is too short to matter
@@ -195,7 +214,7 @@ def _read(
             raise InputError("If its year is a calendar year, give --start. Otherwise give --years.")
     except InputError as error:
         raise InputError(f"{last} is outside what can be run. {error}") from None
-    return seen, given or span_of(model, days)
+    return seen, given or span_of(model, days), trial
 
 
 def _held_out(rows: pd.DataFrame, first: int | None, start: int | None) -> pd.Series:
