@@ -12,8 +12,8 @@ from fishcore.figure import Plot
 from fishcore.palette import CYCLE, GREY, label
 from fishcore.reports.formatting import number, output_name, signed
 from fishcore.reports.page import Report, Section, drawn, in_short
-from fishcore.text_forms import few
 from fishcore.reports.runs import limits_paragraph
+from fishcore.text_forms import few
 
 __all__ = ["answer", "make_report", "results"]
 

@@ -87,7 +87,7 @@ def _fit(run: Run, folder: Path) -> Report:
         name: rows.pivot(index="year", columns="variable", values="value")[rows["variable"].unique()]
         for name, rows in tables["samples"].groupby("rate", sort=False)
     }
-    curves = tables["curves"].set_index(["rate", "curve"]) if "curves" in tables else pd.DataFrame()
+    curves = tables["curves"].set_index(list(tables["curves"].filter(["rate", "curve"]))) if "curves" in tables else pd.DataFrame()
     rates, known = {name: Rate(**one) for name, one in record["rates"].items()}, tables["series"].set_index("year")
     fit = Fit(load_model(folder / "model.json"), rates, samples, curves, known)
     return fit_report(fit, record["name"], record["untested"] or Hindcast(tables["forecasts"], known))
