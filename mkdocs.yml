@@ -38,6 +38,7 @@ nav:
   - A system of your own: [own-system.md, processes.md]
   - Your own data: [your-data.md, your-river.md, releases.md, fitting.md, west-brook.md]
   - Matrix models: [matrices.md, harvest.md]
-  - Experiments: [sweeps.md, decisions.md, runs.md, methods.md, extending.md, scripting.md]
+  - Experiments: [sweeps.md, decisions.md, runs.md, extending.md, scripting.md]
+  - Writing up: [writing-up.md, methods.md]
   - How far to trust it: [validation.md, studies.md, performance.md]
   - Reference: [reference.md, architecture.md]

@@ -49,7 +49,7 @@ def refused_if_damaged(folder: Path) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, LookupError, ValueError, TypeError, AttributeError) as error:
-        lack = getattr(error, "filename", None) or (error if isinstance(error, KeyError) else None)
+        lack = error if isinstance(error, KeyError) else getattr(error, "filename", None)
         problem = f"lacks {lack}, which its report needs" if lack else f"cannot be read ({error})"
         raise InputError(
             f"The work in {folder} {problem}. It is from an older fishsim, or is damaged. Give its command again, with "

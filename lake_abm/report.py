@@ -126,6 +126,7 @@ def limits(run: Run) -> list[str]:
         "The perch's recruitment responds less to a change in eggs than it does in the paper.": "yellow_perch"
         in species_in(run),
         f"No published result has tested the {listed(own)}, so check the lengths at age against your own.": own,
+        "Wherever you gave no value, a species of yours has that of the one that it copies.": own,
         "The lake is one mixed box at one temperature, with no cold, deep water.": title(run) != "Oneida Lake",
     }
     return [sentence for sentence, applies in said.items() if applies]

@@ -119,8 +119,9 @@ def limits(run: Run) -> list[str]:
         f"No published result has tested the {listed(own)}.": own,
         "Nothing holds the years after the first in balance, and no animal dies of old age, so numbers and adult sizes "
         "drift.": run.record["days"] > 365,
-        "Habitats are fixed, so a higher sea floods the marsh more often, but never drowns it.": "tide.sea_level_m"
-        in changed_keys(run, CATALOGUE),
+        "Habitats are fixed, so a higher sea floods the marsh more often, but never drowns it.": any(
+            key.endswith(".sea_level_m") for key in changed_keys(run, CATALOGUE)
+        ),
     }
     return [sentence for sentence, applies in said.items() if applies]
 
@@ -178,7 +179,8 @@ def _patterns(run: Run, species: list[str]) -> list[Section]:
         ),
         sampled(
             "Lengths by season",
-            "Sampled on the 15th of each month of the last year (Figure 5.7). A carapace is measured by its width.",
+            "Sampled on the 15th of each month of the last year (Figure 5.7)."
+            + " A carapace is measured by its width." * ("blue_crab" in species),
             figures.lengths,
             _last_year(tables["lengths"]),
         ),

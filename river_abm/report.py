@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fishcore.files.runs import Run
-from fishcore.reports.formatting import amount
+from fishcore.reports.formatting import amount, listed
 from fishcore.reports.page import Report, Section, drawn, in_short
 from fishcore.reports.runs import caveats, changed_keys, describe_run, own_results, provenance, settled
 from river_abm import CATALOGUE, figures
@@ -41,19 +41,23 @@ def make_report(run: Run) -> Report:
     """The run as a report, with figures after Bolduc's (2006) Figures 7 to 11."""
     summary = summarise(run)
     by_age, deaths, environment = (settled(run, name) for name in ("by_age", "deaths", "environment"))
-    sections = [
-        in_short(
-            [*_findings(run, summary.iloc[0]), summary.attrs["remark"], *caveats(run, CATALOGUE, limits(run))],
-            drawn("smolts", figures.smolts, run.tables["smolts"]),
-            "Smolts by age, in every year of the run (Figure 7).",
-        ),
-        Section("Summary", f"The {summary.attrs['period']}.", summary),
+    shown = [
         Section(
             "Day by day", "The fish of each age, over the flow that they met.", drawn("history", figures.history, run)
-        ),
+        )
+    ]
+    if has_smolts := bool(run.tables["annual"]["smolts"].any() or "Residents at year's end" not in summary):
+        caption = "Smolts by age, in every year of the run (Figure 7)."
+        shown.insert(0, Section("Smolts", caption, drawn("smolts", figures.smolts, run.tables["smolts"])))
+    said = [*_findings(run, summary.iloc[0]), summary.attrs["remark"], *caveats(run, CATALOGUE, limits(run))]
+    sections = [
+        in_short(said, shown[0].content, shown[0].caption),
+        Section("Summary", f"The {summary.attrs['period']}.", summary),
+        *shown[1:],
         Section(
             "Length and density through the year",
-            "Means for each day, with the middle 80% of years shaded (Figures 8 to 11). The largest leave in May.",
+            "Means for each day, with the middle 80% of years shaded (Figures 8 to 11)."
+            + " The largest leave as smolts." * has_smolts,
             drawn("lengths", figures.through_the_year, by_age),
         ),
         Section(
@@ -74,8 +78,8 @@ def make_report(run: Run) -> Report:
 
 def title(run: Run) -> str:
     """The paper's river goes by its name, and any other by its size and its fish."""
-    fish = "trout" if run.tables["annual"].get("residents", pd.Series()).any() else "steelhead"
-    if not (run.record["inputs"] or any(key.startswith(_PLACE) for key in changed_keys(run, CATALOGUE))):
+    fish = listed([run.record["parameters"].get("life.species", "steelhead")])
+    if not _is_elsewhere(run):
         return f"Manistee River {fish}"
     size = f" of {amount(run.record['area_ha'])} ha" if "area_ha" in run.record else ""
     return f"A river reach{size}, with {fish}"
@@ -85,23 +89,35 @@ def limits(run: Run) -> list[str]:
     """What the model is known to get wrong, of all that bears on this run."""
     elsewhere = "The river has one species and no competitors. In its one test on field data, at West Brook, the past "
     elsewhere += "mean forecast the trout's lengths better than the model did."
+    fish = run.record["parameters"].get("life.species", "steelhead")
     return [
         "Crowding never stunts the model's young, as it does the paper's.",
-        *[elsewhere] * bool(run.record["inputs"]),
+        *[f"Wherever you gave no value, the {listed([fish])} has that of the paper's fish."] * (fish != "steelhead"),
+        *[elsewhere] * _is_elsewhere(run),
     ]
+
+
+def _is_elsewhere(run: Run) -> bool:
+    return bool(run.record["inputs"]) or any(key.startswith(_PLACE) for key in changed_keys(run, CATALOGUE))
 
 
 def _findings(run: Run, means: pd.Series) -> list[str]:
-    if not means["Smolts"] > 0:
-        return [f"No smolts left the river, from {amount(means['Eggs'])} eggs a year."]
-    ages = means[["Age 1", "Age 2", "Older"]].astype(float).set_axis(["at age 1", "at age 2", "later than age 2"])
-    worst = settled(run, "deaths").groupby(["stage", "cause"])["mortality"].mean().idxmax()
-    return [
-        f"The river produced {amount(means['Smolts'])} smolts a year, of {amount(means['Smolt weight (g)'])} g each, "
-        f"from {amount(means['Spawners'])} spawners, and {ages.max() / ages.sum():.0%} of them left {ages.idxmax()}.",
-        "The heaviest mortality was at the {} stage, from {}.".format(*(name.replace("_", " ") for name in worst)),
-        run.describe_years() * (not run.is_too_short),
-    ]
+    said, deaths = [], settled(run, "deaths").groupby(["stage", "cause"])["mortality"].mean()
+    if residents := means.get("Residents at year's end"):
+        said.append(f"The reach held {amount(residents)} resident fish at the year's end.")
+    if means["Smolts"] > 0:
+        ages = means[["Age 1", "Age 2", "Older"]].astype(float).set_axis(["at age 1", "at age 2", "later than age 2"])
+        said.append(
+            f"The river produced {amount(means['Smolts'])} smolts a year, of {amount(means['Smolt weight (g)'])} g "
+            f"each, from {amount(means['Spawners'])} spawners, and {ages.max() / ages.sum():.0%} of them left "
+            f"{ages.idxmax()}."
+        )
+    else:
+        said.append(f"No smolts left the river, from {amount(means['Eggs'])} eggs a year.")
+    if deaths.max() > 0:
+        stage, cause = (name.replace("_", " ") for name in deaths.idxmax())
+        said.append(f"The heaviest mortality was at the {stage} stage, from {cause}.")
+    return [*said, run.describe_years() * (not run.is_too_short)]
 
 
 def _describe_river(run: Run) -> str:

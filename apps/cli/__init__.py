@@ -31,8 +31,8 @@ __all__ = ["main"]
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (run, resume, compare, report, describe, check, systems, params, rules):
     app.command()(command)
-for command in (validate, calibrate, sweep, sensitivity):
-    app.command()(command)
+for experiment in (validate, calibrate, sweep, sensitivity):
+    app.command()(experiment)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
 app.command()(series)

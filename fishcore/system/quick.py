@@ -31,11 +31,10 @@ class Quick:
         if any(parameters[key] != value for key, value in self.values.items()):
             return ""
         trial = self._trial
-        output = trial["worst_output"].replace(".", ": ").replace("_", " ")
         return (
-            "This is a quick run, with fewer and larger super-individuals. In a baseline trial, the main results "
-            f"of such runs strayed from the full model's by a median of {trial['median']:.1%}, and by "
-            f"{trial['worst']:.0%} at worst ({output}). A change of seed moved them by a median of "
+            "This is a quick run, with fewer and larger super-individuals. In a trial on the paper's case, the main "
+            f"results of such runs strayed from the full model's by a median of {trial['median']:.1%}, and by "
+            f"{trial['worst']:.0%} at worst. A change of seed moved them by a median of "
             f"{trial['between_seeds']:.1%}. Confirm what matters with a full run."
         )
 

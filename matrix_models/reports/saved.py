@@ -87,7 +87,11 @@ def _fit(run: Run, folder: Path) -> Report:
         name: rows.pivot(index="year", columns="variable", values="value")[rows["variable"].unique()]
         for name, rows in tables["samples"].groupby("rate", sort=False)
     }
-    curves = tables["curves"].set_index(list(tables["curves"].filter(["rate", "curve"]))) if "curves" in tables else pd.DataFrame()
+    curves = (
+        tables["curves"].set_index(list(tables["curves"].filter(["rate", "curve"])))
+        if "curves" in tables
+        else pd.DataFrame()
+    )
     rates, known = {name: Rate(**one) for name, one in record["rates"].items()}, tables["series"].set_index("year")
     fit = Fit(load_model(folder / "model.json"), rates, samples, curves, known)
     return fit_report(fit, record["name"], record["untested"] or Hindcast(tables["forecasts"], known))
@@ -110,13 +114,11 @@ def save_analysis(
 
 
 def _analysis(run: Run) -> Report:
-    parts = [
-        run.tables[name].to_numpy() for name in (("survival", "fertility") if "survival" in run.tables else ["matrix"])
-    ]
+    parts = {name: run.tables[name].to_numpy() for name in ("matrix", "survival", "fertility") if name in run.tables}
     with warnings.catch_warnings():  # which the record holds
         for kind in (InputWarning, ModelWarning):
             warnings.simplefilter("ignore", kind)
-        model = MatrixModel(*parts, stages=run.record["stages"])
+        model = MatrixModel(parts.get("survival", parts["matrix"]), parts.get("fertility"), run.record["stages"])
         return matrix.make_report(model, matrix.analyse(model), _name(run, "matrix"), run.record["warnings"])
 
 
