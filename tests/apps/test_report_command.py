@@ -165,7 +165,7 @@ def test_a_run_that_stopped_says_so(saved):
 @pytest.mark.parametrize(
     ("command", "figure"),
     [
-        (f"matrix hindcast {STOCK} --replicates 20", "hindcast"),
+        pytest.param(f"matrix hindcast {STOCK} --replicates 20", "hindcast", marks=pytest.mark.slow),
         ("matrix per-recruit life.csv", "per_recruit"),
         (f"matrix yield {CURVE}", "yield"),
         (f"matrix harvest {CURVE} --fishing 0.3 --fishing 0 --replicates 5", "harvest"),
@@ -191,6 +191,7 @@ def test_a_harvests_figure_shows_its_projections_and_an_older_one_is_refused(cal
         open_report("it")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("tables")
 @pytest.mark.parametrize(
     "command",
@@ -215,7 +216,13 @@ def test_a_comparison_is_not_saved_over_one_of_its_runs(saved, fishsim):
     ("data", "name", "change"),
     [(STOCK, "stock-recruit", ""), ("ages --species walleye --structure age", "walleye-age", "--survival egg=0.5")],
 )
-def test_a_saved_fit_and_its_projection_have_the_reports_that_they_had_in_memory(call, simulated, data, name, change):
+def test_a_saved_fit_and_its_projection_have_the_reports_that_they_had_in_memory(
+    call, simulated, monkeypatch, data, name, change
+):
+    def points(figure):  # in place of its pixels, which the last bit of a sum can move
+        return " ".join(f"{x:.6g}" for axes in figure.axes for line in axes.lines for x in line.get_xydata().flat)
+
+    monkeypatch.setattr("fishcore.reports.page._png", points)
     Run({key: table.query("year <= 30") for key, table in simulated.items()}, {}).save("ages")
     call(f"matrix fit {data} --out fit")
     assert open_report("fit").html() == Path(f"fit/{name}.html").read_text("utf-8")

@@ -32,7 +32,7 @@ def wording(report):
 
 
 def test_the_papers_systems_keep_their_names_and_limits():
-    title, limits = title_and_limits(LakeModel(seed=1).results())
+    title, limits = title_and_limits(LakeModel(seed=1).run(days=1))
     assert (title, len(limits), "perch's recruitment" in limits[0]) == ("Oneida Lake", 1, True)
     assert title_and_limits(RiverModel(seed=1).results())[0] == "Manistee River steelhead"
 
@@ -48,7 +48,7 @@ def test_a_bass_lake_is_called_so_in_its_run_comparison_and_sensitivity(tmp_path
         said = wording(report)
         assert (report.title.startswith(TITLE), THEIRS.findall(said)) == (True, [])
         assert ("has tested the bluegill and largemouth bass" in said, "one mixed box" in said) == (True, True)
-    smaller = LakeModel(seed=1, overrides=BASS | {"box.area_m2": 1e6}).results()
+    smaller = LakeModel(seed=1, overrides=BASS | {"box.area_m2": 1e6}).run(days=1)
     assert title_and_limits(runs[0], smaller)[0] == "Lake, with bluegill and largemouth bass"
 
 
