@@ -18,6 +18,7 @@ __all__ = [
     "CHECKPOINT",
     "DRAFTS",
     "check_folder",
+    "is_among",
     "is_result",
     "prepare_folder",
     "write_bytes",
