@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 _FORMATS: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}  # undated
-_FOR_PRINT: Any = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "fishsim", "savefig.bbox": None}
-_PAGE_WIDTH, _DPI = "170mm", 600
+_PAGE_WIDTH = "170mm"
 
 
 def report(
@@ -82,7 +81,7 @@ def _page_in(out: Path) -> Path:
 
 
 def _figure_files(found: "Report", folder: Path, kind: str, width: str) -> dict[Path, bytes]:
-    """Each figure's file. Its text stays text, and the same figure always gives the same bytes."""
+    """Each figure's file. The same figure always gives the same bytes."""
     from matplotlib import rc_context
 
     files: dict[Path, bytes] = {}
@@ -90,7 +89,7 @@ def _figure_files(found: "Report", folder: Path, kind: str, width: str) -> dict[
         stem, image = re.sub(r"[^\w.+-]", "_", name).strip("."), BytesIO()  # a name may come from a stranger's table
         while f"{stem}.{kind}".lower() in (path.name.lower() for path in files):
             stem += "_"
-        with rc_context(_FOR_PRINT):
-            found.plot(name, width).savefig(image, format=kind, dpi=_DPI, metadata=_FORMATS[kind])
+        with rc_context({"svg.hashsalt": "fishsim", "savefig.bbox": None}):
+            found.plot(name, width).savefig(image, format=kind, metadata=_FORMATS[kind])
         files[folder / f"{stem}.{kind}"] = image.getvalue()
     return files

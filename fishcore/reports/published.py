@@ -72,7 +72,7 @@ def calibration_report(folder: Path) -> Report:
 def _verdicts(card: pd.DataFrame) -> Figure:
     kinds = [kind for kind in KINDS if kind in set(card["kind"])]
     counts = pd.crosstab(card["kind"], card["verdict"]).reindex(kinds, columns=["pass", "MISS"], fill_value=0)
-    figure, names = Plot((11, 3), layout="constrained"), [kind.capitalize() for kind in kinds]
+    figure, names = Plot((11, 3)), [kind.capitalize() for kind in kinds]
     axes = figure.subplots()
     axes.barh(names, counts["pass"], color=BLUE, label="Pass")
     axes.barh(names, counts["MISS"], left=counts["pass"], color=ORANGE, label="Miss")
@@ -84,7 +84,7 @@ def _verdicts(card: pd.DataFrame) -> Figure:
 
 
 def _misfits(misfits: pd.DataFrame) -> Figure:
-    figure = Plot((11, 1.2 + 0.25 * len(misfits)), layout="constrained")
+    figure = Plot((11, 1.2 + 0.25 * len(misfits)))
     axes = figure.subplots()
     axes.axvspan(-1, 1, color=GREY, alpha=0.2, lw=0)
     axes.plot(misfits["Misfit"], misfits["Quantity"], "o", color=BLUE)

@@ -60,7 +60,7 @@ def test_the_designs_command_gives_figures_of_that_width_and_leaves_her_report_a
     pdf, svg = (saved / "figures/yield.pdf").read_bytes(), (saved / "figures/yield.svg").read_text("utf-8")
     assert float(re.search(rb"MediaBox \[ 0 0 ([\d.]+)", pdf)[1]) == approx(85 / 25.4 * 72)
     assert float(re.search(r'width="([\d.]+)pt', svg)[1]) == approx(85 / 25.4 * 72)
-    assert imread(saved / "figures/yield.png").shape[1] == approx(85 / 25.4 * 600, abs=1)
+    assert imread(saved / "figures/yield.png").shape[1] == approx(85 / 25.4 * 300, abs=1)
     assert (b"/Type3" in pdf, ">Year</text>" in svg) == (False, True)
     assert (saved / "report.html").read_text() == "her notes"
 
