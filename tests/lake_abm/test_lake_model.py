@@ -231,7 +231,7 @@ def test_the_command_writes_a_run_and_its_report(fishsim, tmp_path, arguments):
     code, out, _ = fishsim("run", "lake", "--out", "a", *arguments)
     assert (code, "Walleye died out" in out) == (0, "--days" in arguments)
     assert set(Run.load("a").record["parameters"]) == set(CATALOGUE.entries)
-    assert (tmp_path / "a/report.html").read_text(encoding="utf-8").count("<img") == 6
+    assert (tmp_path / "a/report.html").read_text(encoding="utf-8").count("<img") == 7
 
 
 @pytest.mark.slow
