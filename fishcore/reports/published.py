@@ -29,7 +29,7 @@ _HEADINGS = ["Quantity", "Published", "Ours", "SD", "Tolerance", "Verdict", "Lik
 
 def scorecard_report(folder: Path) -> Report:
     """The report of the scorecard that is saved in a folder."""
-    card = read_written_table(folder / "scorecard.csv", ["tolerance", "likely_cause"])
+    card = read_written_table(folder / "scorecard.csv", ["tolerance", "likely_cause"]).fillna({"likely_cause": ""})
     passes = card["verdict"] == "pass"
     published, predicted = passes[card["kind"] != "check"], passes[card["kind"] == "predicted"]
     said = [
@@ -39,9 +39,8 @@ def scorecard_report(folder: Path) -> Report:
         "This is the quick model: a rough guide, and not the validation."
         * bool("quick" in card and card["quick"].any()),
     ]
-    sections = [
-        in_short(said, drawn("verdicts", _verdicts, card), "A check is of the program, and has no published value.")
-    ]
+    checks = "A check is of the program, and has no published value." * (len(published) < len(card))
+    sections = [in_short(said, drawn("verdicts", _verdicts, card), checks)]
     for kind, heading in KINDS.items():
         if len(rows := card[card["kind"] == kind]):
             caption = f"{passes[rows.index].sum()} of {len(rows)} pass."
@@ -88,6 +87,5 @@ def _misfits(misfits: pd.DataFrame) -> Figure:
     axes = figure.subplots()
     axes.axvspan(-1, 1, color=GREY, alpha=0.2, lw=0)
     axes.plot(misfits["Misfit"], misfits["Quantity"], "o", color=BLUE)
-    axes.set_xlabel("Misfit (tolerances)")
-    axes.invert_yaxis()
+    axes.set(xlabel="Misfit (tolerances)", ylim=(len(misfits) - 0.5, -0.5))
     return figure
