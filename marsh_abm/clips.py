@@ -11,6 +11,7 @@ from PIL import Image
 from fishcore.drawing import png
 from fishcore.errors import InputError, whole_number
 from fishcore.files.writing import prepare_folder, write_bytes
+from fishcore.progress import progress
 from marsh_abm import MarshModel
 from marsh_abm.maps import draw_map
 
@@ -43,11 +44,15 @@ class Clip:
 def film(model: MarshModel, hours: int, species: str, on_day: Callable[[], object] | None = None) -> Clip:
     """Run on for some hours, and draw each. The run is the same as one that was not filmed."""
     frames, densest = [], float(model.density_per_m2(species).max())  # one scale for the whole clip
-    for _ in range(whole_number("hours", hours, 1, _MOST_HOURS)):
-        frames.append(Image.open(BytesIO(png(draw_map(model, species, densest), dpi=150))).convert("RGB").quantize())
-        model.step_hour()
-        if on_day and model.hour == 0:
-            on_day()
+    with progress("hours", hours := whole_number("hours", hours, 1, _MOST_HOURS)) as on_hour:
+        for _ in range(hours):
+            image = Image.open(BytesIO(png(draw_map(model, species, densest), dpi=150)))
+            frames.append(image.convert("RGB").quantize())
+            model.step_hour()
+            if on_hour:
+                on_hour()
+            if on_day and model.hour == 0:
+                on_day()
     gif = BytesIO()
     frames[0].save(gif, "GIF", save_all=True, append_images=frames[1:], duration=_FRAME_MS, loop=0)
     return Clip(len(frames), gif.getvalue())

@@ -18,6 +18,7 @@ from fishcore.files.runs import Run, package_versions
 from fishcore.interrupts import uninterrupted
 from fishcore.mesa_adapter.collector import Collected
 from fishcore.parameters import Catalogue, Change, ModelParameters, Moment, schedule_of
+from fishcore.progress import progress
 from fishcore.reports.shown import ShownModel
 from fishcore.system.agents import ColumnAgent, ColumnModel
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
@@ -300,7 +301,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
             )
 
     def _run_on(self, days: int, on_day: Callable[[], object] | None) -> Run:
-        with uninterrupted() as allow_interrupt:
+        with progress("days", days, on_day) as on_day, uninterrupted() as allow_interrupt:
             for _ in range(days):
                 if not self.running:
                     break

@@ -13,6 +13,7 @@ from fishcore.files.runs import Run, describe_script, package_versions
 from fishcore.mesa_adapter.collector import Collected
 from fishcore.mesa_adapter.model import MesaModel
 from fishcore.parameters import with_keywords
+from fishcore.progress import progress
 from fishcore.reports.shown import ShownModel
 from fishcore.system.agents import EDITED, choose_seed, describe_agent
 from fishcore.text_forms import changed_parameters, counted, shown, text_form
@@ -126,10 +127,13 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
 
     def run(self, *, years: int | None = None) -> Run:
         """Run on for some years: the paper's 500, unless told otherwise."""
-        for _ in range(self.checked_span(years)):
-            if not self.running:
-                break
-            self.step()
+        with progress("years", years := self.checked_span(years)) as on_year:
+            for _ in range(years):
+                if not self.running:
+                    break
+                self.step()
+                if on_year:
+                    on_year()
         return self.results()
 
     def reset_rng(self, rng: Any = None) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from fishcore.errors import InputError, whole_number
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.runs import Run, describe_input, describe_script, package_versions
 from fishcore.readers import with_account
+from fishcore.reports.shown import ShownModel
 from fishcore.text_forms import changed_parameters, counted, shown, text_form
 from matrix_models._arrays import Array
 from matrix_models.errors import warn
@@ -20,12 +21,15 @@ from matrix_models.shad.curves import age0_survival, eggs_per_female, next_lengt
 from matrix_models.shad.parameters import CATALOGUE, ShadParameters
 from matrix_models.shad.samples import read_samples, rebin
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 __all__ = ["ShadModel"]
 
 _MOST_YEARS = 10_000
 
 
-class ShadModel:
+class ShadModel(ShownModel):
     """The integral projection n' = (s G + F) n. It has no randomness.
 
     `lengths` is a table of `year`, `length_min` and `count`. The run then starts from the first year's counts, and
@@ -149,6 +153,10 @@ class ShadModel:
         record |= {"inputs": self._inputs, "parameters": self._parameters.flat(), **describe_script(self)}
         record |= {"sources": self.parameter_sources} if self._sources else {}
         return Run(tables, record, self._files)
+
+    def draw_main_figure(self) -> "Figure":
+        """The main figure of its usual run, which takes a moment and leaves the model as it was."""
+        return self.run().plot()
 
     def checked_span(self, years: int | None = None) -> int:
         """The years that `run` would last. A span that it would refuse is refused here."""

@@ -26,6 +26,7 @@ from fishcore.experiments.sweeps.store import Store
 from fishcore.files.copies import fixed_inputs, held_copies
 from fishcore.files.runs import Run, keep_copies, package_versions, read_record
 from fishcore.files.writing import as_csv, is_among, prepare_folder, read_written_table, write_table, write_text
+from fishcore.progress import progress
 
 __all__ = ["BEST", "calibrate", "load_posterior"]
 
@@ -103,7 +104,7 @@ def calibrate(
         **({} if date_order == "auto" else {"date_order": date_order}),
     }
 
-    with folder_or_scratch(out) as folder:
+    with folder_or_scratch(out) as folder, progress("runs", (ROUNDS + 1) * members, on_run) as on_run:
         identity = [job.fingerprint, seen.rows.drop(columns="place").to_csv(lineterminator="\n")]
         record = _claim(folder, record, identity, observations, force, model)
         record |= {

@@ -24,6 +24,7 @@ from fishcore.files.own_rules import NO_RULES, OwnRules
 from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
 from fishcore.parameters import flatten, with_sources
+from fishcore.progress import progress
 
 __all__ = ["Experiment"]
 
@@ -135,7 +136,8 @@ class Experiment:
         record = self._claim(folder, force)
         record["inputs"] = self.keep_inputs(folder)
         store = Store(folder / "runs", workers, scheduler)
-        errors = store.fill((job for _, job in self), on_run and (lambda: on_run(len(self))))
+        with progress("runs", len(self), on_run and (lambda: on_run(len(self)))) as tick:
+            errors = store.fill((job for _, job in self), tick)
         columns = [*next(iter(self))[0], "error"]
         failures = pd.DataFrame(
             [labels | {"error": errors[job.name]} for labels, job in self if job.name in errors], columns=columns
