@@ -21,7 +21,7 @@ lint: $(VENV)/dev-installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/docs-installed  ## Build the manual as a site, and fail on a broken link
+docs: $(VENV)/docs-installed  ## Build the manual as a site, with the lessons executed, and fail on a broken link
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 benchmark: export BENCHMARK_QUICK = $(QUICK)

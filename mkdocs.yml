@@ -6,6 +6,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections]
+extra_css: [outputs.css]
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -32,8 +33,17 @@ nav:
   - Start:
       - index.md
       - tutorial.md
+      - notebooks.md
       - teaching.md
       - glossary.md
+  - Lessons:
+      - lesson1_tides_and_hypoxia.md
+      - lesson2_predator_and_prey.md
+      - lesson3_when_a_matrix_is_enough.md
+      - lesson4_dams_and_warming.md
+      - lesson5_write_your_own_agent.md
+      - lesson6_from_surveys_to_an_answer.md
+      - lesson7_write_your_own_system.md
   - The models: [marsh.md, lake.md, river.md, walleye.md, shad.md]
   - A system of your own: [own-system.md, processes.md]
   - Your own data: [your-data.md, your-river.md, releases.md, fitting.md, west-brook.md]

@@ -5,41 +5,41 @@
 # where its food is. **Who pays for low oxygen: the residents of the marsh, or the fish of the open channel?**
 
 # %%
-import matplotlib.pyplot as plt
 import pandas as pd
 
-from marsh_abm import MarshModel
+import fishsim
 
 small = {"map.width": 50, "map.height": 25}
-marshes = {name: MarshModel(scenario=name, overrides=small, seed=1) for name in ("baseline", "low-oxygen")}
+marshes = {name: fishsim.MarshModel(scenario=name, overrides=small, seed=1) for name in ("baseline", "low-oxygen")}
 for marsh in marshes.values():
     marsh.run(days=200)
+marshes["baseline"]
 
 # %% [markdown]
-# One seed gives both marshes the same tides. Follow three July days hour by hour, and then run on to October.
+# One seed gives both marshes the same tides. Follow three July days hour by hour, from midnight on the 20th.
 
 # %%
 hours = []
-for hour in range(72):
-    for name, marsh in marshes.items():
-        oxygen = marsh.oxygen_mg_l[marsh.habitat == "creek"].mean()
-        hours.append({"hour": hour, "marsh": name, "oxygen": oxygen, "flooded": 100 * marsh.flooded.mean()})
+for _ in range(72):
+    hours.append({name: marsh.oxygen_mg_l[marsh.habitat == "creek"].mean() for name, marsh in marshes.items()})
+    hours[-1]["flooded"] = marshes["baseline"].flooded.mean()
+    for marsh in marshes.values():
         marsh.step_hour()
-july = pd.DataFrame(hours).pivot(index="hour", columns="marsh")
+july = pd.DataFrame(hours).rename_axis("Hour")
+july.plot(subplots=[list(marshes)], title=["Creek oxygen (mg/l)", "Share of the map under water"])
 
-years = {name: marsh.run(days=90).tables["annual"].set_index("species") for name, marsh in marshes.items()}
-change = 100 * (years["low-oxygen"]["production_g"] / years["baseline"]["production_g"] - 1)
-print(change.round(1).to_string())
+# %% [markdown]
+# A clip runs a marsh on as it films. Watch where the grass shrimp go as the tide rises and falls.
 
 # %%
-figure, axes = plt.subplot_mosaic("ac;bc", figsize=(10, 4.5), layout="constrained")
-july["flooded", "baseline"].plot(ax=axes["a"], color="k", xlabel="", ylabel="Under water (%)", ylim=(0, 105))
-july["oxygen"].plot(ax=axes["b"], color=["#0072B2", "#D55E00"], style=["-", "--"], ylim=(0, 12))
-axes["b"].set(xlabel="Hours from midnight on 20 July", ylabel="Creek oxygen (mg/l)")
-axes["b"].legend(ncols=2, frameon=False)
-change.rename(lambda name: name.replace("_", " ")).plot.barh(ax=axes["c"], color="#0072B2")
-axes["c"].set(xlabel="Change in production under low oxygen (%)", ylabel="")
-plt.show()
+marshes["low-oxygen"].clip(hours=24, species="grass_shrimp")
+
+# %% [markdown]
+# Now run both on to 20 October, and compare what each species has produced.
+
+# %%
+runs = {name: marsh.run(days=293 - marsh.days_run) for name, marsh in marshes.items()}
+fishsim.compare(runs, outputs=["*.production_g"])
 
 # %% [markdown]
 # ## Exercises
@@ -48,5 +48,5 @@ plt.show()
 # 2. Try three more seeds. Which changes keep their sign?
 # 3. Add `"tide.sea_level_m": 0.15` to `small`. Does more flooding soften the loss?
 # 4. Add `"movement.avoidance": False` to `small`. Why do the killifish lose more? `docs/marsh.md` has our answer.
-# 5. Compare `october_recruit_weight_g`, and then `died_starvation`. Our anchovy pay in numbers, where those of Sable
-#    (2007) paid in weight. What would you measure in the field to tell which is right?
+# 5. Compare `*.october_recruit_weight_g`, and then `*.died_starvation`. Our anchovy pay in numbers, where those of
+#    Sable (2007) paid in weight. What would you measure in the field to tell which is right?

@@ -5,25 +5,26 @@
 # **Does the predator still leave its mark on the prey, and how long does that take to show?**
 
 # %%
-import matplotlib.pyplot as plt
+import fishsim
 
-from lake_abm import LakeModel
-from matrix_models import cross_correlation
+run = fishsim.LakeModel(seed=1).run(years=100)
+run
 
-annual = LakeModel(seed=1).run(years=120).tables["annual"].query("year > 15")  # the first years settle
-perch, walleye = (annual[annual["species"] == name].set_index("year") for name in ("yellow_perch", "walleye"))
-lags = cross_correlation(perch["adults"], walleye["adults"], 6)
-print(f"The most negative correlation is {lags['ccf'].min():.2f}, with perch at a lag of {lags['ccf'].idxmin()} years.")
+# %% [markdown]
+# Each point below is a year. Find the panel that sets the survival of yearling perch against the walleye.
 
 # %%
-figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-left.plot(walleye["adult_biomass_g"] / 1000, perch["yearling_survival"], "o", color="#0072B2", markersize=4)
-left.set(xlabel="Adult walleye (kg)", ylabel="Survival of yearling perch", ylim=(0, None))
-right.axhspan(-lags["band"].iloc[0], lags["band"].iloc[0], color="0.85", label="95% band for noise")
-right.bar(lags.index, lags["ccf"], color="#0072B2")
-right.set(xlabel="Years by which perch follow walleye", ylabel="Correlation of adults", ylim=(-1, 1))
-right.legend(frameon=False)
-plt.show()
+run.plot("density_dependence")
+
+# %% [markdown]
+# To see how long the mark takes to show, correlate the adults of the two species at lags of up to six years.
+
+# %%
+adults = run.tables["annual"].query("year > 15").pivot(index="year", columns="species", values="adults")  # once settled
+lags = fishsim.cross_correlation(adults["yellow_perch"], adults["walleye"], 6)
+print(f"The most negative correlation is {lags['ccf'].min():.2f}, with perch at a lag of {lags['ccf'].idxmin()} years.")
+print(f"Noise alone would seldom give one beyond ±{lags['band'].iloc[0]:.2f}.")
+lags["ccf"].plot.bar(xlabel="Years by which perch follow walleye", ylabel="Correlation of adults", rot=0)
 
 # %% [markdown]
 # ## Exercises

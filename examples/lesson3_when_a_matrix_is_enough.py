@@ -5,42 +5,44 @@
 # **It will match the lake that it was fitted to. Will it predict a lake that is fished harder?**
 
 # %%
-import matplotlib.pyplot as plt
 import pandas as pd
 
-from lake_abm import LakeModel
-from matrix_models import fit_model
+import fishsim
 
-survival = 0.9  # of adult perch, as a share of the usual
-baseline = LakeModel(seed=1).run(years=80)
-fished = LakeModel(seed=1, overrides={"yellow_perch.adult.survival_multiplier": survival}).run(years=80)
+baseline = fishsim.LakeModel(seed=1).run(years=80)
 # As in the papers, young perch survive less when eggs are many, along a curve that levels off.
-matrix = fit_model(
+fit = fishsim.fit_model(
     baseline, method="papers", yoy_forms=["beverton_holt"], terms={"yellow_perch.yoy_survival": "yellow_perch.eggs"}
-).model
+)
+fit
 
 # %% [markdown]
-# The projection may warn that it has left the range of its data. Read the warning: it is part of the answer.
+# Hold every rate at the lake's mean density, and the perch have a plain matrix. Its elasticities say which rates
+# matter most to lambda, so long as no other rate responds.
 
 # %%
+perch = fit.model.matrix("yellow_perch")
+print(f"Lambda is {perch.growth_rate:.3f}.")
+perch.plot("elasticities")
+
+# %% [markdown]
+# Now fish the perch harder, in the lake and in the fitted model, whose rates do respond to density. The projection may
+# warn that it has left the range of its data. Read the warning: it is part of the answer.
+
+# %%
+survival = 0.9  # of adult perch, as a share of the usual
+fished = fishsim.LakeModel(seed=1, overrides={"yellow_perch.adult.survival_multiplier": survival}).run(years=80)
 annual = {
-    ("Baseline", "Lake"): baseline.tables["annual"],
-    ("Baseline", "Matrix"): matrix.project(80, replicates=50).annual,
-    ("Perch fished", "Lake"): fished.tables["annual"],
-    ("Perch fished", "Matrix"): matrix.project(80, replicates=50, survival={"yellow_perch.adult": survival}).annual,
+    "Lake": baseline.tables["annual"],
+    "Lake, fished": fished.tables["annual"],
+    "Matrix": fit.model.project(80, replicates=50).annual,
+    "Matrix, fished": fit.model.project(80, replicates=50, survival={"yellow_perch.adult": survival}).annual,
 }
 means = pd.DataFrame(
-    {key: rows.query("year > 15").groupby("species")["spawners"].mean() for key, rows in annual.items()}
+    {name: rows.query("year > 15").groupby("species")["spawners"].mean() for name, rows in annual.items()}
 )
 print(means.round(1))
-
-# %%
-figure, panels = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
-for axes, (species, row) in zip(panels, means.iterrows(), strict=True):
-    row.unstack().plot.bar(ax=axes, color=["#D55E00", "#0072B2"], rot=0, ylim=(0, 1.2 * row.max()))
-    axes.set(title=species.replace("_", " ").capitalize(), ylabel="Mean female spawners")
-    axes.legend(ncols=2, frameon=False)
-plt.show()
+means.T.plot.bar(subplots=True, legend=False, ylabel="Female spawners", rot=0)
 
 # %% [markdown]
 # ## Exercises

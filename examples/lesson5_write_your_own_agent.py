@@ -5,10 +5,10 @@
 # **Does every fish that it eats cost the river a smolt?**
 
 # %%
-import matplotlib.pyplot as plt
 import mesa
 import pandas as pd
 
+import fishsim
 from river_abm import Fish, RiverModel
 
 
@@ -29,20 +29,19 @@ class Merganser(mesa.Agent):
 # The model steps each new agent once a day, and books what it kills as `died_other`.
 
 # %%
-rows = []
+runs = {}
 for birds in (0, 10, 30):
     model = RiverModel(seed=1)
     for _ in range(birds):
         model.grid.place_agent(Merganser(model), (0, 0))
-    last = model.run(years=4).tables["annual"].iloc[-1]
-    rows.append({"birds": birds, "eaten": last["died_other"], "smolts": last["smolts"]})
-table = pd.DataFrame(rows)
-print(table.round().to_string(index=False))
+    runs[f"{birds} birds"] = model.run(years=4)
+pd.DataFrame({name: run.tables["annual"].iloc[-1][["died_other", "smolts"]] for name, run in runs.items()}).astype(int)
+
+# %% [markdown]
+# Those are the fish eaten and the smolts in year 4. A comparison shows how far the loss carries through their lives.
 
 # %%
-axes = table.plot("eaten", "smolts", style="o-", color="#0072B2", legend=False, ylim=(0, 1.1 * table["smolts"].max()))
-axes.set(xlabel="Young fish eaten in year 4", ylabel="Smolts in year 4")
-plt.show()
+fishsim.compare(runs, outputs=["fry", "parr", "smolts", "smolt_weight_g"]).plot()
 
 # %% [markdown]
 # ## Exercises
@@ -50,4 +49,4 @@ plt.show()
 # 1. How many young fish must be eaten to cost one smolt? What would have become of the rest?
 # 2. Let the birds take five yearlings a day, in place of the young. Why does each of those cost more?
 # 3. Make a bird stay in its cell for as long as it eats its fill there.
-# 4. `heron.py`, in this folder, does the like in the marsh. Write an angler for the lake.
+# 4. `examples/heron.py` does the like in the marsh. Write an angler for the lake.

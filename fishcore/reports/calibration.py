@@ -78,8 +78,8 @@ def make_report(fit: Posterior) -> Report:
         correlations = fit.ensemble.corr("spearman").round(2).reset_index(names="Parameter")
         sections.append(Section("Correlations among the members", caption, correlations))
     subtitle = (
-        f"The fit took {record['runs']} runs, and gave {record['members']} sets of values, called members. A run at "
-        "their medians is in the folder named best."
+        f"The fit took {record['runs']} runs, and gave {record['members']} sets of values, called members. If the fit "
+        "was saved, its folder named best has a run at their medians."
     )
     title = record.get("title", f"The {record['system']} model")
     return Report(f"{title}: fitted to your observations", subtitle, sections)

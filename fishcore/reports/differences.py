@@ -110,7 +110,7 @@ def _percent_changes(rows: pd.DataFrame) -> str:
     if untold:
         return (
             f"The largest changes are: {largest}. One seed cannot tell these from chance. Run both again with other "
-            "seeds, and compare all the folders together."
+            "seeds, and compare them all together."
         )
     return f"{len(clear)} of the {len(rows)} results change by more than chance could explain. The largest: {largest}."
 

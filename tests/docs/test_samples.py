@@ -171,8 +171,8 @@ def test_a_pages_samples_run(page, fishsim, capsys, shared_runs, dask):
 
 
 @pytest.mark.docs
-@pytest.mark.parametrize("lesson", DRAWN, ids=lambda path: path.stem)
-def test_a_lesson_or_example_runs_and_draws(lesson, tmp_path, monkeypatch):
+@pytest.mark.parametrize("example", DRAWN, ids=lambda path: path.stem)
+def test_an_example_runs_and_draws(example, tmp_path, monkeypatch):
     def choose(model, parameters, scenario, overrides, *rest, real=System._choose_parameters):
         return real(model, parameters, scenario, {**(overrides or {}), **COARSE[model.name]}, *rest)
 
@@ -180,6 +180,6 @@ def test_a_lesson_or_example_runs_and_draws(lesson, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plt.switch_backend("agg")
     plt.close("all")
-    runpy.run_path(str(lesson), run_name="__main__")
+    runpy.run_path(str(example), run_name="__main__")
     assert plt.get_fignums()
-    assert lesson.stem.startswith("lesson") or len(lesson.read_text("utf-8").splitlines()) < 40
+    assert len(example.read_text("utf-8").splitlines()) < 40
