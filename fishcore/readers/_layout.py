@@ -15,7 +15,7 @@ import pandas as pd
 from fishcore.errors import InputError, InputWarning
 from fishcore.readers._dates import is_date
 from fishcore.readers._numbers import MISSING, is_number
-from fishcore.readers._rows import MOST_FILE_CELLS, Row, is_comment, read_rows
+from fishcore.readers._rows import MOST_FILE_CELLS, Row, is_comment, is_spaced, read_rows
 from fishcore.readers._typed import has_unit
 from fishcore.readers._units import is_measure, is_unit
 from fishcore.readers._workbook import LOG_NAMES
@@ -78,10 +78,10 @@ def read_layout(path: Path | str) -> Layout | None:
     start = _start([cells for _, cells in top], key, width, dated, is_key)
     above, body = [cells for _, cells in top[:start]], top[start:]
     remarks = [cells for line, cells in comments if line < body[0][0]]
-    titles, units = _header(above, remarks, [cells for _, cells in body], key, width)
+    titles, units = _header(path, above, remarks, [cells for _, cells in body], key, width)
     if width > 2 and (loose := _loose_units(typical, key, width)):
         joined, narrower = list(_with_units(body, loose)), width - len(loose)
-        header = _header(above, remarks, [cells for _, cells in joined], key, narrower)
+        header = _header(path, above, remarks, [cells for _, cells in joined], key, narrower)
         if len(header[0]) <= narrower and not any(len(unit) == 1 and unit in titles for unit in loose):  # F for female
             (titles, units), body, rows = header, joined, _with_units(rows, loose)
     columns = len(titles) or max(len(cells) for _, cells in body if is_key(_cell(cells, key)))
@@ -153,7 +153,7 @@ def _start(rows: list[list[str]], key: int, width: int, dated: bool, is_key: Cal
 
 
 def _header(
-    above: list[list[str]], comments: list[list[str]], body: list[list[str]], key: int, width: int
+    path: Path | str, above: list[list[str]], comments: list[list[str]], body: list[list[str]], key: int, width: int
 ) -> tuple[list[str], list[str]]:
     """The titles of the columns and their units, either of which may be lacking."""
     rows = [cells for cells in above if not _BELOW_HEADER.fullmatch(",".join(cells) + ",")]
@@ -171,7 +171,8 @@ def _header(
         return [" ".join(titles)], units
     if all(cells[0] == str(row) and len(cells) == len(rows[-1]) + 1 for row, cells in enumerate(body, start=1)):
         return ["", *rows[-1]], []  # R numbers the rows, and gives that column no header
-    titles = _rejoined(titles, max(map(len, body)))
+    if (joined := _rejoined(titles, max(map(len, body)))) != titles and is_spaced(path):
+        titles = joined
     if 0 < len(units) < len(titles) and is_measure(units[0]):  # spaces cannot leave a date's unit blank
         units = ["" for _ in takewhile(_TIME_WORD.search, titles)] + units
     return titles, units

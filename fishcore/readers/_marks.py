@@ -12,6 +12,7 @@ from fishcore.errors import InputError, InputWarning
 from fishcore.readers._numbers import COMMA_IN_DOUBT, LEAD, POINT_IN_DOUBT, UNSETTLED_POINT
 from fishcore.readers._units import is_unit
 
+WORKBOOK = "workbook"  # in place of a separator
 _SAMPLE_CELLS = 200_000
 _ENOUGH = 5  # telling numbers in a long column, where one or two may be details above it or totals below
 _MARKED = re.compile(r"[-+]?\d*+[,. ][-+\d,. eE]{1,40}")
@@ -95,13 +96,16 @@ class Marks:
         if mark == "." and has(_GROUPING["."]):
             return "", True
         if has(_DECIMAL[mark], _GROUPING[other]):
-            return ".", True
+            return (
+                ".",
+                mark == "," or separator != WORKBOOK,
+            )  # whose true numbers say nothing of how its text is written
         if has(_GROUPING[mark]) or (mark == separator and has(_DECIMAL["."])):
             return "", True
         if mark == "," and separator == ";" and not has(_DECIMAL["."], POINT_IN_DOUBT):
             return ".", True
         if mark == "." and separator != ";" and not has(_DECIMAL[","]):
-            return ".", separator != "\t"  # tabs say nothing of a file's country
+            return ".", separator not in ("\t", WORKBOOK)  # these say nothing of a file's country
         own = self._sample(dressed)[column]  # 1.200 is over a thousand beside 12,5 or beside 980
         spans = mark == "." and any(map(_TENS_IN_DOUBT.fullmatch, own))  # but 45.125 leads on to 980 as a decimal
         telling = sum(bool(_DECIMAL[other].fullmatch(one) or (_HUNDREDS.fullmatch(one) and not spans)) for one in own)

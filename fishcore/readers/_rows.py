@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fishcore.errors import InputError
 from fishcore.readers._json import json_rows
-from fishcore.readers._marks import Marks
+from fishcore.readers._marks import WORKBOOK, Marks
 from fishcore.readers._sources import known_sources
 from fishcore.readers._text import CODE_FENCE, decode, plain, read_bytes
 from fishcore.readers._workbook import Size, is_workbook, read_sheet
@@ -38,7 +38,7 @@ def read_rows(
     """
     raw, size = read_bytes(path), size or Size()
     if is_workbook(raw):
-        rows = _respelled(path, None, read_sheet(path, raw, size).items)
+        rows = _respelled(path, WORKBOOK, read_sheet(path, raw, size).items)
     else:
         text = decode(path, raw)
         rows = iter(json_rows(path, text) or _text_rows(path, text, size.advice))
@@ -53,6 +53,12 @@ def read_rows(
             yield line, cells
     if empty:
         raise InputError(f"{path} is empty.")
+
+
+def is_spaced(path: Path | str) -> bool:
+    """Whether only spaces part a file's cells."""
+    raw = read_bytes(path)
+    return not (is_workbook(raw) or _DECLARED_SEPARATOR.match(text := decode(path, raw)) or _separator(text))
 
 
 def is_comment(cells: list[str]) -> bool:

@@ -17,6 +17,7 @@ from fishcore.readers import (
     listed,
     numbers,
     place,
+    places,
     read_table,
     take_columns,
     with_account,
@@ -118,6 +119,7 @@ def read_survey(path: Path | str, parameters: RiverParameters) -> Survey:
     for name in ("length", "gravel"):
         if (differs := (rows[name] != cells[name].transform("first").sort_index())).any():
             raise InputError(f"{place(table, differs)}: the cell's {name} differs on another row. Give it just one.")
+    _warn_of_split_cells(table, rows)
     spread = rows.assign(rank=cells.cumcount()).pivot(index="cell", columns="rank")
     flows, *shapes = (spread[name].ffill(axis=1).to_numpy() for name in ("flow", "width", "depth", "velocity"))
     length_m, gravel = cells[["length", "gravel"]].first().to_numpy().T.copy()
@@ -156,6 +158,20 @@ def _cell_numbers(table: pd.DataFrame, rows: pd.DataFrame) -> Array:
     if (repeated := rows.assign(cell=names).duplicated(["cell", "flow"])).any():
         raise InputError(f"{place(table, repeated)}: a second row for the same cell and flow. Keep one.")
     return pd.factorize(names)[0]
+
+
+def _warn_of_split_cells(table: pd.DataFrame, rows: pd.DataFrame) -> None:
+    """A slip in a name makes two cells of one, with the same length and gravel and no flow in common."""
+    counts = rows.groupby("cell")["flow"].transform("size")
+    for _, alike in rows[counts < counts.max()].groupby(["length", "gravel"]):
+        if len(firsts := alike.drop_duplicates("cell").index) > 1 and alike["flow"].is_unique:
+            one, other = (repr(str(name)[:40]) for name in table.loc[firsts[:2], "cell"])
+            warnings.warn(
+                f"{places(table.loc[firsts])[1]}: {one} and {other} are read as two cells, though they have the same "
+                "length and gravel and no flow in common. If they are one cell, give them the same name.",
+                InputWarning,
+                stacklevel=5,
+            )
 
 
 def _span(flows: Array) -> str:

@@ -133,6 +133,11 @@ def test_a_faulty_survey_is_refused_by_its_line(write, old, new, message):
         model(reach=write(SURVEY.replace(old, new)))
 
 
+def test_a_slip_in_a_cells_name_gets_a_warning(write):
+    with pytest.warns(InputWarning, match="line 4: 'pool' and 'pol' are read as two cells"):
+        model(reach=write(SURVEY.replace("pool,30,0.2,40", "pol,30,0.2,40")))
+
+
 # The records
 
 

@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Callable
+from functools import cache
 from io import BytesIO, StringIO
 from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -10,11 +11,15 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
+from fishcore.experiments.observed.observations import Measurements
 from fishcore.readers import FLOW, read_matrix, read_raster, read_series
 from marsh_abm.environment.inputs import _SERIES
-from matrix_models import read_columns, read_observations
+from matrix_models import read_columns, read_fishery, read_observations
 from matrix_models.shad.curves import fit_age0_survival, fit_eggs
 from matrix_models.shad.samples import read_samples
+from river_abm import RiverModel
+from river_abm.environment.records import Records
+from river_abm.environment.survey import read_survey
 
 QUANTITIES = _SERIES | {"flow": FLOW}
 
@@ -34,6 +39,21 @@ def read_quantity(path, name="flow", **options):
 def series_of(name):
     rows = [["date", name, "battery"], ["2013-01-01", 10.5, 1], ["2013-01-02", 11.5, 2], ["2013-01-03", 13, 3]]
     return Kind(rows, lambda path: read_quantity(path, name).values[:4], [10.5, 11.5, 13, np.nan])
+
+
+@cache
+def river():
+    return (model := RiverModel(seed=1, start=2000)).parameters, model.run(days=1)
+
+
+def read_reach(path):
+    survey = read_survey(path, river()[0])
+    return np.c_[survey.length_m, survey.gravel, survey.flows, *survey.shapes]
+
+
+def read_spawners(path):
+    records = Records(river()[0], 2000, None, None, path)
+    return [records.females(year) for year in (1, 2, 3)]
 
 
 AGES = [[year, age, (year - 1989) * 100.5 / age, 10 * age] for year in range(1990, 1994) for age in (1, 2)]
@@ -69,6 +89,38 @@ TABLES = {name: series_of(name) for name in QUANTITIES} | {
         [0.5, np.log(2) / 100],
     ),
 }
+SLOWER_TABLES = {
+    "observations": Kind(
+        [
+            ["table", "quantity", "value", "sd", "date", "age"],
+            ["by_age", "length_mm", 73.4, 0.45, "2000-09-26", 0],
+            ["by_age", "abundance", 1410, 160.5, "2001-02-03", 1],
+        ],
+        lambda path: Measurements.read(path, river()[1], 2000, 1).rows[["value", "sd", "year", "day", "age"]],
+        [[73.4, 0.45, 1, 269, 0], [1410, 160.5, 2, 34, 1]],
+    ),
+    "reach": Kind(
+        [
+            ["cell", "length_m", "gravel", "flow_m3_s", "width_m", "depth_m", "velocity_m_s"],
+            ["Upper pool", 1250, 0.05, 2.5, 8.4, 1.125, 0.26],
+            ["Mill riffle", 86.5, 0.6, 2.5, 11.3, 0.24, 0.92],
+        ],
+        read_reach,
+        [[1250, 0.05, 2.5, 8.4, 1.125, 0.26], [86.5, 0.6, 2.5, 11.3, 0.24, 0.92]],
+    ),
+    "spawners": Kind(
+        [["year", "females (thousands)"], [2000, 1.25], [2001, 0.98], [2002, 12]], read_spawners, [1250, 980, 12_000]
+    ),
+    "harvest": Kind(
+        [
+            ["age", "abundance", "M", "weight_kg", "fraction_mature"],
+            [1, 12500, 0.4, 0.125, 0],
+            [2, 640, 0.25, 1.5, 0.8],
+        ],
+        lambda path: read_fishery(path).ages[["abundance", "m", "caught", "mature"]],
+        [[12500, 0.4, 0.125, 0], [640, 0.25, 1.5, 0.8]],
+    ),
+}
 KINDS = TABLES | {
     "matrix": Kind(
         [["", "young", "adult"], ["young", 0, 20], ["adult", 0.25, 0.5]], read_matrix, [[0, 20], [0.25, 0.5]]
@@ -89,6 +141,12 @@ KINDS = TABLES | {
 def kind(request):
     """Every kind of file that is laid out in cells."""
     return KINDS[request.param]
+
+
+@pytest.fixture(scope="session", params=KINDS | SLOWER_TABLES)
+def any_kind(request):
+    """Those, and the tables that take longer to read."""
+    return (KINDS | SLOWER_TABLES)[request.param]
 
 
 @pytest.fixture(scope="session", params=TABLES)

@@ -19,27 +19,27 @@ def respell(rows, change):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_encodings_and_line_ends(kind, file, encoding, end):
-    check(kind, file([["# Léman, 4 °C"], *kind.rows], encoding, lineterminator=end))
+def test_encodings_and_line_ends(any_kind, file, encoding, end):
+    check(any_kind, file([["# Léman, 4 °C"], *any_kind.rows], encoding, lineterminator=end))
 
 
 @pytest.mark.parametrize("separator", ["\t", ";", "|", " "])
 @pytest.mark.parametrize("quoting", [csv.QUOTE_NONNUMERIC, csv.QUOTE_ALL])
-def test_separators_and_quotes(kind, file, separator, quoting):
-    check(kind, file(kind.rows, delimiter=separator, quoting=quoting))
+def test_separators_and_quotes(any_kind, file, separator, quoting):
+    check(any_kind, file(any_kind.rows, delimiter=separator, quoting=quoting))
 
 
 @pytest.mark.parametrize("separator", [";", "\t", ","])
-def test_decimal_commas(kind, file, separator):
-    check(kind, file(respell(kind.rows, lambda cell: cell.replace(".", ",")), delimiter=separator))
+def test_decimal_commas(any_kind, file, separator):
+    check(any_kind, file(respell(any_kind.rows, lambda cell: cell.replace(".", ",")), delimiter=separator))
 
 
 def test_excels_line_that_names_the_separator(kind, file):
     check(kind, file([["sep=", ""], *kind.rows], delimiter=";"))
 
 
-def test_xlsx(kind, file, workbook):
-    check(kind, file(workbook(kind.rows)))
+def test_xlsx(any_kind, file, workbook):
+    check(any_kind, file(workbook(any_kind.rows)))
 
 
 def test_xlsx_with_a_title_and_a_margin(kind, file, workbook):
@@ -75,6 +75,13 @@ def test_columns_in_any_order(table, file):
 def test_a_quoted_cell_with_separators_and_a_line_break(table, file):
     header, first, *body = table.rows
     check(table, file([[*header, "remarks,\nif any"], [*first, 'cold; "wet",\n\n# and\twindy'], *body]))
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", None], ids=["comma", "semicolon", "tab", "xlsx"])
+def test_a_title_that_looks_like_a_unit_keeps_its_own_column(file, workbook, separator):
+    rows = [["year", "catch", "F", "effort", "remarks"], [1990, 50, 0.5, 7, ""], [1991, 60, 0.25, 8, ""]]
+    table = read_table(file(rows, delimiter=separator) if separator else file(workbook(rows)))
+    assert table.iloc[0].dropna().to_dict() == {"year": 1990, "catch": 50, "f": 0.5, "effort": 7}
 
 
 def test_a_stray_quote_does_not_swallow_rows(table, file):
@@ -144,6 +151,12 @@ def test_a_detail_above_a_column_does_not_settle_its_marks(read, file):
 def test_points_that_could_mark_thousands_between_tabs_get_a_warning(file):
     with pytest.warns(InputWarning, match=r"line 3: the point in 1\.150 is read as decimal"):
         assert read_table(file("year\tn\n1990\t711\n1991\t1.150\n"))["n"].tolist() == [711, 1.15]
+
+
+@pytest.mark.parametrize("other", [711, 0.5])
+def test_points_that_could_mark_thousands_in_a_workbooks_text_get_a_warning(file, workbook, other):
+    with pytest.warns(InputWarning, match=r"line 3: the point in 1\.150 is read as decimal"):
+        assert read_table(file(workbook([["year", "n"], [1990, other], [1991, "1.150"]])))["n"].iloc[1] == 1.15
 
 
 def test_another_code_page_gets_a_warning(file):
