@@ -71,6 +71,32 @@ def test_a_run_killed_at_random_moments_ends_byte_for_byte_as_an_unbroken_one(fi
     assert contents("broken") == contents("whole")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.slow
+def test_ctrl_c_at_random_moments_of_a_sweep_loses_nothing(fishsim):
+    command = "sweep lake --quick --vary scenario=baseline,perch-eggs-down --replicates 4 --years 2"
+    command, rng = [*command.split(), "--workers", "1", "--out"], random.Random(1)
+    fishsim(*command, "whole")
+
+    def finished():
+        return len(list(Path().glob("broken/runs/*/run.json")))
+
+    for arguments in [[*command, "broken"]] + [["resume", "broken", "--workers", "1"]] * 2:
+        before, program = finished(), [sys.executable, "-c", "from apps.cli import main; main()", *arguments]
+        with subprocess.Popen(program, stderr=subprocess.PIPE, text=True) as process:
+            while finished() == before:
+                assert process.poll() is None, process.stderr.read()
+                time.sleep(0.002)
+            time.sleep(rng.uniform(0, 0.1))
+            process.send_signal(signal.SIGINT)
+            err = process.stderr.read()
+        assert (process.returncode, err.splitlines()[-1]) == (130, "Stopped. Go on with: fishsim resume broken"), err
+        assert "Traceback" not in err
+    assert not Path("broken/annual.csv").exists()
+    assert fishsim("resume", "broken", "--workers", 1)[0] == 0
+    assert Path("broken/annual.csv").read_bytes() == Path("whole/annual.csv").read_bytes()
+
+
 def on_day(monkeypatch, day, action):
     """Do something as a lake finishes this day, once."""
     step, pending = LakeModel.step, [action]
