@@ -149,6 +149,12 @@ def any_kind(request):
     return (KINDS | SLOWER_TABLES)[request.param]
 
 
+@pytest.fixture(scope="session", params=SLOWER_TABLES)
+def slower_table(request):
+    """Only the tables that take longer to read."""
+    return SLOWER_TABLES[request.param]
+
+
 @pytest.fixture(scope="session", params=TABLES)
 def table(request):
     """Every kind of file that has a header above rows of values."""

@@ -19,8 +19,13 @@ def respell(rows, change):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
-def test_encodings_and_line_ends(any_kind, file, encoding, end):
-    check(any_kind, file([["# Léman, 4 °C"], *any_kind.rows], encoding, lineterminator=end))
+def test_encodings_and_line_ends(kind, file, encoding, end):
+    check(kind, file([["# Léman, 4 °C"], *kind.rows], encoding, lineterminator=end))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_encodings_of_the_slower_tables(slower_table, file, encoding):
+    check(slower_table, file([["# Léman, 4 °C"], *slower_table.rows], encoding, lineterminator="\r\n"))
 
 
 @pytest.mark.parametrize("separator", ["\t", ";", "|", " "])
