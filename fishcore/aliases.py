@@ -1,4 +1,4 @@
-"""Second import paths for modules. Each gives the very same module, and never a copy of it."""
+"""Second import paths, for modules and for their names. Each gives the very same thing, and never a copy of it."""
 
 import pkgutil
 import sys
@@ -10,8 +10,9 @@ from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
-__all__ = ["add_aliases", "former_modules"]
+__all__ = ["add_aliases", "former_modules", "on_first_use"]
 
 _ALIASES: dict[str, str] = {}
 
@@ -30,6 +31,24 @@ def former_modules(package: str, *folders: str) -> Callable[[str], ModuleType]:
         for module in pkgutil.iter_modules([Path(sys.modules[package].__path__[0], folder)]):
             _ALIASES[f"{package}.{module.name}"] = f"{package}.{folder}.{module.name}"
     return partial(_member, package)
+
+
+def on_first_use(package: str, names: Mapping[str, str], *former: str) -> Callable[[str], Any]:
+    """A package's `__getattr__`, which imports a name only when it is wanted, so that a model's parameters load alone.
+
+    `names` has, for each of the package's modules, the words that it offers. `former` are as for `former_modules`.
+    """
+    homes = {name: module for module, words in names.items() for name in words.split()}
+    moved = former_modules(package, *former)
+
+    def member(name: str) -> Any:
+        if name in homes:
+            return getattr(import_module(f"{package}.{homes[name]}"), name)
+        is_module = name.isidentifier() and name[0] != "_" and find_spec(f"{package}.{name}")
+        return import_module(f"{package}.{name}") if is_module else moved(name)
+
+    vars(sys.modules[package])["__dir__"] = lambda: [*{*vars(sys.modules[package]), *homes}]
+    return member
 
 
 def _member(package: str, name: str) -> ModuleType:

@@ -9,13 +9,14 @@ A package offers a system through an entry point, as fishsim offers its own:
 import re
 import tomllib
 from functools import cache
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
 from fishcore.errors import InputError, unknown
 
-__all__ = ["installed_systems", "load_system", "system_file"]
+__all__ = ["installed_systems", "load_catalogue", "load_system", "system_file"]
 
 _GROUP = "fishsim.systems"
 _PROJECT = Path(__file__).parents[1] / "pyproject.toml"
@@ -35,6 +36,16 @@ def system_file(system: str) -> tuple[Path, str] | None:
     """The file and any class that `pond.py` or `pond.py:Pond` names. A system's own name gives None."""
     found = re.fullmatch(r"(.+\.py)(?::(\w+))?", system)
     return (Path(found[1]), found[2] or "") if found else None
+
+
+def load_catalogue(system: str) -> Any:
+    """A system's parameters. Those of fishsim's own are read without its model, which needs Mesa and Numba."""
+    from fishcore.files.own_code import is_ours
+
+    places = installed_systems().get(system, ())
+    if len(places) == 1 and is_ours(package := places[0].partition(":")[0]):
+        return import_module(package).CATALOGUE
+    return load_system(system).catalogue
 
 
 def load_system(system: str | Path) -> Any:

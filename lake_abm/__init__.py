@@ -1,13 +1,17 @@
 """Oneida Lake's walleye and yellow perch (Sable 2007), and Jensen's (1999) walleye cohorts."""
 
-from fishcore.aliases import former_modules
-from lake_abm.agents import Cohort, Fish
-from lake_abm.cohorts import WalleyeCohortModel
-from lake_abm.model import LakeModel
-from lake_abm.names import PREY, SPECIES
-from lake_abm.paper.calibration import calibrate, read_targets
-from lake_abm.paper.validation import validate
-from lake_abm.parameters.schema import CATALOGUE, LakeParameters
+from typing import TYPE_CHECKING
+
+from fishcore.aliases import on_first_use
+
+if TYPE_CHECKING:
+    from lake_abm.agents import Cohort, Fish
+    from lake_abm.cohorts import WalleyeCohortModel
+    from lake_abm.model import LakeModel
+    from lake_abm.names import PREY, SPECIES
+    from lake_abm.paper.calibration import calibrate, read_targets
+    from lake_abm.paper.validation import validate
+    from lake_abm.parameters.schema import CATALOGUE, LakeParameters
 
 __all__ = [
     "CATALOGUE",
@@ -23,4 +27,13 @@ __all__ = [
     "validate",
 ]
 
-__getattr__ = former_modules(__name__, "processes", "paper")
+_HOMES = {
+    "agents": "Cohort Fish",
+    "cohorts": "WalleyeCohortModel",
+    "model": "LakeModel",
+    "names": "PREY SPECIES",
+    "paper.calibration": "calibrate read_targets",
+    "paper.validation": "validate",
+    "parameters.schema": "CATALOGUE LakeParameters",
+}
+__getattr__ = on_first_use(__name__, _HOMES, "processes", "paper")

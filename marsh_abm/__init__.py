@@ -1,12 +1,16 @@
 """Sable's (2007, chapter 5) individual-based model of six species in a tidal marsh."""
 
-from fishcore.aliases import former_modules
-from marsh_abm.agents import Cohort, Fish
-from marsh_abm.model import MarshModel
-from marsh_abm.names import HABITATS, PREY, SPECIES, TIDES
-from marsh_abm.paper.calibration import calibrate, read_targets
-from marsh_abm.paper.validation import validate
-from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
+from typing import TYPE_CHECKING
+
+from fishcore.aliases import on_first_use
+
+if TYPE_CHECKING:
+    from marsh_abm.agents import Cohort, Fish
+    from marsh_abm.model import MarshModel
+    from marsh_abm.names import HABITATS, PREY, SPECIES, TIDES
+    from marsh_abm.paper.calibration import calibrate, read_targets
+    from marsh_abm.paper.validation import validate
+    from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
 
 __all__ = [
     "CATALOGUE",
@@ -23,4 +27,12 @@ __all__ = [
     "validate",
 ]
 
-__getattr__ = former_modules(__name__, "environment", "processes", "paper")
+_HOMES = {
+    "agents": "Cohort Fish",
+    "model": "MarshModel",
+    "names": "HABITATS PREY SPECIES TIDES",
+    "paper.calibration": "calibrate read_targets",
+    "paper.validation": "validate",
+    "parameters.schema": "CATALOGUE MarshParameters",
+}
+__getattr__ = on_first_use(__name__, _HOMES, "environment", "processes", "paper")

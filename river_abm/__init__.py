@@ -1,12 +1,16 @@
 """Bolduc's (2006) individual-based model of steelhead in the Manistee River, from redd to smolt."""
 
-from fishcore.aliases import former_modules
-from river_abm.agents import Fish, Redd
-from river_abm.environment.records import read_flows
-from river_abm.model import RiverModel
-from river_abm.paper.calibration import calibrate, read_targets
-from river_abm.paper.validation import validate
-from river_abm.parameters.schema import CATALOGUE, RiverParameters
+from typing import TYPE_CHECKING
+
+from fishcore.aliases import on_first_use
+
+if TYPE_CHECKING:
+    from river_abm.agents import Fish, Redd
+    from river_abm.environment.records import read_flows
+    from river_abm.model import RiverModel
+    from river_abm.paper.calibration import calibrate, read_targets
+    from river_abm.paper.validation import validate
+    from river_abm.parameters.schema import CATALOGUE, RiverParameters
 
 __all__ = [
     "CATALOGUE",
@@ -20,4 +24,12 @@ __all__ = [
     "validate",
 ]
 
-__getattr__ = former_modules(__name__, "environment", "processes", "paper")
+_HOMES = {
+    "agents": "Fish Redd",
+    "environment.records": "read_flows",
+    "model": "RiverModel",
+    "paper.calibration": "calibrate read_targets",
+    "paper.validation": "validate",
+    "parameters.schema": "CATALOGUE RiverParameters",
+}
+__getattr__ = on_first_use(__name__, _HOMES, "environment", "processes", "paper")

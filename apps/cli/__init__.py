@@ -1,5 +1,7 @@
 """The `fishsim` command. Models are imported only by the command that needs them, so help is instant."""
 
+import atexit
+import gc
 import sys
 import warnings
 from functools import cache
@@ -80,6 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Run the command line. Bad input exits 2 with one message and no traceback."""
     if isinstance(sys.stdout, TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a user's names may be beyond the terminal's code page
+    if arguments is None:
+        atexit.register(gc.freeze)  # or Python would search all its memory for garbage as it ends
     warn_once = cache(lambda text: print(f"Warning: {text}", file=sys.stderr))
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: warn_once(str(message))

@@ -12,6 +12,8 @@ from apps.cli.files import Processes
 from apps.cli.settings import gather_overrides
 from apps.cli.systems import find_system
 from fishcore.errors import InputError, unknown
+from fishcore.machine import loading
+from fishcore.registry import load_catalogue
 
 __all__: list[str] = []
 
@@ -29,7 +31,8 @@ def params(
     """List a model's parameters, with units and provenance, and its scenarios."""
     from fishcore.parameters import as_toml, with_sources
 
-    catalogue = find_system(system, processes).catalogue
+    with loading():
+        catalogue = find_system(system, processes).catalogue if processes else load_catalogue(system)
     own, sources = catalogue.split(gather_overrides(catalogue, config, None, scenario))
     resolved = catalogue.resolve(scenario, own).flat()
     values = {key: value for key, value in resolved.items() if match in key}

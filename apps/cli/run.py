@@ -1,5 +1,6 @@
 """`fishsim run`."""
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
@@ -30,7 +31,7 @@ from apps.cli.stopping import resumable
 from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError, ProcessError
 from fishcore.files.copies import fixed_inputs
-from fishcore.machine import make_room
+from fishcore.machine import loading, make_room
 
 if TYPE_CHECKING:
     from fishcore.files.checkpoints import Checkpoint
@@ -84,7 +85,8 @@ def run(
     from fishcore.files.writing import prepare_folder
 
     check_out(out, force)
-    model = _build(known, arguments)
+    with _explained(known.model_class):
+        model = _build(known, arguments)
     span = {name: arguments[name] for name in ("days", "years") if arguments[name] is not None}
     if spin_up := arguments["spin_up"]:
         from fishcore.experiments.sweeps.jobs import with_spin_up
@@ -104,8 +106,6 @@ def run(
         checkpoint.every_s = checkpoint_every
         for file in first.record["inputs"].values():
             tell(f"Read {file['read']}")
-        if span and known.package:
-            tell("Starting. The first run after an install compiles the model, which can take half a minute.")
         results = run_days(model, checkpoint, animate) if span else first
         del model  # so that its memory is free for the report
         save_and_report(known, results, checkpoint)
@@ -126,6 +126,7 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
     planned = checkpoint.plan["days"]
     try:
         with (
+            _explained(type(model)),
             checkpoint.saved_if_interrupted(model, planned - filmed_days),
             progress_bar("Days", planned, done=planned - days) as advance,
         ):
@@ -146,14 +147,17 @@ def run_days(model: Any, checkpoint: "Checkpoint", animate: Path | None) -> "Run
 def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> None:
     """Write the tables and the report, and only then clear the checkpoint away."""
     from fishcore.files.writing import write_text
-    from fishcore.reports.runs import reporter
 
     results = results.after_spin_up(checkpoint.recipe.spin_up)
     folder, record = checkpoint.folder, results.record
     rows = max(map(len, results.tables.values()), default=0)
     make_room(rows)
     results.save(folder, force=True)
-    for name in getattr(report := reporter(record), "UNUSED_TABLES", ()):
+    with loading():
+        from fishcore.reports.runs import reporter
+
+        report = reporter(record)
+    for name in getattr(report, "UNUSED_TABLES", ()):
         cast("dict[str, Any]", results.tables).pop(name)
     make_room(rows)
     if reported := checkpoint.plan.get("report", True):
@@ -166,6 +170,15 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
     for remark in filter(None, (summary.attrs.get("remark"), record.get("quick"))):
         print(remark)
     print(f"Tables: {folder}" + f"\nReport: {folder / 'report.html'}" * bool(reported))
+
+
+def _explained(model_class: type) -> AbstractContextManager[Any]:
+    """Explain any wait for the compiler. A model that is not made of processes has none, and never loads it."""
+    if not hasattr(model_class, "processes"):
+        return nullcontext()
+    from fishcore.compiling.notices import compiling_explained
+
+    return compiling_explained(tell)
 
 
 def _build(known: Known, arguments: dict[str, Any]) -> Any:

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from fishcore.errors import InputError
+from fishcore.machine import loading
 from fishcore.registry import installed_systems, load_system
 
 __all__: list[str] = []
@@ -84,7 +85,8 @@ class Known:
 
 def find_system(name: str, processes: Path | None = None) -> Known:
     """A system by its name or its file, with the processes in another file."""
-    known = Known(name, load_system(name))
+    with loading():
+        known = Known(name, load_system(name))
     if processes is None:
         return known
     from fishcore.files.own_processes import OwnProcesses

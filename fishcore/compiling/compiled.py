@@ -14,6 +14,7 @@ __all__ = ["Array", "Records", "compiled", "inlined", "records"]
 Array: TypeAlias = NDArray[Any]
 Records: TypeAlias = Any  # a NumPy record array: `traits[species].gut_hours` works compiled or not
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nopython": True, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
 
 
 def compiled(function: _Function) -> _Function:
@@ -29,13 +30,13 @@ def compiled(function: _Function) -> _Function:
 
 def inlined(function: _Function) -> _Function:
     """Compile a part of a loop into each loop that calls it. That is quicker, but Python cannot call it."""
-    options = dict.fromkeys(("forceinline", "no_cpython_wrapper", "no_cfunc_wrapper"), True)
+    options = dict.fromkeys(("forceinline", "no_cpython_wrapper"), True)
     return cast(_Function, compiled_afresh(function, **options))
 
 
 def compiled_afresh(function: Callable[..., Any], **options: Any) -> Any:
     """Compile without the cache, which nothing of a user's may enter. Other threads can run while it does."""
-    return numba.jit(**{"nopython": True, "error_model": "numpy", "nogil": True} | options)(function)
+    return numba.jit(**_OPTIONS | options)(function)
 
 
 def records(rows: Sequence[Mapping[str, Any]]) -> Records:

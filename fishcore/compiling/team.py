@@ -12,13 +12,14 @@ from functools import cache
 from multiprocessing import parent_process
 from queue import SimpleQueue
 from threading import current_thread, main_thread
-from time import sleep
+from time import perf_counter, sleep, thread_time
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from fishcore.compiling.compiled import Array
+from fishcore.compiling.crowding import Crowding
 from fishcore.compiling.tasks import WAITING, Tasks, reaches
 from fishcore.errors import whole_number
 from fishcore.machine import cores
@@ -29,6 +30,7 @@ MOST_THREADS = 256
 _ROWS_PER_THREAD, _ROWS_PER_PART, _MOST_PARTS = 2000, 2048, 32
 _ANY_ORDER = np.empty((0, 0), np.int64)
 _NAP_S = 1e-4
+_CROWDING = Crowding()
 
 
 class _Work(NamedTuple):
@@ -55,17 +57,20 @@ def parts(count: int) -> int:
 
 @contextmanager
 def teamwork(threads: int, rows: int) -> Iterator["Team"]:
-    """A team of at most so many threads, and fewer if there are few rows. Its work is done by the end of the block.
+    """A team of at most so many threads, and fewer if there are few rows or the machine is busy.
 
-    Within the block the work may still be under way, so Python must neither read its results nor write to its arrays.
+    Its work is done by the end of the block. Until then, Python must neither read its results nor write to its arrays.
     """
-    team = Team(0 if numba.config.DISABLE_JIT else min(threads, rows // _ROWS_PER_THREAD) - 1)
+    wanted = 1 if numba.config.DISABLE_JIT else min(threads, rows // _ROWS_PER_THREAD)
+    team, began, running = Team(_CROWDING.allowed(wanted) - 1), perf_counter(), thread_time()
     try:
         yield team
         team._finish()
     except BaseException:
         team._abandon()
         raise
+    if wanted > 1:
+        _CROWDING.note(wanted, perf_counter() - began, thread_time() - running)
 
 
 class Team:

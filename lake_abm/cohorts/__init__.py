@@ -1,8 +1,21 @@
 """Jensen's (1999) walleye cohorts, whose yield shows the lags of their life history."""
 
-from lake_abm.cohorts.agents import YearClass
-from lake_abm.cohorts.model import WalleyeCohortModel
-from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters
-from lake_abm.cohorts.validation import validate
+from typing import TYPE_CHECKING
+
+from fishcore.aliases import on_first_use
+
+if TYPE_CHECKING:
+    from lake_abm.cohorts.agents import YearClass
+    from lake_abm.cohorts.model import WalleyeCohortModel
+    from lake_abm.cohorts.parameters import CATALOGUE, CohortParameters
+    from lake_abm.cohorts.validation import validate
 
 __all__ = ["CATALOGUE", "CohortParameters", "WalleyeCohortModel", "YearClass", "validate"]
+
+_HOMES = {
+    "agents": "YearClass",
+    "model": "WalleyeCohortModel",
+    "parameters": "CATALOGUE CohortParameters",
+    "validation": "validate",
+}
+__getattr__ = on_first_use(__name__, _HOMES)

@@ -115,7 +115,8 @@ class Recruiter(Process):
         count, kind = len(cells), self._community.traits[code]
         spawning = self._community.parameters.species[code].spawning
         lengths_mm, which = np.unique(length_mm, return_inverse=True)
-        stages = [life_stage(length, kind.small_below_mm, kind.adult_mm) for length in lengths_mm.tolist()]
+        small_below_mm, adult_mm = kind.small_below_mm, kind.adult_mm
+        stages = [life_stage(length, small_below_mm, adult_mm) for length in lengths_mm.tolist()]
         return {
             "cell": cells,
             "worth": np.full(count, number / count),

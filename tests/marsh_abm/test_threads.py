@@ -3,7 +3,7 @@
 import multiprocessing
 import os
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations, product
+from itertools import combinations, cycle, product
 
 import numpy as np
 import pytest
@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from benchmarks.twin import one_by_one
 from fishcore import InputError
+from fishcore.compiling.crowding import Crowding
 from fishcore.compiling.team import count_threads
 from fishcore.machine import cores
 from fishcore.system.population import Lattice
@@ -19,6 +20,12 @@ from marsh_abm import Fish, MarshModel
 from marsh_abm.processes.turns import draw_turns, lay_tiles
 
 CROWDED = {"map.width": 50, "map.height": 40, "agents.worth": 1.5}  # enough rows for nine threads
+
+
+@pytest.fixture(autouse=True)
+def whole_teams(monkeypatch):
+    """However busy the machine is."""
+    monkeypatch.setattr(Crowding, "note", lambda *_: None)
 
 
 def tables(threads, days=3, overrides=None, **options):
@@ -30,6 +37,12 @@ def test_tables_are_the_same_to_the_byte_with_an_added_species():
     added = {"brown_shrimp.like": "blue_crab"}
     one = tables(1, overrides=added)
     assert all(tables(threads, overrides=added) == one for threads in (2, 3, 8))
+
+
+def test_a_team_whose_size_keeps_changing_gives_the_same_tables(monkeypatch):
+    one, sizes = tables(1), cycle([3, 1, 8, 2, 1])
+    monkeypatch.setattr(Crowding, "allowed", lambda *_: next(sizes))
+    assert tables(8) == one
 
 
 @pytest.mark.slow
