@@ -35,6 +35,7 @@ ifndef QUICK
 	$(BIN)/python -m benchmarks.twins
 	$(BIN)/python -m benchmarks.limits
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.waiting
 	$(INSTALL) playwright
 	$(BIN)/python -m benchmarks.app  # which needs Chromium
 endif

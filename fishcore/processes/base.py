@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from fishcore.compiling.compiled import Array, Records, compiled, records
+from fishcore.compiling.compiled import Array, Records, compiled, inlined, records
 from fishcore.errors import InputError
 from fishcore.system.columns import LARVA, STAGES, FishColumns
 from fishcore.system.declarations import Parameter, declared
@@ -59,9 +59,16 @@ def deviates(count: int, rng: np.random.Generator) -> Array:
     return ndtri((rng.permutation(count) + rng.uniform(0.01, 0.99, count)) / max(count, 1))
 
 
+@inlined
+def kind_of(fish: FishColumns, i: int) -> tuple[Any, Any]:
+    """A fish's species and stage. They are unsigned, so that a lookup need not allow for counting from the end."""
+    return np.uint64(fish.species[i]), np.uint64(fish.stage[i])
+
+
 @compiled
 def kill(fish: FishColumns, i: int, share: float, cause: int, accounts: Accounts, day: int) -> None:
     """Kill a share of a super-individual, and book it."""
     dead = fish.worth[i] * share
     fish.worth[i] -= dead
-    book_loss(accounts, day, fish.species[i], fish.stage[i], cause, dead, fish.weight_g[i])
+    species, stage = kind_of(fish, i)
+    book_loss(accounts, day, species, stage, cause, dead, fish.weight_g[i])

@@ -14,9 +14,9 @@ from fishcore.biology.bioenergetics import (
     waste_fraction,
     weight_change_g,
 )
-from fishcore.compiling.compiled import Records, compiled
+from fishcore.compiling.compiled import Array, Records, compiled, inlined
 from fishcore.errors import InputError, InputWarning
-from fishcore.processes.base import KITCHELL, ByStage, each, kill, require_below
+from fishcore.processes.base import KITCHELL, ByStage, each, kill, kind_of, require_below
 from fishcore.system.columns import JUVENILE, LARVA, FishColumns, stage_at
 from fishcore.system.ledger import Accounts
 from fishcore.system.process import names_used_by
@@ -99,6 +99,28 @@ class Growth(ByStage):
 @compiled
 def grow(fish: FishColumns, traits: Records, temperature_c: float, other: int, accounts: Accounts, day: int) -> None:
     """Turn each fish's meal into weight and length. A larva that is long enough becomes a juvenile."""
+    gains_g = _gains_g(fish, traits, temperature_c)
+    for i in range(len(fish.id)):
+        if fish.worth[i] == 0:
+            continue
+        kind, weight_g = kind_of(fish, i), fish.weight_g[i] + gains_g[i]
+        own = traits[kind]
+        accounts.growth_g[kind[0]] += fish.worth[i] * gains_g[i]
+        fish.weight_g[i] = weight_g
+        fish.due_weight_g[i] = max(fish.due_weight_g[i] * (1 + own.least_growth_per_d), weight_g)
+        fish.stage_days[i] += 1
+        if gains_g[i] > 0:
+            fish.length_mm[i] = max(fish.length_mm[i], length_mm(weight_g, own.length_a, own.length_b))
+        if fish.stage[i] == LARVA and fish.length_mm[i] >= own.metamorphosis_mm:
+            kill(fish, i, 1 - own.kept_on_leaving, other, accounts, day)
+            accounts.passed[kind] += fish.worth[i]
+            accounts.passed_days[kind] += fish.worth[i] * fish.stage_days[i]
+            fish.stage[i], fish.stage_days[i], fish.due_weight_g[i] = JUVENILE, 0, weight_g
+
+
+@inlined
+def _gains_g(fish: FishColumns, traits: Records, temperature_c: float) -> Array:
+    """Each fish's energy balance, as weight. It loses at most half of itself in a day."""
     respired_j, egested, excreted = np.empty(traits.shape), np.empty(traits.shape), np.empty(traits.shape)
     for kind in np.ndindex(traits.shape):  # the parts that depend on temperature alone
         own = traits[kind]
@@ -108,24 +130,15 @@ def grow(fish: FishColumns, traits: Records, temperature_c: float, other: int, a
         egested[kind] = waste_fraction(temperature_c, 0.0, own.fa, own.fb, own.fg)
         excreted[kind] = waste_fraction(temperature_c, 0.0, own.ua, own.ub, own.ug)
 
+    spent_j, gains_g = np.empty(len(fish.id)), np.empty(len(fish.id))
     for i in range(len(fish.id)):
-        kind, weight_g, ration = (fish.species[i], fish.stage[i]), fish.weight_g[i], fish.ration[i]
+        kind, weight_g = kind_of(fish, i), fish.weight_g[i]
+        spent_j[i] = weight_g * allometric_rate(weight_g, traits[kind].ra, traits[kind].rb) * respired_j[kind]
+    for i in range(len(fish.id)):
+        kind, ration = kind_of(fish, i), fish.ration[i]
         own = traits[kind]
         kept = assimilated_fraction(
             egested[kind] * exp(own.fg * ration), excreted[kind] * exp(own.ug * ration), own.sda
         )
-        spent_j = weight_g * allometric_rate(weight_g, own.ra, own.rb) * respired_j[kind]
-        gain_g = max(weight_change_g(kept * fish.meal_j[i], spent_j, own.energy_j_g), -weight_g / 2)
-        if fish.worth[i] == 0:
-            continue
-        accounts.growth_g[fish.species[i]] += fish.worth[i] * gain_g
-        fish.weight_g[i] = weight_g = weight_g + gain_g
-        fish.due_weight_g[i] = max(fish.due_weight_g[i] * (1 + own.least_growth_per_d), weight_g)
-        fish.stage_days[i] += 1
-        if gain_g > 0:
-            fish.length_mm[i] = max(fish.length_mm[i], length_mm(weight_g, own.length_a, own.length_b))
-        if fish.stage[i] == LARVA and fish.length_mm[i] >= own.metamorphosis_mm:
-            kill(fish, i, 1 - own.kept_on_leaving, other, accounts, day)
-            accounts.passed[kind] += fish.worth[i]
-            accounts.passed_days[kind] += fish.worth[i] * fish.stage_days[i]
-            fish.stage[i], fish.stage_days[i], fish.due_weight_g[i] = JUVENILE, 0, weight_g
+        gains_g[i] = max(weight_change_g(kept * fish.meal_j[i], spent_j[i], own.energy_j_g), -fish.weight_g[i] / 2)
+    return gains_g

@@ -1,4 +1,7 @@
-"""Meals from pools of prey, and from the system's own young fish. What is eaten is what dies."""
+"""Meals from pools of prey, and from the system's own young fish. What is eaten is what dies.
+
+Each loop over the fish is kept short, since the processor can then work on several fish at once.
+"""
 
 from math import exp, expm1, log
 from typing import NamedTuple
@@ -7,8 +10,8 @@ import numpy as np
 
 from fishcore.biology.bioenergetics import allometric_rate, dome_curve
 from fishcore.biology.feeding import intake_per_availability
-from fishcore.compiling.compiled import Array, Records, compiled
-from fishcore.processes.base import kill
+from fishcore.compiling.compiled import Array, Records, compiled, inlined
+from fishcore.processes.base import kill, kind_of
 from fishcore.system.columns import JUVENILE, YEARLING, FishColumns
 from fishcore.system.ledger import Accounts
 
@@ -81,21 +84,22 @@ def feed(fish: FishColumns, traits: Records, food: Food, temperature_c: float, a
             kill(fish, i, share, food.predation, accounts, day)
 
 
-@compiled
+@inlined
 def _appetites(fish: FishColumns, traits: Records, temperature_c: float) -> tuple[Array, Array]:
     """Each fish's maximum ration in grams, and its efficiency."""
     warmth, most_g, skills = np.empty(traits.shape), np.empty(len(fish.id)), np.empty(len(fish.id))
     for kind in np.ndindex(traits.shape):
         warmth[kind] = dome_curve(temperature_c, traits[kind].cq, traits[kind].cto, traits[kind].ctm)
     for i in range(len(fish.id)):
-        kind, weight_g = (fish.species[i], fish.stage[i]), fish.weight_g[i]
-        own = traits[kind]
-        most_g[i] = weight_g * allometric_rate(weight_g, own.ca, own.cb) * warmth[kind]
+        kind, weight_g = kind_of(fish, i), fish.weight_g[i]
+        most_g[i] = weight_g * allometric_rate(weight_g, traits[kind].ca, traits[kind].cb) * warmth[kind]
+    for i in range(len(fish.id)):
+        own = traits[kind_of(fish, i)]
         skills[i] = efficiency(fish.skill[i], own.skill_sd, fish.length_mm[i], own.doubling_mm)
     return most_g, skills
 
 
-@compiled
+@inlined
 def _search(
     fish: FishColumns, bins: Array, most_g: Array, skills: Array, reach: Array, food: Food
 ) -> tuple[Array, Array]:
@@ -103,17 +107,18 @@ def _search(
     affinity, foods = food.affinity, len(food.energy_j_g)
     efforts, demand = np.empty(len(bins)), np.zeros((_BINS, foods))
     for i in range(len(bins)):
-        species, stage, size, available = fish.species[i], fish.stage[i], bins[i], 0.0
+        (species, stage), size, available = kind_of(fish, i), bins[i], 0.0
         for prey in range(foods):
             available += reach[size, prey] * affinity[species, stage, prey]
         efforts[i] = skills[i] * intake_per_availability(most_g[i], skills[i] * available)
-        pressure = fish.worth[i] * efforts[i]
+    for i in range(len(bins)):
+        (species, stage), size, pressure = kind_of(fish, i), bins[i], fish.worth[i] * efforts[i]
         for prey in range(foods):
             demand[size, prey] += pressure * affinity[species, stage, prey]
     return efforts, demand
 
 
-@compiled
+@inlined
 def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
     """The demand for the young fish of each kind and bin, from all the predators that are large enough."""
     risk, pools = np.zeros(young_g.shape), demand.shape[1] - len(young_g)
@@ -124,19 +129,20 @@ def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
     return risk
 
 
-@compiled
+@inlined
 def _sort_prey(fish: FishColumns, count: int) -> tuple[Array, Array, Array]:
     """Each fish's bin of length and its kind as prey or -1, and the biomass of each by bin."""
-    bins, kinds, young_g = np.zeros_like(fish.id), np.full_like(fish.id, -1), np.zeros((count, _BINS))
+    bins, kinds, young_g = np.empty(len(fish.id), np.uint64), np.full_like(fish.id, -1), np.zeros((count, _BINS))
     for i in range(len(bins)):
         bins[i] = min(max(int(log(fish.length_mm[i] / _SHORTEST_MM) / log(_BIN_RATIO)), 0), _BINS - 1)
+    for i in range(len(bins)):
         if JUVENILE <= fish.stage[i] <= YEARLING:
             kinds[i] = 2 * fish.species[i] + fish.stage[i] - JUVENILE
             young_g[kinds[i], bins[i]] += fish.worth[i] * fish.weight_g[i]
     return bins, kinds, young_g
 
 
-@compiled
+@inlined
 def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
     """The biomass of each prey that a predator in each bin can take."""
     pools = len(pools_g)
@@ -149,7 +155,7 @@ def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
     return reach
 
 
-@compiled
+@inlined
 def _day_mean(morning_g: Array, risks: Array) -> Array:
     """The mean over a day of biomass that falls at these rates."""
     mean_g = morning_g.copy()
@@ -159,14 +165,15 @@ def _day_mean(morning_g: Array, risks: Array) -> Array:
     return mean_g
 
 
-@compiled
+@inlined
 def _serve(fish: FishColumns, bins: Array, efforts: Array, most_g: Array, reach: Array, food: Food) -> None:
     affinity, energy_j_g, diet_g = food.affinity, food.energy_j_g, food.diet_g
     for i in range(len(bins)):
-        species, stage, meal_g, meal_j = fish.species[i], fish.stage[i], 0.0, 0.0
+        (species, stage), size, effort, worth = kind_of(fish, i), bins[i], efforts[i], fish.worth[i]
+        meal_g, meal_j = 0.0, 0.0
         for prey in range(len(energy_j_g)):
-            eaten_g = efforts[i] * affinity[species, stage, prey] * reach[bins[i], prey]
-            diet_g[species, stage, prey] += fish.worth[i] * eaten_g
+            eaten_g = effort * affinity[species, stage, prey] * reach[size, prey]
+            diet_g[species, stage, prey] += worth * eaten_g
             meal_g += eaten_g
             meal_j += eaten_g * energy_j_g[prey]
         fish.meal_j[i], fish.ration[i] = meal_j, meal_g / most_g[i] if meal_g > 0 else 0.0

@@ -4,7 +4,7 @@ from math import expm1
 from typing import Any
 
 from fishcore.compiling.compiled import Records, compiled
-from fishcore.processes.base import ByStage, each, kill
+from fishcore.processes.base import ByStage, each, kill, kind_of
 from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.columns import ADULT, LARVA, FishColumns
 from fishcore.system.ledger import Accounts
@@ -87,9 +87,9 @@ def die(
     fish: FishColumns, traits: Records, effort: float, codes: tuple[int, ...], accounts: Accounts, day: int
 ) -> None:
     """Fishing and the fixed rate compete, and share their dead in proportion."""
-    background, starvation, fishing = codes
+    (background, starvation, fishing), last_total, dying = codes, 0.0, 0.0
     for i in range(len(fish.id)):
-        own = traits[fish.species[i], fish.stage[i]]
+        own = traits[kind_of(fish, i)]
         starving = starving_share(fish.weight_g[i] / fish.due_weight_g[i], own.starves_below)
         if own.unfed_per_d > 0:
             hunger = hunger_mortality_per_d(fish.ration[i], own.unfed_per_d, own.hunger_exponent)
@@ -101,7 +101,8 @@ def die(
             background_mortality_per_d(own.mortality_per_d, fish.species[i], fish.age[i], fish.length_mm[i]) + fished
         )
         if total > 0:
-            dying = -expm1(-total)
+            if total != last_total:  # neighbours are usually alike
+                last_total, dying = total, -expm1(-total)
             caught = dying * fished / total
             kill(fish, i, caught, fishing, accounts, day)
             kill(fish, i, (dying - caught) / (1 - caught), background, accounts, day)

@@ -303,7 +303,7 @@ class ColumnModel(MesaModel):
             if (steps := agent_type.step is not mesa.Agent.step) or agent_type.__init__ is not ColumnAgent.__init__:
                 self._sync()
                 actors += agents.values() if steps else ()
-        for agent in self.random.sample(actors, len(actors)):
+        for agent in actors and self.random.sample(actors, len(actors)):
             if agent.worth > 0 if isinstance(agent, ColumnAgent) else agent in self._user_agents:
                 agent.step()
         self._kill_off_grid()
