@@ -19,8 +19,7 @@ def open_report(folder: Path | str) -> Report:
     """The report of saved work, made from its tables without running a model.
 
     Args:
-        folder: That of a run, a sweep, a sensitivity analysis, a fit, a comparison, a scorecard, a study or a matrix
-            command.
+        folder: That of a run, a sweep, a sensitivity analysis, a fit, a comparison, a scorecard or a matrix command.
 
     Examples:
         >>> import fishsim, tempfile
@@ -106,9 +105,7 @@ def _run(run: Run, folder: Path) -> Report:
     if (system := run.record.get("system")) == COMPARISON:
         return Differences.load(folder).make_report()
     if system == "study":
-        from apps.studies.report import make_report
-
-        return make_report(run)
+        raise InputError(f"{folder} holds a study, which belongs to the command line. Use `fishsim report {folder}`.")
     if system == "matrix":
         from matrix_models.reports import saved
 

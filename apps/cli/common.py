@@ -178,9 +178,22 @@ def check_report(path: Path | None, force: bool) -> None:
 
 def add_report(folder: Path) -> Path:
     """Write the report of the work that a command has just saved, as `fishsim report` would."""
-    from fishsim import open_report
+    return report_in(folder).save(folder / "report.html", force=True)
 
-    return open_report(folder).save(folder / "report.html", force=True)
+
+def report_in(folder: Path) -> Any:
+    """The report of any saved work. A study's is made here, since no package below knows of studies."""
+    from fishcore.files.runs import RUN_FORMAT, RUN_RECORD, Run, read_record
+    from fishsim.folders import open_report, refused_if_damaged
+
+    if not (
+        (path := folder / "run.json").is_file() and read_record(path, RUN_FORMAT, RUN_RECORD).get("system") == "study"
+    ):
+        return open_report(folder)
+    from apps.studies.report import make_report
+
+    with refused_if_damaged(folder):
+        return make_report(Run.load(folder))
 
 
 def write_report(path: Path, page: str) -> None:

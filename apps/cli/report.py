@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from apps.cli.common import Force, check_out, tell
+from apps.cli.common import Force, check_out, report_in, tell
 from fishcore.errors import InputError, one_of
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def report(
     """Make the report of saved work, and its figures at a journal's width. No model is run."""
     from fishcore.files.writing import prepare_folder, write_bytes
     from fishcore.reports.journal import inches
-    from fishsim.folders import open_report, refused_if_damaged
+    from fishsim.folders import refused_if_damaged
 
     if figures is not None:
         one_of("format for --figures", figures := figures.lower().lstrip("."), _FORMATS)
@@ -48,7 +48,7 @@ def report(
     inches(width := _PAGE_WIDTH if width is None else width)
     if title is not None and not title.strip():
         raise InputError("--title is empty. Give some text, or leave it out.")
-    page, found = _page_in(out or folder), open_report(folder)
+    page, found = _page_in(out or folder), report_in(folder)
     if figures and not found.figures:
         raise InputError(f"The report of {folder} has no figures. Leave out --figures.")
     check_out(page.parent, force=True)
