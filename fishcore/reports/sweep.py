@@ -154,7 +154,7 @@ def _caveats(comparison: SweepSummary) -> Iterator[str]:
     ):
         yield "One replicate cannot tell a difference from chance. For intervals, give --replicates 5 or more."
     if comparison.first.settled_years[0] <= (years := record.get("spin_up_years", 0)):
-        yield f"The model takes {years} years to settle, and the results include some. Give --spin-up {years}."
+        yield f"The model takes {years} years to settle, and the results include some. Give it a spin-up."
     yield from filter(None, [record.get("quick")])
 
 
