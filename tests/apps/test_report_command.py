@@ -87,7 +87,7 @@ def test_a_title_goes_to_another_place_or_needs_force(saved, call, fishsim):
 def test_a_figures_name_cannot_lead_out_of_its_folder_or_take_anothers_file(saved, call, monkeypatch):
     figure = open_report(saved).plot
     sections = [Section("", "", drawn(name, figure)) for name in ("../a", ".._A")]
-    monkeypatch.setattr("apps.cli.report.report_in", lambda _: Report("", "", sections))
+    monkeypatch.setattr("fishsim.folders.open_report", lambda _: Report("", "", sections))
     call("report run --figures svg --out paper")
     assert {path.as_posix() for path in contents("paper")} == {
         f"paper/{name}" for name in ("report.html", "figures/_a.svg", "figures/_A_.svg")

@@ -25,7 +25,7 @@ def test_no_species_is_named_in_the_engine():
     engine = [
         path
         for path in files
-        if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures", "__init__"}
+        if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures", "report", "__init__"}
     ]
     assert len(engine) > 120
 
