@@ -2,7 +2,9 @@
 
 import pkgutil
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
@@ -12,9 +14,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-__all__ = ["add_aliases", "former_modules", "on_first_use"]
+__all__ = ["add_aliases", "former_modules", "names_deferred", "offer_names"]
 
 _ALIASES: dict[str, str] = {}
+_DEFERRED = ContextVar("_DEFERRED", default=False)
 
 
 def add_aliases(aliases: Mapping[str, str]) -> None:
@@ -33,22 +36,30 @@ def former_modules(package: str, *folders: str) -> Callable[[str], ModuleType]:
     return partial(_member, package)
 
 
-def on_first_use(package: str, names: Mapping[str, str], *former: str) -> Callable[[str], Any]:
-    """A package's `__getattr__`, which imports a name only when it is wanted, so that a model's parameters load alone.
+def offer_names(package: str, names: Mapping[str, str], *former: str) -> None:
+    """Import a model's public names into its package, or within `names_deferred` leave each until it is wanted.
 
+    They are usually all loaded at once, since a model refuses patches to its rules only after it has been loaded.
     `names` has, for each of the package's modules, the words that it offers. `former` are as for `former_modules`.
     """
     homes = {name: module for module, words in names.items() for name in words.split()}
-    moved = former_modules(package, *former)
+    moved, space = former_modules(package, *former), vars(sys.modules[package])
 
     def member(name: str) -> Any:
-        if name in homes:
-            return getattr(import_module(f"{package}.{homes[name]}"), name)
-        is_module = name.isidentifier() and name[0] != "_" and find_spec(f"{package}.{name}")
-        return import_module(f"{package}.{name}") if is_module else moved(name)
+        return getattr(import_module(f"{package}.{homes[name]}"), name) if name in homes else moved(name)
 
-    vars(sys.modules[package])["__dir__"] = lambda: [*{*vars(sys.modules[package]), *homes}]
-    return member
+    space["__getattr__"] = member
+    space.update({} if _DEFERRED.get() else {name: member(name) for name in homes})
+
+
+@contextmanager
+def names_deferred() -> Iterator[None]:
+    """For a program that wants a model's parameters, and will not run it."""
+    before = _DEFERRED.set(True)
+    try:
+        yield
+    finally:
+        _DEFERRED.reset(before)
 
 
 def _member(package: str, name: str) -> ModuleType:

@@ -14,6 +14,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from typing import Any
 
+from fishcore.aliases import names_deferred
 from fishcore.errors import InputError, unknown
 
 __all__ = ["installed_systems", "load_catalogue", "load_system", "system_file"]
@@ -44,7 +45,8 @@ def load_catalogue(system: str) -> Any:
 
     places = installed_systems().get(system, ())
     if len(places) == 1 and is_ours(package := places[0].partition(":")[0]):
-        return import_module(package).CATALOGUE
+        with names_deferred():
+            return import_module(package).CATALOGUE
     return load_system(system).catalogue
 
 

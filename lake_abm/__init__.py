@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fishcore.aliases import on_first_use
+from fishcore.aliases import offer_names
 
 if TYPE_CHECKING:
     from lake_abm.agents import Cohort, Fish
@@ -36,4 +36,4 @@ _HOMES = {
     "paper.validation": "validate",
     "parameters.schema": "CATALOGUE LakeParameters",
 }
-__getattr__ = on_first_use(__name__, _HOMES, "processes", "paper")
+offer_names(__name__, _HOMES, "processes", "paper")

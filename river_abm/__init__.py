@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fishcore.aliases import on_first_use
+from fishcore.aliases import offer_names
 
 if TYPE_CHECKING:
     from river_abm.agents import Fish, Redd
@@ -32,4 +32,4 @@ _HOMES = {
     "paper.validation": "validate",
     "parameters.schema": "CATALOGUE RiverParameters",
 }
-__getattr__ = on_first_use(__name__, _HOMES, "environment", "processes", "paper")
+offer_names(__name__, _HOMES, "environment", "processes", "paper")

@@ -110,12 +110,14 @@ def test_a_checkpoint_of_a_users_system_resumes(stored):
     )
 
 
+@pytest.mark.slow
 def test_a_sweeps_checkpoint_resumes(stored, fishsim):
     assert fishsim("resume", "checkpoint-1-sweep", "--workers", 1)[0] == 0
     annual = pd.read_csv("checkpoint-1-sweep/annual.csv")
     assert annual["yield_kg"].tolist() == approx([36.20773795, 60.42067712, 148.26506720, 203.23951545])
 
 
+@pytest.mark.slow
 def test_a_fits_checkpoint_resumes_to_the_releases_ensemble_which_still_answers_a_question(stored, fishsim):
     assert fishsim("resume", "checkpoint-1-fit", "--workers", 1)[0] == 0
     resumed, released = (pd.read_csv(f"{name}/ensemble.csv") for name in ("checkpoint-1-fit", "fit-1"))

@@ -47,6 +47,7 @@ def test_past_a_limit_there_is_one_message_and_no_folder(fishsim, tmp_path, argu
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [marsh_abm, lake_abm, river_abm, cohorts, shad], ids=lambda one: one.__name__)
 def test_no_parameter_takes_a_value_that_is_not_finite_or_is_absurd(package):
     catalogue = package.CATALOGUE
@@ -120,7 +121,7 @@ def python(script, folder, **environment):
     return done.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_an_install_with_nowhere_to_keep_compiled_code_still_runs(tmp_path):
     """A file stands where each cache's folder would go, because permissions do not bind a root user."""
     for package in ("fishcore", "river_abm"):
@@ -136,6 +137,7 @@ def test_an_install_with_nowhere_to_keep_compiled_code_still_runs(tmp_path):
     assert not list(tmp_path.rglob("*.nb[ci]"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "said"), [("--help", "resume"), ("matrix analyze m.csv --json", '"lambda": 1.5')]
 )

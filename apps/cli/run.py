@@ -157,7 +157,7 @@ def save_and_report(known: Known, results: "Run", checkpoint: "Checkpoint") -> N
         from fishcore.reports.runs import reporter
 
         report = reporter(record)
-    for name in getattr(report, "UNUSED_TABLES", ()):
+    for name in () if record.get("outputs") else getattr(report, "UNUSED_TABLES", ()):  # hers are read from those
         cast("dict[str, Any]", results.tables).pop(name)
     make_room(rows)
     if reported := checkpoint.plan.get("report", True):

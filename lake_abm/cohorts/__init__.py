@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from fishcore.aliases import on_first_use
+from fishcore.aliases import offer_names
 
 if TYPE_CHECKING:
     from lake_abm.cohorts.agents import YearClass
@@ -18,4 +18,4 @@ _HOMES = {
     "parameters": "CATALOGUE CohortParameters",
     "validation": "validate",
 }
-__getattr__ = on_first_use(__name__, _HOMES)
+offer_names(__name__, _HOMES)

@@ -80,7 +80,7 @@ def test_params_shows_units_provenance_and_scenarios(fishsim):
         assert text in out
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
     (tmp_path / "all.toml").write_text(fishsim("params", "marsh", "--toml")[1])
     coarse = ["--config", "all.toml", "--set", "agents.worth=60", "--set", "gulf_killifish.fecundity_multiplier=0.2"]
@@ -98,7 +98,7 @@ def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
     assert card["verdict"].tail(3).tolist() == ["pass"] * 3  # the books, and the repeated seed
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
     key, target = "gulf_killifish.adult.half_saturation_scale", "gulf_killifish.eggs_per_brood"
     small = {"map.width": 20, "map.height": 10, "agents.worth": 60}

@@ -83,6 +83,7 @@ def test_fit_then_project_with_a_change(fishsim, simulated):
     assert "Change (%)" in out
 
 
+@pytest.mark.slow
 def test_a_stock_and_recruit_table_is_fitted_and_projected(fishsim):
     options = ["--stock", "n", "--recruits", "m", "--form", "ricker", "--yoy-density", "always"]
     assert "R = " in fishsim("matrix", "fit", "short.csv", *options)[1]
@@ -90,6 +91,7 @@ def test_a_stock_and_recruit_table_is_fitted_and_projected(fishsim):
     assert pd.read_csv("next/annual.csv")["stock"][0] == 9
 
 
+@pytest.mark.slow
 def test_each_stock_of_a_file_is_fitted_and_hindcast(fishsim):
     stocks = {basin: simulated_stock(seed, 24)[0] for seed, basin in enumerate(("North", "South"))}
     pd.concat(stocks, names=["basin"]).reset_index(0).to_csv("both.csv", index=False)

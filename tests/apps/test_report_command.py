@@ -16,6 +16,8 @@ from fishcore.files.runs import Run
 from fishcore.reports.page import Drawing, Report, Section, drawn
 from fishsim import ShadModel, open_report
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 STOCK = "stock.csv --stock stock --recruits recruits"
 CURVE = "life.csv --steepness 0.7 --unfished-recruits 1000"
@@ -165,7 +167,7 @@ def test_a_run_that_stopped_says_so(saved):
 @pytest.mark.parametrize(
     ("command", "figure"),
     [
-        pytest.param(f"matrix hindcast {STOCK} --replicates 20", "hindcast", marks=pytest.mark.slow),
+        pytest.param(f"matrix hindcast {STOCK} --replicates 20", "hindcast"),
         ("matrix per-recruit life.csv", "per_recruit"),
         (f"matrix yield {CURVE}", "yield"),
         (f"matrix harvest {CURVE} --fishing 0.3 --fishing 0 --replicates 5", "harvest"),
@@ -191,7 +193,6 @@ def test_a_harvests_figure_shows_its_projections_and_an_older_one_is_refused(cal
         open_report("it")
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("tables")
 @pytest.mark.parametrize(
     "command",
@@ -210,7 +211,6 @@ def test_a_comparison_is_not_saved_over_one_of_its_runs(saved, fishsim):
     assert (code, "one of the runs" in err, contents(saved)) == (2, True, before)
 
 
-@pytest.mark.slow
 @pytest.mark.usefixtures("tables")
 @pytest.mark.parametrize(
     ("data", "name", "change"),
@@ -258,7 +258,6 @@ def test_a_calibration_to_a_paper_or_of_a_curve_has_a_report(call, fishsim):
     assert isinstance(report.sections[0].content, Drawing)
 
 
-@pytest.mark.slow
 def test_a_users_system_is_reported_without_running_its_code(call):
     source = (ROOT / "examples/pond.py").read_text("utf-8")
     stated = re.sub(r"(class Pond\(.*\n(?:    \"\"\".*\n)?)", r'\1    limits = ["The pond never freezes."]\n', source)

@@ -13,6 +13,8 @@ from fishcore.reports.page import Drawing
 from fishcore.reports.runs import title_and_limits
 from fishsim import LakeModel, MarshModel, RiverModel, open_report
 
+pytestmark = pytest.mark.slow
+
 THEIRS = re.compile("oneida|perch|walleye|manistee|steelhead|anchovy|crab|carapace", re.IGNORECASE)
 BASS = {"box.area_m2": 4e6, "yellow_perch.present": False, "walleye.present": False}
 BASS |= {"bluegill.like": "yellow_perch", "largemouth_bass.like": "walleye"}
@@ -37,7 +39,6 @@ def test_the_papers_systems_keep_their_names_and_limits():
     assert title_and_limits(RiverModel(seed=1).results())[0] == "Manistee River steelhead"
 
 
-@pytest.mark.slow
 def test_a_bass_lake_is_called_so_in_its_run_comparison_and_sensitivity(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     options = {"overrides": BASS, "quick": True}
@@ -52,7 +53,6 @@ def test_a_bass_lake_is_called_so_in_its_run_comparison_and_sensitivity(tmp_path
     assert title_and_limits(runs[0], smaller)[0] == "Lake, with bluegill and largemouth bass"
 
 
-@pytest.mark.slow
 def test_a_river_of_resident_trout_names_them_and_leads_with_them(write_series):
     config = RiverModel.catalogue.read_config(Path(__file__).parents[2] / "examples/west_brook.toml")
     flow = write_series(np.full(366, 0.3), step="D", column="flow_m3_s")
@@ -63,7 +63,6 @@ def test_a_river_of_resident_trout_names_them_and_leads_with_them(write_series):
     assert "one species and no competitors" in said
 
 
-@pytest.mark.slow
 def test_her_own_marsh_has_its_size_its_species_and_the_limit_of_a_higher_sea(write_grid, write_series):
     heights = write_grid(np.tile(np.linspace(0.4, 1.8, 12), (10, 1)))
     levels = write_series(1.1 + 0.4 * np.sin(np.arange(300) / 4), column="water_level_m")
@@ -78,7 +77,6 @@ def test_her_own_marsh_has_its_size_its_species_and_the_limit_of_a_higher_sea(wr
     assert ("never drowns it" in said, "The oxygen had to be reconstructed" in said) == (True, True)
 
 
-@pytest.mark.slow
 def test_a_fit_has_its_systems_title_and_limits_in_memory_and_from_its_folder(tmp_path):
     seen = pd.DataFrame({"table": "annual", "year": [1], "quantity": "abundance", "value": 5000, "sd": 100})
     vary = {"start.abundance": (1000, 9000)}

@@ -7,6 +7,7 @@ from marsh_abm import SPECIES
 from marsh_abm import figures as marsh_figures
 
 
+@pytest.mark.slow
 @pytest.mark.laid_out
 def test_a_years_report_draws_every_figure_and_needs_no_other_file(year):
     page = year.make_report().html()

@@ -56,7 +56,7 @@ def start_and_wait_for_a_checkpoint(*arguments):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 @pytest.mark.parametrize("system", RUNS)
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_run_killed_at_random_moments_ends_byte_for_byte_as_an_unbroken_one(fishsim, system):
     command, rng = ["run", system, *RUNS[system].split()], random.Random(1)
     fishsim(*command, "--out", "whole")
@@ -72,7 +72,7 @@ def test_a_run_killed_at_random_moments_ends_byte_for_byte_as_an_unbroken_one(fi
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_ctrl_c_at_random_moments_of_a_sweep_loses_nothing(fishsim):
     command = "sweep lake --quick --vary scenario=baseline,perch-eggs-down --replicates 4 --years 2"
     command, rng = [*command.split(), "--workers", "1", "--out"], random.Random(1)

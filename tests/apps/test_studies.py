@@ -88,7 +88,7 @@ def test_a_quick_study_is_labelled_computes_its_findings_and_is_not_overwritten(
     assert pd.read_csv("out/findings.csv")["verdict"][1:5].tolist() == ["DOES NOT HOLD"] * 4
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_compare_answers_with_an_interval_and_a_change_of_nothing_has_no_error(fishsim, monkeypatch):
     monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 30)
     monkeypatch.setattr("apps.studies.lake.RESPONSES", ["perch-eggs-down"])

@@ -47,6 +47,7 @@ def test_a_response_is_the_paired_t_interval():
         paired_responses(table.assign(species=["a", "b"] * 4), ["dam"], ["fish"])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("schedules")
 def test_release_schedules_share_a_channel_and_the_report_names_the_deaths(fishsim, tmp_path):
     options = "--vary flow=full.csv,dry.csv --start 2011 --replicates 3 --output parr --out out"

@@ -29,6 +29,8 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "run river --config": "",
     "run river": "--years 1",
     "sweep lake --vary fishing": "--spin-up 1 --years 1 --replicates 2 --workers 1",
+    "sweep lake --vary processes": "--years 1 --quick --workers 1",
+    "calibrate pond.py": "--members 14 --workers 1",
     "sweep lake": "--days 5 --replicates 2",
     "calibrate river": "--members 16 --workers 1 --set agents.per_age=20 --hold-out-from 2000",
     "sweep river --ensemble": "--days 280 --workers 1",

@@ -48,6 +48,7 @@ def test_after_a_change_of_everything_a_model_goes_on_as_one_that_was_built_with
     assert not one.equals(small(system).run(days=DAY[system] + 250).tables["daily"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("system", "table"), [("marsh", "weather"), ("lake", "environment"), ("river", "environment")])
 def test_weather_changes_on_the_day_and_keeps_its_past_and_its_spells(small, system, table):
     planned = small(system, changes=[{"day": 40, **WARMER}])
@@ -58,6 +59,7 @@ def test_weather_changes_on_the_day_and_keeps_its_past_and_its_spells(small, sys
     assert (usual[39:] != warm[39:]).all()
 
 
+@pytest.mark.slow
 def test_a_change_in_a_script_is_recorded_and_repeats_from_the_folder_and_through_a_resume(
     fishsim, small, system, same
 ):

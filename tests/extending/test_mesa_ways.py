@@ -165,6 +165,7 @@ def test_the_walleye_cohorts_take_dotted_keys_and_a_collector_too():
     assert len(model.datacollector.model_vars["classes"]) == 4
 
 
+@pytest.mark.slow
 def test_reset_rng_branches_a_run(small, system, same):
     (model := small(system)).run(days=3)
     runs = []

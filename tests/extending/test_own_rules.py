@@ -69,7 +69,7 @@ def test_every_rule_is_in_use_and_no_call_escapes_its_replacement(small, system)
         assert (id(replacement) in reached, id(rule.function) in reached) == (True, False), name
 
 
-@pytest.mark.slow  # it compiles each model again
+@pytest.mark.thorough  # it compiles each model again
 def test_every_rule_as_printed_gives_the_same_tables(small, system, same, tmp_path):
     rulebook = small.models[system].rulebook
     for name, rule in rulebook.items():
@@ -106,6 +106,7 @@ def test_a_rule_that_is_given_arrays_may_be_written_for_one_number(small):
     assert annual["eggs_died_scour"] > 0 == annual["eggs_died_predation"]
 
 
+@pytest.mark.thorough
 def test_a_rule_may_call_the_original_and_serves_a_subclass_too(small):
     class Mine(MarshModel):
         def assemble(self):

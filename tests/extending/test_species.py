@@ -42,6 +42,7 @@ def test_no_species_is_named_in_the_engine():
     assert [path for path in engine if named.search(words(path))] == []
 
 
+@pytest.mark.slow
 def test_a_new_species_is_a_copy_as_eater_and_as_prey_and_its_books_balance(small):
     model = small("marsh", SHRIMP | {"bay_anchovy.present": False, "blue_crab.maturity_length_mm": 100.0})
     p = model.parameters
@@ -144,7 +145,7 @@ def test_a_config_adds_a_species_to_the_marshs_run_report_repeat_and_sweep(fishs
     assert "brown_shrimp.production_g" in Path("s/responses.csv").read_text()
 
 
-@pytest.mark.slow  # another number of species compiles the lake's feeding again
+@pytest.mark.thorough  # another number of species compiles the lake's feeding again
 def test_a_third_species_in_the_lake_reaches_its_report_and_its_matrices(fishsim, small):
     Path("mine.toml").write_text('[white_perch]\nlike = "yellow_perch"\nfished = true\nspawning.temperature_c = 14.0\n')
     assert fishsim("run", "lake", "--config", "mine.toml", "--years", 36, "--out", "a", *small.settings("lake"))[0] == 0

@@ -79,7 +79,7 @@ def test_what_the_model_cannot_give_is_refused_before_any_run(fishsim, write_ser
     assert (code, pd.Series([err]).str.contains(message)[0], Path("fit").exists()) == (2, True, False), err
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_fit_is_the_same_on_two_workers_and_after_a_stop_and_then_answers_a_question(fishsim, monkeypatch):
     twin = TWINS["walleye"]._replace(span={"years": 14})
     observe(twin, {"fishing.mortality_per_y": 0.4}, np.random.default_rng(1)).to_csv("seen.csv", index=False)
@@ -163,6 +163,7 @@ def test_west_brooks_trout_live_and_breed_on_a_made_up_record(write_series):
     assert annual["age1_length_mm"][0] > annual["age0_length_mm"][1]
 
 
+@pytest.mark.slow
 def test_validation_and_calibration_to_a_paper_go_on_from_the_runs_that_they_kept(tmp_path, fishsim, monkeypatch):
     calls = []
 

@@ -61,7 +61,7 @@ def test_each_row_is_the_run_that_its_labels_name_and_treatments_share_seeds(ref
     )
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_two_workers_killed_and_started_again_give_the_same_bytes_and_redo_nothing(reference, fishsim, tmp_path):
     command = [sys.executable, "-c", "from apps.cli import main; main()", *SWEEP, "--workers", "2", "--out", "out"]
     with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -77,7 +77,7 @@ def test_two_workers_killed_and_started_again_give_the_same_bytes_and_redo_nothi
     assert done == {path: path.stat().st_mtime_ns for path in done}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_a_dask_scheduler_with_two_workers_gives_the_same_bytes(reference, fishsim, tmp_path):
     distributed = pytest.importorskip("distributed")
     quiet = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
@@ -199,7 +199,7 @@ def test_morris_gives_a_lines_slopes_times_their_ranges(toy):
     assert indices.index.tolist() == ["a", "b", "c"]
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_sobol_gives_the_ishigami_functions_known_indices(toy):
     indices = sensitivity(toy, dict.fromkeys("abc", (-pi, pi)), "y", method="sobol", samples=256, workers=1)
     assert indices["first"].to_dict() == approx({"a": 0.314, "b": 0.442, "c": 0}, abs=0.08)

@@ -15,6 +15,7 @@ from fishcore.machine import _quotas, loading
 from fishcore.registry import installed_systems, load_catalogue, load_system
 
 
+@pytest.mark.slow
 def test_params_loads_neither_mesa_nor_numba():
     script = f"""
 import sys
@@ -41,7 +42,6 @@ def test_a_package_offers_every_name_that_it_lists(name):
     package = import_module(name)
     assert {*package.__all__} <= {*dir(package)}
     assert all(getattr(package, one) is not None for one in package.__all__)
-    assert package.__getattr__("agents").__name__ == f"{name}.agents"
     assert not hasattr(package, "nothing")
 
 

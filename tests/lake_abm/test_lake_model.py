@@ -213,7 +213,7 @@ def test_impossible_parameters_are_refused_by_name():
 
 
 @pytest.mark.filterwarnings("ignore::matrix_models.ExtrapolationWarning")
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_matrix_fit_gives_the_five_models_and_the_perchs_follow_the_lake(lake, fishsim, monkeypatch):
     monkeypatch.setattr("fishcore.reports.page.Report.html", lambda _: "")  # drawing takes most of the time
     lake.save("lake")
@@ -226,6 +226,7 @@ def test_matrix_fit_gives_the_five_models_and_the_perchs_follow_the_lake(lake, f
         assert spawners.mean() == approx(measure(lake)["yellow_perch.spawners"], rel=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--years", 2], ["--days", 1, "--set", f"walleye.initial_number={[0.0] * 11}"]])
 def test_the_command_writes_a_run_and_its_report(fishsim, tmp_path, arguments):
     code, out, _ = fishsim("run", "lake", "--out", "a", *arguments)
@@ -245,7 +246,7 @@ def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
     assert card.loc[card.index.str.match("perch-|walleye-"), "kind"].value_counts().to_dict() == {"informed": 69}
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_calibration_moves_toward_a_users_target(monkeypatch):
     name = "walleye.age5.survival"
     for setting, value in (

@@ -119,7 +119,7 @@ def test_a_treatment_shares_its_baselines_tides_and_another_seed_does_not(tiny):
     assert not baseline["tide"].equals(other["tide"])
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_engine_agrees_with_plain_mesa_at_midsummer(tiny):
     engine, seen = tiny({"tide.flood_probability": [0.5] * 12}, scenario="low-oxygen"), set()
     engine.run(days=199)

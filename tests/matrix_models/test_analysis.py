@@ -195,6 +195,7 @@ def test_the_stochastic_growth_rate_of_a_scalar_is_the_mean_log():
     assert stochastic_growth_rate([steady, steady], steps=50)["growth_rate"] == approx(2)
 
 
+@pytest.mark.slow
 def test_quasi_extinction_is_the_first_passage_of_a_random_walk():
     risk = quasi_extinction([[[0.5]], [[2]]], [100], 60, steps=5, replicates=40_000)
     exact = np.array([0, 1 / 2, 1 / 2, 5 / 8, 5 / 8, 11 / 16])
@@ -204,6 +205,7 @@ def test_quasi_extinction_is_the_first_passage_of_a_random_walk():
     assert adults["probability"].tolist() == [0, 1]
 
 
+@pytest.mark.slow
 def test_the_package_loads_no_mesa_numba_or_model():
     script = (
         "import sys, matrix_models.plots, matrix_models.shad; print({'mesa', 'numba', 'marsh_abm'} & set(sys.modules))"

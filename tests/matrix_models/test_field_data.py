@@ -121,7 +121,7 @@ def test_files_that_cannot_be_fitted_say_why(shared):
 # Each kind of fault, on made-up data.
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_bands_hold_simulated_stocks():
     tested = [hindcast(fit(simulated_stock(seed)[0], delay=None), replicates=400) for seed in range(40)]
     assert 0.85 <= score_forecasts(pd.concat([one.forecasts for one in tested], ignore_index=True))["coverage"] <= 0.95

@@ -70,6 +70,7 @@ def test_the_fitted_model_projects_like_its_source_and_survives_saving(simulated
     assert ours.tolist() == approx(theirs.tolist(), rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_bare_table_of_ages_gives_the_same_rates_as_the_full_tables(simulated):
     bare = fit_model(simulated["ages"].drop(columns="survival").sample(frac=1, random_state=1), "yellow_perch")
     full = fit_model(simulated, "yellow_perch")
@@ -196,6 +197,7 @@ def test_a_hidden_good_year_is_not_taken_for_an_allee_effect(simulated):
     assert allowed.terms == approx({"yellow_perch.eggs": 7e-9})
 
 
+@pytest.mark.slow
 def test_given_terms_are_kept_or_left_out_whatever_the_evidence(simulated):
     terms = {"*.age1.survival": [], "walleye.age2.survival": ["yellow_perch.eggs"]}
     rates = fit_model(simulated, terms=terms).rates

@@ -290,10 +290,12 @@ def test_a_summary_leaves_out_the_empty_years_or_says_that_the_run_is_too_short(
 # Droughts and floods
 
 
+@pytest.mark.slow
 def spell(month, days, flow):
     return lambda dates, flows: np.where((dates.month == month) & (dates.day <= days), flow, flows)
 
 
+@pytest.mark.slow
 def test_a_fortnight_at_two_litres_a_second_kills_most_fish_and_the_report_says_how(fishsim, gauge, tmp_path):
     options = "--start 2011 --years 2 --set channel.reference_flow_m3_s=30 --set agents.per_age=100 --out dry"
     code, out, _ = fishsim("run", "river", "--flow", gauge(spell(7, 14, 0.002)), *options.split())
@@ -331,6 +333,7 @@ def test_a_step_between_years_drawn_at_random_strands_nothing(gauge):
     assert max(shrinkages) == 0
 
 
+@pytest.mark.slow
 @settings(max_examples=6, deadline=None, derandomize=True)
 @given(st.integers(1, 365), st.integers(1, 365), st.floats(0, 1), st.sampled_from([0.01, 1, 20]))
 def test_the_books_balance_in_any_season_and_flow(first, last, share, multiplier):

@@ -91,6 +91,7 @@ def test_appendix_as_variation_is_off_by_default_and_widens_the_lengths():
     assert abs(np.corrcoef(varied.population.columns.appetite, varied.population.columns.metabolism)[0, 1]) < 0.3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "explanation"),
     [
@@ -132,6 +133,7 @@ def test_a_users_merganser_is_stepped_and_booked():
     )
 
 
+@pytest.mark.slow
 def test_the_deschutes_file_runs_as_it_is_and_the_run_says_what_it_read(fishsim, shared):
     file = shared / "data/river/usgs_dv_14103000_flow_temp_2012-2020.txt"
     code, _, err = fishsim(
@@ -159,6 +161,8 @@ def test_a_plain_flow_table_scales_the_channel(write_series):
         model("low-flow-years", flow=write_series([10] * 365, step="D"))
 
 
+@pytest.mark.slow
+@pytest.mark.thorough
 def test_the_scorecard_has_every_treatment_and_can_fail(monkeypatch):
     def pretend(scenario, overrides, seed, years):  # every scenario gives the same result
         return measured

@@ -44,6 +44,7 @@ def kind(request):
     return request.param
 
 
+@pytest.mark.slow
 def test_a_process_that_only_looks_changes_no_table_and_its_column_follows_each_agent(kind, text):
     class Tags(Process):
         tag = Column(-1, "-")

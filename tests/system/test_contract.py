@@ -136,7 +136,8 @@ def test_batch_run_gives_what_the_model_gives_alone(case):
 @pytest.mark.slow
 def test_the_command_line_lists_runs_reports_and_repeats_it(case, fishsim, text):
     assert case.key in fishsim("params", case.system, *case.code)[1]
-    code, out, _ = fishsim("run", *case.words, "--days", case.days, "--out", "first")
+    code, out, err = fishsim("run", *case.words, "--days", case.days, "--out", "first")
+    assert code == 0, err
     page = Path("first/report.html").read_text("utf-8")
     assert (code, "Report: first" in out, "In short" in page, "data:image/png" in page) == (0, True, True, True)
     assert ("herons" in page) == case.has_herons

@@ -90,6 +90,7 @@ def test_after_any_changes_steps_and_jumps_a_link_and_a_download_give_the_same_r
         assert_download_repeats(tab, fishsim, f"download-{k}")
 
 
+@pytest.mark.slow
 def test_a_dated_change_keeps_its_date_in_a_link_and_whatever_else_she_does(visit):
     tab = visit(KILLIFISH + "date=16+July").settle()
     tab.slide("Oxygen stress", 3)
@@ -194,6 +195,7 @@ def test_the_first_days_axes_have_plain_numbers(visit):
     assert (len(ticks), [tick for tick in ticks if not re.fullmatch(r"-?\d{1,3}(,\d{3})*(\.\d\d?)?", tick)]) == (12, [])
 
 
+@pytest.mark.slow
 def test_tabs_open_moving_hold_their_own_marshes_and_free_them_and_their_seats(visit, server):
     tabs = [visit() for _ in range(6)]
     for tab in tabs:
