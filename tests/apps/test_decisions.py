@@ -85,7 +85,7 @@ def test_risks_agree_with_the_exact_probabilities():
         {"a.bonus": [0.0, 0.25]},
         uncertain={"a.size": (1, 3)},
         risk="stock<0.5",
-        replicates=400,
+        replicates=600,
         years=2,
         workers=1,
     )
@@ -96,8 +96,8 @@ def test_risks_agree_with_the_exact_probabilities():
         exact = {"in the last year": one_year, "in any year": 2 * one_year - square, "on average": 2 * square}
         for when, chance in exact.items():
             row = risks.loc[bonus, when]
-            assert row["runs"] == 400
-            assert abs(row["chance"] - chance) < 3 * np.sqrt(chance * (1 - chance) / 400), (bonus, when)
+            assert row["runs"] == 600
+            assert abs(row["chance"] - chance) < 3 * np.sqrt(chance * (1 - chance) / 600), (bonus, when)
     assert table.groupby("seed")["a.size"].nunique().eq(1).all()
     assert table.summary.responses.iloc[1][["low", "difference", "high"]].tolist() == approx([0.25] * 3)
 
