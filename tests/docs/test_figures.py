@@ -105,7 +105,7 @@ def test_the_measurements_can_fail():
 
 
 @pytest.mark.laid_out
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.usefixtures("users_files")
 @pytest.mark.parametrize("kind", COMMANDS)
 def test_every_figure_of_a_report_is_fit_for_print(kind, fishsim, monkeypatch):

@@ -32,6 +32,7 @@ def test_the_menu_and_back_keep_each_pages_settings(visit):
     assert tab.settle().address == "cycles?age0.survival=0.3"
 
 
+@pytest.mark.slow
 def test_twenty_matrices_typed_beside_four_running_lakes_arrive_whole(visit):
     lakes, tab, rng = [visit("lake").settle() for _ in range(4)], visit("matrix").settle(), random.Random(1)
     box, busy = tab.get_by_label("Matrix", exact=True), 0
