@@ -27,7 +27,7 @@ start = time.perf_counter()
 fishsim.{model}(seed=1, {options}).run(days={days})
 print(time.perf_counter() - start)
 """
-_BUSY_PROCESSES, _BUSY_DAYS, _LONG_YEARS = 6, 40, 8
+_BUSY_PROCESSES, _BUSY_DAYS, _LONG_YEARS = 6, 20, 8
 
 
 def python(checkout: Path, script: str, *arguments: str, **environment: str) -> str:
@@ -88,8 +88,8 @@ def threads(checkouts: Sequence[Path]) -> None:
             busy = subprocess.Popen([sys.executable, "-c", "while True: pass"], start_new_session=True)
             stack.callback(stack.enter_context(busy).kill)
         for checkout in checkouts:
-            rounds = [[run_s(checkout, "MarshModel", _BUSY_DAYS, f"threads={n}") for n in (1, 2, 8)] for _ in range(2)]
-            ratios = " and ".join(f"{two / one:.2f} on 2 threads, {eight / one:.2f} on 8" for one, two, eight in rounds)
+            one, two, eight = (run_s(checkout, "MarshModel", _BUSY_DAYS, f"threads={n}") for n in (1, 2, 8))
+            ratios = f"{two / one:.2f} on 2 threads, and {eight / one:.2f} on 8"
             print(f"Beside {_BUSY_PROCESSES} busy processes, {checkout.name} takes, against one thread: {ratios}")
 
 
