@@ -10,7 +10,21 @@ from starlette.routing import Route
 __all__: list[str] = []
 
 _SCRIPT = "static/main-vuetify.js"
-_HASTY, _PATIENT = (f"new Error('app-status timeout')), {ms})" for ms in (500, 20_000))
+_MENDS = {
+    # On reconnecting, Solara gives a tab up unless the server answers in half a second, which a busy one does not.
+    "new Error('app-status timeout')), 500)": "new Error('app-status timeout')), 20000)",
+    # It then fetches a snapshot of the page, which would undo any update that came while that was on its way.
+    "await widgetManager.fetchAll();": """
+        const updates = [];
+        const isUpdate = ({msg, direction}) => direction == 'recv' && msg.content.data?.method == 'update';
+        const hear = (_, message) => isUpdate(message) && updates.push(message.msg);
+        kernel.anyMessage.connect(hear);
+        await widgetManager.fetchAll().finally(() => kernel.anyMessage.disconnect(hear));
+        for (const msg of updates.filter((msg) => widgetManager.has_model(msg.content.comm_id))) {
+            widgetManager.get_model(msg.content.comm_id).then((model) => model._handle_comm_msg(msg));
+        }
+    """,
+}
 _NOT_FOUND = """<!doctype html>
 <html lang="en">
 <title>No such page · fishsim</title>
@@ -34,8 +48,9 @@ def make_server() -> Starlette:
         links = "".join(f'<li><a href="{path}">{name}</a></li>' for path, (name, _) in PAGES.items())
         return HTMLResponse(_NOT_FOUND.format(links), 404)
 
-    # On reconnecting, Solara gives a tab up unless the server answers in half a second, which a busy one does not.
-    script = files("solara.server").joinpath(_SCRIPT).read_text("utf-8").replace(_HASTY, _PATIENT)
+    script = files("solara.server").joinpath(_SCRIPT).read_text("utf-8")
+    for theirs, mended in _MENDS.items():
+        script = script.replace(theirs, mended)
     ours = [Route(f"/{_SCRIPT}", lambda request: Response(script, media_type="text/javascript"))]
     others = [route for route in app.routes if getattr(route, "endpoint", None) is not root]
     app.routes[:] = [*ours, *(Route(path, root) for path in PAGES), *others]

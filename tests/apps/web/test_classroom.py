@@ -118,6 +118,26 @@ def test_what_is_typed_during_a_drop_arrives_after_it(visit, proxy):
     tab.shows(".table", "λ = 2 per step")
 
 
+def test_an_answer_that_comes_while_a_page_is_being_restored_is_not_undone(visit):
+    tab, sockets, held = visit("matrix"), [], []
+
+    def hold_snapshots(page):
+        sockets.append(page)
+        page.connect_to_server().on_message(
+            lambda sent: (held.append if "update_states" in str(sent) else page.send)(sent)
+        )
+
+    tab.route_web_socket("**/channels*", hold_snapshots)
+    tab.reload()
+    tab.settle().evaluate("solara.debug.dropConnection()")
+    while not held:
+        tab.wait_for_timeout(20)
+    tab.get_by_label("Matrix", exact=True).fill("0,8\n0.5,0")
+    tab.shows(".table", "λ = 2 per step")
+    sockets[-1].send(held[0])
+    assert "λ = 2 per step" in tab.settle().text(".table")
+
+
 @pytest.fixture(scope="module")
 def axe():
     if not (path := os.environ.get("FISHSIM_AXE")):
