@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fishcore.compiling.code_cache import enable_cache
+from fishcore.compiling.linking import PartCompiler, link_instead
+from fishcore.files.own_code import is_ours
 
 __all__ = ["Array", "Records", "compiled", "inlined", "records"]
 
@@ -36,7 +38,12 @@ def inlined(function: _Function) -> _Function:
 
 def compiled_afresh(function: Callable[..., Any], **options: Any) -> Any:
     """Compile without the cache, which nothing of a user's may enter. Other threads can run while it does."""
-    return numba.jit(**_OPTIONS | options)(function)
+    if not is_ours(function.__module__) or numba.config.DISABLE_JIT:  # hers may print, which a mere part cannot
+        return numba.jit(**_OPTIONS | options)(function)
+    if options.get("no_cpython_wrapper"):
+        return numba.jit(**_OPTIONS | options, pipeline_class=PartCompiler)(function)
+    link_instead(whole := numba.jit(**_OPTIONS | options)(function), lambda: inlined(function))
+    return whole
 
 
 def records(rows: Sequence[Mapping[str, Any]]) -> Records:

@@ -8,6 +8,7 @@ from itertools import count
 
 import pytest
 
+from fishcore.biology.bioenergetics import allometric_rate
 from fishcore.compiling import notices
 from fishcore.compiling.compiled import compiled_afresh
 from fishcore.compiling.crowding import Crowding
@@ -104,3 +105,11 @@ def test_a_long_compilation_is_explained_as_it_goes_and_a_loaded_loop_is_not(mon
         assert [loop(1) for loop in loops * 2] == [2] * 8
     assert said[0].startswith("Compiling the model for this computer")
     assert said[1:] == ["Compiling test waiting, after 6 s."]
+
+
+def test_a_rule_is_built_only_within_its_loop_until_python_calls_it_and_a_users_may_print(capsys):
+    rule = compiled_afresh(allometric_rate.py_func)
+    hers = compiled_afresh(lambda weight_g: print(weight_g))
+    assert compiled_afresh(lambda weight_g: (hers(weight_g), rule(weight_g, 2.0, 0.5))[1])(9.0) == 6
+    assert (rule.signatures, capsys.readouterr().out) == ([], "9.0\n")
+    assert (rule(16.0, 2.0, 0.5), len(rule.signatures)) == (8, 1)

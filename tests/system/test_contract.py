@@ -81,6 +81,12 @@ def case(request, pond_file):
     return Subject(chosen, herons if chosen.has_herons else None)
 
 
+def in_ci(*names):
+    """A slow test, which CI runs on these cases alone. The others are thorough."""
+    cases = [pytest.param(name, marks=pytest.mark.slow if name in names else pytest.mark.thorough) for name in CASES]
+    return pytest.mark.parametrize("case", cases, indirect=True)
+
+
 class Subject:
     def __init__(self, case, processes):
         self.case, self.processes, self.kind = case, processes, load_system(case.system)
@@ -133,7 +139,7 @@ def test_batch_run_gives_what_the_model_gives_alone(case):
     assert rows[-1][alone.species[0]] == approx(alone.fish.total()[0])
 
 
-@pytest.mark.slow
+@in_ci("pond", "cool_refuge", "lake_with_herons", "river", "marsh")
 def test_the_command_line_lists_runs_reports_and_repeats_it(case, fishsim, text):
     assert case.key in fishsim("params", case.system, *case.code)[1]
     code, out, err = fishsim("run", *case.words, "--days", case.days, "--out", "first")
@@ -147,7 +153,7 @@ def test_the_command_line_lists_runs_reports_and_repeats_it(case, fishsim, text)
     assert (code, "Warning" in err, text(Run.load("again"))) == (0, False, text(Run.load("first")))
 
 
-@pytest.mark.slow
+@in_ci("farm_pond", "marsh_with_herons")
 def test_a_sweep_on_two_workers_gives_each_run_as_it_is_alone(case, fishsim):
     vary = f"{case.key}={case.levels[0]},{case.levels[1]}"
     options = "--vary", vary, "--days", case.days, "--output", case.output, "--workers", 2, "--out", "swept"
@@ -158,7 +164,7 @@ def test_a_sweep_on_two_workers_gives_each_run_as_it_is_alone(case, fishsim):
     assert (swept[0] != swept[1], Path("swept/report.html").is_file()) == (True, True)
 
 
-@pytest.mark.slow
+@in_ci("farm_pond", "river_with_herons")
 def test_a_fit_finds_the_value_that_made_its_observation(case, fishsim):
     (low, high), (species, _, column) = case.levels, case.output.rpartition(".")
     truth, quantity = (
@@ -174,7 +180,7 @@ def test_a_fit_finds_the_value_that_made_its_observation(case, fishsim):
     assert pd.read_csv("fit/ensemble.csv")[case.key].median() == approx(truth, abs=0.2 * (high - low))
 
 
-@pytest.mark.slow
+@in_ci("pond", "lake_with_herons", "marsh")
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")
 def test_a_killed_run_resumes_to_the_same_bytes(case, fishsim):
     command = ["run", *map(str, case.words), "--days", "150" if case.system == "marsh" else "1200", "--no-report"]
@@ -194,7 +200,7 @@ def test_a_killed_run_resumes_to_the_same_bytes(case, fishsim):
     assert broken == whole
 
 
-@pytest.mark.slow
+@in_ci("pond", "lake", "river_with_herons")
 def test_its_page_runs_it_with_a_dial_moved(case):
     kind = type(case.kind.__name__, (case.kind,), {"dials": [case.key]})
     system = OwnSystem(kind, {"processes": OwnProcesses.choose(case.processes)}, case.small)

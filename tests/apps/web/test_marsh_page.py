@@ -156,6 +156,7 @@ def test_the_address_follows_play_a_link_opens_paused_and_a_bad_value_gets_a_mes
     tab.shows("[role=alert]", "not a date")
 
 
+@pytest.mark.slow
 def test_the_end_of_the_year_is_said_and_the_whole_of_it_downloads(visit, tmp_path):
     tab = visit("?date=31+December+20:00").settle()
     tab.press("Play")

@@ -26,9 +26,9 @@ def drawn(tab, name):
     ("path", "dial", "figure"),
     [
         ("lake", "Fished walleye", "Spawners through time"),
-        ("river", "Summer warming", "Fish along the reach"),
+        pytest.param("river", "Summer warming", "Fish along the reach", marks=pytest.mark.slow),
         ("cycles", "Survival of young shad", "The cycle of the shad"),
-        ("cycles", "Age at maturity", "The lags of the walleye"),
+        pytest.param("cycles", "Age at maturity", "The lags of the walleye", marks=pytest.mark.slow),
     ],
 )
 def test_a_key_moves_a_slider_and_a_reload_and_a_download_give_the_same_run(visit, fishsim, path, dial, figure):
