@@ -48,7 +48,7 @@ def offer_names(package: str, names: Mapping[str, str], *former: str) -> None:
     def member(name: str) -> Any:
         return getattr(import_module(f"{package}.{homes[name]}"), name) if name in homes else moved(name)
 
-    space["__getattr__"] = member
+    space["__getattr__"], space["__dir__"] = member, lambda: [*{*space, *homes}]
     space.update({} if _DEFERRED.get() else {name: member(name) for name in homes})
 
 
