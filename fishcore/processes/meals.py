@@ -138,7 +138,7 @@ def _risks(young_g: Array, demand: Array, vulnerable: Array) -> tuple[Array, Arr
 def _has_settled(assumed: Array, reach: Array) -> bool:
     unsettled = 0
     for place in np.ndindex(reach.shape):
-        unsettled += assumed[place] > reach[place] * (1 + _SETTLED)
+        unsettled += int(assumed[place] > reach[place] * (1 + _SETTLED))
     return unsettled == 0
 
 
