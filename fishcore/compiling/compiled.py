@@ -42,7 +42,9 @@ def compiled_afresh(function: Callable[..., Any], **options: Any) -> Any:
         return numba.jit(**_OPTIONS | options)(function)
     if options.get("no_cpython_wrapper"):
         return numba.jit(**_OPTIONS | options, pipeline_class=PartCompiler)(function)
-    link_instead(whole := numba.jit(**_OPTIONS | options)(function), lambda: inlined(function))
+    link_instead(
+        whole := numba.jit(**_OPTIONS | options)(function), lambda: compiled_afresh(function, no_cpython_wrapper=True)
+    )
     return whole
 
 

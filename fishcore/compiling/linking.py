@@ -1,7 +1,8 @@
 """Compile a part of a loop only as far as the loop needs, which shortens the first run after an install.
 
-Left to itself, Numba optimises each function that a loop calls and makes machine code of it, and then does the same
-again within every caller. Here that is done once, in the outermost loop.
+Left to itself, Numba makes machine code of each function that a loop calls, with a way for Python to call it, and then
+builds it again within every caller. Here only the outermost loop gets those. Each part is still optimised, since
+without that the marsh runs 4% more slowly.
 """
 
 from collections.abc import Callable
@@ -15,9 +16,6 @@ __all__: list[str] = []
 
 
 class _Unfinished(JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        pass
-
     def _finalize_final_module(self) -> None:
         self._finalized = True
 
