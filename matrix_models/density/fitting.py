@@ -14,12 +14,13 @@ from fishcore.errors import InputError, one_of, unknown
 from matrix_models.columns import Years
 from matrix_models.density.fit import Fit, data_ranges
 from matrix_models.density.model import DensityModel
-from matrix_models.density.observations import Observations, Source, read_observations
+from matrix_models.density.observations import Observations, read_observations
 from matrix_models.density.population import CONVERSIONS, SIZES, Species
 from matrix_models.density.projection import at_any_age, split_lag
 from matrix_models.density.rate import Form, Rate
 from matrix_models.density.recruitment import RECRUITMENT_FORMS, Choices, Method, Override, fit_recruitment
 from matrix_models.density.regression import ALPHA, MINIMUM_R_SQUARED, Errors, fit_rate
+from matrix_models.density.source_tables import Source
 
 __all__ = ["fit_model"]
 

@@ -3,69 +3,26 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from fishcore.errors import InputError
-from fishcore.files.runs import Run
 from fishcore.readers import (
-    AGE,
-    SPECIES,
-    ColumnSpec,
-    as_table,
-    find_table,
-    labels,
-    listed,
     numbers,
-    place,
     require_columns,
-    require_unbroken,
-    take_columns,
-    whole_numbers,
 )
 from fishcore.text_forms import counted, text_form
-from matrix_models.age_columns import (
-    ABUNDANCE,
-    FECUNDITY,
-    FISHING_MORTALITY,
-    LENGTH,
-    MATURE,
-    NATURAL_MORTALITY,
-    OUTPUTS,
-    SPAWNER_WEIGHT,
-    SURVIVAL,
-    WEIGHT,
-)
 from matrix_models.columns import Years, between, ends
 from matrix_models.density.changes import multipliers
-from matrix_models.density.population import CONVERSIONS, MOST_AGES, SIZES, Species
-from matrix_models.plus_groups import is_plus_group, survivals, with_plus_marks
-from matrix_models.stocks import RECENT_YEARS, require_ages, require_one_stock
+from matrix_models.density.population import Species
+from matrix_models.density.source_tables import Source, keyed, read_tables
+from matrix_models.density.year_classes import check_blanks, cohort_series, filled, fishing_by_age, total, years_by_ages
+from matrix_models.plus_groups import is_plus_group, with_plus_marks
 
 __all__ = ["Observations", "pool_observations", "read_observations"]
 
-Source: TypeAlias = Run | Mapping[str, pd.DataFrame] | pd.DataFrame | Path | str
 FEWEST_YEARS = 4
-_KEYS = [ColumnSpec("year", ("years?|yr",)), SPECIES]
-_STAGE = ColumnSpec("stage", ("(life )?stage",))
-_TABLES = {
-    "ages": [
-        *(AGE, ABUNDANCE, FECUNDITY, LENGTH, WEIGHT, MATURE, SPAWNER_WEIGHT),
-        *(SURVIVAL, NATURAL_MORTALITY, FISHING_MORTALITY),
-    ],
-    "annual": [
-        ColumnSpec("spawners", ("(female )?spawners",), "count", nouns=("females",)),
-        ColumnSpec("eggs", ("eggs",), "count", nouns=("eggs",)),
-        ColumnSpec("effective_eggs", ("effective eggs",), "count", nouns=("eggs",)),
-        ColumnSpec("yoy_survival", ("yoy survival",), "fraction"),
-    ],
-    "young": [_STAGE, SURVIVAL, ColumnSpec("duration_d", ("duration",), "day", "warn")],
-    "stages": [ColumnSpec("day", ("day",)), _STAGE, ABUNDANCE, ColumnSpec("died", ("died",), "count")],
-}
-_BY_AGE = {"abundance": np.inf, "survival": 1, "fraction_mature": 1} | dict.fromkeys((*SIZES, *CONVERSIONS[1:]), np.inf)
-_BY_AGE |= {"m": 20, "f": 20}
 
 
 @dataclass
@@ -161,9 +118,9 @@ def read_observations(
         >>> fishsim.read_observations(ages).values["fish.age1.survival"].to_dict()
         {2001: 0.4, 2002: 0.5, 2003: 0.25, 2004: nan}
     """
-    (tables, spin_up), years = _tables(source), ends(years)
+    (tables, spin_up), years = read_tables(source), ends(years)
     require_columns(tables["ages"], "year", "age", "abundance", "fecundity")
-    ages = _keyed(with_plus_marks(tables["ages"]), "age")
+    ages = keyed(with_plus_marks(tables["ages"]), "age")
     subject, last = ages.attrs["source"], ages["year"].max()
     skip = years[0] is None and spin_up > 0 and min(last, years[1] or last) >= 2 * spin_up
     years = (spin_up + 1 if skip else years[0], years[1])
@@ -182,18 +139,18 @@ def read_observations(
         seen.notes.append("Rows for age 0 are not used: first-year survival runs from eggs to age 1.")
 
     keys = {"annual": (), "young": ("stage",), "stages": ("day", "stage")}
-    others = {name: _keyed(tables[name], *key) for name, key in keys.items() if name in tables}
+    others = {name: keyed(tables[name], *key) for name, key in keys.items() if name in tables}
     columns: dict[str, pd.Series] = {}
     for name, rows in ages[(ages["age"] > 0) & (ages["year"] >= index[0])].groupby("species", sort=False):
         own = {kind: table[(table["species"] == name) & table["year"].isin(index)] for kind, table in others.items()}
-        by_age = _by_age(rows, name, index, seen.notes)
+        by_age = years_by_ages(rows, name, index, seen.notes)
         if is_plus_group(rows, by_age["abundance"], plus_group, name, seen.notes):
             seen.plus_groups.add(name)
         mortality: dict[str, pd.DataFrame] = {
             kind: by_age.pop(kind).loc[index] for kind in ("m", "f") if kind in by_age
         }
-        series = _cohorts(by_age, seen.notes, name, name in seen.plus_groups)
-        seen.fishing[name] = _fishing(mortality, series)
+        series = cohort_series(by_age, seen.notes, name, name in seen.plus_groups)
+        seen.fishing[name] = fishing_by_age(mortality, series)
         series |= _spawning(by_age, own.get("annual"), seen, name)
         series |= _young(own.get("young"), seen, name)
         _daily(own.get("stages"), seen, name)
@@ -244,67 +201,6 @@ def _divide_out(seen: Observations, imposed: Mapping[str, float]) -> None:
                 seen.values[f"{target}.mortality_per_d"] += np.log(factor) / seen.values[f"{target}.duration_d"]
 
 
-def _tables(source: Source) -> tuple[dict[str, pd.DataFrame], int]:
-    """The tables by name, and how many years the run says that it took to settle."""
-    if isinstance(source, Path | str) and Path(source, "run.json").is_file():
-        run = Run.load(source)
-        for name, table in run.tables.items():
-            table.index, table.attrs["source"] = (table.index + 2).rename("line"), str(Path(source, f"{name}.csv"))
-        source = run
-    given: Mapping[str, pd.DataFrame | Path | str]
-    if isinstance(source, Run):
-        given = {**source.tables, **({"ages": _with_every_age(source)} if "ages" in source.tables else {})}
-    elif isinstance(source, Path | str) and Path(source).is_dir():
-        given = {name: path for name in _TABLES if (path := find_table(source, name))}
-    else:
-        given = source if isinstance(source, Mapping) else {"ages": source}
-    if "ages" not in given:
-        raise InputError(
-            "An age-structured fit needs the table `ages` (ages.csv or ages.xlsx), and there is none. "
-            "For a stock and recruit fit, give one table and name its columns. For a marsh run, use marsh_stage_table."
-        )
-    tables = {name: as_table(given[name], name) for name in _TABLES if name in given}
-    require_ages(tables["ages"])
-    require_one_stock(tables["ages"])
-    ours = dict.fromkeys(OUTPUTS, ".*") if isinstance(source, Run) else OUTPUTS
-    tables = {name: take_columns(table, _KEYS + _TABLES[name], expected=ours[name]) for name, table in tables.items()}
-    for table in tables.values() if isinstance(source, Run) and "seed" in source.record else ():
-        table.attrs["account"] = []  # a simulation's other columns are no news
-    return tables, source.record.get("spin_up_years", 0) if isinstance(source, Run) else 0
-
-
-def _with_every_age(run: Run) -> pd.DataFrame:
-    """A system of processes lists an age only from the year in which it first has such fish. Before, there are none."""
-    ages, keys = run.tables["ages"], ["year", "species", "age"]
-    if "seed" not in run.record or not {*keys} <= {*ages}:
-        return ages
-    every = ages[["year"]].drop_duplicates().merge(ages[keys[1:]].drop_duplicates(), how="cross")
-    if len(every) == len(ages):
-        return ages
-    whole = every.merge(ages, how="left", on=keys).fillna({"abundance": 0.0})
-    whole.attrs = ages.attrs
-    return whole
-
-
-def _keyed(table: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """The table with clean keys, and one row for each."""
-    require_columns(table, "year", *keys)
-    table = table.assign(species=table.get("species", "fish"))
-    for key in ("year", "species", *keys):
-        if key in ("species", "stage"):
-            table[key] = labels(table, key)
-            if (blank := table[key] == "").any():
-                raise InputError(f"{place(table, blank)}: column {key!r} has no value. Fill it in.")
-        else:
-            table[key] = whole_numbers(table, key)
-    table = table.drop_duplicates()
-    if (repeats := table.duplicated(["year", "species", *keys])).any():
-        row = table[repeats].iloc[0]
-        what = ", ".join(f"{key} {row[key]}" for key in ("year", *keys))
-        raise InputError(f"{place(table, repeats)}: a second, different row for {what}. Keep one.")
-    return table
-
-
 def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
     if len(lacking := years.difference(rows["year"])):
         raise InputError(
@@ -313,89 +209,15 @@ def _require_years(rows: pd.DataFrame, years: pd.Index, what: str) -> None:
         )
 
 
-def _by_age(rows: pd.DataFrame, name: str, years: pd.Index, notes: list[str]) -> dict[str, pd.DataFrame]:
-    """Each quantity as a table of years by ages. It runs a year past the last, if it can, to see who survived."""
-    subject, oldest = rows.attrs["source"], rows["age"].max()
-    if rows["age"].min() > 1 or not 2 <= oldest <= MOST_AGES:
-        raise InputError(
-            f"{subject} has {name} of ages {rows['age'].min()} to {oldest}. Ages must start at 1, and end from 2 to "
-            f"{MOST_AGES}. For fish first counted later, fit stock and recruits."
-        )
-    require_unbroken(pd.Index(rows["age"].unique()), f"{subject}, for {name},", "age")
-    rows = rows[rows["year"] <= years[-1] + 1]
-    index = pd.MultiIndex.from_frame(rows[["year", "age"]])
-    span = pd.RangeIndex(years[0], max(years[-1], rows["year"].max()) + 1, name="year")
-    by_age = {
-        quantity: numbers(rows, quantity, 0, high, blanks=True).set_axis(index).unstack().reindex(span)
-        for quantity, high in _BY_AGE.items()
-        if quantity in rows
-    }
-    if (uncounted := by_age["abundance"].loc[years].isna().any(axis=1)).any():
-        notes.append(
-            f"Some or all ages of {name} have no abundance in {listed(map(str, years[uncounted]))}. "
-            "These are gaps, and are left out of the fit. Write 0 where none were found."
-        )
-    present = by_age["abundance"] != 0
-    by_age |= {quantity: table.where(present) for quantity, table in by_age.items() if quantity != "abundance"}
-    living = int((by_age["abundance"].loc[years] > 0).any().cumprod().sum())
-    if living < 2:
-        raise InputError(f"{subject} has no {name} of age {living + 1} in any year, so there is nothing to fit.")
-    by_age = {quantity: table.loc[:, :living] for quantity, table in by_age.items()}
-    for size in SIZES.keys() & by_age.keys():
-        if (unknown := by_age[size].loc[years].isna().all()).any():
-            raise InputError(
-                f"{subject} has no {size} for {name} of age {unknown.idxmax()}. Add it, or drop the column."
-            )
-    return by_age
-
-
-def _cohorts(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str, plus: bool) -> dict[str, pd.Series]:
-    """Numbers and sizes by age, and the survival and growth that take each cohort to its next year."""
-
-    def next_year(table: pd.DataFrame) -> pd.DataFrame:
-        return table.shift(-1).shift(-1, axis=1)
-
-    abundance, tables = by_age["abundance"], dict(by_age)
-    if "survival" in by_age and (by_age["survival"].iloc[:, -1] > 0).any() and not plus:
-        notes.append(f"The oldest {name} have some survival in the table, but die after their year in the model.")
-    tables.setdefault("survival", survivals(abundance, plus))
-    if gains := int((tables["survival"] > 1 + 1e-9).sum(axis=None)):
-        notes.append(f"A year class of {name} grows in number {gains} times, so its survivals include counting error.")
-    series = {"yearlings": abundance[1], "age2_recruits": abundance[2], "adults": _total(abundance.loc[:, 2:])}
-    series["yearling_survival"] = tables["survival"][1]
-    for size in SIZES:
-        if size in by_age:
-            tables[SIZES[size]], series[f"yoy_{size}"] = (
-                next_year(by_age[size]) - by_age[size],
-                by_age[size][1].shift(-1),
-            )
-    if "weight_g" in by_age:
-        series["adult_biomass_g"] = _total((abundance * _filled(by_age["weight_g"]).fillna(0)).loc[:, 2:])
-    return series | {f"age{age}.{quantity}": table[age] for quantity, table in tables.items() for age in table}
-
-
-def _fishing(mortality: Mapping[str, pd.DataFrame], series: Mapping[str, pd.Series]) -> dict[str, tuple[float, ...]]:
-    """M at each age, from its column or from what F leaves of the deaths, and the latest F."""
-    found = {}
-    if "f" in mortality:
-        rates = mortality["f"]
-        survival = pd.DataFrame({age: series[f"age{age}.survival"] for age in rates})
-        found["natural_mortality"] = (-np.log(survival.where(survival > 0)) - rates).mean().clip(lower=0).ffill()
-        found["selectivity"] = rates.dropna(how="all").tail(RECENT_YEARS).mean().fillna(0)
-    if "m" in mortality:
-        found["natural_mortality"] = mortality["m"].dropna(how="all").tail(RECENT_YEARS).mean()
-    return {name: tuple(values) for name, values in found.items() if values.notna().all()}
-
-
 def _spawning(
     by_age: Mapping[str, pd.DataFrame], annual: pd.DataFrame | None, seen: Observations, name: str
 ) -> dict[str, pd.Series]:
     """Spawners, eggs and first-year survival: from the annual table if it has them, and otherwise from the ages."""
-    fecundity = _filled(by_age["fecundity"]).fillna(0)
+    fecundity = filled(by_age["fecundity"]).fillna(0)
     if not fecundity.any(axis=None):
         raise InputError(f"{name} has no fecundity above zero at any age. Give eggs per mature female.")
-    _check_blanks(by_age, seen.notes, name)
-    share = _filled(by_age["fraction_mature"]).fillna(0) if "fraction_mature" in by_age else fecundity > 0
+    check_blanks(by_age, seen.notes, name)
+    share = filled(by_age["fraction_mature"]).fillna(0) if "fraction_mature" in by_age else fecundity > 0
     mature = by_age["abundance"] * share
     given = {}
     if annual is not None and len(annual):
@@ -406,7 +228,7 @@ def _spawning(
             )
     if (
         "spawners" in given
-        and (counted := given["spawners"].where(_total(mature).notna()).dropna()).any()
+        and (counted := given["spawners"].where(total(mature).notna()).dropna()).any()
         and mature.any(axis=None)
     ):
         seen.female_share[name] = min(float(counted.sum() / mature.loc[counted.index].sum(axis=None)), 1)
@@ -414,25 +236,11 @@ def _spawning(
         seen.female_share[name] = 0.5
         seen.notes.append(f"Half of mature {name} are taken to be female.")
     females = seen.female_share[name] * mature
-    eggs = given.get("effective_eggs", given.get("eggs", _total(females * fecundity)))
+    eggs = given.get("effective_eggs", given.get("eggs", total(females * fecundity)))
     survival = given.get("yoy_survival", by_age["abundance"][1].shift(-1) / eggs.where(eggs > 0))
     if (survival > 1).any():
         raise InputError(f"{name} has more yearlings in year {survival.idxmax() + 1} than eggs the year before.")
-    return {"spawners": given.get("spawners", _total(females)), "eggs": eggs, "yoy_survival": survival}
-
-
-def _check_blanks(by_age: Mapping[str, pd.DataFrame], notes: list[str], name: str) -> None:
-    """A blank fecundity means immature only before the first age that breeds, or where no fish is mature."""
-    breeding = (by_age["fecundity"] > 0).any().cummax()
-    expected = (by_age["abundance"] > 0) & (by_age["fraction_mature"] != 0 if "fraction_mature" in by_age else True)
-    for quantity in [quantity for quantity in ("fecundity", "fraction_mature", *SIZES) if quantity in by_age]:
-        blank = by_age[quantity].isna() & (by_age["abundance"] > 0 if quantity in SIZES else expected & breeding)
-        if (unknown := blank.any() & by_age[quantity].isna().all()).any():
-            raise InputError(f"{name} of age {unknown.idxmax()} have no {quantity} in any year. Give it, or write 0.")
-        if count := int(blank.sum(axis=None)):
-            notes.append(
-                f"{count} blanks in the {quantity} of {name} are left out of its fit, and take their age's mean."
-            )
+    return {"spawners": given.get("spawners", total(females)), "eggs": eggs, "yoy_survival": survival}
 
 
 def _young(rows: pd.DataFrame | None, seen: Observations, name: str) -> dict[str, pd.Series]:
@@ -461,13 +269,3 @@ def _daily(rows: pd.DataFrame | None, seen: Observations, name: str) -> None:
                 columns = {"abundance": start, "daily_survival": alive[alive > 0] / start}
                 days = pd.DataFrame(columns).set_axis(one["year"][alive > 0])
                 seen.daily[f"{name}.{stage}"] = days.add_prefix(f"{name}.{stage}.")
-
-
-def _total(table: pd.DataFrame) -> pd.Series:
-    """The sum over ages, which a gap at any of them leaves unknown."""
-    return table.sum(axis=1, skipna=False)
-
-
-def _filled(table: pd.DataFrame) -> pd.DataFrame:
-    """A gap takes its age's mean."""
-    return table.fillna(table.mean())
