@@ -66,10 +66,10 @@ def feed(fish: FishColumns, traits: Records, food: Food, temperature_c: float, a
     reach = _within_reach(pools_g, young_g, food.vulnerable)
     for _ in range(_MOST_PASSES):
         efforts, demand = _search(fish, bins, most_g, skills, reach, food)
-        pool_risk, young_risk = _risks(young_g, demand, food.vulnerable)
+        pool_risk, young_risk = demand[:, :pools].sum(axis=0), _risk_to_young(young_g, demand, food.vulnerable)
         assumed = reach
         reach = _within_reach(_day_mean(pools_g, pool_risk), _day_mean(young_g, young_risk), food.vulnerable)
-        if _has_settled(assumed, reach):
+        if (assumed <= reach * (1 + _SETTLED)).all():
             break
 
     _serve(fish, bins, efforts, most_g, reach, food)
@@ -119,27 +119,14 @@ def _search(
 
 
 @inlined
-def _risks(young_g: Array, demand: Array, vulnerable: Array) -> tuple[Array, Array]:
-    """The demand for each pool, and for each kind and bin of young fish from the predators that are large enough."""
-    pools = demand.shape[1] - len(young_g)
-    pool_risk, risk = np.zeros(pools), np.zeros(young_g.shape)
-    for predator, pool in np.ndindex(_BINS, pools):
-        pool_risk[pool] += demand[predator, pool]
+def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
+    """The demand for the young fish of each kind and bin, from all the predators that are large enough."""
+    risk, pools = np.zeros(young_g.shape), demand.shape[1] - len(young_g)
     for kind, size in np.ndindex(young_g.shape):
         if young_g[kind, size] > 0:
-            total = 0.0
             for predator in range(size, _BINS):
-                total += vulnerable[size, predator] * demand[predator, pools + kind]
-            risk[kind, size] = total
-    return pool_risk, risk
-
-
-@inlined
-def _has_settled(assumed: Array, reach: Array) -> bool:
-    unsettled = 0
-    for place in np.ndindex(reach.shape):
-        unsettled += int(assumed[place] > reach[place] * (1 + _SETTLED))
-    return unsettled == 0
+                risk[kind, size] += vulnerable[size, predator] * demand[predator, pools + kind]
+    return risk
 
 
 @inlined
@@ -160,8 +147,7 @@ def _within_reach(pools_g: Array, young_g: Array, vulnerable: Array) -> Array:
     """The biomass of each prey that a predator in each bin can take."""
     pools = len(pools_g)
     reach = np.zeros((_BINS, pools + len(young_g)))
-    for predator, pool in np.ndindex(_BINS, pools):
-        reach[predator, pool] = pools_g[pool]
+    reach[:, :pools] = pools_g
     for kind, size in np.ndindex(young_g.shape):
         if young_g[kind, size] > 0:
             for predator in range(size, _BINS):
