@@ -20,8 +20,8 @@ Cost = tuple[float, float]  # processor seconds, and peak megabytes
 _RUNS = {
     "lake": ("lake --years 200", "lake --years 2000"),
     "river": ("river --years 10", "river --years 100"),
-    "marsh": ("marsh --years 1", "marsh --years 10"),
-    "area": ("marsh", "marsh --set map.width=400 --set map.height=250"),
+    "marsh": ("marsh --quick --years 1", "marsh --quick --years 10"),
+    "area": ("marsh --days 60", "marsh --days 60 --set map.width=400 --set map.height=250"),
 }
 
 
