@@ -59,7 +59,7 @@ def files(folder: Path) -> None:
     def write(name: str, scale: int) -> Path:
         times = pd.date_range("2001-01-01", periods=rows * scale, freq="h")
         tables = {
-            "series": pd.DataFrame({"date": times, "level": rng.random(len(times))}),
+            "series": pd.DataFrame({"date": times, "level (m)": rng.random(len(times))}),
             "table": pd.DataFrame(rng.random((len(times), 5)), columns=list("abcde")),
             "grid": pd.DataFrame(rng.random((len(times) // 100, 100))),
         }
