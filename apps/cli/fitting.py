@@ -1,5 +1,6 @@
 """`fishsim validate` and `fishsim calibrate`."""
 
+import json
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from functools import partial
@@ -116,7 +117,7 @@ def calibrate(
         str | None, typer.Option(help="dmy, mdy or ymd, if the observations' dates could be read in either order.")
     ] = None,
     targets: Annotated[Path | None, typer.Option(help="A TOML file of values to replace published ones.")] = None,
-    trials: Annotated[int | None, typer.Option(min=1, help="The most parameter sets to try on those.")] = None,
+    trials: Annotated[int | None, typer.Option(min=1, help="The most moves of the search for those.")] = None,
     quick: Quick = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -144,7 +145,7 @@ def calibrate(
     processes: files.Processes = None,
     inputs: files.Inputs = None,
 ) -> None:
-    """Fit a model to your --observations, or else to its paper's baseline, or the shad's curves to data."""
+    """Fit a model to your --observations, or else to its paper, or the shad's curves to data."""
     arguments, known = dict(locals()), find_system(system, processes)
     arguments = with_recorded_experiment("calibrate", arguments)
     observations = arguments["observations"]
@@ -196,7 +197,9 @@ def _fit_observations(known: Known, typed: dict[str, Any]) -> None:
 
 
 def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None = None, **options: Any) -> None:
-    from fishcore.files.writing import prepare_folder, write_text
+    import pandas as pd
+
+    from fishcore.files.writing import prepare_folder, write_table, write_text
 
     aims, out = package.read_targets(targets) if targets else None, arguments["out"]
     check_out(out, arguments["force"])
@@ -204,8 +207,8 @@ def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None 
         fit = package.calibrate(aims, on_run=advance, **options)
     prepare_folder(out, force=True)
     write_text(out / "calibrated.toml", package.CATALOGUE.config_text(fit.values))
-    lines = [f"{name},{misfit}\n" for name, misfit in fit.misfits.items()]
-    write_text(out / "misfits.csv", "quantity,misfit_in_tolerances\n" + "".join(lines))
+    write_text(out / "fit.json", json.dumps(fit.record, indent=2) + "\n")
+    write_table(out / "misfits.csv", pd.DataFrame([*fit.misfits.items()], columns=["quantity", "misfit_in_tolerances"]))
 
     changes = [(key, package.CATALOGUE.entries[key].value, value) for key, value in fit.values.items()]
     print_table("Parameters", ["key", "default", "fitted"], changes)

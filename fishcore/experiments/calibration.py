@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from math import isfinite, log
 from operator import call
@@ -15,32 +15,29 @@ from numpy.typing import NDArray
 
 from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.experiments.scorecard import Target
+from fishcore.experiments.search import Knob, Stage, search
 from fishcore.experiments.workers import worker_pool
+from fishcore.files.runs import package_versions
 from fishcore.parameters import Catalogue, flatten
 from fishcore.readers import read_toml
 from fishcore.text_forms import counted, few, shown, text_form
 
-__all__ = ["WORST_MISFIT", "BaselineFit", "Calibration", "Fit", "Knob", "check_seeds", "fit", "log_misfits"]
+__all__ = [
+    "WORST_MISFIT",
+    "BaselineFit",
+    "Calibration",
+    "Fit",
+    "Knob",
+    "check_seeds",
+    "fit",
+    "linear_misfit",
+    "log_misfits",
+]
 
-CALIBRATION_SEED = 101
+CALIBRATION_SEED, FIT_FORMAT = 101, 1
 WORST_MISFIT = 20.0  # for a quantity that is zero or undefined, as when a species has died out
 Misfit = Callable[[Mapping[str, float]], Mapping[str, float]]
 _Vector = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Knob:
-    """A parameter that calibration may turn.
-
-    `step` is a relative change that is large enough to show through the simulation's noise. Straying
-    from `prior` by `pull`**-1 on the log scale costs as much as one target that is at its tolerance.
-    """
-
-    key: str
-    start: float
-    prior: float
-    step: float = 0.15
-    pull: float = 0.1
 
 
 @dataclass(frozen=True)
@@ -49,6 +46,7 @@ class BaselineFit:
 
     values: dict[str, float]
     misfits: dict[str, float]
+    record: Mapping[str, Any] = field(default_factory=dict)  # of how a model was fitted, as `fit.json` holds it
 
     def __repr__(self) -> str:
         worst = sorted(self.misfits.items(), key=lambda item: -abs(item[1]))
@@ -58,7 +56,7 @@ class BaselineFit:
             "within tolerance",
             f"Values: {few(f'{key} = {shown(value)}' for key, value in self.values.items())}",
             f"Misfits, in tolerances, from the largest: {few(f'{name} {shown(misfit)}' for name, misfit in worst)}",
-            see=".values, .misfits",
+            see=".values, .misfits, .record",
         )
 
 
@@ -75,7 +73,7 @@ def fit(
     workers: int | None = None,
     on_run: Callable[[], object] | None = None,
 ) -> BaselineFit:
-    """Minimise the sum of squared misfits, within a factor of 100 of each prior.
+    """Minimise the sum of squared misfits, within each knob's bounds.
 
     `misfit` runs the simulation and returns each target's signed error in units of its tolerance. Several, such as one
     for each seed, are averaged. It is called at most `trials` times. Slopes cost a run per knob after each improvement,
@@ -87,7 +85,7 @@ def fit(
     """
     start, prior, steps, pulls = np.array([(k.start, k.prior, k.step, k.pull) for k in knobs]).T
     replicates = [misfit] if callable(misfit) else misfit
-    bounds = (np.log(prior / start) + np.log([[0.01], [100.0]])) / steps
+    bounds = np.log(np.array([knob.bounds for knob in knobs]).T / start) / steps
     latest_slopes = np.empty(0)
 
     def values(x: _Vector) -> dict[str, float]:  # x counts steps from the start
@@ -97,14 +95,14 @@ def fit(
         errors = np.array([error * (weights or {}).get(name, 1) for name, error in misfits.items()])
         return np.r_[errors * (1 + stiffness * errors**2), pulls * (x * steps + np.log(start / prior))]
 
-    def search(
+    def descend(
         origin: _Vector, replicates: Sequence[Misfit], trials: int, *, new_slopes: bool
     ) -> tuple[_Vector, BaselineFit]:
         seen: dict[bytes, dict[str, float]] = {}
 
         def residuals(move: _Vector) -> _Vector:
             results = run(call, [(replicate, values(origin + move)) for replicate in replicates])
-            seen[move.tobytes()] = {name: fmean(result[name] for result in results) for name in results[0]}
+            seen[move.tobytes()] = _means(results)
             return vector(origin + move, seen[move.tobytes()])
 
         def slopes(move: _Vector) -> _Vector:
@@ -125,20 +123,21 @@ def fit(
         return origin + move, BaselineFit(values(origin + move), seen[move.tobytes()])
 
     with worker_pool(workers, on_run) as run:
-        best, result = search(np.zeros(len(knobs)), replicates, trials, new_slopes=True)
-        return search(best, fine_misfit, min(trials, 2), new_slopes=False)[1] if fine_misfit else result
+        best, result = descend(np.zeros(len(knobs)), replicates, trials, new_slopes=True)
+        return descend(best, fine_misfit, min(trials, 2), new_slopes=False)[1] if fine_misfit else result
 
 
 @dataclass
 class Calibration:
     """How one model is fitted.
 
-    `misfit(aims, size, seed, values)` runs its baseline: at the `rough` size for slopes, at the `full` size for
-    trials, and at any `fine` size to confirm the result.
+    `misfit(aims, size, seed, values)` runs it. With `stages`, it is fitted by `search`, and the result is measured at
+    the `full` size on the `seeds`. Without them it is fitted by `fit`: at the `rough` size for slopes, at the `full`
+    size for trials, and at any `fine` size to confirm the result.
     """
 
     catalogue: Catalogue[Any]
-    knobs: Mapping[str, Mapping[str, float]]  # each one's step and pull, and its start if that is not its default
+    knobs: Mapping[str, Mapping[str, Any]]  # each one's step, pull and limits, and its start if that is not its default
     targets: Mapping[str, Target]
     misfit: Callable[[Mapping[str, float], Any, int, Mapping[str, float]], Mapping[str, float]]
     rough: Any
@@ -149,6 +148,13 @@ class Calibration:
     stiffness: float = 0.0
     damped: bool = False
     trials: int = 8
+    stages: Sequence[Stage] = ()
+
+    @property
+    def seeds_seen(self) -> range:
+        """Every seed that the fit runs."""
+        searched = sum(1 if stage.scatter else stage.rounds * stage.runs for stage in self.stages)
+        return range(min(self.seeds), max(self.seeds) + searched + 1)
 
     def calibrate(
         self,
@@ -159,15 +165,15 @@ class Calibration:
         workers: int | None = None,
         on_run: Callable[[], object] | None = None,
     ) -> BaselineFit:
-        """Fit the model, using baseline runs alone.
+        """Fit the model to its paper.
 
-        Slopes come from a smaller or shorter model. The result has the best `values` by dotted key, and each target's
-        `misfits` there, in units of its tolerance. To fit parameters that you choose, use `fishsim.calibrate`.
+        The result has the best `values` by dotted key, each target's `misfits` there in units of its tolerance, and a
+        `record` of the fit. To fit parameters that you choose, use `fishsim.calibrate`.
 
         Args:
             targets: Values to replace the published ones, by the names on the scorecard and in its units.
-            trials: The most sets of values to try in the search. Each model has its own default.
-            quick: Run the trials on the smaller or shorter model too.
+            trials: The most moves that the search may make. Each model has its own default.
+            quick: Fit only a smaller or shorter model, as a first look.
             workers: Local processes, by default one per core.
             on_run: A function that is called after each run, with no arguments.
 
@@ -177,17 +183,46 @@ class Calibration:
             >>> lake = lake_abm.LakeModel(overrides=fit.values)  # doctest: +SKIP
         """
         aims = check_targets(targets or {}, self.targets)
-        rough, full, fine = (
-            [partial(self.misfit, aims, size, seed) for seed in self.seeds]
-            for size in (self.rough, self.full, self.fine)
-        )
+        method = self._search if self.stages else self._descend
+        found = method(partial(self.misfit, aims), self._knobs(), trials, quick, workers, on_run)
+        record = {"format_version": FIT_FORMAT, **self.design(), "versions": package_versions()}
+        record |= {"targets": aims, "trials": trials, "quick": quick, "values": found.values, "misfits": found.misfits}
+        return replace(found, record=record | {"parameters": self.catalogue.resolve(overrides=found.values).flat()})
+
+    def design(self) -> dict[str, Any]:
+        """What decides a fit, apart from the model's other parameters and the targets."""
+        design = {"system": self.catalogue.system, "rules_version": self.catalogue.rules_version, "seeds": self.seeds}
+        stages = [stage._asdict() for stage in self.stages]
+        return design | {"knobs": [*map(asdict, self._knobs())], "stages": stages, "weights": self.weights}
+
+    def _knobs(self) -> list[Knob]:
         current, prior = self.catalogue.entries, self.catalogue.uncalibrated
+        return [
+            Knob(key, **{"start": current[key].value, "prior": prior[key].value, **own})
+            for key, own in self.knobs.items()
+        ]
+
+    def _search(
+        self, misfit: Any, knobs: Sequence[Knob], trials: int | None, quick: bool, workers: int | None, on_run: Any
+    ) -> BaselineFit:
+        stages, left = [], sum(stage.rounds for stage in self.stages) if trials is None else trials
+        for stage in [self.stages[0]._replace(size=self.rough)] if quick else self.stages:
+            stages.append(stage._replace(rounds=min(stage.rounds, left)))
+            left -= stages[-1].rounds
+        with worker_pool(workers, on_run) as run:
+            values = search(misfit, knobs, stages, run, first_seed=max(self.seeds) + 1, weights=self.weights)
+            results = run(misfit, [(self.rough if quick else self.full, seed, values) for seed in self.seeds])
+        return BaselineFit(values, _means(results))
+
+    def _descend(
+        self, misfit: Any, knobs: Sequence[Knob], trials: int | None, quick: bool, workers: int | None, on_run: Any
+    ) -> BaselineFit:
+        rough, full, fine = (
+            [partial(misfit, size, seed) for seed in self.seeds] for size in (self.rough, self.full, self.fine)
+        )
         return fit(
             rough[0] if quick else full,
-            [
-                Knob(key, **{"start": current[key].value, "prior": prior[key].value, **own})
-                for key, own in self.knobs.items()
-            ],
+            knobs,
             rough_misfit=rough[0],
             fine_misfit=() if quick or self.fine is None else fine,
             weights=self.weights,
@@ -220,6 +255,10 @@ class Calibration:
             raise InputError(f"{path}: {error}") from None
 
 
+def _means(results: Sequence[Mapping[str, float]]) -> dict[str, float]:
+    return {name: fmean(result[name] for result in results) for name in results[0]}
+
+
 def log_misfits(
     measured: Mapping[str, float], targets: Mapping[str, Target], aims: Mapping[str, float]
 ) -> dict[str, float]:
@@ -231,6 +270,14 @@ def log_misfits(
             max(log(measured[name] / aim) / half_width, -WORST_MISFIT) if measured[name] > 0 else -WORST_MISFIT
         )
     return misfits
+
+
+def linear_misfit(measured: float, target: Target) -> float:
+    """An error that is 0 at the published value, or the middle of a range, and 1 at each end of the tolerance."""
+    low, high = target.tolerance.low, target.tolerance.high
+    aim = (low + high) / 2 if target.published is None else target.published
+    error = (measured - aim) / (aim - low if measured < aim else high - aim)
+    return min(max(error, -WORST_MISFIT), WORST_MISFIT) if isfinite(error) else -WORST_MISFIT
 
 
 def check_targets(aims: Mapping[str, Any], known: Mapping[str, Target]) -> dict[str, float]:
