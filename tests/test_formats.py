@@ -1,6 +1,7 @@
 """Files that a release wrote must open for ever. Add to `formats/` when a format changes, and never rewrite one."""
 
 import shutil
+from dataclasses import replace
 from math import exp
 from pathlib import Path
 
@@ -9,9 +10,11 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError, InputWarning
+from fishcore.experiments.sweeps import jobs
 from fishcore.files.checkpoints import Checkpoint
 from fishcore.files.runs import Run
 from fishsim import load_system
+from lake_abm.cohorts import CATALOGUE as WALLEYE
 from marsh_abm import CATALOGUE as MARSH
 from matrix_models import load_model
 from river_abm import CATALOGUE, RiverModel
@@ -27,8 +30,29 @@ def test_a_run_folder_opens_and_repeats(stored, fishsim):
     run = Run.load(stored / "run-1")
     assert run.tables["annual"]["yield_kg"].tolist() == [53.23908883492192, 90.4646916582717, 154.22534908261085]
     assert len(run.tables["ages"]) == 15
-    assert fishsim("run", "walleye", "--config", "run-1/run.json", "--out", "again")[0] == 0
-    pd.testing.assert_frame_equal(Run.load("again").tables["annual"], run.tables["annual"], rtol=1e-9)
+    code, _, err = fishsim("run", "walleye", "--config", "run-1/run.json", "--out", "again")
+    assert (code, err.count("version 1 of the walleye's rules")) == (0, 1)
+    moved = ["juvenile_food_mg_m3", "adult_food_mg_m3"]  # which were those of the year's end
+    again, then = (one.tables["annual"].drop(columns=moved) for one in (Run.load("again"), run))
+    pd.testing.assert_frame_equal(again, then, rtol=1e-9)
+
+
+@pytest.fixture
+def first_walleye(monkeypatch):
+    """The walleye as it was released, to show how stored work is taken up where a model's rules have not changed."""
+    for key, value in WALLEYE.revisions[0].defaults_before.items():
+        monkeypatch.setitem(WALLEYE.entries, key, replace(WALLEYE.entries[key], value=value))
+    monkeypatch.setattr(WALLEYE, "revisions", ())
+    monkeypatch.setattr(
+        jobs, "_chosen", lambda values: {key: one for key, one in values.items() if "recovers" not in key}
+    )
+
+
+@pytest.mark.parametrize("work", ["sweep", pytest.param("fit", marks=pytest.mark.slow)])
+def test_work_that_was_stopped_under_older_rules_is_done_afresh_with_one_warning(stored, fishsim, work):
+    code, _, err = fishsim("resume", f"checkpoint-1-{work}", "--workers", 1)
+    assert (code, err.count("version 1 of the walleye's rules")) == (0, 1)
+    assert (stored / f"checkpoint-1-{work}/report.html").is_file()
 
 
 def test_a_config_opens(stored):
@@ -48,7 +72,7 @@ def test_a_fitted_model_keeps_its_plausible_versions(stored):
     assert annual.query("year == 3")["stock"].median() == approx(113.612979)
 
 
-def test_a_sweeps_finished_run_is_recognised_and_not_done_again(stored, fishsim):
+def test_a_sweeps_finished_run_is_recognised_and_not_done_again(stored, fishsim, first_walleye):
     (done,) = (stored / "checkpoint-1-sweep/runs").glob("*/run.json")
     before = done.stat().st_mtime_ns
     assert fishsim("resume", "checkpoint-1-sweep", "--workers", 1)[0] == 0
@@ -111,14 +135,16 @@ def test_a_checkpoint_of_a_users_system_resumes(stored):
 
 
 @pytest.mark.slow
-def test_a_sweeps_checkpoint_resumes(stored, fishsim):
+def test_a_sweeps_checkpoint_resumes(stored, fishsim, first_walleye):
     assert fishsim("resume", "checkpoint-1-sweep", "--workers", 1)[0] == 0
     annual = pd.read_csv("checkpoint-1-sweep/annual.csv")
     assert annual["yield_kg"].tolist() == approx([36.20773795, 60.42067712, 148.26506720, 203.23951545])
 
 
 @pytest.mark.slow
-def test_a_fits_checkpoint_resumes_to_the_releases_ensemble_which_still_answers_a_question(stored, fishsim):
+def test_a_fits_checkpoint_resumes_to_the_releases_ensemble_which_still_answers_a_question(
+    stored, fishsim, first_walleye
+):
     assert fishsim("resume", "checkpoint-1-fit", "--workers", 1)[0] == 0
     resumed, released = (pd.read_csv(f"{name}/ensemble.csv") for name in ("checkpoint-1-fit", "fit-1"))
     pd.testing.assert_frame_equal(resumed, released, rtol=1e-4)

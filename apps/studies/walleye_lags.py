@@ -111,7 +111,7 @@ def conduct(lab: Lab) -> Outcome:
         "steps": steps,
         "replicates": lagged,
     }
-    method = "Two values of Table I are corrected from Table II, and the numbers of steps in the first year are ours."
+    method = "The model is fitted to Table II, and the numbers of steps in the first year are ours."
     return Outcome("Lags in walleye yield", method, findings, tables)
 
 

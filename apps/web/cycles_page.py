@@ -31,7 +31,9 @@ WALLEYE_DIALS = {
     "mortality.patchiness": Dial(
         "Larval patchiness", "", 4, 7.5, 0.25, "It multiplies the mortality of walleye larvae."
     ),
-    "life.maturity_age": Dial("Age at maturity", "years", 3, 7, 1, "Look at the bar for this lag."),
+    "life.maturity_age": Dial(
+        "Age at maturity", "years", 3, 7, 1, "Fishing starts then too. Look at the bar for this lag."
+    ),
 }
 _GUIDE = (
     "Two small models. Gizzard shad are followed by length, and their crowded young die (Bennie et al.). Walleye are "
@@ -59,9 +61,10 @@ def show_shad(settings: Mapping[str, Any]) -> Steps:
 def show_walleye(settings: Mapping[str, Any]) -> Steps:
     """Run the walleye cohorts."""
     yield {"busy": "Running."}
-    annual = cohorts.WalleyeCohortModel(overrides=settings, seed=1).run().tables["annual"]
+    age = settings["life.maturity_age"]  # at which fishing starts too, as in the paper's cases
+    annual = cohorts.WalleyeCohortModel(overrides={**settings, "fishing.first_age": age}, seed=1).run().tables["annual"]
     catch = annual[annual["year"] > SPIN_UP_YEARS].set_index("year")["yield_kg"]
-    age, has_died_out = settings["life.maturity_age"], catch.iloc[-1] < 1e-6 * catch.max() or catch.max() < 1e-6
+    has_died_out = catch.iloc[-1] < 1e-6 * catch.max() or catch.max() < 1e-6
     lags = None if has_died_out else pacf(catch, _LAGS)
     answer = "The walleye die out, so their lags mean nothing."
     if lags is not None:

@@ -16,11 +16,14 @@ DESCRIPTION = Description(
         "census": "The numbers and weights at each age, the recruits and the adult biomass are recorded.",
         "spawning": "Each adult year class spawns and loses the weight of its eggs. A share `life.egg_survival` hatch.",
         "patchiness": "The year's multiplier of larval mortality is drawn.",
-        "larvae": "The new year class dies and grows for `larva.duration_y`, in `larva.steps` steps.",
+        "larvae": (
+            "The new year class dies and grows for `larva.duration_y`, in `larva.steps` steps. In this stage and the "
+            "next, the food is set by the number that enter the stage, unless its `food_recovers`."
+        ),
         "young_of_year": "It then dies and grows for `yoy.duration_y`, in `yoy.steps` steps.",
         "older_fish": (
             "The juveniles and then the adults die and grow for a year, in `older.steps` steps. Fish are caught from "
-            "`fishing.first_age`. In every stage, the food is worked out again at each step."
+            "`fishing.first_age`. Their food is worked out again at each step."
         ),
         "ageing": "Each year class becomes a year older, and one that passes `life.oldest_age` is removed.",
     },

@@ -112,8 +112,9 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
         caught_g = 0.0
         for stage, group in (("juvenile", juveniles), ("adult", adults)):
             for _ in range(p.older.steps):
-                foods[stage] = food_mg_m3(getattr(p, stage), sum(one.number for one in group))
-                caught_g += sum(one.live(1 / p.older.steps, foods[stage]) for one in group)
+                food = food_mg_m3(getattr(p, stage), sum(one.number for one in group))
+                foods.setdefault(stage, food)
+                caught_g += sum(one.live(1 / p.older.steps, food) for one in group)
 
         for one in (young, *classes):
             one.age += 1
@@ -175,7 +176,8 @@ class WalleyeCohortModel(Collected, MesaModel, ShownModel):
         """Take the year's young through a stage. Returns the food at its start."""
         first = food_mg_m3(stage, young.number)
         for _ in range(stage.steps):
-            young.live(stage.duration_y / stage.steps, food_mg_m3(stage, young.number), patchiness)
+            food = food_mg_m3(stage, young.number) if stage.food_recovers else first
+            young.live(stage.duration_y / stage.steps, food, patchiness)
         return first
 
     def _count(self, classes: list[YearClass]) -> None:

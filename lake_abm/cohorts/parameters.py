@@ -5,7 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fishcore.parameters import Catalogue, Fraction, NonNegative, Parameters, require
+from fishcore.parameters import Catalogue, Fraction, NonNegative, Parameters, Revision, require
 
 __all__ = ["CATALOGUE", "CohortParameters"]
 
@@ -34,6 +34,7 @@ class Steps(Parameters):
 
 class YoungStage(Food, Steps):
     duration_y: Share
+    food_recovers: bool
 
 
 class Mortality(Parameters):
@@ -85,8 +86,17 @@ class CohortParameters(Parameters):
 _CASES: dict[str, dict[str, float]] = {  # Table II
     "case1": {},
     "case2": {"mortality.patchiness": 6.75},
-    "case3": {"life.maturity_age": 5},
-    "case4": {"life.maturity_age": 5, "mortality.patchiness": 6.75},
+    "case3": {"life.maturity_age": 5, "fishing.first_age": 5},
+    "case4": {"life.maturity_age": 5, "fishing.first_age": 5, "mortality.patchiness": 6.75},
 }
+_REVISIONS = (
+    Revision(
+        summary=(
+            "the food of the young is set as they enter a stage, the tables give each stage's food at its start, "
+            "cases 3 and 4 are fished from maturity, and the dry share of weight is fitted"
+        ),
+        defaults_before={"mortality.dry_share": 0.25, "larva.food_recovers": True, "yoy.food_recovers": True},
+    ),
+)
 
-CATALOGUE = Catalogue("walleye", CohortParameters, Path(__file__).parent, _CASES)
+CATALOGUE = Catalogue("walleye", CohortParameters, Path(__file__).parent, _CASES, _REVISIONS)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.errors import InputError
+from fishcore.experiments.calibration import check_seeds
 from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
 from lake_abm.cohorts.agents import natural_mortality_per_y
@@ -29,16 +29,23 @@ TABLE_II = {
     "juvenile_food_mg_m3": (415, 889, 224, 938),
     "adult_food_mg_m3": (874, 968, 938, 991),
 }
+STATES = {
+    f"{case}: {name}": Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "fitted")
+    for k, case in enumerate(CATALOGUE.scenarios)
+    for name, row in TABLE_II.items()
+}
 _MATURITY, _DOUBLED = "yield PACF at the age of maturity", ", with twice the steps"
 _NOISE = 0.092  # the 95% band of a PACF of 450 years of white noise
 _CAUSES = {
     "twice the steps": "With more steps, larvae outgrow their risk sooner, so the same patchiness gives a crowded "
     "stock. With twice the steps and 1.26 times the patchiness, the study `walleye-lags` finds the published "
     "sign again.",
-    "lag 2": "The paper names no lag but 1 and the age of maturity, and we have not seen its figures. Ours is strong "
-    "wherever the young are crowded. Why is not established.",
-    "": "Table II is one year of one run, and the paper does not say how many steps its first year has. Whether that "
-    "explains the gap is not established.",
+    "lag 2": "The paper names no lag but 1 and the age of maturity, and we have not seen its figures. Ours is just "
+    "outside the band where the stock is uncrowded. Why is not established.",
+    "case3": "Table II is one year of one run. In this case that year has under half of the other cases' biomass for "
+    "each recruit, as it would after some failed year classes. Ours has such failures, but is as low in under 1% of "
+    "years.",
+    "": "Not established.",
 }
 
 
@@ -51,11 +58,10 @@ def validate(
 ) -> pd.DataFrame:
     """Run each of the four cases for 500 years, and return the scorecard.
 
-    Table II's rows are `fitted`, because two corrections to Table I were inferred from them. The signs at the age of
-    maturity are `informed`, because the numbers of steps were chosen in sight of them.
+    Table II's rows are `fitted`. The lags are no target, but are `informed`, because the rules for the young's food
+    and their numbers of steps were chosen in sight of them. Only those with twice the steps were not seen.
     """
-    if not seeds:
-        raise InputError("Validation needs one or more seeds.")
+    check_seeds(seeds, range(101, 200))
     changes = CATALOGUE.untreated(overrides)
     jobs = [(case, changes, seed) for case in CATALOGUE.scenarios for seed in seeds]
     with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:
@@ -69,18 +75,15 @@ def _targets() -> list[Target]:
         targets += [
             Target(f"{case}: {_MATURITY}", None, Tolerance.sign(SIGNS[k]), "informed"),
             Target(f"{case}: {_MATURITY}{_DOUBLED}", None, Tolerance.sign(SIGNS[k]), "predicted"),
-            Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "predicted"),
-            Target(f"{case}: yield PACF at lag 2", None, Tolerance.within(0, _NOISE), "predicted"),
-            *(
-                Target(f"{case}: {name}", row[k], Tolerance.factor(row[k], 2), "fitted")
-                for name, row in TABLE_II.items()
-            ),
+            Target(f"{case}: yield PACF at lag 1", None, Tolerance.sign(1), "informed"),
+            Target(f"{case}: yield PACF at lag 2", None, Tolerance.within(0, _NOISE), "informed"),
+            *(STATES[f"{case}: {name}"] for name in TABLE_II),
         ]
     return with_causes(targets, _CAUSES)
 
 
-def _settled(case: str, overrides: Mapping[str, Any], seed: int) -> list[pd.DataFrame]:
-    run = WalleyeCohortModel(scenario=case, overrides=overrides, seed=seed).run()
+def _settled(case: str, overrides: Mapping[str, Any], seed: int, years: int | None = None) -> list[pd.DataFrame]:
+    run = WalleyeCohortModel(scenario=case, overrides=overrides, seed=seed).run(years=years)
     return [table[table["year"] > SPIN_UP_YEARS] for table in run.tables.values()]
 
 
@@ -90,18 +93,28 @@ def _partials(yields: pd.Series, lags: int) -> Any:
     return pacf(yields, lags, "ywm") if yields.std() > 1e-12 else np.full(lags + 1, np.nan)
 
 
-def _measure(case: str, overrides: Mapping[str, Any], seed: int) -> dict[str, float]:
-    p = CATALOGUE.resolve(case, overrides)
-    doubled = {f"{stage}.steps": min(2 * getattr(p, stage).steps, MOST_STEPS) for stage in ("larva", "yoy")}
-    (annual, ages), (finer, _) = (_settled(case, {**overrides, **steps}, seed) for steps in ({}, doubled))
-    age, results = p.life.maturity_age, annual.mean().to_dict()
-    partials, finer_partials = (_partials(table["yield_kg"], max(age, 2)) for table in (annual, finer))
-    results |= {_MATURITY: partials[age], _MATURITY + _DOUBLED: finer_partials[age]}
-    results |= {f"yield PACF at lag {lag}": partials[lag] for lag in (1, 2)}
+def measure_states(case: str, overrides: Mapping[str, Any], seed: int, years: int | None = None) -> dict[str, float]:
+    """A run's means of the quantities in Table II, by their names on the scorecard."""
+    return _states(case, overrides, *_settled(case, overrides, seed, years))
+
+
+def _states(case: str, overrides: Mapping[str, Any], annual: pd.DataFrame, ages: pd.DataFrame) -> dict[str, float]:
+    p, results = CATALOGUE.resolve(case, overrides), annual.mean().to_dict()
     adults = ages[ages["age"] >= p.life.maturity_age]
     deaths = adults["abundance"] * natural_mortality_per_y(adults["weight_g"], p.mortality)
     results["adult_mortality_per_y"] = deaths.sum() / (adults["abundance"].sum() or np.nan)
     return {f"{case}: {name}": value for name, value in (results | _von_bertalanffy(ages)).items()}
+
+
+def _measure(case: str, overrides: Mapping[str, Any], seed: int) -> dict[str, float]:
+    p = CATALOGUE.resolve(case, overrides)
+    doubled = {f"{stage}.steps": min(2 * getattr(p, stage).steps, MOST_STEPS) for stage in ("larva", "yoy")}
+    (annual, ages), (finer, _) = (_settled(case, {**overrides, **steps}, seed) for steps in ({}, doubled))
+    age = p.life.maturity_age
+    partials, finer_partials = (_partials(table["yield_kg"], max(age, 2)) for table in (annual, finer))
+    lags = {_MATURITY: partials[age], _MATURITY + _DOUBLED: finer_partials[age]}
+    lags |= {f"yield PACF at lag {lag}": partials[lag] for lag in (1, 2)}
+    return _states(case, overrides, annual, ages) | {f"{case}: {name}": value for name, value in lags.items()}
 
 
 def _von_bertalanffy(ages: pd.DataFrame) -> dict[str, float]:

@@ -130,7 +130,7 @@ def test_it_says_that_a_run_was_quick_or_scripted_and_names_a_file_without_its_f
 def test_older_folders_are_described_for_what_they_are():
     walleye, marsh = package.describe(FORMATS / "run-1"), package.describe(FORMATS / "run-1-marsh")
     assert "Jensen, A. L. 1999" in walleye
-    assert "The rules have changed" not in walleye
+    assert "The rules have changed since this run" in walleye
     assert "The rules have changed since this run" in marsh
     assert re.search(r"`oxygen.stress_mg_l` \| 1.5 \|.*\| The scenario \|", marsh)
 
