@@ -48,9 +48,9 @@ class MesaModel(mesa.Model):
         if hasattr(self, "time"):
             self.time = float(steps)
         if (timer := getattr(self, "_default_schedule", None)) is not None:
-            timer.stop()
+            getattr(timer, "_stop", timer.stop)()  # from Mesa 3.5.4 the public methods warn
             timer.schedule = replace(timer.schedule, start=steps + 1.0)
-            timer.start()
+            getattr(timer, "_start", timer.start)()
 
     if hasattr(mesa.Model, "_advance_time"):
 

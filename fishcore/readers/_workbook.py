@@ -126,9 +126,11 @@ def _sheets(raw: bytes) -> Iterator[tuple[str, _Rows]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(BytesIO(raw))
+    takes = str(getattr(book.get_sheet_by_name, "__text_signature__", ""))
+    options = {"load_merged_cells": False} if "load_merged_cells" in takes else {}  # newer releases warn without it
     for sheet in (sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet):
-        rows = {}
-        for line, values in enumerate(book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False), start=1):
+        rows, table = {}, book.get_sheet_by_name(sheet.name, **options)
+        for line, values in enumerate(table.to_python(skip_empty_area=False), start=1):
             cells = list(map(_text, values))
             while cells and not cells[-1]:
                 cells.pop()
