@@ -48,5 +48,5 @@ fishsim.compare(runs, outputs=["*.production_g"])
 # 2. Try three more seeds. Which changes keep their sign?
 # 3. Add `"tide.sea_level_m": 0.15` to `small`. Does more flooding soften the loss?
 # 4. Add `"movement.avoidance": False` to `small`. Why do the killifish lose more? `docs/marsh.md` has our answer.
-# 5. Compare `*.october_recruit_weight_g`, and then `*.died_starvation`. Our anchovy pay in numbers, where those of
-#    Sable (2007) paid in weight. What would you measure in the field to tell which is right?
+# 5. Compare `*.october_recruit_weight_g`, and then `*.died_starvation`. Which species pay in weight, and which in
+#    numbers? What would you measure in the field to tell the two apart?

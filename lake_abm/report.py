@@ -123,8 +123,8 @@ def limits(run: Run) -> list[str]:
     """What the model is known to get wrong, of all that bears on this run."""
     own = [name for name in species_in(run) if name not in SPECIES]
     said = {
-        "The perch's recruitment responds less to a change in eggs than it does in the paper.": "yellow_perch"
-        in species_in(run),
+        "From year to year, growth and survival depend less on density than in the paper.": {*SPECIES}
+        & {*species_in(run)},
         f"No published result has tested the {listed(own)}, so check the lengths at age against your own.": own,
         "Wherever you gave no value, a species of yours has that of the one that it copies.": own,
         "The lake is one mixed box at one temperature, with no cold, deep water.": title(run) != "Oneida Lake",

@@ -24,7 +24,7 @@ from marsh_abm.tables import calendar_date
 
 __all__ = ["limits", "make_report", "summarise", "title"]
 
-_UNRESPONSIVE = ("bay_anchovy", "inland_silverside")
+_UNRESPONSIVE = ("inland_silverside",)
 _HYPOXIC_MG_L, _FEWEST_DAYS = 2, 7
 _SUMMARY = {
     "start_abundance": "Start",

@@ -166,7 +166,7 @@ def test_an_older_marsh_runs_with_its_own_parameters_and_one_warning(stored, fis
     options = "--scenario low-oxygen --days 2 --set map.width=10 --set map.height=10" * config.endswith("toml")
     code, _, err = fishsim("run", "marsh", "--config", config, *options.split(), "--out", "again")
     (warning,), new = rule_warnings(err), Run.load("again")
-    assert (code, new.record["rules_version"]) == (0, 3)
+    assert (code, new.record["rules_version"]) == (0, 4)
     assert "animals leave the marsh as it drains" in warning
     assert "fishsim params marsh --toml" in warning
     own = {key: value for key, value in old.record["parameters"].items() if key != "oxygen.stress_mg_l"}
@@ -184,8 +184,8 @@ def test_an_older_marsh_run_keeps_its_stress_and_still_makes_a_report(stored, fi
 def test_the_former_defaults_are_those_of_the_release(stored):
     with pytest.warns(InputWarning, match="version 1"):
         released = MARSH.read_config(stored / "config-1-marsh.toml")
-    revision = MARSH.revisions[0]
-    assert MARSH.resolve(overrides=revision.defaults_before) == MARSH.resolve(overrides=released)
+    former = {key: value for revision in MARSH.revisions[::-1] for key, value in revision.defaults_before.items()}
+    assert MARSH.resolve(overrides=former) == MARSH.resolve(overrides=released)
 
 
 def test_an_older_marsh_checkpoint_resumes_with_one_warning(stored, fishsim):

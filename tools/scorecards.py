@@ -1,8 +1,8 @@
 """Write the manual's tables from the stored scorecards: `python -m tools.scorecards`.
 
 A page marks each table's place with `<!-- scorecard: NAME -->` and `<!-- end -->`. The scorecards are in
-`docs/scorecards`, as `fishsim validate SYSTEM --out docs/scorecards/SYSTEM --force` leaves them. A row's label and
-group do not depend on any run, so those are first brought up to date from the model's `validation.py`.
+`docs/scorecards`, as `fishsim validate SYSTEM --out docs/scorecards/SYSTEM --force` leaves them. A row's label, group
+and cause do not depend on any run, so those are first brought up to date from the model's `validation.py`.
 """
 
 import re
@@ -21,7 +21,6 @@ ROOT = Path(__file__).parents[1]
 PAGES = ("README.md", "docs/validation.md")
 _PLACE = re.compile(r"(<!-- scorecard: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _MODELS = {"marsh": "Marsh", "lake": "Lake", "river": "River", "walleye": "Walleye cohorts"}
-_MARKS = {"fitted": " F", "informed": "", "predicted": " P"}  # in a table whose rows are mostly informed
 _WORDS = {  # in order, for the parts of a quantity's name
     r", % change$|, change$|grass_|inland_|bay_|sheepshead_|gulf_|blue_|yellow_": "",
     r", % change from": ", against",
@@ -63,12 +62,13 @@ def targets(system: str) -> list[Target]:
 
 
 def relabel(system: str) -> None:
-    """Give a stored scorecard today's labels and groups, and leave its figures and verdicts as they are."""
+    """Give a stored scorecard today's labels, groups and causes, and leave its figures and verdicts as they are."""
     path, rows = ROOT / "docs/scorecards" / system / "scorecard.csv", targets(system)
     card = pd.read_csv(path, dtype=str, keep_default_na=False)
     if card["quantity"].tolist() != [row.quantity for row in rows]:
         raise SystemExit(f"Its rows have changed. Run: fishsim validate {system} --out {path.parent} --force")
     card = card.assign(kind=[row.kind for row in rows], group=[row.group for row in rows])
+    card["likely_cause"] = pd.Series([row.cause for row in rows]).where(card["verdict"] != "pass", "")
     card.to_csv(path, index=False, lineterminator="\n")
 
 
@@ -129,9 +129,7 @@ def _checks(system: str) -> str:
     return _markdown(["Check", "Limit", "Result"], lines)
 
 
-def _grid(
-    system: str, rows: str, separator: str, *, marked: bool = False, tolerances: bool = False, ranges: bool = False
-) -> str:
+def _grid(system: str, rows: str, separator: str, *, tolerances: bool = False, ranges: bool = False) -> str:
     """A column for each start of a quantity's name, such as a species or a treatment, and a line for each rest."""
     cells: dict[str, dict[str, str]] = {}
     limits: dict[str, dict[str, None]] = {}
@@ -139,7 +137,7 @@ def _grid(
         column, _, line = row["quantity"].partition(separator)
         unsized = f" ({row['tolerance']})" if ranges else ""
         published = unsized if pd.isna(row["published"]) else f" ({_figure(row['published'], row['quantity'])})"
-        cells.setdefault(line, {})[column] = _ours(row) + published + (_MARKS[row["kind"]] if marked else "")
+        cells.setdefault(line, {})[column] = _ours(row) + published
         limits.setdefault(line, {})[row["tolerance"]] = None
     columns = list(dict.fromkeys(column for line in cells.values() for column in line))
     lines = [
@@ -207,8 +205,8 @@ _TABLES: dict[str, Callable[[], str]] = {
     "marsh lengths and diets": partial(
         _listing, "marsh", "group.str.startswith('baseline ') and quantity.str.contains('%')"
     ),
-    "marsh responses": partial(_grid, "marsh", "group.str.startswith('response')", ": ", marked=True),
-    "marsh starvation": partial(_grid, "marsh", "group == 'starvation'", ": ", marked=True),
+    "marsh responses": partial(_grid, "marsh", "group.str.startswith('response')", ": "),
+    "marsh starvation": partial(_grid, "marsh", "group == 'starvation'", ": "),
     "marsh avoidance": partial(_listing, "marsh", "group == 'avoidance'"),
     "lake counts": partial(_groups, "lake"),
     "lake baseline": partial(_grid, "lake", "group == 'baseline'", ".", tolerances=True),

@@ -200,6 +200,7 @@ def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None 
     import pandas as pd
 
     from fishcore.files.writing import prepare_folder, write_table, write_text
+    from fishcore.parameters import as_toml
 
     aims, out = package.read_targets(targets) if targets else None, arguments["out"]
     check_out(out, arguments["force"])
@@ -210,7 +211,7 @@ def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None 
     write_text(out / "fit.json", json.dumps(fit.record, indent=2) + "\n")
     write_table(out / "misfits.csv", pd.DataFrame([*fit.misfits.items()], columns=["quantity", "misfit_in_tolerances"]))
 
-    changes = [(key, package.CATALOGUE.entries[key].value, value) for key, value in fit.values.items()]
+    changes = [(key, as_toml(package.CATALOGUE.entries[key].value), as_toml(x)) for key, x in fit.values.items()]
     print_table("Parameters", ["key", "default", "fitted"], changes)
     print_table("Misfits, in tolerances: beyond 1 either way is a miss", ["quantity", "misfit"], fit.misfits.items())
 

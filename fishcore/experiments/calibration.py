@@ -32,6 +32,7 @@ __all__ = [
     "fit",
     "linear_misfit",
     "log_misfits",
+    "warn_of_seen",
 ]
 
 CALIBRATION_SEED, FIT_FORMAT = 101, 1
@@ -198,9 +199,20 @@ class Calibration:
     def _knobs(self) -> list[Knob]:
         current, prior = self.catalogue.entries, self.catalogue.uncalibrated
         return [
-            Knob(key, **{"start": current[key].value, "prior": prior[key].value, **own})
+            Knob(key, **{"start": _value(current, key), "prior": _value(prior, key), **own})
             for key, own in self.knobs.items()
         ]
+
+    def _parameters(self, values: Mapping[str, float]) -> dict[str, Any]:
+        """The knobs' values, with the items of a list put back in it."""
+        whole: dict[str, Any] = {}
+        for key, value in values.items():
+            name, _, item = key.rpartition(".")
+            if item.isdigit():
+                whole.setdefault(name, [*_value(self.catalogue.uncalibrated, name)])[int(item)] = value
+            else:
+                whole[key] = value
+        return whole
 
     def _search(
         self, misfit: Any, knobs: Sequence[Knob], trials: int | None, quick: bool, workers: int | None, on_run: Any
@@ -210,9 +222,13 @@ class Calibration:
             stages.append(stage._replace(rounds=min(stage.rounds, left)))
             left -= stages[-1].rounds
         with worker_pool(workers, on_run) as run:
-            values = search(misfit, knobs, stages, run, first_seed=max(self.seeds) + 1, weights=self.weights)
-            results = run(misfit, [(self.rough if quick else self.full, seed, values) for seed in self.seeds])
-        return BaselineFit(values, _means(results))
+
+            def each(function: Any, trials: Sequence[tuple[Any, ...]]) -> list[Any]:
+                return run(function, [(size, seed, self._parameters(values)) for size, seed, values in trials])
+
+            values = search(misfit, knobs, stages, each, first_seed=max(self.seeds) + 1, weights=self.weights)
+            results = each(misfit, [(self.rough if quick else self.full, seed, values) for seed in self.seeds])
+        return BaselineFit(self._parameters(values), _means(results))
 
     def _descend(
         self, misfit: Any, knobs: Sequence[Knob], trials: int | None, quick: bool, workers: int | None, on_run: Any
@@ -255,6 +271,12 @@ class Calibration:
             raise InputError(f"{path}: {error}") from None
 
 
+def _value(entries: Mapping[str, Any], key: str) -> Any:
+    """A key that ends in a number is that item of a list."""
+    name, _, item = key.rpartition(".")
+    return entries[name].value[int(item)] if item.isdigit() else entries[key].value
+
+
 def _means(results: Sequence[Mapping[str, float]]) -> dict[str, float]:
     return {name: fmean(result[name] for result in results) for name in results[0]}
 
@@ -293,7 +315,12 @@ def check_seeds(seeds: Sequence[int], seen: Sequence[int] = ()) -> None:
     """Refuse to validate on no seeds, or on calibration's own. Warn of any other that calibration has `seen`."""
     if not seeds or CALIBRATION_SEED in seeds:
         raise InputError(f"Validation needs one or more seeds other than {CALIBRATION_SEED}, which calibration uses.")
-    for seed in set(seeds) & set(seen):
+    warn_of_seen(seeds, seen)
+
+
+def warn_of_seen(seeds: Sequence[int], seen: Sequence[int]) -> None:
+    """Say that a scorecard on any of the seeds that calibration has `seen` is no test."""
+    for seed in sorted(set(seeds) & set(seen)):
         warnings.warn(
             f"Calibration has seen seed {seed}, so its scores are no test of the fit.", InputWarning, stacklevel=3
         )

@@ -34,7 +34,7 @@ def starving_share(condition: float, starves_below: float) -> float:
 def background_mortality_per_d(usual_per_d: float, species: int, age: int, length_mm: float) -> float:
     """Mortality from causes that the model does not follow.
 
-    In the paper it is the usual rate for the species and stage, which is 0 for juveniles and yearlings.
+    Here it is the usual rate for the species and stage, which in the lake is 0 for yearlings.
     """
     return usual_per_d
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fishcore.experiments.calibration import check_seeds
+from fishcore.experiments.calibration import warn_of_seen
 from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
 from lake_abm.cohorts.agents import natural_mortality_per_y
@@ -34,6 +34,7 @@ STATES = {
     for k, case in enumerate(CATALOGUE.scenarios)
     for name, row in TABLE_II.items()
 }
+SEEDS_SEEN = range(101, 105)  # by calibration, which imports this module
 _MATURITY, _DOUBLED = "yield PACF at the age of maturity", ", with twice the steps"
 _NOISE = 0.092  # the 95% band of a PACF of 450 years of white noise
 _CAUSES = {
@@ -61,7 +62,7 @@ def validate(
     Table II's rows are `fitted`. The lags are no target, but are `informed`, because the rules for the young's food
     and their numbers of steps were chosen in sight of them. Only those with twice the steps were not seen.
     """
-    check_seeds(seeds, range(101, 200))
+    warn_of_seen(seeds, SEEDS_SEEN)
     changes = CATALOGUE.untreated(overrides)
     jobs = [(case, changes, seed) for case in CATALOGUE.scenarios for seed in seeds]
     with worker_pool(workers, on_run and (lambda: on_run(len(jobs)))) as run:

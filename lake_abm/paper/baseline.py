@@ -84,6 +84,10 @@ AMONG_YEARS = {  # those that are not fitted were in sight when the start of cal
         *_relations(MINOR, "informed", PATTERNS),
     )
 }
+PISCIVORES = {  # no diet is published, but young walleye are known to live on fish
+    stage: Target(f"walleye.{stage}: fish in diet, %", None, Tolerance.between(50, 100), "check")
+    for stage in ("juvenile", "yearling")
+}
 
 
 def measure_run(scenario: str, overrides: Mapping[str, Any], seed: int, years: int) -> dict[str, float]:
@@ -112,6 +116,11 @@ def measure(run: Run) -> dict[str, float]:
         results[f"perch adults against walleye adults {lag} years later, correlation"] = _correlation(
             series["yellow_perch.adults"], series["walleye.adults"].shift(-lag)
         )
+    for stage, target in PISCIVORES.items():
+        diet = run.tables["diets"].query(f"species == 'walleye' and stage == '{stage}'")
+        eaten_g = diet.groupby("prey")["eaten_g"].sum()
+        fish_g = eaten_g.drop(["zooplankton", "benthos"], errors="ignore").sum()
+        results[target.quantity] = 100 * fish_g / (eaten_g.sum() or np.nan)
     return results | elasticities(series) | imbalances(run)
 
 

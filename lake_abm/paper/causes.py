@@ -3,19 +3,16 @@
 __all__: list[str] = []
 
 LIKELY_CAUSES = {
-    "yearling_survival to yellow_perch.yearlings": "A large year class of perch fattens the walleye within the year, "
-    "so their yearly average biomass takes the blame for its deaths. Against their biomass on 10 April, the "
-    "elasticity is -0.25 on seeds 1 to 3.",
-    "walleye.juvenile.mortality_per_d to walleye.eggs": "Adult perch also eat young walleye. In trials with under half "
-    "of that predation the elasticity was from 0 to +0.15, but that of perch growth then had the wrong sign.",
+    "larva.mortality_per_d to yellow_perch.eggs": "Crowding acts on our larvae less through their daily risk than "
+    "through the days that they take to grow. Their survival over the whole stage has an elasticity of -1.4 to eggs, "
+    "where the published rate and duration imply -1.6.",
+    r"(yearling_survival to yellow_perch.yearlings|increment_g to \w+.mean_adult_biomass_g)": "A year of plenty "
+    "fattens the adults within that year, so their yearly average biomass is an effect as well as a cause. Against "
+    "their biomass on 10 April, over three seeds, the elasticities of perch yearling survival, perch growth and "
+    "walleye growth are -0.52, -0.12 and -0.8, in the published direction.",
     "years later": "Here perch follow walleye, as prey would, and walleye do not follow perch. The paper's words have "
     "it the other way round.",
-    r"perch-(eggs|adults)-\w+: yellow_perch.(yearlings|age2_recruits|adults|yoy_survival)": "Our larvae make up for "
-    "nearly all of a change in eggs. In trials with faster-growing zooplankton, halved eggs gave a quarter fewer "
-    "yearlings, as published, but the walleye then lost a quarter of their spawners for lack of food, and "
-    "age-2 perch rose.",
-    "yellow_perch.age5.(fraction_mature|fecundity), % change": "Competition for benthos sets these responses, and "
-    "ours are about as large for more perch as for fewer, where the paper's are not. In trials with slower benthos, "
-    "they passed for fewer perch and missed by more for more perch.",
+    r"perch-eggs-up: yellow_perch.yoy_survival": "The published numbers contradict each other. With 23% more eggs "
+    "and under 10% more yearlings, first-year survival must fall by over 10%, since 1.1 / 1.23 is 0.89.",
     "": "Not established.",
 }

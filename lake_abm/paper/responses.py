@@ -4,7 +4,7 @@ They are from Sable (2007, sections 2.3.3, 4.3.3, 4.3.4 and 4.4) and from Sable 
 class: very small is under 10%, small is 10 to 20%, moderate is 20 to 40%, and large is more.
 """
 
-from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Kind, Target, Tolerance, response_target
+from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Target, Tolerance, response_target
 
 __all__ = ["RESPONSES"]
 
@@ -72,10 +72,13 @@ RESPONSES = {
 }
 
 
-def target(change: str, quantity: str, kind: Kind) -> Target:
+def _target(change: str, quantity: str) -> Target:
     """A response's row on the scorecard. A range that holds zero counts as near zero."""
     name, response = f"{change}: {quantity}, % change", RESPONSES[change][quantity]
     if not isinstance(response, tuple):
-        return response_target(name, response, kind)
+        return response_target(name, response, "fitted")
     low, high = response
-    return Target(name, None, Tolerance.between(low, high), kind, group=NEAR_ZERO if low <= 0 <= high else LARGE)
+    return Target(name, None, Tolerance.between(low, high), "fitted", group=NEAR_ZERO if low <= 0 <= high else LARGE)
+
+
+TARGETS = {(change, quantity): _target(change, quantity) for change in RESPONSES for quantity in RESPONSES[change]}

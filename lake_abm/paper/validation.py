@@ -1,4 +1,4 @@
-"""The lake's scorecard: the baseline it was fitted to, its responses to a change, and checks on itself."""
+"""The lake's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -12,7 +12,7 @@ from fishcore.experiments.workers import worker_pool
 from lake_abm.model import LakeModel
 from lake_abm.names import SPECIES
 from lake_abm.paper import responses
-from lake_abm.paper.baseline import AMONG_YEARS, BASELINE, PATTERNS, measure_run
+from lake_abm.paper.baseline import AMONG_YEARS, BASELINE, PATTERNS, PISCIVORES, measure_run
 from lake_abm.paper.calibration import SEEDS
 from lake_abm.paper.causes import LIKELY_CAUSES
 from lake_abm.parameters.schema import CATALOGUE
@@ -95,12 +95,9 @@ def validate(
 
 
 def _targets() -> list[Target]:
-    """The refuge, the diets and the start of calibration were chosen in sight of every row, so none is predicted."""
+    """The start of calibration was chosen in sight of every row, so none is predicted."""
     patterns = [Target(name, *row, "informed", group=PATTERNS) for name, row in _PATTERNS.items()]
-    changes = [
-        responses.target(change, quantity, "informed")
-        for change, quantities in responses.RESPONSES.items()
-        for quantity in quantities
-    ]
+    changes = responses.TARGETS.values()
     checks = [Target(name, None, tolerance, "check") for name, tolerance in _CHECKS.items()]
+    checks += PISCIVORES.values()
     return with_causes([*BASELINE.values(), *AMONG_YEARS.values(), *patterns, *changes, *checks], LIKELY_CAUSES)

@@ -128,6 +128,10 @@ class Edible(Young):
     as_prey_scale: Positive
 
 
+class Juvenile(Edible):
+    mortality_per_d: Rate
+
+
 class Adult(Feeder):
     survival_per_y: Annotated[float, Field(ge=0.001, le=1)]
     survival_multiplier: Annotated[float, Field(ge=0.01, le=100)]
@@ -146,7 +150,7 @@ class Species(Parameters):
     egg: Egg
     yolk_sac: YolkSac
     larva: Larva
-    juvenile: Edible
+    juvenile: Juvenile
     yearling: Edible
     adult: Adult
 

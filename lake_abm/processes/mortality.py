@@ -20,7 +20,7 @@ def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: fl
 
 
 class LakeMortality(Mortality, inherit_parameters=False):
-    """Juveniles and yearlings have no background mortality. They are forage, as are the forage fish within reach."""
+    """Yearlings have no background mortality. They and juveniles are forage, as are the forage fish within reach."""
 
     _pools: PreyPools
     _fishery: tuple[float, ...]
@@ -34,8 +34,9 @@ class LakeMortality(Mortality, inherit_parameters=False):
     def traits_of(self, system: Any, species: int, stage: int) -> dict[str, Any]:
         kind = system.parameters.species[species]
         adult_per_d = -log(kind.adult.survival_per_y * kind.adult.survival_multiplier) / DAYS_PER_YEAR
+        per_d = {LARVA: kind.larva.mortality_per_d, JUVENILE: kind.juvenile.mortality_per_d, ADULT: adult_per_d}
         return {
-            "mortality_per_d": {LARVA: kind.larva.mortality_per_d, ADULT: adult_per_d}.get(stage, 0.0),
+            "mortality_per_d": per_d.get(stage, 0.0),
             "starves_below": getattr(kind, STAGES[stage]).starves_below,
             "unfed_per_d": kind.larva.unfed_mortality_per_d if stage == LARVA else 0.0,
             "hunger_exponent": kind.larva.hunger_exponent,

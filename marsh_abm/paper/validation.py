@@ -1,28 +1,26 @@
-"""The marsh's scorecard: the baseline it was fitted to, every response of Tables 5.8 to 5.11, and checks on itself."""
+"""The marsh's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.experiments.calibration import check_seeds
-from fishcore.experiments.scorecard import Kind, Target, Tolerance, response_target, score, with_causes
+from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
 from fishcore.files.runs import Run
 from marsh_abm.names import FATES, SPECIES
-from marsh_abm.paper.baseline import BASELINE, FEW_STARVED, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
+from marsh_abm.paper.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.paper.calibration import SEEDS
 from marsh_abm.paper.causes import LIKELY_CAUSES
-from marsh_abm.paper.published import AUGUST_DIETS, PEAK_DAYS, RESULTS, TREATMENTS
+from marsh_abm.paper.published import AUGUST_DIETS, PEAK_DAYS, TREATMENTS
+from marsh_abm.paper.responses import RESPONSES, response, responses
 from marsh_abm.parameters.schema import CATALOGUE
 
 __all__ = ["validate"]
 
-_WEIGHT, _FINER = "october_recruit_weight_g", "half worth"
-_BLIND, _BOTH = "low-oxygen-degraded, no avoidance", "low-oxygen-degraded"
-_AVOIDANCE = [f"{species}.{_WEIGHT}" for species in ("bay_anchovy", "sheepshead_minnow", "gulf_killifish")]
-_STRESS_INFERRED_FROM = [f"gulf_killifish.{name}" for name in (_WEIGHT, "eggs", "eggs_per_brood")]  # under low oxygen
+_FINER = "half worth"
 _CHECKS = {
     "fewest of any species on any day": Tolerance.between(1, np.inf),
     "most animals per m2 of dry interior": Tolerance.between(0, 0.01),
@@ -85,55 +83,21 @@ def validate(
     return score(_targets(), [*map(_replicate, measured), checks])
 
 
-def _comparisons() -> Iterator[tuple[str, str, str, str]]:
-    """Each response's label, its quantity, its treatment and its control."""
-    for treatment in list(TREATMENTS)[1:]:
-        for quantity in RESULTS:
-            yield treatment, quantity, treatment, "baseline"
-    for quantity in _AVOIDANCE:
-        yield "no avoidance", quantity, _BLIND, _BOTH
-
-
-def _response(label: str, quantity: str, treated: float, control: float) -> tuple[str, float]:
-    """A response's name and size: in percent, or in animals for starvation, which can start from none."""
-    if quantity.endswith("starvation"):
-        return f"{label}: {quantity}, change", treated - control
-    return f"{label}: {quantity}, % change", 100 * (treated / control - 1) if control else np.nan
-
-
-def _kind(label: str, quantity: str) -> Kind:
-    """The rules and the form of the stress were chosen in sight of every response, so none is a true prediction."""
-    return "fitted" if label == "low-oxygen" and quantity in _STRESS_INFERRED_FROM else "informed"
-
-
 def _targets() -> list[Target]:
     targets = list(BASELINE.values())
     for (species, stage, prey), percent in AUGUST_DIETS.items():
         name = f"{species}.{stage}: % {prey} in August diet"
         targets.append(Target(name, percent, Tolerance.factor(percent, 2), "informed", group="baseline diet"))
-    for label, quantity, treatment, control in _comparisons():
-        name, change = _response(label, quantity, RESULTS[quantity][treatment], RESULTS[quantity][control])
-        kind = _kind(label, quantity)
-        if quantity.endswith("starvation"):
-            tolerance = (
-                Tolerance.factor(change, 2) if abs(change) > FEW_STARVED else Tolerance.within(change, FEW_STARVED)
-            )
-            targets.append(Target(name, change, tolerance, kind, group="starvation"))
-        elif control != "baseline":
-            targets.append(Target(name, change, Tolerance.factor(change, 2), kind, group="avoidance"))
-        else:
-            targets.append(response_target(name, change, kind))
+    targets += RESPONSES.values()
     targets += [Target(name, None, tolerance, "check") for name, tolerance in _CHECKS.items()]
     return with_causes(targets, LIKELY_CAUSES)
 
 
 def _replicate(measured: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
     """The baseline and the responses, from one seed's runs."""
-    halving = [(_FINER, f"{species}.mean_abundance", _FINER, "baseline") for species in SPECIES]
-    return dict(measured["baseline"]) | dict(
-        _response(label, quantity, measured[treatment][quantity], measured[control][quantity])
-        for label, quantity, treatment, control in [*_comparisons(), *halving]
-    )
+    baseline, means = measured["baseline"], [f"{species}.mean_abundance" for species in SPECIES]
+    halving = dict(response(_FINER, name, measured[_FINER][name], baseline[name]) for name in means)
+    return {**baseline, **responses(measured), **halving}
 
 
 def _imbalances(runs: Sequence[Run]) -> dict[str, float]:

@@ -328,8 +328,8 @@ class MarshParameters(CommunityParameters):
         return tuple(self.prey[name] for name in POOLS)
 
 
-# The paper's stress is lost with Figure 5.3. This one is inferred from the killifish's three responses to it, as
-# docs/validation.md describes. The loss of marsh turns the paper's 1:2.42 of water to vegetation into 1.26:1.
+# The paper's stress is lost with Figure 5.3, so each habitat's multiplier of this one is fitted to the responses.
+# The loss of marsh turns the paper's 1:2.42 of water to vegetation into 1.26:1.
 _LOW_OXYGEN = {"oxygen.stress_mg_l": 3.5}
 _DEGRADED = {"map.marsh_loss": 0.3757}
 

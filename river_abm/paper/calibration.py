@@ -4,18 +4,23 @@ from collections.abc import Mapping
 
 from fishcore.experiments.calibration import Calibration, log_misfits
 from fishcore.experiments.scorecard import Target, Tolerance
+from fishcore.experiments.search import Stage
 from river_abm.paper.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
 from river_abm.parameters.schema import CATALOGUE
 
 __all__ = ["calibrate", "read_targets"]
 
-_ROUGH, _FULL = (15, 300), (80, 500)  # years, and agents in an age: years differ so much that a mean needs many
+_ROUGH, _FULL = (20, 200), (80, 500)  # years, and agents in an age: years differ so much that a mean needs many
+# Each knob's start, its plausible range, and a relative change that shows through the noise.
 _KNOBS = {
-    "mortality.young_multiplier": {"step": 0.05, "pull": 0.05},
-    "parr.capture_scale": {"step": 0.04, "pull": 0.05},
-    "yearling.capture_scale": {"step": 0.06, "pull": 0.05},
-    "feeding.off_season_scale": {"step": 0.08, "pull": 0.05},
-    "drift.noise_cv": {"step": 0.15, "pull": 0.05},
+    key: {"start": start, "limits": (low, high), "step": step, "pull": 0.05}
+    for key, (start, low, high, step) in {
+        "mortality.young_multiplier": (1.0, 0.3, 3, 0.08),
+        "parr.capture_scale": (0.025, 0.01, 0.1, 0.05),
+        "yearling.capture_scale": (0.4, 0.1, 1, 0.08),
+        "feeding.off_season_scale": (2.0, 1, 5, 0.1),
+        "drift.noise_cv": (0.2, 0.05, 0.5, 0.15),
+    }.items()
 }
 _AIMS = {name: BASELINE[name] for name in ("smolts", "smolt_weight_g", "smolts_sd", "smolt_weight_sd_g")} | {
     # The thesis has mostly age-2 smolts at half the flow, and mostly age-1 at one and a half times it.
@@ -31,5 +36,6 @@ def _misfit(
     return log_misfits(measure_run("baseline", {**values, "agents.per_age": agents}, seed, years), _AIMS, aims)
 
 
-_CALIBRATION = Calibration(CATALOGUE, _KNOBS, _AIMS, _misfit, rough=_ROUGH, full=_FULL, seeds=(101, 102), trials=5)
-calibrate, read_targets = _CALIBRATION.calibrate, _CALIBRATION.read_targets
+_STAGES = Stage(_ROUGH, rounds=7, runs=4, reach=2), Stage(_FULL, rounds=2, runs=3, scatter=0)
+_CALIBRATION = Calibration(CATALOGUE, _KNOBS, _AIMS, _misfit, rough=_ROUGH, full=_FULL, stages=_STAGES)
+calibrate, read_targets, SEEDS = _CALIBRATION.calibrate, _CALIBRATION.read_targets, _CALIBRATION.seeds_seen

@@ -12,6 +12,7 @@ from fishcore.experiments.scorecard import NEAR_ZERO, Target, Tolerance, score, 
 from fishcore.experiments.workers import worker_pool
 from river_abm.model import RiverModel
 from river_abm.paper.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
+from river_abm.paper.calibration import SEEDS
 from river_abm.parameters.schema import CATALOGUE
 
 __all__ = ["validate"]
@@ -60,7 +61,7 @@ _PLAUSIBLE = {
     "percent of egg deaths from heat": Tolerance.between(0, 5),
 }
 _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches
-    "smolt_weight_sd_g|12000: smolt_weight_g$": (
+    r"smolt_weight_sd_g|spawners-\d+: smolt_weight_g$": (
         "Crowding kills our young and does not stunt them, so smolts weigh the same at any number of spawners."
     ),
     r"spawners-\d+: smolts$": (
@@ -94,7 +95,7 @@ def validate(
         >>> card = river_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
-    check_seeds(seeds, seen=(102,))
+    check_seeds(seeds, SEEDS)
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     finer = common | {"agents.per_age": 2 * CATALOGUE.resolve(overrides=common).agents.per_age}
     arms = {_FINER: ("baseline", finer)} | {name: (name, common) for name in CATALOGUE.scenarios}

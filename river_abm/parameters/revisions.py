@@ -39,6 +39,16 @@ REVISIONS = (
             "yearling.capture_scale": 0.4145,
         },
     ),
+    Revision(
+        summary="the defaults for capture, predation and drift are fitted again, which changes no conclusion",
+        defaults_before={
+            "mortality.young_multiplier": 0.6995,
+            "parr.capture_scale": 0.03004,
+            "yearling.capture_scale": 0.2745,
+            "feeding.off_season_scale": 2.993,
+            "drift.noise_cv": 0.1413,
+        },
+    ),
 )
 
 

@@ -6,6 +6,7 @@ import pytest
 from fishcore.files.runs import Run
 from marsh_abm import CATALOGUE
 from marsh_abm.paper.baseline import BASELINE
+from marsh_abm.paper.calibration import _Size
 
 TINY = ["--set", "map.width=20", "--set", "map.height=10"]
 
@@ -102,7 +103,7 @@ def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
 def test_calibrate_moves_the_model_toward_a_users_target(fishsim, tmp_path, monkeypatch):
     key, target = "gulf_killifish.adult.half_saturation_scale", "gulf_killifish.eggs_per_brood"
     small = {"map.width": 20, "map.height": 10, "agents.worth": 60}
-    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.rough", small)
+    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.rough", _Size(small, ()))
     monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.knobs", {key: {"step": 0.2, "pull": 0}})
     monkeypatch.setattr("marsh_abm.paper.calibration.BASELINE", {target: BASELINE[target]})
     (tmp_path / "aims.toml").write_text(f"{target} = 44")

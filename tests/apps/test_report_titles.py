@@ -35,7 +35,7 @@ def wording(report):
 
 def test_the_papers_systems_keep_their_names_and_limits():
     title, limits = title_and_limits(LakeModel(seed=1).run(days=1))
-    assert (title, len(limits), "perch's recruitment" in limits[0]) == ("Oneida Lake", 1, True)
+    assert (title, len(limits), "less on density" in limits[0]) == ("Oneida Lake", 1, True)
     assert title_and_limits(RiverModel(seed=1).results())[0] == "Manistee River steelhead"
 
 

@@ -16,6 +16,7 @@ import pytest
 from apps.studies import STUDIES
 from apps.studies.lab import Lab
 from fishsim import LakeModel, MarshModel, System
+from marsh_abm.paper.calibration import _Size
 from river_abm.paper.baseline import measure_run
 
 ROOT = Path(__file__).parents[2]
@@ -141,7 +142,8 @@ def small_studies(page, monkeypatch):
     if page == "README.md":  # whose only study of the lake is `compare`, which needs no treatment by name
         monkeypatch.setattr("apps.studies.lake.RESPONSES", ["perch-eggs-down"])
     monkeypatch.setattr("apps.studies.lake._MATRIX_REPLICATES", 2)
-    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.rough", SMALL_MARSH)
+    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.rough", _Size(SMALL_MARSH, ()))
+    monkeypatch.setattr("marsh_abm.paper.calibration._CALIBRATION.knobs", {"grass_shrimp.as_prey_scale": {}})
 
 
 @pytest.mark.docs

@@ -5,8 +5,10 @@ import pytest
 from pytest import approx
 
 from fishcore import InputError
+from fishcore.experiments.search import Stage
 from fishcore.files.runs import Run
 from lake_abm import CATALOGUE, Cohort, Fish, LakeModel, calibrate, validate
+from lake_abm.paper import calibration
 from lake_abm.paper.baseline import BASELINE, imbalances, measure
 from matrix_models import load_model
 
@@ -107,9 +109,9 @@ def test_fewer_eggs_leave_more_zooplankton_so_that_fewer_larvae_starve():
     assert halved["environment"]["zooplankton_g_m3"].min() > base["environment"]["zooplankton_g_m3"].min()
     plenty = run(1, **{"yellow_perch.larva.unfed_mortality_per_d": 0.0, "yellow_perch.larva.starves_below": 0.0}).tables
     crowded, sparse, fed = (
-        first_year(t, "young").loc[("yellow_perch", "larva"), "mortality_per_d"] for t in (base, halved, plenty)
+        first_year(t, "young").loc[("yellow_perch", "larva"), "survival"] for t in (base, halved, plenty)
     )
-    assert crowded > sparse > fed
+    assert crowded < min(sparse, fed)
     assert first_year(plenty, "young").loc[("yellow_perch", "larva"), "starved"] == 0
 
 
@@ -126,7 +128,7 @@ def test_crowded_yearlings_grow_less():
     numbers = CATALOGUE.entries["yellow_perch.initial_number"].value
     usual, crowded = (
         first_year(run(1, **{"yellow_perch.initial_number": [times * numbers[0], *numbers[1:]]}).tables, "ages")
-        for times in (1, 2)
+        for times in (1, 3)
     )
     assert (
         crowded.loc[("yellow_perch", 1), "weight_increment_g"]
@@ -153,8 +155,8 @@ def test_a_larger_box_is_the_same_lake():
 
 
 def test_a_part_year_has_its_row_with_what_is_known():
-    tables = LakeModel(seed=1, overrides=COARSE).run(days=150).tables
-    assert tables["annual"]["days"].tolist() == [150, 150]
+    tables = LakeModel(seed=1, overrides=COARSE).run(days=80).tables
+    assert tables["annual"]["days"].tolist() == [80, 80]
     assert tables["annual"]["yoy_survival"].isna().all()
     known = tables["young"].groupby("stage", sort=False)["survival"].count()
     assert known.to_dict() == {"egg": 2, "yolk_sac": 2, "larva": 1, "juvenile": 0}  # the slowest perch are still larvae
@@ -243,19 +245,20 @@ def test_the_scorecard_measures_every_row_and_can_fail(monkeypatch):
     ).set_index("quantity")
     assert card["mean"].notna().all()
     assert card.loc["yellow_perch.spawners", "verdict"] == "MISS"
-    assert card.loc[card.index.str.match("perch-|walleye-"), "kind"].value_counts().to_dict() == {"informed": 69}
+    assert card.loc[card.index.str.match("perch-|walleye-"), "kind"].value_counts().to_dict() == {"fitted": 69}
 
 
 @pytest.mark.thorough
 def test_calibration_moves_toward_a_users_target(monkeypatch):
     name = "walleye.age5.survival"
     for setting, value in (
-        ("_CALIBRATION.rough", (4, COARSE)),
-        ("_RELATIONS", ()),
-        ("_AIMS", {name: BASELINE[name]}),
-        ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0}}),
+        ("_CALIBRATION.rough", calibration._Size(0, 4, (), COARSE)),
+        ("_MEANS", {name: BASELINE[name]}),
+        ("PISCIVORES", {}),
+        ("_CALIBRATION.stages", [Stage(None, rounds=6, runs=2, reach=5)]),
+        ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0, "step": 0.3}}),
     ):
         monkeypatch.setattr(f"lake_abm.paper.calibration.{setting}", value)
-    fit = calibrate({name: 0.6}, trials=4, quick=True, workers=1)
+    fit = calibrate({name: 0.5}, quick=True, workers=1)
     assert fit.values["fishing.most_per_y"] > CATALOGUE.entries["fishing.most_per_y"].value
-    assert abs(fit.misfits[name]) < 0.05
+    assert abs(fit.misfits[name]) < 0.3

@@ -229,9 +229,8 @@ def test_chapter_6_multipliers_act_on_juveniles_of_one_species(stocked):
 
 @pytest.mark.parametrize(("species", "length_mm"), [("gulf_killifish", 25), ("grass_shrimp", 10), ("blue_crab", 15)])
 def test_the_weight_that_fitness_projects_is_near_what_eq_1_then_gives(stocked, species, length_mm):
-    model = stocked(
-        [[CHANNEL]], [(species, (0, 0), length_mm, 0.01)], steady(24) | {"blue_crab.fecundity_multiplier": 0}
-    )
+    crab = {"blue_crab.fecundity_multiplier": 0, "blue_crab.juvenile.half_saturation_scale": 2.1}
+    model = stocked([[CHANNEL]], [(species, (0, 0), length_mm, 0.01)], steady(24) | crab)
     kind, (animal,) = getattr(model.parameters, species), fishes(model)
     start_g = animal.weight_g
     model.step()

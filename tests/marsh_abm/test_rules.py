@@ -129,7 +129,8 @@ def test_projected_weight_by_hand():
     ],
 )
 def test_the_stress_lowers_every_habitats_dawn_low_as_far_as_the_floor_and_no_high(tide, measured, lows):
-    stressed = CATALOGUE.resolve(overrides={"oxygen.stress_mg_l": 3}).oxygen
+    stress = {"stress_mg_l": 3, "stress_by_habitat": [0.75, 1, 1, 0.5, 0.5], "stress_floor_mg_l": 1}
+    stressed = CATALOGUE.resolve(overrides={"oxygen": stress}).oxygen
 
     def oxygen(cycle, day, hour):
         return oxygen_by_habitat(cycle, day, hour, TIDES.index(tide), measured).tolist()

@@ -57,7 +57,7 @@ def test_oxygen_cycles_follow_the_text():
 def test_a_users_map_keeps_its_orientation_and_scales_numbers_to_its_area(write_grid):
     model = MarshModel(seed=1, habitat=write_grid([[1, 3, 4], [2, 5, 999]], cell_size=10))
     assert model.habitat.tolist() == [["creek", "channel"], ["pond", "edge"], ["outside", "interior"]]
-    assert model.prey_g_per_m2("medium_benthos")[0, 0] == approx(7.5)
+    assert model.prey_g_per_m2("medium_benthos")[0, 1] == approx(7.5)
     annual = model.run(days=2).tables["annual"]
     assert annual["start_abundance"][0] == approx(80_000 * 500 / 40_000)
     assert model.density_per_m2("grass_shrimp")[2, 0] == 0
