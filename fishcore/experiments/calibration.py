@@ -150,6 +150,7 @@ class Calibration:
     damped: bool = False
     trials: int = 8
     stages: Sequence[Stage] = ()
+    far_stages: Sequence[Stage] = ()  # in their place for a user's own targets, if they move too little to reach those
 
     @property
     def seeds_seen(self) -> range:
@@ -184,6 +185,9 @@ class Calibration:
             >>> lake = lake_abm.LakeModel(overrides=fit.values)  # doctest: +SKIP
         """
         aims = check_targets(targets or {}, self.targets)
+        if aims and self.far_stages:
+            far = replace(self, stages=self.far_stages, far_stages=())
+            return far.calibrate(aims, trials=trials, quick=quick, workers=workers, on_run=on_run)
         method = self._search if self.stages else self._descend
         found = method(partial(self.misfit, aims), self._knobs(), trials, quick, workers, on_run)
         record = {"format_version": FIT_FORMAT, **self.design(), "versions": package_versions()}

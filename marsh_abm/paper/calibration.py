@@ -125,5 +125,9 @@ _CALIBRATION = Calibration(
         Stage(_Size(_SMALL, _STRESSES), rounds=1, runs=13, scatter=0.5, reach=0.05),
         Stage(_Size({"agents.worth": 40.0}, _STRESSES), rounds=2, runs=2, scatter=0, reach=0.175),
     ),
+    far_stages=(
+        Stage(_Size(_SMALL, _STRESSES), rounds=6, runs=6, scatter=0.5, reach=1.2),
+        Stage(_Size({"agents.worth": 40.0}, _STRESSES), rounds=3, runs=2, scatter=0, reach=0.8),
+    ),
 )
 calibrate, read_targets, SEEDS = _CALIBRATION.calibrate, _CALIBRATION.read_targets, _CALIBRATION.seeds_seen

@@ -89,8 +89,7 @@ def test_validate_scores_every_row_and_can_fail(fishsim, tmp_path):
     card = pd.read_csv("card/scorecard.csv", index_col="quantity")
     assert code == 0
     assert (card["seeds"] == 1).all()
-    fitted = card.index[card["kind"] == "fitted"]
-    assert fitted.str.match("low-oxygen: ").sum() == fitted.str.contains("change").sum() <= 3
+    assert card.loc[card.index.str.match("low-oxygen|degraded"), "kind"].value_counts().to_dict() == {"fitted": 88}
     assert "response over 10%" in out
     assert card.loc["gulf_killifish.eggs", "verdict"] == "MISS"
     for treatment in ("low-oxygen", "degraded"):  # a starting config does not undo them

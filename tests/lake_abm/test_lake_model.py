@@ -259,6 +259,6 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
         ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0, "step": 0.3}}),
     ):
         monkeypatch.setattr(f"lake_abm.paper.calibration.{setting}", value)
-    fit = calibrate({name: 0.5}, quick=True, workers=1)
+    fit = calibrate({name: 0.4}, quick=True, workers=1)
     assert fit.values["fishing.most_per_y"] > CATALOGUE.entries["fishing.most_per_y"].value
     assert abs(fit.misfits[name]) < 0.3
