@@ -30,6 +30,7 @@ __all__ = [
     "Knob",
     "check_seeds",
     "fit",
+    "knob_table",
     "linear_misfit",
     "log_misfits",
     "warn_of_seen",
@@ -273,6 +274,14 @@ class Calibration:
             return check_targets(flatten(document), self.targets)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
+
+
+def knob_table(rows: Mapping[str, tuple[float, float, float, float]], **shared: float) -> dict[str, dict[str, Any]]:
+    """A calibration's knobs, from each one's start, its least and greatest value, and its step."""
+    return {
+        key: {"start": start, "limits": (low, high), "step": step, **shared}
+        for key, (start, low, high, step) in rows.items()
+    }
 
 
 def _value(entries: Mapping[str, Any], key: str) -> Any:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import asinh, isfinite
 from typing import NamedTuple
 
-from fishcore.experiments.calibration import WORST_MISFIT, Calibration, linear_misfit, log_misfits
+from fishcore.experiments.calibration import WORST_MISFIT, Calibration, knob_table, linear_misfit, log_misfits
 from fishcore.experiments.scorecard import Target, Tolerance
 from fishcore.experiments.search import Stage
 from fishcore.files.runs import Run
@@ -19,9 +19,8 @@ __all__ = ["calibrate", "read_targets"]
 # Each knob's start, its plausible range, and a relative change that shows through the noise. The search is local, and
 # these round starts put it where perch recruitment can follow the eggs: the young are nearly sated, so that they do not
 # outgrow their predators much sooner when they are few, and adult perch seldom eat them.
-_KNOBS = {
-    key: {"start": start, "limits": (low, high), "step": step}
-    for key, (start, low, high, step) in {
+_KNOBS = knob_table(
+    {
         "yellow_perch.spawning.temperature_c": (9.0, 6, 11, 0.03),
         "yellow_perch.larva.half_saturation_scale": (0.55, 0.1, 5, 0.1),
         "yellow_perch.larva.consumption.a": (0.24, 0.15, 0.51, 0.02),
@@ -62,8 +61,8 @@ _KNOBS = {
         "fishing.most_per_y": (0.7, 0.3, 2, 0.1),
         "fishing.halving_forage_g_m3": (0.45, 0.1, 5, 0.15),
         "fishing.steepness": (2.4, 1, 8, 0.3),
-    }.items()
-}
+    }
+)
 
 # No size of young fish is published, and without one their food and their risk could trade off freely.
 _ASSUMED_G = {
@@ -119,8 +118,9 @@ def _misfit(aims: Mapping[str, float], size: _Size, seed: int, values: Mapping[s
     errors = log_misfits(measured, _AIMS if size.varied else _MEANS, aims)
     errors |= {one.name: _slope_error(measured[one.name] / one.published) for one in _RELATIONS if size.varied}
     errors |= {one.quantity: linear_misfit(measured[one.quantity], one) for one in PISCIVORES.values()}
+    usual = yearly_series(control).mean()
     for change in size.changes:
-        percents = 100 * (yearly_series(run(change, calm=size.calm > 0)).mean() / yearly_series(control).mean() - 1)
+        percents = 100 * (yearly_series(run(change, calm=size.calm > 0)).mean() / usual - 1)
         targets = {quantity: responses.TARGETS[change, quantity] for quantity in responses.RESPONSES[change]}
         errors |= {one.quantity: linear_misfit(percents[quantity], one) for quantity, one in targets.items()}
     return errors

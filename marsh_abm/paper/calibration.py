@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from math import hypot, log, sqrt
 from typing import Any, NamedTuple
 
-from fishcore.experiments.calibration import WORST_MISFIT, Calibration, linear_misfit
+from fishcore.experiments.calibration import WORST_MISFIT, Calibration, knob_table, linear_misfit
 from fishcore.experiments.scorecard import LARGE, NEAR_ZERO, Target
 from fishcore.experiments.search import Stage
 from marsh_abm.names import SPECIES
@@ -61,10 +61,8 @@ _BENTHIC = tuple(name for name in SPECIES if name not in _PELAGIC)
 # Each species' own values are taken to move only its own results. What they do to the others is corrected as it shows.
 _AFFECTS = {name: (name,) for name in SPECIES} | {"zooplankton": _PELAGIC, "benthos": _BENTHIC, "oxygen": ()}
 _KNOBS = {
-    key: {"start": start, "limits": (low, high), "step": step, "pull": pull}
-    | {"affects": _AFFECTS[min((word for word in _AFFECTS if word in key), key=key.find)]}
-    for knobs, pull in ((_FOOD, 0.03), (_RATES, 0.3), (_STRESS, 0.3))
-    for key, (start, low, high, step) in knobs.items()
+    key: knob | {"affects": _AFFECTS[min((word for word in _AFFECTS if word in key), key=key.find)]}
+    for key, knob in (knob_table(_FOOD, pull=0.03) | knob_table(_RATES | _STRESS, pull=0.3)).items()
 }
 # The densities contradict the totals, and the numbers that starve are too few and erratic to outvote a weight.
 _GROUPS = {LARGE: 1.5, AVOIDANCE: 1.5, NEAR_ZERO: 1.0, STARVATION: 0.15}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from fishcore.experiments.calibration import Calibration, log_misfits
+from fishcore.experiments.calibration import Calibration, knob_table, log_misfits
 from fishcore.experiments.scorecard import Target, Tolerance
 from fishcore.experiments.search import Stage
 from river_abm.paper.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
@@ -12,16 +12,16 @@ __all__ = ["calibrate", "read_targets"]
 
 _ROUGH, _FULL = (20, 200), (80, 500)  # years, and agents in an age: years differ so much that a mean needs many
 # Each knob's start, its plausible range, and a relative change that shows through the noise.
-_KNOBS = {
-    key: {"start": start, "limits": (low, high), "step": step, "pull": 0.05}
-    for key, (start, low, high, step) in {
+_KNOBS = knob_table(
+    {
         "mortality.young_multiplier": (1.0, 0.3, 3, 0.08),
         "parr.capture_scale": (0.025, 0.01, 0.1, 0.05),
         "yearling.capture_scale": (0.4, 0.1, 1, 0.08),
         "feeding.off_season_scale": (2.0, 1, 5, 0.1),
         "drift.noise_cv": (0.2, 0.05, 0.5, 0.15),
-    }.items()
-}
+    },
+    pull=0.05,
+)
 _AIMS = {name: BASELINE[name] for name in ("smolts", "smolt_weight_g", "smolts_sd", "smolt_weight_sd_g")} | {
     # The thesis has mostly age-2 smolts at half the flow, and mostly age-1 at one and a half times it.
     "age1_percent": Target("age1_percent", 50, Tolerance.factor(50, 1.5), "fitted"),
