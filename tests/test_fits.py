@@ -52,7 +52,7 @@ def test_the_fit_moved_from_its_start_and_kept_within_its_ranges(system):
     items = {f"{key}.{k}": one for key, value in record["values"].items() for k, one in enumerate(np.ravel(value))}
     ends = [(knob, (record["values"] | items)[knob["key"]]) for knob in record["knobs"]]
     assert all(knob["limits"][0] <= value <= knob["limits"][1] for knob, value in ends)
-    assert sum(abs(np.log(value / knob["start"])) > knob["step"] / 10 for knob, value in ends) > len(ends) / 2
+    assert sum(abs(value / knob["start"] - 1) > 0.02 for knob, value in ends) > len(ends) / 2
 
 
 @pytest.mark.thorough

@@ -109,9 +109,9 @@ def test_fewer_eggs_leave_more_zooplankton_so_that_fewer_larvae_starve():
     assert halved["environment"]["zooplankton_g_m3"].min() > base["environment"]["zooplankton_g_m3"].min()
     plenty = run(1, **{"yellow_perch.larva.unfed_mortality_per_d": 0.0, "yellow_perch.larva.starves_below": 0.0}).tables
     crowded, sparse, fed = (
-        first_year(t, "young").loc[("yellow_perch", "larva"), "survival"] for t in (base, halved, plenty)
+        first_year(t, "young").loc[("yellow_perch", "larva"), "mortality_per_d"] for t in (base, halved, plenty)
     )
-    assert crowded < min(sparse, fed)
+    assert crowded > max(sparse, fed)
     assert first_year(plenty, "young").loc[("yellow_perch", "larva"), "starved"] == 0
 
 
@@ -255,10 +255,10 @@ def test_calibration_moves_toward_a_users_target(monkeypatch):
         ("_CALIBRATION.rough", calibration._Size(0, 4, (), COARSE)),
         ("_MEANS", {name: BASELINE[name]}),
         ("PISCIVORES", {}),
-        ("_CALIBRATION.stages", [Stage(None, rounds=6, runs=2, reach=5)]),
-        ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0, "step": 0.3}}),
+        ("_CALIBRATION.stages", [Stage(None, rounds=20, runs=2, scatter=0.2, reach=5)]),
+        ("_CALIBRATION.knobs", {"fishing.most_per_y": {"pull": 0, "step": 1.0}}),
     ):
         monkeypatch.setattr(f"lake_abm.paper.calibration.{setting}", value)
     fit = calibrate({name: 0.4}, quick=True, workers=1)
     assert fit.values["fishing.most_per_y"] > CATALOGUE.entries["fishing.most_per_y"].value
-    assert abs(fit.misfits[name]) < 0.3
+    assert abs(fit.misfits[name]) < 0.05
