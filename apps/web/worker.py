@@ -109,6 +109,8 @@ class Worker:
         except InputError as error:
             self._update({"busy": "", "error": str(error)})
         except Exception as error:
+            if self._closed:  # Solara takes away a closed page's Matplotlib settings, even in the middle of a drawing
+                return False
             logging.getLogger(__name__).exception("A page's job failed")
             self._update({"busy": "", "error": f"fishsim could not do that, which is a fault of its own: {error}"})
         return True

@@ -130,8 +130,11 @@ def test_an_answer_that_comes_while_a_page_is_being_restored_is_not_undone(visit
     tab.route_web_socket("**/channels*", hold_snapshots)
     tab.reload()
     tab.settle().evaluate("solara.debug.dropConnection()")
-    while not held:
+    for _ in range(6000):
+        if held:
+            break
         tab.wait_for_timeout(20)
+    assert held
     tab.get_by_label("Matrix", exact=True).fill("0,8\n0.5,0")
     tab.shows(".table", "λ = 2 per step")
     sockets[-1].send(held[0])

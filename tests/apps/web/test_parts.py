@@ -3,6 +3,7 @@
 import queue
 import random
 import socket
+import threading
 import warnings
 from pathlib import Path
 
@@ -35,6 +36,22 @@ def test_a_new_job_replaces_an_endless_one_and_an_error_becomes_a_message():
     view = next(view for view in iter(lambda: views.get(timeout=30), None) if view["error"])
     assert [view[part] for part in ("busy", "error", "made_for", "is_finished")] == ["", "No.", "these settings", False]
     worker.close()
+
+
+@pytest.mark.parametrize("is_closed", [False, True])
+def test_a_job_that_breaks_is_logged_unless_its_page_has_closed_under_it(caplog, is_closed):
+    threads = queue.Queue()
+
+    def fail():
+        threads.put(threading.current_thread())
+        if is_closed:
+            worker.close()
+        raise RuntimeError("no known context")
+
+    worker = Worker(lambda view: worker.close())
+    worker.submit(fail)
+    threads.get(timeout=30).join()
+    assert ("no known context" in caplog.text) != is_closed
 
 
 def test_each_tab_hears_its_own_warnings_and_hears_them_every_time():
