@@ -19,7 +19,7 @@ _COPIED = (*_COMPARED, "weight_g", "length_mm", "max_ration_g", "respiration_j")
 def plain_twin(engine: MarshModel) -> PlainMarsh:
     """The engine's state and its next hour's random draws, at any hour but the day's first."""
     parameters, lattice, community = engine.parameters, engine.lattice, engine.community
-    next_stage, wet_next = deepcopy(engine.environment._tide).advance(engine.environment.hours + 1)
+    next_stage, wet_next, _ = deepcopy(engine.environment._tide).advance(engine.environment.hours + 1)
     plain = PlainMarsh(parameters, _cells(engine, wet_next), engine.day, engine.hour, TIDES[next_stage])
     rng_before = engine.fish_rng.bit_generator.state
     turns = engine.process("marsh_hours").draw_turns(engine)

@@ -6,6 +6,7 @@ from fishcore.aliases import offer_names
 
 if TYPE_CHECKING:
     from marsh_abm.agents import Cohort, Fish
+    from marsh_abm.designs import Design, design
     from marsh_abm.model import MarshModel
     from marsh_abm.names import HABITATS, PREY, SPECIES, TIDES
     from marsh_abm.paper.calibration import calibrate, read_targets
@@ -19,16 +20,19 @@ __all__ = [
     "SPECIES",
     "TIDES",
     "Cohort",
+    "Design",
     "Fish",
     "MarshModel",
     "MarshParameters",
     "calibrate",
+    "design",
     "read_targets",
     "validate",
 ]
 
 _HOMES = {
     "agents": "Cohort Fish",
+    "designs": "Design design",
     "model": "MarshModel",
     "names": "HABITATS PREY SPECIES TIDES",
     "paper.calibration": "calibrate read_targets",

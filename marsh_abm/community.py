@@ -48,6 +48,8 @@ class FishColumns(NamedTuple):
     eaten_g: Array = np.empty(0)  # so far today
     eaten_j: Array = np.empty(0)
     respired_j: Array = np.empty(0)
+    days_lived: Array = np.empty(0)  # since metamorphosis
+    oxygen_damage: Array = np.empty(0)  # in mg/l of lasting deficit
 
 
 class CohortColumns(NamedTuple):
@@ -92,7 +94,10 @@ class Community(Stateful):
         self.traits: Records = records([_traits(parameters, code) for code in range(len(species))]).view(np.ndarray)
         early = [_early_traits(kind, stage) for kind in species for stage in EARLY_STAGES]
         self.early_traits: Records = records(early).view(np.ndarray).reshape(len(species), len(EARLY_STAGES))
-        self.background_per_h = np.array([_background_per_h(kind) for kind in species])  # [species, stage, habitat]
+        depths_m = self._marsh.environment.class_depths_m
+        self.background_per_h = np.array(
+            [_background_per_h(kind, depths_m) for kind in species]
+        )  # [species, stage, zone]
         self.background_share = -np.expm1(-self.background_per_h)
         foods: list[Pool | Species] = [*parameters.pools, *map(parameters.by_species.__getitem__, victims)]
         self.prey_energy_j_g = np.array([food.energy_j_g for food in foods])
@@ -123,12 +128,16 @@ class Community(Stateful):
 
 def _traits(parameters: MarshParameters, code: int) -> dict[str, object]:
     (name, species), victims = list(parameters.by_species.items())[code], parameters.victims
+    a, b = species.length_weight
     return {
-        "guild": np.uint8(species.pelagic),
+        "guild": np.uint8(2 * parameters.least_depths_m.index(species.least_depth_m) + species.pelagic),
         "victim": np.uint8(victims.index(name) if name in victims else len(victims)),
-        "transient": species.arrival is not None,
-        "length_a": species.length_weight[0],
-        "length_b": species.length_weight[1],
+        "transient": species.arrival is not None and not species.arrival.stays,
+        "lifespan_d": np.inf if species.lifespan_d == "none" else species.lifespan_d,
+        "wander_per_h": species.wander_per_h,
+        "per_largest_g": 0.0 if species.largest_mm == "none" else species.largest_mm**-b / a,
+        "length_a": a,
+        "length_b": b,
         "small_below_mm": species.small_juvenile.below_mm if species.small_juvenile else 0.0,
         "adult_mm": species.adult_length_mm or species.maturity_length_mm,
         "maturity_mm": species.maturity_length_mm,
@@ -185,7 +194,8 @@ def _affinities(parameters: MarshParameters, kind: Species) -> list[Array]:
     return affinities
 
 
-def _background_per_h(species: Species) -> Array:
+def _background_per_h(species: Species, depths_m: Array) -> Array:
     juvenile, adult = species.juvenile.mortality_per_h, (species.adult or species.juvenile).mortality_per_h
     treatment = -log(species.juvenile_survival_multiplier) / SURVIVAL_SPAN_H
-    return np.outer([juvenile, juvenile, adult], species.habitat_mortality) + np.c_[[treatment, treatment, 0]]
+    by_zone = np.outer(1 + species.risk_per_m_depth * depths_m, species.habitat_mortality)
+    return np.outer([juvenile, juvenile, adult], by_zone) + np.c_[[treatment, treatment, 0]]

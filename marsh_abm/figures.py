@@ -1,6 +1,6 @@
 """Figures of the marsh's tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,13 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from fishcore.compiling.compiled import Array
 from fishcore.drawing import legend, shares
 from fishcore.figure import Plot, fits, panels
 from fishcore.palette import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, label
+from fishcore.system.calendar import DAYS_PER_YEAR
 from marsh_abm import HABITATS, TIDES
-from marsh_abm.names import POOLS
+from marsh_abm.names import OUTSIDE, POOLS
 
 __all__ = [
     "HABITAT_COLOURS",
@@ -28,6 +30,7 @@ __all__ = [
 ]
 
 HABITAT_COLOURS = dict(zip(HABITATS, (BLUE, SKY, GREEN, ORANGE, "#000000"), strict=True))
+_MAP_COLOURS = HABITAT_COLOURS | {"interior": "#F3DFB0"}  # a tint, for so large an area
 _SEASON_STYLES = {
     "winter": (BLUE, "-"),
     "spring": (GREEN, "--"),
@@ -41,16 +44,8 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
     """The habitat map beside the daily weather."""
     figure = Plot((11, 5 if (beside := fits(5)) else 10))
     left, right = figure.subfigures(*((1, 2) if beside else (2, 1)), squeeze=False).flat
-    axes = left.subplots()
-    codes = np.full((cells["y"].max() + 1, cells["x"].max() + 1), np.nan)
-    codes[cells["y"], cells["x"]] = cells["habitat"].map(HABITATS.index)
-    colours = HABITAT_COLOURS | {"interior": "#F3DFB0"}  # a tint, for so large an area
-    extent = (0, codes.shape[1] * cell_size_m, 0, codes.shape[0] * cell_size_m)
-    palette = ListedColormap(list(colours.values()))
-    axes.imshow(codes, palette, vmin=-0.5, vmax=4.5, origin="lower", extent=extent, interpolation="nearest")
-    axes.set(xlabel="East (m)", ylabel="North (m)")
-    patches = [Patch(color=colour, label=label(name)) for name, colour in colours.items()]
-    legend(left, handles=patches)
+    _draw_habitats(left.subplots(), habitat_codes(cells), cell_size_m)
+    legend(left, handles=_habitat_key())
 
     time, time_label = _time(weather)
     series = {
@@ -63,6 +58,42 @@ def setting(cells: pd.DataFrame, cell_size_m: float, weather: pd.DataFrame) -> F
         axes.set_ylabel(name)
     axes.set(xlabel=time_label, ylim=(0, 1.1 * values.max()))
     right.align_ylabels()
+    return figure
+
+
+def habitat_codes(cells: pd.DataFrame) -> Array:
+    """A table of cells as a map, in which the last row for a cell counts."""
+    codes = np.full((cells["x"].max() + 1, cells["y"].max() + 1), OUTSIDE)
+    codes[cells["x"], cells["y"]] = cells["habitat"].map(HABITATS.index)
+    return codes
+
+
+def before_and_after(maps: Mapping[str, Array], cell_size_m: float) -> Figure:
+    """Maps of habitat codes side by side, by their titles."""
+    across, up = next(iter(maps.values())).shape
+    figure, axes = panels(len(maps), height=0.9 + 4.4 * np.clip(up / across, 0.3, 1))
+    figure.set_layout_engine("compressed")
+    for one, (title, codes) in zip(axes, maps.items(), strict=True):
+        _draw_habitats(one, codes, cell_size_m)
+        one.set_title(title)
+    legend(figure, handles=_habitat_key())
+    return figure
+
+
+def years(annual: pd.DataFrame, landscape: pd.DataFrame, species: Sequence[str]) -> Figure:
+    """The marsh's area and edge, and each species' production, year by year."""
+    series = {"Marsh (ha)": landscape.set_index("year")["marsh_ha"], "Edge (m)": landscape.set_index("year")["edge_m"]}
+    production = annual[annual["days"] == DAYS_PER_YEAR].pivot(
+        index="year", columns="species", values="production_kg_ha"
+    )
+    series |= {f"{label(name)} (kg/ha)": production[name] for name in species}
+    figure, axes = panels(len(series), height=2.4)
+    for k, (one, (title, values)) in enumerate(zip(axes, series.items(), strict=True)):
+        one.plot(values, color=GREEN if k < 2 else BLUE, marker=_marker(values))
+        one.set(title=title, ylim=(min(1.1 * values.min(), 0), 1.1 * max(values.max(), 1e-9)))
+        one.locator_params("x", integer=True)
+        one.spines[["top", "right"]].set_visible(False)
+    figure.supxlabel("Year", fontsize="medium")
     return figure
 
 
@@ -150,6 +181,17 @@ def diets(table: pd.DataFrame, species: Sequence[str]) -> Figure:
         [label(f"{name}, {stage}") for name, stage in rows]
     )
     return shares(eaten, (SKY, BLUE, YELLOW, ORANGE, GREEN, PINK, "#000000"), "Share of diet by weight (%)")
+
+
+def _draw_habitats(axes: Axes, codes: Array, cell_size_m: float) -> None:
+    extent = (0, codes.shape[0] * cell_size_m, 0, codes.shape[1] * cell_size_m)
+    shown, palette = np.ma.masked_equal(codes.T, OUTSIDE), ListedColormap(list(_MAP_COLOURS.values()))
+    axes.imshow(shown, palette, vmin=-0.5, vmax=4.5, origin="lower", extent=extent, interpolation="nearest")
+    axes.set(xlabel="East (m)", ylabel="North (m)")
+
+
+def _habitat_key() -> list[Patch]:
+    return [Patch(color=colour, label=label(name)) for name, colour in _MAP_COLOURS.items()]
 
 
 def _sheet(species: Sequence[str]) -> Figure:

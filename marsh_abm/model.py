@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Mapping
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -19,9 +18,9 @@ from fishcore.system.system import System
 from marsh_abm.agents import Cohort, Fish, Snapshot
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment.conditions import Environment, reach_in_cells
-from marsh_abm.environment.inputs import load_site, refuse_unused
+from marsh_abm.environment.inputs import load_place, refuse_unused, warn_of_drowning
 from marsh_abm.names import CAUSES, HABITATS, METAMORPHOSED, OUTSIDE, PAPER_AREA_M2, POOLS, STAGES, TIDES
-from marsh_abm.parameters.revisions import upgrade_state
+from marsh_abm.parameters.revisions import upgrade_state, with_later_columns
 from marsh_abm.parameters.schema import CATALOGUE, MarshParameters
 from marsh_abm.processes.hours import Hours
 from marsh_abm.processes.recruitment import Recruiter
@@ -44,6 +43,7 @@ class MarshModel(System[MarshParameters]):
     `low-oxygen-degraded`. It takes the arguments of any `System`, and these.
 
     Args:
+        site (str): `barataria`, for a marsh that lasts and can drown, in place of the paper's.
         habitat (Path | str): A user's grid of habitats.
         elevation (Path | str): Or her grid of elevations, in m, which needs a `water_level`.
         water_level (Path | str): A tide gauge's times and levels, in m unless it says otherwise.
@@ -68,7 +68,9 @@ class MarshModel(System[MarshParameters]):
         "temperature_c": "give a temperature file, change temperature.mean_c, "
         "or replace the rule seasonal_temperature_c",
         "oxygen_mg_l": "give an oxygen file, change oxygen.stress_mg_l, or replace the rule oxygen_by_habitat",
-        **dict.fromkeys(("tide", "flooded"), "give elevation and water_level files, or change tide.sea_level_m"),
+        **dict.fromkeys(
+            ("tide", "flooded", "depth_m"), "give elevation and water_level files, or change tide.sea_level_m"
+        ),
         "habitat": "give a habitat file",
         "prey_g_per_m2": "change the parameters under prey, or replace the rule logistic_step",
     }
@@ -77,17 +79,18 @@ class MarshModel(System[MarshParameters]):
 
     def lay_out_grid(self) -> Lattice:
         self.threads = self.given["threads"]
-        self._site = site = load_site(self.parameters, **{name: self.given[name] for name in self.files})
-        self.inputs.update(site.files)
+        self._place = place = load_place(self.parameters, **{name: self.given[name] for name in self.files})
+        self.inputs.update(place.files)
         return Lattice(
-            len(site.habitat), len(site.habitat[0]), int(reach_in_cells(self.parameters, site.cell_size_m).max())
+            len(place.habitat), len(place.habitat[0]), int(reach_in_cells(self.parameters, place.cell_size_m).max())
         )
 
     def assemble(self) -> None:
-        self.environment = Environment(self.parameters, self._site, self.lattice, self.weather_rng)
+        self.environment = Environment(self.parameters, self._place, self.lattice, self.weather_rng)
         self.community = Community(self)
         self.mirror(self.community.cohorts, Cohort)
         self._warn_of_arrivals()
+        warn_of_drowning(self.parameters, self._place)
 
     def make_recorder(self) -> MarshRecorder:
         return MarshRecorder(self)
@@ -129,9 +132,10 @@ class MarshModel(System[MarshParameters]):
     def apply_parameters(self) -> None:
         self.community.tune(self.parameters)
         self.environment.tune(self.parameters)
+        warn_of_drowning(self.parameters, self._place)
 
     def refuse_unused(self, parameters: MarshParameters) -> None:
-        refuse_unused(parameters, set(self._site.files))
+        refuse_unused(parameters, set(self._place.files))
 
     def _warn_of_arrivals(self) -> None:
         """A start with none of a species does not remove it, if its young come in from the sea."""
@@ -146,6 +150,9 @@ class MarshModel(System[MarshParameters]):
 
     def upgrade_state(self, state: Mapping[str, Any]) -> Mapping[str, Any]:
         return upgrade_state(state, self.capture_state())
+
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        super().restore_state(prefix, with_later_columns(state))
 
     def after_restore(self) -> None:
         self.community.cohorts.require_codes(**self.valid_codes() | {"stage": range(METAMORPHOSED + 1)})
@@ -192,12 +199,12 @@ class MarshModel(System[MarshParameters]):
     @property
     def cell_size_m(self) -> float:
         """The side of a cell."""
-        return self._site.cell_size_m
+        return self._place.cell_size_m
 
-    @cached_property
+    @property
     def habitat(self) -> Array:
         """A map of names from `HABITATS`, with `outside` where a user's grid has no data."""
-        return _read_only(np.take((*HABITATS, "outside"), self._site.habitat))
+        return _read_only(np.take((*HABITATS, "outside"), self.environment.map))
 
     @property
     def flooded(self) -> Array:
@@ -205,9 +212,16 @@ class MarshModel(System[MarshParameters]):
         return _read_only(self.lattice.unflatten(self.environment.flooding.wet))
 
     @property
+    def depth_m(self) -> Array:
+        """A map of the water's depth, which is 0 where it is dry. It needs ground that has heights."""
+        if (depth_m := self.environment.flooding.depth_m) is None:
+            raise InputError("The paper's marsh has no depths. Give a site, or elevation and water_level files.")
+        return _read_only(np.where(self.environment.map == OUTSIDE, np.nan, self.lattice.unflatten(depth_m).clip(0)))
+
+    @property
     def oxygen_mg_l(self) -> Array:
         """A map of dissolved oxygen."""
-        return _read_only(np.append(self.environment.oxygen_mg_l, np.nan)[self._site.habitat])
+        return _read_only(np.append(self.environment.oxygen_mg_l, np.nan)[self.environment.map])
 
     def prey_g_per_m2(self, pool: str) -> Array:
         """A map of one of the five pools in `PREY`."""

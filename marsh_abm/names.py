@@ -34,6 +34,8 @@ CAUSES = ("background", "stranding", "starvation", "predation", "other", "left")
 FATES = (*(f"died_{cause}" for cause in CAUSES[:-1]), "left")
 BACKGROUND, STRANDING, STARVATION, PREDATION, OTHER, LEFT = range(6)
 
+DEPTH_CLASSES, DEPTH_CLASS_M = 30, 0.05  # a cell's zone is its habitat, plus five for each class of depth
+
 RECRUIT_DAY = 288  # 15 October
 PAPER_AREA_M2 = 40_000.0
 PAPER_CELL_M2 = 4.0

@@ -1,6 +1,6 @@
 """The marsh's report: what it says, and in which order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from fishcore.files.runs import Run
 from fishcore.palette import label
+from fishcore.parameters import flatten
 from fishcore.reports.formatting import amount, listed
 from fishcore.reports.page import Report, Section, drawn, in_short
 from fishcore.reports.runs import (
@@ -25,6 +26,7 @@ from marsh_abm.tables import calendar_date
 __all__ = ["limits", "make_report", "summarise", "title"]
 
 _UNRESPONSIVE = ("inland_silverside",)
+_GROUND_RATES = ("sea_level_rise_mm_y", "accretion_mm_y", "edge_erosion_m_y")
 _HYPOXIC_MG_L, _FEWEST_DAYS = 2, 7
 _SUMMARY = {
     "start_abundance": "Start",
@@ -54,7 +56,7 @@ def summarise(run: Run, columns: dict[str, str] = _SUMMARY) -> pd.DataFrame:
     table = annual[list(columns)].rename(columns=columns)
     table.insert(0, "Species", annual["species"].map(label))
     table.attrs["period"] = f"year {annual['year'].iloc[0]}, days 1 to {annual['days'].iloc[0]}"
-    arriving = [name for name in annual["species"] if f"{name}.spawning.broods" not in run.record["parameters"]]
+    arriving = [name for name in annual["species"] if not run.record["parameters"].get(f"{name}.spawning.broods")]
     eggless = f" These arrive as young, so lay no eggs here: {', '.join(map(label, arriving)).lower()}."
     table.attrs["remark"] = "Peaks are of counts at the day's end." + eggless * bool(arriving)
     return table
@@ -81,6 +83,7 @@ def make_report(run: Run) -> Report:
             + summary.attrs["remark"],
             summary,
         ),
+        *_years(run, species),
         *(_patterns(run, species) if record["days"] >= _FEWEST_DAYS else [Section("Patterns", too_short)]),
         Section(
             "Gains and losses",
@@ -98,6 +101,8 @@ def title(run: Run) -> str:
     """The paper's marsh goes by its name, and any other by its size and species."""
     record, species = run.record, species_in(run)
     is_mapped = {"habitat", "elevation"} & {*record["inputs"]}
+    if site := record["parameters"].get("site"):
+        return f"{'Your marsh, with the animals of' if is_mapped else 'A marsh like those of'} {label(site)}"
     if (
         not is_mapped
         and species == list(SPECIES)
@@ -112,16 +117,20 @@ def limits(run: Run) -> list[str]:
     """What the model is known to get wrong, of all that bears on this run."""
     files, species = {*run.record["inputs"]}, species_in(run)
     assumed = ["map"] * (not files & {"habitat", "elevation"}) + ["oxygen"] * ("oxygen" not in files)
-    dull, own = [name for name in _UNRESPONSIVE if name in species], [name for name in species if name not in SPECIES]
+    values, is_long = flatten(run.record["parameters"]), run.record["days"] > 365
+    at_site, is_fixed = "site" in values, not any(values.get(f"ground.{rate}") for rate in _GROUND_RATES)
+    dull = [name for name in _UNRESPONSIVE if name in species and not at_site]
+    own = [name for name in species if name not in SPECIES]
     said = {
         f"The {listed(assumed)} had to be reconstructed, and may not be like any real marsh's.": assumed,
         f"Stress changes the {listed(dull)} less than it does in the paper.": dull,
         f"No published result has tested the {listed(own)}.": own,
+        "The site is fitted to one year's samples. Its production is untested, so compare runs, and do not quote one. "
+        "The bay sends the same young every year, whatever becomes of the marsh.": at_site,
         "Nothing holds the years after the first in balance, and no animal dies of old age, so numbers and adult sizes "
-        "drift.": run.record["days"] > 365,
-        "Habitats are fixed, so a higher sea floods the marsh more often, but never drowns it.": any(
-            key.endswith(".sea_level_m") for key in changed_keys(run, CATALOGUE)
-        ),
+        "drift.": is_long and not at_site,
+        "Habitats are fixed, so a higher sea floods the marsh more often, but never drowns it.": is_fixed
+        and any(key.endswith(".sea_level_m") for key in changed_keys(run, CATALOGUE)),
     }
     return [sentence for sentence, applies in said.items() if applies]
 
@@ -145,6 +154,20 @@ def _findings(run: Run) -> list[str]:
         if lowest.min() < _HYPOXIC_MG_L
         else f"Oxygen never fell below {lowest.min():.1f} mg/l.",
     ]
+
+
+def _years(run: Run, species: list[str]) -> Iterator[Section]:
+    tables = run.tables
+    if len(landscape := tables.get("landscape", ())) > 1 and (tables["annual"]["days"] == 365).any():
+        caption = (
+            "The vegetated area, the length of its edge, and each species' production for each hectare of the map."
+        )
+        yield Section("Year by year", caption, drawn("years", figures.years, tables["annual"], landscape, species))
+    if len(changes := tables.get("map_changes", ())):
+        maps = {"Year 1": tables["map"], f"Year {tables['annual']['year'].max()}": pd.concat([tables["map"], changes])}
+        codes = {name: figures.habitat_codes(cells) for name, cells in maps.items()}
+        picture = drawn("ground", figures.before_and_after, codes, run.record["cell_size_m"])
+        yield Section("The ground", "Marsh that drowns or erodes becomes creek, or pond if it is cut off.", picture)
 
 
 def _patterns(run: Run, species: list[str]) -> list[Section]:

@@ -1,5 +1,6 @@
 """The marsh's tables, kept in a Mesa DataCollector. `docs/marsh.md` describes every column."""
 
+from collections.abc import Mapping
 from datetime import date, timedelta
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,7 +11,7 @@ from fishcore.compiling.team import Team
 from fishcore.system.recorder import DAILY, Recorder, Rows
 from fishcore.system.tables import ratio, sums
 from marsh_abm.community import FishColumns, Tallies
-from marsh_abm.environment.habitat import cells_from_edge
+from marsh_abm.environment.habitat import cells_from_edge, landscape
 from marsh_abm.names import (
     EARLY_STAGES,
     FATES,
@@ -30,7 +31,7 @@ __all__ = ["calendar_date"]
 _COLUMNS = {
     "annual": f"year species days start_abundance entered {' '.join(FATES)} end_abundance mean_abundance "
     "peak_abundance peak_day eggs broods eggs_per_brood spawning_females arrivals october_recruits "
-    "october_recruit_weight_g production_g",
+    "october_recruit_weight_g production_g production_kg_ha",
     "daily": DAILY,
     "stages": "year day species stage abundance died starved growth_g",
     "weather": "year day temperature_c flooded_fraction lowest_oxygen_mg_l",
@@ -40,6 +41,8 @@ _COLUMNS = {
     "diets": "year month species stage prey eaten_g",
     "prey": "year prey lost_g intake_g",
     "map": "x y habitat",
+    "map_changes": "year x y habitat",
+    "landscape": "year marsh_ha water_ha edge_m",
 }
 SEASONS = ("winter", "spring", "summer", "autumn")
 _SAMPLING_HOUR, _SAMPLING_DATE = 12, 15
@@ -88,19 +91,31 @@ class MarshRecorder(Recorder):
     _by_habitat: Array  # [tide, species, habitat]: today's animal-hours
 
     def __init__(self, marsh: Any) -> None:
-        super().__init__(marsh)
+        further = "".join(f"died_{cause} " for cause in marsh.parameters.further_causes)
+        super().__init__(marsh, self.columns | {"annual": self.columns["annual"].replace("left ", f"{further}left ")})
         self._community, self._environment = marsh.community, (environment := marsh.environment)
         self._n = len(self.species)
-        site = environment.site
-        x, y = np.nonzero(site.habitat != OUTSIDE)
-        self.add_rows("map", x=x, y=y, habitat=np.take(HABITATS, site.habitat[x, y]))
-        self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
-        self._habitats = np.flatnonzero(self._cells_by_habitat)
-        rings = environment.lattice.flatten(cells_from_edge(site.habitat), 0)
-        self._rings, self._ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
-        self._ring_of_cell = self._ring_of_cell.astype(np.uint16)
+        x, y = np.nonzero(environment.map != OUTSIDE)
+        self.add_rows("map", x=x, y=y, habitat=np.take(HABITATS, environment.map[x, y]))
+        self._take_map()
         self._open_day()
-        self._open_month()
+
+    def survey(self) -> None:
+        """Note any change to the map, as a year begins."""
+        x, y = np.nonzero((now := self._environment.map) != self._map)
+        if len(x):
+            self.add_year("map_changes", False, x=x, y=y, habitat=np.take(HABITATS, now[x, y]))
+            self._take_map()
+
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        """The ground must have been restored already. A checkpoint from before it could change lacks some tables."""
+        self._take_map()
+        years, later = np.unique(state["tables.annual.year"]), {}
+        if "tables.landscape.year" not in state:
+            later = {f"tables.landscape.{name}": np.full(len(years), one) for name, one in self._landscape.items()}
+            later |= {f"tables.map_changes.{name}": years[:0] for name in _COLUMNS["map_changes"].split()}
+            later["tables.annual.production_kg_ha"] = state["tables.annual.production_g"] / 1000 / self.system.area_ha
+        super().restore_state(prefix, {"tables.landscape.year": years, **later, **state})
 
     def collect(self, model: Any) -> None:
         self._counted = self.standing()[0]  # once for all the species
@@ -112,7 +127,7 @@ class MarshRecorder(Recorder):
     def sample_hour(self, team: Team) -> Sample:
         """Note the hour's weather, and open its count of the animals."""
         environment, tasks = self._environment, self._community.parts
-        stage, wet = environment.flooding
+        stage, wet, _ = environment.flooding
         self._flooded_cells += int(np.count_nonzero(wet))
         self._lowest_oxygen = min(self._lowest_oxygen, *environment.oxygen_mg_l[self._habitats].tolist())
         self._stage_by_hour[environment.hour] = stage
@@ -164,6 +179,16 @@ class MarshRecorder(Recorder):
         self._write_month(provisional=True)
         super().write_provisional()
 
+    def _take_map(self) -> None:
+        environment = self._environment
+        self._map, self._landscape = environment.map.copy(), landscape(environment.map, environment.place.cell_size_m)
+        self._cells_by_habitat = np.bincount(environment.habitat, minlength=OUTSIDE + 1)[:OUTSIDE]
+        self._habitats = np.flatnonzero(self._cells_by_habitat)
+        rings = environment.lattice.flatten(cells_from_edge(self._map), 0)
+        self._rings, ring_of_cell, self._ring_cells = np.unique(rings, return_inverse=True, return_counts=True)
+        self._ring_of_cell = ring_of_cell.astype(np.uint16)
+        self._open_month(1, environment.year)
+
     def _year_so_far(self) -> Tallies:
         return Tallies._make(map(np.add, self._tallies, self._community.tallies))
 
@@ -177,7 +202,7 @@ class MarshRecorder(Recorder):
         self._flooded_cells, self._lowest_oxygen = 0, np.inf
         self._stage_by_hour, self._by_habitat = np.zeros(24, int), np.zeros((len(TIDES), self._n, OUTSIDE))
 
-    def _open_month(self, month: int = 1, year: int = 1) -> None:
+    def _open_month(self, month: int, year: int) -> None:
         self._month = {"year": year, "month": month}
         self._diet_g = self._community.new_tallies().diet_g
         self._by_ring, self._high_tides = np.zeros((self._n, len(self._rings))), 0.0
@@ -242,7 +267,7 @@ class MarshRecorder(Recorder):
         )
         density = ratio(self._by_ring, self._high_tides * self._ring_cells * self._environment.cell_area_m2)
         species, ring = np.nonzero(~np.isnan(density) & (self._rings != 0))
-        distance_m = (self._rings - np.sign(self._rings) / 2) * self._environment.site.cell_size_m
+        distance_m = (self._rings - np.sign(self._rings) / 2) * self._environment.place.cell_size_m
         self.add_rows(
             "edge_density",
             provisional,
@@ -266,7 +291,8 @@ class MarshRecorder(Recorder):
             "october_recruit_weight_g": ratio(self._recruits_g, self._recruits),
             "production_g": totals.growth_g.sum(axis=1) + ledger.accounts.growth_g,
         }
-        yield "annual", year
+        yield "annual", year | {"production_kg_ha": year["production_g"] / 1000 / self.system.area_ha}
+        yield "landscape", self._landscape
         intake_g = totals.diet_g.sum(axis=(0, 1))
         yield "prey", {"prey": self._community.prey, "lost_g": totals.prey_lost_g, "intake_g": intake_g}
 

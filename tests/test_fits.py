@@ -21,6 +21,7 @@ from lake_abm import cohorts
 
 FITTED = {  # each one's calibration, and the package that keeps its values
     "marsh": ("marsh_abm.paper.calibration", "marsh_abm.parameters"),
+    "marsh --site barataria": ("marsh_abm.sites.barataria.calibration", "marsh_abm.sites.barataria"),
     "river": ("river_abm.paper.calibration", "river_abm.parameters"),
     "lake": ("lake_abm.paper.calibration", "lake_abm.parameters"),
     "walleye": ("lake_abm.cohorts.calibration", "lake_abm.cohorts"),
@@ -37,10 +38,13 @@ def record_of(system):
 
 @pytest.mark.parametrize("system", FITTED)
 def test_the_shipped_values_are_the_recorded_fits_and_nothing_that_decides_it_has_changed(system):
-    calibration, record = import_module(FITTED[system][0])._CALIBRATION, record_of(system)
+    calibration = getattr(import_module(FITTED[system][0]), "CALIBRATION" if "--site" in system else "_CALIBRATION")
+    record = record_of(system)
     catalogue, advice = calibration.catalogue, f"Run `fishsim calibrate {system}`, and store its values and record."
     fitted = {key: entry.value for key, entry in catalogue.entries.items() if entry.provenance == "calibrated"}
-    assert as_stored(fitted) == record["values"], advice
+    inherited = fitted.keys() - record["values"].keys() if "--site" in system else set()
+    assert inherited <= {"oxygen.stress_by_habitat", "oxygen.stress_floor_mg_l"}  # a site takes these from the paper's
+    assert as_stored({key: fitted[key] for key in fitted.keys() - inherited}) == record["values"], advice
     assert as_stored(calibration.design()).items() <= record.items(), advice
     assert record["parameters"].items() <= as_stored(catalogue.resolve().flat()).items(), advice
     assert (record["targets"], record["trials"], record["quick"]) == ({}, None, False)

@@ -124,7 +124,8 @@ def test_a_checkpoint_resumes(stored, fishsim, monkeypatch, system, species, sav
 def test_a_checkpoint_gives_the_year_that_the_second_release_gave_unbroken(stored, system, version):
     folder = stored / f"checkpoint-{version}-{system}{'-later' * (version == 1)}"
     annual = load_system(system).resume(folder).tables["annual"]
-    pd.testing.assert_frame_equal(annual, pd.read_csv(stored / f"checkpoint-{system}-annual.csv"), rtol=1e-9)
+    released = pd.read_csv(stored / f"checkpoint-{system}-annual.csv")
+    pd.testing.assert_frame_equal(annual[released.columns], released, rtol=1e-9)
 
 
 def test_a_checkpoint_of_a_users_system_resumes(stored):

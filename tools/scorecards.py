@@ -18,9 +18,10 @@ from fishcore.registry import installed_systems
 from fishcore.reports.formatting import number
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("README.md", "docs/validation.md")
+PAGES = ("README.md", "docs/validation.md", "docs/barataria.md")
 _PLACE = re.compile(r"(<!-- scorecard: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _MODELS = {"marsh": "Marsh", "lake": "Lake", "river": "River", "walleye": "Walleye cohorts"}
+_SITES = {"barataria": "marsh_abm.sites.barataria.validation"}
 _WORDS = {  # in order, for the parts of a quantity's name
     r", % change$|, change$|grass_|inland_|bay_|sheepshead_|gulf_|blue_|yellow_": "",
     r", % change from": ", against",
@@ -33,6 +34,7 @@ _WORDS = {  # in order, for the parts of a quantity's name
     r"october": "October",
     r"_percent\b": ", %",
     r"_g\b": ", g",
+    r"_kg_ha\b": "",
     r"_kg\b": ", kg",
     r"_per_m2\b": " per m2",
     r"_mg_m3\b": ", mg/m3",
@@ -58,7 +60,8 @@ def load(system: str) -> pd.DataFrame:
 
 def targets(system: str) -> list[Target]:
     """The rows that a new scorecard would have."""
-    return import_module(import_module(installed_systems()[system][0].partition(":")[0]).validate.__module__)._targets()  # noqa: SLF001
+    home = _SITES.get(system) or import_module(installed_systems()[system][0].partition(":")[0]).validate.__module__
+    return [*import_module(home)._targets()]  # noqa: SLF001
 
 
 def relabel(system: str) -> None:
@@ -217,12 +220,18 @@ _TABLES: dict[str, Callable[[], str]] = {
     "river results": partial(_listing, "river", _RESULTS),
     "walleye results": partial(_grid, "walleye", _RESULTS, ": "),
     "shad results": partial(_grid, "shad", _RESULTS, ": "),
-    **{f"{system} causes": partial(_causes, system) for system in _MODELS},
-    **{f"{system} checks": partial(_checks, system) for system in ("marsh", "lake", "river")},
+    "barataria counts": partial(_groups, "barataria"),
+    "barataria presence": partial(_grid, "barataria", "group in ('presence', 'Brier score')", ": "),
+    "barataria fish": partial(_grid, "barataria", "group == 'fish density'", ": "),
+    "barataria seasons": partial(_grid, "barataria", "group == 'season'", ": "),
+    "barataria lengths": partial(_grid, "barataria", "group == 'length'", ": "),
+    "barataria predictions": partial(_listing, "barataria", "kind == 'predicted'"),
+    **{f"{system} causes": partial(_causes, system) for system in (*_MODELS, *_SITES)},
+    **{f"{system} checks": partial(_checks, system) for system in ("marsh", "lake", "river", *_SITES)},
 }
 
 if __name__ == "__main__":
-    for model in _MODELS:
+    for model in (*_MODELS, *_SITES):
         relabel(model)
     for path in (ROOT / page for page in PAGES):
         path.write_text(render(path.read_text("utf-8")), "utf-8")

@@ -14,6 +14,7 @@ import typer
 from apps.cli.check import check
 from apps.cli.compare import compare
 from apps.cli.describe import describe
+from apps.cli.design import design
 from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
@@ -31,7 +32,7 @@ from fishcore import InputError
 __all__ = ["main"]
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (run, resume, compare, report, describe, check, systems, params, rules):
+for command in (run, resume, compare, report, describe, check, design, systems, params, rules):
     app.command()(command)
 for experiment in (validate, calibrate, sweep, sensitivity):
     app.command()(experiment)

@@ -30,6 +30,9 @@ System = Annotated[
         help="Such as marsh, lake or river, or your own FILE.py. `fishsim systems` lists them.", metavar="SYSTEM"
     ),
 ]
+Site = Annotated[
+    str | None, typer.Option(help="A real place, such as the marsh's barataria, in place of the paper's values.")
+]
 Scenario = Annotated[str | None, typer.Option(help="A named set of changes. `fishsim params SYSTEM` lists them.")]
 Config = Annotated[
     Path | None, typer.Option(help="A TOML file as `params --toml` writes, or the folder of earlier work to repeat.")

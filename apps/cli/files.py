@@ -25,7 +25,7 @@ NAMES = (
     "processes",
 )
 CODE = ("rules", "processes")  # which is only ever run when the user names it
-_NOT_FILES = ("scenario", "start", "quick", "threads", "changes")
+_NOT_FILES = ("site", "scenario", "start", "quick", "threads", "changes")
 
 Temperature = Annotated[
     Path | None, typer.Option(help="Dates and water temperatures. `fishsim check` shows what is read.")

@@ -18,6 +18,7 @@ from apps.cli.common import (
     Scenario,
     Scheduler,
     Settings,
+    Site,
     System,
     Workers,
     check_out,
@@ -27,7 +28,7 @@ from apps.cli.common import (
     tell,
 )
 from apps.cli.repeating import with_recorded_experiment
-from apps.cli.settings import gather_overrides, parse_levels, shared_options, with_recorded_run
+from apps.cli.settings import gather_overrides, parse_levels, shared_options, with_recorded_run, with_site
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
 from fishcore.errors import InputError
@@ -35,7 +36,7 @@ from fishcore.files.copies import fixed_inputs
 
 __all__: list[str] = []
 
-_FOR_EITHER = ("system", "out", "observations", "workers", "scheduler", "force")
+_FOR_EITHER = ("system", "out", "observations", "workers", "scheduler", "force", "site")
 _FOR_THE_PAPER = ("targets", "trials", "quick", "eggs", "age0")
 
 
@@ -43,6 +44,7 @@ _FOR_THE_PAPER = ("targets", "trials", "quick", "eggs", "age0")
 def validate(
     system: System,
     seeds: Annotated[int | None, typer.Option(min=1, max=100, help="Use seeds 1 to this number.")] = None,
+    site: Site = None,
     config: Config = None,
     settings: Settings = None,
     quick: Quick = False,
@@ -51,8 +53,8 @@ def validate(
     force: Force = False,
     scheduler: Scheduler = None,
 ) -> None:
-    """Set the published results beside ours. The individual-based models take several minutes."""
-    arguments, known = dict(locals()), find_system(system)
+    """Set the published results, or a site's field data, beside ours. Most take several minutes."""
+    arguments, known = with_site(dict(locals())), find_system(system)
     if not hasattr(known.package, "validate"):
         raise InputError(f"{known.name} has no paper to be scored against. To test it on your data, use calibrate.")
     known.given(scheduler=scheduler)
@@ -62,7 +64,7 @@ def validate(
     from fishcore.files.writing import prepare_folder, write_table
     from fishcore.reports.published import KINDS, scorecard_report
 
-    overrides = gather_overrides(package.CATALOGUE, config, settings)
+    overrides = gather_overrides(package.CATALOGUE, config, arguments["settings"])
     package.CATALOGUE.resolve(overrides=overrides)
     if out:
         check_out(out, force)
@@ -82,6 +84,9 @@ def validate(
         print(f"Seeds 1 to {card['seeds'].max()}{caveat}")
     if out:
         card = card.assign(quick=quick, rules_version=package.CATALOGUE.rules_version, system=known.name)
+        card = (
+            card.assign(site=at) if (at := package.CATALOGUE.resolve(overrides=overrides).flat().get("site")) else card
+        )
         write_table(prepare_folder(out, force=True) / "scorecard.csv", card)
         page = scorecard_report(out).save(out / "report.html", force=True)
         print(f"Scorecard: {out / 'scorecard.csv'}\nReport: {page}")
@@ -124,6 +129,7 @@ def calibrate(
     force: Force = False,
     eggs: Annotated[Path | None, typer.Option(help="Shad: lengths in mm, then eggs in thousands.")] = None,
     age0: Annotated[Path | None, typer.Option(help="Shad: age-0 fish per 1000 m3, then survival in percent.")] = None,
+    site: Site = None,
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
@@ -159,13 +165,14 @@ def calibrate(
             option = {"settings": "set", "inputs": "input"}.get(name, name.replace("_", "-"))
             raise InputError(f"--{option} does not apply {'with' if observations else 'without'} --observations.")
     if observations:
-        _fit_observations(known, arguments)
+        _fit_observations(known, with_site(arguments))
         return
     if not (known.takes("targets") or known.takes("eggs")):
         raise InputError(
             f"{system} has nothing to calibrate to its paper. To fit it to your data, give --observations."
         )
     known.given(scheduler=scheduler)
+    known.catalogue.at(site)
     options = known.given(targets=targets, trials=trials, quick=quick, workers=workers, eggs=eggs, age0=age0)
     if known.takes("eggs"):
         _fit_curves(known.package, out, force, **options)
@@ -202,16 +209,17 @@ def _fit_baseline(package: Any, arguments: dict[str, Any], targets: Path | None 
     from fishcore.files.writing import prepare_folder, write_table, write_text
     from fishcore.parameters import as_toml
 
-    aims, out = package.read_targets(targets) if targets else None, arguments["out"]
+    catalogue, out = package.CATALOGUE.at(site := arguments["site"]), arguments["out"]
+    aims = package.read_targets(targets, site) if targets else None
     check_out(out, arguments["force"])
     with _saving_as_it_goes("calibrate", arguments) as advance:
-        fit = package.calibrate(aims, on_run=advance, **options)
+        fit = package.calibrate(aims, site=site, on_run=advance, **options)
     prepare_folder(out, force=True)
-    write_text(out / "calibrated.toml", package.CATALOGUE.config_text(fit.values))
+    write_text(out / "calibrated.toml", catalogue.config_text(({"site": site} if site else {}) | fit.values))
     write_text(out / "fit.json", json.dumps(fit.record, indent=2) + "\n")
     write_table(out / "misfits.csv", pd.DataFrame([*fit.misfits.items()], columns=["quantity", "misfit_in_tolerances"]))
 
-    changes = [(key, as_toml(package.CATALOGUE.entries[key].value), as_toml(x)) for key, x in fit.values.items()]
+    changes = [(key, as_toml(catalogue.entries[key].value), as_toml(value)) for key, value in fit.values.items()]
     print_table("Parameters", ["key", "default", "fitted"], changes)
     print_table("Misfits, in tolerances: beyond 1 either way is a miss", ["quantity", "misfit"], fit.misfits.items())
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from apps.cli.common import Scenario, System
+from apps.cli.common import Scenario, Site, System
 from apps.cli.files import Processes
 from apps.cli.settings import gather_overrides
 from apps.cli.systems import find_system
@@ -20,6 +20,7 @@ __all__: list[str] = []
 
 def params(
     system: System,
+    site: Site = None,
     scenario: Scenario = None,
     config: Annotated[
         Path | None, typer.Option(help="A config to apply first, such as one that adds a species.")
@@ -33,12 +34,13 @@ def params(
 
     with loading():
         catalogue = find_system(system, processes).catalogue if processes else load_catalogue(system)
+    catalogue = catalogue.at(site)
     own, sources = catalogue.split(gather_overrides(catalogue, config, None, scenario))
     resolved = catalogue.resolve(scenario, own).flat()
-    values = {key: value for key, value in resolved.items() if match in key}
+    values = {key: value for key, value in resolved.items() if match in key or key == "site"}
     if not resolved:
         raise InputError(f"{system} has no parameters. Declare them in its processes with fishsim.Parameter.")
-    if not values:
+    if not any(match in key for key in values):
         raise unknown("parameter", match, resolved)
     if toml:
         print(catalogue.config_text(values, sources), end="")
@@ -57,3 +59,5 @@ def params(
     print("\nScenarios")
     for name, changes in catalogue.scenarios.items():
         print(f"    {name}: {', '.join(f'{key} = {value}' for key, value in changes.items()) or 'the defaults'}")
+    if catalogue.sites:
+        print(f"\nSites\n    {', '.join(catalogue.sites)}")

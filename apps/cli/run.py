@@ -15,6 +15,7 @@ from apps.cli.common import (
     Force,
     Scenario,
     Settings,
+    Site,
     SpinUp,
     System,
     Threads,
@@ -26,7 +27,7 @@ from apps.cli.common import (
     tell,
     unused_folder,
 )
-from apps.cli.settings import gather_overrides, model_options, with_recorded_run
+from apps.cli.settings import gather_overrides, model_options, with_recorded_run, with_site
 from apps.cli.stopping import resumable
 from apps.cli.systems import Known, find_system
 from fishcore.errors import ExplosionError, InputError, ProcessError
@@ -45,6 +46,7 @@ _FILMED_DAYS = 3
 @fixed_inputs()
 def run(
     system: System,
+    site: Site = None,
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
@@ -77,7 +79,7 @@ def run(
     spin_up: SpinUp = None,
 ) -> None:
     """Run a model, and write its tables and report."""
-    arguments, known = dict(locals()), find_system(system, processes)
+    arguments, known = with_site(dict(locals())), find_system(system, processes)
     known.given(days=days, animate=animate, checkpoint_every=checkpoint_every)
     check_new_file(animate, force, "clip", ".gif")
     arguments = with_recorded_run(known, arguments)

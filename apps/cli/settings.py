@@ -17,6 +17,12 @@ if TYPE_CHECKING:
 __all__: list[str] = []
 
 
+def with_site(arguments: dict[str, Any]) -> dict[str, Any]:
+    """A command's arguments, in which any --site has become the first --set."""
+    site = arguments.pop("site")
+    return arguments | ({"settings": [f'site="{site}"', *(arguments["settings"] or ())]} if site else {})
+
+
 def gather_overrides(
     catalogue: "Catalogue[Any]", config: Path | None, settings: list[str] | None, scenario: str | None = None
 ) -> dict[str, Any]:
@@ -28,7 +34,7 @@ def gather_overrides(
 
     if config and is_run(config):
         raise InputError(f"{config} is a run, which only `run`, `sweep` and `sensitivity` repeat. Give a TOML config.")
-    overrides, sources = catalogue.split(catalogue.read_config(config) if config else {})
+    overrides, sources = catalogue.split(_at_site(catalogue, settings).read_config(config) if config else {})
     for key, value in catalogue.scenario(scenario).items():
         former = (revision.scenarios_before.get(key) for revision in catalogue.revisions)
         if key in sources and overrides[key] == value:
@@ -36,6 +42,10 @@ def gather_overrides(
         if overrides.pop(key, value) not in (value, catalogue.entries[key].value, *former):
             raise InputError(f"{config} and the scenario {scenario!r} give {key} different values. Drop one.")
     return with_sources(overrides, sources) | _set_values(catalogue, settings)
+
+
+def _at_site(catalogue: "Catalogue[Any]", settings: list[str] | None) -> "Catalogue[Any]":
+    return catalogue.at(_set_values(catalogue, settings).get("site"))
 
 
 def _set_values(catalogue: "Catalogue[Any]", settings: list[str] | None) -> dict[str, Any]:
@@ -117,7 +127,7 @@ def with_recorded_run(known: Known, arguments: dict[str, Any], varied: Collectio
             key: x for key, x in parameters.items() if key in catalogue.entries or key not in record.get("declared", ())
         }
     try:
-        usual = catalogue.resolve(recipe.scenario).flat()
+        usual = catalogue.at(parameters.get("site")).resolve(recipe.scenario).flat() | {"site": None}
         values = catalogue.resolve(recipe.scenario, parameters).flat()
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -180,7 +190,7 @@ def shared_options(
     """What every run shares. A config's values give way to those that are varied."""
     from fishcore.parameters import with_sources
 
-    catalogue, scenario = known.catalogue, arguments["scenario"]
+    catalogue, scenario = _at_site(known.catalogue, arguments["settings"]), arguments["scenario"]
     configured, sources = catalogue.split(gather_overrides(catalogue, arguments["config"], None, scenario))
     defaults, cited = catalogue.defaults(configured), set(sources).difference(*map(catalogue.scenario, scenarios))
     own = {key: x for key, x in configured.items() if key not in varied and (x != defaults.get(key) or key in cited)}

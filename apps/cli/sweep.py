@@ -15,6 +15,7 @@ from apps.cli.common import (
     Scenario,
     Scheduler,
     Settings,
+    Site,
     SpinUp,
     System,
     Workers,
@@ -30,6 +31,7 @@ from apps.cli.settings import (
     recorded_spin_up,
     shared_options,
     with_recorded_run,
+    with_site,
 )
 from apps.cli.stopping import remembered
 from apps.cli.systems import Known, find_system
@@ -56,6 +58,7 @@ def sweep(
     outputs: Outputs = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    site: Site = None,
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
@@ -94,7 +97,7 @@ def sweep(
     ] = None,
 ) -> None:
     """Run every combination of some values or files, and report the differences. Exits 1 if any run failed."""
-    arguments, known = dict(locals()), find_system(system, processes)
+    arguments, known = with_site(dict(locals())), find_system(system, processes)
     from fishcore.experiments.sweeps.ensemble import ensemble_file, read_members
     from fishcore.experiments.sweeps.grid import plan_sweep, write_annual
     from fishcore.experiments.sweeps.responses import SweepSummary
@@ -156,6 +159,7 @@ def sensitivity(
     replicates: _Replicates = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    site: Site = None,
     scenario: Scenario = None,
     config: Config = None,
     settings: Settings = None,
@@ -181,7 +185,7 @@ def sensitivity(
     spin_up: SpinUp = None,
 ) -> None:
     """Rank parameters by their effect on one output, with Morris or Sobol indices."""
-    arguments, known = dict(locals()), find_system(system, processes)
+    arguments, known = with_site(dict(locals())), find_system(system, processes)
     from fishcore.experiments import sweeps
     from fishcore.files.writing import write_text
     from fishcore.reports.sensitivity import make_report

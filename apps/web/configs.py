@@ -25,11 +25,11 @@ def start_from(system: str, config: Path, controlled: Collection[str]) -> None:
     STARTS[system] = changes
 
 
-def parameters_of(system: str) -> Any:
+def parameters_of(system: str, site: str | None = None) -> Any:
     """Those from which a page starts."""
-    return _MODELS[system].catalogue.resolve(overrides=STARTS[system])
+    return _MODELS[system].catalogue.resolve(overrides={**STARTS[system], **({"site": site} if site else {})})
 
 
-def species_of(system: str) -> tuple[str, ...]:
+def species_of(system: str, site: str | None = None) -> tuple[str, ...]:
     """Those that a page shows."""
-    return tuple(parameters_of(system).by_species)
+    return tuple(parameters_of(system, site).by_species)

@@ -62,18 +62,23 @@ def Upload(label: str, most: int, event_read: OnValue) -> None:
 
 
 @solara.component_vue("download.vue")
-def _DownloadButton(ready: bool, help: str, event_ask: OnValue) -> None:
+def _DownloadButton(label: str, ready: bool, help: str, event_ask: OnValue) -> None:
     """A button that saves the file which is sent in reply to its click."""
 
 
 @solara.component
-def Download(data: Callable[[], bytes | None], name: str, ready: bool, hint: str = "") -> None:
-    """A button for a run's tables and config. Solara's own keeps a click as state, which a redraw can lose."""
+def Download(
+    data: Callable[[], bytes | None], name: str, ready: bool, hint: str = "", label: str = "Download tables"
+) -> None:
+    """A button for a file, which is a zip unless its name says otherwise.
+
+    Solara's own keeps a click as state, which a redraw can lose.
+    """
     widget = solara.use_ref(None)
 
     def reply(_: object) -> None:
         if ready and (archive := data()):
-            widget.current.send({"method": "save", "args": [f"{name}.zip"]}, [archive])
+            widget.current.send({"method": "save", "args": [name if "." in name else f"{name}.zip"]}, [archive])
 
-    button = _DownloadButton(ready=ready, help=hint, event_ask=reply)
+    button = _DownloadButton(label=label, ready=ready, help=hint, event_ask=reply)
     solara.use_effect(lambda: setattr(widget, "current", solara.get_widget(button)), [])

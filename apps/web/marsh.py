@@ -8,28 +8,39 @@ from time import monotonic, sleep
 from typing import Any
 
 from apps.web.address import State
+from apps.web.configs import STARTS, species_of
 from apps.web.download import archive
 from apps.web.marsh_frames import Screen
 from apps.web.marsh_years import OPENING, Course, Saved, Year
+from apps.web.painting import with_stroke
 from apps.web.timeline import LAST_HOUR, Change, Timeline, date_at, timeline_of, values_at
 from apps.web.worker import Steps, View
+from fishcore.errors import one_of
+from fishcore.parameters import NO_SITE
 from marsh_abm import CATALOGUE, MarshModel
 
 __all__: list[str] = []
 
-LIVE = ("oxygen.stress_mg_l", "tide.sea_level_m", "movement.avoidance")  # these can change as the marsh runs
+SEA_LEVEL = "tide.sea_level_m"
+LIVE = ("oxygen.stress_mg_l", SEA_LEVEL, "movement.avoidance")  # these can change as the marsh runs
 TREATMENTS = (*LIVE, "map.marsh_loss")
 CONTROLLED = ("map.width", "map.height", *TREATMENTS)
 UNTREATED = {key: CATALOGUE.entries[key].value for key in TREATMENTS}
 USUAL: dict[str, Any] = {**UNTREATED, "changes": (), "reference": (), "date": None}  # treatments as on 1 January
 USUAL |= {"since": "now", "seed": 1, "side": 50, "speed": 20, "layer": "oxygen"}
+USUAL |= {"design": b"", "brush": "none", "brush_cells": 2}
 _MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _FRAMES_PER_ADDRESS, _MOST_SAVED = 24, 0.2, 12, 4
 _PLAYING = Lock()  # tabs make their frames in turn, so that a click has only one of them to wait for
 
 
+def usual_site() -> str:
+    """That of the user's config, if it names one."""
+    return STARTS["marsh"].get("site", NO_SITE)
+
+
 def prepare_opening() -> None:
     """Run the usual marsh up to the opening day, so that no tab has to wait for that."""
-    year = Year(course := Course(USUAL["seed"], USUAL["side"], ()))
+    year = Year(course := Course(USUAL["seed"], USUAL["side"], usual_site(), b"", ()))
     while year.hours < OPENING:
         year.step(course, Saved(0))
 
@@ -93,6 +104,21 @@ class Marsh:
             self._is_stopped = False
             self.state.change({"date": self.hours, **values})
 
+    def move_to(self, site: str) -> None:
+        """Choose a site, or the paper's marsh. A painting and a sea level belong to the place that she leaves."""
+        with self.state.lock:
+            values, names = self.state.values, species_of("marsh", site)
+            kept = {key: tuple(one for one in values[key] if one.key != SEA_LEVEL) for key in ("changes", "reference")}
+            species = values["species"] if values["species"] in names else names[0]
+            self.set(kept | {"site": site, "species": species, "design": b"", SEA_LEVEL: UNTREATED[SEA_LEVEL]})
+
+    def paint(self, cells: list[object]) -> None:
+        """Pass the chosen brush over some cells of her map."""
+        with self.state.lock:
+            values = self.state.values
+            if values["brush"] != USUAL["brush"]:
+                self.set({"design": with_stroke(values["design"], values["side"], values["brush"], cells)})
+
     def pin(self) -> None:
         """Make her marsh, as it now is, the one that she compares with."""
         self.set({"reference": self.timeline})
@@ -144,7 +170,8 @@ class Marsh:
     @property
     def _courses(self) -> list[Course]:
         values = self.state.values
-        return [Course(values["seed"], values["side"], one) for one in (self.timeline, values["reference"])]
+        place = values["seed"], values["side"], values["site"]
+        return [Course(*place, values["design"], self.timeline), Course(*place, b"", values["reference"])]
 
     def _reached(self) -> int | None:
         """The hour that both marshes are at, if it is on their way to the page's moment."""
@@ -168,6 +195,7 @@ class Marsh:
         with self.state.lock:
             if self.state.version != version:
                 return False
+            one_of("species at this site", self.state.values["species"], species_of("marsh", self.state.values["site"]))
             self._choose_years()
             start, goal, shown_at = min(year.hours for year in self._years), self.hours, monotonic()
         while True:
@@ -219,7 +247,7 @@ class Marsh:
             chosen[course] = year.copy() if year in chosen.values() else year
         before, self._years = self._years, [chosen[course] for course in courses]
         if any(
-            new.hours != old.hours or new.so_far[:2] != old.so_far[:2]
+            new.hours != old.hours or new.so_far[:-1] != old.so_far[:-1]
             for new, old in zip(self._years, before, strict=False)
         ):
             self.screen.let_go()
@@ -235,4 +263,5 @@ class Marsh:
     def _show(self, refresh: bool = False) -> None:
         for year, course in zip(self._years, self._courses, strict=True):
             year.make_changes(course, self._saved)
-        self.screen.show(self.models, {**self.state.values, "is_playing": self.is_playing}, refresh)
+        now = {"is_playing": self.is_playing, "version": self.state.version}
+        self.screen.show(self.models, {**self.state.values, **now}, refresh)

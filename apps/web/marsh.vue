@@ -4,7 +4,9 @@
     <div class="maps">
       <figure v-for="panel in [0, 1]" :key="panel">
         <figcaption>{{ now.titles[panel] }}<span v-if="now.tides"> · {{ now.tides[panel] }} tide</span></figcaption>
-        <canvas ref="maps" role="img" :aria-label="`Map: ${now.titles[panel]}`" @click="clicked(panel, $event)"></canvas>
+        <canvas ref="maps" role="img" :aria-label="`Map: ${now.titles[panel]}`" @click="clicked(panel, $event)"
+          :class="{ painted: paints(panel) }" @pointerdown="beginStroke(panel, $event)" @pointermove="dragBrush"
+          @pointerup="endStroke" @pointercancel="endStroke"></canvas>
       </figure>
       <div class="keys" v-if="now.species">
         <div>
@@ -58,6 +60,7 @@ module.exports = {
   data: () => ({ now: { titles: [] }, charts: [], summary: "" }),
   mounted() {
     this.world = { arrays: {}, before: [new Map(), new Map()], dots: [[], []], trail: [], arrived: 0, gap: 0, told: 0 };
+    this.world.wetPaint = new Map(); // by cell, until a frame has it
     this.world.ground = document.createElement("canvas");
     // If the server has forgotten the tab after a lost connection, the page is loaded again from its address, and plays on.
     this.unwatch = app.$watch("needsRefresh", () => this.now.is_playing && sessionStorage.setItem("fishsim-playing", "yes"));
@@ -87,6 +90,7 @@ module.exports = {
         world.arrays[name] = name.startsWith("tags") ? new Uint32Array(bytes.buffer) : bytes;
         if (name.startsWith("plants")) world[`shore${name.slice(-1)}`] = this.shore(bytes, header.side);
       });
+      if (!world.stroke && header.version > world.strokedAt) world.wetPaint.clear();
       const [picked, last] = [header.picked, this.now.picked];
       if (!picked?.tag || picked.title !== last?.title || picked.panel !== last.panel) world.trail = [];
       if (picked?.tag != null) world.trail = [...world.trail.slice(-24), this.place(picked.tag, picked.x, picked.y, header.side)];
@@ -122,6 +126,12 @@ module.exports = {
       pen.scale(scale, scale);
       [pen.strokeStyle, pen.lineWidth] = ["#6b7a3a", unit / scale];
       if (world[`shore${panel}`]) pen.stroke(world[`shore${panel}`]);
+      if (!panel) {
+        world.wetPaint.forEach((brush, cell) => {
+          pen.fillStyle = { marsh: "#009E73", creek: "#56B4E9", pond: "#000", eraser: "#fff" }[brush];
+          pen.fillRect(Math.floor(cell / now.side), now.side - 1 - (cell % now.side), 1, 1);
+        });
+      }
       pen.restore();
 
       const groups = now.species.map(() => []);
@@ -205,9 +215,45 @@ module.exports = {
       return path;
     },
 
+    paints(panel) {
+      return !panel && this.now.side && this.now.brush !== "none";
+    },
+
+    beginStroke(panel, event) {
+      if (!this.paints(panel)) return;
+      event.target.setPointerCapture(event.pointerId);
+      this.world.stroke = { cells: new Set(), from: null };
+      this.dragBrush(event);
+    },
+
+    // The pointer reports only some points of its path, so the brush is pressed all along the line from the last.
+    dragBrush(event) {
+      const [world, { side, brush, brush_cells: size }] = [this.world, this.now];
+      if (!world.stroke) return;
+      const to = [event.offsetX, event.offsetY].map((at) => (at / event.target.clientWidth) * side - size / 2);
+      const from = world.stroke.from ?? to;
+      const steps = Math.ceil(2 * Math.hypot(to[0] - from[0], to[1] - from[1])) || 1;
+      for (let step = 0; step <= steps; step++) {
+        const [left, top] = to.map((end, k) => Math.round(from[k] + ((end - from[k]) * step) / steps));
+        for (let x = Math.max(left, 0); x < Math.min(left + size, side); x++) {
+          for (let down = Math.max(top, 0); down < Math.min(top + size, side); down++) {
+            world.stroke.cells.add(x * side + side - 1 - down);
+            world.wetPaint.set(x * side + side - 1 - down, brush);
+          }
+        }
+      }
+      world.stroke.from = to;
+      world.pending ||= requestAnimationFrame(this.paint);
+    },
+
+    endStroke() {
+      if (this.world.stroke) this.stroke([...this.world.stroke.cells]);
+      [this.world.stroke, this.world.strokedAt] = [null, this.now.version];
+    },
+
     clicked(panel, event) {
       const [side, width] = [this.now.side, event.target.clientWidth];
-      if (!side) return;
+      if (!side || this.paints(panel)) return;
       const [x, y] = [event.offsetX, event.offsetY].map((at) => Math.min(Math.max(at / width, 0), 0.9999) * side);
       const pixels = (dot) => (Math.hypot(dot.x - x, dot.y - y) * width) / side;
       const nearest = this.world.dots[panel].filter((dot) => pixels(dot) < 8).sort((a, b) => pixels(a) - pixels(b))[0];

@@ -99,7 +99,7 @@ class Screen:
             "moment": f"{date_at(24 * now.days_run)}, {now.hour:02}:00 · {now.temperature_c:.1f} °C",
             "titles": titles,
             "tides": [model.tide.replace("_", " ") for model in marshes],
-            "is_playing": settings["is_playing"],
+            **{key: settings[key] for key in ("is_playing", "version", "brush", "brush_cells")},
             "side": len(now.habitat),
             "cell_m": now.cell_size_m,
             "species": list(map(label, now.species)),

@@ -1,6 +1,7 @@
 """The marsh's page."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -9,12 +10,14 @@ import solara
 from apps.web.address import Dial, Field, OneOf
 from apps.web.configs import species_of
 from apps.web.controls import ON_OFF, Choice, Dials, Download, Switch
-from apps.web.marsh import LIVE, TREATMENTS, UNTREATED, USUAL, Marsh
+from apps.web.marsh import LIVE, SEA_LEVEL, TREATMENTS, UNTREATED, USUAL, Marsh, usual_site
 from apps.web.marsh_frames import LAYERS, Screen
+from apps.web.painting import ERASER, PAINTS, Painting, design_of
 from apps.web.timeline import LAST_HOUR, Change, Changes, Moment, date_at, hours_at
 from apps.web.widgets import Address, Guide, Result, Status, Tag, use_result, use_state
 from fishcore.errors import InputError
 from fishcore.palette import label
+from fishcore.parameters import NO_SITE
 from marsh_abm import CATALOGUE
 
 __all__: list[str] = []
@@ -23,7 +26,7 @@ DIALS = {
     "oxygen.stress_mg_l": Dial(
         "Oxygen stress", "mg/l", 0, 5, 0.25, "Lowers each dawn's oxygen, from April to November."
     ),
-    "tide.sea_level_m": Dial("Sea level", "m", -0.3, 0.3, 0.05, "A higher sea floods the marsh more often."),
+    SEA_LEVEL: Dial("Sea level", "m", -0.3, 0.3, 0.05, "A higher sea floods the marsh more often."),
     "map.marsh_loss": Dial("Marsh loss", "% of the plants", 0, 0.9, 0.05, "Widens the creeks, from 1 January."),
 }
 _AVOIDANCE = "movement.avoidance"
@@ -31,6 +34,9 @@ _SCENARIOS = {
     label(name.replace("-", " ")): UNTREATED | {key: changes[key] for key in TREATMENTS if key in changes}
     for name, changes in CATALOGUE.scenarios.items()
 }
+_SITES = {"The paper's marsh": NO_SITE} | {label(name): name for name in CATALOGUE.sites}
+_BRUSHES = {"Picks an animal": "none"} | {f"Paints {name}": name for name in PAINTS} | {"Erases paint": ERASER}
+_BRUSH = {"brush_cells": Dial("Brush", "cells across", 1, 8, 1, "Paint on the left map. It then runs from 1 January.")}
 _SINCE = {"From now on": "now", "From 1 January": "january"}
 _SIDES = {"1 hectare": 50, "4 hectares": 100}
 _SPEEDS = {"2 hours a second": 2, "6 hours a second": 6, "20 hours a second": 20, "4 days a second": 96}
@@ -51,33 +57,50 @@ _GUIDE = (
 def fields() -> dict[str, Field]:
     """Every setting that an address can hold."""
     lists = {"since": _SINCE.values(), "side": _SIDES.values(), "speed": _SPEEDS.values()}
-    lists |= {"layer": LAYERS, "species": species_of("marsh")}  # type: ignore[dict-item]
+    lists |= {"layer": LAYERS, "species": [*_species_by_site()]}  # type: ignore[dict-item]
+    lists |= {"site": _SITES.values(), "brush": _BRUSHES.values()}
     menus = {key: OneOf({str(value): value for value in values}) for key, values in lists.items()}
     treatments: dict[str, Field] = {**DIALS, _AVOIDANCE: ON_OFF}
     live = {key: treatments[key] for key in LIVE}
     dated: dict[str, Any] = {"changes": Changes({}, live), "reference": Changes(treatments, live), "date": Moment()}
-    return {**treatments, **_SEED, **menus, **dated}
+    return {**treatments, **_SEED, **_BRUSH, **menus, **dated, "design": Painting()}
+
+
+def _species_by_site() -> dict[str, list[str]]:
+    """Each species, with the sites that have it. A user's config may not suit them all."""
+    found: dict[str, list[str]] = {}
+    for site in dict.fromkeys((usual_site(), *_SITES.values())):
+        with suppress(InputError):
+            for name in species_of("marsh", site):
+                found.setdefault(name, []).append(site)
+    return found
 
 
 @solara.component
 def MarshPage() -> None:
     """Without a link's settings, it opens on a summer tide, already playing."""
-    names = solara.use_memo(lambda: species_of("marsh"), [])
-    state = use_state(solara.use_memo(fields, []), USUAL | {"species": names[0]})
+    homes = solara.use_memo(_species_by_site, [])
+    state = use_state(solara.use_memo(fields, []), USUAL | {"species": next(iter(homes)), "site": usual_site()})
     marsh = solara.use_memo(lambda: Marsh(Screen(), state), [])
     result, settings, treatments = use_result(marsh.follow, state.version), state.values, marsh.treatments
+
+    names = [name for name, sites in homes.items() if settings["site"] in sites]
+    dials = {key: dial for key, dial in DIALS.items() if key != SEA_LEVEL or settings["site"] == NO_SITE}
 
     def Menu(name: str, key: str, options: Mapping[str, Any]) -> None:
         Choice(name, options, settings[key], lambda value: marsh.set({key: value}))
 
     with solara.Div(classes=["page", "marsh"]):
         with solara.Div(classes=["controls"]):
+            Choice("Site", _SITES, settings["site"], marsh.move_to, "Choosing another clears your painting.")
             Choice("Scenario", _SCENARIOS, treatments, marsh.treat)
-            Dials(DIALS, treatments, marsh.treat)
+            Dials(dials, treatments, marsh.treat)
             hint = "Animals weigh low oxygen as they choose a cell."
             Switch("Avoidance", treatments[_AVOIDANCE], lambda on: marsh.treat({_AVOIDANCE: on}), hint)
             Menu("Changes apply", "since", _SINCE)
             Timelines(marsh)
+            Menu("The pointer", "brush", _BRUSHES)
+            Brushes(marsh)
             Menu("Species in the charts", "species", {label(name): name for name in names})
             Menu("The water's colour shows", "layer", {label(name): name for name in LAYERS})
             Menu("Speed", "speed", _SPEEDS)
@@ -113,6 +136,20 @@ def Timelines(marsh: Marsh) -> None:
             solara.Button("Unpin", lambda: marsh.set({"reference": ()}), small=True, disabled=not reference)
 
 
+def Brushes(marsh: Marsh) -> None:
+    """The brush's size, what her design would take to build, and its map as a file."""
+    settings = marsh.state.values
+    with solara.Div(classes=["design"]):
+        if settings["brush"] != USUAL["brush"]:
+            Dials(_BRUSH, settings, marsh.set)
+        if settings["design"]:
+            with suppress(InputError):  # which the page's status gives
+                plan = design_of(settings["site"], settings["side"], settings["design"])
+                solara.Text(str(plan).replace("m3", "m³"), classes=["help", "works"])
+                Download(plan.text().encode, "design.asc", True, "A map for --habitat.", "Download design")
+            solara.Button("Clear design", lambda: marsh.set({"design": b""}), small=True)
+
+
 def _describe(change: Change) -> str:
     if dial := DIALS.get(change.key):
         return f"{date_at(change.hours)}: {dial.name.lower()} {dial.describe(change.value)}"
@@ -121,7 +158,10 @@ def _describe(change: Change) -> str:
 
 @solara.component_vue("marsh.vue")
 def _Canvas(
-    event_hello: Callable[..., None], event_drawn: Callable[..., None], event_pick: Callable[..., None]
+    event_hello: Callable[..., None],
+    event_drawn: Callable[..., None],
+    event_pick: Callable[..., None],
+    event_stroke: Callable[..., None],
 ) -> None:
     """The maps, their keys and the charts, which are sent their frames directly."""
 
@@ -145,7 +185,12 @@ def _Stage(marsh: Marsh) -> None:
             marsh.screen.pick(place[0], place[1], place[2], place[3] if type(place[3]) is int else None)
         marsh.state.change({})
 
-    canvas = _Canvas(event_hello=hello, event_drawn=lambda frame: marsh.screen.drawn(int(frame)), event_pick=pick)
+    canvas = _Canvas(
+        event_hello=hello,
+        event_drawn=lambda frame: marsh.screen.drawn(int(frame)),
+        event_pick=pick,
+        event_stroke=lambda cells: marsh.paint(list(cells)),
+    )
     solara.use_effect(lambda: setattr(widget, "current", solara.get_widget(canvas)), [])
 
 

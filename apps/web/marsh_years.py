@@ -6,12 +6,15 @@ from threading import Lock
 from typing import NamedTuple
 
 from apps.web.configs import STARTS
+from apps.web.painting import design_of
 from apps.web.timeline import Timeline, hours_at, values_at
+from fishcore.files.copies import fixed_inputs
 from marsh_abm import MarshModel
 
 __all__: list[str] = []
 
 OPENING = hours_at("15 July")
+_DESIGN = "design.asc"  # which is held in memory
 
 
 class Course(NamedTuple):
@@ -19,6 +22,8 @@ class Course(NamedTuple):
 
     seed: int
     side: int
+    site: str
+    painting: bytes
     timeline: Timeline
 
     def until(self, hours: int) -> "Course":
@@ -59,8 +64,17 @@ class Year:
 
     def __init__(self, course: Course) -> None:
         size = dict.fromkeys(("map.width", "map.height"), course.side)
-        overrides = {**MarshModel.quick.values, **STARTS["marsh"], **size, **values_at(course.timeline, 0)}
-        self.model, self.so_far = MarshModel(overrides=overrides, seed=course.seed, threads=1), course.until(0)
+        overrides = {**MarshModel.quick.values, **STARTS["marsh"], **size, "site": course.site}
+        files = (
+            {_DESIGN: design_of(course.site, course.side, course.painting).text().encode()} if course.painting else {}
+        )
+        overrides = {key: value for key, value in overrides.items() if not (files and key.startswith("map."))}
+        overrides |= values_at(course.timeline, 0)
+        with fixed_inputs(files):
+            self.model = MarshModel(
+                overrides=overrides, habitat=_DESIGN if files else None, seed=course.seed, threads=1
+            )
+        self.so_far = course.until(0)
 
     @classmethod
     def nearest(cls, course: Course, goal: int, running: Iterable["Year"], saved: Saved) -> "Year":

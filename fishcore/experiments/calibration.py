@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from importlib import import_module
 from math import isfinite, log
 from operator import call
 from pathlib import Path
@@ -152,6 +153,7 @@ class Calibration:
     trials: int = 8
     stages: Sequence[Stage] = ()
     far_stages: Sequence[Stage] = ()  # in their place for a user's own targets, if they move too little to reach those
+    sites: str = ""  # the package in which each site has a module `calibration`, with its own CALIBRATION
 
     @property
     def seeds_seen(self) -> range:
@@ -163,18 +165,20 @@ class Calibration:
         self,
         targets: Mapping[str, float] | None = None,
         *,
+        site: str | None = None,
         trials: int | None = None,
         quick: bool = False,
         workers: int | None = None,
         on_run: Callable[[], object] | None = None,
     ) -> BaselineFit:
-        """Fit the model to its paper.
+        """Fit the model to its paper, or a site to its field data.
 
         The result has the best `values` by dotted key, each target's `misfits` there in units of its tolerance, and a
         `record` of the fit. To fit parameters that you choose, use `fishsim.calibrate`.
 
         Args:
             targets: Values to replace the published ones, by the names on the scorecard and in its units.
+            site: The site, if it is one that is to be fitted.
             trials: The most moves that the search may make. Each model has its own default.
             quick: Fit only a smaller or shorter model, as a first look.
             workers: Local processes, by default one per core.
@@ -185,6 +189,8 @@ class Calibration:
             >>> fit = lake_abm.calibrate({"walleye.spawners": 40}, quick=True)  # doctest: +SKIP
             >>> lake = lake_abm.LakeModel(overrides=fit.values)  # doctest: +SKIP
         """
+        if (own := self._at(site)) is not self:
+            return own.calibrate(targets, trials=trials, quick=quick, workers=workers, on_run=on_run)
         aims = check_targets(targets or {}, self.targets)
         if aims and self.far_stages:
             far = replace(self, stages=self.far_stages, far_stages=())
@@ -200,6 +206,10 @@ class Calibration:
         design = {"system": self.catalogue.system, "rules_version": self.catalogue.rules_version, "seeds": self.seeds}
         stages = [stage._asdict() for stage in self.stages]
         return design | {"knobs": [*map(asdict, self._knobs())], "stages": stages, "weights": self.weights}
+
+    def _at(self, site: str | None) -> "Calibration":
+        is_other = self.catalogue.at(site) is not self.catalogue
+        return import_module(f"{self.sites}.{site}.calibration").CALIBRATION if is_other else self
 
     def _knobs(self) -> list[Knob]:
         current, prior = self.catalogue.entries, self.catalogue.uncalibrated
@@ -254,11 +264,12 @@ class Calibration:
             on_run=on_run,
         )
 
-    def read_targets(self, path: Path | str) -> dict[str, float]:
+    def read_targets(self, path: Path | str, site: str | None = None) -> dict[str, float]:
         """Read and check a file of targets for `calibrate`.
 
         Args:
             path: A TOML file in which each line gives a positive number for one of the model's targets.
+            site: The site whose targets they are, if they are not the paper's.
 
         Examples:
             >>> import pathlib, tempfile
@@ -271,7 +282,7 @@ class Calibration:
         """
         document = read_toml(path)
         try:
-            return check_targets(flatten(document), self.targets)
+            return check_targets(flatten(document), self._at(site).targets)
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
 

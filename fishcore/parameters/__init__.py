@@ -1,6 +1,6 @@
 """Frozen, validated parameters, and the catalogue from which a model makes them."""
 
-from fishcore.parameters._catalogue import Catalogue, Entry, Revision, read_entries
+from fishcore.parameters._catalogue import NO_SITE, Catalogue, Entry, Revision, read_entries
 from fishcore.parameters._keys import as_toml, flatten, parse_setting, with_keywords
 from fishcore.parameters._schedule import Change, Moment, schedule_of
 from fishcore.parameters._schema import (
@@ -33,6 +33,7 @@ from fishcore.parameters._sources import with_sources
 from fishcore.parameters._species import species_in, species_present
 
 __all__ = [
+    "NO_SITE",
     "Catalogue",
     "Celsius",
     "Change",

@@ -23,7 +23,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import ValidationError
 
-from fishcore.errors import InputError, InputWarning, unknown
+from fishcore.errors import InputError, InputWarning, one_of, unknown
 from fishcore.parameters._keys import as_toml, flatten, nest
 from fishcore.parameters._schedule import Change, schedule_of
 from fishcore.parameters._schema import ModelParameters, Parameters, with_fields
@@ -32,6 +32,7 @@ from fishcore.parameters._species import pattern_for, species_in, with_copies
 from fishcore.readers import read_toml
 
 CONFIG_FORMAT = 1
+NO_SITE = "paper"
 _PROVENANCES = ("published", "corrected", "borrowed", "assumed")
 
 _P = TypeVar("_P", bound=Parameters)
@@ -65,6 +66,9 @@ class Catalogue(Generic[_P]):
     writes it, whose values replace the defaults. `revisions` are the changes to the model's rules, oldest first.
     `fixed` are patterns, such as `map.*`, for the keys that cannot change during a run. `idle` are the keys that
     no result depends on, each with the reason and what to change instead. They must keep their defaults.
+
+    Each folder in `sites` that holds a `site.toml` is a site: a config, with its own `calibrated.toml`, whose values
+    are the defaults wherever the key `site` names it.
     """
 
     def __init__(
@@ -76,15 +80,15 @@ class Catalogue(Generic[_P]):
         revisions: Sequence[Revision] = (),
         fixed: Collection[str] = (),
         idle: Mapping[str, str] | None = None,
+        sites: Path | None = None,
     ) -> None:
         self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
         self.uncalibrated, self.fixed, self.idle = read_entries(folder) if folder else {}, fixed, idle or {}
         self.entries, self._based_on, self._first_schema = dict(self.uncalibrated), system, schema
-        if folder and (fitted := folder / "calibrated.toml").exists():
-            for key, value in self.read_config(fitted).items():
-                start = self.entries[key]
-                source = f"{start.provenance} value {start.value}: {start.source}"
-                self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+        self.sites = {path.parent.name: path.parent for path in sorted(sites.glob("*/site.toml"))} if sites else {}
+        self._by_site = {NO_SITE: self}  # which the catalogues of its sites share
+        if folder:
+            self._take_fit(folder)
         if issubclass(schema, ModelParameters):
             schema.defaults = self.defaults()
 
@@ -97,10 +101,21 @@ class Catalogue(Generic[_P]):
         new = copy(self)
         new.system, new.scenarios = system, {**self.scenarios, **scenarios}
         new.entries = self.entries | {key: entry for key, (entry, _) in declared.items()}
-        new.fixed = (*self.fixed, "inputs.*")
+        new.fixed, vars(new)["_by_site"] = (*self.fixed, "inputs.*"), {NO_SITE: new}
         vars(new)["_schema"] = schema = with_fields(self._schema, nest({key: own[1] for key, own in declared.items()}))
         schema.defaults = new.defaults()
         return new
+
+    def at(self, site: Any) -> "Catalogue[_P]":
+        """The catalogue whose defaults are those of a site, or of the `paper`. None leaves them as they are."""
+        if site is None:
+            return self
+        if not self.sites:
+            raise InputError(f"The {self.system} has no sites. Leave out --site (site=).")
+        one_of("site", site, [*self.sites, NO_SITE])
+        if site not in self._by_site:
+            Catalogue._move_to(copy(self._by_site[NO_SITE]), site)
+        return self._by_site[site]
 
     @property
     def rules_version(self) -> int:
@@ -125,9 +140,12 @@ class Catalogue(Generic[_P]):
         """The defaults (or `base`), then the scenario, then overrides by dotted key."""
         if not isinstance(base, self._first_schema | None):
             raise InputError(f"parameters must be a {self._schema.__name__}. Did you mean scenario= or overrides=?")
-        start, (given, _) = self.defaults() if base is None else self._declared() | base.flat(), self.split(overrides)
+        given, _ = self.split(overrides)
+        if base is not None and given.get("site") not in (None, base.flat().get("site", NO_SITE)):
+            raise InputError("A site is a start in itself. Give either site= or parameters, with any overrides.")
+        start = self._start(given) if base is None else self._declared() | base.flat()
         values = with_copies(start, given, self._schema) | dict(self.scenario(scenario))
-        values |= self._known(given, values)
+        values |= self._known({key: value for key, value in given.items() if key != "site"}, values)
         schedule = schedule_of(values.pop("changes", ()))
         parameters = changed = self._validated(
             values | ({"changes": tuple(c.table() for c in schedule)} if schedule else {})
@@ -152,17 +170,18 @@ class Catalogue(Generic[_P]):
         return self._validated(values | self._known(change.values, values))
 
     def defaults(self, values: Mapping[str, Any] | None = None) -> dict[str, Any]:
-        """Every default by its key, with those of any species that these values add."""
-        own = {key: entry.value for key, entry in self.entries.items()}
-        copies = with_copies(own, self.split(values)[0], self._schema)
-        return {key: value for key, value in copies.items() if not key.endswith(".like")}
+        """Every default by its key, at any site that these values name, and with those of any species that they add."""
+        given, _ = self.split(values)
+        own = self._start(given)
+        copies = with_copies(own, given, self._schema)
+        return {key: x for key, x in copies.items() if key != "site" and (key in own or not key.endswith(".like"))}
 
     def entry(self, key: str, values: Mapping[str, Any]) -> Entry:
         """What is known of a parameter, which may be one that only these values have."""
-        if key in self.entries:
-            return self.entries[key]
-        if pattern := pattern_for(key, values, self.entries):
-            entry = self.entries[pattern]
+        if key in (entries := self.at(values.get("site")).entries):
+            return entries[key]
+        if pattern := pattern_for(key, values, entries):
+            entry = entries[pattern]
             about = "K for this prey" if ".half_saturation_g." in key else entry.about
             return replace(entry, about=about, provenance="assumed", source=f"after {pattern}")
         about = "Changes during the run" if key == "changes" else "The species of which this one starts as a copy"
@@ -190,6 +209,7 @@ class Catalogue(Generic[_P]):
     def untreated(self, overrides: Mapping[str, Any] | None, *treatments: str) -> dict[str, Any]:
         """The overrides that differ from the defaults, for a scorecard. One that would undo a treatment is refused."""
         changes = self.changes(parameters := self.resolve(overrides=overrides))
+        changes.pop("site", None)
         for key in (key for key in changes if key.endswith((".present", ".like"))):
             raise InputError(f"{key} changes the species, and the scorecard is for those of the paper. Leave it out.")
         if clashes := sorted(set(treatments).union(*self.scenarios.values()) & {*self.touched(parameters)}):
@@ -227,7 +247,7 @@ class Catalogue(Generic[_P]):
         self._revisions_since(rules_version, path)
         try:
             given, sources = self.split(document)
-            values = self._known(given, with_copies(self.defaults(), given, self._schema))
+            values = self._known(given, with_copies(self._start(given), given, self._schema))
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
         kept = self.carry_over(values, rules_version, path, stamped=stamped)
@@ -282,6 +302,30 @@ class Catalogue(Generic[_P]):
             lines.append(f"{key} = {as_toml(value)}  # {entry.about} [{entry.unit}]")
         return "\n".join(lines) + "\n"
 
+    def _start(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: entry.value for key, entry in self.at(given.get("site")).entries.items()}
+
+    def _take_fit(self, folder: Path) -> None:
+        if (fitted := folder / "calibrated.toml").exists():
+            for key, value in self.read_config(fitted).items():
+                start = self.entries[key]
+                source = f"{start.provenance} value {start.value}: {start.source}"
+                if key != "site":
+                    self.entries[key] = replace(start, value=value, provenance="calibrated", source=source)
+
+    def _move_to(self, site: str) -> None:
+        """Make this copy of the paper's catalogue a site's. Each of its sources starts with its provenance."""
+        (given, sources), declared = self.split(self.read_config(self.sites[site] / "site.toml")), self._declared()
+        values = with_copies(self._start({}), given, self._schema) | given
+        own = {key: replace(self.entry(key, values), value=value) for key, value in values.items()}
+        for key, source in sources.items():
+            provenance, _, reason = source.partition(": ")
+            own[key] = replace(own[key], provenance=provenance, source=reason)
+        self.entries = {"site": Entry(site, "-", "The site whose values are the defaults", "assumed", "yours")} | own
+        self.uncalibrated = {key: entry for key, entry in self.entries.items() if key not in declared}
+        self._by_site[site] = self
+        self._take_fit(self.sites[site])
+
     def _declared(self) -> dict[str, Any]:
         """The defaults that `extended` added, which the parameters of its base lack."""
         return {key: entry.value for key, entry in self.entries.items() if key not in self.uncalibrated}
@@ -304,7 +348,7 @@ class Catalogue(Generic[_P]):
             if key == "changes":
                 if not issubclass(self._schema, ModelParameters):
                     raise InputError(f"The {self.system}'s parameters cannot change during a run. Leave out changes.")
-            elif key not in values and not pattern_for(key, values, self.entries):
+            elif key != "site" and key not in values and not pattern_for(key, values, self.entries):
                 if (parameter := key.rpartition(".")[0]) in values:
                     raise malformed(parameter, f"has no part named {key.rpartition('.')[2]!r}")
                 name, _, rest = key.partition(".")

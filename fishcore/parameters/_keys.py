@@ -50,7 +50,7 @@ def with_keywords(model: type, overrides: Any, keywords: Mapping[str, Any]) -> A
             raise InputError(
                 f"{key} does not apply to {model.__name__}, but to its run({key}=), or batch_run's max_steps."
             )
-        if "." not in key and key != "changes":
+        if "." not in key and key not in ("changes", "site"):
             raise InputError(
                 f"{key} does not apply to {model.__name__}. Leave it out, or give a parameter's dotted key."
             )

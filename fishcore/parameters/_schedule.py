@@ -52,7 +52,7 @@ class Change(NamedTuple):
     def check(self, current: Collection[str], fixed: Collection[str]) -> None:
         """Refuse a key that is not among the model's, or that matches a pattern of those that are fixed."""
         for key in self.values:
-            if any(fnmatchcase(key, pattern) for pattern in (*fixed, "*.like", "*.present", "changes")):
+            if any(fnmatchcase(key, pattern) for pattern in (*fixed, "*.like", "*.present", "site", "changes")):
                 raise InputError(
                     f"{key} cannot change during a run, because the model is built on it. Set it from the start."
                 )

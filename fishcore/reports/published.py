@@ -46,7 +46,8 @@ def scorecard_report(folder: Path) -> Report:
             caption = f"{passes[rows.index].sum()} of {len(rows)} pass."
             sections.append(Section(heading, caption, rows[_COLUMNS].set_axis(_HEADINGS, axis=1)))
     system, seeds = f"{card['system'].iloc[0]} " if "system" in card else "", int(card["seeds"].max())
-    return Report(f"The {system}model beside its paper", f"Means of up to {seeds} seeds." * (seeds > 1), sections)
+    source = f"field data at {card['site'].iloc[0]}" if "site" in card else "its paper"
+    return Report(f"The {system}model beside {source}", f"Means of up to {seeds} seeds." * (seeds > 1), sections)
 
 
 def calibration_report(folder: Path) -> Report:

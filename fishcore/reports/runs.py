@@ -100,12 +100,14 @@ def describe_run(run: Run) -> str:
     """A sentence on its scenario, seed and length."""
     record = run.record
     left_out = f", of which the first {365 * record.get('spin_up', 0):,} are left out" * ("spin_up" in record)
-    return f"Scenario {record['scenario']}, seed {record['seed']}, {record['days']:,} days{left_out}."
+    start = f"Site {site}, scenario" if (site := record["parameters"].get("site")) else "Scenario"
+    return f"{start} {record['scenario']}, seed {record['seed']}, {record['days']:,} days{left_out}."
 
 
 def changed_keys(run: Run, catalogue: Catalogue[Any]) -> list[str]:
-    """The parameters that differ from those of the run's scenario, at its start or later."""
-    record, usual = run.record, catalogue.resolve(run.record["scenario"]).flat()
+    """The parameters that differ from those of the run's site and scenario, at its start or later."""
+    record = run.record
+    usual = catalogue.at(record["parameters"].get("site")).resolve(record["scenario"]).flat()
     usual, values = json.loads(json.dumps([usual, flatten(record["parameters"])]))
     later = [key for change in schedule_of(values.pop("changes", ())) for key in change.values]
     changed = [*(key for key, value in values.items() if value != usual.get(key)), *later]
@@ -121,13 +123,14 @@ def caveats(run: Run, catalogue: Catalogue[Any], limits: Sequence[str]) -> list[
         "rules": record.get("rules"),
         "processes": record.get("processes"),
     }
+    checked = "field data" if "site" in record["parameters"] else "its paper"
     own_parts = " and ".join(name for name, any_given in own.items() if any_given)
     return [
         "\nHow far to trust it:",
         record.get("quick", ""),
         "This is one seed, so repeat it with others before you trust a small difference." * ("seed" in record),
         *limits,
-        f"The model was checked against its paper without your {own_parts}." * bool(own_parts),
+        f"The model was checked against {checked} without your {own_parts}." * bool(own_parts),
     ]
 
 

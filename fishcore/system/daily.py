@@ -66,7 +66,7 @@ class DailyModel(Collected, ColumnModel, Stateful, ShownModel, Generic[_P]):
         return text_form(
             f"{type(self).__name__}, scenario {self._scenario_name}, seed {self.seed}, {counted(days, 'day')} run",
             f"Animals in agents: {few(f'{name} {shown(n)}' for name, n in zip(species, numbers, strict=False))}",
-            changed_parameters(self._parameters.flat(), self.catalogue.resolve().flat()),
+            changed_parameters(self._parameters.flat(), self.catalogue.defaults(self._parameters.flat())),
             see=".run(years=...), .results(), .parameters.flat(), .fish, .agents",
         )
 

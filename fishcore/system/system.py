@@ -58,7 +58,8 @@ class System(DailyModel[_P]):
         rules: Functions by the name of the rule that each replaces, or a file of them, if the system lists its rules.
         fish_class: A subclass of the system's `Fish`, whose `step` is called daily.
         quick: Whether to use fewer and larger agents, if the system has been tried that way.
-        values: A file for any `Series`, by its name. Any other keyword is an override, so `batch_run` can vary it.
+        values: A file for any `Series`, by its name, or a `site` whose values replace the defaults. Any other keyword
+            is an override, so `batch_run` can vary it.
 
     Attributes:
         name: What commands and records call it. By default it is the class's name in small letters.
@@ -319,7 +320,7 @@ class System(DailyModel[_P]):
         if quick and not self.quick:
             raise InputError(f"The {self.name} has no quick version. Leave out --quick (quick=).")
         given, sources = self.catalogue.split(overrides)
-        values = self.quick.added_to(given, self.catalogue.defaults()) if quick and self.quick else given
+        values = self.quick.added_to(given, self.catalogue.defaults(given)) if quick and self.quick else given
         self._sources = {key: source for key, source in sources.items() if values.get(key) == given.get(key)}
         self.catalogue.warn_of_absent(parameters := self.catalogue.resolve(scenario, values, parameters))
         return parameters

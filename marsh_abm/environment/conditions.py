@@ -1,26 +1,41 @@
 """The marsh around the animals: its map, clock, temperature, tide, oxygen and prey."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import cos, sin
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
-from fishcore.compiling.compiled import Array
+from fishcore.compiling.compiled import Array, compiled
 from fishcore.errors import InputError
 from fishcore.system.calendar import DAYS_PER_YEAR, Calendar
 from fishcore.system.population import Lattice
-from marsh_abm.environment.inputs import Site
+from marsh_abm.environment.ground import Ground
+from marsh_abm.environment.inputs import Place
 from marsh_abm.environment.oxygen import metabolism_by_habitat, oxygen_by_habitat
 from marsh_abm.environment.prey import PreyPools
-from marsh_abm.environment.tides import Flooding, GaugedTide, StagedTide
-from marsh_abm.names import HIGH, LOW, OPEN_WATER, OUTSIDE, PAPER_AREA_M2, POND, WATER
+from marsh_abm.environment.tides import DrawnTide, Flooding, GaugedTide, StagedTide
+from marsh_abm.names import (
+    CREEK,
+    DEPTH_CLASS_M,
+    DEPTH_CLASSES,
+    HABITATS,
+    HIGH,
+    LOW,
+    OPEN_WATER,
+    OUTSIDE,
+    PAPER_AREA_M2,
+    POND,
+    WATER,
+)
 from marsh_abm.parameters.schema import MarshParameters, Temperature
 
 __all__ = ["seasonal_temperature_c"]
 
 _RADIANS_PER_DAY = 0.017
 _LONGEST_REACH = 100  # cells
+_HABITATS = len(HABITATS)
 
 
 def seasonal_temperature_c(day: int, curve: Temperature) -> float:
@@ -43,36 +58,46 @@ def reach_in_cells(parameters: MarshParameters, cell_size_m: float) -> Array:
 class Environment(Calendar):
     """The conditions in the hour that is about to be run. Arrays by cell follow `lattice`.
 
-    Arrays by guild have the species of the marsh surface first, and the pelagic ones second.
+    Species of one guild can enter the same cells. There are two for each of `least_depths_m`: those of the marsh
+    surface, and then the pelagic ones.
     """
 
     flooding = Flooding(LOW, np.empty(0, bool))  # until the first tide is known
     accessible: Array  # [guild, cell]
+    zone: Array  # [cell]: its habitat and class of depth
     oxygen_mg_l: Array  # [habitat]
     metabolism: Array  # [habitat]: Eq. 8
-    checkpoint_fields = ("days", "prey", "_tide")
+    checkpoint_fields = ("days", "prey", "_tide", "ground")
 
-    def __init__(self, parameters: MarshParameters, site: Site, lattice: Lattice, rng: np.random.Generator) -> None:
-        self._parameters, self.site, self.lattice = parameters, site, lattice
-        self.habitat = lattice.flatten(site.habitat, OUTSIDE)
-        self.cell_area_m2 = site.cell_size_m**2
+    def __init__(self, parameters: MarshParameters, place: Place, lattice: Lattice, rng: np.random.Generator) -> None:
+        self._parameters, self.place, self.lattice = parameters, place, lattice
+        self.habitat = lattice.flatten(place.habitat, OUTSIDE)
+        self.cell_area_m2 = place.cell_size_m**2
         self.scale = int(np.sum(self.habitat != OUTSIDE)) * self.cell_area_m2 / PAPER_AREA_M2
         self.prey = PreyPools(parameters, self.habitat, self.cell_area_m2)
-        self.seaward = np.stack([self._steps_toward(WATER), self._steps_toward(OPEN_WATER)])  # [guild, cell]
-        self._not_pond = self.habitat != POND
-        self._cells: dict[Sequence[int], Array] = {}
+        self._least_depths_m, rise_m = np.array(parameters.least_depths_m), parameters.gauge.sea_level_m
 
         self._tide: StagedTide | GaugedTide
-        if site.elevation_m is None:
-            self._tide = StagedTide(self.habitat, parameters.tide, rng)
+        if place.elevation_m is None:
+            self.ground, self._tide = None, StagedTide(self.habitat, parameters.tide, rng)
         else:
-            offset_m = parameters.gauge.datum_offset_m + parameters.gauge.sea_level_m
-            levels_m = site.series["water_level"].values + offset_m
-            self._tide = GaugedTide(self.habitat, lattice.flatten(site.elevation_m, np.nan), levels_m)
-        self.hours = 0
+            self.ground = Ground(place.habitat, place.elevation_m, place.cell_size_m, place.levels_m, parameters)
+            is_gauged = "water_level" in place.series
+            self._tide = (
+                GaugedTide(place.levels_m + rise_m) if is_gauged else DrawnTide(parameters.modelled_tide, rise_m, rng)
+            )
         self.require(days=1)
-        self._flood(self.hours)
-        self._observe()
+        self.after_restore()
+
+    @property
+    def map(self) -> Array:
+        """The habitats as they now are, as [x, y]."""
+        return self.lattice.unflatten(self.habitat)
+
+    @property
+    def class_depths_m(self) -> Array:
+        """The depth that stands for each class. Without heights there is one class."""
+        return (np.arange(DEPTH_CLASSES) + 0.5) * DEPTH_CLASS_M if self.ground else np.zeros(1)
 
     @property
     def hour(self) -> int:
@@ -102,7 +127,7 @@ class Environment(Calendar):
         self.temperature_c, self.oxygen_mg_l, self.metabolism = self._coming
 
     def require(self, days: int) -> None:
-        for series in self.site.series.values():
+        for series in self.place.series.values():
             series.require(self.days + days)
 
     def random_cells(self, habitats: Sequence[int], count: int, rng: np.random.Generator) -> Array:
@@ -112,22 +137,41 @@ class Environment(Calendar):
         cells = self._cells[habitats]
         return rng.choice(cells, count) if len(cells) else self.random_cells(OPEN_WATER, count, rng)
 
+    def move_ground(self) -> None:
+        """A year's change, at the start of a day. Prey stay as they are, and move toward their new habitat's level."""
+        if self.ground and self._parameters.ground.moves:
+            self.ground.pass_year(self._parameters)
+            self.after_restore()
+
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        """A checkpoint from before the ground could change has none."""
+        super().restore_state(prefix, {f"{prefix}ground": None, **state})
+
     def after_restore(self) -> None:
+        if self.ground and isinstance(self._tide, GaugedTide):
+            self.habitat[:] = self.lattice.flatten(self.ground.habitat, OUTSIDE)  # in place, since the prey share it
+            self._tide.lay_ground(self.habitat, self.lattice.flatten(self.ground.elevation_m, np.nan))
+        ways = [self._steps_toward(WATER), self._steps_toward(OPEN_WATER)]
+        self.seaward = np.stack(ways * len(self._least_depths_m))  # [guild, cell]
+        self._not_pond, self._cells = self.habitat != POND, dict[Sequence[int], Array]()
         self.hours = 24 * self.days
         self._flood(self.hours)
         self._observe()
 
     def _flood(self, hours: int) -> None:
-        stage, wet = flooding = self._tide.advance(hours)
-        if flooding is not self.flooding:  # a staged tide gives the same one for hours
-            self.flooding, self.accessible = flooding, np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
+        stage, wet, depth_m = flooding = self._tide.advance(hours)
+        if depth_m is not None:
+            self.zone, self.accessible = _sound(self.habitat, depth_m, self._least_depths_m, stage == HIGH)
+        elif flooding is not self.flooding:  # a staged tide gives the same one for hours
+            self.zone, self.accessible = self.habitat, np.stack([wet, wet if stage == HIGH else wet & self._not_pond])
+        self.flooding = flooding
 
     def _observe(self) -> None:
         self.temperature_c, self.oxygen_mg_l, self.metabolism = self._water(self.hours)
 
     def _water(self, hours: int) -> tuple[float, Array, Array]:
         """The temperature, oxygen and Eq. 8 so many hours into the run, at the tide as it now stands."""
-        series, effects, (days, hour) = self.site.series, self._parameters.oxygen_effects, divmod(hours, 24)
+        series, effects, (days, hour) = self.place.series, self._parameters.oxygen_effects, divmod(hours, 24)
         day = days % DAYS_PER_YEAR + 1
         if "temperature" in series:
             temperature_c = series["temperature"][days]
@@ -140,8 +184,22 @@ class Environment(Calendar):
 
     def _steps_toward(self, habitats: Sequence[int]) -> Array:
         """For each cell, its neighbour on the straight way to the nearest of these habitats."""
-        elsewhere = ~np.isin(self.site.habitat, habitats)
+        elsewhere = ~np.isin(self.map, habitats)
         here = np.indices(elsewhere.shape)
         way = ndimage.distance_transform_edt(elsewhere, return_distances=False, return_indices=True) - here
         x, y = here + np.round(way / np.maximum(abs(way).max(axis=0), 1)).astype(int)
         return self.lattice.flatten(self.lattice.cell(x, y), 0).astype(np.uint32)
+
+
+@compiled
+def _sound(habitat: Array, depth_m: Array, least_depths_m: Array, is_high_tide: bool) -> tuple[Array, Array]:
+    """Each cell's zone, and who can enter it. Channels, creeks and ponds are always deep enough."""
+    zone, accessible = np.empty_like(habitat), np.empty((2 * len(least_depths_m), len(habitat)), np.bool_)
+    for cell in range(len(habitat)):
+        zone[cell] = habitat[cell] + _HABITATS * int(min(max(depth_m[cell] / DEPTH_CLASS_M, 0), DEPTH_CLASSES - 1))
+    for k, least_m in enumerate(least_depths_m):
+        for cell in range(len(habitat)):
+            is_pond = habitat[cell] == POND
+            accessible[2 * k, cell] = is_deep = (depth_m[cell] > least_m) | (habitat[cell] <= CREEK) | is_pond
+            accessible[2 * k + 1, cell] = is_deep & (is_high_tide | (not is_pond))
+    return zone, accessible

@@ -13,12 +13,13 @@ _AROUND = np.ones((3, 3), bool)  # a side or a corner
 _CHANNEL_SPACING, _CREEK_SPACING = 100, 25  # cells
 _CHANNEL_SHARE = 0.4  # of the open water
 _POND_CELLS = 12
+_SHALLOWS_M = 10  # a bay counts as creek this near the marsh, and as channel beyond
 
 
 def generate(settings: Map) -> Array:
     """A channel from south to north, branching creeks that wind east and west from it, and ponds.
 
-    The pattern repeats on a larger map, and water takes the same share of a map of any size.
+    The pattern repeats on a larger map, and water takes the same share of a map of any size. Any bay covers its west.
     """
     rng = np.random.default_rng(settings.seed)
     shape = settings.width, settings.height
@@ -35,6 +36,13 @@ def generate(settings: Map) -> Array:
         centres = np.zeros(shape, bool)
         centres.flat[rng.choice(remote, -(-pond_cells // _POND_CELLS))] = True
         _flood(habitat, ndimage.distance_transform_edt(~centres), pond_cells, POND, rng)
+    if settings.bay_fraction:
+        shore = 20 * ndimage.gaussian_filter1d(rng.normal(size=settings.height), 8)
+        east = np.arange(settings.width)[:, None] + 0.5 + np.clip(shore - shore.mean(), -3, 3)
+        bay = east < settings.bay_fraction * settings.width
+        habitat = with_water(habitat, bay)
+        habitat[bay] = CREEK
+        habitat[bay & (metres_from(np.isin(habitat, VEGETATION), settings.cell_size_m) > _SHALLOWS_M)] = CHANNEL
     return mark_edges(habitat)
 
 
@@ -64,11 +72,36 @@ def mark_edges(habitat: Array) -> Array:
     return np.where(np.isin(habitat, VEGETATION), vegetation, habitat).astype(np.uint8)
 
 
+def with_water(habitat: Array, lost: Array) -> Array:
+    """The map once these cells are water: creek if they join open water, with any pond on the way, or else pond."""
+    bodies, _ = ndimage.label(lost | (habitat == POND), _AROUND)
+    is_beside = ndimage.binary_dilation(np.isin(habitat, OPEN_WATER) & ~lost, _AROUND)
+    is_open = np.isin(bodies, np.intersect1d(bodies[lost], bodies[is_beside]))
+    return mark_edges(np.select([is_open, lost], [CREEK, POND], habitat.astype(int)))
+
+
+def metres_from(cells: Array, cell_size_m: float) -> Array:
+    """From each cell's centre to the side of the nearest of these, which is infinite if there are none."""
+    return (ndimage.distance_transform_edt(~cells) - 0.5) * cell_size_m if cells.any() else np.full(cells.shape, np.inf)
+
+
+def landscape(habitat: Array, cell_size_m: float) -> dict[str, float]:
+    """The areas of vegetation and of water, and the length of the sides that they share."""
+    water, vegetation = np.isin(habitat, WATER), np.isin(habitat, VEGETATION)
+    side = vegetation.astype(int) - water
+    sides = sum(np.count_nonzero(abs(np.diff(side, axis=axis)) == 2) for axis in (0, 1))
+    cell_ha = cell_size_m**2 / 1e4
+    return {"marsh_ha": vegetation.sum() * cell_ha, "water_ha": water.sum() * cell_ha, "edge_m": sides * cell_size_m}
+
+
 def cells_from_edge(habitat: Array) -> Array:
-    """Rings counted from the waterline: 1 for edge cells and more inland, -1 and less out in the water."""
+    """Rings counted from the waterline: 1 for edge cells and more inland, -1 and less out in the water.
+
+    They are all 0 on a map without vegetation.
+    """
     water, vegetation = np.isin(habitat, WATER), np.isin(habitat, VEGETATION)
     inland, offshore = (ndimage.distance_transform_cdt(~side, "chessboard") for side in (water, vegetation))
-    return np.select([vegetation, water], [inland, -np.maximum(offshore, 1)], 0)
+    return np.select([vegetation, water], [inland, -np.maximum(offshore, 0)], 0)
 
 
 def _flood(habitat: Array, distance: Array, count: int, kind: int | Array, rng: np.random.Generator) -> None:

@@ -1,4 +1,4 @@
-"""Which cells are under water: by the paper's four tidal stages, or by a gauge and an elevation grid.
+"""Which cells are under water: by the paper's four tidal stages, or by a water level over ground that has heights.
 
 In both, channels, creeks and ponds always hold water.
 """
@@ -13,11 +13,13 @@ from fishcore.compiling.compiled import Array
 from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.state import Stateful
 from marsh_abm.names import EDGE, FALLING, HIGH, LOW, OUTSIDE, RISING, STAGE_HOURS, WATER
-from marsh_abm.parameters.schema import Tide
+from marsh_abm.parameters.schema import ModelledTide, Tide
 
 __all__ = ["next_stage"]
 
-_TIDAL_DAY_HOURS = 25
+_TIDAL_DAY_HOURS, _YEAR_HOURS = 25, 24 * DAYS_PER_YEAR
+_K1_HOURS, _O1_HOURS = 24 * DAYS_PER_YEAR / (DAYS_PER_YEAR + 1), 25.8193
+_MID_MONTHS = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
 
 
 class Flooding(NamedTuple):
@@ -25,6 +27,7 @@ class Flooding(NamedTuple):
 
     stage: int
     wet: Array  # [cell]
+    depth_m: Array | None = None  # [cell], which is negative on dry ground
 
 
 def next_stage(stage: int, floods: bool) -> int:
@@ -58,8 +61,7 @@ class StagedTide(Stateful):
 
     def tune(self, tide: Tide) -> None:
         """Take up these parameters, from the tide's next turn."""
-        mid_months = (np.arange(12) + 0.5) * DAYS_PER_YEAR / 12
-        daily = np.interp(np.arange(DAYS_PER_YEAR), mid_months, tide.flood_probability, period=DAYS_PER_YEAR)
+        daily = np.interp(np.arange(DAYS_PER_YEAR), _MID_MONTHS, tide.flood_probability, period=DAYS_PER_YEAR)
         self._probability = flood_probability(daily, tide.sea_level_m, tide.level_sd_m)
         self._always_crests = tide.always_crests
 
@@ -79,18 +81,68 @@ class GaugedTide(Stateful):
     between them.
     """
 
-    def __init__(self, habitat: Array, elevation_m: Array, levels_m: Array) -> None:
-        ground_m = np.where(habitat == OUTSIDE, np.inf, elevation_m)
-        self._ground_m = np.where(np.isin(habitat, WATER), -np.inf, ground_m)
+    def __init__(self, levels_m: Array) -> None:
         known = np.flatnonzero(~np.isnan(levels_m))
-        self._levels_m = levels = np.interp(np.arange(len(levels_m)), known, levels_m[known])
+        self._levels_m = np.interp(np.arange(len(levels_m)), known, levels_m[known])
+        self.after_restore()
+
+    def lay_ground(self, habitat: Array, elevation_m: Array) -> None:
+        """Take up the ground that it floods, by cell."""
+        self._ground_m, self._water = np.where(habitat == OUTSIDE, 1e9, elevation_m), np.isin(habitat, WATER)
+
+    def advance(self, hours: int) -> Flooding:
+        """The flooding `hours` into the run."""
+        hours %= len(self._levels_m)
+        depth_m = self._levels_m[hours] - self._ground_m
+        return Flooding(int(self._stages[hours]), self._water | (depth_m > 0), depth_m)
+
+    def after_restore(self) -> None:
+        levels = self._levels_m
         top = ndimage.maximum_filter1d(levels, _TIDAL_DAY_HOURS)
         bottom = ndimage.minimum_filter1d(levels, _TIDAL_DAY_HOURS)
         quarter = (top - bottom) / 4
         kinds = [levels >= top - quarter, levels <= bottom + quarter, np.gradient(levels) > 0]
         self._stages = np.select(kinds, [HIGH, LOW, RISING], FALLING)
 
+
+class DrawnTide(GaugedTide):
+    """The same without a gauge. Each year's levels are drawn as it begins."""
+
+    checkpoint_fields = ("_levels_m", "_year", "_surge")
+
+    def __init__(self, tide: ModelledTide, offset_m: float, rng: np.random.Generator) -> None:
+        self._tide, self._offset_m, self._rng, self._year, self._surge = tide, offset_m, rng, 0, rng.normal()
+        super().__init__(self._draw())
+
     def advance(self, hours: int) -> Flooding:
-        """The flooding `hours` into the run."""
-        stage = int(self._stages[hours % len(self._stages)])
-        return Flooding(stage, self._ground_m < self._levels_m[hours % len(self._levels_m)])
+        """The flooding `hours` into the run. Call it for each hour in turn."""
+        if hours // _YEAR_HOURS > self._year:
+            self._year += 1
+            self._levels_m = self._draw()
+            self.after_restore()
+        return super().advance(hours)
+
+    def _draw(self) -> Array:
+        levels_m, self._surge = draw_levels(self._tide, self._year, self._surge, self._rng)
+        return levels_m + self._offset_m
+
+
+def draw_levels(tide: ModelledTide, year: int, surge: float, rng: np.random.Generator) -> tuple[Array, float]:
+    """A year's hourly levels: the season's mean, two daily tides, and the weather's surge.
+
+    `surge` is in standard deviations as the year begins, and is returned as it ends.
+    """
+    surges, kept = [surge], tide.surge_persistence
+    for shock in rng.normal(size=DAYS_PER_YEAR):
+        surges.append(kept * surges[-1] + (1 - kept**2) ** 0.5 * shock)
+    hours = np.arange(_YEAR_HOURS)
+    angles = 2 * np.pi * (hours + year * _YEAR_HOURS - tide.high_hour) / np.c_[[_K1_HOURS, _O1_HOURS]]
+    season_m = np.interp(hours / 24, _MID_MONTHS, tide.monthly_mean_m, period=DAYS_PER_YEAR)
+    weather_m = tide.surge_sd_m * np.interp(hours / 24, range(len(surges)), surges)
+    return season_m + weather_m + np.array(tide.amplitude_m) @ np.cos(angles), float(surges[-1])
+
+
+def usual_levels(tide: ModelledTide) -> Array:
+    """Ten years of levels that are the same for every seed, by which to judge how often a height is flooded."""
+    rng = np.random.default_rng(0)
+    return np.concatenate([draw_levels(tide, year, rng.normal(), rng)[0] for year in range(10)])

@@ -119,6 +119,7 @@ _CALIBRATION = Calibration(
     rough=_Size(_SMALL, ()),
     full=_Size({"agents.worth": 40.0}, (*TREATMENTS,)),
     weights=_WEIGHTS,
+    sites="marsh_abm.sites",
     stages=(  # the small marsh has the slopes of the full one but not its levels, so the search moves little there
         Stage(_Size(_SMALL, _STRESSES), rounds=1, runs=13, scatter=0.5, reach=0.05),
         Stage(_Size({"agents.worth": 40.0}, _STRESSES), rounds=2, runs=2, scatter=0, reach=0.175),

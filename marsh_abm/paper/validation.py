@@ -1,6 +1,7 @@
 """The marsh's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from fishcore.experiments.calibration import check_seeds
 from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
 from fishcore.files.runs import Run
+from fishcore.parameters import with_keywords
+from marsh_abm.model import MarshModel
 from marsh_abm.names import FATES, SPECIES
 from marsh_abm.paper.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.paper.calibration import SEEDS
@@ -35,6 +38,7 @@ _CHECKS = {
 def validate(
     seeds: Sequence[int] = (1, 2, 3),
     *,
+    site: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     quick: bool = False,
     workers: int | None = None,
@@ -44,8 +48,9 @@ def validate(
 
     Args:
         seeds: The seeds to run. Calibration's seed, 101, is refused.
+        site: A site, such as `barataria`, to score against its field data in place of the paper's marsh.
         overrides: Other values for any parameters, by dotted key. One that a treatment sets is refused.
-        quick: Use a marsh an eighth of the size, with counts scaled up.
+        quick: Use a marsh an eighth of the size, with counts scaled up, or a quarter of a site's.
         workers: Local processes, by default one per core.
         on_run: A function that is called after each run, with the total number of runs.
 
@@ -54,6 +59,10 @@ def validate(
         >>> card = marsh_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
+    given, _ = CATALOGUE.split(with_keywords(MarshModel, overrides, {"site": site} if site else {}))
+    if "site" in CATALOGUE.at(site := given.pop("site", None)).entries:
+        scorer = import_module(f"marsh_abm.sites.{site}.validation")
+        return scorer.validate(seeds, given | {"site": site}, quick, workers, on_run)
     check_seeds(seeds, SEEDS)
     common = {**(SMALL_MARSH if quick else {}), **CATALOGUE.untreated(overrides, "movement.avoidance")}
     agents = CATALOGUE.resolve(overrides=common).agents

@@ -113,3 +113,10 @@ def upgrade_state(stored: Mapping[str, Any], fresh: Mapping[str, Any]) -> Mappin
         state[f"ledger.accounts.{name}"][days] += state[f"community.tallies.{name}"]
     counts = {"recorder.days_done": days, "recorder.days_written": days, "recorder.totals": totals}
     return state | counts | {"recorder.start": np.outer([1, 0], state["recorder.start"])}
+
+
+def with_later_columns(stored: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint from before animals had an age or could be damaged is of a run in which neither matters."""
+    fish = "community.fish.columns." if "dice" in stored else "population.columns."
+    later = {fish + name: np.zeros(len(stored[fish + "worth"])) for name in ("days_lived", "oxygen_damage")}
+    return {**later, **stored}

@@ -2,7 +2,7 @@
 
 from math import exp
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -41,6 +41,10 @@ OxygenByHabitat = tuple[Oxygen, Oxygen, Oxygen, Oxygen, Oxygen]
 Cohorts = Annotated[float, Field(ge=0, le=10_000)]
 SmallWeight = Annotated[float, Field(ge=1e-9, le=100)]
 CellSize = Annotated[float, Field(ge=0.25, le=100)]
+Level = Annotated[float, Field(ge=-5, le=5)]
+Height = Annotated[float, Field(ge=0, le=5)]
+YearlyMm = Annotated[float, Field(ge=0, le=1000)]
+Limit = Positive | Literal["none"]
 SURVIVAL_SPAN_H = 2400  # the juvenile survival multiplier acts over 100 days
 
 
@@ -51,6 +55,7 @@ class Map(Parameters):
     seed: Annotated[int, Field(ge=0)]
     open_water_fraction: Annotated[float, Field(ge=0.02, le=0.8)]
     pond_fraction: Annotated[float, Field(ge=0, le=0.15)]
+    bay_fraction: Annotated[float, Field(ge=0, le=0.95)] = 0.0
     marsh_loss: Fraction
 
     @model_validator(mode="after")
@@ -79,6 +84,29 @@ class Gauge(Parameters):
     clock_shift_h: Annotated[int, Field(ge=-24, le=24)]
     water_flooded_fraction: Fraction
     channel_depth_m: NonNegative
+
+
+class ModelledTide(Parameters):
+    monthly_mean_m: Annotated[tuple[Level, ...], Field(min_length=12, max_length=12)]
+    amplitude_m: tuple[Height, Height]
+    high_hour: Annotated[float, Field(ge=0, le=24)]
+    surge_sd_m: Height
+    surge_persistence: Annotated[float, Field(ge=0, lt=1)]
+
+
+class Ground(Parameters):
+    generated: bool
+    marsh_flooded_fraction: Annotated[float, Field(gt=0, lt=1)]
+    roughness_m: Height
+    bed_m: tuple[Height, Height]
+    sea_level_rise_mm_y: YearlyMm
+    accretion_mm_y: YearlyMm
+    edge_erosion_m_y: Annotated[float, Field(ge=0, le=100)]
+
+    @property
+    def moves(self) -> bool:
+        """Whether anything can change it."""
+        return bool(self.sea_level_rise_mm_y or self.accretion_mm_y or self.edge_erosion_m_y)
 
 
 class MarshInputs(Inputs):
@@ -116,6 +144,12 @@ class OxygenEffects(Parameters):
     brood_floor_mg_l: Annotated[float, Field(gt=1, le=30)]
 
 
+class OxygenDamage(Parameters):
+    onset_mg_l: Oxygen
+    recovery_per_h: Annotated[float, Field(ge=0.001, le=10)]
+    safe_ratio: Annotated[float, Field(gt=1, le=10)]
+
+
 class Pool(Parameters):
     mass_g: SmallWeight
     density_per_m2: Positive
@@ -151,6 +185,7 @@ class Movement(Parameters):
     reach_m: tuple[Reach, Reach, Reach, Reach, Reach]
     fast_above_mm: Positive
     horizon_day: Day
+    horizon_d: Day | Literal["none"] = "none"
 
 
 class Agents(Parameters):
@@ -196,6 +231,7 @@ class Spawning(Parameters):
     fecundity: tuple[Number, ...]
     last_day: Day
     egg_mass_g: SmallWeight
+    retained: Fraction = 1.0
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -210,6 +246,7 @@ class Arrival(Parameters):
     days: tuple[Day, Day, Day]
     cohorts_per_day: tuple[Cohorts, Cohorts, Cohorts]
     cohort_size: NonNegative
+    stays: bool = False
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -228,6 +265,8 @@ class Species(Parameters):
     metamorphosis_weight_g: SmallWeight
     maturity_length_mm: Positive
     adult_length_mm: Positive | None = None  # the length at maturity, if not given
+    largest_mm: Limit = "none"
+    lifespan_d: Limit = "none"
     length_weight: tuple[Annotated[float, Field(ge=1e-9, le=1)], Annotated[float, Field(ge=1, le=5)]]
     desired_weight_g: tuple[Weight, Weight]
     consumption: Wisconsin
@@ -241,6 +280,10 @@ class Species(Parameters):
     largest_prey_ratio: Annotated[float, Field(ge=0, lt=1)] | None = None
     as_prey_scale: Positive | None = None
     habitat_mortality: tuple[Multiplier, Multiplier, Multiplier, Multiplier, Multiplier]
+    risk_per_m_depth: Multiplier = 0.0
+    least_depth_m: Height = 0.0
+    wander_per_h: Fraction = 0.0
+    lc50_mg_l: Oxygen | Literal["none"] = "none"
     spawning: Spawning | None = None
     arrival: Arrival | None = None
     egg: EarlyStage | None = None
@@ -257,6 +300,11 @@ class Species(Parameters):
     def _consistent(self) -> Self:
         shortest, longest = self.initial_length_mm
         require(shortest <= longest, "initial_length_mm must run from low to high")
+        sizes_mm = longest, self.metamorphosis_length_mm, self.maturity_length_mm
+        require(
+            self.largest_mm == "none" or max(sizes_mm) < self.largest_mm,
+            "largest_mm must be above its initial lengths, and those at metamorphosis and maturity",
+        )
         require(self.sda + self.excretion < 1, "sda and excretion must add up to less than 1")
         most = exp(min(SURVIVAL_SPAN_H * self.juvenile.mortality_per_h * min(self.habitat_mortality), 100))
         require(
@@ -277,6 +325,11 @@ class Species(Parameters):
         return [stage.half_saturation_g for stage in (self.small_juvenile, self.juvenile, self.adult) if stage]
 
 
+def _as_shipped(group: str) -> Any:
+    """A default for a group that programs written for an earlier release do not give."""
+    return Field(default_factory=lambda: getattr(CATALOGUE.resolve(), group))
+
+
 class MarshParameters(CommunityParameters):
     """Every parameter of the marsh. Make one with `CATALOGUE.resolve`.
 
@@ -292,13 +345,17 @@ class MarshParameters(CommunityParameters):
         'm'
     """
 
+    site: str | None = None
     map: Map
+    ground: Ground = _as_shipped("ground")
     temperature: Temperature
     tide: Tide
     gauge: Gauge
+    modelled_tide: ModelledTide = _as_shipped("modelled_tide")
     inputs: MarshInputs
     oxygen: OxygenCycle
     oxygen_effects: OxygenEffects
+    oxygen_damage: OxygenDamage = _as_shipped("oxygen_damage")
     prey: dict[str, Pool]
     feeding: Feeding
     growth: Growth
@@ -310,6 +367,30 @@ class MarshParameters(CommunityParameters):
     if TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Species: ...
+
+    @model_validator(mode="after")
+    def _can_suffocate(self) -> Self:
+        damage = self.oxygen_damage
+        for name, kind in self.by_species.items():
+            if kind.lc50_mg_l != "none":
+                tolerated = damage.onset_mg_l - damage.safe_ratio * kind.lc50_mg_l
+                require(
+                    0 < tolerated < (damage.onset_mg_l - kind.lc50_mg_l) * (1 - exp(-24 * damage.recovery_per_h)),
+                    f"No deaths can follow from {name}.lc50_mg_l. Its multiple by oxygen_damage.safe_ratio must be "
+                    "below oxygen_damage.onset_mg_l, and damage must build up in a day at oxygen_damage.recovery_per_h",
+                )
+        return self
+
+    @property
+    def least_depths_m(self) -> list[float]:
+        """Each depth of water that some species needs to enter the marsh, from none."""
+        return sorted({0.0, *(kind.least_depth_m for kind in self.species)})
+
+    @property
+    def further_causes(self) -> list[str]:
+        """The causes of death that some species has, and that the paper's lack."""
+        keys = {"old_age": "lifespan_d", "low_oxygen": "lc50_mg_l"}
+        return [cause for cause, key in keys.items() if any(getattr(kind, key) != "none" for kind in self.species)]
 
     @property
     def species(self) -> tuple[Species, ...]:
@@ -344,5 +425,10 @@ CATALOGUE = Catalogue(
         "low-oxygen-degraded": _LOW_OXYGEN | _DEGRADED,
     },
     revisions=REVISIONS,
-    fixed=("map.*", "gauge.*", "inputs.*", "agents.*", "movement.reach_m", "*.initial_*"),
+    fixed=(
+        *("map.*", "gauge.*", "modelled_tide.*", "inputs.*", "agents.*", "movement.reach_m", "*.initial_*"),
+        *("ground.generated", "ground.marsh_flooded_fraction", "ground.roughness_m", "ground.bed_m"),
+        *("*.least_depth_m", "*.lifespan_d", "*.lc50_mg_l"),
+    ),
+    sites=Path(__file__).parents[1] / "sites",
 )

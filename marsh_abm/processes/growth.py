@@ -38,6 +38,12 @@ def limited_gain_g(gain_g: float, weight_g: float, most_loss: float, multiplier:
 
 
 @compiled
+def room_to_grow(weight_g: float, gain_g: float, per_largest_g: float) -> float:
+    """The share of a gain that an animal keeps, which falls to nothing as it nears its species' largest weight."""
+    return max(1 - weight_g * per_largest_g, 0.0) / (1 + max(gain_g, 0.0) * per_largest_g)
+
+
+@compiled
 def life_stage(length_mm: float, small_below_mm: float, adult_mm: float) -> int:
     """The stage that sets an animal's diet and background mortality."""
     if length_mm >= adult_mm:
@@ -91,6 +97,7 @@ def _grow(
         kind = traits[species]
         gain_g = weight_change_g(fish.eaten_j[i] * assimilation[species], fish.respired_j[i], kind.energy_j_g)
         multiplier = 1.0 if stage == ADULT else kind.juvenile_growth
+        multiplier *= room_to_grow(fish.weight_g[i], gain_g * multiplier, kind.per_largest_g)
         gain_g = limited_gain_g(gain_g, fish.weight_g[i], most_loss, multiplier)
         fish.weight_g[i] += gain_g
         fish.length_mm[i] = grown_length_mm(fish.length_mm[i], fish.weight_g[i], kind.length_a, kind.length_b)

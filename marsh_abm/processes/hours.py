@@ -6,6 +6,7 @@ from typing import Any
 from fishcore.compiling.team import Team, teamwork
 from fishcore.system.process import Process
 from marsh_abm.processes import development, feeding, growth, mortality, movement, upkeep
+from marsh_abm.processes.suffocation import Suffocation
 from marsh_abm.processes.turns import Tiles, Turns, draw_turns, lay_tiles
 
 __all__: list[str] = []
@@ -14,7 +15,7 @@ __all__: list[str] = []
 class Hours(Process):
     """In each hour the animals move and then feed, and eggs and larvae develop. The tide turns, and each animal
     respires, may die, ripens its brood and follows the water. Then the prey regrow. Growth, starvation and emigration
-    end the day.
+    end the day. Ground that changes does so as each year begins.
 
     Each hour's processes are fused into a few loops, which threads share.
     """
@@ -23,6 +24,16 @@ class Hours(Process):
     danger: feeding.Danger
     searches: movement.Searches
     _tiles: list[Tiles]
+    _suffocation: Suffocation | None
+
+    def prepare(self, marsh: Any) -> None:
+        codes = {cause: marsh.ledger.code(cause) for cause in marsh.parameters.further_causes}
+        self._suffocation = Suffocation(marsh.parameters, codes["low_oxygen"]) if "low_oxygen" in codes else None
+
+    def begin_year(self, marsh: Any) -> None:
+        if marsh.year > 1:
+            marsh.environment.move_ground()
+        marsh.recorder.survey()
 
     def start(self, marsh: Any) -> None:
         self._tiles, self.danger = lay_tiles(marsh.lattice), feeding.no_danger(marsh.community, marsh.environment)
@@ -38,6 +49,7 @@ class Hours(Process):
         if marsh.hour == 0:
             with _teamwork(marsh) as team:
                 mortality.follow_water(team, community, environment)  # a nursery may be dry
+            mortality.grow_old(community, marsh.ledger)
             community.drop_dead_and_shuffle(self._tiles[0].of_cell, marsh.fish_rng, marsh.threads)
         with _teamwork(marsh) as team:
             if marsh.hour == 0:
@@ -59,13 +71,16 @@ class Hours(Process):
 
     def _live_hour(self, marsh: Any, team: Team) -> None:
         community, environment, turns = marsh.community, marsh.environment, self.draw_turns(marsh)
-        movement.move(team, community, environment, self.danger, self.searches, turns)
+        lethal_per_h = self._suffocation.lasting_per_h(environment) if self._suffocation else None
+        movement.move(team, community, environment, self.danger, self.searches, turns, lethal_per_h)
         team.start()
         self.danger = feeding.feed(team, community, environment, turns, self.danger)
         development.develop(community, environment)
-        sample = marsh.recorder.sample_hour(team)
+        if self._suffocation:
+            self._suffocation.run(team, community, environment)
+        sample, zone = marsh.recorder.sample_hour(team), environment.zone
         environment.turn_tide()
-        upkeep.finish_hour(team, community, environment, sample)
+        upkeep.finish_hour(team, community, environment, zone, sample)
         environment.prey.regrow(team, environment.day)
 
 

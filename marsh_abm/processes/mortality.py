@@ -1,11 +1,14 @@
-"""Background mortality, stranding, starvation and departure. Predation is part of feeding."""
+"""Background mortality, stranding, starvation, old age and departure. Predation is part of feeding."""
 
 from math import exp
 from typing import NamedTuple
 
+import numpy as np
+
 from fishcore.compiling.compiled import Array, Records, compiled, inlined
 from fishcore.compiling.tasks import Task, parallel, rows_of
 from fishcore.compiling.team import Team
+from fishcore.system.ledger import Ledger
 from marsh_abm.community import Community, FishColumns
 from marsh_abm.environment.conditions import Environment
 from marsh_abm.names import BACKGROUND, LEFT, STARVATION, STRANDING
@@ -76,6 +79,16 @@ def follow_water(team: Team, community: Community, environment: Environment) -> 
     """Every animal that is out of the water goes back to it."""
     ebb, lost = ebb_of(community, environment), team.tally(community.lost, community.parts)
     team.run(_follow_water, community.parts, community.fish.columns, community.traits, ebb, lost)
+
+
+def grow_old(community: Community, ledger: Ledger) -> None:
+    """Every animal is a day older, and dies if that is past its species' lifespan."""
+    fish = community.fish.columns
+    fish.days_lived[:] += 1
+    if "old_age" in community.parameters.further_causes:
+        rows = np.flatnonzero(fish.days_lived > community.traits["lifespan_d"][fish.species])
+        ledger.book_loss(rows, fish.worth[rows], "old_age")
+        fish.worth[rows] = 0.0
 
 
 def starve_or_leave(team: Team, community: Community) -> None:

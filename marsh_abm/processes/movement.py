@@ -17,7 +17,7 @@ from marsh_abm.community import Community, Diets, FishColumns
 from marsh_abm.environment.conditions import Environment, reach_in_cells
 from marsh_abm.names import N_POOLS
 from marsh_abm.processes.feeding import Danger, pools_at, share_taken
-from marsh_abm.processes.turns import SEARCH_BITS, Turns, queue_to_feed, queue_up, rows_in, search_order, soon
+from marsh_abm.processes.turns import SEARCH_BITS, Turns, chance, queue_to_feed, queue_up, rows_in, search_order, soon
 
 __all__ = ["expected_ration_j", "fitness", "growing_days", "projected_weight_g"]
 
@@ -38,12 +38,13 @@ class _Prospects(NamedTuple):
     """What an animal knows of the cells around it."""
 
     habitat: Array  # [cell]
+    zone: Array  # [cell]
     accessible: Array  # [guild, cell]
     pools_g: Array  # [cell, pool], tentatively depleted
     ration_j: Array  # [cell, diet]: worked out when a cell's food changes, which is far less often than it is read
     assimilation: Array  # [species]
     metabolism: Array  # [habitat]
-    background: Array  # [species, stage, habitat]: survival to the horizon
+    background: Array  # [species, stage, zone]: survival to the horizon
     longest_mm: Array  # [victim, cell]
     escape: Array  # [victim, cell]: survival of predation to the horizon
 
@@ -91,7 +92,7 @@ def fitness(survival: float, size: float) -> float:
 
 def plan_searches(team: Team, community: Community, environment: Environment, rng: np.random.Generator) -> Searches:
     """Shuffle each size of neighbourhood. An animal that meets equally good cells takes the first."""
-    reach = reach_in_cells(community.parameters, environment.site.cell_size_m)
+    reach = reach_in_cells(community.parameters, environment.place.cell_size_m)
     radii, which = np.unique(reach, return_inverse=True)
     blocks = []
     for radius in radii.tolist():
@@ -107,19 +108,29 @@ def plan_searches(team: Team, community: Community, environment: Environment, rn
 
 
 def move(
-    team: Team, community: Community, environment: Environment, danger: Danger, searches: Searches, turns: Turns
+    team: Team,
+    community: Community,
+    environment: Environment,
+    danger: Danger,
+    searches: Searches,
+    turns: Turns,
+    lethal_per_h: Array | None = None,
 ) -> None:
-    """Move every animal."""
+    """Move every animal. `lethal_per_h` is any mortality from low oxygen, as [species, habitat]."""
     settings, days_left = community.parameters.movement, _days_left(community, environment)
     fish, pools_g, diets = community.fish.columns, environment.prey.biomass_g, community.diets
+    risk_per_h = community.background_per_h
+    if lethal_per_h is not None and settings.avoidance and lethal_per_h.any():
+        risk_per_h = risk_per_h + np.tile(lethal_per_h, len(environment.class_depths_m))[:, None]
     prospects = _Prospects(
         habitat=environment.habitat,
+        zone=environment.zone,
         accessible=environment.accessible,
         pools_g=np.empty_like(pools_g),
         ration_j=np.empty((len(pools_g), len(diets.gut_over_window))),
         assimilation=community.assimilation,
         metabolism=environment.metabolism if settings.avoidance else np.ones_like(environment.metabolism),
-        background=np.exp(-24 * days_left * community.background_per_h),
+        background=np.exp(-24 * days_left * risk_per_h),
         longest_mm=danger.longest_mm,
         escape=np.empty_like(danger.survival),
     )
@@ -130,7 +141,8 @@ def move(
 
 
 def _days_left(community: Community, environment: Environment) -> int:
-    return max(community.parameters.movement.horizon_day - environment.day, 1)
+    settings = community.parameters.movement
+    return max(settings.horizon_day - environment.day, 1) if settings.horizon_d == "none" else settings.horizon_d
 
 
 @parallel
@@ -176,7 +188,7 @@ def _survival(marsh: _Prospects, cell: int, species: int, stage: int, victim: in
     """Its chance of living to the horizon here."""
     too_long_to_eat = length_mm > marsh.longest_mm[victim, cell]
     escape = max(marsh.escape[victim, cell], 1.0 * too_long_to_eat)
-    return marsh.background[species, stage, marsh.habitat[cell]] * escape
+    return marsh.background[species, stage, marsh.zone[cell]] * escape
 
 
 @parallel
@@ -206,6 +218,8 @@ def _move(
         for place in range(searches.start[fast, marsh.habitat[here]], searches.stop[fast, marsh.habitat[here]]):
             candidates[found] = near = np.uint32(here + searches.offsets[pick, place])
             found += np.uint64(marsh.accessible[guild, near])  # counted without a branch, for speed
+        if found and kind.wander_per_h > 0 and chance(turns.salt, i) < kind.wander_per_h:
+            found = np.uint64(1)  # it takes the first that it meets
 
         _appraise(diets, marsh, grazed)  # left until now so that the processor can overlap it with the search above
         best, best_score = here, -np.inf

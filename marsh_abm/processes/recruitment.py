@@ -17,6 +17,7 @@ from marsh_abm.processes.spawning import draw_spawning_temperatures
 
 __all__ = ["allocate"]
 
+_FIRST_AGE_D = 182  # the first animals are the young of the summer before
 _MERGE_TOLERANCE = 0.02  # of length; weight goes as its cube
 
 
@@ -132,7 +133,8 @@ class Recruiter(Process):
         """All at once, since each addition copies every column."""
         if groups:
             columns = {name: np.concatenate([group[name] for group in groups]) for name in groups[0]}
-            self._community.fish.add(len(columns["cell"]), **columns, young_of_year=young)
+            days_lived = 0 if young else _FIRST_AGE_D
+            self._community.fish.add(len(columns["cell"]), **columns, young_of_year=young, days_lived=days_lived)
 
 
 @compiled
@@ -151,8 +153,8 @@ def _merge(fish: FishColumns, rows: Array, kinds: Array, full_worth: float) -> A
             first = place
             continue
         share = fish.worth[i] / worth
-        fish.weight_g[host] += share * (fish.weight_g[i] - fish.weight_g[host])
-        fish.length_mm[host] += share * (fish.length_mm[i] - fish.length_mm[host])
+        for column in (fish.weight_g, fish.length_mm, fish.days_lived, fish.oxygen_damage):
+            column[host] += share * (column[i] - column[host])
         if share > 0.5:
             fish.cell[host] = fish.cell[i]
         fish.worth[host], fish.worth[i], hosts[place] = worth, 0.0, host

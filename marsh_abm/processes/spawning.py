@@ -83,14 +83,14 @@ def spawn(marsh: Any) -> None:
         laid = fish.worth[mothers] * eggs[female] * kind.fecundity_multiplier
         nursery = community.nurseries[code]
         cells = environment.random_cells(nursery, len(laid), rng) if nursery else fish.cell[mothers]
-        community.cohorts.add(len(laid), species=code, stage=EGG, worth=laid, cell=cells)
+        community.cohorts.add(len(laid), species=code, stage=EGG, worth=laid * kind.spawning.retained, cell=cells)
         tallies.eggs[code] += laid.sum()
         tallies.broods[code] += fish.worth[mothers].sum()
         tallies.spawning_females[code] += fish.worth[rows[female & first]].sum()
 
 
 def arrive(marsh: Any) -> None:
-    """The day's cohorts of the transients' larvae come in from the sea."""
+    """The day's cohorts of larvae come in from the sea."""
     community, environment, rng = marsh.community, marsh.environment, marsh.fish_rng
     for code, kind in enumerate(community.parameters.species):
         if kind.arrival is None:

@@ -96,6 +96,12 @@ def search_order(salt: Array, row: int) -> int:
 
 
 @inlined
+def chance(salt: Array, row: int) -> float:
+    """A random number from 0 to 1 for each row, by the same hash."""
+    return ((salt[1] * np.uint64(row) + salt[2]) >> np.uint64(32)) / 2.0**32
+
+
+@inlined
 def soon(rows: Array, turn: int) -> int:
     """The row whose turn is a few after this one."""
     return rows[min(turn + 6, len(rows) - 1)]

@@ -14,14 +14,16 @@ from marsh_abm.tables import Sample
 __all__: list[str] = []
 
 
-def finish_hour(team: Team, community: Community, environment: Environment, sample: Sample) -> None:
-    """Each animal respires, may die, is counted, ripens its brood, and follows the tide, which must have turned."""
+def finish_hour(team: Team, community: Community, environment: Environment, zone: Array, sample: Sample) -> None:
+    """Each animal respires, may die, is counted, ripens its brood, and follows the tide, which must have turned.
+
+    `zone` is that of each cell before it turned.
+    """
     tasks = community.parts
     rates = environment.metabolism / 24, community.background_share, brood_progress_per_h(community, environment)
     ebb, lost = ebb_of(community, environment), team.tally(community.lost, tasks)
-    team.run(
-        _finish_hour, tasks, community.fish.columns, community.traits, environment.habitat, rates, sample, ebb, lost
-    )
+    cells = environment.habitat, zone
+    team.run(_finish_hour, tasks, community.fish.columns, community.traits, cells, rates, sample, ebb, lost)
 
 
 @parallel
@@ -29,18 +31,18 @@ def _finish_hour(
     task: Task,
     fish: FishColumns,
     traits: Records,
-    habitats: Array,
+    cells: tuple[Array, Array],
     rates: tuple[Array, Array, Array],
     sample: Sample,
     ebb: Ebb,
     lost: Array,
 ) -> None:
-    share_of_day, dying, progress = rates
+    (habitats, zones), (share_of_day, dying, progress) = cells, rates
     for i in rows_of(task, len(fish.id)):
         cell, species = fish.cell[i], fish.species[i]
         habitat, guild = habitats[cell], traits[species].guild
         respire(fish, i, share_of_day[habitat])
-        usual = dying[species, fish.stage[i], habitat]
+        usual = dying[species, fish.stage[i], zones[cell]]
         die(fish, i, background_loss(usual, species, fish.length_mm[i]), BACKGROUND, lost, task.number)
         sample.by_habitat[task.number, species, habitat] += fish.worth[i]
         if sample.is_high_tide:

@@ -25,7 +25,9 @@ SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
 COARSE = {"marsh": SMALL_MARSH, "lake": {"agents.larvae": 30, "agents.per_age": 8}, "river": {"agents.per_age": 60}}
 DRAWN = [path for path in sorted(ROOT.glob("examples/*.py")) if "plt.show()" in path.read_text("utf-8")]
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
+    "run marsh --site": "--years 1 --set map.width=12 --set map.height=10 --set agents.worth=200",
     "run marsh": "--days 1",
+    "sweep marsh --site": "--spin-up 0 --years 1 --replicates 1 --workers 1 --set agents.worth=2000",
     "run lake": "--years 36 --quick",
     "run river --config": "",
     "run river": "--years 1",

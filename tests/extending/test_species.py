@@ -26,6 +26,7 @@ def test_no_species_is_named_in_the_engine():
         path
         for path in files
         if not {path.stem, path.parent.name} & {"paper", "parameters", "cohorts", "figures", "report", "__init__"}
+        and path.parent.parent.name != "sites"
     ]
     assert len(engine) > 120
 

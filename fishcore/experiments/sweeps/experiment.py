@@ -23,7 +23,7 @@ from fishcore.files.own_processes import OwnProcesses, describe_system
 from fishcore.files.own_rules import NO_RULES, OwnRules
 from fishcore.files.runs import COPIES, keep_code, keep_copies, package_versions, read_record
 from fishcore.files.writing import is_among, prepare_folder, write_bytes, write_table, write_text
-from fishcore.parameters import flatten, with_sources
+from fishcore.parameters import NO_SITE, flatten, with_sources
 from fishcore.progress import progress
 
 __all__ = ["Experiment"]
@@ -223,10 +223,9 @@ def usual_values(model: Any, options: Mapping[str, Any] | None = None) -> dict[s
     """The label that each key would have in a run with these options, if it were not varied."""
     if not (catalogue := _catalogue_of(model, (options or {}).get("processes"))):
         return {}
-    usual = catalogue.defaults() | {"scenario": catalogue.default_scenario, "rules": NO_RULES, "processes": NO_RULES}
-    return {
-        key: label_of(value) for key, value in (usual | catalogue.split((options or {}).get("overrides"))[0]).items()
-    }
+    given, _ = catalogue.split((options or {}).get("overrides"))
+    usual = {"site": NO_SITE, "scenario": catalogue.default_scenario, "rules": NO_RULES, "processes": NO_RULES}
+    return {key: label_of(value) for key, value in (catalogue.defaults(given) | usual | given).items()}
 
 
 def _catalogue_of(model: Any, processes: Any) -> Any:

@@ -10,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from marsh_abm import MarshModel
+
 pytestmark = pytest.mark.browser
 KILLIFISH = "?species=gulf_killifish&"
 
@@ -209,3 +211,45 @@ def test_tabs_open_moving_hold_their_own_marshes_and_free_them_and_their_seats(v
     late.shows(".moment", "16 July")
     time.sleep(3)
     assert server.count_marshes() == 6
+
+
+def drag(tab, *points):
+    """Points are shares of the left map's side, from its top left."""
+    box = tab.locator(".maps figure canvas").first.bounding_box()
+    first, *rest = [(box["x"] + x * box["width"], box["y"] + y * box["height"]) for x, y in points]
+    tab.mouse.move(*first)
+    tab.mouse.down()
+    for point in rest:
+        tab.mouse.move(*point)
+    tab.mouse.up()
+    return tab.settle()
+
+
+def test_a_painted_terrace_is_in_her_marsh_alone_and_in_the_link_and_the_downloads(visit, fishsim):
+    tab = visit("?date=3+January").settle()
+    tab.choose("Site", "Barataria")
+    tab.choose("The pointer", "Paints marsh")
+    tab.settle().choose("Species in the charts", "Brown shrimp")
+    before = all_shown(tab.settle())
+    drag(tab, (0.04, 0.2), (0.16, 0.2))  # 8 cells by 2, out in the bay
+    after = all_shown(tab)
+    assert after["maps"][0] != before["maps"][0]
+    assert after["maps"][1] == before["maps"][1]
+    tab.shows(".works", "It gains 40 m of edge")
+    assert all_shown(visit(tab.address).settle()) == after
+
+    with tab.expect_download() as download:
+        tab.press("Download design")
+    download.value.save_as("design.asc")
+    habitat = MarshModel(site="barataria", habitat="design.asc").habitat
+    assert (habitat[1:9, 39:41] == "edge").all()
+    assert_download_repeats(tab, fishsim, "tables")
+    marsh_ha = [pd.read_csv(Path(place, "landscape.csv"))["marsh_ha"][0] for place in ("tables", "tables/reference")]
+    assert marsh_ha[0] - marsh_ha[1] == pytest.approx(16 * 4 / 1e4)
+
+    tab.choose("Area", "4 hectares")
+    tab.shows(".status", "painted on a map of another area")
+    tab.choose("Area", "1 hectare")
+    tab.choose("The pointer", "Erases paint")
+    drag(tab.settle(), (0.02, 0.2), (0.2, 0.2))
+    assert "design=" not in tab.address

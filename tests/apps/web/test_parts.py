@@ -108,7 +108,7 @@ def tab(monkeypatch):
     monkeypatch.setitem(configs.STARTS, "marsh", {})
     monkeypatch.setattr(marsh_years, "OPENINGS", marsh_years.Saved(1))
     tab = Marsh(Screen(), State({}, {}))
-    tab.state.values = USUAL | {"side": 20, "species": "blue_crab"}
+    tab.state.values = USUAL | {"side": 20, "species": "blue_crab", "site": "paper"}
     tab.frames = []
     tab.screen.connect(
         lambda header, arrays: tab.frames.append(header | dict(zip(header["arrays"], arrays, strict=True)))
@@ -182,7 +182,7 @@ def test_a_followed_animal_is_kept_through_a_merger(tiny):
     screen.pick(0, 0, 0, 5)
     model.step_hour()
     screen.keep_track([model])
-    screen.show([model, model], USUAL | {"species": "blue_crab", "is_playing": False}, False)
+    screen.show([model, model], USUAL | {"species": "blue_crab", "is_playing": False, "version": 0}, False)
     assert 5 not in model.snapshot().tag
     assert frames[0]["picked"]["title"] == "Following one grass shrimp"
 

@@ -114,7 +114,7 @@ def test_a_site_in_feet_is_the_same_site(write_grid, write_series):
         ground = np.where(np.array(SLOPE) == 999, 999, np.array(SLOPE) * per_m)  # 999 is no data
         files = {"elevation": write_grid(ground), "water_level": write_series(TIDE * per_m)}
         units = dict.fromkeys(("inputs.elevation_unit", "inputs.water_level_unit"), unit)
-        return MarshModel(**files, overrides=units).environment.site
+        return MarshModel(**files, overrides=units).environment.place
 
     feet, metres = site(1 / 0.3048, "ft"), site(1, "m")
     np.testing.assert_allclose(feet.elevation_m, metres.elevation_m, atol=1e-5)

@@ -1,0 +1,1 @@
+"""Real places, each a config with its own fit to field data and its own scorecard."""

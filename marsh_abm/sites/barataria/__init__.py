@@ -1,0 +1,1 @@
+"""A salt marsh in Barataria Bay, Louisiana."""
