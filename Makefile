@@ -28,6 +28,7 @@ benchmark: export BENCHMARK_QUICK = $(QUICK)
 benchmark: $(VENV)/app-installed  ## With QUICK=1, only show that the main ones run
 	$(BIN)/python -m benchmarks.marsh
 	$(BIN)/python -m benchmarks.matrix
+	$(BIN)/python -m benchmarks.energy
 ifndef QUICK
 	$(BIN)/python -m benchmarks.models
 	$(BIN)/python -m benchmarks.forecasts

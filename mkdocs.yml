@@ -47,6 +47,7 @@ nav:
   - The models: [marsh.md, barataria.md, lake.md, river.md, walleye.md, shad.md]
   - A system of your own: [own-system.md, processes.md]
   - Your own data: [your-data.md, restoration.md, your-river.md, releases.md, fitting.md, west-brook.md]
+  - Bioenergetics: bioenergetics.md
   - Matrix models: [matrices.md, harvest.md]
   - Experiments: [sweeps.md, decisions.md, runs.md, extending.md, scripting.md]
   - Writing up: [writing-up.md, methods.md]

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     import river_abm
     from fishcore import InputError, InputWarning
     from fishcore.describing import describe
+    from fishcore.energy.budget import energy_budget
+    from fishcore.energy.designs import energy_budgets
+    from fishcore.energy.library import SpeciesSet, species_set, species_sets
+    from fishcore.energy.result import EnergyBudget
     from fishcore.errors import ProcessError
     from fishcore.experiments.comparing import compare
     from fishcore.experiments.observed import Posterior, calibrate
@@ -84,6 +88,7 @@ __all__ = [
     "AR1",
     "Column",
     "DensityModel",
+    "EnergyBudget",
     "ExtrapolationWarning",
     "Fish",
     "Fishery",
@@ -110,6 +115,7 @@ __all__ = [
     "Series",
     "ShadModel",
     "Species",
+    "SpeciesSet",
     "StageTable",
     "StockRecruitModel",
     "SweepSummary",
@@ -124,6 +130,8 @@ __all__ = [
     "compare",
     "cross_correlation",
     "describe",
+    "energy_budget",
+    "energy_budgets",
     "fit_ar1",
     "fit_model",
     "fit_rate",
@@ -151,6 +159,8 @@ __all__ = [
     "river_abm",
     "score_forecasts",
     "sensitivity",
+    "species_set",
+    "species_sets",
     "split_stocks",
     "stage_matrix",
     "stage_sensitivity",
@@ -167,6 +177,10 @@ _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
     **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
     **dict.fromkeys(("Column", "Output", "Parameter", "Series"), "fishcore.system.declarations"),
+    **dict.fromkeys(("SpeciesSet", "species_set", "species_sets"), "fishcore.energy.library"),
+    "EnergyBudget": "fishcore.energy.result",
+    "energy_budget": "fishcore.energy.budget",
+    "energy_budgets": "fishcore.energy.designs",
     "Fish": "fishcore.system.fish_agent",
     "Process": "fishcore.system.process",
     "ProcessError": "fishcore.errors",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from fishcore.energy.result import SYSTEM, EnergyBudget
 from fishcore.errors import InputError
 from fishcore.files.locks import refuse_if_in_use
 from fishcore.files.runs import Run
@@ -104,6 +105,8 @@ def _run(run: Run, folder: Path) -> Report:
         return run.make_report()
     if (system := run.record.get("system")) == COMPARISON:
         return Differences.load(folder).make_report()
+    if system == SYSTEM:
+        return EnergyBudget(run.tables, run.record).make_report()
     if system == "study":
         raise InputError(f"{folder} holds a study, which belongs to the command line. Use `fishsim report {folder}`.")
     if system == "matrix":

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from fishcore.energy.library import refuse_replaced
 from fishcore.errors import InputWarning
 from fishcore.files.runs import Run
 from fishcore.system.calendar import dates_of
@@ -164,6 +165,7 @@ class RiverModel(System[RiverParameters]):
 
     def refuse_unused(self, parameters: RiverParameters) -> None:
         self._records.refuse_unused(parameters)
+        refuse_replaced(self.catalogue, parameters)
 
     def upgrade_state(self, state: Mapping[str, Any]) -> Mapping[str, Any]:
         return upgrade_state(state)

@@ -15,6 +15,7 @@ from apps.cli.check import check
 from apps.cli.compare import compare
 from apps.cli.describe import describe
 from apps.cli.design import design
+from apps.cli.energy import bioenergetics, species
 from apps.cli.fitting import calibrate, validate
 from apps.cli.matrix import matrix
 from apps.cli.params import params
@@ -38,7 +39,8 @@ for experiment in (validate, calibrate, sweep, sensitivity):
     app.command()(experiment)
 app.command(epilog=EPILOG)(study)
 app.add_typer(matrix, name="matrix")
-app.command()(series)
+for calculator in (series, species, bioenergetics):
+    app.command()(calculator)
 app.command("app")(serve)
 _REPEATABLE = (
     "--set",

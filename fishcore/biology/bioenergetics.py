@@ -1,25 +1,34 @@
 """The Wisconsin bioenergetics forms (Hanson et al. 1997), numbered as in Fish Bioenergetics 4.
 
 Every function is compiled, takes scalars and can be called from Python. Rates are per gram of fish per
-day, and temperatures are in degrees Celsius. Arguments carry the symbols of Deslauriers et al. (2017).
+day, and temperatures are in degrees Celsius. Arguments carry the symbols of Deslauriers et al. (2017). Those
+that take `own` choose among the forms, by a record of the values that `SpeciesSet.traits` gives.
 """
 
 from math import exp, log, sqrt
 
-from fishcore.compiling.compiled import compiled
+from fishcore.compiling.compiled import Records, compiled
 
 __all__ = [
     "OXYGEN_J_PER_G",
     "allometric_rate",
     "assimilated_fraction",
     "cold_water_curve",
+    "consumption_curve",
     "dome_curve",
+    "egested_share",
     "egestion_with_indigestible",
+    "energy_density_j_g",
     "exponential_curve",
+    "grown_by_g",
+    "respiration_curve",
     "respiration_dome_curve",
     "swimming_activity",
+    "swimming_cost",
+    "swimming_multiplier",
     "waste_fraction",
     "weight_change_g",
+    "weight_holding_g",
 ]
 
 OXYGEN_J_PER_G = 13_560.0
@@ -90,7 +99,39 @@ def swimming_activity(
 
     Up to the temperature RTL, `speed` and `warming` are ACT and BACT. Above it they are RK1 and RK5.
     """
-    return exp(rto * speed * weight_g**rk4 * exp(warming * temperature_c))
+    return swimming_multiplier(weight_g, rto * speed * exp(warming * temperature_c), rk4)
+
+
+@compiled
+def swimming_multiplier(weight_g: float, cost: float, rk4: float) -> float:
+    """The same, from the day's `swimming_cost`."""
+    return exp(cost * weight_g**rk4) if cost else 1.0
+
+
+@compiled
+def swimming_cost(temperature_c: float, own: Records) -> float:
+    """RTO v for a fish of 1 g, or 0 with respiration 2, whose activity is a constant."""
+    speed, warming = (own.act, own.bact) if temperature_c <= own.rtl else (own.rk1, own.rk5)
+    return own.rto * speed * exp(warming * temperature_c) if own.req == 1 else 0.0
+
+
+@compiled
+def consumption_curve(temperature_c: float, own: Records) -> float:
+    """f(T) of consumption. Form 4 is exp(CQ T + CK1 T^2 + CK4 T^3), after Bevelhimer et al. (1985)."""
+    if own.ceq == 2:
+        return dome_curve(temperature_c, own.cq, own.cto, own.ctm)
+    if own.ceq == 3:
+        return cold_water_curve(temperature_c, own.cq, own.cto, own.ctm, own.ctl, own.ck1, own.ck4)
+    bend = own.ck1 * temperature_c + own.ck4 * temperature_c**2 if own.ceq == 4 else 0.0
+    return exponential_curve(temperature_c, own.cq + bend)
+
+
+@compiled
+def respiration_curve(temperature_c: float, own: Records) -> float:
+    """f(T) of respiration."""
+    if own.req == 1:
+        return exponential_curve(temperature_c, own.rq)
+    return respiration_dome_curve(temperature_c, own.rq, own.rto, own.rtm)
 
 
 @compiled
@@ -110,6 +151,12 @@ def egestion_with_indigestible(egestion: float, indigestible: float) -> float:
 
 
 @compiled
+def egested_share(usual: float, indigestible: float, own: Records) -> float:
+    """The share of food that is egested, from that of `waste_fraction`."""
+    return egestion_with_indigestible(usual, indigestible) if own.egeq == 3 else usual
+
+
+@compiled
 def assimilated_fraction(egestion: float, excretion: float, sda: float) -> float:
     """The share of food energy left after egestion, excretion and specific dynamic action."""
     return (1 - egestion) * (1 - excretion - sda)
@@ -119,3 +166,36 @@ def assimilated_fraction(egestion: float, excretion: float, sda: float) -> float
 def weight_change_g(assimilated_j: float, respired_j: float, energy_density_j_g: float) -> float:
     """The weight that a fish of constant energy density gains, or loses, from its energy balance."""
     return (assimilated_j - respired_j) / energy_density_j_g
+
+
+@compiled
+def energy_density_j_g(weight_g: float, constant_j_g: float, own: Records) -> float:
+    """A fish's own: (1) the constant, (2) one of two straight lines in weight, or (3) Alpha1 W^Beta1."""
+    if own.ed_eq == 1:
+        return constant_j_g
+    if own.ed_eq == 3:
+        return allometric_rate(weight_g, own.alpha1, own.beta1)
+    return own.alpha1 + own.beta1 * weight_g if weight_g < own.cutoff else own.alpha2 + own.beta2 * weight_g
+
+
+@compiled
+def weight_holding_g(energy_j: float, before_g: float, constant_j_g: float, own: Records) -> float:
+    """The weight of a fish that holds this energy. Between two lines that do not meet, it is their cutoff."""
+    if own.ed_eq == 1:
+        return energy_j / constant_j_g
+    if own.ed_eq == 3:
+        return (energy_j / own.alpha1) ** (1 / (1 + own.beta1))
+    light_g = 2 * energy_j / (own.alpha1 + sqrt(own.alpha1**2 + 4 * own.beta1 * energy_j))
+    heavy_g = 2 * energy_j / (own.alpha2 + sqrt(own.alpha2**2 + 4 * own.beta2 * energy_j))
+    if light_g < own.cutoff and (before_g < own.cutoff or heavy_g < own.cutoff):
+        return light_g
+    return max(heavy_g, own.cutoff)
+
+
+@compiled
+def grown_by_g(weight_g: float, assimilated_j: float, respired_j: float, own: Records) -> float:
+    """A day's change in weight, for a fish whose constant energy density, if it has one, is `own.energy_j_g`."""
+    if own.ed_eq == 1:
+        return weight_change_g(assimilated_j, respired_j, own.energy_j_g)
+    energy_j = weight_g * energy_density_j_g(weight_g, own.energy_j_g, own) + assimilated_j - respired_j
+    return weight_holding_g(max(energy_j, 0.0), weight_g, own.energy_j_g, own) - weight_g

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fishcore.compiling.compiled import Array, Records, compiled, inlined, records
+from fishcore.energy.library import OWN, UNUSED_TRAITS, species_set
 from fishcore.errors import InputError
 from fishcore.system.columns import LARVA, STAGES, FishColumns
 from fishcore.system.declarations import Parameter, declared
@@ -34,7 +35,7 @@ class ByStage(Process):
         if not isinstance(system.fish_columns, FishColumns):
             raise InputError(f"The {system.name}'s fish lack the columns that the ready process {self.name} needs.")
         pairs = np.ndindex(len(system.species), len(STAGES))
-        rows = [self.traits_of(system, species, max(stage, LARVA)) for species, stage in pairs]
+        rows = [self._row(system, species, max(stage, LARVA)) for species, stage in pairs]
         self.traits = np.asarray(records(rows)).reshape(-1, len(STAGES))
 
     def traits_of(self, system: Any, species: int, stage: int) -> dict[str, Any]:
@@ -46,6 +47,31 @@ class ByStage(Process):
     def spelt_out(lists: Mapping[str, Sequence[Any]]) -> dict[str, Any]:
         """Traits by name, from lists that are each under their members' names, such as `{"a b": (1, 2)}`."""
         return {name: one for names, values in lists.items() for name, one in zip(names.split(), values, strict=True)}
+
+    def _row(self, system: Any, species: int, stage: int) -> dict[str, Any]:
+        return self.traits_of(system, species, stage)
+
+
+class Energetic(ByStage):
+    """One whose equations can be those of a set from the library, in place of the values that are `replaced`."""
+
+    replaced: tuple[str, ...] = ()
+
+    def set_of(self, system: Any, species: int, stage: int) -> str:
+        """The name of the set for a species and stage, or `own`."""
+        raise NotImplementedError
+
+    def _row(self, system: Any, species: int, stage: int) -> dict[str, Any]:
+        own = self.traits_of(system, species, stage)
+        own = {**own, **UNUSED_TRAITS, **own}  # its own come first, or Numba would take one record for part of another
+        own.pop("bioenergetics", None)
+        if (name := self.set_of(system, species, stage)) == OWN:
+            return own
+        for key, parameter in declared(self, Parameter).items():
+            if key in self.replaced and getattr(self, key)[species] != parameter.default:
+                fish = system.species[species]
+                raise InputError(f"{self.name}.{key} has no effect on {fish}, which has the set {name}. Leave it out.")
+        return own | species_set(name).traits()
 
 
 def require_below(process: Process, lower: str, upper: str) -> None:

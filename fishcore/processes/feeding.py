@@ -8,7 +8,7 @@ import numpy as np
 
 from fishcore.compiling.compiled import Array
 from fishcore.errors import InputError, one_of
-from fishcore.processes.base import KITCHELL, ByStage, deviates, each, require_below
+from fishcore.processes.base import KITCHELL, Energetic, deviates, each, require_below
 from fishcore.processes.growth import Growth
 from fishcore.processes.meals import Food, feed, vulnerability_by_bin
 from fishcore.processes.prey import PreyPools
@@ -23,7 +23,7 @@ _OLDER = {"zooplankton": 1.0, "benthos": 5.0}
 _USUAL_DIET = {"larva": {"zooplankton": 0.03}, "juvenile": {"zooplankton": 0.04}, "yearling": _OLDER, "adult": _OLDER}
 
 
-class Feeding(ByStage):
+class Feeding(Energetic):
     """Fish eat from `PreyPools`, and eat each other's young, by the multi-prey type II response (Holling 1965).
 
     It needs `PreyPools` and `Growth` among the processes, and a temperature. It adds the tables `diets` and `prey`.
@@ -55,7 +55,7 @@ class Feeding(ByStage):
         0.46, "-", range=(0, 1), source="Gaeta et al. (2018)", about="No longer prey is taken"
     )
 
-    causes = ("predation",)
+    replaced, causes = ("ca", "cb", "cq", "cto", "ctm"), ("predation",)
     tables: ClassVar = {
         "diets": "year species stage prey eaten_g",
         "prey": "year prey lost_g intake_g start_g grown_g end_g",
@@ -93,6 +93,9 @@ class Feeding(ByStage):
         """Only adults need denser food as they grow."""
         require_below(self, "cto", "ctm")
         return super().traits_of(system, species, stage) | ({} if stage == ADULT else {"doubling_mm": inf})
+
+    def set_of(self, system: Any, species: int, stage: int) -> str:
+        return system.process(Growth).set_of(system, species, stage)
 
     def half_saturations(self, system: Any, species: int, stage: int) -> list[float]:
         """An eater's constant in g/m3 for each pool, and then for each species' juveniles and yearlings."""

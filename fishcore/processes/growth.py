@@ -10,14 +10,19 @@ from fishcore.biology.bioenergetics import (
     OXYGEN_J_PER_G,
     allometric_rate,
     assimilated_fraction,
-    respiration_dome_curve,
+    egested_share,
+    grown_by_g,
+    respiration_curve,
+    swimming_cost,
+    swimming_multiplier,
     waste_fraction,
-    weight_change_g,
 )
 from fishcore.compiling.compiled import Array, Records, compiled, inlined
+from fishcore.energy.library import OWN
 from fishcore.errors import InputError, InputWarning
-from fishcore.processes.base import KITCHELL, ByStage, each, kill, kind_of, require_below
+from fishcore.processes.base import KITCHELL, Energetic, each, kill, kind_of, require_below
 from fishcore.system.columns import JUVENILE, LARVA, FishColumns, stage_at
+from fishcore.system.declarations import Parameter, declared
 from fishcore.system.ledger import Accounts
 from fishcore.system.process import names_used_by
 from fishcore.system.system import System
@@ -31,17 +36,25 @@ def length_mm(weight_g: float, a: float, b: float) -> float:
     return a * weight_g**b
 
 
-class Growth(ByStage):
+class Growth(Energetic):
     """Each fish's meal, less its wastes and its respiration, becomes weight (Hanson et al. 1997).
 
     The meal is the column `meal_j`, and `ration` is its share of the maximum. `Feeding` fills them, or a process of
     yours may. It needs a temperature. A new fish needs only one of its length and its weight.
 
+    `bioenergetics` names a set from the library, whose equations then replace those here and `Feeding`'s consumption.
+    `energy_j_g` still holds, unless the set's energy density follows from weight.
+
     Examples:
         >>> Growth(ra={"bass": 0.0084, "bluegill": 0.0154}, rto=36.0, rtm=40.0).name
         'growth'
+        >>> Growth(bioenergetics={"bass": "Largemouth bass (adult)"}).name
+        'growth'
     """
 
+    bioenergetics = Parameter(
+        OWN, "-", source="assumed", about="A set that `fishsim species` lists, or own", by_species=True
+    )
     ra = each(0.0108, "g O2/g/d", 1e-9, 10, "RA, of respiration RA W^RB", KITCHELL)
     rb = each(-0.2, "-", -1, 1, "RB, of respiration RA W^RB", KITCHELL)
     rq = each(2.1, "-", 1.01, 20, "Q10 of respiration", KITCHELL)
@@ -60,6 +73,7 @@ class Growth(ByStage):
     length_b = each(0.33, "-", 0.2, 0.5, "b, of length = a W^b", "the lake's yellow perch")
     metamorphosis_mm = each(20.0, "mm", 1, 100, "Length at which a larva becomes a juvenile", "Sable (2007)")
 
+    replaced = ("ra", "rb", "rq", "rto", "rtm", "activity", "sda", "fa", "fb", "fg", "ua", "ub", "ug")
     causes, needs_sizes = ("other",), True
     _other: int
 
@@ -72,6 +86,9 @@ class Growth(ByStage):
         """A larva's due weight rises by `least_growth_per_d`, and `kept_on_leaving` of them survive metamorphosis."""
         require_below(self, "rto", "rtm")
         return super().traits_of(system, species, stage) | {"least_growth_per_d": 0.0, "kept_on_leaving": 1.0}
+
+    def set_of(self, system: Any, species: int, stage: int) -> str:
+        return str(self.bioenergetics[species]) if "bioenergetics" in declared(self, Parameter) else OWN
 
     def start(self, system: System[Any]) -> None:
         """Warn if nothing will feed the fish."""
@@ -122,11 +139,11 @@ def grow(fish: FishColumns, traits: Records, temperature_c: float, other: int, a
 def _gains_g(fish: FishColumns, traits: Records, temperature_c: float) -> Array:
     """Each fish's energy balance, as weight. It loses at most half of itself in a day."""
     respired_j, egested, excreted = np.empty(traits.shape), np.empty(traits.shape), np.empty(traits.shape)
+    swimming = np.empty(traits.shape)
     for kind in np.ndindex(traits.shape):  # the parts that depend on temperature alone
         own = traits[kind]
-        respired_j[kind] = (
-            OXYGEN_J_PER_G * own.activity * respiration_dome_curve(temperature_c, own.rq, own.rto, own.rtm)
-        )
+        respired_j[kind] = OXYGEN_J_PER_G * own.activity * respiration_curve(temperature_c, own)
+        swimming[kind] = swimming_cost(temperature_c, own)
         egested[kind] = waste_fraction(temperature_c, 0.0, own.fa, own.fb, own.fg)
         excreted[kind] = waste_fraction(temperature_c, 0.0, own.ua, own.ub, own.ug)
 
@@ -134,11 +151,11 @@ def _gains_g(fish: FishColumns, traits: Records, temperature_c: float) -> Array:
     for i in range(len(fish.id)):
         kind, weight_g = kind_of(fish, i), fish.weight_g[i]
         spent_j[i] = weight_g * allometric_rate(weight_g, traits[kind].ra, traits[kind].rb) * respired_j[kind]
+        spent_j[i] *= swimming_multiplier(weight_g, swimming[kind], traits[kind].rk4)
     for i in range(len(fish.id)):
         kind, ration = kind_of(fish, i), fish.ration[i]
         own = traits[kind]
-        kept = assimilated_fraction(
-            egested[kind] * exp(own.fg * ration), excreted[kind] * exp(own.ug * ration), own.sda
-        )
-        gains_g[i] = max(weight_change_g(kept * fish.meal_j[i], spent_j[i], own.energy_j_g), -fish.weight_g[i] / 2)
+        egestion = egested_share(egested[kind] * exp(own.fg * ration), 0.0, own)
+        kept = assimilated_fraction(egestion, excreted[kind] * exp(own.ug * ration), own.sda)
+        gains_g[i] = max(grown_by_g(fish.weight_g[i], kept * fish.meal_j[i], spent_j[i], own), -fish.weight_g[i] / 2)
     return gains_g

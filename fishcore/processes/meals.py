@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore.biology.bioenergetics import allometric_rate, dome_curve
+from fishcore.biology.bioenergetics import allometric_rate, consumption_curve
 from fishcore.biology.feeding import intake_per_availability
 from fishcore.compiling.compiled import Array, Records, compiled, inlined
 from fishcore.processes.base import kill, kind_of
@@ -89,7 +89,7 @@ def _appetites(fish: FishColumns, traits: Records, temperature_c: float) -> tupl
     """Each fish's maximum ration in grams, and its efficiency."""
     warmth, most_g, skills = np.empty(traits.shape), np.empty(len(fish.id)), np.empty(len(fish.id))
     for kind in np.ndindex(traits.shape):
-        warmth[kind] = dome_curve(temperature_c, traits[kind].cq, traits[kind].cto, traits[kind].ctm)
+        warmth[kind] = consumption_curve(temperature_c, traits[kind])
     for i in range(len(fish.id)):
         kind, weight_g = kind_of(fish, i), fish.weight_g[i]
         most_g[i] = weight_g * allometric_rate(weight_g, traits[kind].ca, traits[kind].cb) * warmth[kind]

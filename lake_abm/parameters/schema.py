@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
+from fishcore.energy.library import OWN, SetName
 from fishcore.parameters import (
     Catalogue,
     Celsius,
@@ -98,6 +99,7 @@ class Diet(Parameters):
 
 
 class Feeder(Parameters):
+    bioenergetics: SetName = OWN
     consumption: Wisconsin
     respiration: Wisconsin
     activity: Annotated[float, Field(ge=0, le=20)]

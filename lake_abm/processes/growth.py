@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fishcore.energy.library import refuse_replaced
 from fishcore.processes import Growth
 from fishcore.processes.growth import length_mm
 from fishcore.system.columns import LARVA, STAGES
@@ -23,3 +24,9 @@ class LakeGrowth(Growth, inherit_parameters=False):
             "metamorphosis_mm kept_on_leaving": (kind.metamorphosis_mm, larva.survival_multiplier),
         }
         return self.spelt_out(curves) | {"least_growth_per_d": larva.least_growth_per_d if stage == LARVA else 0.0}
+
+    def set_of(self, system: Any, species: int, stage: int) -> str:
+        return getattr(system.parameters.species[species], STAGES[stage]).bioenergetics
+
+    def refuse_unused(self, system: Any, parameters: Any) -> None:
+        refuse_replaced(system.catalogue, parameters)

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from fishcore.energy.library import OWN, SetName
 from fishcore.parameters import (
     Catalogue,
     Celsius,
@@ -231,6 +232,7 @@ class Stage(Parameters):
     margin_m: Metres
     velocity_share: Fraction
     capture_scale: Multiplier
+    bioenergetics: SetName = OWN
     consumption: Consumption
     respiration: Wisconsin
     activity: Annotated[float, Field(ge=0, le=20)]

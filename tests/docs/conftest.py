@@ -27,6 +27,7 @@ def users_files(tmp_path, simulated, write_grid, write_series):
     days = pd.date_range("2012-01-01", "2012-12-31")
     warmth = 10 - 7 * np.cos(np.arange(366) / 58)
     table("gauge.txt", date=days, flow=60 + rng.random(366), temperature=warmth)
+    table("logger.csv", date=days, **{"temperature (C)": warmth + 5})
     table("counts.csv", year=[2012, 2013], females=[900, 1400])
     table("survey.csv", length_m=[40, 55], gravel=0.3, flow_m3_s=40, width_m=[35, 44], depth_m=[1.0, 0.8])
 

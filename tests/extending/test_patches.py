@@ -62,11 +62,11 @@ def test_so_is_one_made_behind_the_modules_back(small):
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "stopped"), [(bioenergetics, "_sigmoid", "river"), (mortality, "_FATAL_SHORTFALL", "lake")]
+    ("module", "name", "stopped"), [(bioenergetics, "_sigmoid", "lake river"), (mortality, "_FATAL_SHORTFALL", "lake")]
 )
 def test_a_patch_to_shared_code_stops_only_the_model_that_it_reaches(small, system, module, name, stopped):
     with mock.patch.dict(vars(module), {name: 0.123}):
-        if system == stopped:
+        if system in stopped.split():
             with pytest.raises(InputError, match=f"{name} cannot be patched"):
                 small(system)
         else:

@@ -1,0 +1,1 @@
+"""The library of published bioenergetics, and the calculator of a fish's energy budget."""
