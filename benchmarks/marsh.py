@@ -1,4 +1,4 @@
-"""The marsh's speed: `python -m benchmarks.marsh [year] [mesa] [rule]`, or all three."""
+"""The marsh's speed: `python -m benchmarks.marsh [year] [mesa] [rule] [site]`, or all four."""
 
 import sys
 from collections.abc import Callable
@@ -46,6 +46,16 @@ def year() -> None:
     )
     bounds = ", ".join(f"{1 / (1 - share + share / cores):.1f} on {cores}" for cores in (2, 8, 32))
     print(f"  {share:.1%} of one thread's time is in parallel loops, so Amdahl's law allows {bounds} cores")
+
+
+def site() -> None:
+    """A year of Barataria and of the paper's marsh, each a quarter of its map, a day of each in turn."""
+    marshes = [
+        MarshModel(site=name, seed=1, threads=1, overrides={"map.height": 25}) for name in ("barataria", "paper")
+    ]
+    times_s = np.sum([[_clock(marsh.step) for marsh in marshes] for _ in range(YEAR)], axis=0)
+    ours, papers = times_s / [24 * marsh.results().tables["daily"]["agents"].sum() for marsh in marshes]
+    print(f"Site: {1e9 * ours:.0f} ns for an agent-hour, which is {ours / papers:.2f} times the paper's marsh's")
 
 
 def mesa() -> None:
@@ -106,7 +116,7 @@ def rule() -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {"year": year, "mesa": mesa, "rule": rule}
+    benchmarks = {"year": year, "mesa": mesa, "rule": rule, "site": site}
     if not set(sys.argv[1:]) <= set(benchmarks):
         sys.exit(__doc__)
     MarshModel(seed=1, overrides={"map.width": 20, "map.height": 20}).run(days=70)  # compile every loop first

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from fishcore.system.system import System
     from fishsim import processes
     from fishsim.folders import open_report
-    from lake_abm import LakeModel, WalleyeCohortModel
+    from lake_abm import LakeModel, LakeSetup, WalleyeCohortModel, setup_lake
     from marsh_abm import MarshModel
     from matrix_models import (
         AR1,
@@ -98,6 +98,7 @@ __all__ = [
     "InputWarning",
     "IntegralModel",
     "LakeModel",
+    "LakeSetup",
     "Limits",
     "MarshModel",
     "MatrixModel",
@@ -159,6 +160,7 @@ __all__ = [
     "river_abm",
     "score_forecasts",
     "sensitivity",
+    "setup_lake",
     "species_set",
     "species_sets",
     "split_stocks",
@@ -174,7 +176,7 @@ _PACKAGES = ("lake_abm", "marsh_abm", "matrix_models", "river_abm")
 _HOMES = {  # every other name is from matrix_models
     **dict.fromkeys(("InputError", "InputWarning"), "fishcore"),
     **dict.fromkeys(("SweepSummary", "paired_responses", "sensitivity", "sweep"), "fishcore.experiments.sweeps"),
-    **dict.fromkeys(("LakeModel", "WalleyeCohortModel"), "lake_abm"),
+    **dict.fromkeys(("LakeModel", "LakeSetup", "WalleyeCohortModel", "setup_lake"), "lake_abm"),
     **dict.fromkeys(("Posterior", "calibrate"), "fishcore.experiments.observed"),
     **dict.fromkeys(("Column", "Output", "Parameter", "Series"), "fishcore.system.declarations"),
     **dict.fromkeys(("SpeciesSet", "species_set", "species_sets"), "fishcore.energy.library"),

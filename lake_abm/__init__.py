@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from lake_abm.paper.calibration import calibrate, read_targets
     from lake_abm.paper.validation import validate
     from lake_abm.parameters.schema import CATALOGUE, LakeParameters
+    from lake_abm.setup.lake import LakeSetup, setup_lake
 
 __all__ = [
     "CATALOGUE",
@@ -21,9 +22,11 @@ __all__ = [
     "Fish",
     "LakeModel",
     "LakeParameters",
+    "LakeSetup",
     "WalleyeCohortModel",
     "calibrate",
     "read_targets",
+    "setup_lake",
     "validate",
 ]
 
@@ -35,5 +38,6 @@ _HOMES = {
     "paper.calibration": "calibrate read_targets",
     "paper.validation": "validate",
     "parameters.schema": "CATALOGUE LakeParameters",
+    "setup.lake": "LakeSetup setup_lake",
 }
 offer_names(__name__, _HOMES, "processes", "paper")

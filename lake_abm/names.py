@@ -12,3 +12,6 @@ PREY = (*POOLS, *(f"{name}_{stage}" for name in SPECIES for stage in ("juvenile"
 CAUSES = ("background", "starvation", "predation", "fishing", "old_age", "other")
 FATES = tuple(f"died_{cause}" for cause in CAUSES)
 SPIN_UP_YEARS = 15
+PAPERS = "paper"  # the exploitation of a species that is fished as in the paper, if at all
+PUBLISHED_AREA_M2 = 67_600  # for which the starting numbers are given
+CLASS_MM = 10  # the width of a class of length

@@ -4,6 +4,7 @@ import pandas as pd
 
 from fishcore.files.runs import Run
 from fishcore.palette import label
+from fishcore.parameters import flatten
 from fishcore.reports.formatting import amount, listed
 from fishcore.reports.page import Report, Section, drawn, in_short
 from fishcore.reports.runs import (
@@ -17,11 +18,18 @@ from fishcore.reports.runs import (
     with_own_causes,
 )
 from fishcore.system.figures import lengths
-from lake_abm import CATALOGUE, SPECIES, figures
+from lake_abm import CATALOGUE, SPECIES, figures, fishery_report
+from lake_abm.fishery_report import sweep_sections
 
-__all__ = ["limits", "make_report", "summarise", "title"]
+__all__ = ["limits", "make_report", "summarise", "sweep_sections", "title"]
 
 UNUSED_TABLES = ("daily",)  # which can be let go before the figures are drawn
+OWN_LAKE = (
+    "The lake is fitted to mean lengths and densities. How far crowding slows growth, and how far recruitment follows "
+    "the spawners, are assumed, and no change in fishing has tested them.",
+    "It is one mixed box at one temperature, and its anglers do not come or go with the fishing.",
+)
+_TOO_WARM_D = 10
 _SUMMARY = {
     "spawners": "Female spawners",
     "eggs": "Eggs",
@@ -72,11 +80,17 @@ def make_report(run: Run) -> Report:
     names = list(annual["species"].unique())
     sections = [
         in_short(
-            [*_findings(run), summary.attrs["remark"], *caveats(run, CATALOGUE, limits(run))],
+            [
+                *fishery_report.findings(run),
+                *_findings(run),
+                summary.attrs["remark"],
+                *caveats(run, CATALOGUE, limits(run)),
+            ],
             drawn("spawners", figures.through_time, run.tables["annual"]),
             "Every year of the run.",
         ),
         Section("Summary", f"Counts on 10 April, as {summary.attrs['period']}. {summary.attrs['remark']}", summary),
+        *fishery_report.run_sections(run),
         Section("The first year of life", "Means by stage.", _means(young, ["species", "stage"], _YOUNG)),
         Section(
             "Young through the year",
@@ -85,7 +99,8 @@ def make_report(run: Run) -> Report:
         ),
         Section(
             "Density dependence and predation",
-            "Each point is a year. No curve is built in: these patterns come from feeding.",
+            "Each point is a year."
+            + " No curve is built in: these patterns come from feeding." * (not _is_set_up(run)),
             drawn("density_dependence", figures.relationships, annual, young, diets),
         ),
         Section("Length at age", "Means, with the middle 80% of years shaded.", drawn("lengths", lengths, ages)),
@@ -108,11 +123,17 @@ def make_report(run: Run) -> Report:
         *own_results(run),
         provenance(run, CATALOGUE),
     ]
-    return Report(title(run), f"{describe_run(run)} The model is rebuilt from Sable (2007).", sections)
+    return Report(
+        title(run),
+        f"{describe_run(run)} The model is {'built on' if _is_set_up(run) else 'rebuilt from'} Sable (2007).",
+        sections,
+    )
 
 
 def title(run: Run) -> str:
     """The paper's lake goes by its name, and any other by its size and species."""
+    if site := run.record["parameters"].get("site"):
+        return f"{label(site)} Lake"
     is_moved = run.record["inputs"] or any(key.startswith("box.") for key in changed_keys(run, CATALOGUE))
     if not is_moved and {*species_in(run)} == {*SPECIES}:
         return "Oneida Lake"
@@ -121,6 +142,10 @@ def title(run: Run) -> str:
 
 def limits(run: Run) -> list[str]:
     """What the model is known to get wrong, of all that bears on this run."""
+    annual = settled(run, "annual")
+    warm = too_warm(annual.groupby("species")["heat_stress_d"].mean()) if "heat_stress_d" in annual else []
+    if _is_set_up(run):
+        return [*warm, *OWN_LAKE]
     own = [name for name in species_in(run) if name not in SPECIES]
     said = {
         "From year to year, growth and survival depend less on density than in the paper.": {*SPECIES}
@@ -129,12 +154,26 @@ def limits(run: Run) -> list[str]:
         "Wherever you gave no value, a species of yours has that of the one that it copies.": own,
         "The lake is one mixed box at one temperature, with no cold, deep water.": title(run) != "Oneida Lake",
     }
-    return [sentence for sentence, applies in said.items() if applies]
+    return [*warm, *(sentence for sentence, applies in said.items() if applies)]
+
+
+def _is_set_up(run: Run) -> bool:
+    values = flatten(run.record["parameters"])
+    return all(values.get(f"{name}.spawning.halving_eggs_per_ha", "none") != "none" for name in species_in(run))
+
+
+def too_warm(days: pd.Series) -> list[str]:
+    """A sentence on each species that would seek cold water, from its mean days of heat stress in a year."""
+    return [
+        f"For {count:.0f} days a year the water is too warm for {label(str(name)).lower()} to feed well. Real ones "
+        "would seek cold, deep water, which this one mixed box lacks."
+        for name, count in days[days >= _TOO_WARM_D].items()
+    ]
 
 
 def _findings(run: Run) -> list[str]:
     said = []
-    for name, rows in settled(run, "annual").groupby("species", sort=False):
+    for name, rows in settled(run, "annual").groupby("species", sort=False) if not _is_set_up(run) else ():
         low, high = rows["spawners"].quantile([0.1, 0.9])
         spread = f", and {amount(low)} to {amount(high)} in four years of five" * (len(rows) >= 5)
         said.append(f"{label(name)} had {amount(rows['spawners'].mean())} female spawners on average{spread}.")

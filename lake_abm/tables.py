@@ -12,6 +12,8 @@ from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.columns import ADULT, LARVA, STAGES, YEARLING
 from fishcore.system.recorder import DAILY, Rows
 from fishcore.system.tables import ratio
+from lake_abm.environment.water import too_warm_c
+from lake_abm.fishery_tables import ANNUAL, LENGTHS, fishery_columns, length_rows, survey
 from lake_abm.names import FATES, POOLS
 
 __all__: list[str] = []
@@ -33,16 +35,20 @@ class LakeRecorder(AgeRecorder):
     columns: ClassVar = {
         "annual": "year species days spawners eggs effective_eggs yearlings age2_recruits adults adult_biomass_g "
         f"yoy_survival yearling_survival harvest_g start_abundance entered {' '.join(FATES)} end_abundance "
-        f"start_biomass_g entered_g growth_g died_g end_biomass_g {' '.join(_MEANS)}",
+        f"start_biomass_g entered_g growth_g died_g end_biomass_g {' '.join(_MEANS)} {ANNUAL} heat_stress_d",
         "ages": AGES,
+        "lengths": LENGTHS,
         "young": "year species stage entered survival duration_d mortality_per_d starved",
         "daily": DAILY,
         "stages": "year day species stage abundance died",
         "environment": f"year day calendar_day temperature_c {' '.join(f'{pool}_g_m3' for pool in POOLS)}",
         **Feeding.tables,
     }
-    later_columns = tuple(f"annual.{column}" for column in _MEANS)
-    checkpoint_fields = (*AgeRecorder.checkpoint_fields, "_days", "_egg_survival", "_adult_gram_days")
+    later_columns = (
+        *(f"annual.{column}" for column in (*_MEANS, *ANNUAL.split(), "heat_stress_d")),
+        *(f"lengths.{column}" for column in LENGTHS.split()),
+    )
+    checkpoint_fields = (*AgeRecorder.checkpoint_fields, "_days", "_egg_survival", "_adult_gram_days", "_survey")
 
     def __init__(self, lake: Any) -> None:
         oldest = np.array([kind.oldest for kind in lake.parameters.species])
@@ -55,7 +61,11 @@ class LakeRecorder(AgeRecorder):
     def begin_year(self) -> None:
         super().begin_year()
         self._egg_survival = np.array([kind.egg.survival_multiplier for kind in self.system.parameters.species])
-        self._adult_gram_days = np.zeros(len(self.species))
+        self._adult_gram_days, self._survey = np.zeros(len(self.species)), survey(self.system)
+
+    def survey_state(self) -> dict[str, Any]:
+        """What stands for the spring's survey in a checkpoint that lacks it."""
+        return {f"recorder.survey.{name}": part * np.nan for name, part in self._survey._asdict().items()}
 
     def count(self, today: int) -> None:
         fish, cohorts = self.system.population.columns, self._spawning.cohorts.columns
@@ -83,8 +93,8 @@ class LakeRecorder(AgeRecorder):
             "effective_eggs": effective_eggs,
             "yearlings": census.number[:, 1],
             "age2_recruits": census.number[:, 2],
-            "adults": census.number[:, 2:].sum(axis=1),
-            "adult_biomass_g": census.weight_g[:, 2:].sum(axis=1),
+            "adults": self._of_adults(census.number),
+            "adult_biomass_g": self._of_adults(census.weight_g),
             "yoy_survival": ratio(after.number[:, 0], effective_eggs),
             "yearling_survival": ratio(after.number[:, 1], census.number[:, 1]),
             "harvest_g": year["died_fishing_g"],
@@ -93,6 +103,9 @@ class LakeRecorder(AgeRecorder):
             "mean_adults": alive[:, :, ADULT].mean(axis=0),
             "mean_adult_biomass_g": self._adult_gram_days / self.days_done,
         }
+        is_too_warm = environment[:, :1] > [too_warm_c(kind.adult) for kind in self.system.parameters.species]
+        year = fishery_columns(self, year, self._survey, after) | {"heat_stress_d": is_too_warm.sum(axis=0)} | year
+        yield "lengths", length_rows(self.system, self._survey)
         yield from (("annual", year), ("ages", self.age_rows(after)), ("young", self._young(effective_eggs, is_over)))
         died = self.system.ledger.accounts.lost[: self.days_done, ..., self.system.ledger.deaths].sum(axis=3)
         days, species, stage = rows = np.nonzero((alive + died)[:, :, :YEARLING])
@@ -102,6 +115,10 @@ class LakeRecorder(AgeRecorder):
         water = {f"{pool}_g_m3": environment[:, 1 + k] / volume_m3 for k, pool in enumerate(POOLS)}
         calendar_day = (day + self.system.first_calendar_day - 2) % DAYS_PER_YEAR + 1
         yield "environment", water | {"day": day, "calendar_day": calendar_day, "temperature_c": environment[:, 0]}
+
+    def _of_adults(self, by_age: Array) -> Array:
+        kinds = self.system.parameters.species
+        return np.array([own[kind.adult_age :].sum() for own, kind in zip(by_age, kinds, strict=True)])
 
     def _young(self, eggs: Array, is_over: bool) -> dict[str, Any]:
         accounts, starvation = self.system.ledger.accounts, self.system.ledger.code("starvation")

@@ -18,12 +18,12 @@ from fishcore.registry import installed_systems
 from fishcore.reports.formatting import number
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("README.md", "docs/validation.md", "docs/barataria.md")
+PAGES = ("README.md", "docs/validation.md", "docs/barataria.md", "docs/escanaba.md")
 _PLACE = re.compile(r"(<!-- scorecard: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _MODELS = {"marsh": "Marsh", "lake": "Lake", "river": "River", "walleye": "Walleye cohorts"}
-_SITES = {"barataria": "marsh_abm.sites.barataria.validation"}
+SITES = {"barataria": "marsh", "escanaba": "lake"}
 _WORDS = {  # in order, for the parts of a quantity's name
-    r", % change$|, change$|grass_|inland_|bay_|sheepshead_|gulf_|blue_|yellow_": "",
+    r", % change$|, change$|inland_|bay_|sheepshead_|gulf_|blue_|yellow_": "",
     r", % change from": ", against",
     r"_cv_percent": " CV, %",
     r"_sd(?=_|\b)": " SD",
@@ -34,6 +34,7 @@ _WORDS = {  # in order, for the parts of a quantity's name
     r"october": "October",
     r"_percent\b": ", %",
     r"_g\b": ", g",
+    r"_mm\b": ", mm",
     r"_kg_ha\b": "",
     r"_kg\b": ", kg",
     r"_per_m2\b": " per m2",
@@ -60,7 +61,8 @@ def load(system: str) -> pd.DataFrame:
 
 def targets(system: str) -> list[Target]:
     """The rows that a new scorecard would have."""
-    home = _SITES.get(system) or import_module(installed_systems()[system][0].partition(":")[0]).validate.__module__
+    package = installed_systems()[SITES.get(system, system)][0].partition(":")[0]
+    home = f"{package}.sites.{system}.validation" if system in SITES else import_module(package).validate.__module__
     return [*import_module(home)._targets()]  # noqa: SLF001
 
 
@@ -226,12 +228,16 @@ _TABLES: dict[str, Callable[[], str]] = {
     "barataria seasons": partial(_grid, "barataria", "group == 'season'", ": "),
     "barataria lengths": partial(_grid, "barataria", "group == 'length'", ": "),
     "barataria predictions": partial(_listing, "barataria", "kind == 'predicted'"),
-    **{f"{system} causes": partial(_causes, system) for system in (*_MODELS, *_SITES)},
-    **{f"{system} checks": partial(_checks, system) for system in ("marsh", "lake", "river", *_SITES)},
+    "escanaba counts": partial(_groups, "escanaba"),
+    "escanaba results": partial(_listing, "escanaba", "group in ('density', 'production', 'variation')"),
+    "escanaba growth": partial(_grid, "escanaba", "group == 'growth'", ": "),
+    "escanaba forecasts": partial(_listing, "escanaba", "group == 'forecast'"),
+    **{f"{system} causes": partial(_causes, system) for system in (*_MODELS, *SITES)},
+    **{f"{system} checks": partial(_checks, system) for system in ("marsh", "lake", "river", *SITES)},
 }
 
 if __name__ == "__main__":
-    for model in (*_MODELS, *_SITES):
+    for model in (*_MODELS, *SITES):
         relabel(model)
     for path in (ROOT / page for page in PAGES):
         path.write_text(render(path.read_text("utf-8")), "utf-8")

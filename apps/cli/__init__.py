@@ -24,6 +24,7 @@ from apps.cli.resume import resume
 from apps.cli.rules import rules
 from apps.cli.run import run
 from apps.cli.series import series
+from apps.cli.setup import setup
 from apps.cli.study import EPILOG, study
 from apps.cli.sweep import sensitivity, sweep
 from apps.cli.systems import systems
@@ -38,6 +39,7 @@ for command in (run, resume, compare, report, describe, check, design, systems, 
 for experiment in (validate, calibrate, sweep, sensitivity):
     app.command()(experiment)
 app.command(epilog=EPILOG)(study)
+app.add_typer(setup, name="setup")
 app.add_typer(matrix, name="matrix")
 for calculator in (series, species, bioenergetics):
     app.command()(calculator)
@@ -77,7 +79,8 @@ def _refuse_repeats(arguments: list[str]) -> None:
     """Typer would keep an option's last value and drop the others."""
     options = [argument.split("=")[0] for argument in arguments if argument.startswith("--")]
     for option in options:
-        if option not in _REPEATABLE and options.count(option) > 1:
+        is_repeatable = option in _REPEATABLE or (option, arguments[0]) == ("--exploitation", "matrix")
+        if not is_repeatable and options.count(option) > 1:
             raise InputError(f"{option} is given more than once. Keep one.")
 
 

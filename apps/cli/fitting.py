@@ -52,6 +52,7 @@ def validate(
     out: Annotated[Path | None, typer.Option(help="A folder for scorecard.csv, from which it can also resume.")] = None,
     force: Force = False,
     scheduler: Scheduler = None,
+    data: Annotated[Path | None, typer.Option(help="A folder of a site's field data, to score its forecasts.")] = None,
 ) -> None:
     """Set the published results, or a site's field data, beside ours. Most take several minutes."""
     arguments, known = with_site(dict(locals())), find_system(system)
@@ -59,7 +60,7 @@ def validate(
         raise InputError(f"{known.name} has no paper to be scored against. To test it on your data, use calibrate.")
     known.given(scheduler=scheduler)
     package: Any = known.package
-    options = known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers)
+    options = known.given(seeds=seeds and range(1, seeds + 1), quick=quick, workers=workers, data=data)
     from fishcore.experiments.scorecard import tally
     from fishcore.files.writing import prepare_folder, write_table
     from fishcore.reports.published import KINDS, scorecard_report

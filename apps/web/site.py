@@ -8,6 +8,7 @@ import solara
 
 from apps.web.configs import OWN
 from apps.web.cycles_page import CyclesPage
+from apps.web.fishery_page import FisheryPage
 from apps.web.lake_page import LakePage
 from apps.web.marsh_page import MarshPage
 from apps.web.matrix_page import MatrixPage
@@ -23,6 +24,7 @@ __all__: list[str] = []
 PAGES = {
     "/": ("Marsh", MarshPage),
     "/lake": ("Lake", LakePage),
+    "/fishery": ("Fishery", FisheryPage),
     "/river": ("River", RiverPage),
     "/matrix": ("Matrix lab", MatrixPage),
     "/cycles": ("Cycles and lags", CyclesPage),

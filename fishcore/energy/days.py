@@ -18,7 +18,7 @@ from fishcore.biology.bioenergetics import (
 )
 from fishcore.compiling.compiled import Array, Records, compiled
 
-__all__: list[str] = []
+__all__ = ["Days", "fit_p", "outcome", "rates_at"]
 
 SHARE_OF_MOST, SHARE_OF_WEIGHT, GRAMS = range(3)  # the ways in which a ration is given
 MOST_P = 5.0  # the largest share of the maximum ration that a fit tries, as in Fish Bioenergetics 4
@@ -106,7 +106,8 @@ def fit_p(traits: Records, days: Days, start_g: float, aim: float, to_food: bool
     """The least share of the maximum ration that gives this final weight, or this much food.
 
     It is minus infinity if a fish that eats nothing ends up heavier, and infinity if no share up to `MOST_P` is enough.
-    The search steps from `near` until it has passed the answer, and closes in by false position (Anderson and Bjorck 1973).
+    The search steps from `near` until it has passed the answer, and closes in by false position, in the form of
+    Anderson and Bjorck (1973).
     """
     last, last_excess, p, is_passed = near, 0.0, near, False
     other, other_excess = last, last_excess

@@ -209,6 +209,11 @@ class Calibration:
 
     def _at(self, site: str | None) -> "Calibration":
         is_other = self.catalogue.at(site) is not self.catalogue
+        if is_other and not self.sites:
+            raise InputError(
+                f"The site {site} is made by `fishsim setup {self.catalogue.system}`, and not by calibrate. To fit it "
+                "to your own data, give --observations."
+            )
         return import_module(f"{self.sites}.{site}.calibration").CALIBRATION if is_other else self
 
     def _knobs(self) -> list[Knob]:

@@ -397,9 +397,9 @@ def _problem(error: ValidationError) -> str:
     return first["msg"].replace("Input should", "it should").replace("tuple", "list")
 
 
-def read_entries(folder: Path) -> dict[str, Entry]:
-    """The parameters in a model's `parameters.toml`."""
-    return dict(_entries(read_toml(folder / "parameters.toml")))
+def read_entries(folder: Path, name: str = "parameters.toml") -> dict[str, Entry]:
+    """The parameters in a model's `parameters.toml`, or in another file of that form."""
+    return dict(_entries(read_toml(folder / name)))
 
 
 def _entries(table: Mapping[str, Any], key: str = "") -> Iterator[tuple[str, Entry]]:

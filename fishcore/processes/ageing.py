@@ -1,5 +1,6 @@
 """Each year's birthday."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,10 @@ class Ageing(ByStage):
         """`kept_on_leaving` is the share that survive their birthday."""
         return super().traits_of(system, species, stage) | {"kept_on_leaving": 1.0}
 
+    def origins(self, system: System[Any]) -> Array:
+        """A label for each agent. Those with different labels, such as stocked and wild, are regrouped apart."""
+        return np.zeros(len(system.population))
+
     def end_year(self, system: System[Any]) -> None:
         """Give the birthday."""
         fish, (old_age, other) = system.population.columns, map(system.ledger.code, Ageing.causes)
@@ -48,8 +53,11 @@ class Ageing(ByStage):
             days = np.where(fish.stage[rows] == stage, fish.stage_days[rows], 0)
             np.add.at(accounts.passed_days[:, stage], fish.species[rows], fish.worth[rows] * days)
         fish.age[:] += 1
-        for code, age in np.ndindex(len(self.traits), 2):
-            rows = np.flatnonzero((fish.species == code) & (fish.age == age + 1) & (fish.worth > 0))
+        origins = self.origins(system)
+        for origin, (code, age) in product(np.unique(origins), np.ndindex(len(self.traits), 2)):
+            rows = np.flatnonzero(
+                (fish.species == code) & (fish.age == age + 1) & (fish.worth > 0) & (origins == origin)
+            )
             if len(rows):
                 self._regroup(system, fish, rows[np.argsort(fish.length_mm[rows], kind="stable")])
         system.population.keep(system.population.columns.worth > 0)

@@ -48,6 +48,7 @@ class Feeding(Energetic):
     ctm = each(28.0, "C", 0, 50, "Temperature at which feeding stops", KITCHELL)
     skill_sd = each(0.1, "-", 0, 2, "Standard deviation among individuals of the logarithm of feeding efficiency")
     doubling_mm = each(600.0, "mm", 10, 1e7, "Growth past 200 mm that doubles the densities in an adult's diet")
+    eaten_to_age = each(1, "y", 1, 50, "Oldest age that can be eaten. The tables count all from age 1 as yearlings")
     easy_prey_ratio = Parameter(
         0.32, "-", range=(0, 1), source="Gaeta et al. (2018)", about="Any shorter prey is taken"
     )

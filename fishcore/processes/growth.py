@@ -27,13 +27,19 @@ from fishcore.system.ledger import Accounts
 from fishcore.system.process import names_used_by
 from fishcore.system.system import System
 
-__all__ = ["Growth", "length_mm"]
+__all__ = ["Growth", "length_mm", "torpor"]
 
 
 @compiled
 def length_mm(weight_g: float, a: float, b: float) -> float:
     """The length of a fish in good condition, a W^b."""
     return a * weight_g**b
+
+
+@compiled
+def torpor(temperature_c: float, below_c: float) -> float:
+    """The share of its usual respiration that a torpid fish has. It halves for each 3 C below the threshold."""
+    return 2.0 ** ((temperature_c - below_c) / 3) if temperature_c < below_c else 1.0
 
 
 class Growth(Energetic):
@@ -68,6 +74,7 @@ class Growth(Energetic):
     ua = each(0.0292, "-", 0, 0.5, "UA, of excretion UA T^UB exp(UG p)", KITCHELL)
     ub = each(0.58, "-", -1, 1, "UB, of excretion", KITCHELL)
     ug = each(-0.299, "-", -1, 1, "UG, of excretion", KITCHELL)
+    torpid_below_c = each(-5.0, "C", -5, 30, "Temperature below which respiration falls faster than its curve says")
     energy_j_g = each(4186.0, "J/g", 1000, 30_000, "Energy density of the fish", KITCHELL)
     length_a = each(39.1, "mm", 10, 200, "a, of length = a W^b", "the lake's yellow perch")
     length_b = each(0.33, "-", 0.2, 0.5, "b, of length = a W^b", "the lake's yellow perch")
@@ -143,6 +150,7 @@ def _gains_g(fish: FishColumns, traits: Records, temperature_c: float) -> Array:
     for kind in np.ndindex(traits.shape):  # the parts that depend on temperature alone
         own = traits[kind]
         respired_j[kind] = OXYGEN_J_PER_G * own.activity * respiration_curve(temperature_c, own)
+        respired_j[kind] *= torpor(temperature_c, own.torpid_below_c)
         swimming[kind] = swimming_cost(temperature_c, own)
         egested[kind] = waste_fraction(temperature_c, 0.0, own.fa, own.fb, own.fg)
         excreted[kind] = waste_fraction(temperature_c, 0.0, own.ua, own.ub, own.ug)

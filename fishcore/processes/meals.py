@@ -60,7 +60,7 @@ def feed(fish: FishColumns, traits: Records, food: Food, temperature_c: float, a
     are therefore worked out in turn until they agree, and a sated fish still fills its stomach.
     """
     pools = len(food.biomass_g)
-    bins, kinds, young_g = _sort_prey(fish, len(food.energy_j_g) - pools)
+    bins, kinds, young_g = _sort_prey(fish, traits, len(food.energy_j_g) - pools)
     pools_g = np.maximum(food.biomass_g - food.refuge_g, 0)
     most_g, skills = _appetites(fish, traits, temperature_c)
     reach = _within_reach(pools_g, young_g, food.vulnerable)
@@ -130,14 +130,14 @@ def _risk_to_young(young_g: Array, demand: Array, vulnerable: Array) -> Array:
 
 
 @inlined
-def _sort_prey(fish: FishColumns, count: int) -> tuple[Array, Array, Array]:
+def _sort_prey(fish: FishColumns, traits: Records, count: int) -> tuple[Array, Array, Array]:
     """Each fish's bin of length and its kind as prey or -1, and the biomass of each by bin."""
     bins, kinds, young_g = np.empty(len(fish.id), np.uint64), np.full_like(fish.id, -1), np.zeros((count, _BINS))
     for i in range(len(bins)):
         bins[i] = min(max(int(log(fish.length_mm[i] / _SHORTEST_MM) / log(_BIN_RATIO)), 0), _BINS - 1)
     for i in range(len(bins)):
-        if JUVENILE <= fish.stage[i] <= YEARLING:
-            kinds[i] = 2 * fish.species[i] + fish.stage[i] - JUVENILE
+        if fish.stage[i] >= JUVENILE and fish.age[i] <= traits[kind_of(fish, i)].eaten_to_age:
+            kinds[i] = 2 * fish.species[i] + min(fish.stage[i], YEARLING) - JUVENILE
             young_g[kinds[i], bins[i]] += fish.worth[i] * fish.weight_g[i]
     return bins, kinds, young_g
 

@@ -43,6 +43,7 @@ class Seasons(Process):
         """After a change of parameters, the year keeps its warm and cool spells."""
         if self._year_c:
             self._draw_year(system, deepcopy(self._year_rng))
+        self._set_today(system)
 
     def start(self, system: System[Any]) -> None:
         """Set the first day's temperature."""
@@ -51,14 +52,14 @@ class Seasons(Process):
 
     def new_day(self, system: System[Any]) -> None:
         """Set the day's temperature, and draw each year's as it begins."""
-        calendar = system.environment
-        if "temperature" in system.inputs:
-            calendar.temperature_c = self.temperature
-        elif today := calendar.today:
-            calendar.temperature_c = self._year_c[today]
-        else:
+        if "temperature" not in system.inputs and not system.environment.today:
             self._year_rng, self._departure_before_c = deepcopy(system.weather_rng), self._departure_c
             self._draw_year(system, system.weather_rng)
+        self._set_today(system)
+
+    def changed(self, system: Any, temperature_c: float) -> float:
+        """The day's temperature, given that of the curve or the file. Override it to warm them."""
+        return temperature_c
 
     def refuse_unused(self, system: System[Any], parameters: Any) -> None:
         """The curve has no effect beside a file."""
@@ -73,4 +74,9 @@ class Seasons(Process):
         noise_c = departures(curve.noise_sd_c, curve.persistence, rng, yesterday_c)
         calendar_days = system.first_calendar_day + np.arange(DAYS_PER_YEAR)
         self._year_c = seasonal_temperature_c(calendar_days, curve, noise_c).tolist()
-        self._departure_c, system.environment.temperature_c = noise_c[-1], self._year_c[system.environment.today]
+        self._departure_c = noise_c[-1]
+
+    def _set_today(self, system: System[Any]) -> None:
+        if "temperature" in system.inputs or self._year_c:
+            usual_c = self._year_c[system.environment.today] if self._year_c else self.temperature
+            system.environment.temperature_c = self.changed(system, usual_c)

@@ -119,7 +119,7 @@ class Spawning(ByStage):
         cohorts, other, accounts = self.cohorts.columns, system.ledger.code("other"), system.ledger.accounts
         laid, lost = cohorts.stage != UNLAID, accounts.lost[-1, :, :, other]
         for code in np.unique(cohorts.species[~laid]).tolist():
-            if not (accounts.lost[:, code, EGG].any() or accounts.passed[code, EGG]):
+            if not (accounts.lost[1:, code, EGG].any() or accounts.passed[code, EGG]):
                 message = (
                     f"In year {system.year} the water never warmed enough for {system.species[code]} to lay its eggs."
                 )

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fishcore.errors import InputError
 
 _GAPS_SHOWN = 8
+_COOLING_C_D, _WARMING_C_D = 0.22, 0.27  # as in Escanaba Lake, from September to November and from April to June
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,33 @@ def as_years(path: Path | str, regular: pd.Series, steps_per_day: int, summary: 
     values[: len(regular)] = regular.interpolate(limit_direction="both").to_numpy()[: len(values)]
     values = np.roll(values, -(-((first_day - 1) * steps_per_day + start.hour * steps_per_day // 24) % year))
     return YearSeries(values, steps_per_day, str(path), summary, start.year + (first_day > 1), first_day)
+
+
+def with_ice(path: Path | str, daily: pd.Series, longest_days: float, ice_c: float | str) -> tuple[pd.Series, str]:
+    """Daily temperatures whose long gaps over winter are filled as ice, and a phrase that says so.
+
+    Such a gap holds 1 February and no 1 July. Water cools to `ice_c` from the last reading, and warms from it to the
+    next, at the rates that are usual in a northern lake. A single season of open water is made up to a whole year.
+    """
+    if not isinstance(ice_c, str) and len(daily) < 365:
+        year = pd.date_range(daily.index[0], periods=367)
+        daily = daily.reindex(year[(year.month != 2) | (year.day != 29)][:365])
+    edges = np.flatnonzero(np.diff(daily.isna().to_numpy(), prepend=False, append=False)).reshape(-1, 2)
+    values, dates, winters = daily.to_numpy().copy(), pd.DatetimeIndex(daily.index).strftime("%m-%d"), 0
+    for start, end in edges:
+        if end - start <= longest_days or "02-01" not in dates[start:end] or "07-01" in dates[start:end]:
+            continue
+        if isinstance(ice_c, str):
+            raise InputError(
+                f"{path} has a gap of {end - start} days over the winter from {daily.index[start]:%Y-%m-%d}. If the "
+                "lake was frozen, fill such gaps with --set inputs.ice_c=2. Otherwise fill it yourself, or have it "
+                f"interpolated by raising inputs.longest_gap_days to {end - start}."
+            )
+        days, winters = np.arange(1, end - start + 1), winters + 1
+        open_c = values[start - 1] - _COOLING_C_D * days, values[end % len(values)] - _WARMING_C_D * days[::-1]
+        values[start:end] = np.maximum(np.maximum(*open_c), ice_c)
+    filled = f"; winters filled as ice at {ice_c} C: {winters}" * (not isinstance(ice_c, str))
+    return pd.Series(values, daily.index).loc[: daily.index[-1] if winters else daily.last_valid_index()], filled
 
 
 def describe_gaps(path: Path | str, series: pd.Series, steps_per_day: int, longest_days: float) -> str:

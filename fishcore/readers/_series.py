@@ -13,7 +13,7 @@ import pandas as pd
 
 from fishcore.errors import InputError, InputWarning, one_of
 from fishcore.files.copies import held_copy
-from fishcore.readers._calendar import YearSeries, as_years, at_fixed_step, describe_gaps
+from fishcore.readers._calendar import YearSeries, as_years, at_fixed_step, describe_gaps, with_ice
 from fishcore.readers._clocks import on_standard_time
 from fishcore.readers._dates import (
     DATE_ORDERS,
@@ -55,6 +55,7 @@ def read_series(
     file_unit: str | None = None,
     series: str | None = None,
     area_km2: float | None = None,
+    ice_c: float | str | None = None,
 ) -> YearSeries:
     """Read one column against the date.
 
@@ -70,10 +71,12 @@ def read_series(
     Values within a step are averaged, gaps are interpolated, and a value outside `limits` is an error. `date_order`
     is "dmy", "mdy" or "ymd" for dates such as 1/2/12, or "auto" to tell from the file. Messages call these options
     `inputs.date_order` and, after the first of `names`, `inputs.flow_column` and `inputs.flow_unit` or the like.
+
+    A lake's long gaps over winter are filled with `ice_c`. If that is "none", their refusal names it as a remedy.
     """
     quantity = Quantity(names, unit, limits, rule_out, usgs_code)
     options = steps_per_day, longest_gap_days, date_order, column, shift_hours, file_unit, series, area_km2
-    regular, summary = read_dated(path, quantity, *options)
+    regular, summary = read_dated(path, quantity, *options, ice_c)
     return as_years(path, regular, steps_per_day, summary + f"; shifted by {shift_hours:+g} h" * bool(shift_hours))
 
 
@@ -88,6 +91,7 @@ def read_dated(
     file_unit: str | None = None,
     series: str | None = None,
     area_km2: float | None = None,
+    ice_c: float | str | None = None,
 ) -> tuple[pd.Series, str]:
     """A record on its own dates, less 29 February, with NaN in its gaps. The text says what was read."""
     one_of("date order", date_order, DATE_ORDERS)
@@ -122,7 +126,8 @@ def read_dated(
     first, last = record.index.min(), record.index.max()
     _check_span(path, first.year, last.year)
     regular = at_fixed_step(path, record, steps_per_day, shift_hours)
-    gaps = describe_gaps(path, regular, steps_per_day, longest_gap_days)
+    regular, ice = with_ice(path, regular, longest_gap_days, ice_c) if ice_c is not None else (regular, "")
+    gaps = describe_gaps(path, regular, steps_per_day, longest_gap_days) + ice
     remark += rows_read + marks_read + clock + "".join(f"; {note}" for note in table.left_out)
     remark += f"; dated by {', '.join(repr(sheet.titles[k]) for k in sorted(set(parts.values())))}"
     others = [one for one in candidates if one.is_stacked and one not in chosen]

@@ -1,5 +1,6 @@
 """Numbers as people read them."""
 
+import re
 from collections.abc import Iterable
 from math import isnan
 
@@ -32,6 +33,7 @@ def output_name(output: str) -> str:
     """A column of an annual table, such as `walleye.harvest_g`, in words."""
     ending = next((ending for ending in _UNITS if output.endswith(f"_{ending}")), "")
     name = output.removesuffix(f"_{ending}").replace(".", ": ").replace("_", " ").capitalize()
+    name = re.sub(r"\b(psd|spr)\b", lambda word: word[0].upper(), name, flags=re.IGNORECASE)
     return f"{name} ({_UNITS[ending]})" if ending else name
 
 

@@ -42,7 +42,8 @@ __all__ = [
 def reporter(record: Mapping[str, Any]) -> ModuleType:
     """The module `report` of the package that offers a run's system, or else the general one.
 
-    It has `make_report`, `summarise`, `title` and `limits`, each of which takes a run.
+    It has `make_report`, `summarise`, `title` and `limits`, each of which takes a run. It may have
+    `sweep_sections`, which takes a sweep's summary.
     """
     places = () if "system_code" in record else installed_systems().get(str(record.get("system")), ())
     package = import_module(places[0].partition(":")[0]) if places else None

@@ -45,6 +45,7 @@ def make_report(comparison: SweepSummary) -> Report:
     is_a_system = "parameters" in first.record and "system" in first.record
     limits = ["\nHow far to trust it:", *said] if is_a_system and (said := system.limits(first)) else []
     sections = [in_short([answer(comparison), first.describe_years(), *limits]), _options(comparison)]
+    sections += getattr(system, "sweep_sections", lambda _: [])(comparison)
     if comparison.risks is not None:
         sections.append(Section("Risks", _RISKS, risks(comparison)))
         note = "The chance in any year, with its 95% interval."

@@ -48,7 +48,8 @@ class InputSeries:
     def refuse_unused(self, catalogue: Catalogue[Any], parameters: Any, given: Mapping[str, Any]) -> None:
         """Refuse a choice of how to read a file that was not `given`."""
         for name in (name for _, name, _ in self._declared if name not in given):
-            shared = () if given else ("inputs.date_order", "inputs.longest_gap_days")
+            shared: tuple[str, ...] = () if given else ("inputs.date_order", "inputs.longest_gap_days")
+            shared += ("inputs.ice_c",) * (name == "temperature")
             catalogue.refuse_unused(parameters, (f"inputs.{name}_", *shared), f"without a {name} file")
 
 
@@ -59,4 +60,6 @@ def _read(path: Path | str, name: str, declaration: Series, values: Mapping[str,
     options |= {"unit": declaration.unit, "limits": declaration.range, "steps_per_day": 1}
     for option, part in {"column": "column", "file_unit": "unit", "series": "series"}.items():
         options[option] = None if (chosen := values[f"inputs.{name}_{part}"]) == "auto" else str(chosen)
+    if name == "temperature" and "inputs.ice_c" in values:
+        options["ice_c"] = values["inputs.ice_c"]
     return read_series(path, **options, **{key: values[f"inputs.{key}"] for key in ("longest_gap_days", "date_order")})

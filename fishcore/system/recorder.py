@@ -60,7 +60,8 @@ class Recorder(Tables):
         self.system, self.species = system, np.array(system.species, dtype=object)
         self._declared = [(one, *own) for one in (system, *system.processes) for own in declared(one, Output).items()]
         for owner, name, _ in self._declared:
-            if not (self.add_column("annual", name) and self.add_column("daily", name)):
+            is_hers = self.add_column("annual", name) or f"annual.{name}" in self.later_columns  # hers was first
+            if not (is_hers and self.add_column("daily", name)):
                 raise InputError(f"The tables have a column {name} already. Give {owner.name}'s Output another name.")
         self.totals = np.zeros((DAYS_PER_YEAR, 3, len(self.species)))
         self._outputs = np.zeros((DAYS_PER_YEAR, len(self._declared), len(self.species)))

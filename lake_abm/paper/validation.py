@@ -1,14 +1,18 @@
 """The lake's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fishcore.errors import InputError
 from fishcore.experiments.calibration import check_seeds
 from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
 from fishcore.experiments.workers import worker_pool
+from fishcore.parameters import with_keywords
 from lake_abm.model import LakeModel
 from lake_abm.names import SPECIES
 from lake_abm.paper import responses
@@ -46,6 +50,8 @@ _CHECKS = {
 def validate(
     seeds: Sequence[int] = range(1, 11),
     *,
+    site: str | None = None,
+    data: Path | str | None = None,
     overrides: Mapping[str, Any] | None = None,
     quick: bool = False,
     workers: int | None = None,
@@ -55,6 +61,8 @@ def validate(
 
     Args:
         seeds: The seeds to run. Calibration's seed, 101, is refused.
+        site: A site, such as `escanaba`, to score against its field data in place of the paper's lake.
+        data: A folder with the site's yearly records, without which its forecasts cannot be scored.
         overrides: Other values for any parameters, by dotted key. One that a treatment sets is refused.
         quick: Run for 30 years in place of 200.
         workers: Local processes, by default one per core.
@@ -65,7 +73,12 @@ def validate(
         >>> card = lake_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
+    given, _ = CATALOGUE.split(with_keywords(LakeModel, overrides, {"site": site} if site else {}))
     check_seeds(seeds, SEEDS)
+    if "site" in CATALOGUE.at(site := given.get("site")).entries:
+        return import_module(f"lake_abm.sites.{site}.validation").validate(seeds, given, quick, workers, on_run, data)
+    if data is not None:
+        raise InputError("--data (data=) is for a site. Give --site too, or leave it out.")
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     agents = CATALOGUE.resolve(overrides=common).agents
     finer = common | {"agents.larvae": 2 * agents.larvae, "agents.per_age": 2 * agents.per_age}

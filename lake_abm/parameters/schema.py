@@ -1,18 +1,21 @@
 """The shape and valid range of the lake's parameters. Values, units and sources are in `parameters.toml`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from fishcore.angling import NO_LIMIT, RegulationText
 from fishcore.energy.library import OWN, SetName
 from fishcore.parameters import (
     Catalogue,
     Celsius,
     CommunityParameters,
+    Day,
     Fraction,
     HalfSaturation,
     Inputs,
+    Length,
     LengthWeight,
     Multiplier,
     Number,
@@ -35,6 +38,14 @@ Share = Annotated[float, Field(ge=-10, le=10)]  # a term of a curve that is then
 class Box(Parameters):
     area_m2: Annotated[float, Field(ge=1, le=1e12)]
     depth_m: Annotated[float, Field(ge=0.1, le=1000)]
+
+
+class Temperature(Seasons):
+    change_c: Annotated[float, Field(ge=-15, le=15)] = 0.0
+
+
+class LakeInputs(Inputs):
+    ice_c: Annotated[float, Field(ge=0, le=5)] | Literal["none"] = "none"
 
 
 class Agents(Parameters):
@@ -75,6 +86,40 @@ class Spawning(Parameters):
     fecundity: tuple[Annotated[float, Field(ge=0, le=1e5)], Number]
     temperature_c: Annotated[float, Field(ge=0, le=40)]
     temperature_sd_c: Annotated[float, Field(ge=0, le=10)]
+    viable_share: Fraction = 1.0
+    halving_eggs_per_ha: Annotated[float, Field(gt=0, le=1e15)] | Literal["none"] = "none"
+    year_class_sd: Annotated[float, Field(ge=0, le=2)] = 0.0
+
+
+class Fishery(Parameters):
+    exploitation: Annotated[float, Field(ge=0, le=0.99)] | Literal["paper"] = "paper"
+    regulation: RegulationText = NO_LIMIT
+    vulnerable_mm: Annotated[float, Field(ge=0, le=5000)] = 200.0
+    vulnerable_width_mm: Annotated[float, Field(ge=0, le=1000)] = 10.0
+    first_day: Day = 1
+    last_day: Day = 365
+    release_mortality: Fraction = 0.1
+    noncompliance: Fraction = 0.0
+
+
+class Stocking(Parameters):
+    per_ha: Annotated[float, Field(ge=0, le=1e7)] = 0.0
+    length_mm: Annotated[float, Field(ge=5, le=1000)] = 50.0
+    age: Annotated[int, Field(ge=0, le=1)] = 0
+    day: Day = 182
+    survival: Fraction = 0.5
+    first_year: Annotated[int, Field(ge=1, le=2000)] = 1
+    last_year: Annotated[int, Field(ge=1, le=2000)] = 2000
+    every_years: Annotated[int, Field(ge=1, le=100)] = 1
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        require(self.first_year <= self.last_year, "first_year must not be after last_year")
+        return self
+
+    def is_due(self, year: int) -> bool:
+        """Whether fish are stocked in this year of a run."""
+        return year in range(self.first_year, self.last_year + 1, self.every_years)
 
 
 class Egg(Parameters):
@@ -128,10 +173,7 @@ class Larva(Young):
 
 class Edible(Young):
     as_prey_scale: Positive
-
-
-class Juvenile(Edible):
-    mortality_per_d: Rate
+    mortality_per_d: Rate = 0.0
 
 
 class Adult(Feeder):
@@ -152,9 +194,15 @@ class Species(Parameters):
     egg: Egg
     yolk_sac: YolkSac
     larva: Larva
-    juvenile: Juvenile
+    juvenile: Edible
     yearling: Edible
     adult: Adult
+    adult_age: Annotated[int, Field(ge=2, le=50)] = 2
+    torpid_below_c: Annotated[float, Field(ge=-5, le=30)] = -5.0
+    eaten_to_age: Annotated[int, Field(ge=1, le=50)] = 1
+    psd_lengths_mm: Annotated[tuple[Length, ...], Field(min_length=2, max_length=5)] = (130.0, 200.0)
+    fishery: Fishery = Fishery()
+    stocking: Stocking = Stocking()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -164,6 +212,8 @@ class Species(Parameters):
         survival = self.adult.survival_per_y * self.adult.survival_multiplier
         require(survival <= 1, f"adult.survival_multiplier makes natural survival {survival:.3g}, which is over 1")
         require(self.larva.length_mm[0] < self.metamorphosis_mm, "larvae must start shorter than metamorphosis_mm")
+        require(self.adult_age <= ages, f"adult_age must not be above the oldest age, {ages}")
+        require(sorted({*self.psd_lengths_mm}) == [*self.psd_lengths_mm], "psd_lengths_mm must rise")
         return self
 
     @property
@@ -187,9 +237,10 @@ class LakeParameters(CommunityParameters):
         'm'
     """
 
+    site: str | None = None
     box: Box
-    temperature: Seasons
-    inputs: Inputs
+    temperature: Temperature
+    inputs: LakeInputs
     agents: Agents
     prey: Prey
     fishing: Fishing
@@ -214,6 +265,7 @@ _SCENARIOS = {  # the changes of Sable (2007, chapters 2 to 4)
     "walleye-adults-down": {"walleye.adult.survival_multiplier": 0.9},
     "walleye-fishing-down": {"fishing.survival_multiplier": 1.13},
 }
-_FIXED = ("box.*", "inputs.*", "*.initial_*")
+_FIXED = ("site", "box.*", "inputs.*", "*.initial_*")
+_HERE = Path(__file__).parent
 
-CATALOGUE = Catalogue("lake", LakeParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED)
+CATALOGUE = Catalogue("lake", LakeParameters, _HERE, _SCENARIOS, REVISIONS, _FIXED, sites=_HERE.with_name("sites"))

@@ -18,6 +18,7 @@ class LakeFeeding(Feeding, inherit_parameters=False):
         kind = system.parameters.species[species]
         own, doubling_mm = getattr(kind, STAGES[stage]), kind.adult.half_saturation_doubling_mm
         traits = self.spelt_out({"ca cb cq cto ctm": (own.consumption.a, own.consumption.b, *own.consumption.dome)})
+        traits |= {"eaten_to_age": kind.eaten_to_age}
         return traits | {"skill_sd": own.skill_sd, "doubling_mm": doubling_mm if stage == ADULT else inf}
 
     def half_saturations(self, system: Any, species: int, stage: int) -> list[float]:

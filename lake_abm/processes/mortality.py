@@ -8,7 +8,7 @@ from fishcore.processes import Mortality, PreyPools
 from fishcore.processes.mortality import background_mortality_per_d, hunger_mortality_per_d, starving_share
 from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.columns import ADULT, JUVENILE, LARVA, STAGES, YEARLING
-from lake_abm.names import FORAGE_FISH
+from lake_abm.names import FORAGE_FISH, PAPERS
 
 __all__ = ["background_mortality_per_d", "fishing_mortality_per_y", "hunger_mortality_per_d", "starving_share"]
 
@@ -20,7 +20,7 @@ def fishing_mortality_per_y(forage: float, most_per_y: float, halving_forage: fl
 
 
 class LakeMortality(Mortality, inherit_parameters=False):
-    """Yearlings have no background mortality. They and juveniles are forage, as are the forage fish within reach."""
+    """In the paper, yearlings have no background mortality. They and juveniles are forage, as are forage fish."""
 
     _pools: PreyPools
     _fishery: tuple[float, ...]
@@ -34,13 +34,12 @@ class LakeMortality(Mortality, inherit_parameters=False):
     def traits_of(self, system: Any, species: int, stage: int) -> dict[str, Any]:
         kind = system.parameters.species[species]
         adult_per_d = -log(kind.adult.survival_per_y * kind.adult.survival_multiplier) / DAYS_PER_YEAR
-        per_d = {LARVA: kind.larva.mortality_per_d, JUVENILE: kind.juvenile.mortality_per_d, ADULT: adult_per_d}
         return {
-            "mortality_per_d": per_d.get(stage, 0.0),
+            "mortality_per_d": adult_per_d if stage == ADULT else getattr(kind, STAGES[stage]).mortality_per_d,
             "starves_below": getattr(kind, STAGES[stage]).starves_below,
             "unfed_per_d": kind.larva.unfed_mortality_per_d if stage == LARVA else 0.0,
             "hunger_exponent": kind.larva.hunger_exponent,
-            "fishing_per_y": float(kind.fished),
+            "fishing_per_y": float(kind.fished and kind.fishery.exploitation == PAPERS),
             "fished_from_age": system.parameters.fishing.first_age,
         }
 

@@ -8,10 +8,9 @@ from fishcore.processes import Ageing
 from fishcore.processes.ageing import add_year_class
 from fishcore.processes.base import deviates
 from fishcore.system.columns import ADULT, STAGES
+from lake_abm.names import PUBLISHED_AREA_M2
 
 __all__: list[str] = []
-
-_PUBLISHED_AREA_M2 = 67_600
 
 
 class LakeAgeing(Ageing, inherit_parameters=False):
@@ -22,8 +21,11 @@ class LakeAgeing(Ageing, inherit_parameters=False):
         kept = 1.0 if stage == ADULT else getattr(kind, STAGES[stage]).survival_multiplier
         return {"oldest": kind.oldest, "agents": system.parameters.agents.per_age, "kept_on_leaving": kept}
 
+    def origins(self, system: Any) -> Any:
+        return system.population.extra.get("is_stocked", super().origins(system))
+
     def start(self, system: Any) -> None:
-        count, scale = system.parameters.agents.per_age, system.parameters.box.area_m2 / _PUBLISHED_AREA_M2
+        count, scale = system.parameters.agents.per_age, system.parameters.box.area_m2 / PUBLISHED_AREA_M2
         for code, kind in enumerate(system.parameters.species):
             for age, (number, mean_g) in enumerate(zip(kind.initial_number, kind.initial_weight_g, strict=True), 1):
                 skills = np.sort(deviates(count, system.fish_rng))

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from fishcore.angling import CLOSED, FixedGrowth
 from fishcore.errors import InputError
 from matrix_models._arrays import Array
 from matrix_models.density.model import DensityModel
@@ -34,8 +36,11 @@ class AgeFishery(Fishery):
     plus_group: bool
     limits: Limits
     spawned: tuple[float, ...] = ()
+    has_catch_weights: bool = False  # which are those of the fish when caught, and so do not grow
 
     def __post_init__(self) -> None:
+        if self._growth and self.limits.regulation != CLOSED and not self._growth.kept.any():
+            raise InputError("No fish is ever both long enough to bite and legal to keep. Check the regulation's unit.")
         if not self._selectivity.any():
             raise InputError("These limits leave no fish to catch. Widen them.")
         if not self.ages["output"].any():
@@ -48,11 +53,26 @@ class AgeFishery(Fishery):
         lengths_mm = self.ages["length_mm"].to_numpy() if "length_mm" in self.ages else None
         return self.ages["selectivity"].to_numpy() * self.limits.kept(self.ages.index, lengths_mm)
 
-    def _fates(self, fishing: Array) -> tuple[Array, Array]:
-        """The shares of each age (last axis) that are caught, and that live to the next year."""
-        rates, natural = fishing[..., None] * self._selectivity, self.ages["m"].to_numpy()
-        left = self.ages["lives_on"].to_numpy()
-        return left * caught_share(rates, natural), left * np.exp(-rates - natural)
+    @cached_property
+    def _growth(self) -> FixedGrowth | None:
+        """Under a regulation, the fishing through each age's year."""
+        if not (anglers := self.limits.anglers):
+            return None
+        if "length_mm" not in self.ages:
+            raise InputError("A regulation needs lengths. Add a column length_mm, or set the limit by age.")
+        lengths_mm, weights = self.ages[["length_mm", "caught"]].to_numpy().T
+        year = FixedGrowth.of(lengths_mm, weights, anglers, self.limits.length_cv, not self.has_catch_weights)
+        return FixedGrowth(*(shares * self._selectivity[:, None] for shares in year))
+
+    def _fates(self, fishing: Array) -> tuple[Array, Array, Array]:
+        """The shares of each age (last axis) that are kept and that live to the next year, and the yield of a fish."""
+        natural, left = self.ages[["m", "lives_on"]].to_numpy().T
+        if self._growth:
+            caught, yielded, survivals = self._growth.fates(fishing, natural)
+            return left * caught, left * survivals, left * yielded
+        rates = fishing[..., None] * self._selectivity
+        caught = left * caught_share(rates, natural)
+        return caught, left * np.exp(-rates - natural), caught * self.ages["caught"].to_numpy()
 
     def _alive(self, survivals: Array) -> Array:
         """The fish at each age for one recruit a year."""
@@ -61,12 +81,12 @@ class AgeFishery(Fishery):
         return alive
 
     def _per_recruit(self, fishing: Array) -> PerRecruit:
-        caught, survivals = self._fates(fishing)
-        alive, each = self._alive(survivals), self.ages[["caught", "stock", "output"]].to_numpy().T
-        return PerRecruit((alive * caught) @ each[0], alive @ each[1], alive @ each[2])
+        _, survivals, yielded = self._fates(fishing)
+        alive, each = self._alive(survivals), self.ages[["stock", "output"]].to_numpy().T
+        return PerRecruit((alive * yielded).sum(axis=-1), alive @ each[0], alive @ each[1])
 
     def _project(self, fishing: float, years: int, replicates: int, seed: int) -> Projection:
-        rate, ages, (caught, survivals) = self._curve(), self.ages, self._fates(np.array(fishing))
+        rate, ages, (caught, survivals, yielded) = self._curve(), self.ages, self._fates(np.array(fishing))
         ranges = {self.output: self.seen} if self.seen else {}
         ledger = Ledger(ranges, years, replicates, seed, "all", width=2 * len(ages) + 5)
         numbers = np.tile(ages["abundance"].to_numpy(), (ledger.replicates, 1))
@@ -80,7 +100,7 @@ class AgeFishery(Fishery):
                 if outputs:  # the recruits themselves may spawn
                     outputs[-1] = numbers @ ages["output"].to_numpy()
             ledger[self.output], ledger["recruits"] = numbers @ ages["output"].to_numpy(), numbers[:, 0]
-            ledger["stock"], ledger["yield"] = numbers @ ages["stock"].to_numpy(), numbers @ (caught * ages["caught"])
+            ledger["stock"], ledger["yield"] = numbers @ ages["stock"].to_numpy(), numbers @ yielded
             for age, alive, share in zip(ages.index, numbers.T, caught, strict=True):
                 ledger[f"fish.age{age}.abundance"], ledger[f"fish.age{age}.catch"] = alive, alive * share
             survivors = numbers * survivals
@@ -99,7 +119,8 @@ class ModelFishery(AgeFishery):
     def _project(self, fishing: float, years: int, replicates: int, seed: int) -> Projection:
         def rates(lengths_mm: Array | None) -> Array:
             kept = self.limits.kept(self.ages.index, lengths_mm).reshape(len(self.ages), -1)
-            return fishing * self.ages[["selectivity"]].to_numpy() * kept
+            killed = self._growth.killed.mean(axis=1, keepdims=True) if self._growth else None
+            return fishing * (self.ages[["selectivity"]].to_numpy() * kept if killed is None else killed)
 
         result, own = self.model.project(years, replicates, fishing={self.species: rates}, seed=seed), self.species
         names = {"stock": "spawning_stock", "recruits": "yearlings", "yield": "yield"}
@@ -108,7 +129,15 @@ class ModelFishery(AgeFishery):
             for name, values in result.values.items()
             if name.startswith(f"{own}.age") and name.count(".") == 2
         }
-        return replace(result, values={name: result.values[f"{own}.{total}"] for name, total in names.items()} | by_age)
+        totals = {name: result.values[f"{own}.{total}"] for name, total in names.items()}
+        if self._growth:  # the model's own catch holds the fish that die of their release, at their spring weights
+            caught, _, yielded = self._fates(np.array(fishing))
+            alive = np.array([by_age[f"{own}.age{age}.abundance"] for age in self.ages.index])
+            by_age |= {
+                f"{own}.age{age}.catch": x * share for age, x, share in zip(self.ages.index, alive, caught, strict=True)
+            }
+            totals["yield"] = np.tensordot(yielded, alive, 1)
+        return replace(result, values=totals | by_age)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

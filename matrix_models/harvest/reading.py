@@ -157,6 +157,7 @@ def _from_model(
     if not kind.natural_mortality:
         notes.append("Fishing is on top of whatever there was in the data. Give --natural-mortality to take that out.")
     notes.append("Per-recruit and equilibrium results use the model's long-run sizes and rates, and not its latest.")
+    notes += ["Under a regulation, projections keep the long-run sizes too."] * bool(limits and limits.anglers)
     if held := _held(model, name):
         notes.append(
             f"Some rates of {name} ({held}) depend on numbers other than its eggs. Projections follow that, but "

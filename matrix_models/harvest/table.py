@@ -127,6 +127,7 @@ def from_table(
         recruitment=_NO_CURVE,
         output="eggs" if "fecundity" in columns else "stock",
         current_fishing=fished,
+        has_catch_weights=bool({"catch_weight_g", "catch_weight_kg"} & columns.keys()),
         year=span[1] if dated else None,
         notes=tuple(notes),
     )

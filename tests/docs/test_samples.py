@@ -28,6 +28,10 @@ SHORTER = {  # by how a command starts: options that join it, or that replace it
     "run marsh --site": "--years 1 --set map.width=12 --set map.height=10 --set agents.worth=200",
     "run marsh": "--days 1",
     "sweep marsh --site": "--spin-up 0 --years 1 --replicates 1 --workers 1 --set agents.worth=2000",
+    "run lake --site": "--years 1 --quick",
+    "run lake --config": "--years 1 --quick",
+    "setup lake": "--workers 1",
+    "sweep lake --site": "--spin-up 1 --years 1 --replicates 1 --workers 1",
     "run lake": "--years 36 --quick",
     "run river --config": "",
     "run river": "--years 1",
@@ -139,6 +143,10 @@ def small_studies(page, monkeypatch):
 
     monkeypatch.setattr(Lab, "runs", runs)
     monkeypatch.setattr("river_abm.paper.validation.measure_run", lambda *_: river())
+    for name, value in {"STEADY_ROUNDS": 1, "VARYING_ROUNDS": 0}.items():  # so a lake is set up, but badly
+        monkeypatch.setattr(f"lake_abm.setup.balance.{name}", value)
+    for name, value in {"SEEDS": (1,), "YEARS": 16, "misses": lambda *_: ()}.items():
+        monkeypatch.setattr(f"lake_abm.setup.matches.{name}", value)
     monkeypatch.setattr("apps.studies.walleye_lags._YEARS", 120)
     monkeypatch.setattr("apps.studies.lake._QUICK_YEARS", 30 if page == "README.md" else 40)
     if page == "README.md":  # whose only study of the lake is `compare`, which needs no treatment by name

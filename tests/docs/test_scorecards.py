@@ -3,7 +3,7 @@
 import pytest
 
 from apps.cli.systems import find_system
-from tools.scorecards import PAGES, ROOT, load, render, targets
+from tools.scorecards import PAGES, ROOT, SITES, load, render, targets
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -13,16 +13,14 @@ def test_a_pages_tables_are_those_of_the_stored_scorecards(page):
     assert render(text.replace(" of ", " of 1")).count(" of 1") < text.count(" of ")  # an edited table is restored
 
 
-@pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye", "shad", "barataria"])
+@pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye", "shad", *SITES])
 def test_a_stored_scorecard_is_a_full_one_of_todays_rules(system):
     card = load(system)
     assert not card["quick"].any()
-    assert set(card["rules_version"]) == {
-        find_system({"barataria": "marsh"}.get(system, system)).catalogue.rules_version
-    }
+    assert set(card["rules_version"]) == {find_system(SITES.get(system, system)).catalogue.rules_version}
 
 
-@pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye", "barataria"])
+@pytest.mark.parametrize("system", ["marsh", "lake", "river", "walleye", *SITES])
 def test_a_stored_scorecard_has_todays_rows_tolerances_labels_and_causes(system):
     card, rows = load(system).fillna({"group": ""}), targets(system)
     assert card[["quantity", "tolerance", "kind", "group"]].to_numpy().tolist() == [

@@ -1,6 +1,7 @@
 """`fishsim matrix per-recruit`, `yield`, `harvest` and `risk`."""
 
 from collections.abc import Callable
+from math import log1p
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -43,6 +44,18 @@ _Rates = Annotated[
 _Grid = Annotated[
     list[float] | None, typer.Option(metavar="F", help="A fishing rate. Repeat for more. [default: 101, from 0 up]")
 ]
+_Shares = Annotated[
+    list[float] | None,
+    typer.Option(metavar="SHARE", help="In place of --fishing: the share taken in a year if nothing else killed fish."),
+]
+
+
+def _rates(fishing: list[float] | None, exploitation: list[float] | None) -> list[float] | None:
+    if fishing and exploitation:
+        raise InputError("Give either --fishing or --exploitation, and not both.")
+    for share in (share for share in exploitation or () if not 0 <= share < 1):
+        raise InputError(f"--exploitation is a share from 0 to under 1, such as 0.3, and not {share:g}.")
+    return [abs(log1p(-share)) for share in exploitation] if exploitation else fishing
 
 
 def _fishery(
@@ -52,6 +65,12 @@ def _fishery(
     min_length: Annotated[_Number, typer.Option(metavar="MM", help="The shortest fish that may be kept.")] = None,
     max_length: Annotated[_Number, typer.Option(metavar="MM", help="The longest fish that may be kept.")] = None,
     length_cv: Annotated[float, typer.Option(help="The SD of length at each age, over its mean.")] = 0,
+    regulation: Annotated[
+        str | None, typer.Option(metavar="RULE", help="As in the lake: none, min:15in, protect:15-20in and so on.")
+    ] = None,
+    vulnerable: Annotated[float, typer.Option(metavar="MM", help="With --regulation: the shortest that bite.")] = 0,
+    release_mortality: Annotated[float, typer.Option(help="With --regulation: of the fish that are let go.")] = 0,
+    noncompliance: Annotated[float, typer.Option(help="With --regulation: the share of illegal fish kept.")] = 0,
     species: Annotated[str | None, typer.Option(help="The species that is fished, if there are several.")] = None,
     natural_mortality: Annotated[_Number, typer.Option(metavar="M", help="At every age, per year.")] = None,
     past_fishing: Annotated[
@@ -74,7 +93,17 @@ def _fishery(
         raise InputError("--where picks rows of one table, and this is not one. Leave it out.")
     return read_fishery(
         select_rows(source, parse_where(where)) if where else source,
-        Limits(min_age, max_age, min_length, max_length, length_cv),
+        Limits(
+            min_age,
+            max_age,
+            min_length,
+            max_length,
+            length_cv,
+            regulation,
+            vulnerable,
+            release_mortality,
+            noncompliance,
+        ),
         species=species,
         natural_mortality=natural_mortality,
         past_fishing=past_fishing,
@@ -89,21 +118,31 @@ def _fishery(
 
 
 @with_options_of(_fishery)
-def per_recruit(read: Any, fishing: _Grid = None, out: _Out = None, force: Force = False) -> None:
+def per_recruit(
+    read: Any, fishing: _Grid = None, exploitation: _Shares = None, out: _Out = None, force: Force = False
+) -> None:
     """Yield and spawning stock per recruit against fishing, with F_max, F_0.1, F_40% and F_30%."""
-    _answer("per_recruit", read, out, force, fishing=fishing)
+    _answer("per_recruit", read, out, force, fishing=_rates(fishing, exploitation))
 
 
 @with_options_of(_fishery)
-def equilibrium(read: Any, fishing: _Grid = None, seed: Seed = 1, out: _Out = None, force: Force = False) -> None:
+def equilibrium(
+    read: Any,
+    fishing: _Grid = None,
+    exploitation: _Shares = None,
+    seed: Seed = 1,
+    out: _Out = None,
+    force: Force = False,
+) -> None:
     """The lasting yield against fishing, with the maximum sustainable yield (MSY) and its interval."""
-    _answer("equilibrium", read, out, force, fishing=fishing, seed=seed)
+    _answer("equilibrium", read, out, force, fishing=_rates(fishing, exploitation), seed=seed)
 
 
 @with_options_of(_fishery)
 def harvest(
     read: Any,
     fishing: _Rates = None,
+    exploitation: _Shares = None,
     years: _Years = 30,
     replicates: int = 1000,
     seed: Seed = 1,
@@ -111,7 +150,16 @@ def harvest(
     force: Force = False,
 ) -> None:
     """Project the stock and its yield at a fishing rate, with any limit by age or size."""
-    _answer("harvest", read, out, force, fishing=fishing, years=years, replicates=replicates, seed=seed)
+    _answer(
+        "harvest",
+        read,
+        out,
+        force,
+        fishing=_rates(fishing, exploitation),
+        years=years,
+        replicates=replicates,
+        seed=seed,
+    )
 
 
 @with_options_of(_fishery)
@@ -119,6 +167,7 @@ def risk(
     read: Any,
     threshold: Annotated[float, typer.Option(help="Of the spawning stock: in kg if the data have weights.")],
     fishing: _Rates = None,
+    exploitation: _Shares = None,
     years: _Years = 30,
     replicates: int = 1000,
     seed: Seed = 1,
@@ -127,7 +176,15 @@ def risk(
 ) -> None:
     """The chance that the spawning stock falls below a threshold."""
     _answer(
-        "risk", read, out, force, threshold=threshold, fishing=fishing, years=years, replicates=replicates, seed=seed
+        "risk",
+        read,
+        out,
+        force,
+        threshold=threshold,
+        fishing=_rates(fishing, exploitation),
+        years=years,
+        replicates=replicates,
+        seed=seed,
     )
 
 

@@ -120,7 +120,10 @@ class SweepSummary(Shown):
         thresholds, within = list(map(Threshold.read, design.get("risk") or ())), design.get("within") or []
         rows, areas, rates, crossings, remarks, first = [], [], [], [], dict[str, None](), None
         for labels, run in runs:
-            first, outputs = first or run, outputs or _main_outputs(run)
+            if first is None:
+                own = None if design.get("outputs") else run.record.get("main_outputs")
+                first, outputs = run, own or outputs or _main_outputs(run)
+            assert outputs
             named = [*outputs, *(one.output for one in thresholds)]
             elsewhere = [output.rpartition(".")[2] for output in named if "processes" in varied]
             rows.append(labels | outcomes_of(run, outputs, elsewhere))

@@ -10,6 +10,7 @@ import pytest
 
 pytestmark = pytest.mark.browser
 PAGES = ["?date=20+July&changes=16+July~oxygen.stress_mg_l~3", "lake", "river", "matrix?matrix=0,1%0A8,0", "cycles"]
+PAGES += ["fishery?regulation=protect:15-20in"]
 
 
 def test_the_menu_and_back_keep_each_pages_settings(visit):

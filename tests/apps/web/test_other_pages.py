@@ -124,3 +124,16 @@ def test_a_file_that_cannot_be_read_is_named_and_leaves_the_matrix_and_its_answe
     assert "adult,0.5,0" in tab.locator("textarea").input_value()
     tab.choose("Example", "A long-lived fish")
     assert (tab.settle().text(".upload"), tab.locator("textarea").input_value()[:4]) == ("", ",fry")
+
+
+def test_the_fishery_sets_her_rule_beside_todays_and_its_download_repeats(visit, fishsim):
+    before = drawn(tab := visit("fishery"), name := "Lengths and yield under both rules")
+    tab.get_by_label("Regulation").select_option("Minimum length")
+    tab.shows(".answer", "Your rule changes the yield")
+    assert (drawn(tab, name) != before, tab.url.partition("?")[2]) == (True, "regulation=min:380mm")
+    today, hers = map(float, re.search(r"PSD goes from (\d+) to (\d+)", tab.text(".answer")).groups())
+    assert hers > today
+    with chdir(tab.download("download")):
+        command = shlex.split(Path("config.toml").read_text().splitlines()[0])[2:]
+        assert fishsim(*command, "--out", "again", "--no-report")[0] == 0
+        assert Path("annual.csv").read_bytes() == Path("again/annual.csv").read_bytes()

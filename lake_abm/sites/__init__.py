@@ -1,0 +1,1 @@
+"""Real lakes, each with its config, its field data and its scorecard."""

@@ -1,0 +1,1 @@
+"""Escanaba Lake, Wisconsin."""
