@@ -44,9 +44,9 @@ nav:
       - lesson5_write_your_own_agent.md
       - lesson6_from_surveys_to_an_answer.md
       - lesson7_write_your_own_system.md
-  - The models: [marsh.md, barataria.md, lake.md, escanaba.md, river.md, walleye.md, shad.md]
+  - The models: [marsh.md, barataria.md, lake.md, escanaba.md, river.md, west-brook.md, walleye.md, shad.md]
   - A system of your own: [own-system.md, processes.md]
-  - Your own data: [your-data.md, restoration.md, your-lake.md, regulations.md, your-river.md, releases.md, fitting.md, west-brook.md]
+  - Your own data: [your-data.md, restoration.md, your-lake.md, regulations.md, your-river.md, releases.md, fitting.md]
   - Bioenergetics: bioenergetics.md
   - Matrix models: [matrices.md, harvest.md]
   - Experiments: [sweeps.md, decisions.md, runs.md, extending.md, scripting.md]

@@ -28,5 +28,6 @@ class Redd(ColumnAgent):
         return "egg" if self.development < self.model.parameters.redd.hatching else "alevin"
 
     def book_change(self, change: float) -> None:
-        self.model.redds.laid[self.column_value("cell")] += max(change, 0)
-        self.model.redds.lost[-1] -= min(change, 0)
+        redds, species = self.model.redds, self.column_value("species")
+        redds.of(redds.laid)[species, self.column_value("cell")] += max(change, 0)
+        redds.of(redds.lost)[species, -1] -= min(change, 0)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fishcore.compiling.compiled import Array, compiled
+from fishcore.compiling.compiled import Array, compiled, inlined
 from fishcore.system.ledger import Accounts, book_loss
 from fishcore.system.population import Population
-from river_abm.names import AGES, REDD_FATES
+from river_abm.names import AGES, REDD_FATES, STAGES
 
 __all__: list[str] = []
 
@@ -17,6 +17,7 @@ class FishColumns(NamedTuple):
 
     id: Array = np.empty(0, np.int64)
     cell: Array = np.empty(0, np.int64)
+    species: Array = np.empty(0, np.int64)
     stage: Array = np.empty(0, np.int64)
     age: Array = np.empty(0, np.int64)
     losing_days: Array = np.empty(0, np.int64)
@@ -37,6 +38,7 @@ class ReddColumns(NamedTuple):
 
     id: Array = np.empty(0, np.int64)
     cell: Array = np.empty(0, np.int64)
+    species: Array = np.empty(0, np.int64)
     worth: Array = np.empty(0)
     development: Array = np.empty(0)
     dug_depth_m: Array = np.empty(0)  # that of its cell, on the day of spawning
@@ -45,13 +47,40 @@ class ReddColumns(NamedTuple):
 class Redds(Population[ReddColumns]):
     """The redds, with the year's account of their eggs."""
 
-    checkpoint_fields = (*Population.checkpoint_fields, "emerged", "laid", "dug", "lost", "by_residents", "in_brood")
-    in_brood = 0  # the redds dug since the spawning season last opened
+    checkpoint_fields = (
+        *Population.checkpoint_fields,
+        *("emerged", "laid", "dug", "lost", "by_residents", "in_brood", "luck"),
+    )
+
+    def __init__(self, species: int) -> None:
+        super().__init__(ReddColumns())
+        self.in_brood = np.zeros(species)  # the redds dug since each one's spawning season last opened
+        self.luck = np.ones(species)  # what multiplies that season's viable eggs
 
     def open_year(self, cells: int) -> None:
-        """`emerged` fry, viable eggs `laid` and redds `dug` are by cell, and eggs `lost` by their fate."""
-        self.emerged, self.laid, self.dug = np.zeros((3, cells))
-        self.lost, self.by_residents = np.zeros(len(REDD_FATES)), np.zeros(1)
+        """`emerged` fry, viable eggs `laid` and redds `dug` are by cell, and eggs `lost` by their fate.
+
+        Each holds the first species' and then the next one's, and `of` picks out one.
+        """
+        species = len(self.in_brood)
+        self.emerged, self.laid, self.dug = np.zeros((3, species * cells))
+        self.lost, self.by_residents = np.zeros(species * len(REDD_FATES)), np.zeros(species)
+
+    def of(self, account: Array) -> Array:
+        """A view of an account with a row for each species."""
+        return account.reshape(len(self.in_brood), -1)
+
+
+@inlined
+def kind_of(fish: FishColumns, i: int) -> int:
+    """A fish's place in arrays that have each stage of the first species, and then of the next."""
+    return len(STAGES) * fish.species[i] + fish.stage[i]
+
+
+@inlined
+def group_of(fish: FishColumns, i: int) -> int:
+    """Its place in those that have each age, as the ledger does."""
+    return AGES * fish.species[i] + min(fish.age[i], AGES - 1)
 
 
 @compiled
@@ -59,4 +88,4 @@ def lose(fish: FishColumns, i: int, number: float, cause: int, accounts: Account
     """Take some of a super-individual's fish out of the river, and book them."""
     gone = min(number, fish.worth[i])
     fish.worth[i] -= gone
-    book_loss(accounts, day, min(fish.age[i], AGES - 1), fish.stage[i], cause, gone, fish.weight_g[i])
+    book_loss(accounts, day, group_of(fish, i), fish.stage[i], cause, gone, fish.weight_g[i])

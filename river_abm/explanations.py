@@ -1,11 +1,14 @@
 """What a run assumed of its channel, and why it lost its fish, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.files.runs import Run
+from fishcore.palette import label
 from river_abm.environment.channel import Cells
 from river_abm.environment.records import Records
 from river_abm.parameters.schema import RiverParameters
@@ -32,8 +35,27 @@ def describe_channel(cells: Cells) -> str:
     )
 
 
-def explain(run: Run, parameters: RiverParameters, records: Records) -> list[str]:
+def of_species(run: Run, name: str) -> Run:
+    """A run with one species' rows, as if it were alone."""
+    tables = {
+        key: table[table["species"] == name].drop(columns="species") if "species" in table else table
+        for key, table in run.tables.items()
+    }
+    return replace(run, tables=tables)
+
+
+def explain(run: Run, species: Sequence[str], parameters: RiverParameters, records: Records) -> list[str]:
     """A sentence for each heavy blow from the flow and each way in which year classes failed, with its years."""
+    if len(species) == 1:
+        return _explain(run, parameters, records.females, records)
+    said = []
+    for code, (name, kind) in enumerate(zip(species, parameters.kinds, strict=True)):
+        females = (lambda _, kind=kind: kind.spawning.females) if code else records.females
+        said += [f"{label(name)}: i{one[1:]}" for one in _explain(of_species(run, name), kind, females, records)]
+    return said
+
+
+def _explain(run: Run, parameters: Any, females: Callable[[int], int], records: Records) -> list[str]:
     annual, years = run.tables["annual"], dict[str, list[int]]()
 
     def listed(found: list[int]) -> str:
@@ -41,7 +63,7 @@ def explain(run: Run, parameters: RiverParameters, records: Records) -> list[str
         return "every year" if len(found) == len(annual) > 1 else f"year{'s' * (len(found) > 1)} {named}"
 
     for year in annual.itertuples():
-        for reason in (*_no_spawning(year, run, parameters, records), *_no_young(year, run)):
+        for reason in (*_no_spawning(year, run, parameters, females(year.year)), *_no_young(year, run)):
             years.setdefault(reason, []).append(year.year)
     return [f"In {listed(found)}, {reason}." for reason, found in (*_blows(run), *years.items())]
 
@@ -64,10 +86,14 @@ def _percents(shares: pd.Series) -> str:
     return " to ".join(dict.fromkeys(f"{share:.0%}" for share in (shares.min(), shares.max())))
 
 
-def _no_spawning(year: pd.Series, run: Run, parameters: RiverParameters, records: Records) -> Iterator[str]:
+def _no_spawning(year: pd.Series, run: Run, parameters: Any, females: int) -> Iterator[str]:
     rules = parameters.spawning
     (first, last), days = rules.days, run.tables["environment"]
-    if year.spawners or year.days < (last if first <= last else 365):
+    if (
+        year.spawners
+        or year.days < (last if first <= last else 365)
+        or (any(parameters.stocking.numbers) and not females)
+    ):
         return
     days = days[(days["year"] == year.year) & (into_season(days["day"], first) <= into_season(last, first))]
     if not days["spawning_cells"].any():
@@ -79,7 +105,7 @@ def _no_spawning(year: pd.Series, run: Run, parameters: RiverParameters, records
         yield "no female spawned: the water was never from {:g} to {:g} C on a day with habitat".format(
             *rules.temperature_c
         )
-    elif not records.females(year.year):
+    elif not females:
         yield "no females came to spawn" + ", and no resident spawned" * (parameters.residents.share > 0)
     elif first <= last:
         yield "no female spawned: the last day with habitat and a fit temperature came before any was ready"

@@ -1,5 +1,7 @@
 """Figures of the river's tables."""
 
+from itertools import cycle, product
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -7,9 +9,10 @@ from matplotlib.ticker import MaxNLocator
 from fishcore.drawing import band, legend, month_axis, shares
 from fishcore.figure import Plot, panels
 from fishcore.files.runs import Run
-from fishcore.palette import BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
+from fishcore.palette import BLUE, CYCLE, GREEN, GREY, ORANGE, PINK, RED, SKY, YELLOW, label
+from river_abm.names import AUTUMN_DAY
 
-__all__ = ["AGES", "deaths", "history", "smolts", "through_the_year", "water"]
+__all__ = ["AGES", "community", "deaths", "history", "smolts", "through_the_year", "water"]
 
 AGES = {0: ("Age 0", GREEN), 1: ("Age 1", BLUE), 2: ("Age 2", ORANGE), 3: ("Age 3 or more", PINK)}
 _CAUSES = {
@@ -23,6 +26,7 @@ _CAUSES = {
     "dewatering": "#000000",
     "other": GREY,
 }
+_AUTUMN = {"abundance": "fish in the reach", "length_mm": "length (mm)"}
 _WATER = {
     "flow_m3_s": "Flow (m³/s)",
     "temperature_c": "Temperature (°C)",
@@ -84,6 +88,22 @@ def through_the_year(by_age: pd.DataFrame) -> Figure:
     right.set(ylabel="Density (fish/m²)", **({"yscale": "log"} if len(living) else {"ylim": (0, 1)}))
     month_axis(left)
     month_axis(right)
+    legend(figure)
+    return figure
+
+
+def community(by_age: pd.DataFrame) -> Figure:
+    """Each species' number and length at ages 0 and 1, on 1 October of each year."""
+    figure, grid = panels(4, across=2, height=2.6)
+    autumn = by_age[by_age["day"] == min(AUTUMN_DAY, by_age["day"].max())]
+    for axes, ((column, name), age) in zip(grid, product(_AUTUMN.items(), (0, 1)), strict=True):
+        groups = autumn[autumn["age"] == age].groupby("species", sort=False)
+        for (species, rows), colour, marker in zip(groups, cycle(CYCLE), cycle("os^Dv")):
+            years = rows.get("calendar_year", rows["year"])
+            axes.plot(years, rows[column], marker=marker, markersize=4, color=colour, label=label(str(species)))
+        axes.set(xlabel="Year", ylabel=f"Age {age}: {name}", ylim=(0, None) if column == "abundance" else None)
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.ticklabel_format(useOffset=False)
     legend(figure)
     return figure
 

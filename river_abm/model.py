@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
 import pandas as pd
 
 from fishcore.energy.library import refuse_replaced
-from fishcore.errors import InputWarning
+from fishcore.errors import InputError, InputWarning
 from fishcore.files.runs import Run
 from fishcore.system.calendar import dates_of
 from fishcore.system.population import Lattice
@@ -17,13 +18,13 @@ from fishcore.system.quick import Quick
 from fishcore.system.system import System
 from fishcore.system.tables import sums
 from river_abm.agents import Fish, Redd
-from river_abm.community import FishColumns, ReddColumns, Redds
+from river_abm.community import FishColumns, Redds
 from river_abm.environment.conditions import Environment
 from river_abm.environment.records import Records
 from river_abm.environment.survey import read_survey
 from river_abm.explanations import describe_channel, explain
-from river_abm.names import AGES, CAUSES, CELLS, EMPTY_YEARS, FRY, SPIN_UP_YEARS, STAGES
-from river_abm.parameters.revisions import upgrade_state
+from river_abm.names import AGES, CAUSES, CELLS, EATEN, EMPTY_YEARS, FRY, SPIN_UP_YEARS, STAGES
+from river_abm.parameters.revisions import upgrade_state, with_species
 from river_abm.parameters.schema import CATALOGUE, RiverParameters
 from river_abm.processes.growth import grow
 from river_abm.processes.mortality import die
@@ -31,6 +32,7 @@ from river_abm.processes.movement import move
 from river_abm.processes.recruitment import Recruitment, smolt
 from river_abm.processes.spawners import Spawners
 from river_abm.processes.spawning import incubate
+from river_abm.processes.stocking import Stocking
 from river_abm.rules import RULEBOOK
 from river_abm.tables import RiverRecorder
 
@@ -46,6 +48,7 @@ class RiverModel(System[RiverParameters]):
     cell wide, and x runs downstream. It takes the arguments of any `System`, and these.
 
     Args:
+        site (str): `west-brook`, for a stream of trout and salmon, and not the paper's. It needs the next three.
         flow (Path | str): A user's file of daily flows, from the USGS or as a plain table, in m3/s unless it says.
         temperature (Path | str): The same for the water's temperature, in C.
         start (int): The calendar year of year 1. The records are then replayed in order, and the tables gain dates.
@@ -59,7 +62,7 @@ class RiverModel(System[RiverParameters]):
     """
 
     name, years, main_outputs = "river", 10, ("smolts", "smolt_weight_g", "parr")
-    processes = (Spawners(), incubate, Recruitment(), move, grow, die, smolt)
+    processes = (Spawners(), incubate, Stocking(), Recruitment(), move, grow, die, smolt)
     catalogue, rulebook, fish_class, fish_columns = CATALOGUE, RULEBOOK, Fish, FishColumns()
     stages, first_stage, causes, ledger_ages = STAGES, FRY, CAUSES, AGES
     files, options = ("flow", "temperature", "spawners", "reach"), ("start",)
@@ -70,10 +73,12 @@ class RiverModel(System[RiverParameters]):
         "flow_m3_s": "give a flow file, or change flow.multiplier",
         "cells": "give a reach file",
     }
-    checkpoint_fields = (*System.checkpoint_fields, "redds")
+    checkpoint_fields = (*System.checkpoint_fields, "redds", "drift_g")
     environment: Environment
 
     def lay_out_grid(self) -> Lattice:
+        if self.parameters.site and None in (self.given[name] for name in ("flow", "temperature", "start")):
+            raise InputError(f"The site {self.parameters.site} needs its --flow, its --temperature and a --start year.")
         self._records = Records(
             self.parameters, *(self.given[name] for name in ("start", "flow", "temperature", "spawners"))
         )
@@ -82,7 +87,11 @@ class RiverModel(System[RiverParameters]):
         return Lattice(len(self._survey.length_m) if self._survey else CELLS, 1)
 
     def assemble(self) -> None:
-        self.redds, self.today = Redds(ReddColumns()), None  # `today` is the stations and dangers that fish last met
+        self.redds, self.today = (
+            Redds(len(self.species)),
+            None,
+        )  # `today` is the stations and dangers that fish last met
+        self.drift_g = np.zeros(EATEN + len(self.species))  # the year's account of it
         self.environment = Environment(self.parameters, self.weather_rng, self._records, self._survey, self.redds)
         self.mirror(self.redds, Redd)
         self._warn_of_guesses()
@@ -93,7 +102,7 @@ class RiverModel(System[RiverParameters]):
     def results(self) -> Run:
         """The tables so far, and the record of how they were made. Its `notes` say why any year class failed."""
         run = super().results()
-        return replace(run, record={**run.record, "notes": explain(run, self.parameters, self._records)})
+        return replace(run, record={**run.record, "notes": explain(run, self.species, self.parameters, self._records)})
 
     # The day that comes next
 
@@ -134,12 +143,19 @@ class RiverModel(System[RiverParameters]):
                 f"{describe_channel(self.environment.usual_cells)}, the mean of {self.inputs['flow']['path']}. "
                 f"Another file would get another channel, so to compare files give {_REFERENCE_FLOW} or --reach."
             )
-        for group, switch, on in (
-            ("initial", "number", any(p.initial.number)),
-            ("residents", "share", p.residents.share),
-        ):
-            idle = [key for key in CATALOGUE.changes(p) if key.startswith(f"{group}.") and not on]
-            messages += [f"{key} has no effect while {group}.{switch} is 0." for key in idle]
+        changed = CATALOGUE.changes(p)
+        for name, kind in zip(("", *(f"{name}." for name in self.species[1:])), p.kinds, strict=True):
+            switches = {
+                "initial.length": ("initial.number", any(kind.initial.number)),
+                "initial.egg_": ("initial.eggs", kind.initial.eggs),
+                "residents.": ("residents.share", kind.residents.share),
+                "stocking.": ("stocking.number", any(kind.stocking.numbers)),
+            }
+            for start, (switch, on) in switches.items():
+                idle = [key for key in changed if key.startswith(name + start) and not on and key != name + switch]
+                messages += [f"{key} has no effect while {name}{switch} is 0." for key in idle]
+        if "survey.width_mm" in changed and not p.survey.half_mm:
+            messages.append("survey.width_mm has no effect while survey.half_mm is 0.")
         for message in messages:
             warnings.warn(message, InputWarning, stacklevel=4)
 
@@ -168,10 +184,13 @@ class RiverModel(System[RiverParameters]):
         refuse_replaced(self.catalogue, parameters)
 
     def upgrade_state(self, state: Mapping[str, Any]) -> Mapping[str, Any]:
-        return upgrade_state(state)
+        return with_species(upgrade_state(state))
+
+    def restore_state(self, prefix: str, state: Mapping[str, Any]) -> None:
+        super().restore_state(prefix, state if "dice" in state else with_species(state))
 
     def after_restore(self) -> None:
-        self.redds.require_codes(cell=range(self.lattice.width))
+        self.redds.require_codes(cell=range(self.lattice.width), species=range(len(self.species)))
 
     @property
     def area_ha(self) -> float:
@@ -181,7 +200,9 @@ class RiverModel(System[RiverParameters]):
     def record_entries(self) -> dict[str, Any]:
         p, start = self.parameters, self._records.start
         empty, overwinters = not any(p.initial.number), p.spawning.days[0] > p.temperature.warmest_day
+        outputs = ["*.parr", "*.age0_length_mm", "*.age1_length_mm", "*.end_biomass_g", "*.smolts"]
         return {
+            **({"main_outputs": outputs} if len(self.species) > 1 else {}),
             **({} if start is None else {"start": start}),
             "spin_up_years": SPIN_UP_YEARS * empty,
             "empty_years": (EMPTY_YEARS + overwinters) * empty,

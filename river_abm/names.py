@@ -20,3 +20,5 @@ REDD_FATES = ("predation", "heat", "scour", "siltation", "dewatering", "other")
 
 SPIN_UP_YEARS = 5  # which the thesis leaves out of its statistics
 EMPTY_YEARS = 3  # in which a river that starts empty lacks smolts of some age
+SUPPLIED, LEFT, EATEN = range(3)  # in the year's account of the drift, in which each species then has its own
+AUTUMN_DAY = 274  # 1 October, near which most streams are surveyed

@@ -3,13 +3,16 @@
 import pandas as pd
 
 from fishcore.files.runs import Run
+from fishcore.palette import label
 from fishcore.reports.formatting import amount, listed
 from fishcore.reports.page import Report, Section, drawn, in_short
-from fishcore.reports.runs import caveats, changed_keys, describe_run, own_results, provenance, settled
+from fishcore.reports.runs import caveats, changed_keys, describe_run, own_results, provenance, settled, species_in
 from river_abm import CATALOGUE, figures
+from river_abm.explanations import of_species
 
 __all__ = ["limits", "make_report", "summarise", "title"]
 
+_FIELD_TEST = "FIELDTEST"
 _PLACE = ("channel.", "temperature.")
 _SUMMARY = {
     "spawners": "Spawners",
@@ -24,7 +27,12 @@ _SUMMARY = {
 
 
 def summarise(run: Run) -> pd.DataFrame:
-    """A year's means. `attrs["period"]` says over which years."""
+    """A year's means, with a row for each species if there are several. `attrs["period"]` says over which years."""
+    if len(names := species_in(run)) > 1:
+        tables = {label(name): summarise(of_species(run, name)) for name in names}
+        joined = pd.concat(tables, names=["Species"]).reset_index(0).reset_index(drop=True)
+        joined.attrs = tables[label(names[0])].attrs
+        return joined
     annual = settled(run, "annual")
     table = annual[list(_SUMMARY)].mean().rename(_SUMMARY).to_frame().T
     smolts = annual["smolts"].sum()
@@ -40,7 +48,9 @@ def summarise(run: Run) -> pd.DataFrame:
 def make_report(run: Run) -> Report:
     """The run as a report, with figures after Bolduc's (2006) Figures 7 to 11."""
     summary = summarise(run)
-    by_age, deaths, environment = (settled(run, name) for name in ("by_age", "deaths", "environment"))
+    if len(species_in(run)) > 1:
+        return _report_of_several(run, summary)
+    by_age, deaths = (settled(run, name) for name in ("by_age", "deaths"))
     shown = [
         Section(
             "Day by day", "The fish of each age, over the flow that they met.", drawn("history", figures.history, run)
@@ -65,20 +75,51 @@ def make_report(run: Run) -> Report:
             "The share of each stage's deaths, and their number in a year.",
             drawn("deaths", figures.deaths, deaths),
         ),
-        Section(
-            "The river",
-            f"{_describe_river(run)} The lines are the mean for each day, with the middle 80% of years shaded.",
-            drawn("water", figures.water, environment),
-        ),
+        _the_river(run),
         *own_results(run),
         provenance(run, CATALOGUE),
     ]
     return Report(title(run), f"{describe_run(run)} Figure and table numbers are those of Bolduc (2006).", sections)
 
 
+def _report_of_several(run: Run, summary: pd.DataFrame) -> Report:
+    said, sections = [], []
+    for name in species_in(run):
+        own, fish = of_species(run, name), label(name)
+        by_age, means = settled(own, "by_age"), settled(own, "annual").mean(numeric_only=True)
+        young = f", and the young were {means['age0_length_mm']:.0f} mm long on 1 October" * bool(
+            means["age0_length_mm"] > 0
+        )
+        said.append(f"{fish} averaged {amount(means['end_abundance'])} fish at the year's end{young}.")
+        lengths = drawn(f"{name}_lengths", figures.through_the_year, by_age)
+        deaths = drawn(f"{name}_deaths", figures.deaths, settled(own, "deaths"))
+        sections += [
+            Section(f"{fish} through the year", "Means for each day, with the middle 80% of years shaded.", lengths),
+            Section(
+                f"{fish}: deaths by cause", "The share of each stage's deaths, and their number in a year.", deaths
+            ),
+        ]
+    said += [
+        run.describe_years() * (not run.is_too_short),
+        summary.attrs["remark"],
+        *caveats(run, CATALOGUE, limits(run)),
+    ]
+    first = in_short(said, drawn("community", figures.community, run.tables["by_age"]), "On 1 October of each year.")
+    means_table = Section("Summary", f"The {summary.attrs['period']}.", summary)
+    last = [_the_river(run), *own_results(run), provenance(run, CATALOGUE)]
+    return Report(title(run), describe_run(run), [first, means_table, *sections, *last])
+
+
+def _the_river(run: Run) -> Section:
+    caption = f"{_describe_river(run)} The lines are the mean for each day, with the middle 80% of years shaded."
+    return Section("The river", caption, drawn("water", figures.water, settled(run, "environment")))
+
+
 def title(run: Run) -> str:
-    """The paper's river goes by its name, and any other by its size and its fish."""
-    fish = listed([run.record["parameters"].get("life.species", "steelhead")])
+    """The paper's river and a site go by their names, and any other by its size and its fish."""
+    if site := run.record["parameters"].get("site"):
+        return site.replace("-", " ").title()
+    fish = listed(species_in(run) or [run.record["parameters"].get("life.species", "steelhead")])
     if not _is_elsewhere(run):
         return f"Manistee River {fish}"
     size = f" of {amount(run.record['area_ha'])} ha" if "area_ha" in run.record else ""
@@ -87,14 +128,19 @@ def title(run: Run) -> str:
 
 def limits(run: Run) -> list[str]:
     """What the model is known to get wrong, of all that bears on this run."""
-    elsewhere = "The river has one species and no competitors. In its one test on field data, at West Brook, the past "
-    elsewhere += "mean forecast the trout's lengths better than the model did."
-    fish = run.record["parameters"].get("life.species", "steelhead")
-    return [
-        "Crowding never stunts the model's young, as it does the paper's.",
-        *[f"Wherever you gave no value, the {listed([fish])} has that of the paper's fish."] * (fish != "steelhead"),
-        *[elsewhere] * _is_elsewhere(run),
-    ]
+    values = run.record["parameters"]
+    fish, is_site = values.get("life.species", "steelhead"), "site" in values
+    said = {
+        "Fish do not deplete the drift unless you give drift.renewal_m_h, so crowding never stunts them, as it does "
+        "the paper's.": values.get("drift.renewal_m_h", "none") == "none",
+        f"Wherever you gave no value, the {listed([fish])} has that of the paper's fish.": fish != "steelhead"
+        and not is_site,
+        "Wherever you gave no value, a further species has that of the one that it copies.": len(species_in(run)) > 1
+        and not is_site,
+        "The river has one species and no competitors.": _is_elsewhere(run) and len(species_in(run)) < 2,
+        _FIELD_TEST: _is_elsewhere(run) or is_site,
+    }
+    return [sentence for sentence, applies in said.items() if applies]
 
 
 def _is_elsewhere(run: Run) -> bool:

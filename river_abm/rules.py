@@ -19,6 +19,7 @@ RULEBOOK = Rulebook(
         feeding.capture_probability: f"{_THESIS}, Eq. 2",
         feeding.search_area_m2: _THESIS,
         feeding.floater_share: _OURS,
+        feeding.drift_left: "ours",
         growth.gain_g: f"{_THESIS}, Appendix A",
         bioenergetics.allometric_rate: _WISCONSIN,
         bioenergetics.cold_water_curve: "Thornton and Lessem (1978)",

@@ -18,10 +18,10 @@ from fishcore.registry import installed_systems
 from fishcore.reports.formatting import number
 
 ROOT = Path(__file__).parents[1]
-PAGES = ("README.md", "docs/validation.md", "docs/barataria.md", "docs/escanaba.md")
+PAGES = ("README.md", "docs/validation.md", "docs/barataria.md", "docs/escanaba.md", "docs/west-brook.md")
 _PLACE = re.compile(r"(<!-- scorecard: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 _MODELS = {"marsh": "Marsh", "lake": "Lake", "river": "River", "walleye": "Walleye cohorts"}
-SITES = {"barataria": "marsh", "escanaba": "lake"}
+SITES = {"barataria": "marsh", "escanaba": "lake", "west-brook": "river"}
 _WORDS = {  # in order, for the parts of a quantity's name
     r", % change$|, change$|inland_|bay_|sheepshead_|gulf_|blue_|yellow_": "",
     r", % change from": ", against",
@@ -62,7 +62,11 @@ def load(system: str) -> pd.DataFrame:
 def targets(system: str) -> list[Target]:
     """The rows that a new scorecard would have."""
     package = installed_systems()[SITES.get(system, system)][0].partition(":")[0]
-    home = f"{package}.sites.{system}.validation" if system in SITES else import_module(package).validate.__module__
+    home = (
+        f"{package}.sites.{system.replace('-', '_')}.validation"
+        if system in SITES
+        else import_module(package).validate.__module__
+    )
     return [*import_module(home)._targets()]  # noqa: SLF001
 
 
@@ -232,6 +236,8 @@ _TABLES: dict[str, Callable[[], str]] = {
     "escanaba results": partial(_listing, "escanaba", "group in ('density', 'production', 'variation')"),
     "escanaba growth": partial(_grid, "escanaba", "group == 'growth'", ": "),
     "escanaba forecasts": partial(_listing, "escanaba", "group == 'forecast'"),
+    "west-brook forecasts": partial(_listing, "west-brook", "group == 'forecast'"),
+    "west-brook means": partial(_grid, "west-brook", "kind == 'fitted'", ": ", tolerances=True),
     **{f"{system} causes": partial(_causes, system) for system in (*_MODELS, *SITES)},
     **{f"{system} checks": partial(_checks, system) for system in ("marsh", "lake", "river", *SITES)},
 }

@@ -211,8 +211,8 @@ class Calibration:
         is_other = self.catalogue.at(site) is not self.catalogue
         if is_other and not self.sites:
             raise InputError(
-                f"The site {site} is made by `fishsim setup {self.catalogue.system}`, and not by calibrate. To fit it "
-                "to your own data, give --observations."
+                f"The site {site} is fitted to field data that fishsim does not hold, and its page in the manual says "
+                "how. To fit it to your own data, give --observations."
             )
         return import_module(f"{self.sites}.{site}.calibration").CALIBRATION if is_other else self
 

@@ -3,12 +3,27 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from importlib import import_module
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-__all__ = ["LARGE", "NEAR_ZERO", "Kind", "Target", "Tolerance", "response_target", "score", "tally", "with_causes"]
+from fishcore.errors import InputError
+from fishcore.parameters import Catalogue
+
+__all__ = [
+    "LARGE",
+    "NEAR_ZERO",
+    "Kind",
+    "Target",
+    "Tolerance",
+    "response_target",
+    "score",
+    "site_scorecard",
+    "tally",
+    "with_causes",
+]
 
 Kind = Literal["fitted", "informed", "predicted", "check"]
 LARGE, NEAR_ZERO = "response over 10%", "response near zero"
@@ -126,3 +141,18 @@ def tally(card: pd.DataFrame, by: str = "group") -> pd.DataFrame:
         for name, rows in published.groupby(published[by].fillna(""), sort=False)
     ]
     return pd.DataFrame(counts)
+
+
+def site_scorecard(
+    package: str, catalogue: Catalogue[Any], site: str | None, overrides: Mapping[str, Any] | None, **options: Any
+) -> pd.DataFrame | None:
+    """The scorecard of any site that is named here or among the overrides, from its own module `validation`."""
+    given, _ = catalogue.split(overrides)
+    if site and "site" in given:
+        raise InputError("site is given both in overrides and by itself. Drop one.")
+    if "site" in catalogue.at(site := site or given.get("site")).entries:
+        scorer = import_module(f"{package}.sites.{str(site).replace('-', '_')}.validation")
+        return scorer.validate(overrides=given | {"site": site}, **options)
+    if options.get("data") is not None:
+        raise InputError("--data (data=) is for a site. Give --site too, or leave it out.")
+    return None

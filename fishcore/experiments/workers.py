@@ -14,7 +14,7 @@ from fishcore.experiments.cache import ResultCache
 from fishcore.experiments.pools import open_pool
 from fishcore.files.runs import package_versions
 
-__all__ = ["kept_in", "worker_pool"]
+__all__ = ["kept_folder", "kept_in", "worker_pool"]
 
 Mapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
 _KEEPING = ContextVar[tuple[Path | None, str | None]]("keeping", default=(None, None))
@@ -33,6 +33,11 @@ def kept_in(folder: Path | None, scheduler: str | None = None) -> Iterator[None]
         _KEEPING.reset(token)
     if folder:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def kept_folder() -> Path | None:
+    """The folder of `kept_in`, for work that saves itself."""
+    return _KEEPING.get()[0]
 
 
 @contextmanager

@@ -85,7 +85,8 @@ class Catalogue(Generic[_P]):
         self.system, self.scenarios, self._schema, self.revisions = system, scenarios, schema, revisions
         self.uncalibrated, self.fixed, self.idle = read_entries(folder) if folder else {}, fixed, idle or {}
         self.entries, self._based_on, self._first_schema = dict(self.uncalibrated), system, schema
-        self.sites = {path.parent.name: path.parent for path in sorted(sites.glob("*/site.toml"))} if sites else {}
+        found = sorted(sites.glob("*/site.toml")) if sites else ()
+        self.sites = {path.parent.name.replace("_", "-"): path.parent for path in found}
         self._by_site = {NO_SITE: self}  # which the catalogues of its sites share
         if folder:
             self._take_fit(folder)
@@ -352,6 +353,8 @@ class Catalogue(Generic[_P]):
                 if (parameter := key.rpartition(".")[0]) in values:
                     raise malformed(parameter, f"has no part named {key.rpartition('.')[2]!r}")
                 name, _, rest = key.partition(".")
+                if name == given.get("life.species", values.get("life.species")) and rest in values:
+                    raise InputError(f"The {name} is the first species, whose keys have no prefix. Write {rest}.")
                 if name not in {known.partition(".")[0] for known in values} and rest != "like":
                     others = [other for other in species_in(values) if f"{other}.{rest}" in values]
                     advice = f' To add a species, also give {name}.like = "{others[0]}", or another.' if others else ""

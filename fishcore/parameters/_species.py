@@ -7,6 +7,7 @@ from typing import Any
 from fishcore.errors import InputError, one_of
 
 MOST_SPECIES = 30
+_FIRST = "life.species"  # in the river, the name of the species whose keys have no prefix
 _NAME = re.compile(r"[a-z][a-z0-9_]{0,39}")
 _DIET = re.compile(r"(?P<stage>\w+\.\w+)\.(?P<diet>half_saturation_\w+)\.(?P<prey>\w+)")
 
@@ -17,27 +18,32 @@ def species_in(keys: Collection[str]) -> list[str]:
 
 
 def species_present(parameters: Any) -> tuple[str, ...]:
-    """The species that are there: each group that is `present`, or else the one that `life.species` names."""
+    """The species that are there: any that `life.species` names, and then each group that is `present`."""
     values = parameters.flat()
     present = [name for name in species_in(values) if values[f"{name}.present"]]
-    return tuple(present or [name for key, name in values.items() if key == "life.species"])
+    return (*([values[_FIRST]] if _FIRST in values else ()), *present)
 
 
 def with_copies(start: Mapping[str, Any], given: Mapping[str, Any], schema: type) -> dict[str, Any]:
     """The starting values, and a copy of a species' for each `NAME.like` that is given, as eater and as prey."""
-    values, species = dict(start), species_in(start)
+    first = [*dict.fromkeys([given.get(_FIRST, start[_FIRST]), start[_FIRST]])] if _FIRST in start else []
+    values, species = dict(start), [*first, *species_in(start)]
     added = {
         key.removesuffix(".like"): parent
         for key, parent in given.items()
         if species and key.endswith(".like") and start.get(key) != parent
     }
-    taken = {word for key in start for word in key.split(".")} | {*dir(schema), "changes"} if added else set()
+    taken = (
+        {word for key in start for word in key.split(".")} | {*dir(schema), *first[:1], "changes"} if added else set()
+    )
     for name, parent in added.items():
         if name in taken or not _NAME.fullmatch(name):
             problem = "is taken" if name in taken else "must be small letters, digits and underscores"
             raise InputError(f"{name}.like cannot add a species, because that name {problem}. Choose another.")
         one_of("species to copy", parent, species)
         own = {name + key.removeprefix(parent): value for key, value in start.items() if key.startswith(f"{parent}.")}
+        if parent in first:
+            own = {f"{name}.{key}": value for key, value in start.items() if schema.is_of_a_species(key)}  # type: ignore[attr-defined]
         values |= own | {f"{name}.like": parent, f"{name}.present": True}
     for name, parent in added.items():
         eaten = (key for key in values if (diet := _DIET.fullmatch(key)) and diet["prey"] == parent)
@@ -58,6 +64,8 @@ def pattern_for(key: str, values: Mapping[str, Any], defaults: Collection[str]) 
     for other in (values.get(f"{name}.like"), *species):
         if f"{other}.{rest}" in defaults:
             return f"{other}.{rest}"
+    if key in values and rest in defaults:
+        return rest
     if (wanted := _DIET.fullmatch(key)) is None:
         return None
     diets = [diet for diet in map(_DIET.fullmatch, defaults) if diet and diet["diet"] == wanted["diet"]]

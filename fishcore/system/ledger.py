@@ -50,7 +50,7 @@ class Ledger(Stateful):
         stages: How many there are, with any before the first at which an animal counts as a fish.
         causes: The causes of loss that are known from the start.
         first_stage: The first stage that counts as a fish.
-        ages: For a single species, the number of ages by which to group the entries. The last holds older fish too.
+        ages: The number of ages by which to group each species' entries. The last holds older fish too.
     """
 
     checkpoint_fields = ("accounts",)
@@ -66,7 +66,7 @@ class Ledger(Stateful):
         ages: int = 0,
     ) -> None:
         self._population, self._calendar, self._species, self._ages = population, calendar, species, ages
-        self._shape, self.first_stage, self.causes = (ages or species, stages), first_stage, list[str]()
+        self._shape, self.first_stage, self.causes = ((ages or 1) * species, stages), first_stage, list[str]()
         self.open_year()
         for cause in causes:
             self.code(cause)
@@ -137,4 +137,5 @@ class Ledger(Stateful):
 
     def _groups(self, rows: Any) -> Any:
         fish = self._population.columns
-        return np.minimum(fish.age[rows], self._ages - 1) if self._ages else fish.species[rows]
+        species = fish.species[rows] if "species" in fish._fields else 0
+        return species * self._ages + np.minimum(fish.age[rows], self._ages - 1) if self._ages else species

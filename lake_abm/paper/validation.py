@@ -1,18 +1,15 @@
 """The lake's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fishcore.errors import InputError
 from fishcore.experiments.calibration import check_seeds
-from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.scorecard import Target, Tolerance, score, site_scorecard, with_causes
 from fishcore.experiments.workers import worker_pool
-from fishcore.parameters import with_keywords
 from lake_abm.model import LakeModel
 from lake_abm.names import SPECIES
 from lake_abm.paper import responses
@@ -73,12 +70,10 @@ def validate(
         >>> card = lake_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
-    given, _ = CATALOGUE.split(with_keywords(LakeModel, overrides, {"site": site} if site else {}))
     check_seeds(seeds, SEEDS)
-    if "site" in CATALOGUE.at(site := given.get("site")).entries:
-        return import_module(f"lake_abm.sites.{site}.validation").validate(seeds, given, quick, workers, on_run, data)
-    if data is not None:
-        raise InputError("--data (data=) is for a site. Give --site too, or leave it out.")
+    options = {"seeds": seeds, "quick": quick, "workers": workers, "on_run": on_run, "data": data}
+    if (card := site_scorecard("lake_abm", CATALOGUE, site, overrides, **options)) is not None:
+        return card
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     agents = CATALOGUE.resolve(overrides=common).agents
     finer = common | {"agents.larvae": 2 * agents.larvae, "agents.per_age": 2 * agents.per_age}

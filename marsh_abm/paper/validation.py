@@ -1,18 +1,15 @@
 """The marsh's scorecard: the baseline and the responses that it was fitted to, and checks on itself."""
 
 from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.experiments.calibration import check_seeds
-from fishcore.experiments.scorecard import Target, Tolerance, score, with_causes
+from fishcore.experiments.scorecard import Target, Tolerance, score, site_scorecard, with_causes
 from fishcore.experiments.workers import worker_pool
 from fishcore.files.runs import Run
-from fishcore.parameters import with_keywords
-from marsh_abm.model import MarshModel
 from marsh_abm.names import FATES, SPECIES
 from marsh_abm.paper.baseline import BASELINE, PEAK_TOLERANCE_D, SMALL_MARSH, measure, run_paper_year
 from marsh_abm.paper.calibration import SEEDS
@@ -59,10 +56,9 @@ def validate(
         >>> card = marsh_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
-    given, _ = CATALOGUE.split(with_keywords(MarshModel, overrides, {"site": site} if site else {}))
-    if "site" in CATALOGUE.at(site := given.pop("site", None)).entries:
-        scorer = import_module(f"marsh_abm.sites.{site}.validation")
-        return scorer.validate(seeds, given | {"site": site}, quick, workers, on_run)
+    options = {"seeds": seeds, "quick": quick, "workers": workers, "on_run": on_run}
+    if (card := site_scorecard("marsh_abm", CATALOGUE, site, overrides, **options)) is not None:
+        return card
     check_seeds(seeds, SEEDS)
     common = {**(SMALL_MARSH if quick else {}), **CATALOGUE.untreated(overrides, "movement.avoidance")}
     agents = CATALOGUE.resolve(overrides=common).agents

@@ -89,6 +89,9 @@ def imbalances(run: Run) -> dict[str, float]:
             annual["lost_g"] + annual["end_biomass_g"],
         ),
     }
+    if annual.get("drift_left_g", pd.Series()).notna().any():
+        years = annual.dropna(subset="drift_left_g").groupby("year")
+        sides["drift"] = years["drift_supplied_g"].first(), years["drift_left_g"].first() + years["eaten_g"].sum()
     return {
         f"worst relative imbalance of {name}": ((a - b).abs() / np.maximum(a, 1)).max()
         for name, (a, b) in sides.items()

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fishcore.experiments.calibration import check_seeds
-from fishcore.experiments.scorecard import NEAR_ZERO, Target, Tolerance, score, with_causes
+from fishcore.experiments.scorecard import NEAR_ZERO, Target, Tolerance, score, site_scorecard, with_causes
 from fishcore.experiments.workers import worker_pool
 from river_abm.model import RiverModel
 from river_abm.paper.baseline import AUTUMN_WEIGHT, BASELINE, measure_run
@@ -76,6 +77,8 @@ _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches
 def validate(
     seeds: Sequence[int] = (1, 2, 3),
     *,
+    site: str | None = None,
+    data: Path | str | None = None,
     overrides: Mapping[str, Any] | None = None,
     quick: bool = False,
     workers: int | None = None,
@@ -85,6 +88,8 @@ def validate(
 
     Args:
         seeds: The seeds to run. Calibration's seed, 101, is refused.
+        site: A site, such as `west-brook`, to score against its field data in place of the paper's river.
+        data: A folder with the site's surveys and daily records.
         overrides: Other values for any parameters, by dotted key. One that a scenario sets is refused.
         quick: Run for five years in place of ten.
         workers: Local processes, by default one per core.
@@ -95,6 +100,9 @@ def validate(
         >>> card = river_abm.validate(seeds=[1, 2], quick=True)  # doctest: +SKIP
         >>> card[["quantity", "published", "mean", "verdict"]]  # doctest: +SKIP
     """
+    options = {"seeds": seeds, "quick": quick, "workers": workers, "on_run": on_run, "data": data}
+    if (card := site_scorecard("river_abm", CATALOGUE, site, overrides, **options)) is not None:
+        return card
     check_seeds(seeds, SEEDS)
     common, years = CATALOGUE.untreated(overrides), _QUICK_YEARS if quick else _YEARS
     finer = common | {"agents.per_age": 2 * CATALOGUE.resolve(overrides=common).agents.per_age}

@@ -82,6 +82,22 @@ def upgrade_state(stored: Mapping[str, Any]) -> Mapping[str, Any]:
     }
 
 
+def with_species(state: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A checkpoint from before the river could have several species, a survey and an account of its drift."""
+    if "population.columns.species" in state:
+        return state
+    owners = {"population.columns.": "id", "redds.columns.": "id", "schedule.river_spawners.ready_": "days"}
+    by_age = state["recorder.by_age"]
+    return {
+        **state,
+        **{f"{owner}species": np.zeros(len(state[owner + known]), np.int64) for owner, known in owners.items()},
+        **{name: np.array([state[name]], float) for name in ("redds.in_brood", "recorder.start_eggs")},
+        "redds.luck": np.ones(1),
+        "drift_g": np.full(3, np.nan),
+        "recorder.by_age": np.concatenate([by_age, by_age[..., [0, 2]]], axis=-1),
+    }
+
+
 def _crossed(rows: Any, columns: Any) -> Any:
     """Tables of [..., row, column, cause] that have these totals for their rows and their columns."""
     down, across = rows.cumsum(axis=-2)[..., None, :], columns.cumsum(axis=-2)[..., None, :, :]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import ConfigDict, Field, PlainValidator, model_validator
 
 from fishcore.energy.library import OWN, SetName
 from fishcore.parameters import (
@@ -37,6 +37,7 @@ Predation = tuple[Rate, Annotated[float, Field(ge=0, le=1000)], Annotated[float,
 Span = Annotated[float, Field(ge=1, le=365)]
 Hump = tuple[Multiplier, Multiplier, Day, Span, Day, Span]
 Count = Annotated[int, Field(ge=0, le=1_000_000)]
+_ONE_CALENDAR = "first_year and last_year must both be calendar years, or both be years of the run"
 Ratio = Annotated[float, Field(ge=-10, le=10)]
 
 
@@ -74,6 +75,13 @@ class Drift(Parameters):
     noise_cv: Spread
     persistence: Annotated[float, Field(ge=0, lt=1)]
     energy_j_g: Annotated[float, Field(ge=100, le=30_000)]
+    renewal_m_h: Annotated[float, Field(ge=0, le=1e6)] | Literal["none"] = "none"
+
+
+class Survey(Parameters):
+    catchability: Fraction = 1.0
+    half_mm: Annotated[float, Field(ge=0, le=2000)] = 0.0
+    width_mm: Annotated[float, Field(ge=0.1, le=1000)] = 5.0
 
 
 class RiverInputs(Inputs):
@@ -87,7 +95,7 @@ class Agents(Parameters):
     per_age: Annotated[int, Field(ge=10, le=500_000)]
 
 
-class Spawning(Parameters):
+class Spawners(Parameters):
     females: Count
     days: tuple[Day, Day]
     temperature_c: tuple[Celsius, Celsius]
@@ -95,7 +103,6 @@ class Spawning(Parameters):
     most_velocity_m_s: NonNegative
     gravel: tuple[Fraction, Fraction]
     length_mm: tuple[Millimetres, Annotated[float, Field(ge=0, le=200)]]
-    yearly_length_cv: Annotated[float, Field(ge=0, le=0.2)]
     fecundity: tuple[Rate, Annotated[float, Field(ge=0, le=4)]]
     viable: Fraction
 
@@ -106,10 +113,46 @@ class Spawning(Parameters):
         return self
 
 
+class Spawning(Spawners):
+    """With the variation in size among years, which all species share."""
+
+    yearly_length_cv: Annotated[float, Field(ge=0, le=0.2)]
+
+
 class Initial(Parameters):
     number: tuple[Count, Count, Count]
     length_mm: tuple[Millimetres, Millimetres, Millimetres]
     length_cv: Spread
+    eggs: Annotated[int, Field(ge=0, le=1_000_000_000)] = 0
+    egg_development: Annotated[float, Field(ge=0, lt=1)] = 0.3
+
+
+class Stocking(Parameters):
+    number: (
+        Annotated[int, Field(ge=0, le=10**9)]
+        | Annotated[tuple[Annotated[int, Field(ge=0, le=10**9)], ...], Field(min_length=1)]
+    ) = 0
+    length_mm: Millimetres = 28.0
+    day: Day = 115
+    first_year: Annotated[int, Field(ge=1, le=9999)] = 1
+    last_year: Annotated[int, Field(ge=1, le=9999)] = 9999
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        years = self.last_year - self.first_year + 1
+        require(years >= len(self.numbers), "the years from first_year to last_year must be enough for each number")
+        require(self.last_year == 9999 or (self.first_year < 1000) == (self.last_year < 1000), _ONE_CALENDAR)
+        return self
+
+    @property
+    def numbers(self) -> tuple[int, ...]:
+        """The number, or the numbers."""
+        return (self.number,) if isinstance(self.number, int) else self.number
+
+    def number_in(self, year: int) -> int:
+        """One number holds for every year, and a list for as many as it has."""
+        place = 0 if isinstance(self.number, int) else year - self.first_year
+        return self.numbers[place] if self.first_year <= year <= self.last_year and place < len(self.numbers) else 0
 
 
 class Residents(Parameters):
@@ -162,6 +205,7 @@ class Redd(Heat):
     scour: tuple[Positive, Rate]
     siltation: tuple[Positive, Rate]
     dewatering: tuple[Fraction, Rate]
+    year_class_sd: Annotated[float, Field(ge=0, le=2)] = 0.0
 
 
 class Mortality(Heat):
@@ -171,6 +215,7 @@ class Mortality(Heat):
     young: Predation
     young_multiplier: Multiplier
     fry_multiplier: Multiplier
+    older_multiplier: Multiplier = 1.0
     autumn_parr: Predation
     winter_yearling: Predation
     summer_yearling: Predation
@@ -195,12 +240,15 @@ class Variation(Parameters):
     respiration_cv: Spread
 
 
-class Life(Parameters):
-    species: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
+class Shape(Parameters):
     length_weight: LengthWeight
     emergence_mm: Millimetres
     parr_mm: Millimetres
     losing_days: Annotated[int, Field(ge=1, le=365)]
+
+
+class Life(Shape):
+    species: Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]{0,39}$")]
 
 
 class Smolting(Parameters):
@@ -227,9 +275,7 @@ class Consumption(Parameters):
         return self
 
 
-class Stage(Parameters):
-    stations_per_m2: NonNegative
-    margin_m: Metres
+class Feeder(Parameters):
     velocity_share: Fraction
     capture_scale: Multiplier
     bioenergetics: SetName = OWN
@@ -240,6 +286,34 @@ class Stage(Parameters):
     egestion: Waste
     excretion: Waste
     energy_j_g: Annotated[float, Field(ge=1000, le=30_000)]
+
+
+class Stage(Feeder):
+    """With the stations for which that stage of every species competes."""
+
+    stations_per_m2: NonNegative
+    margin_m: Metres
+
+
+class Competitor(Parameters):
+    """A further species. It has the groups that describe the first one, under its own name."""
+
+    like: str
+    present: bool
+    initial: Initial
+    spawning: Spawners
+    residents: Residents
+    stocking: Stocking
+    redd: Redd
+    life: Shape
+    feeding: Feeding
+    floaters: Floaters
+    variation: Variation
+    mortality: Mortality
+    smolting: Smolting
+    fry: Feeder
+    parr: Feeder
+    yearling: Feeder
 
 
 class RiverParameters(ModelParameters):
@@ -256,6 +330,9 @@ class RiverParameters(ModelParameters):
         'm'
     """
 
+    model_config = ConfigDict(extra="allow")
+
+    site: str | None = None
     channel: Channel
     flow: Flow
     temperature: Seasons
@@ -278,6 +355,25 @@ class RiverParameters(ModelParameters):
     fry: Stage
     parr: Stage
     yearling: Stage
+    stocking: Stocking = Stocking()
+    survey: Survey = Survey()
+    __pydantic_extra__: dict[str, Competitor] = Field(init=False)
+
+    @property
+    def kinds(self) -> tuple[Any, ...]:
+        """The parameters of each species that is present. These serve as the first one's."""
+        return (self, *(kind for kind in (self.model_extra or {}).values() if kind.present))
+
+    @staticmethod
+    def is_of_a_species(key: str) -> bool:
+        """Whether each species has its own value of one of the first one's keys."""
+        group, _, name = key.partition(".")
+        return group in Competitor.model_fields and name not in (
+            "species",
+            "stations_per_m2",
+            "margin_m",
+            "yearly_length_cv",
+        )
 
 
 _SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
@@ -288,7 +384,7 @@ _SCENARIOS: dict[str, dict[str, Any]] = {  # Bolduc (2006), Table 1
     **{f"cooler-{change}": {"summer.change_c": -float(change)} for change in (10, 5, 2)},
     **{f"warmer-{change}": {"summer.change_c": float(change)} for change in (2, 5, 10)},
 }
-_FIXED = ("channel.*", "initial.*", "inputs.*", "flow.years", "life.species")
+_FIXED = ("site", "channel.*", "initial.*", "*.initial.*", "inputs.*", "flow.years", "life.species")
 
 _IDLE = {
     "redd.hatching": (
@@ -298,5 +394,12 @@ _IDLE = {
 }
 
 CATALOGUE: Catalogue[RiverParameters] = Catalogue(
-    "river", RiverParameters, Path(__file__).parent, _SCENARIOS, REVISIONS, _FIXED, _IDLE
+    "river",
+    RiverParameters,
+    Path(__file__).parent,
+    _SCENARIOS,
+    REVISIONS,
+    _FIXED,
+    _IDLE,
+    Path(__file__).parents[1] / "sites",
 )

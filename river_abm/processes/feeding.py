@@ -1,6 +1,6 @@
 """Stations, and the drift that a fish catches at one (Eq. 2-3)."""
 
-from math import pi
+from math import expm1, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from river_abm.environment.conditions import Environment, hump
 from river_abm.names import STAGES, YEARLING
 from river_abm.parameters.schema import RiverParameters
 
-__all__ = ["capture_probability", "floater_share", "search_area_m2"]
+__all__ = ["capture_probability", "drift_left", "floater_share", "search_area_m2"]
 
 _FASTEST_CM_S = 43  # Eq. 2 is least here, and would rise again in faster water
 
@@ -20,8 +20,8 @@ class Stations(NamedTuple):
     """Today's feeding places, by [stage, cell]."""
 
     places: Array
-    catch_g_per_m2: Array  # what a holder catches, for each square metre that it watches
-    fish: Array  # how many of the stage are in the cell
+    catch_g_per_m2: Array  # by kind: what a holder catches, for each square metre that it watches
+    fish: Array  # how many of the stage, of all species, are in the cell
     lightest_g: Array  # the weight of the lightest holder
 
 
@@ -45,15 +45,32 @@ def floater_share(fish: float, stations: float, uncrowded: float, halving_crowd:
     return uncrowded / (1 + max(fish - stations, 0.0) / max(stations * halving_crowd, 1e-9))
 
 
+@compiled
+def drift_left(demand: float) -> float:
+    """The mean share of the drift that is left for fish which would together catch this share if it never thinned."""
+    return -expm1(-demand) / demand if demand > 0 else 1.0
+
+
+def drift_supply_g(parameters: RiverParameters, environment: Environment) -> tuple[float, Array]:
+    """By daylight, the drift that the flow would bring to a cell if no fish ate any, and what each cell's bed sheds.
+
+    The second is empty if fish never deplete the drift.
+    """
+    if (renewal_m_h := parameters.drift.renewal_m_h) == "none":
+        return 0.0, np.zeros(0)
+    g_h_m3 = environment.weather.drift_g_m3[environment.today] * environment.weather.daylight_h[environment.today]
+    return 3600 * environment.flow_m3_s * g_h_m3, renewal_m_h * environment.cells.area_m2 * g_h_m3
+
+
 def lay_stations(parameters: RiverParameters, environment: Environment) -> Stations:
     """Each stage's stations in each cell, and the drift that passes one by daylight and is caught."""
     cells, weather, today = environment.cells, environment.weather, environment.today
-    stages = [getattr(parameters, name) for name in STAGES]
-    density, margin_m, slowing, scale = np.array(
-        [(s.stations_per_m2, s.margin_m, s.velocity_share, s.capture_scale) for s in stages]
-    ).T[..., None]
-    season = parameters.feeding.yearling_season
-    scale[YEARLING] *= hump(np.array(today + 1), season[0] * parameters.feeding.off_season_scale, *season[1:])
+    stages = [getattr(kind, name) for kind in parameters.kinds for name in STAGES]
+    density, margin_m = np.array([(s.stations_per_m2, s.margin_m) for s in stages[: len(STAGES)]]).T[..., None]
+    slowing, scale = np.array([(s.velocity_share, s.capture_scale) for s in stages]).T[..., None]
+    for place, feeding in enumerate(kind.feeding for kind in parameters.kinds):
+        base, *season = feeding.yearling_season
+        scale[len(STAGES) * place + YEARLING] *= hump(np.array(today + 1), base * feeding.off_season_scale, *season)
     velocity_m_s = slowing * cells.velocity_m_s
     passing_g = velocity_m_s * 3600 * weather.daylight_h[today] * weather.drift_g_m3[today]
     caught = np.minimum(scale * capture_probability(100 * velocity_m_s, environment.temperature_c), 1)

@@ -20,7 +20,7 @@ class Water(NamedTuple):
     """What the flow does to fish today."""
 
     depth_m: Array  # [cell]
-    station_m_s: Array  # [stage, cell]
+    station_m_s: Array  # [kind, cell]
     falling_per_d: float  # the mortality of fry and parr as the water's edge retreats
     stranding: tuple[float, float, float]  # a multiplier, and the two depths
     washout: tuple[float, float, float]  # a multiplier, and the two speeds
@@ -62,12 +62,12 @@ def washout_per_d(velocity_m_s: float, swimming_m_s: float, nine_tenths: float, 
 
 
 @compiled
-def flow_risks_per_d(stage: int, length_mm: float, cell: int, water: Water) -> tuple[float, float]:
+def flow_risks_per_d(kind: int, length_mm: float, cell: int, water: Water) -> tuple[float, float]:
     """A fish's mortality to stranding and to washout, in a cell."""
     stranding = shallows_per_d(water.depth_m[cell], length_mm, water.stranding[1], water.stranding[2])
-    stranding += water.falling_per_d if stage < YEARLING else 0.0
+    stranding += water.falling_per_d if kind % len(STAGES) < YEARLING else 0.0
     swimming_m_s = swimming_speed_m_s(length_mm, water.swimming[0], water.swimming[1])
-    washout = washout_per_d(water.station_m_s[stage, cell], swimming_m_s, water.washout[1], water.washout[2])
+    washout = washout_per_d(water.station_m_s[kind, cell], swimming_m_s, water.washout[1], water.washout[2])
     return water.stranding[0] * stranding, water.washout[0] * washout
 
 
@@ -76,9 +76,10 @@ def water(parameters: RiverParameters, environment: Environment) -> Water:
     stranding, washout, cells = parameters.stranding, parameters.washout, environment.cells
     (a, b, c), temperature_c = washout.swimming_warmth, environment.temperature_c
     warmth = max(a + b * temperature_c + c * temperature_c**2, _LEAST_WARMTH)
+    shares = [getattr(kind, stage).velocity_share for kind in parameters.kinds for stage in STAGES]
     return Water(
         depth_m=cells.depth_m,
-        station_m_s=np.outer([getattr(parameters, stage).velocity_share for stage in STAGES], cells.velocity_m_s),
+        station_m_s=np.outer(shares, cells.velocity_m_s),
         falling_per_d=-log1p(-left_behind(environment.shrinkage, stranding.safe_shrinkage, stranding.caught)),
         stranding=(stranding.multiplier, *stranding.depths),
         washout=(washout.multiplier, *washout.speeds),

@@ -7,7 +7,7 @@ import numpy as np
 
 from fishcore.compiling.compiled import Array, compiled
 from fishcore.system.ledger import Accounts
-from river_abm.community import FishColumns, lose
+from river_abm.community import FishColumns, kind_of, lose
 from river_abm.names import HEAT, PREDATION, STARVATION, STRANDING, WASHOUT
 from river_abm.parameters.schema import RiverParameters
 from river_abm.processes.flow_risks import Water, flow_risks_per_d
@@ -16,15 +16,15 @@ __all__ = ["exposure", "heat_mortality_per_d", "heat_survival", "is_starving", "
 
 
 class Dangers(NamedTuple):
-    """Today's risks."""
+    """Today's risks, for each kind of fish."""
 
-    predation: Array  # [stage, a b c]
-    floater_risk: float
-    heat_per_d: float  # at the reference length
-    heat_length_mm: float
-    heat_power: float
-    starving_a: float  # a fish starves if its length is over a W^b
-    starving_b: float
+    predation: Array  # [kind, a b c]
+    floater_risk: Array
+    heat_per_d: Array  # at the reference length
+    heat_length_mm: Array
+    heat_power: Array
+    starving_a: Array  # a fish starves if its length is over a W^b
+    starving_b: Array
 
 
 @compiled
@@ -50,20 +50,28 @@ def heat_mortality_per_d(temperature_c: float, from_c: float, nine_tenths_c: flo
 
 def dangers(parameters: RiverParameters, day: int, temperature_c: float) -> Dangers:
     """The risks on this day of the year."""
-    rules, (a, b) = parameters.mortality, parameters.life.length_weight
-    (first, last), scale = rules.summer_days, rules.young_multiplier
-    young = rules.autumn_parr if day > last else np.multiply(rules.young, (scale, scale, 1))
-    fry = np.multiply(young, (rules.fry_multiplier, rules.fry_multiplier, 1))
-    predation = np.array([fry, young, rules.summer_yearling if first <= day <= last else rules.winter_yearling])
-    heat = heat_mortality_per_d(temperature_c, rules.heat_from_c, *rules.heat_c)
-    return Dangers(predation, parameters.floaters.risk, float(heat), *rules.heat_length, a / rules.starves_below**b, b)
+    rows = []
+    for kind in parameters.kinds:
+        rules, (a, b) = kind.mortality, kind.life.length_weight
+        (first, last), later = rules.summer_days, rules.older_multiplier
+        young = _scaled(rules.autumn_parr, later) if day > last else _scaled(rules.young, rules.young_multiplier)
+        older = _scaled(rules.summer_yearling if first <= day <= last else rules.winter_yearling, later)
+        heat = float(heat_mortality_per_d(temperature_c, rules.heat_from_c, *rules.heat_c))
+        shared = kind.floaters.risk, heat, *rules.heat_length, a / rules.starves_below**b, b
+        rows += [(*own, *shared) for own in (_scaled(young, rules.fry_multiplier), young, older)]
+    table = np.array(rows, float)
+    return Dangers(table[:, :3].copy(), *table[:, 3:].T.copy())
+
+
+def _scaled(predation: tuple[float, float, float], scale: float) -> tuple[float, float, float]:
+    return scale * predation[0], scale * predation[1], predation[2]
 
 
 @compiled
-def risks_per_d(stage: int, length_mm: float, today: Dangers) -> tuple[float, float]:
+def risks_per_d(kind: int, length_mm: float, today: Dangers) -> tuple[float, float]:
     """A station holder's mortality to predators and to heat."""
-    a, b, c = today.predation[stage, 0], today.predation[stage, 1], today.predation[stage, 2]
-    heat = today.heat_per_d * (today.heat_length_mm / length_mm) ** today.heat_power if today.heat_per_d > 0 else 0.0
+    a, b, c, heat = today.predation[kind, 0], today.predation[kind, 1], today.predation[kind, 2], today.heat_per_d[kind]
+    heat = heat * (today.heat_length_mm[kind] / length_mm) ** today.heat_power[kind] if heat > 0 else 0.0
     return predation_per_d(length_mm, a, b, c), heat
 
 
@@ -88,9 +96,10 @@ def die(river: Any) -> None:
 @compiled
 def _die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, accounts: Accounts, day: int) -> None:
     for i in range(len(fish.id)):
-        predation, heat = risks_per_d(fish.stage[i], fish.length_mm[i], today)
-        predation *= exposure(fish.holding[i], today.floater_risk)
-        stranding, washout = flow_risks_per_d(fish.stage[i], fish.length_mm[i], fish.cell[i], water)
+        kind = kind_of(fish, i)
+        predation, heat = risks_per_d(kind, fish.length_mm[i], today)
+        predation *= exposure(fish.holding[i], today.floater_risk[kind])
+        stranding, washout = flow_risks_per_d(kind, fish.length_mm[i], fish.cell[i], water)
         total = predation + heat + stranding + washout
         dead = floor(uniform[0, i] - fish.worth[i] * expm1(-total))
         if dead > 0:
@@ -102,6 +111,6 @@ def _die(fish: FishColumns, today: Dangers, water: Water, uniform: Array, accoun
                     lose(fish, i, number, fate, accounts, day)
                     booked += number
         if fish.losing_days[i] > 0 and is_starving(
-            fish.weight_g[i], fish.length_mm[i], today.starving_a, today.starving_b
+            fish.weight_g[i], fish.length_mm[i], today.starving_a[kind], today.starving_b[kind]
         ):
             lose(fish, i, fish.worth[i], STARVATION, accounts, day)

@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fishcore.compiling.compiled import Array, Records, compiled
-from river_abm.community import FishColumns
-from river_abm.processes.feeding import Stations, assign, lay_stations
+from river_abm.community import FishColumns, kind_of
+from river_abm.processes.feeding import Stations, assign, drift_supply_g, lay_stations
 from river_abm.processes.flow_risks import Water, flow_risks_per_d, water
-from river_abm.processes.growth import daily_traits, gain_at_g, needs
+from river_abm.processes.growth import catches_g, daily_traits, meal_g, mean_gain_g, needs
 from river_abm.processes.mortality import Dangers, dangers, exposure, risks_per_d
 
 __all__ = ["risk_over_growth"]
@@ -48,7 +48,8 @@ def move(river: Any) -> None:
     """Move to a lower ratio of risk to growth, and take the stations there.
 
     A floater always takes a free station. A fish that has lost weight for `life.losing_days` always moves, and so does
-    one whose cell is dry. Fish move heaviest first, and each sees where the others have gone.
+    one whose cell is dry. Fish move heaviest first, and each sees where the others have gone, and how much of
+    a cell's drift they will take.
     """
     p, environment, fish, warmth = river.parameters, river.environment, river.population.columns, river.temperature_c
     river.today = today = Today(
@@ -56,35 +57,53 @@ def move(river: Any) -> None:
     )
     ways = (river.fish_rng.random(len(fish.id)) < 0.5).view(np.uint8)  # 0 to look upstream, and 1 to look downstream
     assign(fish, today.stations)
-    _move(fish, *today, ways, p.life.losing_days)
+    _move(
+        fish,
+        *today,
+        ways,
+        np.array([kind.life.losing_days for kind in p.kinds]),
+        np.maximum(np.add(*drift_supply_g(p, environment)), 1e-300),
+    )
     assign(fish, today.stations)
 
 
 @compiled
 def _move(
-    fish: FishColumns, stations: Stations, traits: Records, today: Dangers, water: Water, ways: Array, patience_d: int
+    fish: FishColumns,
+    stations: Stations,
+    traits: Records,
+    today: Dangers,
+    water: Water,
+    ways: Array,
+    patience_d: Array,
+    drift_g: Array,
 ) -> None:
-    beside = neighbours(water.depth_m)
+    """`drift_g` is each cell's, or is empty if fish never deplete it."""
+    beside, left = neighbours(water.depth_m), np.ones(len(water.depth_m))
     for i in range(len(fish.id)):
-        here, stage, length_mm = fish.cell[i], fish.stage[i], fish.length_mm[i]
-        there = beside[here, ways[i]]
+        here, stage, length_mm, kind = fish.cell[i], fish.stage[i], fish.length_mm[i], kind_of(fish, i)
+        there, own = beside[here, ways[i]], traits[kind]
         free = min(max(stations.places[stage, there] - stations.fish[stage, there], 0.0) / fish.worth[i], 1.0)
         holding = 1.0 if fish.weight_g[i] > stations.lightest_g[stage, there] else free
-        going = fish.losing_days[i] >= patience_d or free > fish.holding[i] or water.depth_m[here] == 0
+        going = fish.losing_days[i] >= patience_d[fish.species[i]] or free > fish.holding[i] or water.depth_m[here] == 0
+        need = needs(fish, i, own) if len(drift_g) or not going else (0.0, 0.0)
         if not going:
-            own, (predation, heat) = traits[stage], risks_per_d(stage, length_mm, today)
-            need = needs(fish, i, own)
-            risk = heat + sum(flow_risks_per_d(stage, length_mm, here, water))
+            predation, heat = risks_per_d(kind, length_mm, today)
+            risk = heat + sum(flow_risks_per_d(kind, length_mm, here, water))
             staying = risk_over_growth(
-                risk + predation * exposure(fish.holding[i], today.floater_risk),
-                gain_at_g(fish, i, here, fish.holding[i], stations, own, need),
+                risk + predation * exposure(fish.holding[i], today.floater_risk[kind]),
+                mean_gain_g(fish.holding[i], catches_g(fish, i, here, stations, own, left[here]), own, need),
             )
-            risk = heat + sum(flow_risks_per_d(stage, length_mm, there, water))
+            risk = heat + sum(flow_risks_per_d(kind, length_mm, there, water))
             going = staying > risk_over_growth(
-                risk + predation * exposure(holding, today.floater_risk),
-                gain_at_g(fish, i, there, holding, stations, own, need),
+                risk + predation * exposure(holding, today.floater_risk[kind]),
+                mean_gain_g(holding, catches_g(fish, i, there, stations, own, left[there]), own, need),
             )
         if going:
             stations.fish[stage, here] -= fish.worth[i]
             stations.fish[stage, there] += fish.worth[i]
             fish.cell[i], fish.losing_days[i] = there, 0
+        if len(drift_g):
+            cell, catches = fish.cell[i], catches_g(fish, i, fish.cell[i], stations, own, left[fish.cell[i]])
+            eaten_g = fish.worth[i] * meal_g(holding if going else fish.holding[i], catches, need[0])
+            left[cell] = max(left[cell] - eaten_g / drift_g[cell], 0.0)

@@ -8,7 +8,8 @@ from fishcore.compiling.compiled import Array
 from fishcore.errors import InputError
 from fishcore.system.process import Process
 from river_abm.community import lose
-from river_abm.names import FRY, PARR, SMOLTED, YEARLING
+from river_abm.environment.channel import spawning_cells
+from river_abm.names import AGES, FRY, PARR, SMOLTED, YEARLING
 
 __all__ = ["smolt_length_mm"]
 
@@ -19,15 +20,13 @@ class Recruitment(Process):
     name, ages_fish = "river_recruitment", True
 
     def start(self, river: Any) -> None:
-        """Put the initial fish in the river, spread evenly over its area."""
-        initial, cells, rng = river.parameters.initial, river.environment.cells, river.fish_rng
-        areas = cells.area_m2 if cells.area_m2.any() else cells.length_m
-        for age, (number, mean_mm) in enumerate(zip(initial.number, initial.length_mm, strict=True), start=1):
-            if count := min(number, river.parameters.agents.per_age):
-                worth = np.diff(number * np.arange(count + 1) // count)
-                places = rng.choice(len(areas), count, p=areas / areas.sum())
-                lengths_mm = mean_mm * _spread(initial.length_cv, rng.normal(size=count))
-                _add_fish(river, places, worth, lengths_mm, stage=YEARLING, age=age)
+        """Put the initial fish in the river, and any eggs in its gravel."""
+        for code, kind in enumerate(river.parameters.kinds):
+            initial = kind.initial
+            for age, (number, mean_mm) in enumerate(zip(initial.number, initial.length_mm, strict=True), start=1):
+                scatter(river, code, number, mean_mm, initial.length_cv, stage=YEARLING, age=age)
+            if initial.eggs:
+                _bury(river, code, kind)
 
     def step(self, river: Any) -> None:
         """Split agents where there are too few, drop the dead, and put the heaviest first."""
@@ -39,23 +38,52 @@ class Recruitment(Process):
     def new_day(self, river: Any) -> None:
         """At the New Year every fish is a year older, with new luck in feeding, and parr become yearlings."""
         if river.day == 1:
-            fish, variation = river.population.columns, river.parameters.variation
+            fish, variations = river.population.columns, [kind.variation for kind in river.parameters.kinds]
             fish.age[:] += 1
             fish.stage[fish.stage == PARR] = YEARLING
-            kept, cv = variation.capture_persistence, variation.capture_cv
-            fresh = (1 - kept**2) ** 0.5 * cv * river.fish_rng.normal(size=len(fish.id))
-            fish.skill[:] = fish.skill**kept * np.exp(fresh - (1 - kept) * cv**2 / 2)
+            normal = river.fish_rng.normal(size=len(fish.id))
+            for code, variation in enumerate(variations):
+                own, kept, cv = fish.species == code, variation.capture_persistence, variation.capture_cv
+                fresh = (1 - kept**2) ** 0.5 * cv * normal[own]
+                fish.skill[own] = fish.skill[own] ** kept * np.exp(fresh - (1 - kept) * cv**2 / 2)
 
     def new_fish(self, river: Any, columns: dict[str, Any]) -> None:
         """A user's fish get traits as others do, and a stage by their age and length."""
         if "length_mm" not in columns:
             raise InputError("New fish in the river need a length_mm.")
-        young = np.where(columns["length_mm"] < river.parameters.life.parr_mm, FRY, PARR)
-        own = _traits(river.parameters, len(young), columns["length_mm"], river.rng)
+        kind = river.parameters.kinds[columns["species"][0]]
+        young = np.where(columns["length_mm"] < kind.life.parr_mm, FRY, PARR)
+        own = _traits(kind, len(young), columns["length_mm"], river.rng)
         columns |= own | columns | {"stage": np.where(columns["age"] > 0, YEARLING, young)}
 
 
-def emerge(river: Any, fry: Array, shares: Array) -> None:
+def scatter(river: Any, species: int, number: int, mean_mm: float, length_cv: float, **columns: int) -> float:
+    """Spread fish evenly over the river's area. Returns their weight in all."""
+    cells, rng = river.environment.cells, river.fish_rng
+    if not (count := min(number, river.parameters.agents.per_age)):
+        return 0.0
+    areas, worth = (
+        cells.area_m2 if cells.area_m2.any() else cells.length_m,
+        np.diff(number * np.arange(count + 1) // count),
+    )
+    places = rng.choice(len(areas), count, p=areas / areas.sum())
+    return worth @ _add_fish(
+        river, species, places, worth, mean_mm * _spread(length_cv, rng.normal(size=count)), **columns
+    )
+
+
+def _bury(river: Any, species: int, kind: Any) -> None:
+    """The first eggs are in a redd in each cell that is fit for spawning at the reference flow."""
+    cells, initial = river.environment.usual_cells, kind.initial
+    if not len(fit := np.flatnonzero(spawning_cells(cells, kind.spawning))):
+        raise InputError(f"No cell is fit for the first eggs of {river.species[species]}. Check its spawning values.")
+    eggs = np.diff(initial.eggs * np.arange(len(fit) + 1) // len(fit))
+    columns = {"development": initial.egg_development, "dug_depth_m": river.environment.cells.depth_m[fit]}
+    river.redds.add(len(fit), cell=fit, species=species, worth=eggs, **columns)
+    river.redds.in_brood[species] = len(fit)
+
+
+def emerge(river: Any, species: int, fry: Array, shares: Array) -> None:
     """A cell's new fry are pooled, and get the share of the brood's agents that they had of its redds."""
     p, accounts = river.parameters, river.ledger.accounts
     counts = np.minimum(np.maximum(np.round(shares * p.agents.per_age), 1), np.ceil(fry)).astype(int)
@@ -63,16 +91,16 @@ def emerge(river: Any, fry: Array, shares: Array) -> None:
     rank = np.arange(len(cells)) - np.repeat(np.cumsum(counts) - counts, counts)
     worth = np.floor(fry[cells] * (rank + 1) / counts[cells]) - np.floor(fry[cells] * rank / counts[cells])
     worth += (rank + 1 == counts[cells]) * (fry[cells] % 1)
-    weight_g = _add_fish(river, cells, worth, p.life.emergence_mm, stage=FRY)
-    accounts.entered[river.day - 1, 0] += fry.sum()
-    accounts.entered_g[0] += fry.sum() * weight_g
-    river.redds.emerged[:] += fry
+    weight_g = _add_fish(river, species, cells, worth, p.kinds[species].life.emergence_mm, stage=FRY)
+    accounts.entered[river.day - 1, species * AGES] += fry.sum()
+    accounts.entered_g[species * AGES] += fry.sum() * weight_g
+    river.redds.of(river.redds.emerged)[species] += fry
 
 
-def _add_fish(river: Any, cells: Array, worth: Array, length_mm: Any, **columns: int) -> Any:
+def _add_fish(river: Any, species: int, cells: Array, worth: Array, length_mm: Any, **columns: int) -> Any:
     """Returns the weight of each."""
-    traits = _traits(river.parameters, len(cells), length_mm, river.fish_rng)
-    river.population.add(len(cells), cell=cells, worth=worth, length_mm=length_mm, **traits, **columns)
+    traits = _traits(river.parameters.kinds[species], len(cells), length_mm, river.fish_rng)
+    river.population.add(len(cells), cell=cells, species=species, worth=worth, length_mm=length_mm, **traits, **columns)
     return traits["weight_g"]
 
 
@@ -96,26 +124,37 @@ def smolt_length_mm(age: Array, lengths_mm: tuple[float, float, float]) -> Array
 
 def smolt(river: Any) -> None:
     """In the smolting season, give each fish that is long enough a day to leave, and let those go whose day it is."""
-    fish, rules, day = river.population.columns, river.parameters.smolting, river.day
-    if not rules.days[0] <= day <= rules.days[1]:
+    fish, day = river.population.columns, river.day
+    if not (
+        seasons := [
+            (k, x.smolting)
+            for k, x in enumerate(river.parameters.kinds)
+            if x.smolting.days[0] <= day <= x.smolting.days[1]
+        ]
+    ):
         return
-    needed = smolt_length_mm(fish.age, rules.length_mm) / fish.length_mm
-    ready = (needed <= 1) & (fish.smolt_day == 0) & (fish.resident == 0)
-    fish.smolt_day[ready] = np.minimum(day + river.fish_rng.exponential(rules.wait_d * needed[ready]), rules.days[1])
+    for species, rules in seasons:
+        needed = smolt_length_mm(fish.age, rules.length_mm) / fish.length_mm
+        ready = (needed <= 1) & (fish.smolt_day == 0) & (fish.resident == 0) & (fish.species == species)
+        waits = river.fish_rng.exponential(rules.wait_d * needed[ready])
+        fish.smolt_day[ready] = np.minimum(day + waits, rules.days[1])
     for i in np.flatnonzero(fish.smolt_day == day).tolist():
         lose(fish, i, fish.worth[i], SMOLTED, river.ledger.accounts, day - 1)
 
 
 def split(river: Any) -> None:
     """Halve the largest super-individuals of any year class that is short of agents, down to single fish."""
-    fish, wanted = river.population.columns, river.parameters.agents.per_age
-    room = wanted - np.bincount(fish.age[fish.worth > 0], minlength=1)
-    room[0] *= not len(river.redds)  # fry are still to come while there are redds
-    divisible = np.flatnonzero(fish.worth >= 2)
-    chosen = [np.zeros(0, int)]
-    for age in np.flatnonzero(room > 0):
-        rows = divisible[fish.age[divisible] == age]
-        chosen.append(rows[np.argsort(-fish.worth[rows], kind="stable")[: room[age]]])
+    fish, wanted, count = river.population.columns, river.parameters.agents.per_age, len(river.species)
+    classes = fish.age * count + fish.species
+    room = wanted - np.bincount(classes[fish.worth > 0], minlength=count)
+    room[river.redds.columns.species] = 0  # fry are still to come while there are redds
+    divisible = np.flatnonzero((fish.worth >= 2) & (room.take(classes, mode="clip") > 0))
+    if not len(divisible):
+        return
+    chosen = []
+    for own in np.unique(classes[divisible]):
+        rows = divisible[classes[divisible] == own]
+        chosen.append(rows[np.argsort(-fish.worth[rows], kind="stable")[: room[own]]])
     rows = np.concatenate(chosen)
     halves = np.floor(fish.worth[rows] / 2)
     fish.worth[rows] -= halves

@@ -48,21 +48,32 @@ def dewatering_per_d(depth_m: Array, dug_depth_m: Array, drying_share: float, dr
 
 def incubate(river: Any) -> None:
     """A day in the life of every redd. Those that are fully developed give up their fry."""
-    redds, rules, cells = river.redds.columns, river.parameters.redd, river.environment.cells
-    if not len(redds.id):
+    if not len(river.redds):
         return
+    redds, done = river.redds.columns, np.zeros(len(river.redds), bool)
+    for species, kind in enumerate(river.parameters.kinds):
+        if len(rows := np.flatnonzero(redds.species == species)):
+            done[rows] = _incubate(river, species, kind.redd, rows)
+    if done.any():
+        river.redds.keep(~done)
+
+
+def _incubate(river: Any, species: int, rules: Redd, rows: Array) -> Array:
+    """Returns which of one species' redds are finished."""
+    redds, cells = river.redds.columns, river.environment.cells
+    cell, worth, count = redds.cell[rows], redds.worth[rows], len(cells.gravel)
     rates = np.vstack(
         [
-            redd_mortality_per_d(cells.velocity_m_s[redds.cell], river.temperature_c, rules),
-            dewatering_per_d(cells.depth_m[redds.cell], redds.dug_depth_m, *rules.dewatering),
+            redd_mortality_per_d(cells.velocity_m_s[cell], river.temperature_c, rules),
+            dewatering_per_d(cells.depth_m[cell], redds.dug_depth_m[rows], *rules.dewatering),
         ]
     )
     total = rates.sum(axis=0)
-    dead = np.minimum(np.floor(-redds.worth * np.expm1(-total) + river.fish_rng.random(len(redds.id))), redds.worth)
-    redds.worth[:] -= dead
-    river.redds.lost[:-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
-    redds.development[:] += development_per_d(river.temperature_c, *rules.development)
-    if (done := (redds.development >= 1) | (redds.worth == 0)).any():
-        shares = np.bincount(redds.cell[done], minlength=len(cells.gravel)) / max(river.redds.in_brood, len(redds.id))
-        emerge(river, np.bincount(redds.cell[done], redds.worth[done], len(cells.gravel)), shares)
-        river.redds.keep(~done)
+    dead = np.minimum(np.floor(-worth * np.expm1(-total) + river.fish_rng.random(len(rows))), worth)
+    redds.worth[rows] = worth = worth - dead
+    river.redds.of(river.redds.lost)[species, :-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
+    redds.development[rows] += development_per_d(river.temperature_c, *rules.development)
+    if (done := (redds.development[rows] >= 1) | (worth == 0)).any():
+        shares = np.bincount(cell[done], minlength=count) / max(river.redds.in_brood[species], len(rows))
+        emerge(river, species, np.bincount(cell[done], worth[done], count), shares)
+    return done

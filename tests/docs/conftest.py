@@ -33,8 +33,6 @@ def users_files(tmp_path, simulated, write_grid, write_series):
 
     days = pd.date_range("1999-01-01", "2000-12-31")  # a made-up twin of West Brook
     table("daily.csv", date=days, flow=0.3, temperature=8.6 - 8 * np.cos((np.arange(len(days)) - 22) / 58))
-    dates, lengths_mm = ["1999-09-20", "1999-09-20", "2000-01-20"], [125, 185, 135]
-    table("surveys.csv", date=dates, age=[1, 2, 2], caught=[90, 30, 40], length_mm=lengths_mm, length_sd_mm=14)
     shutil.copytree(Path(__file__).parents[2] / "examples", tmp_path / "examples")
 
     adults, may_cv = rng.uniform(50, 400, (2, 40))

@@ -129,7 +129,16 @@ def test_a_fish_moves_to_better_growth_to_a_free_station_or_after_five_days_of_l
     places.places[PARR, 5] = places_here
     places.catch_g_per_m2[PARR, 6] *= catch_there
     assign(fish, places)
-    _move(fish, places, daily_traits(P, 12.0), dangers(P, 200, 12.0), water(), np.ones(1, np.uint8), 5)
+    _move(
+        fish,
+        places,
+        daily_traits(P, 12.0),
+        dangers(P, 200, 12.0),
+        water(),
+        np.ones(1, np.uint8),
+        np.array([5]),
+        np.zeros(0),
+    )
     assert fish.cell[0] == 5 + moves
 
 

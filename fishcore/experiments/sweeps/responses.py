@@ -128,7 +128,7 @@ class SweepSummary(Shown):
             elsewhere = [output.rpartition(".")[2] for output in named if "processes" in varied]
             rows.append(labels | outcomes_of(run, outputs, elsewhere))
             areas.append(run.record.get("area_ha"))
-            rates += [labels | _mortality(run)] if "deaths" in run.tables else []
+            rates += [labels | _mortality(run)] if "species" not in run.tables.get("deaths", ["species"]) else []
             for one in thresholds:
                 crossings.append(
                     labels | {"risk": str(one)} | one.crossings(yearly_if_there(run, one.output, elsewhere))

@@ -1,0 +1,1 @@
+"""Real streams, each with its config and its scorecard."""
