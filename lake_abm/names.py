@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fishcore.parameters import read_entries, species_in
 
-__all__ = ["PREY", "SPECIES", "SPIN_UP_YEARS"]
+__all__ = ["CLASS_MM", "PAPERS", "PREY", "SPECIES", "SPIN_UP_YEARS"]
 
 SPECIES = tuple(species_in(read_entries(Path(__file__).with_name("parameters"))))  # a model has its own
 POOLS, FORAGE_FISH = ("zooplankton", "benthos", "forage_fish"), 2

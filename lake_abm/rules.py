@@ -24,6 +24,7 @@ RULEBOOK = Rulebook(
         bioenergetics.assimilated_fraction: _WISCONSIN,
         bioenergetics.weight_change_g: _WISCONSIN,
         growth.torpor: "ours",
+        growth.rest_in_heat: "ours",
         growth.length_mm: _BORROWED,
         mortality.background_mortality_per_d: f"{_PAPER}, Table 4.1",
         mortality.fishing_mortality_per_y: _OURS,

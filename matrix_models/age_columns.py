@@ -23,7 +23,7 @@ OUTPUTS = {  # by table, what our own runs and projections write beside the colu
     "ages": "replicate|length_increment_mm|weight_increment_g|spawner_weight_g",
     "annual": r"replicate|days|(mean_)?(yearlings|adults|adult_biomass_g)|(age2_)?recruits|yearling_survival|patchiness"
     r"|(start|end)_(abundance|biomass_g)|entered(_g)?|died_\w+|(harvest|growth)_g|(yield|biomass)_kg|\w+_food_mg_m3"
-    r"|yoy_(length_mm|weight_g)",
+    r"|yoy_(length_mm|weight_g)|\w+_(per|kg)_ha|harvest_length_mm|psd\w*|spr|stocked_share|heat_stress_d",
     "young": "replicate|entered|mortality_per_d|starved",
     "stages": "replicate",
 }

@@ -29,5 +29,5 @@ class Redd(ColumnAgent):
 
     def book_change(self, change: float) -> None:
         redds, species = self.model.redds, self.column_value("species")
-        redds.of(redds.laid)[species, self.column_value("cell")] += max(change, 0)
-        redds.of(redds.lost)[species, -1] -= min(change, 0)
+        redds.by_species(redds.laid)[species, self.column_value("cell")] += max(change, 0)
+        redds.by_species(redds.lost)[species, -1] -= min(change, 0)

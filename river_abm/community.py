@@ -60,13 +60,13 @@ class Redds(Population[ReddColumns]):
     def open_year(self, cells: int) -> None:
         """`emerged` fry, viable eggs `laid` and redds `dug` are by cell, and eggs `lost` by their fate.
 
-        Each holds the first species' and then the next one's, and `of` picks out one.
+        Each holds the first species' and then the next one's, and `by_species` parts them.
         """
         species = len(self.in_brood)
         self.emerged, self.laid, self.dug = np.zeros((3, species * cells))
         self.lost, self.by_residents = np.zeros(species * len(REDD_FATES)), np.zeros(species)
 
-    def of(self, account: Array) -> Array:
+    def by_species(self, account: Array) -> Array:
         """A view of an account with a row for each species."""
         return account.reshape(len(self.in_brood), -1)
 

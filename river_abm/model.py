@@ -148,6 +148,7 @@ class RiverModel(System[RiverParameters]):
             switches = {
                 "initial.length": ("initial.number", any(kind.initial.number)),
                 "initial.egg_": ("initial.eggs", kind.initial.eggs),
+                "redd.groundwater_": ("redd.groundwater_share", kind.redd.groundwater_share),
                 "residents.": ("residents.share", kind.residents.share),
                 "stocking.": ("stocking.number", any(kind.stocking.numbers)),
             }

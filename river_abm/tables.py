@@ -123,7 +123,11 @@ class RiverRecorder(Recorder):
         yield "smolts", {"species": species, "age": range(1, AGES), "smolts": smolts, "weight_g": weights_g}
         deaths = [self._deaths(code) for code in range(len(species))]
         yield "deaths", {"species": species} | {name: np.array([own[name] for own in deaths]) for name in deaths[0]}
-        own = {"redds": river.redds.of(river.redds.dug), "fry": river.redds.of(river.redds.emerged), "species": species}
+        own = {
+            "redds": river.redds.by_species(river.redds.dug),
+            "fry": river.redds.by_species(river.redds.emerged),
+            "species": species,
+        }
         yield "cells", cells._asdict() | own | {"cell": range(len(cells.gravel)), "velocity_m_s": cells.velocity_m_s}
         weather = {name: values[:days] for name, values in river.environment.weather._asdict().items()}
         yield "environment", weather | {"day": day, "area_m2": area_m2, "spawning_cells": suitable.astype(int)}
@@ -155,11 +159,14 @@ class RiverRecorder(Recorder):
         ledger, redds, fish = self.system.ledger, self.system.redds, self.system.population.columns
         lost, eggs_lost = (
             ledger.accounts.lost[:, species * AGES : (species + 1) * AGES].sum(axis=1),
-            redds.of(redds.lost)[species],
+            redds.by_species(redds.lost)[species],
         )
         causes = [("egg", fate) for fate in REDD_FATES]
         causes += [(stage, ledger.causes[code]) for stage in STAGES for code in ledger.deaths]
-        eggs, own = mortality_by_cause(eggs_lost[None], redds.of(redds.emerged)[species].sum()), fish.species == species
+        eggs, own = (
+            mortality_by_cause(eggs_lost[None], redds.by_species(redds.emerged)[species].sum()),
+            fish.species == species,
+        )
         young = mortality_by_cause(lost[:, :YEARLING], fish.worth[own & (fish.stage < YEARLING)].sum())
         older = mortality_by_cause(lost[:, YEARLING:], fish.worth[own & (fish.stage == YEARLING)].sum())
         return {
@@ -174,7 +181,7 @@ class RiverRecorder(Recorder):
         autumn = totals[AUTUMN_DAY - 1] if days >= AUTUMN_DAY else totals[0] * np.nan
         by_cell = {"spawners": redds.dug, "eggs": redds.laid, "fry": redds.emerged}
         return year | {
-            **{name: redds.of(account).sum(axis=1) for name, account in by_cell.items()},
+            **{name: redds.by_species(account).sum(axis=1) for name, account in by_cell.items()},
             "parr": totals[-1, :, 0, _NUMBER],
             "smolts": smolts.sum(axis=1),
             **{f"smolts_age{age}": number for age, number in enumerate(smolts.T, start=1)},
@@ -182,7 +189,7 @@ class RiverRecorder(Recorder):
             "flow_year": environment.flow_year,
             "mean_flow_m3_s": environment.weather.flow_m3_s[:days].mean(),
             "warmest_c": environment.weather.temperature_c[:days].max(),
-            **dict(zip(_EGG_FATES, redds.of(redds.lost).T, strict=True)),
+            **dict(zip(_EGG_FATES, redds.by_species(redds.lost).T, strict=True)),
             "eggs_left": self._total(redds.columns),
             "start_eggs": self._start_eggs,
             "resident_spawners": redds.by_residents,

@@ -104,7 +104,9 @@ def _table(given: Any, name: str) -> pd.DataFrame:
         if not (is_dated or given.index.name):
             raise InputError(f"{name} is a Series, so its index must hold dates or be named day. Or give its .values.")
         given = given.rename(name).rename_axis("date" if is_dated else "day").to_frame()
-    return as_table(given, name)
+    table = as_table(given, name)
+    when = [column for column in table if column in ("date", "day")]
+    return table[[*when, *table.columns.drop(when)]] if len(when) == 1 else table
 
 
 def _is_numbered(table: pd.DataFrame) -> bool:

@@ -27,7 +27,7 @@ from fishcore.system.ledger import Accounts
 from fishcore.system.process import names_used_by
 from fishcore.system.system import System
 
-__all__ = ["Growth", "length_mm", "torpor"]
+__all__ = ["Growth", "length_mm", "rest_in_heat", "torpor"]
 
 
 @compiled
@@ -40,6 +40,14 @@ def length_mm(weight_g: float, a: float, b: float) -> float:
 def torpor(temperature_c: float, below_c: float) -> float:
     """The share of its usual respiration that a torpid fish has. It halves for each 3 C below the threshold."""
     return 2.0 ** ((temperature_c - below_c) / 3) if temperature_c < below_c else 1.0
+
+
+@compiled
+def rest_in_heat(temperature_c: float, above_c: float, activity: float) -> float:
+    """The same share for a fish that is too warm to hunt. The cost of its activity halves for each 2 C of excess."""
+    if temperature_c <= above_c or activity <= 1:
+        return 1.0
+    return (1 + (activity - 1) * 2.0 ** ((above_c - temperature_c) / 2)) / activity
 
 
 class Growth(Energetic):
@@ -75,6 +83,7 @@ class Growth(Energetic):
     ub = each(0.58, "-", -1, 1, "UB, of excretion", KITCHELL)
     ug = each(-0.299, "-", -1, 1, "UG, of excretion", KITCHELL)
     torpid_below_c = each(-5.0, "C", -5, 30, "Temperature below which respiration falls faster than its curve says")
+    resting_above_c = each(50.0, "C", 0, 50, "Temperature above which the multiplier of activity falls toward 1")
     energy_j_g = each(4186.0, "J/g", 1000, 30_000, "Energy density of the fish", KITCHELL)
     length_a = each(39.1, "mm", 10, 200, "a, of length = a W^b", "the lake's yellow perch")
     length_b = each(0.33, "-", 0.2, 0.5, "b, of length = a W^b", "the lake's yellow perch")
@@ -151,6 +160,7 @@ def _gains_g(fish: FishColumns, traits: Records, temperature_c: float) -> Array:
         own = traits[kind]
         respired_j[kind] = OXYGEN_J_PER_G * own.activity * respiration_curve(temperature_c, own)
         respired_j[kind] *= torpor(temperature_c, own.torpid_below_c)
+        respired_j[kind] *= rest_in_heat(temperature_c, own.resting_above_c, own.activity)
         swimming[kind] = swimming_cost(temperature_c, own)
         egested[kind] = waste_fraction(temperature_c, 0.0, own.fa, own.fb, own.fg)
         excreted[kind] = waste_fraction(temperature_c, 0.0, own.ua, own.ub, own.ug)

@@ -199,6 +199,7 @@ class Species(Parameters):
     adult: Adult
     adult_age: Annotated[int, Field(ge=2, le=50)] = 2
     torpid_below_c: Annotated[float, Field(ge=-5, le=30)] = -5.0
+    resting_above_c: Annotated[float, Field(ge=0, le=50)] = 50.0
     eaten_to_age: Annotated[int, Field(ge=1, le=50)] = 1
     psd_lengths_mm: Annotated[tuple[Length, ...], Field(min_length=2, max_length=5)] = (130.0, 200.0)
     fishery: Fishery = Fishery()

@@ -4,10 +4,10 @@ from typing import Any
 
 from fishcore.energy.library import refuse_replaced
 from fishcore.processes import Growth
-from fishcore.processes.growth import length_mm, torpor
+from fishcore.processes.growth import length_mm, rest_in_heat, torpor
 from fishcore.system.columns import LARVA, STAGES
 
-__all__ = ["length_mm", "torpor"]
+__all__ = ["length_mm", "rest_in_heat", "torpor"]
 
 
 class LakeGrowth(Growth, inherit_parameters=False):
@@ -19,7 +19,8 @@ class LakeGrowth(Growth, inherit_parameters=False):
         curves = {
             "ra rb rq rto rtm": (own.respiration.a, own.respiration.b, *own.respiration.dome),
             "fa fb fg ua ub ug": (*own.egestion, *own.excretion),
-            "activity sda energy_j_g torpid_below_c": (own.activity, own.sda, own.energy_j_g, kind.torpid_below_c),
+            "activity sda energy_j_g": (own.activity, own.sda, own.energy_j_g),
+            "torpid_below_c resting_above_c": (kind.torpid_below_c, kind.resting_above_c),
             "length_a length_b": larva.length_weight if stage == LARVA else kind.length_weight,
             "metamorphosis_mm kept_on_leaving": (kind.metamorphosis_mm, larva.survival_multiplier),
         }

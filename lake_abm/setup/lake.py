@@ -11,7 +11,7 @@ import pandas as pd
 
 from fishcore.energy.library import find_set
 from fishcore.errors import InputError, InputWarning
-from fishcore.experiments.workers import worker_pool
+from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.copies import fixed_inputs
 from fishcore.files.writing import prepare_folder, write_text
 from fishcore.parameters import Seasons, with_sources
@@ -150,7 +150,7 @@ def setup_lake(
     _refuse_impossible(plan)
 
     runs = Balance.runs_for(plan, len(matches.SEEDS))
-    with worker_pool(workers, on_run and (lambda: on_run(runs))) as run:
+    with kept_in(None), worker_pool(workers, on_run and (lambda: on_run(runs))) as run:  # tables cannot be kept
         (balance := Balance(plan, run)).find()
         checks = balance.check(matches.SEEDS, matches.YEARS, SPIN_UP_YEARS + 1)
     values |= plan.fitted_values(balance.knobs, balance.capacities_g_m2)

@@ -60,7 +60,7 @@ def life_histories(names: Sequence[str], source: pd.DataFrame | Path | str | Non
 
 def _read(table: pd.DataFrame, wanted: Sequence[str]) -> dict[str, dict[str, Cited]]:
     require_columns(table, "species")
-    traits, names = library()["walleye"].keys(), labels(table, "species")
+    traits, names = next(iter(library().values())).keys(), labels(table, "species")
     for column in table:
         one_of(f"column of {table.attrs['source']}", column, ["species", "like", "source", *traits])
     if names.duplicated().any():

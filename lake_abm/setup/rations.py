@@ -9,7 +9,7 @@ from fishcore.compiling.compiled import Array, records
 from fishcore.energy.days import Days, fit_p, outcome, rates_at
 from fishcore.energy.library import find_set
 from fishcore.errors import InputError
-from fishcore.processes.growth import torpor
+from fishcore.processes.growth import rest_in_heat, torpor
 from lake_abm.names import POOLS
 from lake_abm.setup.life_histories import DIETS
 from lake_abm.setup.request import Goal
@@ -27,6 +27,7 @@ def needed_rations(plan: Plan, goal: Goal) -> Array:
     traits, (a, b), ones = records([own.traits()]), kind.length_weight, np.ones(len(celsius))
     rates = rates_at(traits, celsius, OXYGEN_J_PER_G)
     rates[:, _RESPIRATION] *= [torpor(one, kind.torpid_below_c) for one in celsius]
+    rates[:, _RESPIRATION] *= [rest_in_heat(one, kind.resting_above_c, traits[0].activity) for one in celsius]
     energies_j_g = [getattr(plan.parameters.prey, pool).energy_j_g for pool in POOLS]
     prey_j_g = np.dot(DIETS[goal["diet"]][-1], energies_j_g)
     days = Days(rates, prey_j_g * ones, 0 * ones, np.full(len(ones) + 1, kind.adult.energy_j_g), 0 * ones)

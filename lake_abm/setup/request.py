@@ -145,7 +145,10 @@ def _condition(name: str, traits: Mapping[str, Cited], sizes: pd.DataFrame, file
 
 
 def curve_of(path: Path | str, inputs: Any) -> dict[str, Cited]:
-    """The seasonal curve that best fits a record of temperatures, with the size and length of its spells."""
+    """The seasonal curve that best fits a record of temperatures, with the size and length of its spells.
+
+    Those are measured in the warmest quarter of the year. Spring's are larger, and would give summers that are too hot.
+    """
     options = {**WATER_TEMPERATURE, **inputs.for_series("temperature"), "ice_c": inputs.ice_c}
     series = read_series(path, **options, steps_per_day=1)
     if np.isnan(celsius := series.values).any():
@@ -160,7 +163,7 @@ def curve_of(path: Path | str, inputs: Any) -> dict[str, Cited]:
     usual = celsius.reshape(-1, 365).mean(axis=0)
     start = np.clip([usual.mean(), np.ptp(usual) / 2, usual.argmax() + 1, usual.min()], 0.5, [45, 29, 364, 29])
     fit = least_squares(lambda values: curve(values) - celsius, start, bounds=([-20, 0, 1, 0], [50, 30, 365, 30]))
-    spells = fit.fun[curve(fit.x) > fit.x[3]] if fit.x[1] > 0.5 else fit.fun
+    spells = fit.fun[curve(fit.x) >= np.quantile(curve(fit.x), 0.75)] if fit.x[1] > 0.5 else fit.fun
     persistence = np.clip(spells[1:] @ spells[:-1] / max(spells @ spells, 1e-9), 0, 0.99)
     values = dict(zip((*names, "noise_sd_c", "persistence"), (*fit.x, spells.std(), persistence), strict=True))
     source = f"calibrated: fitted to {re.split(', (?:no )?gaps', series.summary)[0]}"

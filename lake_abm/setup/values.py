@@ -92,6 +92,8 @@ def _life_history(goal: Goal) -> Iterator[tuple[str, Cited]]:
         own = find_set(goal[trait])
         yield f"{stage}.bioenergetics", (own.name, f"{goal.traits[trait][1]}, from {own.source}")
         yield f"{stage}.energy_j_g", (own.values.get("ed") or 4186.0, "borrowed: its set's, or else the usual 4,186")
+        if (traits := own.traits())["activity"] > 1 and traits["cto"]:
+            yield "resting_above_c", (traits["cto"], "assumed: it hunts less as it loses its appetite")
     yield "fished", (False, "")
     yield "fishery.exploitation", (0.0, "assumed: none was given")
     yield "fishery.vulnerable_mm", (goal["stock_mm"], "assumed: its stock length")

@@ -206,6 +206,8 @@ class Redd(Heat):
     siltation: tuple[Positive, Rate]
     dewatering: tuple[Fraction, Rate]
     year_class_sd: Annotated[float, Field(ge=0, le=2)] = 0.0
+    groundwater_share: Fraction = 0.0
+    groundwater_c: Annotated[float, Field(ge=0, le=30)] = 8.0
 
 
 class Mortality(Heat):

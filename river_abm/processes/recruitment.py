@@ -72,12 +72,18 @@ def scatter(river: Any, species: int, number: int, mean_mm: float, length_cv: fl
     )
 
 
+def year_class_luck(river: Any, species: int, year: int) -> float:
+    """What multiplies the viable eggs that are laid in a year of the run: a lognormal draw with a mean of 1."""
+    sd = river.parameters.kinds[species].redd.year_class_sd
+    return np.random.default_rng([river.seed, year, species]).lognormal(-(sd**2) / 2, sd) if sd else 1.0
+
+
 def _bury(river: Any, species: int, kind: Any) -> None:
     """The first eggs are in a redd in each cell that is fit for spawning at the reference flow."""
     cells, initial = river.environment.usual_cells, kind.initial
     if not len(fit := np.flatnonzero(spawning_cells(cells, kind.spawning))):
         raise InputError(f"No cell is fit for the first eggs of {river.species[species]}. Check its spawning values.")
-    eggs = np.diff(initial.eggs * np.arange(len(fit) + 1) // len(fit))
+    eggs = np.diff(round(initial.eggs * year_class_luck(river, species, 0)) * np.arange(len(fit) + 1) // len(fit))
     columns = {"development": initial.egg_development, "dug_depth_m": river.environment.cells.depth_m[fit]}
     river.redds.add(len(fit), cell=fit, species=species, worth=eggs, **columns)
     river.redds.in_brood[species] = len(fit)
@@ -94,7 +100,7 @@ def emerge(river: Any, species: int, fry: Array, shares: Array) -> None:
     weight_g = _add_fish(river, species, cells, worth, p.kinds[species].life.emergence_mm, stage=FRY)
     accounts.entered[river.day - 1, species * AGES] += fry.sum()
     accounts.entered_g[species * AGES] += fry.sum() * weight_g
-    river.redds.of(river.redds.emerged)[species] += fry
+    river.redds.by_species(river.redds.emerged)[species] += fry
 
 
 def _add_fish(river: Any, species: int, cells: Array, worth: Array, length_mm: Any, **columns: int) -> Any:

@@ -9,6 +9,7 @@ from fishcore.system.calendar import DAYS_PER_YEAR
 from fishcore.system.population import check_agents
 from fishcore.system.process import Process
 from river_abm.environment.channel import spawning_cells
+from river_abm.processes.recruitment import year_class_luck
 from river_abm.processes.spawning import eggs_per_female
 
 __all__: list[str] = []
@@ -45,12 +46,11 @@ class Spawners(Process):
         females = kind.spawning.females if species else river.environment.records.females(river.year)
         self._ready_days = np.r_[self._ready_days[others], first + span * river.fish_rng.beta(3, 3, females)]
         self._ready_species = np.r_[self._ready_species[others], np.full(females, species)]
-        own, rules, sd = fish.species == species, kind.residents, kind.redd.year_class_sd
+        own, rules = fish.species == species, kind.residents
         mature = own & (fish.resident == 1) & (fish.age >= rules.mature_age) & (fish.length_mm >= rules.mature_mm)
         fish.spawning_day[own], mature = 0, mature & rules.spawn
         fish.spawning_day[mature] = 1 + np.ceil(span * river.fish_rng.beta(3, 3, mature.sum()))
-        luck = np.random.default_rng([river.seed, river.year, species]).lognormal(-(sd**2) / 2, sd) if sd else 1.0
-        river.redds.in_brood[species], river.redds.luck[species] = 0, luck
+        river.redds.in_brood[species], river.redds.luck[species] = 0, year_class_luck(river, species, river.year)
 
     def _migrants_mm(self, river: Any, species: int, day: int) -> Array:
         """The lengths of the females from the lake that spawn today."""
@@ -80,5 +80,5 @@ def _dig(river: Any, species: int, lengths_mm: Array, areas: Array) -> None:
     chosen = river.fish_rng.choice(len(areas), count, p=areas / areas.sum())
     redds.add(count, cell=chosen, species=species, worth=eggs, dug_depth_m=river.environment.cells.depth_m[chosen])
     redds.in_brood[species] += count
-    np.add.at(redds.of(redds.laid)[species], chosen, eggs)
-    np.add.at(redds.of(redds.dug)[species], chosen, 1)
+    np.add.at(redds.by_species(redds.laid)[species], chosen, eggs)
+    np.add.at(redds.by_species(redds.dug)[species], chosen, 1)

@@ -62,17 +62,18 @@ def _incubate(river: Any, species: int, rules: Redd, rows: Array) -> Array:
     """Returns which of one species' redds are finished."""
     redds, cells = river.redds.columns, river.environment.cells
     cell, worth, count = redds.cell[rows], redds.worth[rows], len(cells.gravel)
+    gravel_c = river.temperature_c + rules.groundwater_share * (rules.groundwater_c - river.temperature_c)
     rates = np.vstack(
         [
-            redd_mortality_per_d(cells.velocity_m_s[cell], river.temperature_c, rules),
+            redd_mortality_per_d(cells.velocity_m_s[cell], gravel_c, rules),
             dewatering_per_d(cells.depth_m[cell], redds.dug_depth_m[rows], *rules.dewatering),
         ]
     )
     total = rates.sum(axis=0)
     dead = np.minimum(np.floor(-worth * np.expm1(-total) + river.fish_rng.random(len(rows))), worth)
     redds.worth[rows] = worth = worth - dead
-    river.redds.of(river.redds.lost)[species, :-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
-    redds.development[rows] += development_per_d(river.temperature_c, *rules.development)
+    river.redds.by_species(river.redds.lost)[species, :-1] += (rates / np.maximum(total, 1e-300) * dead).sum(axis=1)
+    redds.development[rows] += development_per_d(gravel_c, *rules.development)
     if (done := (redds.development[rows] >= 1) | (worth == 0)).any():
         shares = np.bincount(cell[done], minlength=count) / max(river.redds.in_brood[species], len(rows))
         emerge(river, species, np.bincount(cell[done], worth[done], count), shares)

@@ -285,7 +285,7 @@ def test_every_option_that_takes_a_list_can_be_repeated():
         own = {name for one in command.params if getattr(one, "multiple", False) for name in one.opts}
         return own.union(*map(lists, getattr(command, "commands", {}).values()))
 
-    assert lists(typer.main.get_command(cli.app)) == {*cli._REPEATABLE}
+    assert lists(typer.main.get_command(cli.app)) == {*cli._REPEATABLE, "--exploitation"}  # only in `matrix`
 
 
 def test_a_system_without_an_area_has_no_amounts_per_hectare():

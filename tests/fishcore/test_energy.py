@@ -303,3 +303,10 @@ def test_the_river_takes_a_set_by_name():
     assert weight("Brown Trout") != approx(weight("own"), rel=0.01)
     with pytest.raises(InputError, match="no set named 'bass'"):
         weight("bass")
+
+
+def test_the_days_may_be_in_any_column():
+    diet = pd.DataFrame({"day": [1, 30], "perch": [0.2, 0.8], "insects": [0.8, 0.2]})
+    given = {"start_g": 430, "p": 0.4, "days": 30, "temperature": 18, "prey_energy": {"perch": 4200, "insects": 2000}}
+    first, last = (energy_budget("Walleye (adult)", diet=one, **given) for one in (diet, diet.iloc[:, ::-1]))
+    assert last.final_weight_g == approx(first.final_weight_g)

@@ -12,6 +12,7 @@ import fishsim
 from fishcore.angling import Regulation
 from fishcore.errors import InputError, InputWarning
 from fishcore.processes import Angling
+from fishcore.processes.growth import rest_in_heat, torpor
 from lake_abm import LakeModel
 from lake_abm.environment.water import changed_temperature_c
 
@@ -211,11 +212,12 @@ def test_a_managed_lake_resumes_to_the_same_tables(managed):
 def test_the_report_sets_the_answer_with_fixed_growth_beside_the_lakes():
     rules = {"walleye.fishery.regulation": ["none", "min:18in"]}
     sweep = fishsim.sweep(LakeModel, rules, overrides=COARSE | {"site": "escanaba"}, years=2, workers=1).summary
-    (section,) = (one for one in sweep.make_report().sections if "simple model" in one.heading)
+    (section,) = (one for one in sweep.make_report().sections if "simple model enough for walleye" in one.heading)
     lake, fixed = (section.content[f"{name} (kg/ha)"] for name in ("Lake", "Fixed growth"))
     assert lake[0] == approx(fixed[0], rel=0.3)
     assert lake[1] < lake[0] / 2 < fixed[1]  # since the fish have yet to grow into the limit
     assert "1 treatments" not in section.caption
+    assert sweep.responses["output"][0] == "walleye.yield_kg_ha"
 
 
 def test_a_rule_that_could_have_no_effect_is_refused_or_warned_of():
@@ -273,3 +275,14 @@ def test_a_gap_in_winter_is_filled_as_ice_only_when_she_asks():
     by_day = run.tables["environment"].set_index("calendar_day")["temperature_c"]
     assert by_day[[30, 200, 314, 111]].tolist() == approx([2, 12, 12 - 2.2, 12 - 2.7])
     assert "winters filled as ice at 2.0 C: 2" in run.record["inputs"]["temperature"]["read"]
+
+
+@pytest.mark.parametrize(
+    ("celsius", "activity", "share"), [(24, 3, 1), (27, 3, 2 / 3), (29, 3, 0.5), (45, 3, 1 / 3), (29, 1, 1)]
+)
+def test_a_fish_that_is_too_warm_saves_the_cost_of_activity_and_no_more(celsius, activity, share):
+    assert rest_in_heat(celsius, 25, activity) == approx(share, abs=0.001)
+
+
+def test_fish_are_torpid_only_below_their_threshold():
+    assert [torpor(celsius, 10) for celsius in (12, 10, 7, 4)] == [1, 1, 0.5, 0.25]

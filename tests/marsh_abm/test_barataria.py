@@ -77,7 +77,7 @@ def test_a_sweep_varies_the_site(fishsim):
 
 @pytest.mark.parametrize(
     ("command", "said"),
-    [(("run", "marsh", "--site", "baratria"), "barataria"), (("run", "lake", "--site", "barataria"), "has no sites")],
+    [(("run", "marsh", "--site", "baratria"), "barataria"), (("run", "shad", "--site", "barataria"), "has no sites")],
 )
 def test_a_site_that_is_not_there_is_refused(fishsim, command, said):
     code, _, error = fishsim(*command)

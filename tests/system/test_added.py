@@ -97,13 +97,13 @@ def test_in_the_marsh_she_follows_the_days_last_hour_however_the_day_is_run(text
 
 
 def test_her_rules_reach_her_subclass_of_one_of_the_lakes_processes():
-    class Counted(type(LakeModel.processes[4])):
+    class Counted(type(LakeModel.processes[5])):
         def begin_year(self, lake):
             super().begin_year(lake)
             self.cohorts_at_first = len(self.cohorts)
 
     class MyLake(LakeModel):
-        processes = [*LakeModel.processes[:4], Counted(), *LakeModel.processes[5:]]
+        processes = [*LakeModel.processes[:5], Counted(), *LakeModel.processes[6:]]
 
     lake = MyLake(seed=1, overrides=SMALL[LakeModel], rules={"fecundity": lambda weight_g, a, b: 10})
     annual = (run := lake.run(days=1)).tables["annual"]

@@ -139,6 +139,8 @@ class SweepSummary(Shown):
             return None
         outcomes = pd.DataFrame(rows)
         names = [name for name in outcomes if name not in labels]
+        if not design.get("outputs"):  # so that the report opens with any species whose values were varied
+            names.sort(key=lambda name: name.partition(".")[0] not in {key.partition(".")[0] for key in varied})
         if "processes" in varied:
             outcomes = outcomes.fillna({name: 0.0 for name in names if is_loss(name.rpartition(".")[2])})
         reference = _reference(outcomes[varied], design.get("usual") or usual_values(_installed(first)))

@@ -2,4 +2,11 @@
 
 __all__: list[str] = []
 
-LIKELY_CAUSES = {"": "Not established."}
+LIKELY_CAUSES = {
+    "adult (biomass|production)": "The site has the adults of 1990 to 2003, and the published ranges are from 1965 on. "
+    "It also has half as many fish from age 5 as were counted from 1958 to 1996, so the exploitation of 0.3, which we "
+    "assumed, may be too high for those years.",
+    "the lake alone": "Nothing in the lake ties a year class to the spring's weather, and spawners and predators "
+    "explain too little of it. A forecast from the lake is no better than the past mean.",
+    "": "Not established.",
+}

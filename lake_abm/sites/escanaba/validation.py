@@ -23,6 +23,7 @@ _YEARS, _QUICK_YEARS, _SEEDS, _FORECAST = 100, 20, 6, "log error of recruits, 19
 _RULE, _RATE = "walleye.fishery.regulation", "walleye.fishery.exploitation"
 _TAKEN, _FINER = "harvest over production, at 20% exploitation", "twice the agents: {}, % change"
 _STOCKED = {_RULE: "protect:15-20in", "walleye.stocking.per_ha": 50.0}
+_LEAST = 0.01  # a failed year class counts as this share of the mean, since 0 has no logarithm
 _IMBALANCES = ("worst relative imbalance of fish", "worst relative imbalance of biomass")
 
 
@@ -112,14 +113,18 @@ def _measure(overrides: Mapping[str, Any], seed: int, years: int) -> dict[str, f
     biomass, gain = adults["abundance"] * adults["weight_g"], 1 + adults["weight_increment_g"] / adults["weight_g"]
     produced = np.log(gain) * biomass * (1 + gain * adults["survival"]) / 2
     biomass_kg_ha, production_kg_ha = (grams.sum() / len(annual) / 1000 / area_ha for grams in (biomass, produced))
+    young = stages[stages["day"] == field.AUTUMN_DAY].groupby("year")["abundance"].sum()
     numbers = {
         "adult walleye": annual["adults"],
         "walleye from age 5": ages[ages["age"] >= 5].groupby("year")["abundance"].sum(),
-        "young walleye in autumn": stages[stages["day"] == field.AUTUMN_DAY].groupby("year")["abundance"].sum(),
+        "young walleye in autumn": young.reindex(annual["year"], fill_value=0),
         "adult perch": every.query(f"year > {SPIN_UP_YEARS} and species == 'yellow_perch'")["adults"],
     }
     results = {f"{name} per ha": own.mean() / area_ha for name, own in numbers.items()}
-    results |= {f"SD among years of log {name}": np.log(own).std() for name, own in numbers.items()}
+    results |= {
+        f"SD among years of log {name}": np.log(own.clip(lower=_LEAST * own.mean())).std()
+        for name, own in numbers.items()
+    }
     sizes: Any = ages.groupby("age")[["length_mm", "weight_g"]].mean().stack()
     results |= {f"unfished {size}: age {age}": value for (age, size), value in sizes.items()}
     results |= {"adult biomass, kg/ha": biomass_kg_ha, "adult production, kg/ha": production_kg_ha}

@@ -16,22 +16,26 @@ SITE, START = "west-brook", 1999
 SURVEYS, DAILY = "west_brook_autumn_2000-2008.csv", "west_brook_daily_1999-2015.csv"
 LENGTH, COUNT = "caught_length_mm", "caught"
 RANGES = {
-    "drift.renewal_m_h": (0.5, 8.0),
+    "drift.renewal_m_h": (2.0, 7.0),
     "survey.catchability": (0.85, 1.0),  # four fish in five are caught on the first of two passes
-    "parr.capture_scale": (0.045, 0.1),
-    "yearling.capture_scale": (0.06, 0.16),
-    "spawning.viable": (0.02, 0.1),
-    "mortality.older_multiplier": (0.5, 1.5),
-    "brook_trout.parr.capture_scale": (0.025, 0.06),
-    "brook_trout.yearling.capture_scale": (0.03, 0.07),
-    "brook_trout.spawning.viable": (0.03, 0.15),
-    "brook_trout.mortality.older_multiplier": (0.4, 1.4),
-    "atlantic_salmon.parr.capture_scale": (0.035, 0.08),
-    "atlantic_salmon.yearling.capture_scale": (0.045, 0.12),
-    "atlantic_salmon.mortality.young_multiplier": (0.7, 1.6),
-    "atlantic_salmon.mortality.older_multiplier": (0.3, 1.5),
+    "parr.capture_scale": (0.065, 0.11),
+    "yearling.capture_scale": (0.12, 0.2),
+    "redd.groundwater_share": (0.2, 0.55),
+    "spawning.viable": (0.02, 0.08),
+    "mortality.older_multiplier": (0.9, 1.9),
+    "brook_trout.parr.capture_scale": (0.05, 0.08),
+    "brook_trout.yearling.capture_scale": (0.07, 0.12),
+    "brook_trout.redd.groundwater_share": (0.2, 0.55),
+    "brook_trout.spawning.viable": (0.025, 0.11),
+    "brook_trout.mortality.older_multiplier": (0.6, 1.8),
+    "atlantic_salmon.parr.capture_scale": (0.06, 0.105),
+    "atlantic_salmon.yearling.capture_scale": (0.11, 0.19),
+    "atlantic_salmon.mortality.young_multiplier": (1.2, 2.1),
+    "atlantic_salmon.mortality.older_multiplier": (0.2, 1.0),
 }
-_FEWEST_MEASURED, _COUNT_ERROR, _MODEL_ERROR, _MEMBERS = 10, 0.15, 0.05, 40
+TO_2005 = {"drift.hump": (0.009, 0.0074, 100, 10.0, 190, 15.0)}  # as chosen without the later surveys
+_COUNT_ERROR = 0.23  # from the scatter of each year class's catch about its last, to 2005
+_FEWEST_MEASURED, _MODEL_ERROR, _MEMBERS = 10, 0.05, 64
 
 
 def observations(folder: Path) -> pd.DataFrame:

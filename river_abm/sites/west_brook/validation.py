@@ -40,8 +40,8 @@ def validate(
     """Fit the site again without 2006 to 2008, and run it as it ships."""
     if data is None or quick:
         raise InputError(f"Give --data, a folder with {fit.SURVEYS} and {fit.DAILY}, and leave out any --quick.")
-    common, folder = CATALOGUE.at(fit.SITE).untreated(overrides, *fit.RANGES), Path(data)
-    options = {"overrides": common | {"site": fit.SITE}, "workers": workers, "on_run": on_run}
+    common, folder = CATALOGUE.at(fit.SITE).untreated(overrides, *fit.RANGES, *fit.TO_2005), Path(data)
+    options = {"overrides": common | fit.TO_2005 | {"site": fit.SITE}, "workers": workers, "on_run": on_run}
     posterior = fit.fit(folder, hold_out_from=_HELD_OUT_FROM, out=(kept := kept_folder()) and kept / "fit", **options)
     with worker_pool(workers) as run:
         replicates = run(_measure, [(folder, common, seed) for seed in seeds])
@@ -58,7 +58,8 @@ def forecast_scores(predictions: pd.DataFrame) -> dict[str, float]:
     past = scaled["value"].where(~is_held).groupby(predictions["series"]).transform("mean")
     forecasts = pd.DataFrame({"the model": scaled["predicted"], "the past mean": past})
     errors = forecasts.sub(scaled["value"], axis=0).abs().div((scaled["value"] / 100).mask(is_count, 1), axis=0)
-    is_scored, results = is_held & (predictions["age"] <= 1) & predictions["species"].isin(_SPECIES[:2]), {}
+    is_scored = is_held & (predictions["age"] <= 1) & predictions["species"].isin(_SPECIES[:2])
+    results: dict[str, float] = {}
     for quantity, name in _ERRORS.items():
         means = errors[is_scored & (predictions["quantity"] == quantity)].mean()
         results |= {f"{name}: {whose}": error for whose, error in means.items()}
