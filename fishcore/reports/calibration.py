@@ -55,7 +55,7 @@ def make_report(fit: Posterior) -> Report:
     record, series = fit.record, fit.predictions["series"].nunique()
     bands = (
         "Each bar should hold 90% of such observations. It covers the fitted parameters, the model's own randomness, "
-        f"your sd, and a model error of {record['model_error']:.0%}."
+        f"your sd, and a model error of {record['model_error']:.0%} in each row that gives none."
     ) + f" These are the first {_MOST_SERIES} series, and predictions.csv has them all." * (series > _MOST_SERIES)
     sections = [
         in_short(

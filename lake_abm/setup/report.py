@@ -57,7 +57,7 @@ def summarise(lake: "LakeSetup") -> pd.DataFrame:
     what = [f"Length at age {age:g} (mm)" if age > 0 else "Adults per hectare" for age in table["age"]]
     numbers = {"given": "Given", "mean": "Lake", "low": "Lowest", "high": "Highest", "error_percent": "Error (%)"}
     shown = pd.DataFrame({"Species": table["species"].map(label), "Quantity": what})
-    shown = shown.join(table[list(numbers)].round(1).rename(columns=numbers))
+    shown = shown.join((table[list(numbers)].round(1) + 0.0).rename(columns=numbers))
     return shown.assign(Verdict=table["is_met"].map({True: "met", False: "NOT MET"}))
 
 

@@ -63,7 +63,9 @@ _PLAUSIBLE = {
 }
 _LIKELY_CAUSES = {  # of a miss, by a pattern that its quantity matches
     r"smolt_weight_sd_g|spawners-\d+: smolt_weight_g$": (
-        "Crowding kills our young and does not stunt them, so smolts weigh the same at any number of spawners."
+        "Crowding kills our young and does not stunt them, so smolts weigh the same at any number of spawners. "
+        "With drift.renewal_m_h at 1 or 0.1, fewer smolt at age 1, but ten times the spawners still changes their "
+        "weight by under 4%, since they leave at a set length."
     ),
     r"spawners-\d+: smolts$": (
         "Our curve bends at fewer spawners. Milder penalties for floaters steepen it, but then it never levels off."

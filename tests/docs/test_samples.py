@@ -78,7 +78,8 @@ def shortened(line, runs):
     for name in {*options} & {*words} - {"--set"}:
         if name.startswith("--"):
             del words[(place := words.index(name)) : place + (1 if name == "--quick" else 2)]
-    return words + options
+    is_coarser = any(option.startswith("agents.") for option in options)
+    return [word for word in words if not (is_coarser and word == "--quick")] + options
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -188,3 +188,10 @@ def test_validation_and_calibration_to_a_paper_go_on_from_the_runs_that_they_kep
     monkeypatch.setattr("lake_abm.cohorts.validation._settled", stop)
     assert fishsim("resume", "a", "--workers", 1)[0] == 0
     assert {path.name for path in Path("a").iterdir()} == {"scorecard.csv", "report.html"}
+
+
+def test_a_row_with_its_own_model_error_gets_a_band_in_proportion_to_the_prediction():
+    rows = pd.DataFrame({"value": 100.0, "sd": 0.01, "series": ["a", "b"], "model_error": [0.3, np.nan]})
+    errors = Errors(rows, 0.05)
+    blurred = errors.blur(np.full((4000, 2), 1000.0), np.random.default_rng(1))
+    assert (errors.sd, np.log(blurred).std(axis=0)) == (approx([0.3, 0.05], rel=0.01), approx([0.3, 0.05], rel=0.05))

@@ -55,6 +55,7 @@ _COLUMNS = [
     *(ColumnSpec(name, (name,)) for name in ("table", "quantity")),
     ColumnSpec("value", ("value",), _units, nouns=_COUNTED),
     ColumnSpec("sd", ("sd", "se|standard error|std err(or)?"), _units, nouns=_COUNTED, error_of="value"),
+    ColumnSpec("model_error", ("model error",), "fraction"),
     *(_DATE, ColumnSpec("year", ("years?|yr",)), SPECIES, AGE),
     *(ColumnSpec(name, (name,)) for name in ("month", "day", "stage", "habitat", "prey", "cause", "cell")),
     ColumnSpec("distance_m", ("distance",), "m", "warn"),
@@ -91,6 +92,8 @@ class Measurements:
         rows["value"], rows["sd"] = numbers(table, "value"), numbers(table, "sd", 0)
         if (exact := rows["sd"] == 0).any():
             raise InputError(f"{place(table, exact)}: sd is 0. Give the standard error of the value, which is over 0.")
+        if "model_error" in table:
+            rows["model_error"] = numbers(table, "model_error", 0, 1, blanks=True)
         for name in (name for name in (*TIMES, *_KINDS) if name in table and name not in _WORDS):
             rows[name] = numbers(table, name, blanks=True)
             if name in (*TIMES, "age"):
@@ -132,8 +135,8 @@ class Measurements:
 
     def __str__(self) -> str:
         """Changes with the cells that are wanted, and not with what was seen in them."""
-        cells = self.rows.drop(columns=["value", "sd", "place"]).to_csv(lineterminator="\n")
-        return hashlib.sha256(cells.encode()).hexdigest()
+        cells = self.rows.drop(columns=["value", "sd", "model_error", "place"], errors="ignore")
+        return hashlib.sha256(cells.to_csv(lineterminator="\n").encode()).hexdigest()
 
 
 def _dates(rows: pd.DataFrame, table: pd.DataFrame, order: str) -> pd.Series:

@@ -32,8 +32,8 @@ class Errors:
     """How far observations may be from a model with the right parameters, apart from its own randomness.
 
     Errors are taken on the scale asinh(value / 2 sd), which is the logarithm for a value that is well clear of 0.
-    `model_error` is a share of the value. Half of its variance is common to a whole series, so no number of
-    observations can average it away.
+    `model_error` is a share of the value, unless a row has its own. Half of its variance is common to a whole series,
+    so no number of observations can average it away.
     """
 
     rows: pd.DataFrame
@@ -56,14 +56,18 @@ class Errors:
 
     def blur(self, values: Array, rng: np.random.Generator) -> Array:
         """Predictions as they might be observed. Each one's spread follows its own size."""
-        spread = np.hypot(self.rows["sd"].to_numpy(), self.model_error * values) / np.hypot(values, self._unit)
+        spread = np.hypot(self.rows["sd"].to_numpy(), self._shares * values) / np.hypot(values, self._unit)
         return self._unit * np.sinh(np.arcsinh(values / self._unit) + spread * rng.normal(size=values.shape))
 
     @property
     def _sizes(self) -> list[Array]:
         """The observations' own errors, and the model's."""
         value, sd = (self.rows[name].to_numpy() for name in ("value", "sd"))
-        return [error / np.hypot(value, self._unit) for error in (sd, self.model_error * np.abs(value))]
+        return [error / np.hypot(value, self._unit) for error in (sd, self._shares * np.abs(value))]
+
+    @property
+    def _shares(self) -> Array:
+        return self.rows.reindex(columns=["model_error"])["model_error"].fillna(self.model_error).to_numpy()
 
     @property
     def _unit(self) -> Array:

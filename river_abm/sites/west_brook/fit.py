@@ -34,7 +34,7 @@ RANGES = {
     "atlantic_salmon.mortality.older_multiplier": (0.2, 1.0),
 }
 TO_2005 = {"drift.hump": (0.009, 0.0074, 100, 10.0, 190, 15.0)}  # as chosen without the later surveys
-_COUNT_ERROR = 0.23  # from the scatter of each year class's catch about its last, to 2005
+_COUNT_ERROR = 0.32  # the SD of the logarithm of a year class's catch over its last, to 2005
 _FEWEST_MEASURED, _MODEL_ERROR, _MEMBERS = 10, 0.05, 64
 
 
@@ -46,7 +46,7 @@ def observations(folder: Path) -> pd.DataFrame:
     surveys = table[["date", "species"]].assign(**columns).query("age <= 2")
     keys, caught = surveys[["date", "species", "age"]].assign(table="by_age"), surveys["caught"]
     lengths = keys.assign(quantity=LENGTH, value=surveys["length_mm"], sd=surveys["length_sd_mm"] / caught**0.5)
-    counts = keys.assign(quantity=COUNT, value=caught, sd=np.maximum(caught**0.5, _COUNT_ERROR * caught))
+    counts = keys.assign(quantity=COUNT, value=caught, sd=caught.clip(lower=1) ** 0.5, model_error=_COUNT_ERROR)
     both = pd.concat([lengths[caught >= _FEWEST_MEASURED], counts], ignore_index=True)
     both.attrs = {}
     return both
