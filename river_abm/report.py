@@ -12,7 +12,10 @@ from river_abm.explanations import of_species
 
 __all__ = ["limits", "make_report", "summarise", "title"]
 
-_FIELD_TEST = "FIELDTEST"
+_FIELD_TEST = (
+    "In its one test on field data, at West Brook, the model forecast the trout's lengths a little better than their "
+    "past mean, and their numbers worse."
+)
 _PLACE = ("channel.", "temperature.")
 _SUMMARY = {
     "spawners": "Spawners",

@@ -45,9 +45,10 @@ def start() -> Mapping[str, Any]:
 
 
 def today() -> dict[str, dict[str, Any]]:
-    """Each species' settings as they are, with any that are fished first."""
+    """Each species' settings as they are, with the largest that is fished first."""
     values = (parameters := CATALOGUE.resolve(overrides=start())).flat()
-    names = sorted(parameters.by_species, key=lambda name: not values[f"{name}.fishery.exploitation"])
+    kinds = parameters.by_species
+    names = sorted(kinds, key=lambda name: (not kinds[name].fishery.exploitation, -kinds[name].psd_lengths_mm[0]))
     return {name: {field: values[f"{name}.{key}"] for field, key in KEYS.items()} for name in names}
 
 

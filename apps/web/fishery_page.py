@@ -88,7 +88,7 @@ def FisheryPage() -> None:
             names = {label(name): name for name in usual}
             Choice("Species", names, values["species"], lambda name: state.change({"species": name, **usual[name]}))
             Choice("Regulation", _RULES, parts["kind"], lambda kind: change_rule({"kind": kind}))
-            with solara.Div():
+            with solara.Div(classes=["varying"]):
                 Dials({end: _ENDS[end] for end in _USES.get(parts["kind"], ())}, parts, change_rule)
             Dials(DIALS, values, state.change)
             hint = "The first seed, under your rule and today's."

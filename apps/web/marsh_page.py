@@ -94,7 +94,8 @@ def MarshPage() -> None:
         with solara.Div(classes=["controls"]):
             Choice("Site", _SITES, settings["site"], marsh.move_to, "Choosing another clears your painting.")
             Choice("Scenario", _SCENARIOS, treatments, marsh.treat)
-            Dials(dials, treatments, marsh.treat)
+            with solara.Div(classes=["varying"]):  # or the controls below would be made afresh, and lose a change
+                Dials(dials, treatments, marsh.treat)
             hint = "Animals weigh low oxygen as they choose a cell."
             Switch("Avoidance", treatments[_AVOIDANCE], lambda on: marsh.treat({_AVOIDANCE: on}), hint)
             Menu("Changes apply", "since", _SINCE)

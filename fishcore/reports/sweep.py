@@ -58,6 +58,9 @@ def make_report(comparison: SweepSummary) -> Report:
             sections[0] = sections[0]._replace(content=figure, note=f"Responses to {key}. {intervals}{others}")
         else:
             sections.append(Section(f"Responses to {key}", others, figure))
+    if figures.has_years(comparison):
+        note = "Means of the runs, with their 95% intervals shaded. years.csv has every output."
+        sections.append(Section("Year by year", note, drawn("years", figures.years, comparison)))
     if comparison.causes is not None and len(treatments := _largest(comparison, _MOST_EXPLAINED)):
         figure = drawn("causes", figures.causes, comparison, treatments)
         sections.append(Section("Deaths that explain the differences", _CAUSES, figure))

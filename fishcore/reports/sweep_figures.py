@@ -1,17 +1,19 @@
 """Figures of a sweep's responses."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
 from fishcore.drawing import legend
 from fishcore.experiments.sweeps.responses import SweepSummary, describe_treatment, is_treatment
 from fishcore.experiments.sweeps.risk import WHEN
-from fishcore.figure import Plot, fits
+from fishcore.figure import Plot, fits, panels
 from fishcore.palette import CYCLE, GREY, label
 from fishcore.reports.formatting import output_name
 
@@ -19,7 +21,7 @@ __all__: list[str] = []
 
 LEAST_MORTALITY = 0.01  # a smaller change is not worth a mention
 _MOST_CAUSES, _MOST_LABELLED, _LONGEST_LABEL = 10, 30, 28
-_MARKERS = "osD^vPX"
+_MARKERS, _MOST_THROUGH_TIME, _MOST_SIDE_BY_SIDE = "osD^vPX", 3, 4
 
 
 def held_for(comparison: SweepSummary, key: str) -> list[str]:
@@ -64,6 +66,39 @@ def responses(comparison: SweepSummary, key: str) -> Figure:
     if series.nunique() > 1:
         legend(figure, columns=4 if len(others) == 1 else 2)
     figure.align_ylabels()
+    return figure
+
+
+def has_years(comparison: SweepSummary) -> bool:
+    """Whether there are years to draw, and few enough treatments to tell apart."""
+    if (table := comparison.years) is None:
+        return False
+    lines, sides = (len(table[list(keys)].drop_duplicates()) for keys in (comparison.control, comparison.within))
+    return (lines <= len(CYCLE) or not comparison.control) and (sides <= _MOST_SIDE_BY_SIDE or not comparison.within)
+
+
+def years(comparison: SweepSummary) -> Figure:
+    """The first outputs through time, with a line for each option and a panel for each value of the `within` keys."""
+    assert comparison.years is not None
+    table, outputs = comparison.years, comparison.responses["output"].unique()
+    outputs = outputs[np.isin(outputs, table["output"].unique())][:_MOST_THROUGH_TIME]
+    table = table[table["output"].isin(outputs)]
+    lines, sides = (
+        table.apply(describe_treatment, axis=1, varied=list(keys)) for keys in (comparison.control, comparison.within)
+    )
+    figure, grid = panels(len(outputs) * sides.nunique(), sides.nunique() if comparison.within else len(outputs))
+    for axes, (output, side) in zip(grid, product(outputs, sides.unique()), strict=True):
+        rows = table[table["output"] == output]
+        for k, name in enumerate(lines.unique()):
+            own = rows[(sides[rows.index] == side) & (lines[rows.index] == name)]
+            axes.fill_between(own["year"], own["low"], own["high"], color=CYCLE[k], alpha=0.15, lw=0)
+            marker = _MARKERS[k] * (len(own) < _MOST_LABELLED)
+            axes.plot(own["year"], own["mean"], color=CYCLE[k], marker=marker, markersize=4, label=name or None)
+        bottom, top = min(0, 1.25 * rows["mean"].min()), 1.25 * rows["mean"].max()
+        axes.set(title=side, xlabel="Year", ylabel=output_name(output), ylim=(bottom, top if top > bottom else 1))
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if lines.nunique() > 1:
+        legend(figure, columns=4 if len(comparison.control) == 1 else 2)
     return figure
 
 

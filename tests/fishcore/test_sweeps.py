@@ -17,6 +17,7 @@ from pytest import approx
 from fishcore import InputError
 from fishcore.experiments.sweeps import sensitivity, sweep
 from fishcore.experiments.sweeps.outputs import outcome
+from fishcore.experiments.sweeps.years import YearlyMeans
 from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.runs import Run
 from lake_abm import WalleyeCohortModel
@@ -231,3 +232,16 @@ def test_mesas_batch_run_takes_the_daily_models(name, species):
     (row,) = mesa.batch_run(model, {} if seeds else {"seed": [4]}, max_steps=170, display_progress=False, **seeds)
     daily = model(seed=4).run(days=170).tables["daily"]
     assert row[species] == approx(daily["abundance"].iloc[-1])
+
+
+def test_the_yearly_means_and_their_intervals_are_those_of_the_runs():
+    table = sweep(ShadModel, {"start.abundance": [1000, 2000]}, years=3, workers=1)
+    assert table.summary.years["mean"].tolist() == pytest.approx(table["abundance"].tolist())
+    means, years = YearlyMeans(["flow"]), pd.Series([1, 2])
+    for smolts in ([1, 5], [2, 5], [3, float("nan")]):
+        means.add({"flow": "low"}, years, {"smolts": pd.Series(smolts)})
+    half = 4.303 / 3**0.5  # Student's t for 2 degrees of freedom, over the root of 3 runs whose SD is 1
+    assert means.table()[["runs", "mean", "low", "high"]].to_numpy().tolist() == [
+        pytest.approx([3, 2, 2 - half, 2 + half], abs=0.001),
+        [2, 5, 5, 5],
+    ]

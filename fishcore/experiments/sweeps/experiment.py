@@ -29,7 +29,7 @@ from fishcore.progress import progress
 __all__ = ["Experiment"]
 
 SWEEP_FORMAT, MOST_RUNS = 1, 100_000
-_TABLES = ("annual", "failures", "runs", "outputs", "indices", "responses", "causes", "risks")
+_TABLES = ("annual", "failures", "runs", "outputs", "indices", "responses", "causes", "risks", "years")
 _RESULTS = (*(f"{name}.csv" for name in _TABLES), "report.html")
 _CODE = OwnRules | OwnProcesses
 Progress = Callable[[int], object] | None

@@ -49,12 +49,17 @@ def outcomes_of(run: Run, outputs: Sequence[str], elsewhere: Collection[str] = (
 
     A species that the run lacks gets NaN. So does a column that only runs `elsewhere` have, or 0 if it is a loss.
     """
+    return {name: float(own.mean()) for name, own in series_of(run, outputs, elsewhere).items()}
+
+
+def series_of(run: Run, outputs: Sequence[str], elsewhere: Collection[str]) -> dict[str, pd.Series]:
+    """The yearly values behind `outcomes_of`."""
     annual = run.tables["annual"]
     species = list(annual.get("species", pd.Series()).unique())
     deaths = [name for name in annual if name.startswith("died_") and not name.endswith("_g")]
     outputs = [one.replace("died_*", name) for one in outputs for name in (deaths if "died_*" in one else [""])]
     names = (output.replace("*", name) for output in outputs for name in (species if "*" in output else [""]))
-    return {name: float(yearly_if_there(run, name, elsewhere).mean()) for name in names}
+    return {name: yearly_if_there(run, name, elsewhere) for name in names}
 
 
 def yearly_if_there(run: Run, output: str, elsewhere: Collection[str]) -> pd.Series:

@@ -9,10 +9,11 @@ import pandas as pd
 
 from fishcore.errors import InputError
 from fishcore.experiments.sweeps.experiment import SWEEP_FORMAT, Experiment, usual_values
-from fishcore.experiments.sweeps.outputs import PER_HA, is_amount, is_loss, outcomes_of, yearly_if_there
+from fishcore.experiments.sweeps.outputs import PER_HA, is_amount, is_loss, outcomes_of, series_of, yearly_if_there
 from fishcore.experiments.sweeps.pairing import describe_treatment, is_treatment, paired_responses
 from fishcore.experiments.sweeps.risk import Threshold, chances
 from fishcore.experiments.sweeps.store import Store
+from fishcore.experiments.sweeps.years import YearlyMeans
 from fishcore.files.runs import Run, read_record
 from fishcore.files.writing import read_written_table, write_table
 from fishcore.registry import installed_systems, load_system
@@ -42,6 +43,7 @@ class SweepSummary(Shown):
         within: The keys at each of whose values the others have their own reference.
         risks: Each treatment's `chance` of each `risk`, with its 95% interval from `low` to `high`.
         uncertain: The range of each value that was drawn.
+        years: Each treatment's `mean` of each `output` in each `year`, with its 95% interval from `low` to `high`.
 
     Examples:
         >>> import fishsim
@@ -63,6 +65,7 @@ class SweepSummary(Shown):
     within: Sequence[str] = ()
     risks: pd.DataFrame | None = None
     uncertain: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    years: pd.DataFrame | None = None
 
     def __repr__(self) -> str:
         runs, system = counted(len(self.outcomes), "run"), self.first.record.get("system", "a model")
@@ -85,7 +88,7 @@ class SweepSummary(Shown):
     def save_tables(self, folder: Path) -> None:
         """Write the tables behind the report into the sweep's folder."""
         tables = {"outputs": self.outcomes, "responses": self.responses, "causes": self.causes, "risks": self.risks}
-        for name, table in tables.items():
+        for name, table in (tables | {"years": self.years}).items():
             if table is None:
                 (folder / f"{name}.csv").unlink(missing_ok=True)  # from an earlier question about the same runs
             else:
@@ -119,6 +122,7 @@ class SweepSummary(Shown):
     ) -> "SweepSummary | None":
         thresholds, within = list(map(Threshold.read, design.get("risk") or ())), design.get("within") or []
         rows, areas, rates, crossings, remarks, first = [], [], [], [], dict[str, None](), None
+        years = YearlyMeans(varied)
         for labels, run in runs:
             if first is None:
                 own = None if design.get("outputs") else run.record.get("main_outputs")
@@ -126,7 +130,8 @@ class SweepSummary(Shown):
             assert outputs
             named = [*outputs, *(one.output for one in thresholds)]
             elsewhere = [output.rpartition(".")[2] for output in named if "processes" in varied]
-            rows.append(labels | outcomes_of(run, outputs, elsewhere))
+            years.add(labels, run.tables["annual"]["year"], series := series_of(run, outputs, elsewhere))
+            rows.append(labels | {name: float(own.mean()) for name, own in series.items()})
             areas.append(run.record.get("area_ha"))
             rates += [labels | _mortality(run)] if "species" not in run.tables.get("deaths", ["species"]) else []
             for one in thresholds:
@@ -140,7 +145,8 @@ class SweepSummary(Shown):
         outcomes = pd.DataFrame(rows)
         names = [name for name in outcomes if name not in labels]
         if not design.get("outputs"):  # so that the report opens with any species whose values were varied
-            names.sort(key=lambda name: name.partition(".")[0] not in {key.partition(".")[0] for key in varied})
+            treated = {key.partition(".")[0] for key in varied if not key.endswith(".present")}
+            names.sort(key=lambda name: name.partition(".")[0] not in treated)
         if "processes" in varied:
             outcomes = outcomes.fillna({name: 0.0 for name in names if is_loss(name.rpartition(".")[2])})
         reference = _reference(outcomes[varied], design.get("usual") or usual_values(_installed(first)))
@@ -152,7 +158,9 @@ class SweepSummary(Shown):
         causes = _causes(rates, labels, reference, within) if rates else None
         risks = chances(pd.DataFrame(crossings), varied) if crossings else None
         uncertain = design.get("uncertain") or {}
-        return cls(reference, outcomes, responses, causes, first, list(remarks), within, risks, uncertain)
+        return cls(
+            reference, outcomes, responses, causes, first, list(remarks), within, risks, uncertain, years.table()
+        )
 
 
 Comparison = SweepSummary  # its earlier name

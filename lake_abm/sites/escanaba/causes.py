@@ -8,5 +8,6 @@ LIKELY_CAUSES = {
     "assumed, may be too high for those years.",
     "the lake alone": "Nothing in the lake ties a year class to the spring's weather, and spawners and predators "
     "explain too little of it. A forecast from the lake is no better than the past mean.",
+    "with May": "The lake's own swings from year to year add error to those that May's temperature explains.",
     "": "Not established.",
 }
