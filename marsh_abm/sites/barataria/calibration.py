@@ -30,6 +30,7 @@ _RANGES = {
     "blue_crab.juvenile.half_saturation_scale": _FOOD,
     "blue_crab.small_juvenile.half_saturation_ratio": (0.3, 3, 0.1),
     "blue_crab.wander_per_h": (0.02, 0.95, 0.08),
+    "blue_crab.risk_per_m_depth": (0.5, 10, 0.25),
     "brown_shrimp.arrival.cohort_size": _SUPPLY,
     "brown_shrimp.juvenile.half_saturation_scale": _FOOD,
     "inland_silverside.arrival.cohort_size": _SUPPLY,
