@@ -110,9 +110,13 @@ def stocked(write_grid):
 
 
 @pytest.fixture
-def fishsim(capsys, tmp_path, monkeypatch):
-    """Call the command line in an empty folder. Returns the exit code, standard output and standard error."""
+def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def fishsim(capsys, empty_folder):
+    """Call the command line in an empty folder. Returns the exit code, standard output and standard error."""
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -28,7 +28,7 @@ CONTROLLED = ("map.width", "map.height", *TREATMENTS)
 UNTREATED = {key: CATALOGUE.entries[key].value for key in TREATMENTS}
 USUAL: dict[str, Any] = {**UNTREATED, "changes": (), "reference": (), "date": None}  # treatments as on 1 January
 USUAL |= {"since": "now", "seed": 1, "side": 50, "speed": 20, "layer": "oxygen"}
-USUAL |= {"design": b"", "brush": "none", "brush_cells": 2}
+USUAL |= {"site": NO_SITE, "design": b"", "brush": "none", "brush_cells": 2}
 _MOST_FRAMES_PER_S, _CATCHING_UP_FRAME_S, _FRAMES_PER_ADDRESS, _MOST_SAVED = 24, 0.2, 12, 4
 _PLAYING = Lock()  # tabs make their frames in turn, so that a click has only one of them to wait for
 

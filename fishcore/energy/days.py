@@ -28,7 +28,7 @@ BUDGET = (
 )
 _APPETITE, _RESPIRATION, _SWIMMING, _EGESTION, _EXCRETION = range(5)
 _STEP = 0.05  # of p, in looking for two shares that the answer lies between
-_CLOSE, _MOST_TRIES = 1e-9, 300
+_CLOSE, _MOST_TRIES = 1e-6, 300  # after a step so short, the search's error is about 1e-9
 
 
 class Days(NamedTuple):

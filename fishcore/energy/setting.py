@@ -46,9 +46,14 @@ class Setting:
     def days(self, shares: Array | None = None, prey_scales: Array | None = None, own_scale: float = 1.0) -> Days:
         """The days as they are, or with another diet and with the energy densities multiplied."""
         shares = self.shares.to_numpy() if shares is None else shares
-        ones = np.ones(shares.shape[1])
-        prey_j_g = (shares * self.prey_j_g) @ (ones if prey_scales is None else prey_scales)
-        return Days(self.rates, prey_j_g, (shares * self.indigestible) @ ones, own_scale * self.own_j_g, self.spawning)
+        energies_j = shares * self.prey_j_g
+        prey_j_g = energies_j @ (self._ones if prey_scales is None else prey_scales)
+        indigestible = (shares * self.indigestible) @ self._ones
+        return Days(self.rates, prey_j_g, indigestible, own_scale * self.own_j_g, self.spawning)
+
+    @cached_property
+    def _ones(self) -> Array:
+        return np.ones(self.shares.shape[1])
 
     def ration(self, cohort: Cohort, days: Days, traits: Records = None, near: float = 0.25) -> tuple[int, float]:
         """A cohort's kind of ration and its size, which is infinite if none will do."""

@@ -106,7 +106,7 @@ def test_the_default_value_is_the_reference_and_each_key_has_a_figure(fishsim, t
     options = f"--vary fishing.mortality_per_y=0.9,{usual} --vary mortality.patchiness=5,7 --years 9 --workers 1"
     code, out, _ = fishsim("sweep", "walleye", *options.split(), "--out", "out")
     assert (code, f"With fishing.mortality_per_y = {usual}, mortality.patchiness = 5, the mean" in out) == (0, True)
-    assert (tmp_path / "out/report.html").read_text("utf-8").count("<img") == 2
+    assert (tmp_path / "out/report.html").read_text("utf-8").count("<img") == 3  # and one of the years
 
 
 @pytest.mark.usefixtures("schedules")

@@ -12,6 +12,11 @@ from fishcore.files.checkpoints import Checkpoint
 from fishsim import Run, WalleyeCohortModel
 
 DAY = {"marsh": 150, "lake": 365 + 30, "river": 365 + 100}
+SWITCHED_ON = {
+    "marsh": {"grass_shrimp.lc50_mg_l": 1.5},
+    "lake": {"yellow_perch.fishery.exploitation": 0.2},
+    "river": {},
+}
 WARMER = {"temperature.mean_c": 15.0}
 
 
@@ -28,7 +33,7 @@ def nudged(model):
         )
 
     values, catalogue = model.parameters.flat(), model.catalogue
-    held = (*catalogue.fixed, *catalogue.idle)
+    held = (*catalogue.fixed, *catalogue.idle, "walleye.fishery.*")  # which keeps the paper's fishing
     free = {key: lower(value) for key, value in values.items() if not any(fnmatchcase(key, p) for p in held)}
     return {key: value for key, value in free.items() if value != values[key]}
 
@@ -36,16 +41,16 @@ def nudged(model):
 @pytest.mark.filterwarnings("ignore:.*has no effect while")
 @pytest.mark.slow
 def test_after_a_change_of_everything_a_model_goes_on_as_one_that_was_built_with_those_values(small, system):
-    (model := small(system)).run(days=DAY[system])
+    (model := small(system, on := SWITCHED_ON[system])).run(days=DAY[system])
     model.change(values := nudged(model))
     assert len(values) > 60
-    built = small(system, values)
+    built = small(system, on | values)
     built.restore_state(
         "", deepcopy({key: value for key, value in model.capture_state("").items() if key != "changes"})
     )
     one, other = (own.run(days=250).tables["daily"] for own in (model, built))
     assert one.equals(other)
-    assert not one.equals(small(system).run(days=DAY[system] + 250).tables["daily"])
+    assert not one.equals(small(system, on).run(days=DAY[system] + 250).tables["daily"])
 
 
 @pytest.mark.slow

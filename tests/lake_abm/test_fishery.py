@@ -251,6 +251,7 @@ def test_spawning_grounds_level_off_the_eggs_and_years_vary_about_that():
     assert exp(-3) < hatched(viable_share=0.1, year_class_sd=1.0)[1] / larvae / 0.1 != approx(1)
 
 
+@pytest.mark.usefixtures("empty_folder")
 def test_warming_adds_to_her_own_record_but_not_under_the_ice():
     days = pd.date_range("2001-01-01", "2001-12-31")
     celsius = np.maximum(10 - 13 * np.cos(np.arange(365) / 58), 1).round(2)
@@ -265,6 +266,7 @@ def test_warming_adds_to_her_own_record_but_not_under_the_ice():
     assert [changed_temperature_c(*pair) for pair in ((4, 2), (7, -9), (-1, -9))] == [5, 2, -1]
 
 
+@pytest.mark.usefixtures("empty_folder")
 def test_a_gap_in_winter_is_filled_as_ice_only_when_she_asks():
     days = pd.date_range("2001-05-01", "2003-10-31")
     days = days[days.month.isin(range(5, 11))]

@@ -147,6 +147,7 @@ def test_the_librarys_weights_and_classes_are_the_published_ones(shared):
         assert {key: traits[key][0] for key in psd.index if key in traits} == psd.filter(like="_mm").dropna().to_dict()
 
 
+@pytest.mark.usefixtures("empty_folder")
 def test_the_curve_that_is_fitted_to_a_record_is_the_one_that_made_it():
     days = pd.date_range("2001-01-01", "2003-12-31")
     celsius = (

@@ -24,7 +24,7 @@ TWINS = CROWDED | {
 
 
 @pytest.fixture
-def brook():
+def brook(empty_folder):
     warmth = 8.6 - 8 * np.cos((np.arange(3 * 365 + 1) - 22) / 58)
     days = pd.date_range("2003-01-01", periods=len(warmth))
     pd.DataFrame({"date": days, "flow (m3/s)": 0.2, "temperature (C)": warmth}).to_csv("daily.csv", index=False)
@@ -47,7 +47,7 @@ def test_fish_eggs_and_drift_balance_for_each_species_and_a_checkpoint_goes_on_a
     assert list(imbalances(run).values()) == approx([0] * 4, abs=1e-9)
     annual = run.tables["annual"].set_index(["species", "calendar_year"])
     assert annual.loc["atlantic_salmon", "entered"].tolist() == [2100, 2100, 0]
-    assert annual.loc["brook_trout"].iloc[0]["start_eggs"] == 2500 > annual.loc["brook_trout"].iloc[0]["fry"] > 0
+    assert annual.loc["brook_trout"].iloc[0]["start_eggs"] > annual.loc["brook_trout"].iloc[0]["fry"] > 0
     assert [name for name, table in run.tables.items() if "species" not in table] == ["environment"]
     (first := RiverModel(**brook)).run(days=680)
     (second := RiverModel(**brook)).restore_state("", first.capture_state())
@@ -133,3 +133,14 @@ def test_forecasts_are_scored_beside_the_past_mean_by_hand():
     table = pd.DataFrame(rows, columns=["quantity", "value", "predicted", "held_out"])
     scores = forecast_scores(table.assign(series=table["quantity"], species="brook_trout", age=0, low=0, high=150))
     assert list(scores.values()) == approx([10, 30, np.log(4), np.log(2), 50, 100, 0])
+
+
+def test_the_first_eggs_vary_as_any_year_class_does_and_groundwater_hastens_them():
+    def first_year(seed=1, **redd):
+        overrides = {"initial.eggs": 5000, "spawning.females": 0} | {f"redd.{key}": one for key, one in redd.items()}
+        tables = RiverModel(overrides=overrides, seed=seed, quick=True).run(days=200).tables
+        return tables["annual"]["start_eggs"][0], (tables["by_age"].query("age == 0")["abundance"] > 0).argmax()
+
+    (eggs, emerged), (_, sooner) = first_year(), first_year(groundwater_share=0.5)
+    assert (eggs, 0 < sooner < emerged) == (5000, True)
+    assert len({first_year(seed, year_class_sd=0.7)[0] for seed in (1, 2)} - {5000}) == 2

@@ -126,6 +126,7 @@ def test_a_file_that_cannot_be_read_is_named_and_leaves_the_matrix_and_its_answe
     assert (tab.settle().text(".upload"), tab.locator("textarea").input_value()[:4]) == ("", ",fry")
 
 
+@pytest.mark.slow
 def test_the_fishery_sets_her_rule_beside_todays_and_its_download_repeats(visit, fishsim):
     before = drawn(tab := visit("fishery"), name := "Lengths and yield under both rules")
     tab.get_by_label("Regulation").select_option("Minimum length")

@@ -108,7 +108,7 @@ def tab(monkeypatch):
     monkeypatch.setitem(configs.STARTS, "marsh", {})
     monkeypatch.setattr(marsh_years, "OPENINGS", marsh_years.Saved(1))
     tab = Marsh(Screen(), State({}, {}))
-    tab.state.values = USUAL | {"side": 20, "species": "blue_crab", "site": "paper"}
+    tab.state.values = USUAL | {"side": 20, "species": "blue_crab"}
     tab.frames = []
     tab.screen.connect(
         lambda header, arrays: tab.frames.append(header | dict(zip(header["arrays"], arrays, strict=True)))
