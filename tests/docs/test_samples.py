@@ -25,11 +25,11 @@ SMALL_MARSH = {"map.width": 12, "map.height": 10, "agents.worth": 60}
 COARSE = {"marsh": SMALL_MARSH, "lake": {"agents.larvae": 30, "agents.per_age": 8}, "river": {"agents.per_age": 60}}
 DRAWN = [path for path in sorted(ROOT.glob("examples/*.py")) if "plt.show()" in path.read_text("utf-8")]
 SHORTER = {  # by how a command starts: options that join it, or that replace its own of the same name
-    "run marsh --site barataria --habitat": "--years 1 --set agents.worth=2000",
+    "run marsh --site barataria --habitat": "--days 2 --set agents.worth=2000",
     "run marsh --site": "--years 1 --set map.width=12 --set map.height=10 --set agents.worth=200",
     "run marsh": "--days 1",
     "design barataria --terraces": "--set map.width=60 --set map.height=16",
-    "sweep marsh --site": "--spin-up 0 --years 1 --replicates 1 --workers 1 --set agents.worth=2000 "
+    "sweep marsh --site": "--spin-up 0 --days 60 --replicates 1 --workers 1 --set agents.worth=2000 "
     "--vary habitat=none.asc,terraces.asc",
     "run lake --site": "--years 1 --quick",
     "run lake --config": "--years 1 --quick",
@@ -78,7 +78,8 @@ def shortened(line, runs):
     words = shlex.split(line)[1:]
     options = next((text for start, text in SHORTER.items() if " ".join(words).startswith(start)), "")
     options = options.format(runs=runs).split()
-    for name in {*options} & {*words} - {"--set"}:
+    replaced = {*options, *["--years"] * ("--days" in options and "--site" in words)}
+    for name in replaced & {*words} - {"--set"}:
         if name.startswith("--"):
             del words[(place := words.index(name)) : place + (1 if name == "--quick" else 2)]
     is_coarser = any(option.startswith("agents.") for option in options)

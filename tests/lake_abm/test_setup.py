@@ -66,7 +66,7 @@ def test_a_community_lasts_a_century_with_its_lengths_and_densities(name):
     assert (lake.misses, worst["length_mm"] < 0.1) == ([], True)  # a density is met by the seeds' mean
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 @pytest.mark.usefixtures("briefly")
 def test_the_command_sets_up_a_species_from_her_table_and_its_config_runs_and_sweeps(fishsim):
     Path("mine.csv").write_text(
