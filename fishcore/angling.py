@@ -1,6 +1,7 @@
 """Length limits, what anglers do with the fish that they hook, and a year of that if growth is fixed."""
 
 import re
+from collections.abc import Mapping
 from math import inf
 from typing import Annotated, Any, NamedTuple
 
@@ -93,6 +94,12 @@ class Anglers(NamedTuple):
     vulnerable_width_mm: float = 0.0
     release_mortality: float = 0.0
     noncompliance: float = 0.0
+
+    @classmethod
+    def of(cls, fishery: Mapping[str, Any]) -> "Anglers":
+        """From a fishery's `regulation`, and its other values by the names above."""
+        rule = Regulation.read(fishery["regulation"])
+        return cls(*rule, *(fishery[name] for name in cls._fields[len(rule) :]))
 
 
 def catch_shares(length_mm: Any, anglers: Any) -> tuple[Any, Any, Any]:

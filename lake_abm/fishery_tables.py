@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fishcore.angling import Anglers, FixedGrowth, Regulation
+from fishcore.angling import Anglers, FixedGrowth
 from fishcore.compiling.compiled import Array
 from fishcore.processes import Angling
 from fishcore.processes.angling import CAUGHT, KEPT, KEPT_MM
@@ -101,8 +101,7 @@ def fixed_growth_yield_kg_ha(kind: Any) -> float:
     fishery, (a, b), weights_g = kind.fishery, kind.length_weight, np.array(kind.initial_weight_g)
     if fishery.exploitation == PAPERS or len({*weights_g}) < 2:
         return np.nan
-    anglers = Anglers(*Regulation.read(fishery.regulation), *(getattr(fishery, name) for name in Anglers._fields[4:]))
-    year = FixedGrowth.of(lengths_mm := a * weights_g**b, weights_g, anglers, _LENGTH_CV)
+    year = FixedGrowth.of(lengths_mm := a * weights_g**b, weights_g, Anglers.of(dict(fishery)), _LENGTH_CV)
     natural = np.full(kind.oldest, -log(kind.adult.survival_per_y * kind.adult.survival_multiplier))
     _, yield_g, survival = year.fates(np.array(-log1p(-fishery.exploitation)), natural)
     first = max(int((lengths_mm * (1 + _LENGTH_CV) < fishery.vulnerable_mm).sum()) - 1, 1)

@@ -13,7 +13,7 @@ from scipy import ndimage
 from fishcore.compiling.compiled import Array
 from fishcore.errors import InputError
 from fishcore.files.copies import fixed_inputs
-from fishcore.files.writing import prepare_folder, write_text
+from fishcore.files.writing import new_file, write_text
 from fishcore.parameters import NO_SITE
 from marsh_abm.environment.ground import marsh_level_m, shore_level_m
 from marsh_abm.environment.habitat import landscape, mark_edges, metres_from, with_water
@@ -97,10 +97,7 @@ class Design:
 
     def save(self, path: Path | str, *, force: bool = False) -> Path:
         """Write `text` to a file, which a run takes as its `habitat`, or as its `elevation` if it holds those."""
-        if (path := Path(path)).exists() and not force:
-            raise InputError(f"{path} exists. Choose another name, or overwrite with --force (force=True).")
-        prepare_folder(path.parent, force=True)
-        write_text(path, self.text())
+        write_text(path := new_file(path, force=force), self.text())
         return path
 
     def plot(self) -> "Figure":

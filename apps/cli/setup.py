@@ -47,6 +47,7 @@ def lake(
     options: dict[str, Any] = {option: _by_species(option, text) for option, text in given.items() if text is not None}
     with loading():
         import lake_abm
+        from lake_abm.setup.report import summarise
 
     options |= {"area_ha": area_ha, "depth_m": depth_m, "growth": growth, "temperature": temperature}
     options |= {"unfished_growth": unfished_growth, "species_table": species_table, "grazing": grazing}
@@ -56,8 +57,7 @@ def lake(
         found = lake_abm.setup_lake(",".join(species), **options, overrides=overrides, workers=workers, on_run=advance)
     found.save(out, force=force)
     found.report(page, force=force)
-    table: Any = next(section.content for section in found.make_report().sections if section.heading == "Summary")
-    print_frame("What you gave, and what the lake has", table)
+    print_frame("What you gave, and what the lake has", summarise(found))
     print(*found.notes, f"Config: {out}", f"Report: {page}", f"Run it with: fishsim run lake --config {out}", sep="\n")
     for miss in found.misses:
         tell(f"Not met: {miss}")

@@ -18,7 +18,7 @@ from fishcore.biology.bioenergetics import (
 )
 from fishcore.compiling.compiled import Array, Records, compiled
 
-__all__ = ["Days", "fit_p", "outcome", "rates_at"]
+__all__ = ["RESPIRATION", "Days", "fit_p", "outcome", "rates_at"]
 
 SHARE_OF_MOST, SHARE_OF_WEIGHT, GRAMS = range(3)  # the ways in which a ration is given
 MOST_P = 5.0  # the largest share of the maximum ration that a fit tries, as in Fish Bioenergetics 4
@@ -26,7 +26,7 @@ BUDGET = (
     *("weight_g", "energy_j", "p", "eaten_g", "eaten_j", "egested_j", "excreted_j", "sda_j", "respired_j"),
     *("spawned_j", "growth_j", "spawned_g"),
 )
-_APPETITE, _RESPIRATION, _SWIMMING, _EGESTION, _EXCRETION = range(5)
+_APPETITE, RESPIRATION, _SWIMMING, _EGESTION, _EXCRETION = range(5)
 _STEP = 0.05  # of p, in looking for two shares that the answer lies between
 _CLOSE, _MOST_TRIES = 1e-6, 300  # after a step so short, the search's error is about 1e-9
 
@@ -47,7 +47,7 @@ def rates_at(traits: Records, temperatures_c: Array, oxygen_j_g: float) -> Array
     own, rates = traits[0], np.empty((len(temperatures_c), 5))
     for day, temperature_c in enumerate(temperatures_c):
         rates[day, _APPETITE] = consumption_curve(temperature_c, own)
-        rates[day, _RESPIRATION] = (
+        rates[day, RESPIRATION] = (
             oxygen_j_g * own.activity * respiration_curve(temperature_c, own) if own.activity else 0
         )
         rates[day, _SWIMMING] = swimming_cost(temperature_c, own)
@@ -59,7 +59,7 @@ def rates_at(traits: Records, temperatures_c: Array, oxygen_j_g: float) -> Array
 @compiled
 def needs(own: Records, rates: Array, day: int, weight_g: float) -> tuple[float, float]:
     """The most grams that a fish can eat on a day, and the joules that it respires."""
-    respired_j = weight_g * allometric_rate(weight_g, own.ra, own.rb) * rates[day, _RESPIRATION]
+    respired_j = weight_g * allometric_rate(weight_g, own.ra, own.rb) * rates[day, RESPIRATION]
     most_g = weight_g * allometric_rate(weight_g, own.ca, own.cb) * rates[day, _APPETITE]
     return most_g, respired_j * swimming_multiplier(weight_g, rates[day, _SWIMMING], own.rk4)
 

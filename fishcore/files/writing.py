@@ -20,6 +20,7 @@ __all__ = [
     "check_folder",
     "is_among",
     "is_result",
+    "new_file",
     "prepare_folder",
     "write_bytes",
     "write_table",
@@ -79,6 +80,13 @@ def is_among(file: Path | str, others: Iterable[Path]) -> bool:
             if other.samefile(file):
                 return True
     return False
+
+
+def new_file(path: Path | str, *, force: bool = False) -> Path:
+    """The path, once its folder is made. A file that is already there is refused, unless `force` is set."""
+    if (path := Path(path)).exists() and not force:
+        raise InputError(f"{path} exists. Choose another name, or overwrite it with --force (force=True).")
+    return prepare_folder(path.parent, force=True) / path.name
 
 
 def prepare_folder(folder: Path | str, *, force: bool = False) -> Path:

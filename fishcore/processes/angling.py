@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fishcore import angling
-from fishcore.angling import NO_LIMIT, Anglers, Regulation
+from fishcore.angling import NO_LIMIT, Anglers
 from fishcore.compiling.compiled import Array, Records, compiled
 from fishcore.processes.base import ByStage, each, kill, kind_of
 from fishcore.system.calendar import DAYS_PER_YEAR
@@ -62,10 +62,9 @@ class Angling(ByStage):
     @staticmethod
     def as_rates(own: dict[str, Any]) -> dict[str, Any]:
         """A species' traits, from its values of the parameters above."""
-        anglers = Anglers(*Regulation.read(own["regulation"]), *(own[name] for name in Anglers._fields[4:]))
         days = (own["last_day"] - own["first_day"]) % DAYS_PER_YEAR + 1
         season = {"first_day": own["first_day"], "days": days, "per_d": -log1p(-own["exploitation"]) / days}
-        return anglers._asdict() | season
+        return Anglers.of(own)._asdict() | season
 
     def prepare(self, system: System[Any]) -> None:
         """The tables have `died_release` only once a fish can die of it."""

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from fishcore.errors import InputError, one_of
-from fishcore.files.writing import prepare_folder, write_text
+from fishcore.files.writing import new_file, write_text
 from fishcore.mathtext import without_mathtext
 from fishcore.reports.formatting import number
 from fishcore.reports.journal import at_width
@@ -90,10 +90,7 @@ class Report:
         """Write the page. A file that is already there is refused, unless `force` is set."""
         if (path := Path(path)).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"A report is a .html file, so name it {path.stem or 'report'}.html.")
-        if path.exists() and not force:
-            raise InputError(f"{path} exists. Choose another name, or overwrite it with --force (force=True).")
-        page = self.html()
-        write_text(prepare_folder(path.parent, force=True) / path.name, page)
+        write_text(new_file(path, force=force), self.html())
         return path
 
 

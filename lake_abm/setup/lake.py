@@ -13,7 +13,7 @@ from fishcore.energy.library import find_set
 from fishcore.errors import InputError, InputWarning
 from fishcore.experiments.workers import kept_in, worker_pool
 from fishcore.files.copies import fixed_inputs
-from fishcore.files.writing import prepare_folder, write_text
+from fishcore.files.writing import new_file, write_text
 from fishcore.parameters import Seasons, with_sources
 from fishcore.reports.shown import Shown
 from fishcore.text_forms import text_form
@@ -74,11 +74,7 @@ class LakeSetup(Shown):
 
     def save(self, path: Path | str, *, force: bool = False) -> Path:
         """Write it as a config, for `--config`. A file that is already there is refused, unless `force` is set."""
-        if (path := Path(path)).exists() and not force:
-            raise InputError(f"{path} exists. Choose another name, or overwrite it with --force (force=True).")
-        write_text(
-            prepare_folder(path.parent, force=True) / path.name, CATALOGUE.config_text(self.values, self.sources)
-        )
+        write_text(path := new_file(path, force=force), CATALOGUE.config_text(self.values, self.sources))
         return path
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fishcore.biology.bioenergetics import OXYGEN_J_PER_G
 from fishcore.compiling.compiled import Array, records
-from fishcore.energy.days import Days, fit_p, outcome, rates_at
+from fishcore.energy.days import RESPIRATION, Days, fit_p, outcome, rates_at
 from fishcore.energy.library import find_set
 from fishcore.errors import InputError
 from fishcore.processes.growth import rest_in_heat, torpor
@@ -18,7 +18,6 @@ from lake_abm.setup.values import Plan
 __all__: list[str] = []
 
 TOLERANCE = 0.1  # of a length
-_RESPIRATION = 1  # its place among a day's rates
 
 
 def needed_rations(plan: Plan, goal: Goal) -> Array:
@@ -26,8 +25,8 @@ def needed_rations(plan: Plan, goal: Goal) -> Array:
     kind, own, celsius = plan.parameters.by_species[goal.name], find_set(goal["bioenergetics"]), plan.temperatures_c
     traits, (a, b), ones = records([own.traits()]), kind.length_weight, np.ones(len(celsius))
     rates = rates_at(traits, celsius, OXYGEN_J_PER_G)
-    rates[:, _RESPIRATION] *= [torpor(one, kind.torpid_below_c) for one in celsius]
-    rates[:, _RESPIRATION] *= [rest_in_heat(one, kind.resting_above_c, traits[0].activity) for one in celsius]
+    rates[:, RESPIRATION] *= [torpor(one, kind.torpid_below_c) for one in celsius]
+    rates[:, RESPIRATION] *= [rest_in_heat(one, kind.resting_above_c, traits[0].activity) for one in celsius]
     energies_j_g = [getattr(plan.parameters.prey, pool).energy_j_g for pool in POOLS]
     prey_j_g = np.dot(DIETS[goal["diet"]][-1], energies_j_g)
     days = Days(rates, prey_j_g * ones, 0 * ones, np.full(len(ones) + 1, kind.adult.energy_j_g), 0 * ones)

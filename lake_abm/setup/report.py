@@ -18,7 +18,7 @@ from lake_abm.setup.matches import SEEDS, TOLERANCES, YEARS
 if TYPE_CHECKING:
     from lake_abm.setup.lake import LakeSetup
 
-__all__: list[str] = []
+__all__ = ["summarise"]
 
 _RESULTS = {
     "psd": "PSD",
