@@ -4,8 +4,8 @@ It writes the summary that the scorecard uses, and then gives the `fishsim setup
 """
 
 import json
+import re
 import shlex
-import shutil
 import sys
 from contextlib import chdir, suppress
 from pathlib import Path
@@ -19,6 +19,12 @@ from lake_abm.sites.escanaba import field
 from lake_abm.sites.escanaba.forecasts import TEMPERATURES, read_counts
 
 _LAST_YEAR = 2003
+_SOURCES = {  # of what the command is given, which it would credit to its user
+    "box.area_m2": "published: Escanaba Lake's area",
+    "box.depth_m": "assumed: its mean depth",
+    "spawning.year_class_sd": "calibrated: to the counts of young in autumn, of Hansen et al. (1998)",
+    "fishery.exploitation": "assumed: we found no yearly rates",
+}
 
 
 def summarise(folder: Path) -> dict[str, dict]:
@@ -48,6 +54,13 @@ def command(known: dict[str, dict]) -> str:
     )
 
 
+def with_sources(config: str) -> str:
+    """The config, with where each value that was given comes from."""
+    for key, source in _SOURCES.items():
+        config = re.sub(rf"({key} = .*)given: by you", rf"\1{source}", config)
+    return config
+
+
 if __name__ == "__main__":
     known = summarise(data := Path(sys.argv[1]).resolve())
     field.SUMMARY.write_text(json.dumps(known, indent=1) + "\n", "utf-8")
@@ -57,4 +70,4 @@ if __name__ == "__main__":
         print("fishsim", line := command(known))
         with suppress(SystemExit):
             main(shlex.split(line))
-        shutil.copy("site.toml", field.SUMMARY.with_name("site.toml"))
+        field.SUMMARY.with_name("site.toml").write_text(with_sources(Path("site.toml").read_text("utf-8")), "utf-8")
