@@ -90,7 +90,8 @@ class Report:
         """Write the page. A file that is already there is refused, unless `force` is set."""
         if (path := Path(path)).suffix.lower() not in (".html", ".htm"):
             raise InputError(f"A report is a .html file, so name it {path.stem or 'report'}.html.")
-        write_text(new_file(path, force=force), self.html())
+        page = self.html()  # first, so that a failure leaves no folder
+        write_text(new_file(path, force=force), page)
         return path
 
 
